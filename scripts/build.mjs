@@ -1,0 +1,55 @@
+// Bundles the host and its worker into dist/, with the grammars that the queries use.
+import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { build } from "esbuild";
+import { fingerprint } from "../rplugin/node/neotest/fingerprint.js";
+import { ROOT } from "./project.mjs";
+
+const dist = path.join(ROOT, "dist");
+const modules = path.join(ROOT, "node_modules");
+
+/** A folder of queries is named after its language; some languages have several grammars. */
+const GRAMMARS_OF = { javascript: ["javascript", "typescript", "tsx"] };
+const OWN_PACKAGE = { kotlin: "@tree-sitter-grammars/tree-sitter-kotlin" };
+
+function copyGrammars() {
+  const queries = path.join(ROOT, "queries");
+  const languages = (existsSync(queries) ? readdirSync(queries) : []).filter((language) =>
+    // Symbol queries run in the editor, with the editor's own parsers.
+    readdirSync(path.join(queries, language)).some((name) => name !== "neotest-symbols.scm"),
+  );
+  mkdirSync(path.join(dist, "grammars"), { recursive: true });
+  for (const grammar of new Set(languages.flatMap((language) => GRAMMARS_OF[language] ?? [language]))) {
+    const folder = path.join(modules, OWN_PACKAGE[grammar] ?? "@vscode/tree-sitter-wasm/wasm");
+    const target = path.join(dist, "grammars", `${grammar}.wasm`);
+    copyFileSync(path.join(folder, `tree-sitter-${grammar}.wasm`), target);
+  }
+  copyFileSync(
+    path.join(modules, "web-tree-sitter/web-tree-sitter.wasm"),
+    path.join(dist, "tree-sitter.wasm"),
+  );
+}
+
+rmSync(dist, { recursive: true, force: true });
+const sources = fingerprint(ROOT);
+await build({
+  absWorkingDir: ROOT,
+  entryPoints: { host: "src/host/main.ts", worker: "src/discovery/worker.ts" },
+  outdir: dist,
+  bundle: true,
+  platform: "node",
+  format: "cjs",
+  target: "node20",
+  minifyWhitespace: true,
+  minifySyntax: true,
+  external: ["@lydell/node-pty"],
+  alias: {
+    // node-client loads winston even when given a logger, which doubles the host's start-up time.
+    winston: "./scripts/no-winston.cjs",
+    // The ES module build finds its files through import.meta, which a CommonJS bundle lacks.
+    "web-tree-sitter": "./node_modules/web-tree-sitter/web-tree-sitter.cjs",
+  },
+  logLevel: "warning",
+});
+copyGrammars();
+writeFileSync(path.join(dist, "build.json"), `${JSON.stringify({ sources })}\n`);
