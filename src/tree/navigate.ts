@@ -1,0 +1,65 @@
+import type { Position } from "./types.ts";
+
+type Linked<Node> = { readonly parent?: Node; readonly children: readonly Node[] };
+
+/** The node and all below it, parents first, in source order. */
+export function subtree<Node extends Linked<Node>>(node: Node): Node[] {
+  const found: Node[] = [];
+  const waiting = [node];
+  for (let next = waiting.pop(); next; next = waiting.pop()) {
+    found.push(next);
+    for (let i = next.children.length - 1; i >= 0; i--) waiting.push(next.children[i] as Node);
+  }
+  return found;
+}
+
+/** The node, its parent, and so on up to the root. */
+export function lineage<Node extends Linked<Node>>(node: Node): Node[] {
+  const found: Node[] = [];
+  for (let next: Node | undefined = node; next; next = next.parent) found.push(next);
+  return found;
+}
+
+export function closestNodeWith(node: Position, field: keyof Position): Position | undefined {
+  return lineage(node).find((candidate) => candidate[field] !== undefined);
+}
+
+export function closestValueFor<Field extends keyof Position>(
+  node: Position,
+  field: Field,
+): Position[Field] | undefined {
+  return closestNodeWith(node, field)?.[field];
+}
+
+/** The file that holds a position; nothing for a folder. */
+export function fileOf<Node extends Position & Linked<Node>>(node: Node): Node | undefined {
+  return lineage(node).find((candidate) => candidate.type === "file");
+}
+
+/** The files at or below a position, or the one that holds it. */
+export function filesOf<Node extends Position & Linked<Node>>(node: Node): Node[] {
+  if (node.type === "dir") return (node.children as readonly Node[]).flatMap((child) => filesOf(child));
+  const file = fileOf(node);
+  return file ? [file] : [];
+}
+
+/** The namespaces and tests from the file down to the position, outermost first. */
+export function pathInFile(node: Position): Position[] {
+  return lineage(node)
+    .filter(({ type }) => type === "namespace" || type === "test")
+    .reverse();
+}
+
+/** The smallest position around the row, else the closest that ends above it, else the file. */
+export function nearest(file: Position, row: number): Position {
+  let best = { node: file, distance: Number.POSITIVE_INFINITY, size: Number.POSITIVE_INFINITY };
+  for (const node of subtree(file).slice(1)) {
+    const range = node.totalRange ?? node.range;
+    if (!range || range[0] > row) continue;
+    const distance = Math.max(0, row - range[2]);
+    const size = range[2] - range[0];
+    const tighter = size < best.size || (size === best.size && node.parent === best.node);
+    if (distance < best.distance || (distance === best.distance && tighter)) best = { node, distance, size };
+  }
+  return best.node;
+}

@@ -1,0 +1,60 @@
+import type { Counts, JsonObject, Position, PositionType, Range, Result } from "./types.ts";
+
+/** A result that a runner gave, as opposed to one that was rolled up. */
+export interface OwnResult {
+  result: Result;
+  /** Runs are numbered upwards from 1; a restored result has 0. */
+  run: number;
+  /** The whole output of the process that gave it, which is what its parents show. */
+  processOutput?: string;
+}
+
+/** What is computed from a node and its children. */
+export interface NodeState {
+  result?: Result;
+  running: boolean;
+  /** The newest run that gave a result here or below. */
+  run: number;
+  processOutput?: string;
+  counts: Counts;
+}
+
+const idle = (total: number): NodeState => ({
+  running: false,
+  run: 0,
+  counts: { total, passed: 0, failed: 0, skipped: 0, running: 0 },
+});
+// Shared, since most nodes of a large tree never leave this state.
+const IDLE_TEST = idle(1);
+const IDLE_GROUP = idle(0);
+
+export class TreeNode implements Position {
+  range?: Range;
+  totalRange?: Range;
+  data?: JsonObject;
+  children: TreeNode[] = [];
+  readonly depth: number;
+  /** A run or a collection added it, so a new outline of its file does not remove it. */
+  learned = false;
+  own?: OwnResult;
+  /** A run covered it to the end and did not run it, so its parents need not wait for it. */
+  omitted = false;
+  /** How many runs have yet to report on it. */
+  pending = 0;
+  state: NodeState;
+  /** Files only: the hash of the text that the outline came from. */
+  hash?: string;
+  /** Files only: why the outline may be incomplete. */
+  problem?: string;
+
+  constructor(
+    readonly id: string,
+    readonly type: PositionType,
+    public name: string,
+    readonly path: string,
+    readonly parent?: TreeNode,
+  ) {
+    this.depth = parent ? parent.depth + 1 : 0;
+    this.state = type === "test" ? IDLE_TEST : IDLE_GROUP;
+  }
+}

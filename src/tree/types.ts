@@ -1,0 +1,91 @@
+export type Json = string | number | boolean | null | Json[] | { [key: string]: Json | undefined };
+export type JsonObject = { [key: string]: Json | undefined };
+
+export type PositionType = "dir" | "file" | "namespace" | "test";
+export type Status = "passed" | "failed" | "skipped";
+
+/** Start row, start column, end row, end column. Rows are zero-based, columns count UTF-8 bytes. */
+export type Range = [number, number, number, number];
+
+/** A namespace or test as an adapter describes it, before it has a place in the tree. */
+export interface Draft {
+  type: "namespace" | "test";
+  name: string;
+  /** The id's last segment, where the shown name will not do. Equal ones are numbered. */
+  key?: string;
+  /** The whole id, for runners whose ids do not have the form `parent::key`. */
+  id?: string;
+  /** Absent for a test that exists only at run time. */
+  range?: Range;
+  /** Where the cursor selects it, if that is more than `range`: with its decorators or attributes, say. */
+  totalRange?: Range;
+  /** What the adapter needs to select or recognise this position. Cached and stored with it. */
+  data?: JsonObject;
+  children?: Draft[];
+}
+
+/** What one file holds. */
+export interface Outline {
+  positions: Draft[];
+  lineCount: number;
+  /** Changes when the file's text does, so that results can be marked stale. */
+  hash: string;
+  data?: JsonObject;
+  /** Why the outline may be incomplete, such as a syntax error. */
+  problem?: string;
+}
+
+/** The tree as adapters see it. */
+export interface Position {
+  readonly id: string;
+  readonly type: PositionType;
+  readonly name: string;
+  readonly path: string;
+  readonly range?: Range;
+  readonly totalRange?: Range;
+  readonly data?: JsonObject;
+  readonly parent?: Position;
+  readonly children: readonly Position[];
+}
+
+export interface Frame {
+  path: string;
+  /** Zero-based. */
+  line: number;
+  name?: string;
+}
+
+export interface TestError {
+  message: string;
+  /** Zero-based, in the position's own file. If absent, the innermost frame in that file gives it. */
+  line?: number;
+  expected?: string;
+  actual?: string;
+  /** Innermost first. */
+  frames?: Frame[];
+  /** A `vim.diagnostic.severity`. */
+  severity?: number;
+}
+
+/** A result as the editor gets it. Field names are those of the Lua API. */
+export interface Result {
+  status: Status;
+  duration_ms?: number;
+  /** Set-up, build or collection failed. */
+  errored?: boolean;
+  /** Restored from an earlier start, or its file changed since. */
+  stale?: boolean;
+  errors?: TestError[];
+  short?: string;
+  /** The path of a file that holds the output. */
+  output?: string;
+}
+
+/** Counts of tests. A test with children counts as its children. */
+export interface Counts {
+  total: number;
+  passed: number;
+  failed: number;
+  skipped: number;
+  running: number;
+}
