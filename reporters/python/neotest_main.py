@@ -1,0 +1,60 @@
+"""Starts a runner with the reporter in it.
+
+neotest_main.py [--without-pytest ARGUMENTS.json] pytest ARGUMENT...
+neotest_main.py unittest|django MODULES.json ARGUMENT...
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from importlib.util import find_spec
+
+import neotest_events
+
+
+def is_installed(package: str) -> bool:
+    if find_spec(package):
+        return True
+    message = f"{package} is not installed for {sys.executable}. Install it, or set builtin.python.python."
+    neotest_events.emit("error", message=message)
+    print(message, file=sys.stderr)
+    return False
+
+
+def run_pytest(args: list[str]) -> int:
+    import pytest
+
+    sys.argv = [os.path.join(os.path.dirname(pytest.__file__), "__main__.py"), *args]
+    code = pytest.main(["-p", "neotest_pytest", "--continue-on-collection-errors", *args])
+    skipped = getattr(sys.modules.get("neotest_pytest"), "skipped_files", None)
+    # Neither an empty run nor a test in a module that skips itself is a failure of the project.
+    if code == pytest.ExitCode.NO_TESTS_COLLECTED or (code == pytest.ExitCode.USAGE_ERROR and skipped):
+        return 0
+    return int(code)
+
+
+def main(args: list[str]) -> int:
+    # As with `python -m`, the working folder comes first. The reporter stays importable for xdist's workers.
+    here = os.path.dirname(os.path.realpath(__file__))
+    sys.path[:] = [os.getcwd(), *(entry for entry in sys.path if os.path.realpath(entry) != here), here]
+    if args[0] == "--without-pytest":
+        with open(args[1], encoding="utf-8") as fallback:
+            args = args[2:] if find_spec("pytest") else ["unittest", *json.load(fallback)]
+    runner, *args = args
+    if runner != "unittest" and not is_installed(runner):
+        return 1
+    if runner == "pytest":
+        return run_pytest(args)
+
+    import neotest_unittest
+
+    root = neotest_unittest.load_modules(args[0])
+    return (
+        neotest_unittest.run_django(root, args[1:]) if runner == "django" else neotest_unittest.run(args[1:])
+    )
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,213 @@
+import type { Draft, Json, JsonObject, Outline, Position, Status, TestError } from "../tree/types.ts";
+import type { RunnerEvent } from "./events.ts";
+import type { ProjectFiles } from "./shared/project-files.ts";
+import type { ParseRequest, Syntax } from "./syntax.ts";
+
+/** A fault that the user can mend. Its message says what failed, why, and what to do. */
+export class UserError extends Error {}
+
+/** One entry of the registry. */
+export interface AdapterDefinition {
+  /** Its key under `builtin`, and the first part of its adapter ids. */
+  name: string;
+  /** Runs on the discovery workers. */
+  syntax?: Syntax;
+  /** Called again when the options or one of `configFiles` change, so an adapter may remember things. */
+  create(context: AdapterContext): Adapter;
+}
+
+export interface AdapterContext {
+  /** The editor's working folder. */
+  readonly cwd: string;
+  readonly files: ProjectFiles;
+  /** Parses a file with this adapter's `syntax`: on a worker, through the cache. */
+  parse(source: Source, request: ParseRequest): Promise<Outline>;
+  /** `builtin.<name>.<key>` for that root. A Lua function is called with `args`; if it fails, this rejects. */
+  option(root: string, key: string, ...args: Json[]): Promise<Json | undefined>;
+  /** The same option if it is not a function, for when there is nothing to call it with. */
+  plainOption(root: string, key: string): Json | undefined;
+  /** Sends a request to a language server that the editor runs. Nothing if none answers in time. */
+  askLanguageServer(request: LanguageServerRequest): Promise<Json | undefined>;
+}
+
+export type LanguageServerRequest = { server: string; path: string; timeoutMs: number } & (
+  | { command: string; arguments: Json[] }
+  | { setting: string }
+);
+
+/** Every path that an adapter sees or gives is a real, absolute path on the editor's machine. */
+export interface Adapter {
+  /** Matches the names of files whose change can alter roots, claims or outlines. */
+  readonly configFiles?: RegExp;
+  /** The root of the project that holds this folder, if there is one for this runner. */
+  root(dir: string): string | undefined | Promise<string | undefined>;
+  /** Asked of every file in the workspace: refuse by name first. Executes nothing. */
+  claim(path: string): Claim | Promise<Claim>;
+  discover(source: Source, root: string): Promise<Outline>;
+  /**
+   * The second phase of discovery, for files that were just parsed (`request.targets`): a process whose
+   * reader calls `report.child` for each test. Nothing unless the user opted in to running their code.
+   */
+  collect?(request: RunRequest): Promise<RunSpec | undefined>;
+  /** The processes that run exactly `request.targets`: one, where the runner allows it. */
+  plan(request: RunRequest): Promise<RunSpec[]>;
+  /** What a file depends on directly, found without a language server. Watching follows it onwards. */
+  related?(path: string, root: string): Promise<RelatedFile[]>;
+}
+
+/** `reason` is shown by `:Neotest why`, whether the file was taken (it has a `root`) or left. */
+export interface Claim {
+  root?: string;
+  reason: string;
+  /** The name alone does not make it a test file: list it only if it turns out to hold tests. */
+  onlyWithTests?: boolean;
+  /** The runner would not look for it, but runs it if told to: list it only once it is opened or asked for. */
+  onlyOnRequest?: boolean;
+  /** The file is not even in this runner's language, so the reason is of little interest. */
+  foreign?: boolean;
+}
+
+export interface Source {
+  path: string;
+  /** The text of a modified buffer, to use in place of the file's. */
+  text?: string;
+  /** Someone is waiting for this file. */
+  urgent?: boolean;
+}
+
+export interface RelatedFile {
+  path: string;
+  /** Such as "import", "same package" or "runner config". */
+  how: string;
+}
+
+export interface RunRequest {
+  /** The run's key in the editor. */
+  readonly id: number;
+  readonly root: string;
+  /** At least one; none lies inside another. All files below them are parsed. */
+  readonly targets: readonly Position[];
+  readonly extraArgs: readonly string[];
+  /** The run's own `env` and `cwd`. They override the spec's, so a plan only needs to allow for them. */
+  readonly env: Readonly<Record<string, string>>;
+  readonly cwd?: string;
+  /** "debug": give each spec a `debug`. "explain": nothing will run, so build and compile nothing. */
+  readonly purpose: "run" | "debug" | "explain";
+  readonly machine: Machine;
+  readonly report: Report;
+}
+
+/**
+ * Where the tests run: here, in a container or on another host. Paths are translated in both
+ * directions, in arguments, variables, written files, events and output. An adapter that asks only
+ * the machine about programs, environments and build products needs no code for remote runs.
+ */
+export interface Machine {
+  /** Set if it is not the editor's machine. Only a debugger, which connects by itself, needs to know. */
+  readonly remote?: { mappings: { local: string; remote: string }[]; ssh?: string };
+  /** The path of `reporters/<name>`, which is then available to this run's processes. */
+  reporter(name: string): string;
+  /** A path for the runner to write to, in a folder that lasts as long as the run. */
+  scratchPath(name: string): string;
+  /** Writes a file for the runner to read, and gives its path. */
+  writeFile(name: string, text: string): string;
+  /** The first candidate that is a program there. A bare name is looked for on PATH. */
+  which(candidates: readonly string[]): Promise<string | undefined>;
+  environment(): Promise<Readonly<Record<string, string | undefined>>>;
+  /** Runs a helper command to its end, without a terminal. Stopping the run ends it. */
+  exec(command: Command): Promise<{ code: number; stdout: string; stderr: string }>;
+}
+
+export interface Command {
+  command: string[];
+  cwd: string;
+  /** Added to the machine's environment. */
+  env?: Record<string, string>;
+}
+
+/** One process, and how to read results from it. */
+export interface RunSpec extends Command {
+  /** The part of the request that this process covers. All of it if absent. */
+  targets?: readonly Position[];
+  /** Facts for `:Neotest why`, such as which interpreter was chosen and by what rule. */
+  notes?: string[];
+  /** Exit codes with which the runner got to its end, by default 0 and 1. Any other means that it died. */
+  normalExitCodes?: readonly number[];
+  /** Must not overlap with the request's other processes, say for a lock on the build folder. */
+  exclusive?: boolean;
+  /** Gets what the reporter appends to the file named by `NEOTEST_EVENTS`. */
+  onEvent?(event: RunnerEvent): void;
+  /** Gets each whole line of output, without its ending. Colour codes are left in. */
+  onLine?(line: string): void;
+  /** The output is not for people: show only what is given to `report.print`. */
+  hidesOutput?: boolean;
+  reports?: ReportFiles;
+  /**
+   * Called after the last line, event and report, unless the run was stopped. It may report more.
+   * It throws a `UserError` if no test could run, such as when the runner is not installed.
+   */
+  onExit?(exit: Exit): void | Promise<void>;
+  debug?: DebugLaunch;
+  /** Starts the process in place of the run's strategy. Opaque to the core, which hands it to the editor. */
+  strategy?: JsonObject;
+}
+
+export interface Exit {
+  code: number;
+  /** The last of what the user saw, without colours. */
+  tail: string;
+  /** The file that holds all of it. */
+  outputPath: string;
+}
+
+/** Files that the runner writes as it goes. Those left by an earlier run are never offered. */
+export interface ReportFiles {
+  /** Folders to look in, not their subfolders. They need not exist yet. */
+  dirs: string[];
+  suffix: string;
+  /**
+   * Offered a file each time it has changed. Returns false if it is not whole yet, and is then offered
+   * it again; with `final`, the process has ended and the file will not grow.
+   */
+  read(file: { path: string; bytes: Buffer; final: boolean }): boolean;
+}
+
+export interface DebugLaunch {
+  /** For nvim-dap; the adapter's `dap` option is merged over it. `env` and `cwd` are filled in. */
+  configuration: JsonObject & { type: string; request: "launch" | "attach" };
+  /** Other names under which people register the same debug adapter, with what differs for each. */
+  alternatives?: (JsonObject & { type: string })[];
+  /** What to install if none is registered, such as "debugpy (nvim-dap-python sets it up)". */
+  needs: string;
+  /** Start the command as usual, and the debugger once a line of its output matches. */
+  startAfter?: RegExp;
+}
+
+/** What the runner said about one position. */
+export interface Outcome {
+  status: Status;
+  durationMs?: number;
+  /** Set-up, build or collection failed. */
+  errored?: boolean;
+  errors?: TestError[];
+  /** This test's own output, with its failure text. If absent, the process's output stands in. */
+  output?: string;
+}
+
+/** Where an adapter puts what it learns. Report only what the runner said: parents are rolled up. */
+export interface Report {
+  readonly root: Position;
+  position(id: string): Position | undefined;
+  /** The file's position, added if discovery did not list it. Nothing for a path outside the root. */
+  file(path: string): Position | undefined;
+  /** The child with the draft's id, added without a range if new. A full run drops those not asked for. */
+  child(parent: Position, draft: Omit<Draft, "range" | "children">): Position;
+  /** If the process dies before this test's result, the test is to blame. */
+  started(position: Position): void;
+  /** A later result for the same position replaces the earlier one. */
+  result(position: Position, outcome: Outcome): void;
+  /** Adds to the output that the user sees. */
+  print(text: string): void;
+  /** Tells the user of something that does not end the run. */
+  warn(message: string): void;
+}

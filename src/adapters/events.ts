@@ -1,0 +1,37 @@
+import type { JsonObject, Status, TestError } from "../tree/types.ts";
+import type { Outcome } from "./contract.ts";
+
+/** How a reporter names a test, or with no `names` its file. */
+export interface TestAddress {
+  file: string;
+  /** Namespaces, then the test. */
+  names: string[];
+  /** The zero-based row of its definition, where the runner knows it. */
+  line?: number;
+  /** Anything else that the adapter needs to place it. */
+  detail?: JsonObject;
+}
+
+export interface ResultEvent extends TestAddress {
+  event: "result";
+  status: Status;
+  duration_ms?: number;
+  errored?: boolean;
+  errors?: TestError[];
+  output?: string;
+}
+
+/**
+ * The one format of all reporters: a JSON object a line, in UTF-8, appended to the file that
+ * `NEOTEST_EVENTS` names. Write each line at once and unbuffered, since several processes may share it.
+ */
+export type RunnerEvent =
+  | (TestAddress & { event: "collected" | "start" })
+  | ResultEvent
+  /** A fault that belongs to no file, or a reason why the runner could not start. */
+  | { event: "error"; message: string; detail?: JsonObject };
+
+export function outcomeOf(event: ResultEvent): Outcome {
+  const { status, duration_ms: durationMs, errored, errors, output } = event;
+  return { status, durationMs, errored, errors, output };
+}

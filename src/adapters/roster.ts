@@ -1,0 +1,89 @@
+import type { Json, Outline } from "../tree/types.ts";
+import type { Adapter, AdapterDefinition, LanguageServerRequest, Source } from "./contract.ts";
+import type { CallEditor } from "./lua/calls.ts";
+import { luaAdapter } from "./lua/index.ts";
+import { BUILTIN_ADAPTERS } from "./registry.ts";
+import { isLuaFunction, type ProjectSettings, projectSettings, type Settings } from "./settings.ts";
+import { ProjectFiles } from "./shared/project-files.ts";
+import type { ParseRequest } from "./syntax.ts";
+
+export interface NamedAdapter {
+  name: string;
+  adapter: Adapter;
+  /** Set for an adapter from the user's `adapters`, which outranks the built-in ones. */
+  handle?: number;
+}
+
+/** What the adapters need from the rest of the host. */
+export interface RosterServices {
+  parse(adapter: string, source: Source, request: ParseRequest): Promise<Outline>;
+  callOption(root: string, path: string[], args: Json[]): Promise<Json | undefined>;
+  askLanguageServer(request: LanguageServerRequest): Promise<Json | undefined>;
+  callEditor: CallEditor;
+}
+
+/** The adapters in force under one set of options and config files. */
+export class Roster {
+  readonly files = new ProjectFiles();
+  private readonly instances = new Map<string | number, NamedAdapter>();
+  private readonly byProject = new Map<ProjectSettings, NamedAdapter[]>();
+
+  constructor(
+    readonly settings: Settings,
+    readonly cwd: string,
+    private readonly services: RosterServices,
+  ) {}
+
+  /** The adapters that may take a path, in order of rank. */
+  at(path: string): NamedAdapter[] {
+    const project = projectSettings(this.settings, path);
+    let adapters = this.byProject.get(project);
+    if (!adapters) {
+      adapters = [
+        ...Object.values(project.adapters).map(({ handle, name }) => this.fromEditor(handle, name)),
+        ...BUILTIN_ADAPTERS.filter(({ name }) => project.builtin[name]).map((entry) => this.builtin(entry)),
+      ];
+      this.byProject.set(project, adapters);
+    }
+    return adapters;
+  }
+
+  /** The same adapters with nothing remembered. */
+  renewed(settings: Settings = this.settings, cwd: string = this.cwd): Roster {
+    return new Roster(settings, cwd, this.services);
+  }
+
+  private fromEditor(handle: number, name: string): NamedAdapter {
+    return this.instance(handle, () => ({
+      name,
+      handle,
+      adapter: luaAdapter(this.services.callEditor, handle, name),
+    }));
+  }
+
+  private builtin({ name, create }: AdapterDefinition): NamedAdapter {
+    const { services, settings, files, cwd } = this;
+    const given = (root: string, key: string): Json | undefined =>
+      projectSettings(settings, root).builtin[name]?.[key];
+    return this.instance(name, () => ({
+      name,
+      adapter: create({
+        cwd,
+        files,
+        parse: (source, request) => services.parse(name, source, request),
+        askLanguageServer: (request) => services.askLanguageServer(request),
+        option: async (root, key, ...args) =>
+          isLuaFunction(given(root, key))
+            ? services.callOption(root, ["builtin", name, key], args)
+            : given(root, key),
+        plainOption: (root, key) => (isLuaFunction(given(root, key)) ? undefined : given(root, key)),
+      }),
+    }));
+  }
+
+  private instance(key: string | number, create: () => NamedAdapter): NamedAdapter {
+    const instance = this.instances.get(key) ?? create();
+    this.instances.set(key, instance);
+    return instance;
+  }
+}

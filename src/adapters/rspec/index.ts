@@ -1,0 +1,11 @@
+import type { AdapterDefinition } from "../contract.ts";
+
+export const rspec: AdapterDefinition = {
+  name: "rspec",
+  create: () => ({
+    root: () => undefined,
+    claim: () => ({ reason: "this adapter is not written yet", foreign: true }),
+    discover: () => Promise.reject(new Error("not written yet")),
+    plan: () => Promise.reject(new Error("not written yet")),
+  }),
+};

@@ -1,0 +1,37 @@
+import type { JsonObject } from "../tree/types.ts";
+import { isWithin } from "./shared/paths.ts";
+
+/** Stands in the settings for a Lua function, which `options.call` evaluates. */
+export type LuaFunction = { lua_function: true };
+
+export interface ProjectSettings {
+  discovery: { enabled: boolean; concurrent: number; filter_dir?: LuaFunction };
+  running: { concurrent: boolean };
+  /** Only the adapters that are turned on. */
+  builtin: Record<string, JsonObject>;
+  /** The Lua adapters. The editor knows each by its handle. */
+  adapters: { handle: number; name: string }[];
+  remote?: JsonObject;
+}
+
+export interface Settings extends ProjectSettings {
+  /** By real path. Each is complete: the editor has filled in what it leaves out. */
+  projects: Record<string, ProjectSettings>;
+  terminal: { width: number; height: number };
+  cache_dir: string;
+  /** Absent if results are not to be stored. */
+  state_dir?: string;
+  /** The host creates it, and removes it when it ends. */
+  temp_dir: string;
+}
+
+/** The settings of the innermost configured project that holds the path, else the global ones. */
+export function projectSettings(settings: Settings, path: string): ProjectSettings {
+  let best = "";
+  for (const root in settings.projects) if (root.length > best.length && isWithin(path, root)) best = root;
+  return settings.projects[best] ?? settings;
+}
+
+export function isLuaFunction(value: unknown): value is LuaFunction {
+  return typeof value === "object" && value !== null && "lua_function" in value;
+}

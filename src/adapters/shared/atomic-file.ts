@@ -1,0 +1,21 @@
+import { createHash } from "node:crypto";
+import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import path from "node:path";
+
+/** Readers see the old text or the new, never a part, even if the disk fills up. */
+export function writeAtomically(file: string, text: string): void {
+  const draft = `${file}.${process.pid}.tmp`;
+  mkdirSync(path.dirname(file), { recursive: true });
+  try {
+    writeFileSync(draft, text, { mode: 0o600 });
+    renameSync(draft, file);
+  } catch (error) {
+    rmSync(draft, { force: true });
+    throw error;
+  }
+}
+
+/** A short name, safe on any file system, that stands for the text. */
+export function digest(text: string): string {
+  return createHash("sha1").update(text).digest("hex").slice(0, 20);
+}

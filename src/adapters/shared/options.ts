@@ -1,0 +1,52 @@
+import path from "node:path";
+import type { Json, Position } from "../../tree/types.ts";
+import { type AdapterContext, type RunRequest, UserError } from "../contract.ts";
+
+/** The options that every built-in adapter takes, with the run's own arguments applied. */
+export interface RunOptions {
+  command?: string[];
+  /** The `args` option, then the run's `extra_args`. */
+  args: string[];
+  env: Record<string, string>;
+  cwd?: string;
+}
+
+/** Options that are functions get the path of the first target; `args` gets `argsCall` if that is given. */
+export async function runOptions(
+  context: AdapterContext,
+  request: RunRequest,
+  argsCall?: Json[],
+): Promise<RunOptions> {
+  const { root } = request;
+  const target = (request.targets[0] as Position).path;
+  const [command, args, env, cwd] = await Promise.all([
+    context.option(root, "command", target),
+    context.option(root, "args", ...(argsCall ?? [target])),
+    context.option(root, "env", target),
+    context.option(root, "cwd", target),
+  ]);
+  const program = wordsOf(command);
+  return {
+    command: program.length > 0 ? program : undefined,
+    args: [...wordsOf(args), ...request.extraArgs],
+    env: { ...stringMap(env), ...request.env },
+    cwd: request.cwd ?? (typeof cwd === "string" ? path.resolve(root, cwd) : undefined),
+  };
+}
+
+/** A list as it is; a string split at spaces outside quotes, with nothing expanded. */
+export function wordsOf(value: Json | undefined): string[] {
+  if (Array.isArray(value)) return value.map(String);
+  if (typeof value !== "string") return [];
+  const quoted = /"([^"]*)"|'([^']*)'/g;
+  if (/["']/.test(value.replace(quoted, ""))) {
+    throw new UserError(`A quote is not closed in the option "${value}". Give it as a list of words.`);
+  }
+  const words = value.match(/(?:[^\s"']|"[^"]*"|'[^']*')+/g) ?? [];
+  return words.map((word) => word.replace(quoted, "$1$2"));
+}
+
+export function stringMap(value: Json | undefined): Record<string, string> {
+  if (!value || typeof value !== "object") return {};
+  return Object.fromEntries(Object.entries(value).map(([name, entry]) => [name, String(entry)]));
+}

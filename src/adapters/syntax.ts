@@ -1,0 +1,32 @@
+import type { Node, QueryMatch } from "web-tree-sitter";
+import type { Draft, JsonObject, Range } from "../tree/types.ts";
+
+export interface ParseRequest {
+  /** `dist/grammars/<grammar>.wasm`. */
+  grammar: string;
+  /** `queries/<query>.scm`, such as "python/neotest-tests". */
+  query: string;
+  /** All that the outline depends on beside the file's text and path. Part of the cache's key. */
+  settings?: JsonObject;
+}
+
+export interface ParsedFile {
+  path: string;
+  /** Decoded, without a byte-order mark. */
+  text: string;
+  root: Node;
+  matches: QueryMatch[];
+  settings: JsonObject;
+  /** A node's range with byte columns; with `last`, from the first node's start to that one's end. */
+  rangeOf(first: Node, last?: Node): Range;
+}
+
+/** Turns a syntax tree into positions. Pure: it runs on a worker and its answer is cached. */
+export interface Syntax {
+  outline(file: ParsedFile): { positions: Draft[]; data?: JsonObject };
+  /**
+   * A cheaper text to parse, in which every position keeps its rows and columns. Nothing if in doubt.
+   * If it parses with errors, the real text is parsed instead.
+   */
+  abridge?(text: string, settings: JsonObject): string | undefined;
+}
