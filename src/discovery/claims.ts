@@ -1,0 +1,91 @@
+import type { Claim } from "../adapters/contract.ts";
+import type { NamedAdapter, Roster } from "../adapters/roster.ts";
+import { isWithin } from "../adapters/shared/paths.ts";
+import { messageOf } from "../adapters/shared/text.ts";
+import { suiteId } from "./suites.ts";
+
+export interface Answer extends Claim {
+  owner: NamedAdapter;
+}
+
+export type Taken = Answer & { root: string };
+
+const isTaken = (answer: Answer): answer is Taken => answer.root !== undefined;
+
+/** Asks the adapters about files, and settles which of them gets each. */
+export class Claims {
+  /** Suites of built-in adapters that gave way, each with the name of the adapter that it gave way to. */
+  private readonly yielded = new Map<string, string>();
+
+  constructor(
+    readonly roster: Roster,
+    private readonly events: { yielded(suite: string): void; failed(message: string): void },
+  ) {}
+
+  /** Every adapter's answer, in order of rank. */
+  async ask(file: string): Promise<Answer[]> {
+    const asked = this.roster.at(file).map((owner) => this.askOne(owner, file));
+    const answers = asked.some((answer) => answer instanceof Promise)
+      ? await Promise.all(asked)
+      : (asked as Answer[]);
+    const [first, ...others] = answers.filter(isTaken);
+    if (first?.owner.handle === undefined) return answers;
+    // The user's own adapter covers the same tests, so the built-in one leaves it the whole root.
+    for (const { owner, root } of others) {
+      const id = suiteId(owner.name, root);
+      if (owner.handle !== undefined || this.yielded.has(id)) continue;
+      this.yielded.set(id, first.owner.name);
+      this.events.yielded(id);
+    }
+    return answers;
+  }
+
+  winner(answers: Answer[]): Taken | undefined {
+    return answers.filter(isTaken).find(({ owner, root }) => !this.yielded.has(suiteId(owner.name, root)));
+  }
+
+  /** The answers with only the winner's root left, and the others' reasons saying why they lost. */
+  settled(answers: Answer[]): Answer[] {
+    const winner = this.winner(answers);
+    return answers.map((answer) => {
+      if (!isTaken(answer) || answer === winner) return answer;
+      const rival = this.yielded.get(suiteId(answer.owner.name, answer.root));
+      const reason = rival ? `it leaves ${answer.root} to ${rival}` : `${winner?.owner.name} took it first`;
+      return { owner: answer.owner, reason };
+    });
+  }
+
+  /** Each adapter's root for a folder. */
+  async rootsAt(dir: string): Promise<{ owner: NamedAdapter; root: string }[]> {
+    const found = this.roster.at(dir).map(async (owner) => {
+      try {
+        const root = await owner.adapter.root(dir);
+        return root === undefined ? [] : [{ owner, root }];
+      } catch (error) {
+        this.failure(owner, error);
+        return [];
+      }
+    });
+    return (await Promise.all(found)).flat();
+  }
+
+  private askOne(owner: NamedAdapter, file: string): Answer | Promise<Answer> {
+    const checked = (claim: Claim): Answer =>
+      claim.root === undefined || (isWithin(file, claim.root) && file !== claim.root)
+        ? { ...claim, owner }
+        : { owner, reason: `the file is outside its root, ${claim.root}` };
+    try {
+      const claim = owner.adapter.claim(file);
+      return claim instanceof Promise
+        ? claim.then(checked, (error) => this.failure(owner, error))
+        : checked(claim);
+    } catch (error) {
+      return this.failure(owner, error);
+    }
+  }
+
+  private failure(owner: NamedAdapter, error: unknown): Answer {
+    this.events.failed(`The ${owner.name} adapter failed: ${messageOf(error)}`);
+    return { owner, reason: `it failed: ${messageOf(error)}` };
+  }
+}

@@ -1,0 +1,18 @@
+import type { JsonObject } from "../tree/types.ts";
+
+/** What a worker is asked to parse. */
+export interface ParseJob {
+  adapter: string;
+  path: string;
+  text?: string;
+  grammar: string;
+  /** The query's text. */
+  query: string;
+  settings: JsonObject;
+}
+
+/** Answers come in the order of the jobs. An outline is JSON text, which is also how it is cached. */
+export type ParseAnswer = { outline: string } | { error: string };
+
+/** Far above what real projects have. A file past one is refused, and the rest carry on. */
+export const LIMITS = { fileBytes: 16 * 2 ** 20, nesting: 100, positions: 100_000, parseSeconds: 30 };

@@ -1,0 +1,82 @@
+import { messageOf } from "../adapters/shared/text.ts";
+import type { Outline } from "../tree/types.ts";
+import type { Taken } from "./claims.ts";
+import { stampOf, statOf } from "./stamp.ts";
+import { type Suite, type Suites, suiteId } from "./suites.ts";
+
+interface Loaded {
+  /** When its read began. An answer from before that is late, and is dropped. */
+  time: number;
+  stamp?: string;
+  claim?: Taken;
+  /** It was claimed on condition that it holds tests, and holds none. */
+  empty?: boolean;
+}
+
+/** Brings single files into the trees, and takes them out. */
+export class Loader {
+  private readonly loaded = new Map<string, Loaded>();
+  private clock = 0;
+
+  constructor(private readonly suites: Suites) {}
+
+  /** A moment to compare later loads with. */
+  now(): number {
+    return ++this.clock;
+  }
+
+  loadedSince(file: string, time: number): boolean {
+    return (this.loaded.get(file)?.time ?? 0) > time;
+  }
+
+  /** Parses the file, unless the tree is up to date with it. Gives its suite if it is in one. */
+  async load(file: string, claim: Taken, urgent: boolean): Promise<Suite | undefined> {
+    const time = this.now();
+    const stamp = stampOf(statOf(file));
+    const holder = (): Suite | undefined => {
+      const suite = this.suites.get(suiteId(claim.owner.name, claim.root));
+      return suite?.tree.get(file) && suite;
+    };
+    const before = this.loaded.get(file);
+    const unchanged = stamp && before?.stamp === stamp && sameClaim(before.claim, claim);
+    if (unchanged && (before.empty || holder())) return holder();
+
+    const outline = await claim.owner.adapter.discover({ path: file, urgent }, claim.root).catch(refusal);
+    if (this.loadedSince(file, time)) return holder();
+    const empty = claim.onlyWithTests && outline.positions.length === 0 && outline.hash !== "";
+    if (empty || !statOf(file)) {
+      this.remove(file);
+      this.loaded.set(file, { time, stamp, claim, empty });
+      return undefined;
+    }
+    // A refusal may have been bad luck, so the next request tries again.
+    this.loaded.set(file, { time, stamp: outline.hash === "" ? undefined : stamp, claim });
+    const suite = this.suites.ensure(claim.owner, claim.root);
+    this.removeFromSuites(file, suite);
+    const first = !suite.tree.get(file);
+    this.suites.observer.parsed(suite, suite.tree.setFile(file, outline), first);
+    return suite;
+  }
+
+  remove(file: string): void {
+    if (this.loaded.has(file)) this.loaded.set(file, { time: this.now() });
+    this.removeFromSuites(file);
+  }
+
+  private removeFromSuites(file: string, except?: Suite): void {
+    for (const suite of this.suites.holding(file)) {
+      const node = suite.tree.get(file);
+      if (suite !== except && node?.type === "file") this.suites.removeFrom(suite, node);
+    }
+  }
+}
+
+/** Adapters are made anew when their config changes, so the same one means the same config. */
+function sameClaim(a: Taken | undefined, b: Taken): boolean {
+  return a?.owner === b.owner && a.root === b.root;
+}
+
+/** A file that cannot be parsed stays in the tree, to show why, and can still be run whole. */
+function refusal(error: unknown): Outline {
+  return { positions: [], lineCount: 0, hash: "", problem: `Its tests are not listed: ${messageOf(error)}` };
+}

@@ -1,0 +1,115 @@
+import { createHash } from "node:crypto";
+import { readFileSync, statSync } from "node:fs";
+import path from "node:path";
+import { Language, type Node, Parser, type Point, Query, type Tree } from "web-tree-sitter";
+import { decodeText } from "../adapters/shared/text.ts";
+import type { Syntax } from "../adapters/syntax.ts";
+import type { Draft, Outline, Range } from "../tree/types.ts";
+import { LIMITS, type ParseJob } from "./job.ts";
+
+/** Turns source files into outlines with tree-sitter. Grammars and queries load when first needed. */
+export class Outliner {
+  private readonly parsers = new Map<string, { parser: Parser; language: Language }>();
+  private readonly queries = new Map<string, Query>();
+  private readonly ready: Promise<void>;
+
+  constructor(private readonly dist: string) {
+    this.ready = Parser.init({ locateFile: () => path.join(dist, "tree-sitter.wasm") });
+  }
+
+  async outline(job: ParseJob, syntax: Syntax): Promise<Outline> {
+    const size = job.text?.length ?? statSync(job.path).size;
+    if (size > LIMITS.fileBytes) throw new Error(`it is larger than ${LIMITS.fileBytes / 2 ** 20} MB`);
+    const original = job.text ?? decodeText(readFileSync(job.path));
+    const { parser, language } = await this.parserFor(job.grammar);
+    const { text, tree } = parseCheapest(parser, original, syntax.abridge?.(original, job.settings));
+    try {
+      const root = tree.rootNode;
+      const { positions, data } = syntax.outline({
+        path: job.path,
+        text,
+        root,
+        matches: this.queryFor(job, language).matches(root),
+        settings: job.settings,
+        rangeOf: (first, last = first) => byteRange(text, first, last),
+      });
+      checkLimits(positions);
+      return {
+        positions,
+        data,
+        lineCount: countLines(original),
+        hash: createHash("sha1").update(original).digest("base64"),
+        problem: root.hasError ? syntaxProblem(root) : undefined,
+      };
+    } finally {
+      tree.delete();
+    }
+  }
+
+  private async parserFor(grammar: string): Promise<{ parser: Parser; language: Language }> {
+    let loaded = this.parsers.get(grammar);
+    if (!loaded) {
+      await this.ready;
+      const language = await Language.load(readFileSync(path.join(this.dist, "grammars", `${grammar}.wasm`)));
+      loaded = { parser: new Parser().setLanguage(language), language };
+      this.parsers.set(grammar, loaded);
+    }
+    return loaded;
+  }
+
+  private queryFor(job: ParseJob, language: Language): Query {
+    const key = `${job.grammar}\0${job.query}`;
+    const query = this.queries.get(key) ?? new Query(language, job.query);
+    this.queries.set(key, query);
+    return query;
+  }
+}
+
+function parseCheapest(parser: Parser, full: string, abridged?: string): { text: string; tree: Tree } {
+  if (abridged !== undefined) {
+    const tree = parseInTime(parser, abridged);
+    if (!tree.rootNode.hasError) return { text: abridged, tree };
+    tree.delete();
+  }
+  return { text: full, tree: parseInTime(parser, full) };
+}
+
+function parseInTime(parser: Parser, text: string): Tree {
+  const deadline = Date.now() + LIMITS.parseSeconds * 1000;
+  const tree = parser.parse(text, null, { progressCallback: () => Date.now() > deadline });
+  if (tree) return tree;
+  parser.reset();
+  throw new Error(`parsing it takes more than ${LIMITS.parseSeconds} seconds`);
+}
+
+/** tree-sitter counts UTF-16 units here, and Neovim counts bytes. */
+function byteRange(text: string, first: Node, last: Node): Range {
+  const column = (point: Point, index: number): number =>
+    point.column === 0 ? 0 : Buffer.byteLength(text.slice(index - point.column, index));
+  const [start, end] = [first.startPosition, last.endPosition];
+  return [start.row, column(start, first.startIndex), end.row, column(end, last.endIndex)];
+}
+
+function countLines(text: string): number {
+  let lines = 0;
+  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) lines++;
+  return text === "" || text.endsWith("\n") ? lines : lines + 1;
+}
+
+function checkLimits(positions: Draft[]): void {
+  let count = 0;
+  let level = positions;
+  for (let depth = 1; level.length > 0; depth++) {
+    count += level.length;
+    if (depth > LIMITS.nesting) throw new Error(`its tests are nested more than ${LIMITS.nesting} deep`);
+    if (count > LIMITS.positions) throw new Error(`it holds more than ${LIMITS.positions} tests`);
+    level = level.flatMap((draft) => draft.children ?? []);
+  }
+}
+
+function syntaxProblem(root: Node): string {
+  let node = root;
+  for (let next: Node | undefined = root; next; next = next.children.find((child) => child.hasError))
+    node = next;
+  return `Syntax error near line ${node.startPosition.row + 1}: tests may be missing until it is mended`;
+}

@@ -1,0 +1,85 @@
+import path from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { projectSettings } from "../adapters/settings.ts";
+import { isWithin, relativePosix } from "../adapters/shared/paths.ts";
+import type { Claims, Taken } from "./claims.ts";
+import type { Gate } from "./gate.ts";
+import type { Loader } from "./loader.ts";
+import { suiteId } from "./suites.ts";
+import { type Walked, walk } from "./walk.ts";
+
+/** A folder that is searched: for every adapter, or only on behalf of some suites rooted there. */
+export interface Scope {
+  dir: string;
+  suites?: Set<string>;
+}
+
+export interface ScanServices {
+  gate: Gate;
+  loader: Loader;
+  filterDirs(root: string, dirs: { name: string; rel_path: string }[]): Promise<boolean[]>;
+}
+
+const CLAIMS_AT_ONCE = 250;
+const LOADS_AT_ONCE = 48;
+
+export const covers = (scope: Scope, suite: string): boolean => scope.suites?.has(suite) ?? true;
+
+/** Finds and parses the test files at or below `only`, giving way to urgent work between steps. */
+export async function scan(
+  scope: Scope,
+  only: string,
+  claims: Claims,
+  services: ScanServices,
+): Promise<Walked & { taken: Map<string, Taken> }> {
+  const { settings } = claims.roster;
+  const pace = (): Promise<void> => services.gate.passed();
+  const filterFolders = async (folders: string[]): Promise<string[]> => {
+    const roots = Object.keys(settings.projects);
+    // A project with discovery off is not entered, unless one with it on lies inside.
+    const enabled = folders.filter(
+      (dir) => projectSettings(settings, dir).discovery.enabled || roots.some((root) => isWithin(root, dir)),
+    );
+    if (!projectSettings(settings, scope.dir).discovery.filter_dir) return enabled;
+    const dirs = enabled.map((dir) => ({
+      name: path.basename(dir),
+      rel_path: relativePosix(scope.dir, dir),
+    }));
+    const verdicts = await services.filterDirs(scope.dir, dirs);
+    return enabled.filter((_, index) => verdicts[index]);
+  };
+  const walked = await walk(scope.dir, { only, pace, filterFolders });
+
+  // All claims come first, since one can make a built-in adapter yield the files before it.
+  const wanted = walked.files.filter((file) => projectSettings(settings, file).discovery.enabled);
+  const claimed = [];
+  for (let at = 0; at < wanted.length; at += CLAIMS_AT_ONCE) {
+    await nextTurn().then(pace);
+    const some = wanted.slice(at, at + CLAIMS_AT_ONCE);
+    const asked = await Promise.all(some.map(async (file) => ({ file, answers: await claims.ask(file) })));
+    for (const { file, answers } of asked) {
+      const takers = answers.filter(({ root }) => root !== undefined);
+      if (takers.length > 0) claimed.push({ file, takers });
+    }
+  }
+  const taken = new Map<string, Taken>();
+  const byAdapter = new Map<string, [string, Taken][]>();
+  for (const { file, takers } of claimed) {
+    const claim = claims.winner(takers);
+    if (!claim || claim.onlyOnRequest || !covers(scope, suiteId(claim.owner.name, claim.root))) continue;
+    taken.set(file, claim);
+    if (!byAdapter.has(claim.owner.name)) byAdapter.set(claim.owner.name, []);
+    byAdapter.get(claim.owner.name)?.push([file, claim]);
+  }
+
+  // Each adapter has its own queue, so that a slow one holds up no other.
+  const drain = async (queue: Iterator<[string, Taken]> & Iterable<[string, Taken]>): Promise<void> => {
+    for (const [file, claim] of queue) {
+      await nextTurn().then(pace);
+      await services.loader.load(file, claim, false);
+    }
+  };
+  const queues = [...byAdapter.values()].map((files) => files.values());
+  await Promise.all(queues.flatMap((queue) => Array.from({ length: LOADS_AT_ONCE }, () => drain(queue))));
+  return { ...walked, taken };
+}

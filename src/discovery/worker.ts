@@ -1,0 +1,24 @@
+import { parentPort } from "node:worker_threads";
+import { BUILTIN_ADAPTERS } from "../adapters/registry.ts";
+import { messageOf } from "../adapters/shared/text.ts";
+import type { ParseAnswer, ParseJob } from "./job.ts";
+import { Outliner } from "./outliner.ts";
+
+const outliner = new Outliner(__dirname);
+
+async function answer(job: ParseJob): Promise<ParseAnswer> {
+  try {
+    const syntax = BUILTIN_ADAPTERS.find(({ name }) => name === job.adapter)?.syntax;
+    if (!syntax) throw new Error(`the ${job.adapter} adapter has no syntax`);
+    return { outline: JSON.stringify(await outliner.outline(job, syntax)) };
+  } catch (error) {
+    // After a trap the WebAssembly heap cannot be trusted: let the pool replace this worker.
+    if (error instanceof Error && error.name === "RuntimeError") throw error;
+    return { error: error instanceof RangeError ? "its code is nested too deeply" : messageOf(error) };
+  }
+}
+
+let previous = Promise.resolve();
+parentPort?.on("message", (job: ParseJob) => {
+  previous = previous.then(async () => parentPort?.postMessage(await answer(job)));
+});

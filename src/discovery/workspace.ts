@@ -1,0 +1,204 @@
+import { homedir } from "node:os";
+import path from "node:path";
+import type { Roster } from "../adapters/roster.ts";
+import { projectSettings } from "../adapters/settings.ts";
+import { foldersUpFrom, isWithin, realPath } from "../adapters/shared/paths.ts";
+import { messageOf } from "../adapters/shared/text.ts";
+import { filesOf } from "../tree/navigate.ts";
+import { type Answer, Claims, type Taken } from "./claims.ts";
+import { FolderWatch } from "./folder-watch.ts";
+import { Gate } from "./gate.ts";
+import { Loader } from "./loader.ts";
+import { covers, type ScanServices, type Scope, scan } from "./scanner.ts";
+import { isInstalledFile } from "./skip.ts";
+import { statOf } from "./stamp.ts";
+import { type Suite, type Suites, suiteId } from "./suites.ts";
+
+export interface WorkspaceServices extends Pick<ScanServices, "filterDirs"> {
+  warn(message: string): void;
+}
+
+const URGENT_HOLD_MS = 1000;
+/** Past this many changes at once, as in a branch switch, one search of everything is cheaper. */
+const CHANGES_FOR_FULL_SCAN = 50;
+
+/** Keeps the suites in step with the disk: which folders are searched, and when. */
+export class Workspace {
+  readonly gate = new Gate();
+  claims: Claims;
+  private readonly loader: Loader;
+  private readonly scopes = new Map<string, Scope>();
+  /** Files that the user opened or asked for, which stay listed even where no search would find them. */
+  private readonly requested = new Set<string>();
+  private readonly scans = new Set<{ only: string; done: Promise<void> }>();
+  private readonly folders = new FolderWatch((paths) => this.changed(paths));
+  private readonly warnings = new Set<string>();
+
+  constructor(
+    readonly suites: Suites,
+    roster: Roster,
+    private readonly services: WorkspaceServices,
+  ) {
+    this.loader = new Loader(suites);
+    this.claims = this.claimsFor(roster);
+  }
+
+  /** Searches a working folder, and the projects that it lies in. */
+  enter(dir: string): Promise<void> {
+    return this.track(dir, async () => {
+      const fresh = new Set(this.widen(dir));
+      await this.gate.passed();
+      for (const { owner, root } of await this.claims.rootsAt(dir)) {
+        for (const scope of this.widen(root, suiteId(owner.name, root))) fresh.add(scope);
+      }
+      await Promise.all([...fresh].map((scope) => this.search(scope)));
+    });
+  }
+
+  /** Looks at everything again; with a roster, through new adapters. */
+  async refresh(roster?: Roster): Promise<void> {
+    if (roster) {
+      this.claims = this.claimsFor(roster);
+      this.warnings.clear();
+    }
+    this.claims.roster.files.forget();
+    const searches = [...this.scopes.values()].map((scope) => this.search(scope));
+    await Promise.all([...searches, ...[...this.requested].map((file) => this.load(file))]);
+  }
+
+  /** Parses one file at once, ahead of all else. */
+  async load(file: string): Promise<{ suite?: Suite; answers: Answer[] }> {
+    const release = this.gate.hold(URGENT_HOLD_MS);
+    try {
+      const { claims } = this;
+      const answers = statOf(file)?.isFile() ? await claims.ask(file) : [];
+      const claim = claims.winner(answers);
+      if (!claim) {
+        this.requested.delete(file);
+        this.loader.remove(file);
+        return { answers };
+      }
+      this.requested.add(file);
+      const suite = await this.loader.load(file, claim, true);
+      if (suite) this.adopt(file, claim);
+      return { suite, answers };
+    } finally {
+      release();
+    }
+  }
+
+  /** The editor opened, wrote, renamed or deleted a file. */
+  async touch(file: string): Promise<void> {
+    this.claims.roster.files.forget();
+    const { cwd } = this.claims.roster;
+    if (!isInstalledFile(isWithin(file, cwd) ? file.slice(cwd.length) : file)) await this.load(file);
+  }
+
+  /** Waits until the files at and below a folder are as on disk. */
+  async settle(dir: string): Promise<void> {
+    const overlapping = (): Promise<void>[] =>
+      [...this.scans]
+        .filter(({ only }) => isWithin(only, dir) || isWithin(dir, only))
+        .map(({ done }) => done);
+    if (overlapping().length > 0) await Promise.all(overlapping());
+    else await this.rescan(dir);
+  }
+
+  /** Settles when no search is under way. */
+  async idle(): Promise<void> {
+    while (this.scans.size > 0) await Promise.all([...this.scans].map(({ done }) => done));
+  }
+
+  /** Something changed on disk at these paths. */
+  changed(paths: string[]): void {
+    const { roster } = this.claims;
+    roster.files.forget();
+    const isConfig = (file: string): boolean =>
+      roster.at(file).some(({ adapter }) => adapter.configFiles?.test(path.basename(file)));
+    if (paths.some(isConfig)) void this.refresh(roster.renewed());
+    else if (paths.length > CHANGES_FOR_FULL_SCAN || paths.some(isIgnoreFile)) void this.refresh();
+    else for (const changed of paths) void this.rescan(changed, true);
+  }
+
+  private async rescan(only: string, watchAll = false): Promise<void> {
+    const scopes = [...this.scopes.values()].filter(({ dir }) => isWithin(only, dir) || isWithin(dir, only));
+    await Promise.all([
+      ...scopes.map((scope) => this.search(scope, isWithin(only, scope.dir) ? only : scope.dir, watchAll)),
+      ...[...this.requested].filter((file) => isWithin(file, only)).map((file) => this.load(file)),
+    ]);
+  }
+
+  private search(scope: Scope, only: string = scope.dir, watchAll = false): Promise<void> {
+    return this.track(only, async () => {
+      const { claims, loader, gate } = this;
+      const began = loader.now();
+      const found = await scan(scope, only, claims, { gate, loader, filterDirs: this.services.filterDirs });
+      // Under newer adapters another search has begun, and knows better.
+      if (claims !== this.claims) return;
+      for (const { path: dir, code } of found.unreadable) {
+        this.warnOnce(`Cannot read ${dir} (${code}), so any tests in it are not listed.`);
+      }
+      for (const suite of this.suites.all()) {
+        const top = suite.tree.get(isWithin(suite.root, only) ? suite.root : only);
+        for (const file of top && covers(scope, suite.id) ? filesOf(top) : []) {
+          const kept = found.taken.has(file.path) || loader.loadedSince(file.path, began);
+          if (!kept && !(this.requested.has(file.path) && statOf(file.path))) loader.remove(file.path);
+        }
+      }
+      // A new folder may get its first test in a moment, so it is watched while it has none.
+      for (const dir of watchAll ? found.folders : found.folders.slice(0, 1)) this.folders.add(dir);
+      const lastInFolder = new Map([...found.taken].map((entry) => [path.dirname(entry[0]), entry]));
+      for (const [file, claim] of lastInFolder.values()) this.adopt(file, claim);
+    });
+  }
+
+  /** Watches the way to a test file, and searches the rest of its project if nothing does yet. */
+  private adopt(file: string, { owner, root }: Taken): void {
+    for (const dir of foldersUpFrom(path.dirname(file))) if (isWithin(dir, root)) this.folders.add(dir);
+    for (const scope of this.widen(root, suiteId(owner.name, root))) void this.search(scope);
+  }
+
+  /** Makes a folder a scope. Gives the scope if that adds anything to what is searched. */
+  private widen(dir: string, suite?: string): Scope[] {
+    const { settings } = this.claims.roster;
+    const tooWide = isWithin(realPath(homedir()), dir) || path.dirname(dir) === dir;
+    if (tooWide || !projectSettings(settings, dir).discovery.enabled) return [];
+    const searched = [...this.scopes.values()].some((scope) =>
+      suite ? isWithin(dir, scope.dir) && covers(scope, suite) : dir === scope.dir && !scope.suites,
+    );
+    if (searched) return [];
+    const scope = this.scopes.get(dir) ?? { dir, suites: new Set<string>() };
+    if (suite) scope.suites?.add(suite);
+    else scope.suites = undefined;
+    this.scopes.set(dir, scope);
+    return [scope];
+  }
+
+  private track(only: string, work: () => Promise<void>): Promise<void> {
+    const entry = {
+      only,
+      done: work()
+        .catch((error) => this.warnOnce(`Searching ${only} for tests failed: ${messageOf(error)}`))
+        .finally(() => this.scans.delete(entry)),
+    };
+    this.scans.add(entry);
+    return entry.done;
+  }
+
+  private claimsFor(roster: Roster): Claims {
+    return new Claims(roster, {
+      failed: (message) => this.warnOnce(message),
+      yielded: (id) => {
+        const suite = this.suites.get(id);
+        if (suite) this.suites.removeFrom(suite, suite.tree.root);
+      },
+    });
+  }
+
+  private warnOnce(message: string): void {
+    if (!this.warnings.has(message)) this.services.warn(message);
+    this.warnings.add(message);
+  }
+}
+
+const isIgnoreFile = (file: string): boolean => path.basename(file) === ".gitignore";
