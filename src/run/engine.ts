@@ -1,0 +1,148 @@
+import path from "node:path";
+import { UserError } from "../adapters/contract.ts";
+import { projectSettings } from "../adapters/settings.ts";
+import { shellQuote } from "../adapters/shared/text.ts";
+import { locate } from "../discovery/lookup.ts";
+import type { Suite } from "../discovery/suites.ts";
+import type { Workspace } from "../discovery/workspace.ts";
+import { lineage } from "../tree/navigate.ts";
+import type { TreeNode } from "../tree/node.ts";
+import { debugLauncher } from "./debug.ts";
+import type { EditorStrategies } from "./editor-launcher.ts";
+import { commandOf } from "./execution.ts";
+import { terminalLauncher } from "./launch.ts";
+import { siteFor } from "./remote/index.ts";
+import { Run } from "./run.ts";
+import { RunFiles } from "./run-files.ts";
+import type { Environment, PlannedCommand, RunArgs, RunNotice } from "./types.ts";
+
+export interface EngineServices {
+  pluginRoot: string;
+  workspace: Workspace;
+  strategies: EditorStrategies;
+  environment(): Environment;
+  notify(notice: RunNotice): void;
+  warn(message: string): void;
+  log(message: string): void;
+}
+
+/** Background discovery gives a run the machine for this long, which covers most single tests. */
+const HEAD_START_MS = 1000;
+/** The editor may still be reading the output of this many ended runs, whether or not they gave results. */
+const RECENT_RUNS = 3;
+
+/** Starts, stops and cleans up after runs. */
+export class RunEngine {
+  /** A run is listed, as undefined, from its request on, so that it can be stopped while it waits. */
+  private readonly active = new Map<number, Run | undefined>();
+  private ended: Run[] = [];
+  private folders = 0;
+
+  constructor(private readonly services: EngineServices) {}
+
+  async run(id: number, adapter: string, ids: string[], args: RunArgs): Promise<void> {
+    const { workspace, notify } = this.services;
+    this.active.set(id, undefined);
+    try {
+      const { suite, targets } = await this.resolve(adapter, ids);
+      if (!this.active.has(id)) return;
+      const run = this.create(id, suite, targets, args);
+      this.active.set(id, run);
+      const release = workspace.gate.hold(HEAD_START_MS);
+      run.ledger.begin();
+      notify({ type: "run_started", run: id });
+      await run.perform((request) => suite.owner.adapter.plan(request));
+      release();
+      this.ended.push(run);
+      this.removeUnusedOutput();
+    } finally {
+      this.active.delete(id);
+    }
+  }
+
+  /** The second phase of discovery. If it fails, the tree stays as it is. */
+  async collect(suite: Suite, files: TreeNode[]): Promise<void> {
+    const run = this.create(0, suite, files, {});
+    await run.perform(async (request) => [(await suite.owner.adapter.collect?.(request)) ?? []].flat());
+    await run.services.files.remove();
+  }
+
+  /** The processes that a run would start. */
+  async explain(suite: Suite, target: TreeNode): Promise<PlannedCommand[]> {
+    const run = this.create(0, suite, [target], {});
+    const { site } = run.services;
+    try {
+      const request = run.request("explain");
+      return (await suite.owner.adapter.plan(request)).map((spec) => {
+        const { command, cwd, env = {} } = site.describe(commandOf(spec, request));
+        return { command: command.map(shellQuote).join(" "), cwd, env, notes: spec.notes ?? [] };
+      });
+    } finally {
+      await site.dispose();
+    }
+  }
+
+  stop(id: number): void {
+    const run = this.active.get(id);
+    if (run) run.stop();
+    else this.active.delete(id);
+  }
+
+  input(process: number, text: string): void {
+    for (const run of this.active.values()) run?.processes.get(process)?.write(text);
+  }
+
+  /** Brings the targets up to date with the disk, and leaves out those that lie inside others. */
+  private async resolve(adapter: string, ids: string[]): Promise<{ suite: Suite; targets: TreeNode[] }> {
+    const { workspace, warn } = this.services;
+    const lookups = await Promise.all(ids.map((id) => locate(workspace, id, adapter)));
+    const suite = workspace.suites.get(adapter);
+    const found = new Set(ids.flatMap((id) => suite?.tree.get(id) ?? []));
+    const [missing] = lookups.flatMap((lookup) => ("reason" in lookup ? lookup.reason : []));
+    if (!suite || found.size === 0) throw new UserError(missing ?? `There is nothing to run in ${adapter}.`);
+    if (missing) warn(missing);
+    const isInner = (node: TreeNode): boolean =>
+      lineage(node).some((above) => above !== node && found.has(above));
+    return { suite, targets: [...found].filter((node) => !isInner(node)) };
+  }
+
+  private create(id: number, suite: Suite, targets: TreeNode[], args: RunArgs): Run {
+    const { pluginRoot, workspace, strategies, notify, warn, log } = this.services;
+    const { settings } = workspace.claims.roster;
+    const environment = this.services.environment();
+    const dir = path.join(settings.temp_dir, String(++this.folders));
+    const { strategy = "integrated" } = args;
+    const adapter = suite.owner.name;
+    const site = siteFor(
+      { settings, adapter, args },
+      { pluginRoot, root: suite.root, scratch: `${dir}-scratch`, environment },
+    );
+    const terminal = terminalLauncher(environment, settings.terminal);
+    return new Run(id, suite, targets, args, {
+      site,
+      files: new RunFiles(dir),
+      concurrent: projectSettings(settings, suite.root).running.concurrent,
+      launcher: (spec, process, [first]) => {
+        log(`Run ${id} starts ${spec.command.map(shellQuote).join(" ")}`);
+        const start = { run: id, process, id: first?.id ?? suite.root, strategy: spec.strategy };
+        if (spec.strategy || (strategy !== "integrated" && strategy !== "dap"))
+          return strategies.launcher(start);
+        return strategy === "dap"
+          ? debugLauncher(spec, { adapter, machine: site, start, strategies, terminal })
+          : terminal;
+      },
+      // Nobody asked for a collection, so it makes no noise.
+      notify: id > 0 ? notify : () => {},
+      warn: id > 0 ? warn : log,
+    });
+  }
+
+  private removeUnusedOutput(): void {
+    const recent = this.ended.slice(-RECENT_RUNS);
+    this.ended = this.ended.filter((run) => {
+      if (recent.includes(run) || run.ledger.hasResults()) return true;
+      run.services.files.remove().catch(() => {});
+      return false;
+    });
+  }
+}

@@ -1,0 +1,91 @@
+import { spawnSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+
+/** Set for every process that a run starts, so that one which left its parent and group is still known. */
+export const MARK_VARIABLE = "NEOTEST_PROCESS";
+/** Time for a runner to clean up after SIGTERM. */
+const GRACE_MS = 1500;
+
+const live = new Set<ProcessTree>();
+
+/** A process that we started as the leader of its own group, with everything that it starts. */
+export class ProcessTree {
+  private readonly members = new Set<number>();
+  private stopping?: NodeJS.Timeout;
+
+  constructor(
+    private readonly pid: number,
+    private readonly mark: string,
+  ) {
+    live.add(this);
+  }
+
+  stop(): void {
+    if (this.stopping || !live.has(this)) return;
+    this.signal("SIGTERM");
+    this.stopping = setTimeout(() => this.kill(), GRACE_MS);
+  }
+
+  /** The leader has ended. If that was its own doing, what it leaves, such as a build daemon, may stay. */
+  leaderEnded(): void {
+    if (this.stopping) this.kill();
+    live.delete(this);
+  }
+
+  kill(): void {
+    clearTimeout(this.stopping);
+    if (live.delete(this)) this.signal("SIGKILL");
+  }
+
+  private signal(signal: NodeJS.Signals): void {
+    if (process.platform === "win32") {
+      spawnSync("taskkill", ["/pid", String(this.pid), "/t", "/f"], { windowsHide: true });
+      return;
+    }
+    this.findMembers();
+    for (const target of [-this.pid, ...this.members]) {
+      try {
+        process.kill(target, signal);
+      } catch {
+        // It has ended already.
+      }
+    }
+  }
+
+  private findMembers(): void {
+    const processes = listProcesses(`${MARK_VARIABLE}=${this.mark}\0`);
+    for (let size = -1; size !== this.members.size; ) {
+      size = this.members.size;
+      for (const { pid, parent, marked } of processes) {
+        if (marked || parent === this.pid || this.members.has(parent)) this.members.add(pid);
+      }
+    }
+  }
+}
+
+/** For the host's own end, when there is no time to be polite. */
+export function killAllProcesses(): void {
+  for (const tree of live) tree.kill();
+}
+
+function listProcesses(mark: string): { pid: number; parent: number; marked: boolean }[] {
+  if (!existsSync("/proc/self/stat")) {
+    const listing = spawnSync("ps", ["-A", "-o", "pid=,ppid="], { encoding: "utf8" }).stdout ?? "";
+    const rows = [...listing.matchAll(/(\d+) +(\d+)/g)];
+    return rows.map(([, pid, parent]) => ({ pid: Number(pid), parent: Number(parent), marked: false }));
+  }
+  const read = (pid: string, file: string): string => {
+    try {
+      return readFileSync(`/proc/${pid}/${file}`, "latin1");
+    } catch {
+      return "";
+    }
+  };
+  return readdirSync("/proc")
+    .filter((name) => /^\d+$/.test(name))
+    .map((pid) => ({
+      pid: Number(pid),
+      parent: Number(/^.*\) \S (\d+)/s.exec(read(pid, "stat"))?.[1]),
+      marked: read(pid, "environ").includes(mark),
+    }));
+}

@@ -1,0 +1,132 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
+import { messageOf } from "../../adapters/shared/text.ts";
+import type { Suite } from "../../discovery/suites.ts";
+import { fileOf } from "../../tree/navigate.ts";
+import type { TreeNode } from "../../tree/node.ts";
+import type { StoredFile, StoredPosition } from "./format.ts";
+import { StoreFile } from "./store-file.ts";
+
+const SAVE_DELAY_MS = 1000;
+const LAST_SAVE_WAIT_MS = 500;
+
+interface SuiteStore {
+  file: StoreFile;
+  /** What was on disk at the start, until its file is discovered. */
+  unrestored: Map<string, StoredFile>;
+  /** Ids that changed since the last save, by file. Only these are written, so other editors' stay. */
+  changed: Map<string, Set<string>>;
+}
+
+/** Keeps results and learned positions across restarts. */
+export class ResultStore {
+  private readonly suites = new Map<Suite, SuiteStore>();
+  private timer?: NodeJS.Timeout;
+  private restoring = false;
+  private failed = false;
+
+  constructor(
+    private readonly stateDir: string,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  /** Gives a newly discovered file what was stored for it, marked stale. */
+  restore(suite: Suite, file: TreeNode): void {
+    const { unrestored } = this.storeOf(suite);
+    const { tree } = suite;
+    this.restoring = true;
+    for (const { id, learned, result } of unrestored.get(file.path)?.positions ?? []) {
+      const parent = learned && tree.get(learned.parent);
+      const node =
+        learned && parent?.path === file.path ? tree.learn(parent, { ...learned, id }) : tree.get(id);
+      if (node && result && !node.own) tree.setOwn(node, { result: { ...result, stale: true }, run: 0 });
+    }
+    this.restoring = false;
+    unrestored.delete(file.path);
+  }
+
+  note(suite: Suite, node: TreeNode): void {
+    // A file that leaves the tree keeps what is stored: it may be back after the next branch switch.
+    const file = fileOf(node);
+    if (this.restoring || !file || !suite.tree.holds(file)) return;
+    const { changed } = this.storeOf(suite);
+    changed.set(node.path, (changed.get(node.path) ?? new Set<string>()).add(node.id));
+    this.saveSoon();
+  }
+
+  /** Stops results that have yet to be restored from showing up after `clear`. */
+  forgetUnrestored(suite: Suite): void {
+    const { unrestored, changed } = this.storeOf(suite);
+    for (const { path: file, positions } of unrestored.values())
+      changed.set(file, new Set(positions.map(idOf)));
+    unrestored.clear();
+    this.saveSoon();
+  }
+
+  /** For the host's end, when there is no later. */
+  saveNow(): void {
+    const deadline = Date.now() + LAST_SAVE_WAIT_MS;
+    const pause = new Int32Array(new SharedArrayBuffer(4));
+    while (!this.save() && Date.now() < deadline) Atomics.wait(pause, 0, 0, 10);
+  }
+
+  private saveSoon(): void {
+    this.timer ??= setTimeout(() => {
+      this.timer = undefined;
+      if (!this.save()) this.saveSoon();
+    }, SAVE_DELAY_MS);
+  }
+
+  /** False if something is left to save. */
+  private save(): boolean {
+    let done = true;
+    for (const [suite, { file, changed }] of this.suites) {
+      try {
+        if (changed.size === 0 || file.update((files) => merge(files, suite, changed))) changed.clear();
+        else done = false;
+      } catch (error) {
+        if (!this.failed) this.warn(`Results cannot be stored in ${this.stateDir}: ${messageOf(error)}`);
+        this.failed = true;
+      }
+    }
+    return done;
+  }
+
+  private storeOf(suite: Suite): SuiteStore {
+    let store = this.suites.get(suite);
+    if (!store) {
+      const file = new StoreFile(path.join(this.stateDir, "results"), suite.id, this.warn);
+      store = { file, unrestored: file.read(), changed: new Map() };
+      this.suites.set(suite, store);
+    }
+    return store;
+  }
+}
+
+const idOf = ({ id }: StoredPosition): string => id;
+
+function merge(files: Map<string, StoredFile>, suite: Suite, changed: Map<string, Set<string>>): void {
+  for (const [file, ids] of changed) {
+    const positions = new Map(files.get(file)?.positions.map((position) => [position.id, position]));
+    for (const id of ids) {
+      const node = suite.tree.get(id);
+      if (node && (node.own || node.learned)) positions.set(id, toStored(node));
+      else positions.delete(id);
+    }
+    files.delete(file);
+    if (positions.size > 0 && existsSync(file))
+      files.set(file, { path: file, positions: [...positions.values()] });
+  }
+}
+
+function toStored({ id, type, name, data, parent, learned, own }: TreeNode): StoredPosition {
+  return {
+    id,
+    learned:
+      learned && parent
+        ? { parent: parent.id, type: type === "test" ? type : "namespace", name, data }
+        : undefined,
+    // Output files end with the editor that made them.
+    result: own && { ...own.result, output: undefined, stale: undefined },
+  };
+}

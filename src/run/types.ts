@@ -1,0 +1,75 @@
+import type { Command, Machine, ReportFiles } from "../adapters/contract.ts";
+import type { JsonObject } from "../tree/types.ts";
+
+/** A run's arguments, as far as the host needs them. */
+export interface RunArgs {
+  extra_args?: string[];
+  env?: JsonObject;
+  cwd?: string;
+  concurrent?: boolean | number;
+  /** "integrated" runs in the host. Any other, such as "dap", is started by the editor. */
+  strategy?: string;
+  remote?: JsonObject | false;
+}
+
+export type RunNotice =
+  /** The run's positions are now marked as running. */
+  | { type: "run_started"; run: number }
+  /** `output` grows while the process runs. */
+  | { type: "process_started"; run: number; process: number; output: string; ids: string[]; pid?: number }
+  | { type: "process_ended"; run: number; process: number; code: number };
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** A process as `:Neotest why` shows it. */
+export interface PlannedCommand {
+  command: string;
+  cwd: string;
+  env: Record<string, string>;
+  notes: string[];
+}
+
+/** What a strategy in the editor is asked to start. */
+export interface StrategyStart extends Command {
+  run: number;
+  process: number;
+  /** The first position that the process covers. */
+  id: string;
+  strategy?: JsonObject;
+}
+
+export interface ProcessEnd {
+  code: number;
+  /** The process never started, or contact with it was lost, so its code says nothing about the tests. */
+  lost?: string;
+}
+
+export interface RunningProcess {
+  pid?: number;
+  write(text: string): void;
+  /** Asks the process and all that it started to end, and ends them if they do not. */
+  stop(): void;
+  /** Settles after the last output. */
+  ended: Promise<ProcessEnd>;
+}
+
+/** A strategy: the way a command is started. */
+export type Launcher = (command: Command, onOutput: (chunk: Buffer) => void) => RunningProcess;
+
+/** Where a process's three streams go. */
+export interface ProcessSinks {
+  output(chunk: Buffer): void;
+  /** One line of the file that `NEOTEST_EVENTS` names. */
+  event(line: string): void;
+  reports?: ReportFiles;
+}
+
+/** The machine of one run, as the engine drives it. */
+export interface Site extends Machine {
+  start(command: Command, launch: Launcher, sinks: ProcessSinks): Promise<RunningProcess>;
+  /** The command that would really be started here. */
+  describe(command: Command): Command;
+  /** Ends the helper commands that still run. */
+  abort(): void;
+  dispose(): Promise<void>;
+}
