@@ -1,0 +1,211 @@
+-- The runs that this editor has asked for, from the request to the one final `results` event.
+local events = require("neotest.events")
+local host = require("neotest.host")
+local mirror = require("neotest.mirror")
+
+local M = {}
+
+---@class neotest.Run
+---@field id integer
+---@field adapter string
+---@field ids string[] The positions that were asked for.
+---@field args table As given, with `strategy` filled in.
+---@field batch integer Shared by the runs that one request made in several suites.
+---@field began number `vim.uv.hrtime()` in milliseconds.
+---@field ended? number
+---@field stopped? boolean
+---@field results table<string, neotest.Result> So far, with the parents that they roll up to.
+---@field processes neotest.RunProcess[]
+
+---@class neotest.RunProcess
+---@field id integer
+---@field run neotest.Run
+---@field ids string[] The positions that it covers.
+---@field output string A file that grows while it runs.
+---@field pid? integer
+---@field code? integer Set once it has ended.
+
+---@type table<integer, neotest.Run>
+M.active = {}
+
+---The runs of the latest request, ended or not.
+---@type neotest.Run[]
+M.latest = {}
+
+---Results that listeners have not heard of yet.
+---@type table<neotest.Run, table<string, neotest.Result>>
+local unannounced = {}
+local last_id = 0
+
+---@return number
+local function now()
+  return vim.uv.hrtime() / 1e6
+end
+
+---@return integer
+function M.new_batch()
+  last_id = last_id + 1
+  return last_id
+end
+
+---@param args table
+---@return table
+local function host_args(args)
+  local as_data = require("neotest.host.settings").as_data
+  return {
+    extra_args = type(args.extra_args) == "table" and as_data(args.extra_args) or { args.extra_args },
+    env = as_data(args.env),
+    cwd = args.cwd and require("neotest.paths").real(args.cwd),
+    concurrent = args.concurrent,
+    strategy = type(args.strategy) == "string" and args.strategy or "custom",
+    remote = as_data(args.remote),
+  }
+end
+
+---@param adapter_id string
+---@param ids string[]
+---@param args table
+---@param opts? { batch?: integer, on_finish?: fun(run: neotest.Run) }
+---@return neotest.Run
+function M.start(adapter_id, ids, args, opts)
+  opts = opts or {}
+  local root = mirror.suites[adapter_id] and mirror.suites[adapter_id].root
+  args = vim.tbl_extend(
+    "keep",
+    args,
+    { strategy = require("neotest.config").project_of(root or "").default_strategy }
+  )
+  local params = { run = M.new_batch(), adapter = adapter_id, ids = ids, args = host_args(args) }
+  ---@type neotest.Run
+  local run = {
+    id = params.run,
+    adapter = adapter_id,
+    ids = ids,
+    args = args,
+    batch = opts.batch or params.run,
+    began = now(),
+    results = {},
+    processes = {},
+  }
+  M.active[run.id] = run
+  M.latest = M.latest[1] and M.latest[1].batch == run.batch and M.latest or {}
+  table.insert(M.latest, run)
+  host.request("run", params, function(err)
+    host.show_error(err)
+    M.active[run.id], unannounced[run], run.ended = nil, nil, now()
+    for _, process in ipairs(run.processes) do
+      M.process_ended({ process = process.id, code = -1 }, run)
+    end
+    events.signal("run_finished", run)
+    events.emit("results", adapter_id, run.results, false)
+    if opts.on_finish then
+      opts.on_finish(run)
+    end
+  end)
+  return run
+end
+
+---@param run neotest.Run
+function M.stop(run)
+  run.stopped = true
+  host.notify("stop", { run = run.id })
+end
+
+---Whether one of the ids is the node, lies above it or lies below it.
+---@param ids string[]
+---@param node neotest.Tree
+---@return boolean
+function M.overlaps(ids, node)
+  local function is_at_or_below(inner, id)
+    return inner ~= nil and (inner:data().id == id or is_at_or_below(inner:parent(), id))
+  end
+  return vim.iter(ids):any(function(id)
+    return is_at_or_below(node, id) or is_at_or_below(node:get_key(id), node:data().id)
+  end)
+end
+
+---The active runs that touch a position, newest first.
+---@param node neotest.Tree
+---@param adapter_id? string
+---@return neotest.Run[]
+function M.touching(node, adapter_id)
+  local found = vim.tbl_filter(function(run)
+    return run.adapter == (adapter_id or run.adapter) and M.overlaps(run.ids, node)
+  end, vim.tbl_values(M.active))
+  table.sort(found, function(a, b)
+    return a.id > b.id
+  end)
+  return found
+end
+
+---@param change table A change that has just been applied to the mirror.
+function M.note(change)
+  if change.type ~= "state" then
+    return
+  end
+  for _, run in pairs(M.active) do
+    if run.id == change.run and change.result then
+      unannounced[run] = unannounced[run] or {}
+      unannounced[run][change.id], run.results[change.id] = change.result, change.result
+    elseif not change.result and run.adapter == change.adapter then
+      run.results[change.id] = nil
+    end
+  end
+end
+
+function M.announce()
+  local announced = unannounced
+  unannounced = {}
+  for run, results in pairs(announced) do
+    events.emit("results", run.adapter, results, true)
+  end
+end
+
+---@param message { run: integer }
+function M.started(message)
+  local run = M.active[message.run]
+  events.signal("run_started", run)
+  -- Listing the ids decodes every file below them, so it is only done for someone who listens.
+  for _, id in ipairs(next(events.listeners.run) and run.ids or {}) do
+    local node, ids = mirror.find(id, run.adapter), {}
+    if node then
+      for index, position in node:iter() do
+        ids[index] = position.id
+      end
+      events.emit("run", run.adapter, id, ids)
+    end
+  end
+end
+
+---@param message { run: integer, process: integer, output: string, ids: string[], pid?: integer }
+function M.process_started(message)
+  local run = M.active[message.run]
+  local process =
+    { id = message.process, run = run, ids = message.ids, output = message.output, pid = message.pid }
+  table.insert(run.processes, process)
+  events.signal("process_started", process)
+end
+
+---@param message { run?: integer, process: integer, code: integer }
+---@param run? neotest.Run
+function M.process_ended(message, run)
+  for _, process in ipairs((run or M.active[message.run]).processes) do
+    if process.id == message.process and not process.code then
+      process.code = message.code
+      events.signal("process_ended", process)
+    end
+  end
+end
+
+-- A host that was killed could not end its runners, each of which leads a process group.
+events.on("host_stopped", "runs", function(unexpectedly)
+  for _, run in pairs(unexpectedly and M.active or {}) do
+    for _, process in ipairs(run.processes) do
+      if process.pid and not process.code then
+        vim.uv.kill(vim.fn.has("win32") == 1 and process.pid or -process.pid, "sigkill")
+      end
+    end
+  end
+end)
+
+return M

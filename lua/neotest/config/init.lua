@@ -1,0 +1,90 @@
+-- The options in force: `require("neotest.config").summary.follow`.
+local resolve = require("neotest.config.resolve")
+local schema = require("neotest.config.schema")
+
+---@alias neotest.Config table The options of |neotest.config|.
+---@alias neotest.CoreConfig table Those that a project may set.
+
+local PROJECT_KEYS = { "adapters", "builtin", "remote", "discovery", "running", "default_strategy" }
+
+local M = {}
+
+---@type table
+local current
+
+---@param problems string[]
+local function report(problems)
+  if #problems > 0 then
+    table.sort(problems)
+    require("neotest.notify").warn(table.concat(problems, "\n") .. "\nSee :help neotest.config")
+  end
+end
+
+---@param options table
+local function normalise_concurrency(options)
+  local concurrent = options.discovery.concurrent
+  options.discovery.concurrent = concurrent == true and 0 or concurrent or 1
+end
+
+---@param root string
+---@param options neotest.CoreConfig
+function M.setup_project(root, options)
+  local project_schema, base, problems = { types = { "table" }, fields = {} }, {}, {}
+  for _, key in ipairs(PROJECT_KEYS) do
+    project_schema.fields[key], base[key] = schema.fields[key], M[key]
+  end
+  local project = resolve(project_schema, options, base, ("projects[%q]"):format(root), problems)
+  normalise_concurrency(project)
+  current.projects[require("neotest.paths").real(root)] = project
+  report(problems)
+end
+
+---@param options? neotest.Config
+function M.setup(options)
+  local fields, problems = {}, {}
+  -- A consumer may have options of its own under its name.
+  for name in
+    pairs(type(options) == "table" and type(options.consumers) == "table" and options.consumers or {})
+  do
+    fields[name] = { types = { "table" } }
+  end
+  for name, field in pairs(schema.fields) do
+    fields[name] = field
+  end
+  current = resolve({ types = { "table" }, fields = fields }, options, nil, "", problems)
+  normalise_concurrency(current)
+  report(problems)
+
+  local projects = current.projects
+  -- Adapters index this by any root, and expect the global options back.
+  current.projects = setmetatable({}, {
+    __index = function()
+      return current
+    end,
+  })
+  for root, project in pairs(projects) do
+    M.setup_project(tostring(root), project)
+  end
+end
+
+---The options of the innermost configured project that holds the path, else the global ones.
+---@param path string
+---@return table
+function M.project_of(path)
+  local best
+  for root in pairs(M.projects) do
+    if #root > #(best or "") and require("neotest.paths").is_within(path, root) then
+      best = root
+    end
+  end
+  return M.projects[best or false]
+end
+
+return setmetatable(M, {
+  __index = function(_, key)
+    if not current then
+      M.setup()
+    end
+    return current[key]
+  end,
+})

@@ -1,0 +1,142 @@
+-- Every option once: its types, default and description. Defaults, validation and :help all come from here.
+
+---@class neotest.Option
+---@field types string[] Lua type names, or "list" for a list of strings.
+---@field doc string
+---@field default? any
+---@field values? any[] The only values that it may have.
+---@field fields? table<string, neotest.Option> Makes it a group of options.
+---@field open? boolean A group that also takes keys it does not list.
+---@field optional? boolean A group that is absent unless given.
+
+---@param types string Separated by `|`.
+---@param default any
+---@param doc string
+---@param values? any[]
+---@return neotest.Option
+local function option(types, default, doc, values)
+  local list = {}
+  for name in types:gmatch("[^|]+") do
+    list[#list + 1] = name
+  end
+  return { types = list, default = default, doc = doc, values = values }
+end
+
+---@param doc string
+---@param fields table<string, neotest.Option>
+---@param traits? { open?: boolean, optional?: boolean, switch?: boolean } With `switch`, `false` turns it off.
+---@return neotest.Option
+local function group(doc, fields, traits)
+  traits = traits or {}
+  local types = traits.switch and { "table", "boolean" } or { "table" }
+  return { types = types, doc = doc, fields = fields, open = traits.open, optional = traits.optional }
+end
+
+---@param doc string
+---@param fields? table<string, neotest.Option>
+---@return neotest.Option
+local function consumer(doc, fields)
+  fields = fields or {}
+  fields.enabled = option("boolean", true, "Whether this consumer exists.")
+  return group(doc, fields)
+end
+
+local remote = group("Runs tests in a container or on another host.", {
+  docker = option("string", nil, "The name of a running container."),
+  compose = option("string", nil, "The name of a Compose service."),
+  kubectl = option("string", nil, "A pod, or a resource such as `deploy/web`."),
+  ssh = option("string", nil, "An SSH destination."),
+  exec = option("list", nil, "Any other command that runs the arguments after it on the far side."),
+  args = option("list", nil, "More arguments for that client."),
+  path_mappings = option("table", nil, "A list of `{ local_root = ..., remote_root = ... }`."),
+}, { optional = true, switch = true })
+
+---@param doc string
+---@param fields? table<string, neotest.Option>
+---@param without? string[] Common options that this runner does not take.
+---@return neotest.Option
+local function runner(doc, fields, without)
+  fields = fields or {}
+  fields.command = option("list|string|function", nil, "The command that starts the runner.")
+  fields.args = option("list|string|function", nil, "More arguments for the runner.")
+  fields.env = option("table|function", nil, "More environment variables.")
+  fields.cwd = option("string|function", nil, "The working folder; a relative one starts at the root.")
+  fields.dap = option("table|function", nil, "Merged over the nvim-dap configuration.")
+  fields.remote = remote
+  for _, name in ipairs(without or {}) do
+    fields[name] = nil
+  end
+  return group(doc, fields, { switch = true })
+end
+
+---@return table<string, neotest.Option>
+local function jvm_fields()
+  return {
+    java_home = option("string|function", nil, "The JDK to run on."),
+    runtimes = option("table|function", nil, "JDKs to choose from, by the version that the build declares."),
+    compile = option("function", nil, "Runs before the tests. If it fails, they do not run."),
+  }
+end
+
+local builtin = group("The built-in adapters. `false` turns one or all of them off.", {
+  python = runner("pytest, unittest and Django.", {
+    runner = option("string|function", nil, "Detected if absent.", { "pytest", "unittest", "django" }),
+    python = option("list|string|function", nil, "The interpreter. Detected if absent."),
+    instances = option("string", "run", "When parametrized cases are found.", { "run", "marked", "always" }),
+  }, { "command" }),
+
+  vitest = runner("Vitest."),
+
+  jest = runner("Jest."),
+
+  go = runner("go test."),
+
+  cargo = runner("cargo test and cargo-nextest.", {
+    nextest = option(
+      "boolean",
+      nil,
+      "Use cargo-nextest. If absent, it is used where the project configures it."
+    ),
+  }),
+
+  gradle = runner("Java and Kotlin with Gradle.", jvm_fields()),
+
+  maven = runner("Java and Kotlin with Maven.", jvm_fields()),
+
+  rspec = runner("RSpec."),
+
+  phpunit = runner("PHPUnit."),
+}, { switch = true })
+
+return group("All options.", {
+  adapters = option("table", {}, "Lua adapters. They outrank the built-in ones."),
+  builtin = builtin,
+  remote = remote,
+  default_strategy = option("string|function", "integrated", "How processes are started."),
+  discovery = group("Finding tests.", {
+    enabled = option("boolean", true, "Search the project. If off, only open files are parsed."),
+    concurrent = option("number|boolean", 0, "How many threads parse files; 0 chooses by the cores."),
+    filter_dir = option("function", nil, "`fun(name, rel_path, root)`: whether to enter a folder."),
+  }),
+  running = group("Running tests.", {
+    concurrent = option("boolean", true, "Let the processes of one run overlap."),
+  }),
+  projects = option("table", {}, "Options for single projects, by root folder."),
+  consumers = option("table", {}, "More consumers, by name."),
+  host = option("string", "own", "Our own Node process, or Neovim's stock Node host.", { "own", "shared" }),
+  node = option("string", "node", "The Node program that runs the host."),
+  log_level = option("number", vim.log.levels.WARN, "The lowest of `vim.log.levels` that is logged."),
+  persist = group("Results across restarts.", {
+    enabled = option("boolean", true, "Store results, learned cases and the last run."),
+  }),
+  strategies = group("Options for strategies, by name.", {
+    integrated = group("The terminal that runners get.", {
+      width = option("number", 120, "Columns."),
+      height = option("number", 40, "Rows."),
+    }),
+  }, { open = true }),
+  run = consumer("Running, stopping and attaching.", {
+    augment = option("function", nil, "`fun(tree, args)`: gives the arguments to run with."),
+  }),
+  icons = group("Icons.", { notify = option("string", nil, "For notifications.") }, { open = true }),
+})

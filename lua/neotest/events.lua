@@ -1,0 +1,74 @@
+-- Events: the public ones that consumers listen to through their client, and the plugin's own.
+local M = {}
+
+---By event, then by the consumer's name.
+---@type table<string, table<string, function>>
+M.listeners = {
+  discover_positions = {},
+  run = {},
+  results = {},
+  test_file_focused = {},
+  test_focused = {},
+  starting = {},
+  started = {},
+}
+
+---@alias neotest.InternalEvent
+---| "changed" # (adapter_id: string, delta: neotest.Delta) The mirror changed; the suite may be gone.
+---| "run_started" # (run: neotest.Run)
+---| "run_finished" # (run: neotest.Run) Once for every run, whatever went wrong.
+---| "process_started" # (process: neotest.RunProcess)
+---| "process_ended" # (process: neotest.RunProcess)
+---| "host_starting" # ()
+---| "host_stopped" # (unexpectedly: boolean)
+
+---@type table<string, table<string, function>>
+local internal = {}
+
+---Calls the consumers' listeners, each in a task of its own, so that one cannot hold up or break another.
+---@param event string
+---@param ... any
+function M.emit(event, ...)
+  local args = vim.F.pack_len(...)
+  for name, listener in pairs(M.listeners[event]) do
+    require("neotest.task").run(function()
+      listener(vim.F.unpack_len(args))
+    end, function(ok, err)
+      if not ok then
+        require("neotest.notify").error(("The %s consumer failed on %s: %s"):format(name, event, err))
+      end
+    end)
+  end
+end
+
+---Listens to one of the plugin's own events, in place of any earlier listener with that name.
+---@param event neotest.InternalEvent
+---@param name string
+---@param listener? function
+function M.on(event, name, listener)
+  internal[event] = internal[event] or {}
+  internal[event][name] = listener
+end
+
+---Removes every listener with that name.
+---@param name string
+function M.off(name)
+  for _, group in ipairs({ internal, M.listeners }) do
+    for _, listeners in pairs(group) do
+      listeners[name] = nil
+    end
+  end
+end
+
+---@param event neotest.InternalEvent
+---@param ... any
+function M.signal(event, ...)
+  for name, listener in pairs(vim.tbl_extend("force", {}, internal[event] or {})) do
+    local ok, err = xpcall(listener, debug.traceback, ...)
+    if not ok then
+      require("neotest.notify").error(("%s failed on %s: %s"):format(name, event, err))
+    end
+  end
+end
+
+return M

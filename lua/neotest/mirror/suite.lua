@@ -1,0 +1,173 @@
+local Tree = require("neotest.types.tree")
+
+---@class neotest.Frame
+---@field path string
+---@field line integer Zero-based.
+---@field name? string
+
+---@class neotest.Error
+---@field message string
+---@field line? integer Zero-based, in the position's file.
+---@field severity? integer
+---@field expected? string
+---@field actual? string
+---@field frames? neotest.Frame[] Innermost first.
+
+---@class neotest.Result
+---@field status "passed"|"failed"|"skipped"
+---@field output? string The path of a file. Absent in a restored result.
+---@field short? string
+---@field errors? neotest.Error[]
+---@field duration_ms? number
+---@field errored? boolean Set-up, build or collection failed.
+---@field stale? boolean Restored, or its file changed since.
+
+---@class neotest.state.StatusCounts
+---@field total integer
+---@field passed integer
+---@field failed integer
+---@field skipped integer
+---@field running integer
+
+---The editor's copy of one adapter's tree in one root.
+---@class neotest.Suite
+---@field id string The adapter id.
+---@field name string
+---@field root string
+---@field handle? integer Set for a Lua adapter.
+---@field tree neotest.Tree
+---@field results table<string, neotest.Result>
+---@field running table<string, true>
+---@field counts table<string, neotest.state.StatusCounts> Of folders and files; absent where all are 0.
+---@field problems table<string, string> Why a file's tests may be missing, by its path.
+---@field private nodes table<string, neotest.Tree>
+local Suite = {}
+Suite.__index = Suite
+
+---@param position neotest.Position
+---@return string
+local function key(position)
+  return position.id
+end
+
+---Turns a file's encoded rows into nodes. `encodePositions` in src/tree/changes.ts has the format.
+---@param file neotest.Tree|{ _encoded?: string }
+---@return neotest.Tree[]
+local function decode(file)
+  local rows = vim.json.decode(file._encoded)
+  file._encoded, file._children = nil, {}
+  local parents, path = { [0] = file }, file._data.path
+  for _, row in ipairs(rows) do
+    local parent = parents[row[1] - 1]
+    local node = Tree:new({
+      id = row[4] == 0 and parent._data.id .. "::" .. row[3] or row[4],
+      type = row[2] == 1 and "test" or "namespace",
+      name = row[3],
+      path = path,
+      range = row[5] and { row[5], row[6], row[7], row[8] },
+      total_range = row[9] and { row[9], row[10], row[11], row[12] },
+    }, {}, key, parent, file._nodes)
+    parent._children[#parent._children + 1] = node
+    parents[row[1]] = node
+  end
+  return file._children
+end
+
+-- A file's children come into being when something first reads them.
+local LazyFile = {
+  __tostring = Tree.__tostring,
+  __index = function(file, field)
+    return field == "_children" and decode(file) or Tree[field]
+  end,
+}
+
+local LazyNodes = {
+  __index = function(nodes, id)
+    local file = type(id) == "string" and rawget(nodes, id:match("^(.-)::") or false)
+    if file and file._encoded then
+      decode(file)
+      return rawget(nodes, id)
+    end
+  end,
+}
+
+---@param info { adapter: string, name: string, root: string, handle?: integer }
+---@return neotest.Suite
+function Suite.new(info)
+  local nodes = setmetatable({}, LazyNodes)
+  local root = { id = info.root, type = "dir", name = vim.fs.basename(info.root), path = info.root }
+  return setmetatable({
+    id = info.adapter,
+    name = info.name,
+    root = info.root,
+    handle = info.handle,
+    tree = Tree:new(root, {}, key, nil, nodes),
+    nodes = nodes,
+    results = {},
+    running = {},
+    counts = {},
+    problems = {},
+  }, Suite)
+end
+
+---@param change { type: "dir"|"file", id: string, parent: string, name: string }
+---@return neotest.Tree
+function Suite:add_entry(change)
+  local parent = self.nodes[change.parent]
+  local position = { id = change.id, type = change.type, name = change.name, path = change.id }
+  local node = Tree:new(position, {}, key, parent, self.nodes)
+  local siblings = parent._children
+  local index = #siblings
+  while index > 0 and siblings[index]._data.name > change.name do
+    index = index - 1
+  end
+  table.insert(siblings, index + 1, node)
+  return node
+end
+
+---@param change table A `FileChange` of src/tree/changes.ts.
+function Suite:set_file(change)
+  local file = rawget(self.nodes, change.id) or setmetatable(self:add_entry(change), LazyFile)
+  self:forget_below(file)
+  file._children, file._encoded = nil, change.positions
+  file._data.range = { 0, 0, change.lines, 0 }
+  self.problems[change.id] = change.problem
+  if change.eager then
+    decode(file)
+  end
+end
+
+---@param id string
+function Suite:remove(id)
+  local node = rawget(self.nodes, id)
+  if not node then
+    return
+  end
+  self:forget_below(node)
+  self.nodes[id], self.counts[id], self.problems[id] = nil, nil, nil
+  for index, sibling in ipairs(node._parent._children) do
+    if sibling == node then
+      table.remove(node._parent._children, index)
+      break
+    end
+  end
+end
+
+---@param change { id: string, result?: neotest.Result, running?: true, counts?: neotest.state.StatusCounts }
+function Suite:set_state(change)
+  self.results[change.id] = change.result
+  self.running[change.id] = change.running
+  self.counts[change.id] = change.counts
+end
+
+---@private
+---@param node neotest.Tree
+function Suite:forget_below(node)
+  for _, child in ipairs(rawget(node, "_children") or {}) do
+    self:forget_below(child)
+    local id = child._data.id
+    self.nodes[id], self.counts[id], self.problems[id] = nil, nil, nil
+  end
+end
+
+return Suite

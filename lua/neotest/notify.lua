@@ -1,0 +1,22 @@
+-- Messages for the user. Each also goes to the log.
+local M = {}
+
+---@param level "info"|"warn"|"error"
+---@return fun(text: string)
+local function at(level)
+  return function(text)
+    vim.schedule(function()
+      require("neotest.logging")[level](text)
+      vim.notify("neotest: " .. text:gsub("%z", "^@"), vim.log.levels[level:upper()], {
+        title = "Neotest",
+        icon = require("neotest.config").icons.notify,
+      })
+    end)
+  end
+end
+
+M.info = at("info")
+M.warn = at("warn")
+M.error = at("error")
+
+return M

@@ -1,0 +1,30 @@
+-- Evaluates, for the host, the options that are Lua functions.
+local config = require("neotest.config")
+
+local M = {}
+
+---@param params { root: string, path: string[], args: any[] }
+---@return any
+function M.call(params)
+  local option = vim.tbl_get(config.project_of(params.root), unpack(params.path))
+  local ok, value = pcall(option, unpack(params.args, 1, table.maxn(params.args)))
+  if not ok then
+    error(("The option %s failed: %s"):format(table.concat(params.path, "."), value), 0)
+  end
+  return require("neotest.host.settings").as_data(value)
+end
+
+---@param params { root: string, dirs: { name: string, rel_path: string }[] }
+---@return boolean[]
+function M.filter_dirs(params)
+  local filter = config.project_of(params.root).discovery.filter_dir
+  return vim.tbl_map(function(dir)
+    local ok, keep = pcall(filter, dir.name, dir.rel_path, params.root)
+    if not ok then
+      error("The option discovery.filter_dir failed: " .. tostring(keep), 0)
+    end
+    return keep and true or false
+  end, params.dirs)
+end
+
+return M

@@ -1,0 +1,3 @@
+vim.api.nvim_create_user_command("Neotest", function()
+  require("neotest").run.run()
+end, { nargs = "*" })

@@ -1,0 +1,97 @@
+import { rmSync } from "node:fs";
+import type { CallEditor } from "../adapters/lua/calls.ts";
+import { Roster } from "../adapters/roster.ts";
+import type { Settings } from "../adapters/settings.ts";
+import type { SourceParser } from "../discovery/parser.ts";
+import { type Suite, Suites } from "../discovery/suites.ts";
+import { Workspace } from "../discovery/workspace.ts";
+import { Collector } from "../run/collector.ts";
+import { EditorStrategies } from "../run/editor-launcher.ts";
+import { RunEngine } from "../run/engine.ts";
+import { ResultStore } from "../run/store/result-store.ts";
+import type { Environment } from "../run/types.ts";
+import { subtree } from "../tree/navigate.ts";
+import type { Link } from "./link.ts";
+import type { ToEditor } from "./protocol.ts";
+
+export interface CoreServices {
+  pluginRoot: string;
+  link: Link;
+  parser: SourceParser;
+  environment(): Environment;
+}
+
+/** The parts of the host, wired to each other and to the editor. */
+export class Core {
+  readonly workspace: Workspace;
+  readonly engine: RunEngine;
+  readonly strategies: EditorStrategies;
+  private readonly store?: ResultStore;
+  private readonly changedSuites = new Set<Suite>();
+
+  constructor(
+    private readonly settings: Settings,
+    cwd: string,
+    { pluginRoot, link, parser, environment }: CoreServices,
+  ) {
+    const warn = (text: string): void => link.send({ type: "message", level: "warn", text });
+    const log = (text: string): void => link.send({ type: "log", level: "info", text });
+    this.store = settings.state_dir ? new ResultStore(settings.state_dir, warn) : undefined;
+    const collector = new Collector({
+      idle: () => this.workspace.idle(),
+      collect: (suite, files) => this.engine.collect(suite, files),
+    });
+    const suites = new Suites({
+      added: ({ id, root, owner }) =>
+        link.send({ type: "suite", adapter: id, root, name: owner.name, handle: owner.handle }),
+      removed: ({ id }) => link.send({ type: "suite_removed", adapter: id }),
+      changed: (suite) => {
+        this.changedSuites.add(suite);
+        link.changed();
+      },
+      learned: (suite, node) => this.store?.note(suite, node),
+      parsed: (suite, file, first) => {
+        if (first) this.store?.restore(suite, file);
+        collector.add(suite, file);
+      },
+    });
+    const roster = new Roster(settings, cwd, {
+      parse: (adapter, source, request) => parser.parse(adapter, source, request),
+      callOption: (root, path, args) => link.call("options.call", { root, path, args }),
+      callEditor: link.call.bind(link) as CallEditor,
+      askLanguageServer: (request) => link.call("language_server.ask", request),
+    });
+    this.workspace = new Workspace(suites, roster, {
+      warn,
+      filterDirs: (root, dirs) => link.call("options.filter_dirs", { root, dirs }),
+    });
+    this.strategies = new EditorStrategies({
+      run: (start) => link.call("strategy.run", start),
+      stop: (process) => void link.call("strategy.stop", { process }).catch((error) => warn(error.message)),
+    });
+    const { workspace, strategies } = this;
+    const notify = (notice: ToEditor): void => link.send(notice);
+    this.engine = new RunEngine({ pluginRoot, workspace, strategies, environment, notify, warn, log });
+  }
+
+  takeChanges(): ToEditor[] {
+    // A suite that was removed may have a successor with its id, which must not get its changes.
+    const suites = [...this.changedSuites].filter((suite) => this.workspace.suites.get(suite.id) === suite);
+    this.changedSuites.clear();
+    return suites.flatMap(({ id, tree }) => tree.takeChanges().map((change) => ({ ...change, adapter: id })));
+  }
+
+  clear(adapter?: string, id?: string): void {
+    for (const suite of this.workspace.suites.all()) {
+      const top = id === undefined ? suite.tree.root : suite.tree.get(id);
+      if (!top || (adapter !== undefined && suite.id !== adapter)) continue;
+      for (const node of subtree(top)) suite.tree.setOwn(node, undefined);
+      if (top === suite.tree.root) this.store?.forgetUnrestored(suite);
+    }
+  }
+
+  close(): void {
+    this.store?.saveNow();
+    rmSync(this.settings.temp_dir, { recursive: true, force: true, maxRetries: 3 });
+  }
+}

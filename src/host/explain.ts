@@ -1,0 +1,37 @@
+import { messageOf } from "../adapters/shared/text.ts";
+import { locate, locateNearest } from "../discovery/lookup.ts";
+import { statOf } from "../discovery/stamp.ts";
+import type { Workspace } from "../discovery/workspace.ts";
+import type { RunEngine } from "../run/engine.ts";
+import type { Explanation, HostMethods } from "./protocol.ts";
+
+/** What each adapter makes of a file, and what running it would start. */
+export async function explain(
+  workspace: Workspace,
+  engine: RunEngine,
+  at: Parameters<HostMethods["explain"]>[0],
+): Promise<Explanation> {
+  const { path, row } = at;
+  const answers = statOf(path)?.isFile() ? workspace.claims.settled(await workspace.claims.ask(path)) : [];
+  const claims = answers.map(({ owner, root, reason, foreign }) => ({
+    adapter: owner.name,
+    taken: root !== undefined,
+    reason,
+    root,
+    foreign,
+  }));
+  const explanation: Explanation = { path, claims, commands: [] };
+  const found = await (row === undefined
+    ? locate(workspace, path, at.adapter)
+    : locateNearest(workspace, { ...at, row }));
+  if ("reason" in found) return { ...explanation, problem: found.reason };
+  explanation.position = found;
+  const suite = workspace.suites.get(found.adapter);
+  const target = suite?.tree.get(found.id);
+  try {
+    if (suite && target) explanation.commands = await engine.explain(suite, target);
+  } catch (error) {
+    explanation.problem = messageOf(error);
+  }
+  return explanation;
+}

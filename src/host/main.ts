@@ -1,0 +1,59 @@
+import { Console } from "node:console";
+import { setFlagsFromString } from "node:v8";
+import { attach, type Neovim, type NvimPlugin } from "neovim";
+import { Session } from "./session.ts";
+
+/** `token` tells the editor which start of the host is speaking. */
+function connect(nvim: Neovim, pluginRoot: string, token: number): Session {
+  const code = "require('neotest.host').receive(...)";
+  return new Session(pluginRoot, (batch) => nvim.notify("nvim_exec_lua", [code, [token, batch]]));
+}
+
+/** Runs as the editor's own RPC job. */
+export function serve(pluginRoot: string): void {
+  // Optimising a grammar's huge functions takes seconds, and gains little.
+  setFlagsFromString("--liftoff-only");
+  // Stdout is the RPC channel.
+  globalThis.console = new Console(process.stderr);
+  const quiet = (): void => {};
+  const logger = { level: "error", debug: quiet, info: quiet, warn: quiet, error: console.error };
+  const nvim = attach({
+    reader: process.stdin,
+    writer: process.stdout,
+    options: { logger: logger as never },
+  });
+  const session = connect(nvim, pluginRoot, Number(process.argv[2]));
+  nvim.on("notification", (method: string, [text]: string[]) => {
+    if (method === "neotest" && text) session.link.receive(text);
+  });
+  // The channel also closes when the editor is killed outright.
+  nvim.on("disconnect", () => process.exit(0));
+  process.stdout.on("error", () => process.exit(0));
+  for (const signal of ["SIGTERM", "SIGHUP", "SIGINT"]) process.on(signal, () => process.exit(0));
+  process.on("exit", () => session.close());
+}
+
+/** Loads into Neovim's stock Node host, which other plugins share. */
+export function register(plugin: NvimPlugin, pluginRoot: string, built: boolean): void {
+  let current: { token: number; session: Session } | undefined;
+  const close = (): void => {
+    current?.session.close();
+    current = undefined;
+  };
+  const receive = (args: unknown): void => {
+    const [token, text] = args as [number, string];
+    if (!built) {
+      plugin.nvim.notify("nvim_exec_lua", ["require('neotest.host').outdated(...)", [token]]);
+      return;
+    }
+    if (current?.token !== token) {
+      close();
+      current = { token, session: connect(plugin.nvim, pluginRoot, token) };
+    }
+    current.session.link.receive(text);
+  };
+  plugin.registerFunction("NeotestHostReceive", receive, { sync: false });
+  plugin.nvim.on("disconnect", () => process.exit(0));
+  process.on("SIGTERM", () => process.exit(0));
+  process.on("exit", close);
+}

@@ -1,0 +1,81 @@
+/**
+ * Everything that passes between the editor and the host. Both send JSON text in RPC notifications,
+ * so neither ever blocks on the other. Lua's empty table may arrive as `[]` or `{}`.
+ */
+import type { LanguageServerRequest } from "../adapters/contract.ts";
+import type { LuaAdapterCalls } from "../adapters/lua/calls.ts";
+import type { Settings } from "../adapters/settings.ts";
+import type { Located, Lookup } from "../discovery/lookup.ts";
+import type { Environment, PlannedCommand, RunArgs, RunNotice, StrategyStart } from "../run/types.ts";
+import type { Change } from "../tree/changes.ts";
+import type { Json } from "../tree/types.ts";
+
+export interface Explanation {
+  path: string;
+  claims: { adapter: string; taken: boolean; reason: string; root?: string; foreign?: boolean }[];
+  position?: Located;
+  /** Why there is no position, or no command. */
+  problem?: string;
+  commands: PlannedCommand[];
+}
+
+/** What the editor asks of the host. */
+export interface HostMethods {
+  /** The first message, and again whenever the options change. */
+  configure(params: { settings: Settings; cwd: string; open_files: string[] }): void;
+  /** The editor's environment variables, sent before anything that starts a process if they changed. */
+  environment(params: { variables: Environment }): void;
+  /** The working folder changed. */
+  enter(params: { cwd: string }): void;
+  /** A file was opened, written, renamed or deleted. */
+  touch(params: { path: string; written?: boolean }): void;
+  /** Looks at the disk again. With `reset`, the adapters also forget what they know. */
+  refresh(params: { reset?: boolean }): Promise<void>;
+  /** Finds a position by id or path. For a file, this waits for that file alone. */
+  locate(params: { id: string; adapter?: string }): Promise<Lookup>;
+  /** `text` is that of a modified buffer. */
+  nearest(params: { path: string; row: number; text?: string; adapter?: string }): Promise<Lookup>;
+  /** Answered when the run has ended and its results are in the mirror. The editor numbers runs. */
+  run(params: { run: number; adapter: string; ids: string[]; args: RunArgs }): Promise<void>;
+  stop(params: { run: number }): void;
+  /** Keys for a process's terminal. */
+  input(params: { process: number; text: string }): void;
+  /** Output, in Base64, of a process that a strategy in the editor started. */
+  output(params: { process: number; data: string }): void;
+  /** Forgets results: those at and below `id`, of one adapter, or all. */
+  clear(params: { adapter?: string; id?: string }): void;
+  /** What `:Neotest why` shows. `path` may be a root, which gives the command for its whole suite. */
+  explain(params: { path: string; row?: number; text?: string; adapter?: string }): Promise<Explanation>;
+  /** Answered at once, to show that the host is alive. */
+  ping(params: object): { pid: number; node: string; pty: boolean };
+}
+
+/** What the host asks of the editor. `a.b` is the function `b` in `lua/neotest/services/a.lua`. */
+export interface EditorMethods extends LuaAdapterCalls {
+  "options.call"(params: { root: string; path: string[]; args: Json[] }): Json | undefined;
+  /** `discovery.filter_dir` for many folders at once. */
+  "options.filter_dirs"(params: { root: string; dirs: { name: string; rel_path: string }[] }): boolean[];
+  /** Runs a process with one of the editor's strategies. Answered with its exit code. */
+  "strategy.run"(params: StrategyStart): number;
+  "strategy.stop"(params: { process: number }): void;
+  "language_server.ask"(params: LanguageServerRequest): Json | undefined;
+}
+
+export type ToHost =
+  | { type: "call"; id?: number; method: keyof HostMethods; params: object }
+  | { type: "reply"; id: number; value?: Json; error?: string }
+  /** The last batch is applied: send the next. */
+  | { type: "ack" };
+
+/** Sent in order, in batches of bounded size, one batch at a time. */
+export type ToEditor =
+  | (Change & { adapter: string })
+  | RunNotice
+  | { type: "suite"; adapter: string; name: string; root: string; handle?: number }
+  | { type: "suite_removed"; adapter: string }
+  /** First discovery has parsed every file. */
+  | { type: "started" }
+  | { type: "message"; level: "info" | "warn" | "error"; text: string }
+  | { type: "log"; level: "debug" | "info" | "warn" | "error"; text: string }
+  | { type: "call"; id: number; method: keyof EditorMethods; params: object }
+  | { type: "reply"; id: number; value?: unknown; error?: string };

@@ -1,0 +1,100 @@
+import { locate, locateNearest } from "../discovery/lookup.ts";
+import { SourceParser } from "../discovery/parser.ts";
+import { loadPty } from "../run/launch.ts";
+import { killAllProcesses } from "../run/process-tree.ts";
+import type { Environment } from "../run/types.ts";
+import { Core } from "./core.ts";
+import { explain } from "./explain.ts";
+import { Link } from "./link.ts";
+import type { HostMethods } from "./protocol.ts";
+
+/** The editor's first request follows `configure` at once, and should not find the workers busy. */
+const FIRST_REQUEST_MS = 10;
+
+/** Serves one editor: what each of its calls does. */
+export class Session {
+  readonly link: Link;
+  private readonly parser: SourceParser;
+  private configured?: Core;
+  private variables: Environment = process.env;
+
+  constructor(
+    private readonly pluginRoot: string,
+    transmit: (batch: string) => void,
+  ) {
+    this.parser = new SourceParser(pluginRoot);
+    this.parser.pool.warm();
+    this.link = new Link({
+      transmit,
+      takeChanges: () => this.configured?.takeChanges() ?? [],
+      handle: (method, params) => {
+        if (!Object.hasOwn(this.methods, method)) throw new Error(`The host has no method "${method}"`);
+        return this.methods[method as keyof HostMethods](params as never);
+      },
+    });
+  }
+
+  /** Leaves no process and no temporary file behind. Synchronous, as the process may be about to end. */
+  close(): void {
+    killAllProcesses();
+    this.configured?.close();
+    this.parser.cache?.save();
+  }
+
+  private get core(): Core {
+    if (!this.configured) throw new Error("The host was called before it was configured");
+    return this.configured;
+  }
+
+  private readonly methods: HostMethods = {
+    configure: ({ settings, cwd, open_files }) => {
+      const { pluginRoot, link, parser } = this;
+      parser.configure(settings.cache_dir, settings.discovery.concurrent);
+      const first = !this.configured;
+      this.configured ??= new Core(settings, cwd, {
+        pluginRoot,
+        link,
+        parser,
+        environment: () => this.variables,
+      });
+      const { workspace } = this.core;
+      workspace.gate.hold(FIRST_REQUEST_MS);
+      if (!first) void workspace.refresh(workspace.claims.roster.renewed(settings, cwd));
+      const opened = [
+        workspace.enter(cwd),
+        ...Object.values(open_files).map((file) => workspace.touch(file)),
+      ];
+      if (!first) return;
+      void Promise.allSettled(opened).then(async () => {
+        await workspace.idle();
+        link.send({ type: "started" });
+        await parser.cache?.prune();
+      });
+    },
+    environment: ({ variables }) => {
+      this.variables = variables;
+    },
+    enter: ({ cwd }) => {
+      const { workspace } = this.core;
+      void workspace.refresh(workspace.claims.roster.renewed(undefined, cwd));
+      void workspace.enter(cwd);
+    },
+    touch: async ({ path, written }) => {
+      if (written) this.core.workspace.changed([path]);
+      await this.core.workspace.touch(path);
+    },
+    refresh: async ({ reset }) => {
+      const { workspace } = this.core;
+      await workspace.refresh(reset ? workspace.claims.roster.renewed() : undefined);
+    },
+    locate: ({ id, adapter }) => locate(this.core.workspace, id, adapter),
+    nearest: (at) => locateNearest(this.core.workspace, at),
+    run: ({ run, adapter, ids, args }) => this.core.engine.run(run, adapter, ids, args),
+    stop: ({ run }) => this.core.engine.stop(run),
+    input: ({ process, text }) => this.core.engine.input(process, text),
+    output: ({ process, data }) => this.core.strategies.output(process, Buffer.from(data, "base64")),
+    clear: ({ adapter, id }) => this.core.clear(adapter, id),
+    explain: (at) => explain(this.core.workspace, this.core.engine, at),
+    ping: () => ({ pid: process.pid, node: process.version, pty: loadPty() !== null }),
+  };
+}

@@ -1,0 +1,29 @@
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import path from "node:path";
+import type { TestContext } from "vitest";
+
+export const ROOT = path.resolve(import.meta.dirname, "../..");
+export const TOOLS = path.join(ROOT, ".tools");
+export const PATH = `${path.join(TOOLS, "bin")}${path.delimiter}${process.env.PATH}`;
+
+/** Where a program is, with .tools/bin first; or the path itself, if one is given and it exists. */
+export function which(tool: string): string | undefined {
+  const candidates = path.isAbsolute(tool)
+    ? [tool]
+    : PATH.split(path.delimiter).map((dir) => path.join(dir, tool));
+  return candidates.find((candidate) => existsSync(candidate));
+}
+
+/** Skips the test by name where a program or path is missing, and fails it in CI. */
+export function needs(skip: TestContext["skip"], ...tools: string[]): void {
+  const missing = tools.filter((tool) => !which(tool)).join(", ");
+  if (missing && process.env.CI) throw new Error(`CI must have ${missing}`);
+  if (missing) skip(`needs ${missing}`);
+}
+
+/** Whether a process runs. One that has ended but is not yet reaped does not. */
+export function isAlive(pid: number): boolean {
+  const state = spawnSync("ps", ["-o", "stat=", "-p", String(pid)], { encoding: "utf8" }).stdout.trim();
+  return state !== "" && !state.startsWith("Z");
+}
