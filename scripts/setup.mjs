@@ -18,7 +18,7 @@ async function provideTools(args) {
     const tool = await import(pathToFileURL(path.join(folder, file)));
     if (!tool.essential && args.length > 0 && !named.includes(name)) continue;
     try {
-      await tool.provide();
+      await tool.provide({ anyVersion: args.includes("--essential") });
     } catch (error) {
       if (tool.essential || process.env.CI) throw error;
       console.error(`Could not provide ${name}, so its tests will be skipped: ${error.message}`);

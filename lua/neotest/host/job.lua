@@ -47,8 +47,8 @@ local function start_own(token, on_exit)
     rpc = true,
     -- Outside the project, so that a version manager does not pick the project's Node for the host.
     cwd = root,
-    -- These are for the user's own programs. Runners still get them, with the editor's environment.
-    env = { NODE_OPTIONS = "", NODE_ENV = "production" },
+    -- These are for the user's own programs, and slow or break the host's start. Runners still get them.
+    env = { NODE_OPTIONS = "", NODE_ENV = "production", NODE_EXTRA_CA_CERTS = "" },
     on_stderr = function(_, lines)
       lines[1] = table.remove(stderr) .. lines[1]
       stderr = vim.list_slice(vim.list_extend(stderr, lines), math.max(1, #stderr - STDERR_LINES))

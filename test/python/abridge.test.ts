@@ -1,0 +1,82 @@
+import { readFileSync } from "node:fs";
+import path from "node:path";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { abridge } from "../../src/adapters/python/abridge.ts";
+import { syntax } from "../../src/adapters/python/syntax.ts";
+import { Outliner } from "../../src/discovery/outliner.ts";
+import { ROOT } from "../support/tools.ts";
+
+const outliner = new Outliner(path.join(ROOT, "dist"));
+const query = readFileSync(path.join(ROOT, "queries/python/neotest-tests.scm"), "utf8");
+const settings = { classes: ["Test"], functions: ["test"] };
+const outline = (text: string, shorten?: typeof abridge) =>
+  outliner.outline(
+    { adapter: "python", path: "test_a.py", text, grammar: "python", query, settings },
+    { ...syntax, abridge: shorten },
+  );
+
+/** `¶` starts a line at the statement's own indent; a real newline starts one at the margin. */
+const statement = fc.constantFrom(
+  "pass",
+  "x = 'é'  # it's (open",
+  'x = """\ndef test_fake():\n  "quoted" \\""" still\n"""',
+  "x = '''\nclass TestFake: \\\n'''",
+  "x = [\n1,  # ]\n        2]",
+  "x = 1 + \\\n2",
+  "x = 'a\\\nb'",
+  "x = r'\\'' + \"#\"",
+  "x = f'{y!r:>{w}}' f\"{d['(']}\"",
+  "x = 1\n# a comment at the margin",
+  "x = 1¶        # a deep comment\n",
+  "if x:¶    y()¶else: z()",
+  "try:¶    y()¶except E:¶    pass",
+  "match x:¶    case 1: pass",
+  "def test_nested(): pass",
+  "class TestNested:¶    def test_in(self):¶        pass",
+);
+const indented = (block: string) => `¶${block}`.replaceAll("¶", "¶    ");
+const func = fc
+  .tuple(
+    fc.constantFrom("", "@mark(\n1)¶", "@a.b¶"),
+    fc.constantFrom("def test_a(x)", "async def test_é(\nx: ':' = (1,),\n) -> T", "def helper()"),
+    fc.array(statement, { maxLength: 4 }),
+  )
+  .map(
+    ([decorator, header, body]) =>
+      `${decorator}${header}:${body.length ? indented(body.join("¶")) : " pass"}`,
+  );
+const { block } = fc.letrec<{ block: string; item: string }>((tie) => ({
+  block: fc.array(tie("item"), { minLength: 1, maxLength: 4 }).map((items) => items.join("¶")),
+  item: fc.oneof(
+    { maxDepth: 2 },
+    func,
+    statement,
+    fc
+      .tuple(fc.constantFrom("class TestA:", "class B(TestCase):", "if x:"), tie("block"))
+      .map(([head, body]) => head + indented(body)),
+  ),
+}));
+
+test("the abridged text gives exactly the positions of the full parse", async () => {
+  let shortened = 0;
+  await fc.assert(
+    fc.asyncProperty(
+      block,
+      fc.constantFrom("\n", "\r\n"),
+      fc.constantFrom("\n", ""),
+      async (code, newline, end) => {
+        const text = (code.replaceAll("¶", "\n") + end).replaceAll("\n", newline);
+        if ((abridge(text)?.length ?? text.length) < text.length) shortened++;
+        expect((await outline(text, abridge)).positions).toEqual((await outline(text)).positions);
+      },
+    ),
+    { seed: 20, numRuns: 400 },
+  );
+  expect(shortened).toBeGreaterThan(100);
+});
+
+test.for(["x = 'open\n", "x = (\n", "x = )\n", "def a():\n\tpass\ndef b():\n  pass\n", "\fdef a(): pass\n"])(
+  "it gives up on %j",
+  (text) => expect(abridge(text)).toBeUndefined(),
+);

@@ -1,0 +1,92 @@
+import { dedent, expect, test, which } from "../support/index.ts";
+import { bareVenv, INI, withPython } from "./support.ts";
+
+const ONE_TEST = { ...INI, "test_a.py": "def test_a(): pass\n" };
+const UNTOUCHED = "· test_a.py\n  · test_a";
+
+test("a missing pytest names the interpreter, and gives no status", async ({ editor, project }) => {
+  project.write(ONE_TEST);
+  const python = bareVenv(project.path(".venv"));
+  await editor.run("test_a.py");
+  expect(await editor.messages()).toContain(
+    `pytest is not installed for ${python}. Install it, or set builtin.python.python.`,
+  );
+  expect(await editor.tree()).toBe(UNTOUCHED);
+  expect(await editor.lua("return #probe.finals")).toBe(1);
+});
+
+test("a missing interpreter is named", async ({ editor, project }) => {
+  project.write(ONE_TEST);
+  await editor.start(withPython('python = "nowhere/python"'));
+  await editor.run("test_a.py");
+  expect(await editor.messages()).toContain("The interpreter nowhere/python was not found");
+  await editor.lua("probe.setup({ node = ... }); vim.env.PATH = '/nowhere'", which("node"));
+  await editor.run("test_a.py");
+  expect(await editor.messages()).toContain("No Python interpreter was found");
+  expect(await editor.tree()).toBe(UNTOUCHED);
+});
+
+test("an argument that pytest refuses is shown, and gives no status", async ({ editor, project }) => {
+  project.write(ONE_TEST);
+  await editor.run("test_a.py", { extra_args: ["--no-such-flag"] });
+  expect(await editor.messages()).toContain("unrecognized arguments: --no-such-flag");
+  expect(await editor.tree()).toBe(UNTOUCHED);
+});
+
+test("one broken file hides no other, and mending it clears the error", async ({ editor, project }) => {
+  project.write({
+    ...ONE_TEST,
+    "test_import.py": "import os\nimport missing\ndef test_i(): pass\n",
+    "test_skip.py": "import pytest\npytest.importorskip('missing')\ndef test_k(): pass\n",
+    "test_syntax.py": "def test_s(): pass\nx = = 1\n",
+  });
+  await editor.run({ suite: true });
+  expect(await editor.tree()).toBe(
+    dedent(`
+      ✓ test_a.py
+        ✓ test_a
+      ✗ test_import.py
+        · test_i
+      - test_skip.py
+        · test_k
+      ✗ test_syntax.py
+        · test_s`),
+  );
+  expect(await editor.messages()).toContain(
+    "test_import.py:2 and 1 more could not be run: ModuleNotFoundError: No module named 'missing'",
+  );
+  await editor.run("test_syntax.py::test_s");
+  expect(await editor.messages()).toContain("test_syntax.py:2 could not be run: SyntaxError: invalid syntax");
+  const problems = "return select(2, next(require('neotest.mirror').suites)).problems";
+  expect(await editor.lua(problems)).toEqual({
+    [project.path("test_syntax.py")]: expect.stringContaining("line 2"),
+  });
+
+  project.write({ "test_syntax.py": "def test_s(): pass\n" });
+  await editor.run("test_syntax.py::test_s");
+  expect(await editor.tree()).toContain("✓ test_syntax.py\n  ✓ test_s");
+  await editor.run("test_skip.py::test_k");
+  expect(await editor.tree()).toContain("- test_skip.py\n  · test_k");
+});
+
+test("a broken conftest.py fails the file with pytest's message", async ({ editor, project }) => {
+  project.write({ ...ONE_TEST, "conftest.py": "import missing\n" });
+  await editor.run("test_a.py::test_a");
+  expect(await editor.tree()).toBe("✗ test_a.py\n  · test_a");
+  expect(await editor.messages()).toContain("No module named 'missing'");
+});
+
+test("a file with no tests, or no test file at all, says why", async ({ editor, project }) => {
+  project.write({ ...INI, "test_empty.py": "x = 1\n", "util.py": "", "notes.org": "" });
+  for (const file of ["test_empty.py", "util.py", "notes.org", "test_unsaved.py"]) {
+    await editor.open(file);
+    await editor.run();
+  }
+  expect((await editor.messages()).split("\n")).toEqual([
+    expect.stringContaining("No test ran for test_empty.py"),
+    expect.stringContaining("python left it (its name does not match python_files (test_*.py *_test.py))"),
+    expect.stringContaining("no adapter handles this kind of file"),
+    expect.stringContaining("test_unsaved.py is not on disk. Save it first."),
+  ]);
+  expect(await editor.tree()).toBe("· test_empty.py");
+});
