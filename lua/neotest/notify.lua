@@ -1,11 +1,20 @@
 -- Messages for the user. Each also goes to the log.
 local M = {}
 
+---One fault often stops several steps of a request, and is shown once.
+---@type table<string, true>
+local queued = {}
+
 ---@param level "info"|"warn"|"error"
 ---@return fun(text: string)
 local function at(level)
   return function(text)
+    if queued[text] then
+      return
+    end
+    queued[text] = true
     vim.schedule(function()
+      queued[text] = nil
       require("neotest.logging")[level](text)
       vim.notify("neotest: " .. text:gsub("%z", "^@"), vim.log.levels[level:upper()], {
         title = "Neotest",

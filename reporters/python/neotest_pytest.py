@@ -59,7 +59,7 @@ def text_of(report: Any) -> str:
 
 
 def captured_in(report: pytest.TestReport) -> str:
-    return "".join(f"--- {title} ---\n{content.rstrip()}\n" for title, content in report.sections)
+    return "".join(f"--- {title} ---\n{clip(content).rstrip()}\n" for title, content in report.sections)
 
 
 def subtest_name(context: Any) -> str:

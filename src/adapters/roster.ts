@@ -24,7 +24,6 @@ export interface RosterServices {
 
 /** The adapters in force under one set of options and config files. */
 export class Roster {
-  readonly files = new ProjectFiles();
   private readonly instances = new Map<string | number, NamedAdapter>();
   private readonly byProject = new Map<ProjectSettings, NamedAdapter[]>();
 
@@ -32,6 +31,7 @@ export class Roster {
     readonly settings: Settings,
     readonly cwd: string,
     private readonly services: RosterServices,
+    readonly files: ProjectFiles = new ProjectFiles(),
   ) {}
 
   /** The adapters that may take a path, in order of rank. */
@@ -51,6 +51,14 @@ export class Roster {
   /** The same adapters with nothing remembered. */
   renewed(settings: Settings = this.settings, cwd: string = this.cwd): Roster {
     return new Roster(settings, cwd, this.services);
+  }
+
+  /** The same adapters, of which only these start afresh. */
+  forgetting(adapters: NamedAdapter[]): Roster {
+    const roster = new Roster(this.settings, this.cwd, this.services, this.files);
+    for (const [key, known] of this.instances)
+      if (!adapters.includes(known)) roster.instances.set(key, known);
+    return roster;
   }
 
   private fromEditor(handle: number, name: string): NamedAdapter {

@@ -17,6 +17,8 @@ export interface Scope {
 export interface ScanServices {
   gate: Gate;
   loader: Loader;
+  /** Called before any file is parsed. */
+  claimed(walked: Walked, taken: Map<string, Taken>): void;
   filterDirs(root: string, dirs: { name: string; rel_path: string }[]): Promise<boolean[]>;
 }
 
@@ -71,6 +73,8 @@ export async function scan(
     if (!byAdapter.has(claim.owner.name)) byAdapter.set(claim.owner.name, []);
     byAdapter.get(claim.owner.name)?.push([file, claim]);
   }
+
+  services.claimed(walked, taken);
 
   // Each adapter has its own queue, so that a slow one holds up no other.
   const drain = async (queue: Iterator<[string, Taken]> & Iterable<[string, Taken]>): Promise<void> => {

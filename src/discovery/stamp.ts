@@ -14,7 +14,11 @@ export function statOf(file: string): Stats | undefined {
  */
 export function stampOf(stats: Stats | undefined): string | undefined {
   if (!stats) return undefined;
-  const clockStepMs = stats.ctimeMs % 1000 === 0 ? 2000 : 20;
-  if (Math.abs(Date.now() - stats.ctimeMs) < clockStepMs) return undefined;
+  if (Math.abs(Date.now() - stats.ctimeMs) < clockStepMs(stats)) return undefined;
   return `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`;
+}
+
+/** How coarse the file system's times may be. */
+export function clockStepMs(stats: Stats): number {
+  return stats.ctimeMs % 1000 === 0 ? 2000 : 20;
 }

@@ -1,5 +1,6 @@
 import { parentPort } from "node:worker_threads";
 import { BUILTIN_ADAPTERS } from "../adapters/registry.ts";
+import { SYMBOLS, symbolSyntax } from "../adapters/shared/symbols.ts";
 import { messageOf } from "../adapters/shared/text.ts";
 import type { ParseAnswer, ParseJob } from "./job.ts";
 import { Outliner } from "./outliner.ts";
@@ -8,7 +9,10 @@ const outliner = new Outliner(__dirname);
 
 async function answer(job: ParseJob): Promise<ParseAnswer> {
   try {
-    const syntax = BUILTIN_ADAPTERS.find(({ name }) => name === job.adapter)?.syntax;
+    const syntax =
+      job.adapter === SYMBOLS
+        ? symbolSyntax
+        : BUILTIN_ADAPTERS.find(({ name }) => name === job.adapter)?.syntax;
     if (!syntax) throw new Error(`the ${job.adapter} adapter has no syntax`);
     return { outline: JSON.stringify(await outliner.outline(job, syntax)) };
   } catch (error) {

@@ -13,12 +13,14 @@ import { covers, type ScanServices, type Scope, scan } from "./scanner.ts";
 import { isInstalledFile } from "./skip.ts";
 import { statOf } from "./stamp.ts";
 import { type Suite, type Suites, suiteId } from "./suites.ts";
+import type { Walked } from "./walk.ts";
 
 export interface WorkspaceServices extends Pick<ScanServices, "filterDirs"> {
   warn(message: string): void;
 }
 
 const URGENT_HOLD_MS = 1000;
+const NEW_FOLDERS_WATCHED = 50;
 /** Past this many changes at once, as in a branch switch, one search of everything is cheaper. */
 const CHANGES_FOR_FULL_SCAN = 50;
 
@@ -31,7 +33,8 @@ export class Workspace {
   /** Files that the user opened or asked for, which stay listed even where no search would find them. */
   private readonly requested = new Set<string>();
   private readonly scans = new Set<{ only: string; done: Promise<void> }>();
-  private readonly folders = new FolderWatch((paths) => this.changed(paths));
+  private readonly folders = new FolderWatch((paths) => this.absorb(paths));
+  private readonly startedAt = Date.now();
   private readonly warnings = new Set<string>();
 
   constructor(
@@ -71,6 +74,7 @@ export class Workspace {
     const release = this.gate.hold(URGENT_HOLD_MS);
     try {
       const { claims } = this;
+      const readAt = Date.now();
       const answers = statOf(file)?.isFile() ? await claims.ask(file) : [];
       const claim = claims.winner(answers);
       if (!claim) {
@@ -80,7 +84,7 @@ export class Workspace {
       }
       this.requested.add(file);
       const suite = await this.loader.load(file, claim, true);
-      if (suite) this.adopt(file, claim);
+      if (suite) this.adopt(file, claim, readAt);
       return { suite, answers };
     } finally {
       release();
@@ -96,12 +100,9 @@ export class Workspace {
 
   /** Waits until the files at and below a folder are as on disk. */
   async settle(dir: string): Promise<void> {
-    const overlapping = (): Promise<void>[] =>
-      [...this.scans]
-        .filter(({ only }) => isWithin(only, dir) || isWithin(dir, only))
-        .map(({ done }) => done);
-    if (overlapping().length > 0) await Promise.all(overlapping());
-    else await this.rescan(dir);
+    const underWay = [...this.scans].filter(({ only }) => isWithin(only, dir) || isWithin(dir, only));
+    await Promise.all(underWay.map(({ done }) => done));
+    if (!underWay.some(({ only }) => isWithin(dir, only))) await this.rescan(dir);
   }
 
   /** Settles when no search is under way. */
@@ -111,28 +112,44 @@ export class Workspace {
 
   /** Something changed on disk at these paths. */
   changed(paths: string[]): void {
-    const { roster } = this.claims;
-    roster.files.forget();
-    const isConfig = (file: string): boolean =>
-      roster.at(file).some(({ adapter }) => adapter.configFiles?.test(path.basename(file)));
-    if (paths.some(isConfig)) void this.refresh(roster.renewed());
-    else if (paths.length > CHANGES_FOR_FULL_SCAN || paths.some(isIgnoreFile)) void this.refresh();
-    else for (const changed of paths) void this.rescan(changed, true);
+    for (const changed of paths) this.folders.note(changed);
   }
 
-  private async rescan(only: string, watchAll = false): Promise<void> {
+  private async absorb(paths: string[]): Promise<void> {
+    const { roster } = this.claims;
+    roster.files.forget();
+    const reconfigured = paths.flatMap((file) =>
+      roster.at(file).filter(({ adapter }) => adapter.configFiles?.test(path.basename(file))),
+    );
+    if (reconfigured.length > 0) await this.refresh(roster.forgetting(reconfigured));
+    else if (paths.length > CHANGES_FOR_FULL_SCAN || paths.some(isIgnoreFile)) await this.refresh();
+    // Each is also looked at by itself, which is what gets a new, still empty folder watched.
+    const folders = paths.filter(
+      (changed) => paths.length <= CHANGES_FOR_FULL_SCAN || statOf(changed)?.isDirectory(),
+    );
+    await Promise.all(folders.map((changed) => this.rescan(changed)));
+  }
+
+  private async rescan(only: string): Promise<void> {
     const scopes = [...this.scopes.values()].filter(({ dir }) => isWithin(only, dir) || isWithin(dir, only));
     await Promise.all([
-      ...scopes.map((scope) => this.search(scope, isWithin(only, scope.dir) ? only : scope.dir, watchAll)),
+      ...scopes.map((scope) => this.search(scope, isWithin(only, scope.dir) ? only : scope.dir)),
       ...[...this.requested].filter((file) => isWithin(file, only)).map((file) => this.load(file)),
     ]);
   }
 
-  private search(scope: Scope, only: string = scope.dir, watchAll = false): Promise<void> {
+  private search(scope: Scope, only: string = scope.dir): Promise<void> {
     return this.track(only, async () => {
       const { claims, loader, gate } = this;
       const began = loader.now();
-      const found = await scan(scope, only, claims, { gate, loader, filterDirs: this.services.filterDirs });
+      const readAt = Date.now();
+      const claimed = (walked: Walked, taken: Map<string, Taken>): void => this.watch(walked, taken, readAt);
+      const found = await scan(scope, only, claims, {
+        gate,
+        loader,
+        claimed,
+        filterDirs: this.services.filterDirs,
+      });
       // Under newer adapters another search has begun, and knows better.
       if (claims !== this.claims) return;
       for (const { path: dir, code } of found.unreadable) {
@@ -145,16 +162,24 @@ export class Workspace {
           if (!kept && !(this.requested.has(file.path) && statOf(file.path))) loader.remove(file.path);
         }
       }
-      // A new folder may get its first test in a moment, so it is watched while it has none.
-      for (const dir of watchAll ? found.folders : found.folders.slice(0, 1)) this.folders.add(dir);
-      const lastInFolder = new Map([...found.taken].map((entry) => [path.dirname(entry[0]), entry]));
-      for (const [file, claim] of lastInFolder.values()) this.adopt(file, claim);
     });
   }
 
+  private watch({ folders }: Walked, taken: Map<string, Taken>, readAt: number): void {
+    const lastInFolder = new Map([...taken].map((entry) => [path.dirname(entry[0]), entry]));
+    for (const [file, claim] of lastInFolder.values()) this.adopt(file, claim, readAt);
+    // A folder made since the start may get its first test in a moment, so it is watched while it has none.
+    const [top] = folders;
+    const isNew = top !== undefined && (statOf(top)?.birthtimeMs ?? 0) > this.startedAt;
+    for (const dir of folders.slice(0, isNew ? NEW_FOLDERS_WATCHED : Number(this.scopes.has(top ?? "")))) {
+      this.folders.add(dir, readAt);
+    }
+  }
+
   /** Watches the way to a test file, and searches the rest of its project if nothing does yet. */
-  private adopt(file: string, { owner, root }: Taken): void {
-    for (const dir of foldersUpFrom(path.dirname(file))) if (isWithin(dir, root)) this.folders.add(dir);
+  private adopt(file: string, { owner, root }: Taken, readAt: number): void {
+    for (const dir of foldersUpFrom(path.dirname(file)))
+      if (isWithin(dir, root)) this.folders.add(dir, readAt);
     for (const scope of this.widen(root, suiteId(owner.name, root))) void this.search(scope);
   }
 

@@ -2,6 +2,7 @@ import type { Command, RunSpec } from "../adapters/contract.ts";
 import type { RunnerEvent } from "../adapters/events.ts";
 import { messageOf } from "../adapters/shared/text.ts";
 import type { TreeNode } from "../tree/node.ts";
+import type { Result } from "../tree/types.ts";
 import type { Ledger, Speaker } from "./ledger.ts";
 import { LineSplitter } from "./lines.ts";
 import { OutputLog } from "./output-log.ts";
@@ -11,7 +12,7 @@ import type { ProcessSinks } from "./types.ts";
 export class Execution implements Speaker {
   readonly log: OutputLog;
   readonly unfinished = new Set<TreeNode>();
-  readonly reported = new Set<TreeNode>();
+  readonly reported = new Map<TreeNode, Result>();
   private readonly lines: LineSplitter;
   private readerFailed = false;
 

@@ -1,9 +1,10 @@
 import type { Outcome, Report } from "../adapters/contract.ts";
 import { isWithin, realPath } from "../adapters/shared/paths.ts";
+import { draftId } from "../tree/ids.ts";
 import { fileOf, filesOf, lineage, subtree } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { PositionTree } from "../tree/position-tree.ts";
-import type { Draft, Position } from "../tree/types.ts";
+import type { Draft, Position, Result } from "../tree/types.ts";
 import { toResult } from "./results.ts";
 import type { RunFiles } from "./run-files.ts";
 
@@ -14,8 +15,8 @@ export interface Speaker {
   print(text: string): void;
   /** Tests that have started and have no result yet. */
   readonly unfinished: Set<TreeNode>;
-  /** What it has given a result for. */
-  readonly reported: Set<TreeNode>;
+  /** What it has said, whether or not a later run has overruled it. */
+  readonly reported: Map<TreeNode, Result>;
 }
 
 /** One run's effect on a tree: what still runs, what was reported, and what was left out. */
@@ -25,7 +26,9 @@ export class Ledger implements Report {
   private readonly pending = new Set<TreeNode>();
   private readonly seen = new Set<TreeNode>();
   private readonly hashes = new Map<string, string | undefined>();
+  private readonly outlined = new Map<string, TreeNode>();
   private open = true;
+  private anyFailed = false;
 
   /** `run` is 0 for a collection, which only adds children. */
   constructor(
@@ -47,6 +50,7 @@ export class Ledger implements Report {
     for (const target of this.targets) {
       for (const node of subtree(target)) {
         this.tree.setOwn(node, undefined);
+        if (!node.learned) this.outlined.set(node.id, node);
         if (node.children.length === 0) this.hold(node);
       }
       // An import or build error above the target is about to be confirmed or disproved.
@@ -72,6 +76,10 @@ export class Ledger implements Report {
 
   child(parent: Position, draft: Omit<Draft, "range" | "children">): Position {
     const above = parent as TreeNode;
+    const id = draftId(above.id, draft);
+    // A test that was edited away during the run must not come back as a learned one.
+    const removed = this.tree.get(id) ? undefined : this.outlined.get(id);
+    if (removed) return removed;
     const count = above.children.length;
     const node = this.tree.learn(above, draft);
     this.see(node);
@@ -95,13 +103,14 @@ export class Ledger implements Report {
     const { speaker } = this;
     if (this.run === 0 || !this.open) return;
     speaker?.unfinished.delete(node);
-    speaker?.reported.add(node);
     this.reported.add(node);
     this.see(node);
     this.release(node);
+    const result = toResult(node, outcome);
+    speaker?.reported.set(node, result);
+    this.anyFailed ||= result.status === "failed";
     // Where runs overlap, the one that began later has the last word.
     if (node.own && node.own.run > this.run) return;
-    const result = toResult(node, outcome);
     result.output = this.outputFor(node, outcome, result.short);
     if (this.edited(node)) result.stale = true;
     this.tree.setOwn(node, { result, run: this.run, processOutput: speaker?.outputPath });
@@ -113,12 +122,11 @@ export class Ledger implements Report {
 
   /** A process got to its end: what it did not report under its targets is not going to run. */
   complete(targets: readonly TreeNode[], dropUnreported: boolean): void {
-    const anyFailed = [...this.reported].some((node) => node.own?.result.status === "failed");
     for (const target of targets) {
       for (const node of subtree(target)) {
-        if (!this.tree.holds(node) || node.own || (this.run === 0 && this.edited(node))) continue;
+        if (!this.tree.holds(node) || node.own || this.edited(node)) continue;
         // After a failure the runner may have stopped early, so silence about a whole parent proves nothing.
-        const parentRan = (node.parent && this.seen.has(node.parent)) || (!anyFailed && this.run > 0);
+        const parentRan = (node.parent && this.seen.has(node.parent)) || (!this.anyFailed && this.run > 0);
         const gone = node.learned && node !== target && !this.seen.has(node) && parentRan;
         if (gone && dropUnreported && this.seen.size > 0) this.tree.remove(node);
         else if (this.run > 0) this.tree.omit(node);
@@ -130,6 +138,8 @@ export class Ledger implements Report {
   end(): void {
     this.open = false;
     for (const node of this.pending) this.release(node);
+    this.speaker = undefined;
+    this.outlined.clear();
     this.seen.clear();
     this.hashes.clear();
   }

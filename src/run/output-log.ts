@@ -2,13 +2,17 @@ import { closeSync, openSync, writeFileSync } from "node:fs";
 import { stripVTControlCharacters } from "node:util";
 import { messageOf } from "../adapters/shared/text.ts";
 
-const TAIL_BYTES = 16 * 1024;
+const TAIL_BYTES = 64 * 1024;
+/** The temporary folder may be in memory. Past this, only the end of the output is added, at the end. */
+const MAX_BYTES = 256 * 2 ** 20;
 
 /** A process's output, on disk as it comes. Only its end is kept in memory. */
 export class OutputLog {
   private descriptor?: number;
   private recent: Buffer[] = [];
   private recentBytes = 0;
+  private written = 0;
+  private unwritten = 0;
 
   constructor(
     readonly path: string,
@@ -24,12 +28,8 @@ export class OutputLog {
       this.recent = [Buffer.concat(this.recent).subarray(-TAIL_BYTES)];
       this.recentBytes = TAIL_BYTES;
     }
-    try {
-      if (this.descriptor !== undefined) writeFileSync(this.descriptor, chunk);
-    } catch (error) {
-      this.close();
-      this.warn(`The rest of the output cannot be saved to ${this.path}: ${messageOf(error)}`);
-    }
+    if (this.written < MAX_BYTES) this.save(chunk);
+    else this.unwritten += chunk.length;
   }
 
   /** The end of the output as plain text. */
@@ -39,6 +39,23 @@ export class OutputLog {
   }
 
   close(): void {
+    const kept = Math.min(this.unwritten, TAIL_BYTES);
+    if (this.unwritten > kept) this.save(Buffer.from(`\r\n… ${this.unwritten - kept} bytes left out …\r\n`));
+    if (kept > 0) this.save(Buffer.concat(this.recent).subarray(-kept));
+    this.closeFile();
+  }
+
+  private save(chunk: Buffer): void {
+    try {
+      if (this.descriptor !== undefined) writeFileSync(this.descriptor, chunk);
+      this.written += chunk.length;
+    } catch (error) {
+      this.closeFile();
+      this.warn(`The rest of the output cannot be saved to ${this.path}: ${messageOf(error)}`);
+    }
+  }
+
+  private closeFile(): void {
     if (this.descriptor !== undefined) closeSync(this.descriptor);
     this.descriptor = undefined;
   }

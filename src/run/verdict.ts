@@ -3,9 +3,11 @@ import path from "node:path";
 import type { Exit, RunSpec } from "../adapters/contract.ts";
 import { fileOf } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
+import type { Result } from "../tree/types.ts";
 import type { Ledger, Speaker } from "./ledger.ts";
 
 const TAIL_LINES = 12;
+const TAIL_CHARACTERS = 1500;
 
 /**
  * Settles what a process's end means for the positions that it did not report, so that a runner which
@@ -19,9 +21,9 @@ export function judge(
   filtered: boolean,
 ): string | undefined {
   const { targets, unfinished, reported } = speaker;
-  const failures = [...reported].filter((node) => node.own?.result.status === "failed");
+  const failures = [...reported].filter(([, { status }]) => status === "failed");
   const died = !(spec.normalExitCodes ?? [0, 1]).includes(exit.code) || unfinished.size > 0;
-  const tail = exit.tail.split("\n").slice(-TAIL_LINES).join("\n");
+  const tail = exit.tail.split("\n").slice(-TAIL_LINES).join("\n").slice(-TAIL_CHARACTERS);
   const ending = `${path.basename(spec.command[0] ?? "The runner")} ${describeExit(exit.code)}`;
 
   if (died || (exit.code !== 0 && failures.length === 0)) {
@@ -52,14 +54,11 @@ function describeExit(code: number): string {
   return signal ? `was ended by ${signal}` : `exited with code ${code}`;
 }
 
-function describeBrokenFiles(failures: TreeNode[]): string | undefined {
-  const broken = failures.filter(
-    ({ type, own }) => own?.result.errored && (type === "file" || type === "dir"),
-  );
-  const [first] = broken;
-  if (!first) return undefined;
-  const error = first.own?.result.errors?.[0];
-  const place = error?.line === undefined ? first.name : `${first.name}:${error.line + 1}`;
+function describeBrokenFiles(failures: [TreeNode, Result][]): string | undefined {
+  const broken = failures.filter(([{ type }, { errored }]) => errored && (type === "file" || type === "dir"));
+  if (!broken[0]) return undefined;
+  const [{ name }, { errors: [error] = [] }] = broken[0];
+  const place = error?.line === undefined ? name : `${name}:${error.line + 1}`;
   const others = broken.length > 1 ? ` and ${broken.length - 1} more` : "";
   const cause = error?.message.trim().split("\n")[0] ?? "see its output";
   return `${place}${others} could not be run: ${cause}. Mend that first; :Neotest output has the rest.`;

@@ -106,6 +106,7 @@ export class PositionTree {
 
   omit(node: TreeNode): void {
     node.omitted = true;
+    this.observer.learned(node);
     this.invalidate(node);
   }
 

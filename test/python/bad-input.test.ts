@@ -12,7 +12,7 @@ test("a missing pytest names the interpreter, and gives no status", async ({ edi
     `pytest is not installed for ${python}. Install it, or set builtin.python.python.`,
   );
   expect(await editor.tree()).toBe(UNTOUCHED);
-  expect(await editor.lua("return #probe.finals")).toBe(1);
+  expect(await editor.finishedRuns()).toBe(1);
 });
 
 test("a missing interpreter is named", async ({ editor, project }) => {
@@ -57,10 +57,7 @@ test("one broken file hides no other, and mending it clears the error", async ({
   );
   await editor.run("test_syntax.py::test_s");
   expect(await editor.messages()).toContain("test_syntax.py:2 could not be run: SyntaxError: invalid syntax");
-  const problems = "return select(2, next(require('neotest.mirror').suites)).problems";
-  expect(await editor.lua(problems)).toEqual({
-    [project.path("test_syntax.py")]: expect.stringContaining("line 2"),
-  });
+  expect(await editor.problems()).toEqual({ "test_syntax.py": expect.stringContaining("line 2") });
 
   project.write({ "test_syntax.py": "def test_s(): pass\n" });
   await editor.run("test_syntax.py::test_s");

@@ -127,7 +127,7 @@ test.for([
   expect(await editor.output("test_inherited")).toContain("own words");
   expect(await editor.output("test_fails")).not.toContain("own words");
 
-  await editor.awaitTask('require("neotest.host").call("clear", {})');
+  await editor.host("clear");
   await editor.run(`${file}::test_word[a::b]`);
   const withResults = (await editor.rows()).filter((row) => row.result).map((row) => row.name);
   expect(withResults).toEqual(["test_word[a::b]"]);

@@ -65,7 +65,7 @@ test("unittest reports tests, subtests, fixtures and broken modules", async ({ e
   expect((await editor.position("test_broken.py"))?.result?.errors).toMatchObject([{ line: 1 }]);
   expect(await editor.output("test_passes")).toBe("own words\n");
 
-  await editor.awaitTask('require("neotest.host").call("clear", {})');
+  await editor.host("clear");
   await editor.run("src/pkg/tests.py::Sums::test_sub::(n=1)");
   const ran = (await editor.rows()).filter((row) => row.type === "test" && row.result).map((row) => row.name);
   expect(ran).toEqual(["test_sub", "(n=1)", "(n=2)"]);

@@ -18,6 +18,8 @@ export interface StartOptions {
   runtimepath?: string[];
   /** Another copy of this plugin. */
   plugin?: string;
+  /** A command that starts Neovim, such as a sandbox. */
+  wrapper?: string[];
 }
 
 export interface Row {
@@ -71,7 +73,8 @@ export class Editor {
     args.push("--cmd", "lua vim.opt.runtimepath:prepend(vim.json.decode(vim.env.TEST_RUNTIMEPATH))");
     // The build and the tool caches must not follow XDG_CACHE_HOME, or every test would compile from cold.
     const GOCACHE = process.env.GOCACHE ?? path.join(ROOT, ".tools", "go-cache");
-    this.process = spawn(process.env.NVIM_BIN ?? "nvim", args, {
+    const [program = "", ...before] = [...(options.wrapper ?? []), process.env.NVIM_BIN ?? "nvim"];
+    this.process = spawn(program, [...before, ...args], {
       cwd: this.project.path(options.cwd ?? "."),
       env: {
         ...Object.fromEntries([...inherited, ...xdg]),
@@ -143,6 +146,16 @@ export class Editor {
     if (outcome !== true) throw new Error(String(outcome));
   };
 
+  /** Calls one of the host's methods. */
+  host = async <Value = unknown>(method: string, params: object = {}): Promise<Value> => {
+    const call = "local err; err, probe.answer = require('neotest.host').call(...); assert(not err, err)";
+    await this.awaitTask(call, method, params);
+    return this.lua("return probe.answer");
+  };
+
+  /** How many runs have ended. */
+  finishedRuns = (): Promise<number> => this.lua("return #probe.finals");
+
   /** Every position of every suite, parents first. */
   rows = async (): Promise<Row[]> => Object.values(JSON.parse(await this.lua("return probe.rows()")));
 
@@ -168,6 +181,14 @@ export class Editor {
         return `${"  ".repeat(names.length - 2)}${mark} ${name}`;
       })
       .join("\n");
+
+  /** Discovery's problems, by the file's name. */
+  problems = (): Promise<Record<string, string>> =>
+    this.lua(`local found = vim.empty_dict()
+      for _, suite in pairs(require("neotest.mirror").suites) do
+        for file, problem in pairs(suite.problems) do found[vim.fs.basename(file)] = problem end
+      end
+      return found`);
 
   /** What was given to `vim.notify`, a message a line. */
   messages = (): Promise<string> => this.lua("return table.concat(probe.messages, '\\n')");

@@ -19,6 +19,10 @@ local M = {}
 local link
 local last_token, last_call = 0, 0
 
+---The output files of a host that was killed. Its results point to them until the next host starts.
+---@type string?
+local abandoned_dir
+
 ---@param to neotest.HostLink
 ---@param message table
 local function send(to, message)
@@ -37,6 +41,7 @@ local function close(ended, reason)
     return
   end
   if reason then
+    abandoned_dir = ended.temp_dir
     notify.error(reason)
   end
   require("neotest.mirror").halt()
@@ -118,6 +123,10 @@ function M.start()
     return false
   end
   link = { token = token, job = job, temp_dir = temp_dir, calls = {}, watchdog = watchdog_for(token) }
+  if abandoned_dir then
+    vim.fn.delete(abandoned_dir, "rf")
+    abandoned_dir = nil
+  end
   M.configure()
   require("neotest.client.startup").host_starting()
   return true

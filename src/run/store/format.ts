@@ -8,6 +8,8 @@ export interface StoredPosition {
   /** Set for a position that only a run or a collection can find. */
   learned?: { parent: string; type: "namespace" | "test"; name: string; data?: JsonObject };
   result?: Result;
+  /** The last run that covered it left it out. */
+  omitted?: boolean;
 }
 
 export interface StoredFile {

@@ -35,11 +35,12 @@ export class ResultStore {
     const { unrestored } = this.storeOf(suite);
     const { tree } = suite;
     this.restoring = true;
-    for (const { id, learned, result } of unrestored.get(file.path)?.positions ?? []) {
+    for (const { id, learned, result, omitted } of unrestored.get(file.path)?.positions ?? []) {
       const parent = learned && tree.get(learned.parent);
       const node =
         learned && parent?.path === file.path ? tree.learn(parent, { ...learned, id }) : tree.get(id);
       if (node && result && !node.own) tree.setOwn(node, { result: { ...result, stale: true }, run: 0 });
+      if (node && omitted) tree.omit(node);
     }
     this.restoring = false;
     unrestored.delete(file.path);
@@ -110,7 +111,7 @@ function merge(files: Map<string, StoredFile>, suite: Suite, changed: Map<string
     const positions = new Map(files.get(file)?.positions.map((position) => [position.id, position]));
     for (const id of ids) {
       const node = suite.tree.get(id);
-      if (node && (node.own || node.learned)) positions.set(id, toStored(node));
+      if (node && (node.own || node.learned || node.omitted)) positions.set(id, toStored(node));
       else positions.delete(id);
     }
     files.delete(file);
@@ -119,13 +120,14 @@ function merge(files: Map<string, StoredFile>, suite: Suite, changed: Map<string
   }
 }
 
-function toStored({ id, type, name, data, parent, learned, own }: TreeNode): StoredPosition {
+function toStored({ id, type, name, data, parent, learned, own, omitted }: TreeNode): StoredPosition {
   return {
     id,
     learned:
       learned && parent
         ? { parent: parent.id, type: type === "test" ? type : "namespace", name, data }
         : undefined,
+    omitted: omitted || undefined,
     // Output files end with the editor that made them.
     result: own && { ...own.result, output: undefined, stale: undefined },
   };

@@ -1,0 +1,140 @@
+import { readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { expect, ROOT, test } from "../support/index.ts";
+import { pluginCopy } from "../support/plugin-copy.ts";
+
+const FILES = { "pytest.ini": "[pytest]\n", "test_a.py": "def test_a(): pass\n" };
+const PASSED = "✓ test_a.py\n  ✓ test_a";
+
+test("loading the plugin and setup start no process", async ({ editor, project }) => {
+  project.write(FILES);
+  await editor.open("test_a.py");
+  expect(await editor.lua("return vim.api.nvim_get_proc_children(vim.fn.getpid())")).toEqual([]);
+});
+
+test("a missing Node is named", async ({ editor, project }) => {
+  project.write(FILES);
+  await editor.start({ setup: '{ node = "no-such-node" }' });
+  await editor.run("test_a.py");
+  expect(await editor.messages()).toBe(
+    "neotest: Node was not found as `no-such-node`. Install Node 20 or later, or set the `node` option.",
+  );
+});
+
+test("a plugin that is not built, or was updated and not rebuilt, says so", async ({
+  editor,
+  project,
+  scratch,
+}) => {
+  project.write(FILES);
+  const plugin = pluginCopy(scratch);
+  plugin.write({ "src/tree/types.ts": "// newer" });
+  await editor.start({ plugin: plugin.root });
+  await editor.run("test_a.py");
+  plugin.remove("dist");
+  await editor.run("test_a.py");
+  expect((await editor.messages()).split("\n")).toEqual([
+    `neotest: The plugin was updated but not rebuilt. Run \`npm ci\` in ${plugin.root}.`,
+    `neotest: The plugin is not built. Run \`npm ci\` in ${plugin.root}.`,
+  ]);
+});
+
+test("without the terminal module, runs use pipes", async ({ editor, project, scratch }) => {
+  project.write(FILES);
+  const plugin = pluginCopy(scratch);
+  plugin.remove("node_modules");
+  await editor.start({ plugin: plugin.root });
+  await editor.run("test_a.py");
+  expect(await editor.host("ping")).toMatchObject({ pty: false });
+  expect(await editor.tree()).toBe(PASSED);
+});
+
+test("the stock Node host loads the plugin after :UpdateRemotePlugins", async ({ editor, project }) => {
+  project.write(FILES);
+  const start = async () => {
+    await editor.start({ setup: '{ host = "shared" }' });
+    await editor.lua("vim.g.node_host_prog = ...", path.join(ROOT, "node_modules/neovim/bin/cli.js"));
+  };
+  await start();
+  await editor.run("test_a.py");
+  expect(await editor.messages()).toContain(":UpdateRemotePlugins");
+  await editor.command("silent UpdateRemotePlugins");
+  await editor.quit();
+
+  await start();
+  await editor.run("test_a.py");
+  expect(await editor.tree()).toBe(PASSED);
+  const { pid } = await editor.host<{ pid: number }>("ping");
+  expect(await editor.lua("return vim.fn.jobpid(vim.fn['remote#host#Require']('node'))")).toBe(pid);
+});
+
+test("the cache is used after a restart, but never for a changed file, query, grammar or config", async ({
+  editor,
+  project,
+  scratch,
+}) => {
+  project.write(FILES);
+  utimesSync(project.path("test_a.py"), 1, 1);
+  const plugin = pluginCopy(scratch);
+  const cache = path.join(editor.home, "CACHE/nvim/neotest/outlines-v1");
+  // Renaming the test in the cache shows whether the next start reads it from there.
+  const restart = async () => {
+    await editor.start({ plugin: plugin.root });
+    await editor.discover();
+    const tree = await editor.tree();
+    await editor.quit();
+    for (const shard of readdirSync(cache).map((name) => path.join(cache, name))) {
+      writeFileSync(shard, readFileSync(shard, "utf8").replace(/(name\\":\\")\w+/, "$1from_cache"));
+    }
+    return tree.split(" ").at(-1);
+  };
+  expect([await restart(), await restart()]).toEqual(["test_a", "from_cache"]);
+
+  const { size } = statSync(project.path("test_a.py"));
+  project.write({ "test_a.py": "def test_b(): pass\n" });
+  utimesSync(project.path("test_a.py"), 1, 1);
+  expect([statSync(project.path("test_a.py")).size, await restart()]).toEqual([size, "test_b"]);
+
+  const query = "queries/python/neotest-tests.scm";
+  const grammar = "dist/grammars/python.wasm";
+  for (const change of [
+    () => plugin.write({ [query]: `${plugin.read(query)}; changed\n` }),
+    () => plugin.write({ [grammar]: readFileSync(plugin.path(grammar)) }),
+    () => project.write({ "pytest.ini": "[pytest]\npython_functions = test_\n" }),
+    () => writeFileSync(path.join(cache, readdirSync(cache)[0] as string), "{damaged"),
+  ]) {
+    change();
+    expect(await restart()).toBe("test_b");
+  }
+});
+
+test("imports run one way, and only the registry and the host know adapters and Neovim", () => {
+  const layers = ["tree", "adapters", "discovery", "run", "watch", "host"];
+  const runners = readdirSync(path.join(ROOT, "src/adapters"), { withFileTypes: true })
+    .filter((entry) => entry.isDirectory() && !["shared", "lua"].includes(entry.name))
+    .map(({ name }) => path.join("adapters", name, path.sep));
+  const isRunner = (file: string) => runners.some((folder) => file.startsWith(folder));
+  const layerOf = (file: string) => layers.indexOf(file.split(path.sep)[0] as string);
+  const sources = readdirSync(path.join(ROOT, "src"), { recursive: true, encoding: "utf8" }).filter((file) =>
+    file.endsWith(".ts"),
+  );
+  const faults = sources.flatMap((file) =>
+    [
+      ...readFileSync(path.join(ROOT, "src", file), "utf8").matchAll(
+        /(?:from |import\()"(\.[^"]*\.ts|neovim|node:fs[^"]*)"/g,
+      ),
+    ]
+      .map(([, target = ""]) => (target.startsWith(".") ? path.join(path.dirname(file), target) : target))
+      .filter((target) => {
+        if (target === "neovim") return !file.startsWith("host");
+        if (target.startsWith("node:")) return file.startsWith("tree");
+        return (
+          layerOf(target) > layerOf(file) ||
+          (isRunner(target) && !isRunner(file) && !file.endsWith("registry.ts"))
+        );
+      })
+      .map((target) => `${file} imports ${target}`),
+  );
+  expect(sources.length).toBeGreaterThan(50);
+  expect(faults).toEqual([]);
+});

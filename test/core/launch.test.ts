@@ -1,0 +1,67 @@
+import { expect, test } from "vitest";
+import type { RunSpec } from "../../src/adapters/contract.ts";
+import { startPiped, terminalLauncher } from "../../src/run/launch.ts";
+import { LocalSite } from "../../src/run/local-site.ts";
+import { Run } from "../../src/run/run.ts";
+import { RunFiles } from "../../src/run/run-files.ts";
+import type { Launcher, RunArgs } from "../../src/run/types.ts";
+import { PositionTree } from "../../src/tree/position-tree.ts";
+import { test as withProject } from "../support/index.ts";
+
+const terminal = terminalLauncher(process.env, { width: 80, height: 24 });
+const pipes: Launcher = (command, onOutput) => startPiped(command, process.env, onOutput, onOutput);
+
+test.for([
+  ["a terminal", terminal],
+  ["pipes", pipes],
+] as const)("with %s, no output is lost when a process exits at once", async ([, launch]) => {
+  for (let attempt = 0; attempt < 20; attempt++) {
+    let size = 0;
+    const running = launch(
+      { command: ["sh", "-c", "head -c 60000 /dev/zero; exit 3"], cwd: "/" },
+      (chunk) => {
+        size += chunk.length;
+      },
+    );
+    expect({ ...(await running.ended), size }).toEqual({ code: 3, size: 60_000 });
+  }
+});
+
+withProject.for<[RunArgs["concurrent"], boolean, number]>([
+  [undefined, true, 3],
+  [undefined, false, 1],
+  [false, true, 1],
+  [2, true, 2],
+])(
+  "concurrent = %s, with the option %s, runs %i processes at once",
+  async ([concurrent, option, expected], { project }) => {
+    const { root } = project;
+    const tree = new PositionTree(root, { changed() {}, learned() {} });
+    let [running, most] = [0, 0];
+    const run = new Run(
+      1,
+      { id: "sh", root, tree, owner: { name: "sh", adapter: {} as never } },
+      [tree.root],
+      { concurrent },
+      {
+        site: new LocalSite({
+          pluginRoot: root,
+          root,
+          scratch: project.path("scratch"),
+          environment: process.env,
+        }),
+        files: new RunFiles(project.path("output")),
+        concurrent: option,
+        launcher: () => pipes,
+        notify: ({ type }) => {
+          running += type === "process_started" ? 1 : -1;
+          most = Math.max(most, running);
+        },
+        warn() {},
+      },
+    );
+    const spec: RunSpec = { command: ["true"], cwd: root };
+    await run.perform(async () => [spec, spec, spec]);
+    expect({ most, running }).toEqual({ most: expected, running: 0 });
+  },
+);

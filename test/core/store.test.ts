@@ -1,0 +1,100 @@
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { digest } from "../../src/adapters/shared/atomic-file.ts";
+import { StoreFile } from "../../src/run/store/store-file.ts";
+import { Editor, expect, Project, test } from "../support/index.ts";
+
+const FILES = {
+  "pytest.ini": "[pytest]\n",
+  "test_a.py":
+    "import pytest\n@pytest.mark.parametrize('n', [1, 2])\ndef test_n(n): assert n == 1\ndef test_b(): pass\n",
+};
+const RESTORED = "✗ test_a.py\n  ✗ test_n\n    ✓ test_n[1]\n    ✗ test_n[2]\n  ✓ test_b";
+
+const storeOf = ({ home, project }: Editor) =>
+  path.join(home, "STATE/nvim/neotest/results", `${digest(`python:${project.root}`)}.json`);
+
+test("results and learned cases of two editors survive a restart, marked stale, until cleared", async ({
+  editor,
+  project,
+}) => {
+  project.write(FILES);
+  const second = new Editor(project, editor.home);
+  await Promise.all([editor.discover(), second.discover()]);
+  await Promise.all([editor.run("test_a.py::test_n"), second.run("test_a.py::test_b")]);
+  await Promise.all([editor.quit(), second.quit()]);
+
+  await editor.discover();
+  expect(await editor.tree()).toBe(RESTORED);
+  const { result } = (await editor.position("test_n[2]")) ?? {};
+  expect(result).toMatchObject({
+    stale: true,
+    errors: [{ line: 2 }],
+    short: expect.stringContaining("assert"),
+  });
+  expect(result?.output).toBeUndefined();
+  await editor.run("test_a.py::test_n[1]");
+  expect((await editor.position("test_n[1]"))?.result?.stale).toBeUndefined();
+
+  await editor.host("clear");
+  await editor.quit();
+  await editor.discover();
+  expect(await editor.tree()).toBe(RESTORED.replace(/[✓✗]/g, "·"));
+});
+
+test("a store of format version 1 opens", async ({ editor, project }) => {
+  project.write(FILES);
+  const id = (name: string) => project.path(`test_a.py::${name}`);
+  const learned = (name: string) => ({ parent: id("test_n"), type: "test", name, data: { case: true } });
+  const positions = [
+    { id: id("test_n[1]"), learned: learned("test_n[1]"), result: { status: "passed", duration_ms: 1 } },
+    {
+      id: id("test_n[2]"),
+      learned: learned("test_n[2]"),
+      result: { status: "failed", errors: [{ message: "m", line: 2 }] },
+    },
+    { id: id("test_b"), result: { status: "passed" } },
+  ];
+  const stored = {
+    version: 1,
+    adapter: `python:${project.root}`,
+    files: [{ path: project.path("test_a.py"), positions }],
+  };
+  new Project(editor.home).write({ [storeOf(editor)]: JSON.stringify(stored) });
+  await editor.discover();
+  expect(await editor.tree()).toBe(RESTORED);
+});
+
+test.for([
+  '{"version":1,"files":[',
+  '{"version":1,"files":[{"path":"x","positions":[{"id":"x","result":{"status":"green"}}]}]}',
+  "null",
+])("a damaged store is set aside with a message: %s", async (text, { editor, project }) => {
+  project.write(FILES);
+  new Project(editor.home).write({ [storeOf(editor)]: text });
+  await editor.discover();
+  expect(await editor.messages()).toContain(`set aside as ${storeOf(editor)}.damaged`);
+  expect(readFileSync(`${storeOf(editor)}.damaged`, "utf8")).toBe(text);
+});
+
+test("a store from a newer release is left as it is", async ({ editor, project }) => {
+  project.write(FILES);
+  new Project(editor.home).write({ [storeOf(editor)]: '{"version":2}' });
+  await editor.run("test_a.py");
+  expect(await editor.messages()).toContain("its format is version 2");
+  await editor.quit();
+  expect(readFileSync(storeOf(editor), "utf8")).toBe('{"version":2}');
+});
+
+test("a store keeps the newest files that fit, and the folder the newest suites", ({ project }) => {
+  for (let index = 0; index < 200; index++) writeFileSync(project.path(`${index}.json`), "");
+  const store = new StoreFile(project.root, "suite", expect.fail);
+  const result = { status: "failed", short: "x".repeat(2 ** 20) } as const;
+  store.update((files) => {
+    for (let index = 0; index < 10; index++)
+      files.set(`${index}`, { path: `${index}`, positions: [{ id: "a", result }] });
+  });
+  expect([...store.read().keys()]).toEqual(["3", "4", "5", "6", "7", "8", "9"]);
+  expect(statSync(project.path(`${digest("suite")}.json`)).size).toBeLessThan(8 * 2 ** 20);
+  expect(readdirSync(project.root)).toHaveLength(200);
+});

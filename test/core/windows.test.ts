@@ -1,0 +1,40 @@
+import { expect, test } from "vitest";
+import { isWithin } from "../../src/adapters/shared/paths.ts";
+import { invocation, programCandidates } from "../../src/run/programs.ts";
+
+test("programs are looked for with Path and PATHEXT in any case", () => {
+  const env = { Path: "C:\\bin;D:\\my tools", PathExt: ".EXE;.CMD" };
+  expect(programCandidates("go", "C:\\p", env, "win32")).toEqual([
+    "C:\\bin\\go.exe",
+    "C:\\bin\\go.cmd",
+    "D:\\my tools\\go.exe",
+    "D:\\my tools\\go.cmd",
+  ]);
+  expect(programCandidates(".venv/Scripts/python.exe", "C:\\p", env, "win32")).toEqual([
+    "C:\\p\\.venv\\Scripts\\python.exe",
+  ]);
+});
+
+test("a batch file's arguments are not interpreted by cmd.exe", () => {
+  expect(invocation("C:\\my app\\mvnw.cmd", ['a&b "%x%"', "dir\\"], "win32")).toEqual({
+    file: "cmd.exe",
+    args: [
+      "/d",
+      "/s",
+      "/c",
+      '"C:\\my^ app\\mvnw.cmd ^^^"a^^^&b^^^ \\^^^"^^^%x^^^%\\^^^"^^^" ^^^"dir\\\\^^^""',
+    ],
+    verbatim: true,
+  });
+  expect(invocation("C:\\go.exe", ["a&b"], "win32")).toEqual({
+    file: "C:\\go.exe",
+    args: ["a&b"],
+    verbatim: false,
+  });
+});
+
+test("folders are compared by whole segments, also at a drive's root", () => {
+  expect(["C:\\", "C:\\app", "C:\\ap", "D:\\app"].map((dir) => isWithin("C:\\app\\a.py", dir, "\\"))).toEqual(
+    [true, true, false, false],
+  );
+});

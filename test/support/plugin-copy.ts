@@ -1,0 +1,14 @@
+import { cpSync, symlinkSync } from "node:fs";
+import path from "node:path";
+import { Project } from "./project.ts";
+import { ROOT } from "./tools.ts";
+
+const PARTS = ["dist", "lua", "plugin", "queries", "reporters", "rplugin", "src", "package.json"];
+
+/** A built copy of the plugin, for a test to damage. */
+export function pluginCopy(scratch: string): Project {
+  const copy = new Project(path.join(scratch, "plugin"));
+  for (const part of PARTS) cpSync(path.join(ROOT, part), copy.path(part), { recursive: true });
+  symlinkSync(path.join(ROOT, "node_modules"), copy.path("node_modules"));
+  return copy;
+}
