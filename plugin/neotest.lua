@@ -1,3 +1,42 @@
-vim.api.nvim_create_user_command("Neotest", function()
-  require("neotest").run.run()
-end, { nargs = "*" })
+-- :Neotest and the <Plug> maps. Nothing else is loaded until one of them is used.
+if vim.fn.has("nvim-0.10") == 0 then
+  return vim.notify("neotest needs Neovim 0.10 or later.", vim.log.levels.ERROR)
+end
+
+vim.api.nvim_create_user_command("Neotest", function(command)
+  require("neotest.commands").run(command.fargs)
+end, {
+  desc = "Run tests and see their results",
+  nargs = "*",
+  bang = true,
+  range = true,
+  complete = function(...)
+    return require("neotest.commands").complete(...)
+  end,
+})
+
+for name, words in pairs({
+  run = "run",
+  ["run-file"] = "run file",
+  ["run-suite"] = "run suite",
+  ["run-last"] = "run last",
+  ["run-failed"] = "run failed",
+  debug = "run strategy=dap",
+  stop = "stop",
+  attach = "attach",
+  output = "output",
+  ["output-panel"] = "output-panel",
+  summary = "summary",
+  watch = "watch",
+  next = "jump next",
+  prev = "jump prev",
+  ["next-failed"] = "jump next status=failed",
+  ["prev-failed"] = "jump prev status=failed",
+}) do
+  vim.api.nvim_set_keymap(
+    "n",
+    ("<Plug>(neotest-%s)"):format(name),
+    ("<Cmd>Neotest %s<CR>"):format(words),
+    { noremap = true }
+  )
+end

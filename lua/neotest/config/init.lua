@@ -9,6 +9,10 @@ local PROJECT_KEYS = { "adapters", "builtin", "remote", "discovery", "running", 
 
 local M = {}
 
+---What was wrong with the options, for `:checkhealth`.
+---@type string[]
+M.problems = {}
+
 ---@type table
 local current
 
@@ -16,6 +20,7 @@ local current
 local function report(problems)
   if #problems > 0 then
     table.sort(problems)
+    vim.list_extend(M.problems, problems)
     require("neotest.notify").warn(table.concat(problems, "\n") .. "\nSee :help neotest.config")
   end
 end
@@ -26,14 +31,45 @@ local function normalise_concurrency(options)
   options.discovery.concurrent = concurrent == true and 0 or concurrent or 1
 end
 
+---@param options any
+---@param path string
+---@param problems string[] Added to.
+---@return any options Less those that only `setup` takes.
+local function without_global(options, path, problems)
+  if type(options) ~= "table" then
+    return options
+  end
+  local kept = {}
+  for key, value in pairs(options) do
+    if schema.fields[key] and not vim.list_contains(PROJECT_KEYS, key) then
+      local allowed = table.concat(PROJECT_KEYS, ", ")
+      problems[#problems + 1] = ("%s.%s cannot be set for one project; these can: %s"):format(
+        path,
+        key,
+        allowed
+      )
+    else
+      kept[key] = value
+    end
+  end
+  return kept
+end
+
 ---@param root string
 ---@param options neotest.CoreConfig
 function M.setup_project(root, options)
+  if type(root) ~= "string" or root == "" then
+    local key = vim.inspect(root)
+    return report({
+      ('projects[%s] needs a folder as its key, as in projects = { ["~/app"] = { ... } }'):format(key),
+    })
+  end
   local project_schema, base, problems = { types = { "table" }, fields = {} }, {}, {}
   for _, key in ipairs(PROJECT_KEYS) do
     project_schema.fields[key], base[key] = schema.fields[key], M[key]
   end
-  local project = resolve(project_schema, options, base, ("projects[%q]"):format(root), problems)
+  local path = ("projects[%q]"):format(root)
+  local project = resolve(project_schema, without_global(options, path, problems), base, path, problems)
   normalise_concurrency(project)
   current.projects[require("neotest.paths").real(root)] = project
   report(problems)
@@ -53,6 +89,8 @@ function M.setup(options)
   end
   current = resolve({ types = { "table" }, fields = fields }, options, nil, "", problems)
   normalise_concurrency(current)
+  current.log_level = tonumber(current.log_level) or vim.log.levels[current.log_level:upper()]
+  M.problems = {}
   report(problems)
 
   local projects = current.projects
@@ -63,7 +101,7 @@ function M.setup(options)
     end,
   })
   for root, project in pairs(projects) do
-    M.setup_project(tostring(root), project)
+    M.setup_project(root, project)
   end
 end
 

@@ -45,12 +45,19 @@ local function resolve(option, given, base, path, problems)
   local expected = given ~= nil and fault_in(option, given)
   if expected then
     local shown = type(given) == "table" and "a table" or vim.inspect(given)
-    problems[#problems + 1] = ("%s must be %s, not %s"):format(path, expected, shown)
+    problems[#problems + 1] = ("%s must be %s, not %s"):format(
+      path == "" and "The options" or path,
+      expected,
+      shown
+    )
     given = nil
   end
   if given == nil and base ~= nil then
     return base
   elseif not option.fields then
+    if given == nil and type(option.default) == "table" then
+      return vim.deepcopy(option.default)
+    end
     return vim.F.if_nil(given, option.default)
   elseif given == false or (given == nil and option.optional) then
     return given
@@ -65,7 +72,8 @@ local function resolve(option, given, base, path, problems)
   for key, value in pairs(given) do
     resolved[key] = value
     if not option.fields[key] and not option.open then
-      problems[#problems + 1] = ("%s%s is not an option"):format(prefix, key)
+      local advice = require("neotest.ui.suggest")(tostring(key), vim.tbl_keys(option.fields))
+      problems[#problems + 1] = ("%s%s is not an option%s"):format(prefix, key, advice)
     end
   end
   for key, field in pairs(option.fields) do

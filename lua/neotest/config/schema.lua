@@ -1,45 +1,7 @@
 -- Every option once: its types, default and description. Defaults, validation and :help all come from here.
+local parts = require("neotest.config.option")
 
----@class neotest.Option
----@field types string[] Lua type names, or "list" for a list of strings.
----@field doc string
----@field default? any
----@field values? any[] The only values that it may have.
----@field fields? table<string, neotest.Option> Makes it a group of options.
----@field open? boolean A group that also takes keys it does not list.
----@field optional? boolean A group that is absent unless given.
-
----@param types string Separated by `|`.
----@param default any
----@param doc string
----@param values? any[]
----@return neotest.Option
-local function option(types, default, doc, values)
-  local list = {}
-  for name in types:gmatch("[^|]+") do
-    list[#list + 1] = name
-  end
-  return { types = list, default = default, doc = doc, values = values }
-end
-
----@param doc string
----@param fields table<string, neotest.Option>
----@param traits? { open?: boolean, optional?: boolean, switch?: boolean } With `switch`, `false` turns it off.
----@return neotest.Option
-local function group(doc, fields, traits)
-  traits = traits or {}
-  local types = traits.switch and { "table", "boolean" } or { "table" }
-  return { types = types, doc = doc, fields = fields, open = traits.open, optional = traits.optional }
-end
-
----@param doc string
----@param fields? table<string, neotest.Option>
----@return neotest.Option
-local function consumer(doc, fields)
-  fields = fields or {}
-  fields.enabled = option("boolean", true, "Whether this consumer exists.")
-  return group(doc, fields)
-end
+local option, group, consumer = parts.option, parts.group, parts.consumer
 
 local remote = group("Runs tests in a container or on another host.", {
   docker = option("string", nil, "The name of a running container."),
@@ -108,7 +70,7 @@ local builtin = group("The built-in adapters. `false` turns one or all of them o
   phpunit = runner("PHPUnit."),
 }, { switch = true })
 
-return group("All options.", {
+local all = {
   adapters = option("table", {}, "Lua adapters. They outrank the built-in ones."),
   builtin = builtin,
   remote = remote,
@@ -125,7 +87,12 @@ return group("All options.", {
   consumers = option("table", {}, "More consumers, by name."),
   host = option("string", "own", "Our own Node process, or Neovim's stock Node host.", { "own", "shared" }),
   node = option("string", "node", "The Node program that runs the host."),
-  log_level = option("number", vim.log.levels.WARN, "The lowest of `vim.log.levels` that is logged."),
+  log_level = option(
+    "number|string",
+    vim.log.levels.WARN,
+    "The lowest of `vim.log.levels` that is logged.",
+    { "trace", "debug", "info", "warn", "error", "off" }
+  ),
   persist = group("Results across restarts.", {
     enabled = option("boolean", true, "Store results, learned cases and the last run."),
   }),
@@ -138,5 +105,19 @@ return group("All options.", {
   run = consumer("Running, stopping and attaching.", {
     augment = option("function", nil, "`fun(tree, args)`: gives the arguments to run with."),
   }),
-  icons = group("Icons.", { notify = option("string", nil, "For notifications.") }, { open = true }),
-})
+  watch = consumer("Running tests again when their files change.", {
+    symbol_queries = group(
+      "By language: a query whose `@symbol` captures the language server is asked to define, or "
+        .. "`fun(root, content, path)` that gives their ranges. It replaces the built-in query.",
+      {},
+      { open = true }
+    ),
+    filter_path = option("function", nil, "`fun(path, root)`: whether to follow a dependency."),
+  }),
+}
+
+for name, view in pairs(require("neotest.config.views")) do
+  all[name] = view
+end
+
+return group("All options.", all)

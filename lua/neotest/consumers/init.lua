@@ -9,11 +9,24 @@ local M = {}
 ---called, so they are created when the host starts.
 ---@type table<string, boolean>
 local BUILTIN = {
+  benchmark = false,
+  diagnostic = true,
+  jump = false,
+  output = true,
+  output_panel = true,
+  quickfix = true,
   run = false,
+  state = true,
+  status = true,
+  summary = false,
+  watch = false,
 }
 
 ---@type table<string, table>
 local instances = {}
+
+---@type table<string, true>
+local was_used = {}
 
 ---A client whose listeners belong to one consumer. Its methods may be called with a colon or a dot.
 ---@param name string
@@ -62,15 +75,36 @@ end
 ---@param name string
 ---@return table?
 function M.get(name)
+  if name == "watch" and #vim.api.nvim_get_runtime_file("lua/neotest/consumers/watch*", false) == 0 then
+    return nil
+  end
   if not instances[name] and BUILTIN[name] ~= nil then
-    create(name, require("neotest.consumers." .. name))
+    create(name, function(client)
+      return require("neotest.consumers." .. name)(client)
+    end)
   end
   return instances[name]
 end
 
+---Calls a consumer as the user would, so that one which another plugin has put in its place is used.
+---@param name string
+---@param method string
+---@param ... any
+function M.call(name, method, ...)
+  local consumer = require("neotest")[name]
+  if not consumer then
+    return require("neotest.notify").warn(
+      ("The %s consumer is off. Set %s.enabled to use it."):format(name, name)
+    )
+  end
+  -- A replacement may lack the calls that upstream does not have.
+  return (consumer[method] or M.get(name)[method])(...)
+end
+
+---Creates the consumers that must listen from the start, and those in use before the last `setup`.
 function M.activate()
   for name, passive in pairs(BUILTIN) do
-    if passive then
+    if passive or was_used[name] then
       M.get(name)
     end
   end
@@ -81,6 +115,7 @@ end
 function M.setup(custom)
   for name in pairs(instances) do
     events.off(name)
+    was_used[name] = true
   end
   instances = {}
   for name, consumer in pairs(custom) do

@@ -1,0 +1,153 @@
+-- Every subcommand of :Neotest. Running, completion and :help all come from here.
+local consumers = require("neotest.consumers")
+
+---@class neotest.Command
+---@field doc? string
+---@field run? fun(args: table)
+---@field takes? "position"|"text" What its plain words are, if it has any.
+---@field keys? string[] The keys that completion offers.
+---@field sub? table<string, neotest.Command>
+
+local RUN_KEYS = { "adapter", "concurrent", "cwd", "env", "extra_args", "remote", "strategy" }
+local ACTIVE_KEYS = { "adapter", "interactive", "suite" }
+local OUTPUT_KEYS = { "adapter", "auto_close", "enter", "last_run", "position_id", "quiet", "short" }
+
+---@param call string Such as `run.stop`.
+---@param doc string
+---@param fields? neotest.Command|{ adapt?: fun(args: table): any } `adapt` makes the call's argument.
+---@return neotest.Command
+local function command(call, doc, fields)
+  local name, method = call:match("^(.*)%.(.*)$")
+  fields = fields or {}
+  fields.doc = doc
+  function fields.run(args)
+    if fields.adapt then
+      args = fields.adapt(args)
+    end
+    consumers.call(name, method, args)
+  end
+  return fields
+end
+
+---@param method string
+---@param doc string
+---@return neotest.Command
+local function upkeep(method, doc)
+  return {
+    doc = doc,
+    run = function()
+      require("neotest.commands.upkeep")[method]()
+    end,
+  }
+end
+
+---@param args table
+---@return table
+local function for_file(args)
+  args[1] = require("neotest.paths").of_buffer(0)
+  return args
+end
+
+---@param args table
+---@return table
+local function for_suite(args)
+  args.suite = true
+  return args
+end
+
+---@type neotest.Command
+return {
+  sub = {
+    run = command("run.run", "Run the nearest test, or the given path or id.", {
+      takes = "position",
+      keys = RUN_KEYS,
+      sub = {
+        file = command("run.run", "Run the current file.", { keys = RUN_KEYS, adapt = for_file }),
+        suite = command("run.run", "Run every suite.", { keys = RUN_KEYS, adapt = for_suite }),
+        last = command("run.run_last", "Repeat the last run.", { keys = RUN_KEYS }),
+        failed = command("run.run_failed", "Run the tests that failed.", { keys = RUN_KEYS }),
+      },
+    }),
+    stop = command("run.stop", "Stop a run.", { takes = "position", keys = ACTIVE_KEYS }),
+    attach = command("run.attach", "Open the terminal of a run.", { takes = "position", keys = ACTIVE_KEYS }),
+    clear = command(
+      "run.clear",
+      "Forget all results, or a position's.",
+      { takes = "position", keys = { "adapter" } }
+    ),
+    output = command(
+      "output.open",
+      "Show the nearest test's output.",
+      { takes = "position", keys = OUTPUT_KEYS }
+    ),
+    ["output-panel"] = command("output_panel.toggle", "Toggle the output panel.", {
+      sub = {
+        open = command("output_panel.open", "Open it.", { keys = { "enter" } }),
+        close = command("output_panel.close", "Close it."),
+        toggle = command("output_panel.toggle", "Toggle it.", { keys = { "enter" } }),
+        clear = command("output_panel.clear", "Empty it."),
+      },
+    }),
+    summary = command("summary.toggle", "Toggle the summary.", {
+      keys = { "enter" },
+      sub = {
+        open = command("summary.open", "Open it.", { keys = { "enter" } }),
+        close = command("summary.close", "Close it."),
+        toggle = command("summary.toggle", "Toggle it.", { keys = { "enter" } }),
+        filter = command("summary.filter", "Filter it by status or text; with neither, show all.", {
+          takes = "text",
+          keys = { "status", "text" },
+          adapt = function(args)
+            return (args.status or args.text) and { status = args.status, text = args.text or args[1] }
+              or args[1]
+          end,
+        }),
+        mark = command("summary.toggle_mark", "Mark or unmark the position at its cursor.", {
+          sub = {
+            toggle = command("summary.toggle_mark", "The same."),
+            run = command("summary.run_marked", "Run the marked positions.", { keys = RUN_KEYS }),
+            clear = command("summary.clear_marked", "Clear the marks.", { keys = { "adapter" } }),
+          },
+        }),
+      },
+    }),
+    jump = {
+      sub = {
+        next = command("jump.next", "Go to the next test.", { keys = { "status" } }),
+        prev = command("jump.prev", "Go to the previous test.", { keys = { "status" } }),
+        last = command("jump.last", "Go to the test that was run last."),
+      },
+    },
+    watch = command("watch.toggle", "Toggle watching the nearest test, or the given path or id.", {
+      takes = "position",
+      keys = RUN_KEYS,
+      sub = {
+        toggle = command("watch.toggle", "The same.", { takes = "position", keys = RUN_KEYS }),
+        start = command("watch.watch", "Start watching it.", { takes = "position", keys = RUN_KEYS }),
+        file = command(
+          "watch.toggle",
+          "Toggle watching the current file.",
+          { keys = RUN_KEYS, adapt = for_file }
+        ),
+        suite = command("watch.toggle", "Toggle watching the suite.", { keys = RUN_KEYS, adapt = for_suite }),
+        stop = command("watch.stop", "Stop watching everything, or the given path or id.", {
+          takes = "position",
+          adapt = function(args)
+            return args[1]
+          end,
+        }),
+      },
+    }),
+    why = {
+      doc = "Show what each adapter makes of this file, and the command that would run.",
+      takes = "position",
+      keys = { "adapter" },
+      run = function(args)
+        require("neotest.commands.why")(args)
+      end,
+    },
+    refresh = upkeep("refresh", "Search the project again, and read runners' configs anew."),
+    restart = upkeep("restart", "Restart the host. This stops all runs."),
+    log = upkeep("log", "Open the log."),
+  },
+}

@@ -1,0 +1,177 @@
+-- Runs, stops and attaches to tests.
+local config = require("neotest.config")
+local host = require("neotest.host")
+local last = require("neotest.consumers.run.last")
+local mirror = require("neotest.mirror")
+local notify = require("neotest.notify")
+local paths = require("neotest.paths")
+local target = require("neotest.consumers.run.target")
+local task = require("neotest.task")
+
+---@class neotest.run.RunArgs
+---@field [1]? string A position's id, or a path. The position nearest to the cursor if absent.
+---@field suite? boolean Run everything.
+---@field adapter? string
+---@field strategy? string|neotest.Strategy
+---@field extra_args? string[]
+---@field env? table<string, string>
+---@field cwd? string
+---@field concurrent? boolean|integer
+---@field remote? table|false
+
+local M = {}
+
+---@type neotest.Client
+local client
+
+---@param args? string|neotest.run.RunArgs
+---@return neotest.run.RunArgs
+local function normalise(args)
+  return type(args) == "string" and { args } or vim.tbl_extend("force", {}, args or {})
+end
+
+---Runs positions with the arguments that `run.augment` makes of `args`.
+---@async
+---@param selection table<string, string[]> Position ids by adapter id.
+---@param args neotest.run.RunArgs
+function M.run_selection(selection, args)
+  local adapter_id, ids = vim.spairs(selection)()
+  local tree = config.run.augment and client:get_position(ids[1], { adapter = adapter_id })
+  if tree then
+    -- A copy, or what it adds in place would pile up with each `run_last`.
+    local copy = vim.deepcopy(args)
+    local ok, augmented = pcall(config.run.augment, tree, copy)
+    if not ok then
+      return notify.error(("The option run.augment failed, so nothing was run: %s"):format(augmented))
+    end
+    args = type(augmented) == "table" and augmented or copy
+  end
+  client:run_positions(selection, args)
+end
+
+---The position that `args` mean. With `store`, it becomes the last run.
+---@async
+---@param args? string|neotest.run.RunArgs
+---@param store? boolean
+---@return neotest.Tree?
+function M.get_tree_from_args(args, store)
+  args = normalise(args)
+  local tree, adapter_id = target.find(client, args)
+  if tree and store then
+    last.set({ id = tree:data().id, args = vim.tbl_extend("keep", args, { adapter = adapter_id }) })
+  end
+  return tree
+end
+
+---What `run` would run. If that is nothing, the user is told why.
+---@async
+---@param args? string|neotest.run.RunArgs
+---@return table<string, string[]>? selection, neotest.Tree? position
+function M.select(args)
+  args = normalise(args)
+  local tree, adapter_id, reason = target.find(client, args)
+  if not tree or not adapter_id then
+    return host.show_error(reason)
+  end
+  return target.selection(client, tree, adapter_id, args), tree
+end
+
+---@param args? string|neotest.run.RunArgs
+M.run = task.entry(function(args)
+  args = normalise(args)
+  local selection, tree = M.select(args)
+  if not selection or not tree then
+    return
+  end
+  local only = vim.tbl_count(selection) == 1 and next(selection) or nil
+  local id = only and selection[only][1] or args[1] and paths.real_id(args[1]) or tree:data().id
+  last.set({ id = id, args = vim.tbl_extend("keep", args, { adapter = only }) })
+  M.run_selection(selection, args)
+end)
+
+---Runs several positions as one request, in one process for each suite where its runner allows.
+---@param selection table<string, string[]> Position ids by adapter id.
+---@param args? neotest.run.RunArgs
+M.run_positions = task.entry(function(selection, args)
+  local adapter_id, ids = vim.spairs(selection)()
+  if adapter_id then
+    args = normalise(args)
+    last.set({
+      id = ids[1],
+      args = vim.tbl_extend("keep", args, { adapter = adapter_id }),
+      selection = selection,
+    })
+    M.run_selection(selection, args)
+  end
+end)
+
+---Runs every test whose latest result is a failure.
+---@param args? neotest.run.RunArgs
+M.run_failed = task.entry(function(args)
+  local selection = target.failed(client, args and args.adapter)
+  if not next(selection) then
+    return host.is_running() and notify.info("No test has failed.")
+  end
+  M.run_positions(selection, args)
+end)
+
+---@param args? neotest.run.RunArgs Overrides those of the last run.
+M.run_last = task.entry(function(args)
+  local id, last_args, selection = last.get()
+  if not id then
+    return notify.info("No test has been run yet.")
+  end
+  args = vim.tbl_extend("keep", { id }, args or {}, last_args)
+  if selection then
+    -- After a restart the suites are not known yet.
+    client:get_adapters()
+  end
+  selection = selection or M.select(args)
+  return selection and M.run_selection(selection, args)
+end)
+
+---Forgets results, stored ones too: all of them, or those of one adapter or at and below one position.
+---@param args? string|{ [1]?: string, adapter?: string }
+M.clear = task.entry(function(args)
+  args = normalise(args)
+  local params = { adapter = args.adapter }
+  if args[1] then
+    local tree, _, reason = target.find(client, args)
+    if not tree then
+      return host.show_error(reason)
+    end
+    params.id = tree:data().id
+  else
+    -- Stored results come back as their files are found.
+    client:get_adapters()
+  end
+  host.show_error(host.is_running() and host.call("clear", params) or nil)
+end)
+
+---@param args? string|neotest.run.ActiveArgs
+M.stop = task.entry(function(args)
+  require("neotest.consumers.run.active").stop(client, normalise(args))
+end)
+
+---@param args? string|neotest.run.ActiveArgs
+M.attach = task.entry(function(args)
+  require("neotest.consumers.run.active").attach(client, normalise(args))
+end)
+
+---@return string[] adapter_ids
+function M.adapters()
+  return mirror.adapter_ids()
+end
+
+---@return string? position_id, neotest.run.RunArgs? args
+function M.get_last_run()
+  local id, args = last.get()
+  return id, args
+end
+
+return setmetatable(M, {
+  __call = function(_, given)
+    client = given
+    return M
+  end,
+})

@@ -1,0 +1,73 @@
+-- What the arguments of a request mean.
+local host = require("neotest.host")
+local mirror = require("neotest.mirror")
+local paths = require("neotest.paths")
+
+local M = {}
+
+---@async
+---@param client neotest.Client
+---@param args neotest.run.RunArgs
+---@return neotest.Tree?, string? adapter_id, string? reason
+function M.find(client, args)
+  if args.suite then
+    local adapter_ids = client:get_adapters()
+    local tree, adapter_id = client:get_position(nil, { adapter = args.adapter or adapter_ids[1] })
+    local reason = args.adapter and ("There is no adapter %s."):format(args.adapter)
+      or ("No adapter found a test file in %s. Open one and use :Neotest why."):format(vim.fn.getcwd())
+    return tree, adapter_id, host.is_running() and reason or host.STOPPED
+  elseif args[1] and args[1] ~= "" then
+    return client:get_position(args[1], args)
+  end
+  local path = paths.of_buffer(0)
+  if not path then
+    return nil, nil, "This buffer is not a file. Open a test file, or use :Neotest run suite."
+  end
+  return client:get_nearest(path, vim.fn.line(".") - 1, args)
+end
+
+---What a request covers in every suite: a folder or the whole suite may span several.
+---@async
+---@param client neotest.Client
+---@param tree neotest.Tree
+---@param adapter_id string
+---@param args neotest.run.RunArgs
+---@return table<string, string[]>
+function M.selection(client, tree, adapter_id, args)
+  local selection = {}
+  if tree:data().type == "dir" and not args.adapter then
+    local dir = paths.real(args.suite and vim.fn.getcwd() or args[1] or tree:data().path)
+    for _, id in ipairs(client:get_adapters()) do
+      local suite = mirror.suites[id]
+      if paths.is_within(suite.root, dir) or (args.suite and paths.is_within(dir, suite.root)) then
+        selection[id] = { suite.root }
+      elseif suite.tree:get_key(dir) then
+        selection[id] = { dir }
+      end
+    end
+  end
+  return next(selection) and selection or { [adapter_id] = { tree:data().id } }
+end
+
+---The failed positions of every suite, or of one.
+---@async
+---@param client neotest.Client
+---@param only? string An adapter id.
+---@return table<string, string[]>
+function M.failed(client, only)
+  local selection, breathe = {}, require("neotest.ui.pace").breather()
+  for _, adapter_id in ipairs(client:get_adapters()) do
+    local suite, ids = mirror.suites[adapter_id], {}
+    if suite and (only or adapter_id) == adapter_id then
+      require("neotest.ui.failures")(suite, suite.tree, function(node)
+        ids[#ids + 1] = node:data().id
+        breathe()
+        return "skip"
+      end)
+    end
+    selection[adapter_id] = ids[1] and ids or nil
+  end
+  return selection
+end
+
+return M

@@ -1,0 +1,214 @@
+-- Lays the summary out as rows. A row that would look as it did is the same table as before, so that
+-- the canvas can tell what changed.
+local Canvas = require("neotest.ui.canvas")
+local config = require("neotest.config")
+local highlights = require("neotest.ui.highlights")
+local look = require("neotest.ui.look")
+local mirror = require("neotest.mirror")
+local model = require("neotest.consumers.summary.model")
+
+local M = {}
+
+local MAX_PROBLEMS = 10
+-- A filter expands all that it lets through, which may be every test of a large project.
+local MAX_FILTERED_ROWS = 2000
+
+---@class neotest.summary.Row: neotest.Line
+---@field suite? neotest.Suite
+---@field node? neotest.Tree
+---@field depth? integer 0 for a suite's heading and its target. Absent where the row is no part of the tree.
+---@field state? string
+---@field problem? string
+---@field looks? table What it was drawn from.
+
+---@type table<neotest.Tree, neotest.summary.Row>
+local drawn = {}
+
+local BLANK = Canvas.line({})
+
+---Makes every row anew, for when the options have changed.
+function M.forget()
+  drawn = {}
+end
+
+---@param node neotest.Tree
+---@param suite neotest.Suite
+---@return boolean
+function M.has_children(node, suite)
+  local counts = rawget(node, "_encoded") and suite.counts[node:data().id]
+  return (counts and counts.total > 0) or #node._children > 0
+end
+
+---@param suite neotest.Suite
+---@param node neotest.Tree
+---@param looks table
+---@return neotest.summary.Row
+local function position_row(suite, node, looks)
+  local groups, position, result = highlights(), node:data(), looks.result
+  local state, stale = look.state(suite, position)
+  local icon = look.icon(state, stale)
+  icon[1] = looks.frame or icon[1]
+  local name_groups = { groups[position.type] }
+  name_groups[#name_groups + 1] = looks.marked and groups.marked or nil
+  name_groups[#name_groups + 1] = looks.focused and groups.focused or nil
+  local chunks = {
+    { looks.prefix, groups.indent },
+    { looks.marker .. " ", groups.expand_marker },
+    icon,
+    { " " },
+    { position.name, name_groups },
+  }
+  local function note(text, group)
+    chunks[#chunks + 1] = text and { " " .. text, group } or nil
+  end
+  note(looks.marked and config.icons.marked, groups.marked)
+  note(looks.watched and config.icons.watching, groups.watching)
+  note(state == "errored" and "errored", groups.errored)
+  note(
+    config.summary.durations and result and result.duration_ms and look.duration(result.duration_ms),
+    groups.detail
+  )
+  -- Said once, on the outermost: the dimmed icons show how far it reaches.
+  note(stale and not looks.in_stale and "stale", groups.stale)
+  local row = Canvas.line(chunks) --[[@as neotest.summary.Row]]
+  row.suite, row.node, row.state, row.looks, row.depth = suite, node, state, looks, looks.depth
+  return row
+end
+
+---@class neotest.summary.Layout
+---@field rows neotest.summary.Row[]
+---@field drawn table<neotest.Tree, neotest.summary.Row>
+---@field frame_at fun(row: integer): string? The animation's frame, for rows that are in view.
+---@field is_watching? fun(id: string): boolean
+
+---@param layout neotest.summary.Layout
+---@param suite neotest.Suite
+---@param parent neotest.Tree
+---@param above { indent: string, depth: integer, named: boolean, stale: boolean }
+local function add_children(layout, suite, parent, above)
+  local icons, filter, choices, rows = config.icons, model.filter, model.of(suite.id), layout.rows
+  local children = parent._children
+  if filter then
+    children = {}
+    for _, child in ipairs(parent._children) do
+      if #rows + #children > MAX_FILTERED_ROWS then
+        break
+      end
+      children[#children + 1] = filter:admits(suite, child, above.named) and child or nil
+    end
+  end
+  local middle, final = above.indent .. icons.child_prefix, above.indent .. icons.final_child_prefix
+  for index, node in ipairs(children) do
+    if filter and #rows >= MAX_FILTERED_ROWS then
+      return
+    end
+    local id, is_last = node._data.id, index == #children
+    local running = suite.running[id]
+    local result = not running and suite.results[id] or nil
+    local is_parent = M.has_children(node, suite)
+    local is_open = is_parent and (filter and not filter.collapsed[id] or not filter and choices.expanded[id])
+    local prefix = is_last and final or middle
+    local marker = is_open and icons.expanded or is_parent and icons.collapsed or icons.non_collapsible
+    local frame = running and layout.frame_at(#rows + 1) or nil
+    local watched = layout.is_watching and layout.is_watching(id) or nil
+    local row, marked, focused = drawn[node], choices.marked[id], model.focused == id
+    local was = row and row.looks
+    local is_same = was and was.result == result and was.running == running and was.frame == frame
+    is_same = is_same and was.prefix == prefix and was.marker == marker and was.in_stale == above.stale
+    if not (is_same and was.marked == marked and was.focused == focused and was.watched == watched) then
+      row = position_row(suite, node, {
+        result = result,
+        running = running,
+        frame = frame,
+        prefix = prefix,
+        marker = marker,
+        in_stale = above.stale,
+        marked = marked,
+        focused = focused,
+        watched = watched,
+        depth = above.depth,
+      })
+    end
+    rows[#rows + 1], layout.drawn[node] = row, row
+    if is_open then
+      add_children(layout, suite, node, {
+        indent = above.indent .. (is_last and icons.final_child_indent or icons.child_indent),
+        depth = above.depth + 1,
+        named = above.named or not filter or filter:names(node),
+        stale = result ~= nil and result.stale == true,
+      })
+    end
+  end
+end
+
+---@param layout neotest.summary.Layout
+---@param suite neotest.Suite
+local function add_suite(layout, suite)
+  local groups, rows = highlights(), layout.rows
+  local function add(chunks, node, fields)
+    local row = vim.tbl_extend("error", Canvas.line(chunks), fields or {})
+    row.suite, row.node = suite, node
+    rows[#rows + 1] = row
+  end
+  local heading, counts = { { suite.name, groups.adapter_name } }, suite.counts[suite.root]
+  if config.summary.count then
+    heading[2] = { "  " .. look.counted(counts and counts.total or 0, "test"), groups.detail }
+    for _, chunk in ipairs(counts and look.counts(counts) or {}) do
+      vim.list_extend(heading, { { "  " }, chunk })
+    end
+  end
+  if layout.is_watching and layout.is_watching(suite.root) then
+    heading[#heading + 1] = { "  " .. config.icons.watching, groups.watching }
+  end
+  add(heading, suite.tree, { depth = 0 })
+  if suite.root ~= vim.uv.cwd() then
+    add({ { look.path(suite.root), groups.dir } }, suite.tree)
+  end
+  local failure, problems = suite.results[suite.root], vim.tbl_keys(suite.problems)
+  if failure and failure.errored and not suite.running[suite.root] then
+    local message = failure.errors and failure.errors[1] and failure.errors[1].message or "The run failed."
+    add(
+      { look.icon("errored", failure.stale), { " " .. message:match("[^\n]*") } },
+      suite.tree,
+      { state = "errored" }
+    )
+  end
+  table.sort(problems)
+  for _, path in ipairs(vim.list_slice(problems, 1, MAX_PROBLEMS)) do
+    local problem = suite.problems[path]
+    local chunks = { look.icon("errored"), { " " .. vim.fs.basename(path), groups.file }, { " " .. problem } }
+    add(chunks, suite.tree:get_key(path), { problem = problem })
+  end
+  if #problems > MAX_PROBLEMS then
+    add({ { ("  and %s"):format(look.counted(#problems - MAX_PROBLEMS, "more file")), groups.detail } })
+  end
+  local target = suite.tree:get_key(model.of(suite.id).target or "")
+  if target then
+    add({ { target:data().name, groups.target } }, target, { depth = 0 })
+  end
+  local before = #rows
+  add_children(layout, suite, target or suite.tree, { indent = "", depth = 1, named = false, stale = false })
+  if model.filter and (#rows == before or #rows >= MAX_FILTERED_ROWS) then
+    add({
+      {
+        #rows >= MAX_FILTERED_ROWS and "Narrow the filter to see more." or "Nothing matches the filter.",
+        groups.detail,
+      },
+    })
+  end
+end
+
+---@param frame_at fun(row: integer): string?
+---@return neotest.summary.Row[]
+function M.build(frame_at)
+  local watch = require("neotest").watch
+  local layout = { rows = {}, drawn = {}, frame_at = frame_at, is_watching = watch and watch.is_watching }
+  for index, adapter_id in ipairs(mirror.adapter_ids()) do
+    layout.rows[#layout.rows + 1] = index > 1 and BLANK or nil
+    add_suite(layout, mirror.suites[adapter_id])
+  end
+  drawn = layout.drawn
+  return layout.rows
+end
+
+return M

@@ -1,0 +1,148 @@
+-- :checkhealth neotest
+local health = vim.health
+
+local M = {}
+
+local LEAST_NODE = 20
+local WAIT_MS = 15000
+
+---Runs `fn` as a task and waits for it, since a health check cannot be asynchronous.
+---@param fn async fun(): ...
+---@return boolean finished, any, any
+local function finish(fn)
+  local results
+  require("neotest.task").run(fn, function(...)
+    results = { ... }
+  end)
+  vim.wait(WAIT_MS, function()
+    return results ~= nil
+  end, 10)
+  return unpack(results or { false, "there was no answer in time" }, 1, 3)
+end
+
+---@param method string
+---@param params table
+---@return string? err, any value
+local function ask(method, params)
+  local finished, err, value = finish(function()
+    return require("neotest.host").call(method, params)
+  end)
+  return (err or not finished) and tostring(err) or nil, value
+end
+
+local function check_installation()
+  health.start("Installation")
+  if vim.fn.has("nvim-0.10") == 1 then
+    health.ok("Neovim " .. tostring(vim.version()))
+  else
+    health.error("Neovim 0.10 or later is needed.")
+  end
+  local paths, copies = require("neotest.paths"), {}
+  for _, file in ipairs(vim.api.nvim_get_runtime_file("lua/neotest/init.lua", true)) do
+    copies[paths.real(vim.fn.fnamemodify(file, ":h:h:h"))] = true
+  end
+  copies[paths.plugin_root()] = nil
+  for other in vim.spairs(copies) do
+    health.error(
+      "A second neotest is on the runtimepath: " .. other,
+      "Remove or disable it: both use the name `neotest`."
+    )
+  end
+  if not next(copies) then
+    health.ok("The only neotest on the runtimepath is " .. paths.plugin_root())
+  end
+  local config = require("neotest.config")
+  for _, problem in ipairs(config.problems) do
+    health.warn(problem, "See :help neotest.config")
+  end
+  if #config.problems == 0 then
+    health.ok("The options are valid.")
+  end
+end
+
+---@return boolean usable
+local function check_node()
+  local node = require("neotest.config").node
+  local advice = ("Install Node %d or later, or set the `node` option."):format(LEAST_NODE)
+  local root = require("neotest.paths").plugin_root()
+  if vim.fn.executable(node) == 0 then
+    health.error(("Node was not found as `%s`."):format(node), advice)
+    return false
+  end
+  local version = vim.trim(vim.system({ node, "--version" }, { cwd = root }):wait(WAIT_MS).stdout or "")
+  if (tonumber(version:match("^v(%d+)")) or 0) < LEAST_NODE then
+    health.error(("`%s` gives its version as %q."):format(node, version), advice)
+    return false
+  end
+  health.ok(("Node %s at %s"):format(version, vim.fn.exepath(node)))
+  local script = "process.exit(require(process.argv[1]).isBuilt(process.argv[2]) ? 0 : 1)"
+  local fingerprint = root .. "/rplugin/node/neotest/fingerprint.js"
+  if vim.system({ node, "-e", script, fingerprint, root }, { cwd = root }):wait(WAIT_MS).code ~= 0 then
+    health.error(require("neotest.host.job").build_advice())
+    return false
+  end
+  health.ok("The build matches the source.")
+  return true
+end
+
+---@return boolean running
+local function check_host()
+  local err, pong = ask("ping", vim.empty_dict())
+  if err then
+    health.error("The host does not answer: " .. err, "See :messages and :Neotest log.")
+    return false
+  end
+  health.ok(("The host answers (process %d, Node %s)."):format(pong.pid, pong.node))
+  if pong.pty then
+    health.ok("Runners get a terminal.")
+  else
+    health.warn(
+      "Runners get pipes, so colours and prompts may be missing.",
+      "@lydell/node-pty did not load: run `npm ci` again."
+    )
+  end
+  return true
+end
+
+local function check_runners()
+  health.start("Runners")
+  local mirror = require("neotest.mirror")
+  if not finish(require("neotest.client.startup").wait_for_discovery) then
+    health.info("The search for tests has not finished, so some runners may be missing here.")
+  end
+  for _, adapter_id in ipairs(mirror.adapter_ids()) do
+    local suite = mirror.suites[adapter_id]
+    local err, explanation = ask("explain", { path = suite.root, adapter = adapter_id })
+    local name, problem = ("%s in %s"):format(suite.name, suite.root), err or explanation.problem
+    if problem then
+      health.error(("%s: %s"):format(name, problem))
+    else
+      local first, count = explanation.commands[1], (suite.counts[suite.root] or {}).total or 0
+      health.ok(
+        ("%s: %s%s"):format(
+          name,
+          require("neotest.ui.look").counted(count, "test"),
+          first and "\n" .. first.command or ""
+        )
+      )
+    end
+    for path, fault in vim.spairs(suite.problems) do
+      health.warn(("%s: %s"):format(path, fault))
+    end
+  end
+  if not next(mirror.suites) then
+    health.info(
+      ("No adapter found a test file in %s. Open one and use :Neotest why."):format(vim.fn.getcwd())
+    )
+  end
+end
+
+function M.check()
+  check_installation()
+  health.start("Host")
+  if check_node() and check_host() then
+    check_runners()
+  end
+end
+
+return M

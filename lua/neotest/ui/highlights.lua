@@ -1,0 +1,45 @@
+-- The default highlight groups. They are links, so that they suit any colour scheme and background.
+local LINKS = {
+  AdapterName = "Title",
+  Border = "FloatBorder",
+  Detail = "Comment",
+  Dir = "Directory",
+  Errored = "DiagnosticError",
+  ExpandMarker = "Comment",
+  Failed = "DiagnosticError",
+  File = "Identifier",
+  Indent = "NonText",
+  Marked = "DiagnosticWarn",
+  Namespace = "Special",
+  Passed = "DiagnosticOk",
+  Running = "DiagnosticWarn",
+  Skipped = "DiagnosticInfo",
+  Stale = "Comment",
+  Target = "Title",
+  Unknown = "Comment",
+  Watching = "DiagnosticWarn",
+  WinSelect = "IncSearch",
+}
+
+local function define()
+  for name, link in pairs(LINKS) do
+    vim.api.nvim_set_hl(0, "Neotest" .. name, { default = true, link = link })
+  end
+  -- Empty, since a link to Normal would paint its background over floats and the cursor line.
+  vim.api.nvim_set_hl(0, "NeotestTest", { default = true })
+  vim.api.nvim_set_hl(0, "NeotestFocused", { default = true, bold = true, underline = true })
+end
+
+local defined = false
+
+---The groups in force, by the names of the `highlights` option. The first call defines the defaults.
+---@return table<string, string>
+return function()
+  if not defined then
+    defined = true
+    define()
+    local group = vim.api.nvim_create_augroup("neotest.Highlights", { clear = true })
+    vim.api.nvim_create_autocmd("ColorScheme", { group = group, callback = define })
+  end
+  return require("neotest.config").highlights
+end
