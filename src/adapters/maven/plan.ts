@@ -1,0 +1,90 @@
+import path from "node:path";
+import type { AdapterContext, RunRequest, RunSpec } from "../contract.ts";
+import { debugAgent } from "../jvm/debug.ts";
+import { highest, JdkChooser, jdkNote } from "../jvm/jdk.ts";
+import { ModuleResults } from "../jvm/module-results.ts";
+import { buildCommand, compileFirst } from "../jvm/prepare.ts";
+import { batches, type Share, selectorsOf, shareOut } from "../jvm/selection.ts";
+import { sourceRoots } from "../jvm/sources.ts";
+import { junitReports } from "../shared/junit.ts";
+import { runOptions } from "../shared/options.ts";
+import { relativePosix } from "../shared/paths.ts";
+import type { ProjectFiles } from "../shared/project-files.ts";
+import { mavenArguments } from "./arguments.ts";
+import { bindsFailsafe, declaredJava, reportFolders } from "./module.ts";
+import { Poms, textAt } from "./pom.ts";
+import { MavenReader } from "./reader.ts";
+
+const MAVEN = { adapter: "maven", program: "mvn", wrapper: "mvnw" };
+
+export function moduleOf(files: ProjectFiles, dir: string): string | undefined {
+  const pom = files.findUp(dir, ["pom.xml"]);
+  return pom && path.dirname(pom);
+}
+
+export async function planRun(context: AdapterContext, request: RunRequest): Promise<RunSpec[]> {
+  const { root, report } = request;
+  const { files } = context;
+  const [poms, options] = await Promise.all([Poms.load(files), runOptions(context, request)]);
+  const { command, note } = await buildCommand(context, request, MAVEN, options.command);
+  const shares = shareOut(request.targets, (file) => moduleOf(files, path.dirname(file.path)) ?? root);
+
+  const chooser = await JdkChooser.create(context, request, "maven", options.env);
+  const choice = await chooser.choose(highest(shares.map(({ owner }) => declaredJava(poms, owner, root))));
+  await compileFirst(context, request, "maven");
+
+  const debugging = await debugAgent(context, request);
+  const debugArguments = debugging
+    ? [
+        `-Dmaven.surefire.debug=${debugging.agent}`,
+        `-Dmaven.failsafe.debug=${debugging.agent}`,
+        "-DforkCount=1",
+        "-DreuseForks=true",
+      ]
+    : [];
+  // A debugger attaches to one JVM, so each module then gets a process of its own.
+  const groups = debugging ? shares.map((share) => [share]) : [shares];
+  const whole = groups.length === 1 && request.targets[0]?.path === root;
+  const cwd = options.cwd ?? root;
+
+  const specOf = async (batch: Share<string>[]): Promise<RunSpec> => {
+    const targets = batch.flatMap((share) => share.targets);
+    const modules = batch.map(({ owner, targets: own }) => {
+      const roots = sourceRoots(files, [owner, ...poms.dependencies(owner, root)]);
+      const results = new ModuleResults(report, own, { files, roots });
+      return {
+        name: textAt(poms.of(owner), "artifactId"),
+        reportFolders: reportFolders(poms, owner),
+        results,
+      };
+    });
+    const selection = mavenArguments({
+      modules:
+        whole || poms.modulesBelow(root).length === 1
+          ? []
+          : batch.map(({ owner }) => relativePosix(root, owner) || "."),
+      selectors: targets.flatMap(selectorsOf),
+      whole,
+      failsafeBound: batch.some(({ owner }) => bindsFailsafe(poms, owner)),
+    });
+    const { onCases, onLine, onExit } = new MavenReader(modules);
+    const project = cwd === root ? [] : ["--file", path.join(root, "pom.xml")];
+    return {
+      command: [...command, ...project, ...selection, ...debugArguments, ...options.args],
+      cwd,
+      env: { ...options.env, ...(choice.jdk && { JAVA_HOME: choice.jdk.home }) },
+      targets,
+      notes: [note, jdkNote(choice)],
+      exclusive: true,
+      reports: await junitReports(
+        [...new Set(modules.flatMap((module) => module.reportFolders))],
+        report,
+        onCases,
+      ),
+      onLine,
+      onExit,
+      debug: debugging?.debug,
+    };
+  };
+  return Promise.all(groups.flatMap((group) => batches(group, () => !whole)).map(specOf));
+}

@@ -1,0 +1,58 @@
+import path from "node:path";
+import { TOOLS } from "../support/tools.ts";
+
+export const JARS = path.join(TOOLS, "jars");
+export const JDK_17 = "/usr/lib/jvm/java-17-openjdk-amd64";
+export const JDK_25 = "/usr/lib/jvm/temurin-25-jdk-amd64";
+
+/** These JVMs live for seconds, so they start faster without the optimising compiler. */
+const SMALL_JVM = "-Xmx512m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
+export const JVM_ENV = {
+  MAVEN_OPTS: SMALL_JVM,
+  GRADLE_OPTS: SMALL_JVM,
+  JAVA_HOME: undefined,
+  LC_ALL: "C.UTF-8",
+};
+
+/** No daemon, so none outlives a test. */
+export const GRADLE_PROPERTIES = "org.gradle.daemon=false\n";
+export const GRADLE_JUNIT = `apply plugin: 'java'\ndependencies { testImplementation fileTree('${JARS}') }\n`;
+
+export const dependency = (group: string, name: string, version: string) =>
+  `<dependency><groupId>${group}</groupId><artifactId>${name}</artifactId><version>${version}</version></dependency>`;
+
+const plugin = (name: string, version: string, more = "") =>
+  `<plugin><artifactId>maven-${name}-plugin</artifactId><version>${version}</version>${more}</plugin>`;
+
+/** A pom with JUnit 5 and pinned plugins. */
+export function pom({ java = 17, more = "", plugins = "" } = {}): string {
+  return `<project>
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>example</groupId><artifactId>top</artifactId><version>1</version>
+  <properties>
+    <jdk>${java}</jdk>
+    <maven.compiler.release>\${jdk}</maven.compiler.release>
+    <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+  </properties>
+  ${more}
+  <dependencies>${dependency("org.junit.jupiter", "junit-jupiter", "5.14.2")}</dependencies>
+  <build><plugins>
+    ${plugin("resources", "3.3.1")}
+    ${plugin("compiler", "3.14.1")}
+    ${plugin("surefire", "3.5.4", `<configuration><argLine>${SMALL_JVM}</argLine></configuration>`)}
+    ${plugin("failsafe", "3.5.4")}
+    ${plugins}
+  </plugins></build>
+</project>
+`;
+}
+
+export function modulePom(name: string, more = ""): string {
+  return `<project>
+  <modelVersion>4.0.0</modelVersion>
+  <parent><groupId>example</groupId><artifactId>top</artifactId><version>1</version></parent>
+  <artifactId>${name}</artifactId>
+  ${more}
+</project>
+`;
+}
