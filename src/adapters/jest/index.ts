@@ -1,11 +1,6 @@
-import type { AdapterDefinition } from "../contract.ts";
+import { javascriptAdapter } from "../javascript/adapter.ts";
+import { RUNNERS } from "../javascript/runners.ts";
+import { jestRunner } from "./config.ts";
+import { planJest } from "./plan.ts";
 
-export const jest: AdapterDefinition = {
-  name: "jest",
-  create: () => ({
-    root: () => undefined,
-    claim: () => ({ reason: "this adapter is not written yet", foreign: true }),
-    discover: () => Promise.reject(new Error("not written yet")),
-    plan: () => Promise.reject(new Error("not written yet")),
-  }),
-};
+export const jest = javascriptAdapter(jestRunner, RUNNERS, planJest);

@@ -1,11 +1,6 @@
-import type { AdapterDefinition } from "../contract.ts";
+import { javascriptAdapter } from "../javascript/adapter.ts";
+import { RUNNERS } from "../javascript/runners.ts";
+import { vitestRunner } from "./config.ts";
+import { planVitest } from "./plan.ts";
 
-export const vitest: AdapterDefinition = {
-  name: "vitest",
-  create: () => ({
-    root: () => undefined,
-    claim: () => ({ reason: "this adapter is not written yet", foreign: true }),
-    discover: () => Promise.reject(new Error("not written yet")),
-    plan: () => Promise.reject(new Error("not written yet")),
-  }),
-};
+export const vitest = javascriptAdapter(vitestRunner, RUNNERS, planVitest);

@@ -1,0 +1,72 @@
+// Writes the events of src/adapters/events.ts for one test file, and reads the run's plan.
+
+// Taken now, since tests may replace what the module exports.
+const { openSync, readFileSync, writeSync } = require("node:fs");
+const path = require("node:path");
+const { flatten } = require("./placement.cjs");
+
+const MAX_TEXT = 1_000_000;
+const { NEOTEST_EVENTS, NEOTEST_PLAN } = process.env;
+
+/** See `Plan` in src/adapters/javascript/selection.ts. */
+const plan = NEOTEST_PLAN ? JSON.parse(readFileSync(NEOTEST_PLAN, "utf8")) : { selections: {} };
+let sink;
+
+function emit(event) {
+  if (!NEOTEST_EVENTS) return;
+  sink ??= openSync(NEOTEST_EVENTS, "a");
+  const bytes = Buffer.from(`${JSON.stringify(event)}\n`);
+  for (let written = 0; written < bytes.length; ) written += writeSync(sink, bytes, written);
+}
+
+/** Keeps both ends of a long text. */
+function clip(text, limit = MAX_TEXT) {
+  if (typeof text !== "string" || text.length <= limit) return text;
+  return `${text.slice(0, limit / 2)}\n... output left out ...\n${text.slice(-limit / 2)}`;
+}
+
+/** One run of one file. A runner with several projects may run a file once for each. */
+class FileEvents {
+  constructor(file, project) {
+    this.file = path.normalize(file);
+    this.project = project;
+    this.selection = plan.selections[this.file];
+    this.indexes = new Map();
+    this.printed = new Map();
+  }
+
+  collected(tasks) {
+    this.indexes = new Map(flatten(tasks).map((task, index) => [task, index]));
+    this.send("collected", undefined, {}, { tasks });
+  }
+
+  start(task) {
+    this.send("start", task);
+  }
+
+  print(task, text) {
+    const all = (this.printed.get(task) ?? "") + text;
+    this.printed.set(task, all.length > 2 * MAX_TEXT ? clip(all) : all);
+  }
+
+  /** With no task, the result is the file's own. `failure` is the text that follows what was printed. */
+  result(task, { errors = [], failure = "", ...fields }) {
+    const clipped = errors.slice(0, 50).map(({ message, expected, actual, frames }) => ({
+      message: clip(message, 50_000),
+      expected: clip(expected, 50_000),
+      actual: clip(actual, 50_000),
+      frames,
+    }));
+    const output = clip([this.printed.get(task), failure].filter(Boolean).join("\n"));
+    this.send("result", task, { ...fields, errors: clipped, output });
+  }
+
+  send(event, task, fields, detail) {
+    if (task?.leftOut) return;
+    const { file, project } = this;
+    const names = task ? [task.title] : [];
+    emit({ event, file, names, ...fields, detail: { project, index: this.indexes.get(task), ...detail } });
+  }
+}
+
+module.exports = { FileEvents, plan };

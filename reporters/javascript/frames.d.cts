@@ -1,0 +1,1 @@
+export function framesOf(stack: string | undefined): { path: string; line: number; name?: string }[];

@@ -1,0 +1,30 @@
+/** A `describe` or test in the source. Ids here are without the file's path. */
+export type Definition = {
+  id: string;
+  type: "namespace" | "test";
+  /** Its first and last row. */
+  rows: [number, number];
+  /** Absent if the title is only known at run time; `parts` are then its fixed pieces, in order. */
+  title?: string;
+  parts?: string[];
+  table?: boolean;
+  children: Definition[];
+};
+
+/** A suite (it has `children`) or a test, as the runner collected it. */
+export type Task = { title: string; line?: number; leftOut?: boolean; children?: Task[] };
+
+export type Place =
+  { id: string; name?: undefined } | { id: string; name: string; type: "namespace" | "test" };
+
+/** The part of one file that is to run. */
+export type Selection = { definitions: Definition[]; ids: string[] };
+
+export const NO_TITLE: string;
+export function flatten(tasks: Task[]): Task[];
+export function place(definitions: Definition[], tasks: Task[]): Place[][];
+export function markLeftOut(
+  tasks: Task[],
+  selection?: Selection,
+  passes?: (fullName: string) => boolean,
+): void;
