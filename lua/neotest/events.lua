@@ -19,6 +19,8 @@ M.listeners = {
 ---| "run_finished" # (run: neotest.Run) Once for every run, whatever went wrong.
 ---| "process_started" # (process: neotest.RunProcess)
 ---| "process_ended" # (process: neotest.RunProcess)
+---| "buffer_changed" # (buf: integer, unloaded: boolean) A file's buffer was read, edited or unloaded.
+---| "watch_changed" # ()
 ---| "host_starting" # ()
 ---| "host_stopped" # (unexpectedly: boolean)
 

@@ -104,7 +104,11 @@ export interface RunRequest {
  */
 export interface Machine {
   /** Set if it is not the editor's machine. Only a debugger, which connects by itself, needs to know. */
-  readonly remote?: { mappings: { local: string; remote: string }[]; ssh?: string };
+  readonly remote?: {
+    mappings: { local: string; remote: string }[];
+    /** The local command that runs one there, with no terminal and its stdin and stdout untouched. */
+    relay(command: string[]): string[];
+  };
   /** The path of `reporters/<name>`, which is then available to this run's processes. */
   reporter(name: string): string;
   /** A path for the runner to write to, in a folder that lasts as long as the run. */
@@ -135,6 +139,10 @@ export interface RunSpec extends Command {
   normalExitCodes?: readonly number[];
   /** Must not overlap with the request's other processes, say for a lock on the build folder. */
   exclusive?: boolean;
+  /** The adapter weighs the exit code itself, so only what it reports counts. */
+  ignoresExitCode?: boolean;
+  /** Called once the process has started, with the file that its output goes to. */
+  onStart?(outputPath: string): void;
   /** Gets what the reporter appends to the file named by `NEOTEST_EVENTS`. */
   onEvent?(event: RunnerEvent): void;
   /** Gets each whole line of output, without its ending. Colour codes are left in. */
@@ -181,6 +189,8 @@ export interface DebugLaunch {
   needs: string;
   /** Start the command as usual, and the debugger once a line of its output matches. */
   startAfter?: RegExp;
+  /** Runs a debug adapter on its stdin and stdout, in place of a registered one. A remote run needs it. */
+  relay?: string[];
 }
 
 /** What the runner said about one position. */
@@ -192,6 +202,8 @@ export interface Outcome {
   errors?: TestError[];
   /** This test's own output, with its failure text. If absent, the process's output stands in. */
   output?: string;
+  /** A file that already holds this test's output; `output` then only gives the short form. */
+  outputPath?: string;
 }
 
 /** Where an adapter puts what it learns. Report only what the runner said: parents are rolled up. */

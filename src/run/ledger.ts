@@ -154,6 +154,7 @@ export class Ledger implements Report {
   }
 
   private outputFor(node: TreeNode, outcome: Outcome, short: string | undefined): string | undefined {
+    if (outcome.outputPath) return outcome.outputPath;
     const { speaker, files } = this;
     const alone = speaker?.targets.length === 1 && speaker.targets[0] === node;
     if (speaker && (alone || outcome.output === undefined)) return speaker.outputPath;

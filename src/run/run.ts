@@ -106,6 +106,7 @@ export class Run {
       if (this.stopped) running.stop();
       const [output, ids] = [execution.outputPath, targets.map(({ id }) => id)];
       services.notify({ type: "process_started", run, process, output, ids, pid: running.pid });
+      spec.onStart?.(output);
       const { code, lost } = await running.ended.catch((error) => ({ code: 1, lost: messageOf(error) }));
       this.processes.delete(process);
       execution.endOutput();

@@ -26,7 +26,7 @@ export function judge(
   const tail = exit.tail.split("\n").slice(-TAIL_LINES).join("\n").slice(-TAIL_CHARACTERS);
   const ending = `${path.basename(spec.command[0] ?? "The runner")} ${describeExit(exit.code)}`;
 
-  if (died || (exit.code !== 0 && failures.length === 0)) {
+  if (!spec.ignoresExitCode && (died || (exit.code !== 0 && failures.length === 0))) {
     const blamed = [...unfinished].filter((node) => !node.children.some((child) => unfinished.has(child)));
     const during = blamed.length === 1 ? ` during ${blamed[0]?.name}` : "";
     const message = `${ending}${during}${tail ? `:\n${tail}` : ", with no output."}`;

@@ -67,6 +67,8 @@ export async function planRun(
     normalExitCodes: runner === "pytest" ? [0, 1, 2, 4] : [0, 1],
     onEvent,
     onExit,
-    ...(request.purpose === "debug" ? await underDebugpy(machine, interpreter.command, program, args) : {}),
+    ...(request.purpose === "debug"
+      ? await underDebugpy(machine, interpreter.command, program, args, cwd)
+      : {}),
   };
 }
