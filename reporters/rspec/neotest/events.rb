@@ -1,0 +1,41 @@
+# frozen_string_literal: true
+
+module NeotestRSpec
+  # Appends events to the editor's file, a JSON object a line.
+  class Events
+    #: (Object) -> String
+    def self.utf8(value)
+      text = value.to_s.dup
+      # With no locale, as in many containers, Ruby labels UTF-8 text as ASCII or as bytes.
+      unlabelled = [Encoding::BINARY, Encoding::US_ASCII].include?(text.encoding)
+      text.force_encoding(Encoding::UTF_8) if unlabelled
+      text.encode(Encoding::UTF_8, invalid: :replace, undef: :replace).scrub
+    end
+
+    #: (String?) -> void
+    def initialize(path)
+      # Opened at once, before a test can stub File or fake the file system.
+      @file = File.open(path || File::NULL, "ab")
+      @file.sync = true
+      @pid = Process.pid
+    end
+
+    #: (Hash[Symbol, untyped]) -> void
+    def emit(event)
+      @file.write("#{json(event)}\n") if Process.pid == @pid
+    end
+
+    private
+
+    #: (untyped) -> String
+    def json(value)
+      case value
+      when Hash then "{#{value.map { |key, entry| "#{json(key)}:#{json(entry)}" }.join(",")}}"
+      when Array then "[#{value.map { |entry| json(entry) }.join(",")}]"
+      when nil then "null"
+      when true, false, Integer, Float then value.to_s
+      else "\"#{Events.utf8(value).gsub(/["\\\x00-\x1f]/) { |char| format("\\u%04x", char.ord) }}\""
+      end
+    end
+  end
+end

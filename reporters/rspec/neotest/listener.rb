@@ -1,0 +1,85 @@
+# frozen_string_literal: true
+
+module NeotestRSpec
+  # Turns RSpec's notifications into events.
+  class Listener
+    STATUSES = { passed: "passed", failed: "failed", pending: "skipped" }.freeze
+
+    #: (Events, Places, Failures) -> void
+    def initialize(events, places, failures)
+      @events = events
+      @places = places
+      @failures = failures
+      @groups = []
+      @loading = nil
+    end
+
+    #: (String) { () -> void } -> void
+    def loading(file)
+      @loading = file
+      yield
+    ensure
+      @loading = nil
+    end
+
+    #: (Symbol, untyped) -> void
+    def ahead_of_formatters(event, notification)
+      case event
+      when :example_group_started then @groups.push(notification.group)
+      when :example_group_finished then @groups.pop
+      when :example_finished then example_finished(notification)
+      end
+    end
+
+    #: (RSpec::Core::Example) -> void
+    def example_started(example)
+      place = @places.of(example) or return
+      @events.emit(event: "start", **@places.address(place))
+      Output.start
+    end
+
+    # A file did not load, or a hook of a group or of the suite raised.
+    #: (Exception, String) -> void
+    def failed_outside_examples(exception, context)
+      group = @groups.last && @places.of(@groups.last)
+      address = group ? @places.address(group) : { file: @loading, names: [] }
+      errors = @failures.errors(exception, address[:file])
+      text = [Events.utf8(context), *errors.map { |error| error[:message] }].join("\n")
+      return @events.emit(event: "error", message: text) unless address[:file]
+
+      @events.emit(event: "result", status: "failed", errored: true, errors: errors, **address)
+    end
+
+    private
+
+    #: (RSpec::Core::Notifications::ExampleNotification) -> void
+    def example_finished(notification)
+      example = notification.example
+      place = @places.of(example) or return
+      result = example.execution_result
+      printed = Output.finish
+      @events.emit(
+        event: "result", status: STATUSES.fetch(result.status), duration_ms: result.run_time.to_f * 1000,
+        errors: errors_of(example, place), output: printed + verdict_of(notification, result),
+        **@places.address(place)
+      )
+    end
+
+    #: (RSpec::Core::Example, Places::Place) -> Array[Hash[Symbol, untyped]]
+    def errors_of(example, place)
+      return [] unless example.execution_result.status == :failed
+
+      inclusions = example.metadata[:shared_group_inclusion_backtrace].map(&:inclusion_location)
+      @failures.errors(example.execution_result.exception, place.spec_file, inclusions)
+    end
+
+    #: (untyped, RSpec::Core::Example::ExecutionResult) -> String
+    def verdict_of(notification, result)
+      case result.status
+      when :failed then Events.utf8(notification.fully_formatted(1))[0, Output::LIMIT]
+      when :pending then "Pending: #{Events.utf8(result.pending_message)}\n"
+      else ""
+      end
+    end
+  end
+end

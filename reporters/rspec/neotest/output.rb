@@ -1,0 +1,43 @@
+# frozen_string_literal: true
+
+module NeotestRSpec
+  # Copies what one example prints. The streams stay the same objects, so terminals, debuggers and
+  # the `output` matcher work as they always do.
+  module Output
+    LIMIT = 1_000_000
+
+    # Every way to print on an IO ends in `write`.
+    module Tee
+      #: (*Object) -> Integer
+      def write(*parts)
+        texts = parts.map(&:to_s)
+        texts.each { |text| Output.record(text) } if equal?(STDOUT) || equal?(STDERR)
+        super(*texts)
+      end
+    end
+
+    @text = nil
+
+    class << self
+      #: () -> void
+      def start
+        # Each time, because `reopen` takes the module off again.
+        [STDOUT, STDERR].each { |stream| stream.extend(Tee) unless stream.is_a?(Tee) }
+        @text = "".b
+      end
+
+      #: (String) -> void
+      def record(text)
+        kept = @text
+        kept << text.byteslice(0, LIMIT - kept.bytesize).b if kept && kept.bytesize < LIMIT
+      end
+
+      #: () -> String
+      def finish
+        text = @text || ""
+        @text = nil
+        Events.utf8(text) + (text.bytesize < LIMIT ? "" : "\n[The rest is in the run's output.]\n")
+      end
+    end
+  end
+end

@@ -1,0 +1,47 @@
+import { once } from "node:events";
+import { type AddressInfo, createServer } from "node:net";
+import { type Machine, type RunSpec, UserError } from "../contract.ts";
+
+const HOST = "127.0.0.1";
+/** Debian names the program after the version of Ruby. */
+const PROGRAMS = ["rdbg", "rdbg3.4", "rdbg3.3", "rdbg3.2", "rdbg3.1"];
+
+/** Starts the command under rdbg, which waits for the editor to attach. */
+export async function underRdbg(
+  machine: Machine,
+  command: string[],
+): Promise<Pick<RunSpec, "command" | "debug">> {
+  if (machine.remote) {
+    throw new UserError("RSpec can only be debugged on the editor's own machine. Run it without `remote`.");
+  }
+  const rdbg = await machine.which(PROGRAMS);
+  if (!rdbg)
+    throw new UserError("Debugging RSpec needs `rdbg`, which is not on PATH. Run `gem install debug`.");
+  const port = await freePort();
+  return {
+    command: [rdbg, "--open", "--host", HOST, "--port", String(port), "--command", "--", ...command],
+    debug: {
+      // With no `command` here, nvim-dap-ruby starts nothing itself and only connects.
+      configuration: {
+        type: "ruby",
+        request: "attach",
+        name: "Neotest",
+        server: HOST,
+        port,
+        localfs: true,
+        nonstop: true,
+      },
+      alternatives: [{ type: "rdbg" }],
+      needs: "a Ruby adapter (nvim-dap-ruby sets it up)",
+      startAfter: /Debugger can attach via/,
+    },
+  };
+}
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, HOST);
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}
