@@ -1,0 +1,88 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Neotest\PHPUnit;
+
+/** Appends events to the editor's file, a JSON object a line, and knows which test is running. */
+final class Events
+{
+    private const FATAL = E_ERROR | E_PARSE | E_CORE_ERROR | E_COMPILE_ERROR | E_USER_ERROR;
+
+    /** @var ?Record */
+    public $current;
+    /** @var resource */
+    private $file;
+    /** @var int|false */
+    private $pid;
+
+    public function __construct()
+    {
+        $this->file = fopen(getenv('NEOTEST_EVENTS') ?: 'php://temp', 'ab');
+        $this->pid = getmypid();
+    }
+
+    public function start(Record $test): void
+    {
+        $this->finish();
+        $this->current = $test;
+        $this->emit(['event' => 'start'] + $test->address);
+    }
+
+    /** Reports the current test, if PHPUnit has said how it went. */
+    public function finish(): void
+    {
+        if ($this->current !== null && $this->current->status !== null) {
+            $this->emit($this->current->result());
+        }
+        $this->current = null;
+    }
+
+    /** Something broke outside any test. */
+    public function fault(string $message, string $file, int $line): void
+    {
+        $this->emit(['event' => 'error', 'message' => $message, 'detail' => ['path' => $file, 'line' => $line - 1]]);
+    }
+
+    public function refuse(string $message): void
+    {
+        $this->emit(['event' => 'error', 'message' => $message]);
+        echo $message, PHP_EOL;
+        exit(2);
+    }
+
+    /** A fatal error reaches no listener, and the terminal only if php.ini says so. */
+    public function shutDown(): void
+    {
+        $error = error_get_last();
+        if ($error !== null && $error['type'] & self::FATAL) {
+            ['message' => $message, 'file' => $file, 'line' => $line] = $error;
+            // PHPUnit 9 wraps what a file throws, and PHP tells of the first exception first.
+            if (preg_match('/^Uncaught (.*?) in ([^\n]+):(\d+)\nStack trace:/s', $message, $cause)) {
+                [, $message, $file, $line] = $cause;
+            }
+            if ($this->current === null) {
+                $this->fault($message, $file, (int) $line);
+            } else {
+                $this->current->fail($message, "$file:$line", true);
+            }
+        }
+        $this->finish();
+    }
+
+    /** @param array<string, mixed> $event */
+    private function emit(array $event): void
+    {
+        if (getmypid() !== $this->pid) {
+            return;
+        }
+        array_walk_recursive($event, static function (&$value): void {
+            // As the editor does for a source file that is not UTF-8.
+            if (is_string($value) && !mb_check_encoding($value, 'UTF-8')) {
+                $value = mb_convert_encoding($value, 'UTF-8', 'ISO-8859-1');
+            }
+        });
+        $flags = JSON_UNESCAPED_SLASHES | JSON_UNESCAPED_UNICODE | JSON_PARTIAL_OUTPUT_ON_ERROR;
+        fwrite($this->file, json_encode($event, $flags) . "\n");
+    }
+}
