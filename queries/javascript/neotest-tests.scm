@@ -7,18 +7,7 @@
     .
     (_)
     .
-    [
-      (arrow_function)
-      (function_expression)
-      (generator_function)
-      (call_expression)
-      (identifier)
-      (member_expression)
-      (object)
-      (parenthesized_expression)
-      (ternary_expression)
-      (comment)
-    ])) @call
+    (_))) @call
 
 ; A title alone.
 (call_expression
@@ -40,10 +29,13 @@
     (identifier)
     (member_expression)
     (ternary_expression)
-    (call_expression
-      function: (member_expression
-        property: (property_identifier) @maker))
-  ] @meaning
+  ] @meaning)
+
+(variable_declarator
+  name: (identifier) @alias
+  value: (call_expression
+    function: (member_expression
+      property: (property_identifier) @maker)) @meaning
   (#any-of? @maker "extend" "skipIf" "runIf" "each" "for"))
 
 (import_specifier

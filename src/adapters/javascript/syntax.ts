@@ -24,6 +24,8 @@ interface Call {
 
 const ROW_PLACEHOLDER = /%[sdifjoOpc#$%]|\$[\p{L}\p{N}_$#.]+/u;
 const FUNCTIONS = new Set(["arrow_function", "function_expression", "function_declaration"]);
+/** With one of these, a function called `test` is a helper of the file's own. */
+const NOT_A_BODY = new Set(["string", "template_string", "number", "array", "regex", "true", "false"]);
 const MAX_NAME = 120;
 
 export function parseRequest(file: string, settings?: JsonObject): ParseRequest {
@@ -60,6 +62,7 @@ function definingCalls(file: ParsedFile): Call[] {
     if (!definer || definer.curried || definer.type === "module") continue;
     const [title, body] = argumentsOf(node);
     if (!title || FUNCTIONS.has(title.type) || (!body && !/string$/.test(title.type))) continue;
+    if (body && NOT_A_BODY.has(body.type)) continue;
     const draft = { type: definer.type, ...titleOf(title, definer), range: file.rangeOf(node) };
     calls.set(node.id, { node, start: node.startIndex, end: node.endIndex, draft });
   }

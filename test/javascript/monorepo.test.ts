@@ -1,0 +1,33 @@
+import path from "node:path";
+import { expect, ROOT, test } from "../support/index.ts";
+import { jest, TRACE, takeTrace, vitest } from "./runners.ts";
+
+const body = (name: string) => `${TRACE}\nit("t", () => ran("${name}"));`;
+
+test("each package runs with its own config and folder, a hoisted binary, and only its own files", async ({
+  editor,
+  project,
+}) => {
+  project.link("node_modules", path.join(ROOT, "node_modules"));
+  project.write({
+    "package.json": '{ "workspaces": ["packages/*"], "devDependencies": { "jest": "*", "vitest": "*" } }',
+    "top.test.js": body("top, by jest"),
+    "top.test.ts": `import { it } from "vitest";\n${body("top, by vitest")}`,
+    ...vitest.packageFiles("packages/web", { setupFiles: ["./setup.js"] }),
+    "packages/web/setup.js": 'globalThis.where = "web";',
+    "packages/web/a.test.js": `${TRACE}\nit("t", () => ran(where));`,
+    ...jest.packageFiles("packages/api", { globals: { where: "api" } }),
+    "packages/api/a.test.js": `${TRACE}\nit("t", () => ran(where));`,
+  });
+  await editor.discover();
+  await editor.run({ suite: true });
+  const statuses = async () =>
+    (await editor.rows()).filter(({ type }) => type === "test").map(({ result }) => result?.status);
+  await expect.poll(statuses).toEqual(Array(4).fill("passed"));
+  expect([".", "packages/web", "packages/api"].map((dir) => takeTrace(project, dir))).toEqual([
+    ["top, by jest", "top, by vitest"],
+    ["web"],
+    ["api"],
+  ]);
+  expect(await editor.messages()).toBe("");
+});

@@ -1,0 +1,110 @@
+import { jest, TRACE, takeTrace } from "../javascript/runners.ts";
+import { dedent, expect, test } from "../support/index.ts";
+
+test("retries, callbacks, concurrent tests and values that JSON cannot hold", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  jest.install(project, skip);
+  project.write({
+    "a.test.js": `
+      jest.retryTimes(1);
+      let tries = 0;
+      test("flaky", () => expect(++tries).toBe(2));
+      test("calls back", (done) => { setImmediate(done); });
+      test("big", () => expect(1n).toBe(2n));
+      test.each\`
+        n
+        \${1}
+      \`("tagged $n", () => {});
+      xdescribe("off", () => { test("inside", () => {}); });
+    `,
+    "b.test.js": `
+      for (const name of ["left", "right"]) {
+        test.concurrent(name, async () => {
+          await new Promise(setImmediate);
+          console.log("said by " + name);
+        });
+      }
+    `,
+  });
+  await editor.run({ suite: true });
+  expect(await editor.tree()).toBe(
+    dedent(`
+      ✗ a.test.js
+        ✓ flaky
+        ✓ calls back
+        ✗ big
+        ✓ tagged $n
+          ✓ tagged 1
+        - off
+          - inside
+      ✓ b.test.js
+        ✓ name
+          ✓ left
+          ✓ right`),
+  );
+  expect((await editor.position("big"))?.result?.errors).toMatchObject([{ expected: "2n", actual: "1n" }]);
+  expect((await editor.output("left")).match(/said by \w+$/gm)).toEqual(["said by left"]);
+  expect(await editor.messages()).toBe("");
+});
+
+test("ES modules run with no flag from the user", async ({ editor, project, skip }) => {
+  jest.install(project, skip);
+  project.write({
+    "package.json": '{ "type": "module" }',
+    "a.test.js":
+      'import { test } from "@jest/globals";\ntest("t", () => {\n  throw new Error(typeof import.meta.url);\n});',
+  });
+  await editor.run(project.path("a.test.js::t"));
+  expect((await editor.position("t"))?.result?.errors).toMatchObject([{ message: "string", line: 2 }]);
+});
+
+test("a file with a failed environment or no tests shows Jest's message", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  jest.install(project, skip);
+  project.write({
+    "env.js": 'module.exports = class { constructor() { throw new Error("no browser"); } };',
+    "a.test.js": '/** @jest-environment ./env.js */\nit("t", () => {});',
+    "empty.test.js": "",
+  });
+  await editor.run({ suite: true });
+  for (const [file, text] of Object.entries({
+    "a.test.js": "no browser",
+    "empty.test.js": "at least one test",
+  })) {
+    expect((await editor.position(file))?.result).toMatchObject({
+      errored: true,
+      errors: [{ message: expect.stringContaining(text) }],
+    });
+  }
+});
+
+test("the project's own testRunner is kept, and read from Jest's report", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  jest.install(project, skip, { testRunner: "./own.js" });
+  project.write({
+    "own.js": `${TRACE}\nmodule.exports = (...args) => { ran("own"); const run = require("jest-circus/runner"); return (run.default ?? run)(...args); };`,
+    "a.test.js": `
+      ${TRACE}
+      describe("d (1)", () => {
+        it.each([1, 2])("row %i", (n) => { ran(n); expect(n).toBe(1); });
+        it("other", () => ran("other"));
+      });
+    `,
+  });
+  await editor.open("a.test.js", { line: 3 });
+  await editor.run();
+  expect(takeTrace(project)).toEqual(["1", "2", "own"]);
+  expect(await editor.tree()).toBe(
+    "✗ a.test.js\n  ✗ d (1)\n    ✗ row %i\n      ✓ row 1\n      ✗ row 2\n    · other",
+  );
+  expect((await editor.position("row 2"))?.result?.errors).toMatchObject([{ line: 2 }]);
+});
