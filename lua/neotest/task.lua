@@ -74,6 +74,55 @@ function M.await(register)
   return require("nio").wrap(register, 1)()
 end
 
+---What a task carries for the library functions that it calls.
+---@class neotest.TaskLocals
+---@field urgent? boolean Someone is waiting for it.
+---@field edited? { path: string, text: string } A modified buffer, to read in place of its file.
+---@field streams? neotest.FileStream[] Collects the streams that it opens.
+---@field focus? neotest.Focus Where the user was when it first waited.
+---@field run? neotest.Run The run that it works for.
+
+---@type table<thread, neotest.TaskLocals>
+local locals = setmetatable({}, { __mode = "k" })
+
+---@param replacement? neotest.TaskLocals
+---@return neotest.TaskLocals
+function M.locals(replacement)
+  local thread = coroutine.running()
+  if not thread then
+    return {}
+  end
+  locals[thread] = replacement or locals[thread] or {}
+  return locals[thread]
+end
+
+---Runs the functions side by side, and waits for all. The first error is then raised.
+---@async
+---@param functions (async fun())[]
+function M.all(functions)
+  local left, failure, finished = #functions, nil, nil
+  for _, fn in ipairs(functions) do
+    M.run(fn, function(ok, err)
+      left, failure = left - 1, failure or (not ok and err) or nil
+      return left == 0 and finished and finished()
+    end)
+  end
+  if left > 0 then
+    M.await(function(resume)
+      finished = resume
+    end)
+  end
+  return failure and error(failure, 0)
+end
+
+---@async
+---@param ms integer
+function M.sleep(ms)
+  M.await(function(resume)
+    vim.defer_fn(resume, ms)
+  end)
+end
+
 ---Leaves a libuv callback, where most of the API may not be called.
 ---@async
 function M.leave_fast_event()

@@ -28,6 +28,13 @@ function Tree:new(data, children, key, parent, nodes)
   return setmetatable(node, Tree)
 end
 
+---The key of a tree of positions.
+---@param position neotest.Position
+---@return string
+function Tree.id_of(position)
+  return position.id
+end
+
 ---Builds a tree from nested lists, each a node's data followed by its children.
 ---@param list table
 ---@param key fun(data: neotest.Position): string
