@@ -1,5 +1,6 @@
 -- The client that consumers get. Inside a task its methods wait for what the mirror lacks;
 -- outside one they answer from the mirror as it is.
+local focus = require("neotest.adapters.focus")
 local host = require("neotest.host")
 local mirror = require("neotest.mirror")
 local notify = require("neotest.notify")
@@ -23,6 +24,7 @@ end
 ---@param params table
 ---@return neotest.Tree?, string? adapter_id, string? reason
 local function look_up(method, params)
+  focus.remember()
   local err, found = host.call(method, params)
   if err or found.reason then
     return nil, nil, err or found.reason
@@ -84,6 +86,7 @@ end
 ---@return string[]
 function Client:get_adapters()
   if task.is_async() then
+    focus.remember()
     require("neotest.client.startup").wait_for_discovery()
   else
     ensure_started()
@@ -96,7 +99,7 @@ end
 function Client:get_adapter(file_path)
   local node, adapter_id = self:get_position(file_path)
   local suite = node and mirror.suites[adapter_id]
-  return adapter_id, suite and { name = suite.name }
+  return adapter_id, suite and require("neotest.adapters").of_suite(suite)
 end
 
 ---@param adapter_id string
@@ -127,8 +130,9 @@ function Client:run_positions(selection, args)
     left = left - 1
     return left == 0 and finished and finished()
   end
+  local origin = focus.take()
   for adapter_id, ids in vim.spairs(selection) do
-    runs.start(adapter_id, ids, args or {}, { batch = batch, on_finish = on_finish })
+    runs.start(adapter_id, ids, args or {}, { batch = batch, on_finish = on_finish }).focus = origin
   end
   if left > 0 and task.is_async() then
     task.await(function(resume)

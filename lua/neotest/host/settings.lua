@@ -19,6 +19,25 @@ function M.as_data(value)
   return copy
 end
 
+---@type table<table, true>
+local checked = setmetatable({}, { __mode = "k" })
+
+---@param project table
+---@return { handle: integer, name: string }[]
+local function lua_adapters(project)
+  if not next(project.adapters) then
+    return {}
+  end
+  local entries, problems = require("neotest.adapters").list(project)
+  if #problems > 0 and not checked[project.adapters] then
+    checked[project.adapters] = true
+    require("neotest.notify").warn(table.concat(problems, "\n"))
+  end
+  return vim.tbl_map(function(entry)
+    return { handle = entry.handle, name = entry.name }
+  end, entries)
+end
+
 ---@param project table
 ---@return table
 local function project_settings(project)
@@ -31,7 +50,7 @@ local function project_settings(project)
     running = M.as_data(project.running),
     remote = project.remote and M.as_data(project.remote) or nil,
     builtin = builtin,
-    adapters = {},
+    adapters = lua_adapters(project),
   }
 end
 

@@ -40,18 +40,35 @@ local Tree = require("neotest.types.tree")
 ---@field running table<string, true>
 ---@field counts table<string, neotest.state.StatusCounts> Of folders and files; absent where all are 0.
 ---@field problems table<string, string> Why a file's tests may be missing, by its path.
+---@field extras table<string, table> The fields that a Lua adapter put in its results beside the usual ones.
 ---@field private nodes table<string, neotest.Tree>
 local Suite = {}
 Suite.__index = Suite
 
----@param position neotest.Position
----@return string
-local function key(position)
-  return position.id
+local key = Tree.id_of
+
+---Lets a Lua adapter's consumers read the fields that it put in its own positions. These may be
+---functions, so they are inherited and the positions stay plain data.
+---@param file neotest.Tree
+---@param adapter string Its name.
+local function inherit_own_fields(file, adapter)
+  local own = require("neotest.adapters.trees").file(adapter, file._data.path)
+  for _, node in own and Tree.iter_nodes(own) or next, {} do
+    local mirrored = node == own and file or rawget(file._nodes, node._data.id)
+    if mirrored and mirrored._data.path == file._data.path then
+      setmetatable(mirrored._data, {
+        __index = function(_, field)
+          if field ~= "range" and field ~= "total_range" then
+            return node._data[field]
+          end
+        end,
+      })
+    end
+  end
 end
 
 ---Turns a file's encoded rows into nodes. `encodePositions` in src/tree/changes.ts has the format.
----@param file neotest.Tree|{ _encoded?: string }
+---@param file neotest.Tree|{ _encoded?: string, _lua_adapter?: string }
 ---@return neotest.Tree[]
 local function decode(file)
   local rows = vim.json.decode(file._encoded)
@@ -69,6 +86,9 @@ local function decode(file)
     }, {}, key, parent, file._nodes)
     parent._children[#parent._children + 1] = node
     parents[row[1]] = node
+  end
+  if rawget(file, "_lua_adapter") then
+    inherit_own_fields(file, file._lua_adapter)
   end
   return file._children
 end
@@ -107,6 +127,7 @@ function Suite.new(info)
     running = {},
     counts = {},
     problems = {},
+    extras = {},
   }, Suite)
 end
 
@@ -130,6 +151,7 @@ function Suite:set_file(change)
   local file = rawget(self.nodes, change.id) or setmetatable(self:add_entry(change), LazyFile)
   self:forget_below(file)
   file._children, file._encoded = nil, change.positions
+  file._lua_adapter = self.handle and self.name
   file._data.range = { 0, 0, change.lines, 0 }
   self.problems[change.id] = change.problem
   if change.eager then
@@ -155,6 +177,9 @@ end
 
 ---@param change { id: string, result?: neotest.Result, running?: true, counts?: neotest.state.StatusCounts }
 function Suite:set_state(change)
+  if change.result and self.extras[change.id] then
+    setmetatable(change.result, { __index = self.extras[change.id] })
+  end
   self.results[change.id] = change.result
   self.running[change.id] = change.running
   self.counts[change.id] = change.counts

@@ -56,18 +56,23 @@ end
 ---@async
 ---@param process integer
 ---@param instance neotest.Process
+---@param feed? neotest.TextQueue Also gets what is streamed.
 ---@return integer
-local function follow(process, instance)
+local function follow(process, instance, feed)
   local streamed, ended = 0, false
   if instance.output_stream then
     -- Many streams never end, so nothing waits for this task.
     task.run(function()
       for data in instance.output_stream() do
-        if ended then
+        if feed then
+          feed:put(data)
+        elseif ended then
           return
         end
-        streamed = streamed + #data
-        forward(process, data)
+        if not ended then
+          streamed = streamed + #data
+          forward(process, data)
+        end
       end
     end)
   end
@@ -79,6 +84,7 @@ local function follow(process, instance)
     file:seek("set", streamed)
     for data in file:lines(CHUNK_BYTES) do
       forward(process, data)
+      require("neotest.lib.pace")()
     end
     file:close()
   end
@@ -99,10 +105,19 @@ function M.run(params)
     strategy = vim.deepcopy(require("neotest.config").strategies[strategy] or {}),
   }
   local node = suite.tree:get_key(params.id) or suite.tree
-  local context = { position = node:data(), adapter = { name = suite.name } }
+  local context = { position = node:data(), adapter = require("neotest.adapters").of_suite(suite) }
+  local job = params.strategy and params.strategy.job
+  job = job and require("neotest.adapters.job").active[job]
+  if job then
+    -- A Lua adapter's strategy gets its own spec; in a remote run, with the command that reaches the far side.
+    local wrapped = { command = spec.command, cwd = spec.cwd, env = spec.env }
+    spec = job.remote and vim.tbl_extend("force", job.spec, wrapped) or job.spec
+    strategy = type(spec.strategy) == "function" and spec.strategy or strategy
+    context.position = job.node:data()
+  end
 
   stopped_early[params.process] = false
-  local ok, code = pcall(function()
+  local ok, outcome = pcall(function()
     if params.strategy and params.strategy.debug then
       spec.strategy = require("neotest.debug").configuration(params.strategy.debug, suite, node)
     end
@@ -114,10 +129,14 @@ function M.run(params)
     if stopped_early[params.process] then
       instance.stop()
     end
-    return follow(params.process, instance)
+    local code = follow(params.process, instance, job and job:open_feed())
+    if job and not job.remote then
+      job.output = instance.output() or job.output
+    end
+    return code
   end)
   M.instances[params.process], stopped_early[params.process] = nil, nil
-  return ok and code or error(code, 0)
+  return ok and outcome or error(outcome, 0)
 end
 
 ---@async

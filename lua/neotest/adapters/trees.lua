@@ -1,0 +1,156 @@
+-- The adapters' own trees. They hold closures and private fields, so they stay here, and the host
+-- gets an outline of each.
+local Tree = require("neotest.types.tree")
+local guard = require("neotest.adapters.guard")
+local pace = require("neotest.lib.pace")
+local wire = require("neotest.adapters.wire")
+
+local M = {}
+
+---By the adapter's name, then by path. `began` orders the parses of one file.
+---@type table<string, table<string, { tree?: neotest.Tree, began: number }>>
+local parsed = {}
+require("neotest.events").on("host_starting", "adapters.trees", function()
+  parsed = {}
+end)
+
+---The nodes that were in an outline. Any other was added during a run.
+---@type table<neotest.Tree, true>
+M.outlined = setmetatable({}, { __mode = "k" })
+
+---A `Draft` of src/tree/types.ts, without children.
+---@param node neotest.Tree
+---@return table
+function M.draft(node)
+  local position = type(node) == "table" and node._data
+  local id = type(position) == "table" and wire.text(position.id)
+  if not id then
+    error("a node of its tree has no position with an id", 0)
+  end
+  return {
+    id = id,
+    type = position.type == "test" and "test" or "namespace",
+    name = wire.text(position.name) or id,
+    range = wire.range(position.range),
+    totalRange = wire.range(position.total_range),
+  }
+end
+
+---@async
+---@param parent neotest.Tree
+---@param seen table<neotest.Tree, true>
+---@return table[]?
+local function drafts_below(parent, seen)
+  local drafts
+  for _, node in ipairs(parent._children) do
+    pace()
+    if seen[node] then
+      error("its tree holds a node twice", 0)
+    end
+    local draft = M.draft(node)
+    seen[node], M.outlined[node], node._parent = true, true, parent
+    draft.children = drafts_below(node, seen)
+    drafts = drafts or {}
+    drafts[#drafts + 1] = draft
+  end
+  return drafts
+end
+
+---@async
+---@param tree any What `discover_positions` returned.
+---@param path string
+---@return neotest.Tree file, table[]? drafts
+local function outline(tree, path)
+  if type(tree) ~= "table" or type(tree._data) ~= "table" or type(tree._children) ~= "table" then
+    error(("it returned a %s that is not a neotest.Tree"):format(type(tree)), 0)
+  end
+  local file = tree._data.type == "dir" and tree:get_key(path) or tree
+  return file, drafts_below(file, { [file] = true })
+end
+
+---@async
+---@param entry neotest.AdapterEntry
+---@param source { path: string, text?: string, urgent?: boolean }
+---@return { positions?: string, problem?: string } outline The positions are JSON, to spread the cost of encoding.
+function M.discover(entry, source)
+  pace()
+  local path, began = source.path, vim.uv.hrtime()
+  local locals = { urgent = source.urgent, edited = source.text and source }
+  local ok, tree = guard.call(entry, "discover_positions", { path }, locals)
+  local drafts
+  if ok and tree then
+    ok, tree, drafts = pcall(outline, tree, path)
+    tree = ok and tree or guard.blame(entry, "discover_positions", tree)
+  end
+  local files = parsed[entry.name] or {}
+  parsed[entry.name] = files
+  if not source.text and began > (files[path] and files[path].began or 0) then
+    files[path] = { tree = ok and tree or nil, began = began }
+  end
+  if not ok then
+    -- Each missing parser is news; other faults differ by little more than the file.
+    guard.report_once(entry, tree:match("parser for %S+") or "discover_positions", tree)
+    return { problem = wire.text(tree) }
+  end
+  pace()
+  return { positions = drafts and vim.json.encode(drafts) }
+end
+
+---@param name string The adapter's.
+---@param path string
+---@return neotest.Tree?
+function M.file(name, path)
+  local file = parsed[name] and parsed[name][path]
+  return file and file.tree
+end
+
+---The tree of a whole suite, made of the mirror's folders and the adapter's own files.
+---@async
+---@param suite neotest.Suite
+---@return neotest.Tree root
+---@return table<string, neotest.Tree> entries Its folders and files by path, whatever ids the adapter gave.
+function M.project(suite)
+  local nodes, entries = {}, {}
+  local function build(mirrored, parent)
+    pace()
+    local position = mirrored:data()
+    local node = position.type == "file" and M.file(suite.name, position.path)
+      or Tree:new(vim.deepcopy(position), {}, Tree.id_of)
+    node._parent, entries[position.path] = parent, node
+    -- Adapters rewrite ids after they have built a tree, so its own index cannot be trusted.
+    for _, below in Tree.iter_nodes(node) do
+      nodes[below._data.id], below._nodes = below, nodes
+    end
+    for index, child in ipairs(position.type == "dir" and mirrored:children() or {}) do
+      node._children[index] = build(child, node)
+    end
+    return node
+  end
+  return build(suite.tree), entries
+end
+
+---The node that the host means. If the adapter's tree has lost it, as with a test that only a run
+---showed, the nearest one above it.
+---@param entries table<string, neotest.Tree>
+---@param target { path: string, lineage: { id: string, row?: integer }[] } The lineage is outermost first.
+---@return neotest.Tree?
+function M.find(entries, target)
+  local node = entries[target.path]
+  for _, step in ipairs(node and target.lineage or {}) do
+    local found
+    for _, child in ipairs(node._children) do
+      local draft = M.draft(child)
+      -- Tests of one name have one id, and only their rows tell them apart.
+      if draft.id == step.id and (not found or (draft.range and draft.range[1] == step.row)) then
+        found = child
+      end
+    end
+    if not found then
+      break
+    end
+    node = found
+  end
+  return node
+end
+
+return M

@@ -1,0 +1,30 @@
+import { statSync } from "node:fs";
+import type { Status } from "../../tree/types.ts";
+import type { Outcome } from "../contract.ts";
+import type { LuaResult } from "./calls.ts";
+
+/** Adapters often pass on their runner's own word. */
+const WORDS: [Status, RegExp][] = [
+  ["passed", /^(pass(ed)?|ok|success)$/i],
+  ["failed", /^(fail(ed|ure)?|error(ed)?|timed?_?out)$/i],
+  ["skipped", /^(skip(ped)?|pending|todo|ignored?|disabled|excluded)$/i],
+];
+
+/** Nothing if its status means nothing. */
+export function outcomeOf(result: LuaResult, processOutput: string): Outcome | undefined {
+  const status = WORDS.find(([, words]) => words.test(result.status ?? ""))?.[0];
+  if (!status) return undefined;
+  const { output, short, errors, duration_ms: durationMs } = result;
+  // Some put the text itself where the path of a file belongs.
+  if (output && /\s/.test(output) && !isFile(output)) return { status, errors, durationMs, output };
+  const outputPath = output && isFile(output) ? output : processOutput;
+  return { status, errors, durationMs, output: short, outputPath };
+}
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,80 @@
+import { type RunRequest, type RunSpec, UserError } from "../contract.ts";
+import { messageOf } from "../shared/text.ts";
+import type { CallEditor, LuaResult, LuaSpec } from "./calls.ts";
+import { addressOf, positionAt } from "./positions.ts";
+import { Tally } from "./tally.ts";
+
+export interface EditorAdapter {
+  call: CallEditor;
+  handle: number;
+  name: string;
+}
+
+export async function planRun(editor: EditorAdapter, request: RunRequest): Promise<RunSpec[]> {
+  const { report } = request;
+  const plan = await editor.call("adapters.plan", {
+    handle: editor.handle,
+    run: request.id,
+    root: request.root,
+    targets: request.targets.map(addressOf),
+    remote: request.machine.remote !== undefined,
+  });
+  const specs = Object.values(plan.specs);
+  const [problem, ...more] = Object.values(plan.problems);
+  if (specs.length === 0) {
+    const names = request.targets.map(({ name }) => name).join(", ");
+    throw new UserError(problem ?? `The ${editor.name} adapter found nothing to run in ${names}.`);
+  }
+  if (problem) report.warn(more.length > 0 ? `${problem} (and ${more.length} more)` : problem);
+
+  const tallies = new Map<string, Tally>();
+  return specs.flatMap((spec) => {
+    const target = positionAt(report, spec);
+    if (!target) return [];
+    const tally = tallies.get(target.id) ?? new Tally(editor.name, report, target);
+    tallies.set(target.id, tally);
+    return runSpecFor(editor.call, spec, tally);
+  });
+}
+
+function runSpecFor(call: CallEditor, spec: LuaSpec, tally: Tally): RunSpec {
+  const { job, in_editor } = spec;
+  const results = new Map<string, LuaResult>();
+  let exited = false;
+  let taking: Promise<void> | undefined;
+
+  async function takeAll(outputPath: string): Promise<void> {
+    for (let done = false; !done; ) {
+      const page = await call("adapters.take", { job });
+      done = page.done;
+      for (const result of Object.values(page.results)) {
+        results.set(result.id, result);
+        if (!exited) tally.show(result, outputPath);
+      }
+    }
+  }
+
+  tally.expectProcess();
+  return {
+    command: spec.command,
+    cwd: spec.cwd,
+    env: spec.env,
+    targets: [tally.target],
+    strategy: in_editor ? { job } : undefined,
+    ignoresExitCode: true,
+    onStart: (output) => {
+      taking = call("adapters.start", { job, output, in_editor })
+        .then(() => (spec.streams ? takeAll(output) : undefined))
+        .catch((error) => tally.report.warn(`Some results could not be read: ${messageOf(error)}`));
+    },
+    onExit: async (exit) => {
+      exited = true;
+      const { added = [], problem } = await call("adapters.finish", { job, code: exit.code });
+      await taking;
+      if (!spec.streams) await takeAll(exit.outputPath);
+      if (problem !== undefined) throw new UserError(problem);
+      for (const { parent, draft } of Object.values(added)) tally.add(parent, draft);
+      tally.conclude([...results.values()], exit);
+    },
+  };
+}
