@@ -1,5 +1,5 @@
 import path from "node:path";
-import { type DebugLaunch, type Machine, UserError } from "../contract.ts";
+import type { DebugLaunch, Machine } from "../contract.ts";
 
 /** The debug adapter listens on a free port, and puts its number in place of this. */
 // biome-ignore lint/suspicious/noTemplateCurlyInString: the debug adapter's own placeholder
@@ -8,9 +8,6 @@ const XDEBUG = ["mode=debug", "start_with_request=yes", "client_host=localhost",
 
 /** Has vscode-php-debug start the command with Xdebug on. */
 export async function underXdebug(machine: Machine, command: string[]): Promise<DebugLaunch> {
-  if (machine.remote) {
-    throw new UserError("PHPUnit can only be debugged on the editor's own machine. Run it without `remote`.");
-  }
   const [first = "", ...rest] = command;
   const namesPhp = /^php[\d.]*(\.exe)?$/.test(path.basename(first));
   // PHP's own options come before the script, and these take a value.

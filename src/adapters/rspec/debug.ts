@@ -11,9 +11,6 @@ export async function underRdbg(
   machine: Machine,
   command: string[],
 ): Promise<Pick<RunSpec, "command" | "debug">> {
-  if (machine.remote) {
-    throw new UserError("RSpec can only be debugged on the editor's own machine. Run it without `remote`.");
-  }
   const rdbg = await machine.which(PROGRAMS);
   if (!rdbg)
     throw new UserError("Debugging RSpec needs `rdbg`, which is not on PATH. Run `gem install debug`.");
