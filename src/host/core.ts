@@ -11,6 +11,9 @@ import { RunEngine } from "../run/engine.ts";
 import { ResultStore } from "../run/store/result-store.ts";
 import type { Environment } from "../run/types.ts";
 import { subtree } from "../tree/navigate.ts";
+import type { AskEditor } from "../watch/editor.ts";
+import { SymbolResolver } from "../watch/symbols.ts";
+import { Watches } from "../watch/watches.ts";
 import type { Link } from "./link.ts";
 import type { ToEditor } from "./protocol.ts";
 
@@ -26,6 +29,7 @@ export class Core {
   readonly workspace: Workspace;
   readonly engine: RunEngine;
   readonly strategies: EditorStrategies;
+  readonly watches: Watches;
   private readonly store?: ResultStore;
   private readonly changedSuites = new Set<Suite>();
 
@@ -52,6 +56,7 @@ export class Core {
       learned: (suite, node) => this.store?.note(suite, node),
       parsed: (suite, file, first) => {
         if (first) this.store?.restore(suite, file);
+        if (first) this.watches.discovered(file.path);
         collector.add(suite, file);
       },
     });
@@ -72,6 +77,9 @@ export class Core {
     const { workspace, strategies } = this;
     const notify = (notice: ToEditor): void => link.send(notice);
     this.engine = new RunEngine({ pluginRoot, workspace, strategies, environment, notify, warn, log });
+    const ask = link.call.bind(link) as AskEditor;
+    const symbols = new SymbolResolver(pluginRoot, parser.pool, ask);
+    this.watches = new Watches({ workspace, symbols, ask, warn });
   }
 
   takeChanges(): ToEditor[] {

@@ -9,6 +9,9 @@ import type { Located, Lookup } from "../discovery/lookup.ts";
 import type { Environment, PlannedCommand, RunArgs, RunNotice, StrategyStart } from "../run/types.ts";
 import type { Change } from "../tree/changes.ts";
 import type { Json } from "../tree/types.ts";
+import type { WatchCalls } from "../watch/editor.ts";
+import type { WatchRequest } from "../watch/watch.ts";
+import type { WatchReport } from "../watch/watches.ts";
 
 export interface Explanation {
   path: string;
@@ -46,12 +49,18 @@ export interface HostMethods {
   clear(params: { adapter?: string; id?: string }): void;
   /** What `:Neotest why` shows. `path` may be a root, which gives the command for its whole suite. */
   explain(params: { path: string; row?: number; text?: string; adapter?: string }): Promise<Explanation>;
+  /** Starts a watch, whose runs the host then asks for with `watch.run`. */
+  watch(params: WatchRequest): Promise<void>;
+  unwatch(params: { watch: number }): void;
+  watched(params: { watch: number }): WatchReport | undefined;
+  /** A language server has attached that the watches could not ask before. */
+  server_started(params: object): void;
   /** Answered at once, to show that the host is alive. */
   ping(params: object): { pid: number; node: string; pty: boolean };
 }
 
 /** What the host asks of the editor. `a.b` is the function `b` in `lua/neotest/services/a.lua`. */
-export interface EditorMethods extends LuaAdapterCalls {
+export interface EditorMethods extends LuaAdapterCalls, WatchCalls {
   "options.call"(params: { root: string; path: string[]; args: Json[] }): Json | undefined;
   /** `discovery.filter_dir` for many folders at once. */
   "options.filter_dirs"(params: { root: string; dirs: { name: string; rel_path: string }[] }): boolean[];

@@ -80,6 +80,7 @@ export class Session {
       void workspace.enter(cwd);
     },
     touch: async ({ path, written }) => {
+      this.core.watches.touched(path, written === true);
       if (written) this.core.workspace.changed([path]);
       await this.core.workspace.touch(path);
     },
@@ -95,6 +96,10 @@ export class Session {
     output: ({ process, data }) => this.core.strategies.output(process, Buffer.from(data, "base64")),
     clear: ({ adapter, id }) => this.core.clear(adapter, id),
     explain: (at) => explain(this.core.workspace, this.core.engine, at),
+    watch: (request) => this.core.watches.start(request),
+    unwatch: ({ watch }) => this.core.watches.stop(watch),
+    watched: ({ watch }) => this.core.watches.report(watch),
+    server_started: () => this.core.watches.serverStarted(),
     ping: () => ({ pid: process.pid, node: process.version, pty: loadPty() !== null }),
   };
 }

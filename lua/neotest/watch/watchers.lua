@@ -1,0 +1,121 @@
+-- The positions that are being watched. The editor keeps the list, so that it outlasts a host.
+local events = require("neotest.events")
+local host = require("neotest.host")
+local mirror = require("neotest.mirror")
+
+local M = {}
+
+---@class neotest.watch.WatchArgs: neotest.run.RunArgs
+---@field run_predicate? fun(bufnr: integer): boolean Whether a change to that buffer's file is to start a run.
+---@field filter_path? fun(path: string, root: string): boolean In place of the option.
+---@field symbol_queries? table<string, string|function> In place of the option.
+
+---A watcher's share in one suite, which is one watch in the host.
+---@class neotest.Watch
+---@field owner string The position that the user asked to watch.
+---@field args neotest.watch.WatchArgs
+---@field request table A `WatchRequest` of src/watch/watch.ts.
+
+---@type table<integer, neotest.Watch>
+M.by_number = {}
+
+---@type table<string, neotest.Watch[]>
+M.by_owner = {}
+
+-- A host that ends again this soon is left alone until the next save, or it might never stop.
+local REVIVAL_GAP_SECONDS = 30
+
+local last_number, last_revival = 0, 0
+
+---@param watch neotest.Watch
+local function register(watch)
+  host.request("watch", watch.request, host.show_error)
+end
+
+local function revive()
+  if next(M.by_number) then
+    host.start()
+  end
+end
+
+local function follow_editor()
+  local group = vim.api.nvim_create_augroup("neotest.Watch", { clear = true })
+  local servers = {}
+  vim.api.nvim_create_autocmd("BufWritePost", { group = group, callback = revive })
+  vim.api.nvim_create_autocmd("LspAttach", {
+    group = group,
+    callback = function(event)
+      if not servers[event.data.client_id] then
+        servers[event.data.client_id] = true
+        host.notify("server_started", vim.empty_dict())
+      end
+    end,
+  })
+  for _, client in ipairs(vim.lsp.get_clients()) do
+    servers[client.id] = next(client.attached_buffers) ~= nil
+  end
+end
+
+---@param owner string
+---@param selection table<string, string[]> Position ids by adapter id.
+---@param args neotest.watch.WatchArgs
+function M.add(owner, selection, args)
+  M.remove(owner)
+  if not next(M.by_owner) then
+    follow_editor()
+  end
+  M.by_owner[owner] = {}
+  for adapter_id, ids in vim.spairs(selection) do
+    for _, id in ipairs(ids) do
+      local position = assert(mirror.find(id, adapter_id)):data()
+      last_number = last_number + 1
+      local request = {
+        watch = last_number,
+        adapter = adapter_id,
+        root = mirror.suites[adapter_id].root,
+        id = id,
+        path = position.path,
+        folder = position.type == "dir",
+        filtered = (args.filter_path or require("neotest.config").watch.filter_path) ~= nil,
+      }
+      M.by_number[last_number] = { owner = owner, args = args, request = request }
+      table.insert(M.by_owner[owner], M.by_number[last_number])
+      register(M.by_number[last_number])
+    end
+  end
+  events.signal("watch_changed")
+end
+
+---@param owner string
+---@return boolean was_watched
+function M.remove(owner)
+  local watches = M.by_owner[owner]
+  if not watches then
+    return false
+  end
+  M.by_owner[owner] = nil
+  for _, watch in ipairs(watches) do
+    M.by_number[watch.request.watch] = nil
+    host.notify("unwatch", { watch = watch.request.watch })
+  end
+  if not next(M.by_owner) then
+    vim.api.nvim_del_augroup_by_name("neotest.Watch")
+  end
+  events.signal("watch_changed")
+  return true
+end
+
+events.on("host_starting", "watchers", function()
+  for _, watch in vim.spairs(M.by_number) do
+    register(watch)
+  end
+end)
+
+events.on("host_stopped", "watchers", function(unexpectedly)
+  if unexpectedly and os.time() - last_revival > REVIVAL_GAP_SECONDS then
+    last_revival = os.time()
+    vim.schedule(revive)
+  end
+end)
+
+return M

@@ -1,0 +1,2 @@
+(import module: (module) @symbol)
+(import_name) @symbol

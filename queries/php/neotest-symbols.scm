@@ -1,0 +1,11 @@
+; Classes are loaded on first use, and those of the same namespace need no `use`.
+(qualified_name (name) @symbol .)
+(namespace_use_clause . (name) @symbol)
+(use_declaration (name) @symbol)
+(named_type (name) @symbol)
+(base_clause (name) @symbol)
+(class_interface_clause (name) @symbol)
+(object_creation_expression (name) @symbol)
+(scoped_call_expression scope: (name) @symbol)
+(class_constant_access_expression . (name) @symbol)
+(function_call_expression function: (name) @symbol)

@@ -1,0 +1,69 @@
+import { FolderEvents } from "./folder-events.ts";
+import type { Reached } from "./graph.ts";
+import { Watch, type WatchRequest, type WatchServices } from "./watch.ts";
+
+/** What one watch covers, as `:Neotest why` shows it. */
+export interface WatchReport {
+  files: Reached[];
+  /** Files are still being found, or a change is still to be answered. */
+  busy: boolean;
+}
+
+/** All watches, which share the system's handles. */
+export class Watches {
+  private readonly byNumber = new Map<number, Watch>();
+  private readonly events: FolderEvents;
+
+  constructor(private readonly services: Omit<WatchServices, "testsAreRunning" | "foldersChanged">) {
+    const notice = (entry: string): void => {
+      for (const watch of this.all()) watch.notice(entry);
+    };
+    this.events = new FolderEvents({ touched: notice, opened: notice, warn: services.warn });
+  }
+
+  async start(request: WatchRequest): Promise<void> {
+    const watch = new Watch(request, {
+      ...this.services,
+      testsAreRunning: () => this.all().some(({ running }) => running),
+      foldersChanged: () => this.watchFolders(),
+    });
+    this.byNumber.get(request.watch)?.stop();
+    this.byNumber.set(request.watch, watch);
+    await watch.start();
+  }
+
+  stop(number: number): void {
+    this.byNumber.get(number)?.stop();
+    this.byNumber.delete(number);
+    this.watchFolders();
+  }
+
+  /** The editor read or wrote a file. A server only sees a change from outside once its buffer is read again. */
+  touched(file: string, written: boolean): void {
+    for (const watch of this.all()) {
+      if (written) watch.notice(file, true);
+      else watch.files.relink([file], "server");
+    }
+  }
+
+  discovered(file: string): void {
+    for (const watch of this.all()) watch.discovered(file);
+  }
+
+  serverStarted(): void {
+    for (const { files } of this.all()) files.relink(files.reached.keys(), "server");
+  }
+
+  report(number: number): WatchReport | undefined {
+    const watch = this.byNumber.get(number);
+    return watch && { files: [...watch.files.reached.values()], busy: watch.busy || this.events.busy };
+  }
+
+  private all(): Watch[] {
+    return [...this.byNumber.values()];
+  }
+
+  private watchFolders(): void {
+    void this.events.watch(new Set(this.all().flatMap(({ files }) => [...files.folders])));
+  }
+}
