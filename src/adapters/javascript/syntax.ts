@@ -4,6 +4,7 @@ import type { Draft, JsonObject } from "../../tree/types.ts";
 import { captured, nestByRange, type RangedDraft } from "../shared/outline.ts";
 import { escapeRegExp } from "../shared/text.ts";
 import type { ParsedFile, ParseRequest, Syntax } from "../syntax.ts";
+import { abridge } from "./abridge.ts";
 import { type Definer, Definers } from "./callee.ts";
 import { exportedValue } from "./config-value.ts";
 import { piecesOf, unwrap, withoutComments } from "./literals.ts";
@@ -34,8 +35,11 @@ export function parseRequest(file: string, settings?: JsonObject): ParseRequest 
 }
 
 export const syntax: Syntax = {
+  abridge: (text, { config }) => (config ? undefined : abridge(text)),
+
   outline(file) {
-    if (file.settings.config) return { positions: [], data: { exported: exportedValue(file.root) } };
+    if (file.settings.config)
+      return { positions: [], data: { exported: exportedValue(file.root, file.path) } };
     const calls = definingCalls(file);
     const groups = calls.filter(({ draft }) => draft.type === "namespace");
     const listed: Call[] = [];

@@ -2,7 +2,7 @@ import path from "node:path";
 import type { Json, JsonObject } from "../../tree/types.ts";
 import { isObject } from "../javascript/config-value.ts";
 import { listOr, manifestAt, objectOf, stringsOf } from "../javascript/manifest.ts";
-import type { GlobCompiler, Runner, Scope } from "../javascript/runner.ts";
+import { type GlobCompiler, NEGATED_GLOB, type Runner, type Scope } from "../javascript/runner.ts";
 import { isWithin } from "../shared/paths.ts";
 import { escapeRegExp } from "../shared/text.ts";
 
@@ -10,7 +10,6 @@ const CONFIG_NAMES = ["js", "ts", "mjs", "mts", "cjs", "cts", "json"].map(
   (ending) => `jest.config.${ending}`,
 );
 const DEFAULT_MATCH = ["**/__tests__/**/*.?([mc])[jt]s?(x)", "**/?(*.)+(spec|test).?([mc])[jt]s?(x)"];
-const NEGATED = /^!(?!\()/;
 
 export const jestRunner: Runner = {
   name: "jest",
@@ -31,7 +30,9 @@ export const jestRunner: Runner = {
       const content = objectOf(await read(source));
       const inner = path.basename(source) === "package.json" ? content.jest : content;
       if (typeof inner === "string") return load(path.resolve(path.dirname(source), inner));
-      return withRootDir(objectOf(inner), path.dirname(source));
+      const config = objectOf(inner);
+      // A computed rootDir is most often the package.
+      return withRootDir(config, config.rootDir === null ? root : path.dirname(source));
     };
     const values = file ? await load(file) : withRootDir({}, root);
     const rootDir = String(values.rootDir);
@@ -87,8 +88,8 @@ function scopeOf(project: JsonObject, compile: GlobCompiler): Scope {
       : glob;
   // The last glob that matches decides.
   const rules = globs.map((glob) => ({
-    takes: !NEGATED.test(glob),
-    matches: compile([absolute(glob.replace(NEGATED, ""))]),
+    takes: !NEGATED_GLOB.test(glob),
+    matches: compile([absolute(glob.replace(NEGATED_GLOB, ""))]),
   }));
   const ignored = expressions(
     [project.testPathIgnorePatterns ?? null, project.modulePathIgnorePatterns ?? null].flat(),

@@ -2,7 +2,7 @@ import path from "node:path";
 import type { Json, JsonObject } from "../../tree/types.ts";
 import { isObject, merge } from "../javascript/config-value.ts";
 import { dependsOn, listOr, manifestAt, objectOf, stringsOf } from "../javascript/manifest.ts";
-import type { GlobCompiler, Runner, Scope } from "../javascript/runner.ts";
+import { type GlobCompiler, NEGATED_GLOB, type Runner, type Scope } from "../javascript/runner.ts";
 import { relativePosix } from "../shared/paths.ts";
 import { readText } from "../shared/project-files.ts";
 
@@ -67,18 +67,21 @@ export const vitestRunner: Runner = {
 function scopesOf(root: string, project: JsonObject, compile: GlobCompiler): Scope[] {
   const test = objectOf(project.test);
   const base = path.resolve(root, ...stringsOf(test.root ?? project.root), ...stringsOf(test.dir));
-  const relative = (glob: string): string => (path.isAbsolute(glob) ? relativePosix(base, glob) : glob);
+  // Where the folder is computed, the patterns may start at any depth.
+  const depth = [test.root, project.root, test.dir].includes(null) ? "**/" : "";
+  const relative = (glob: string): string =>
+    path.isAbsolute(glob) ? relativePosix(base, glob) : depth + glob.replace(/^\.\//, "");
   const include = listOr(test.include, DEFAULT_INCLUDE);
   const exclude = [
     ...stringsOf(test.exclude),
-    ...include.filter((glob) => /^!(?!\()/.test(glob)).map((glob) => glob.slice(1)),
+    ...include.filter((glob) => NEGATED_GLOB.test(glob)).map((glob) => glob.slice(1)),
   ];
   const excluded = compile(
     exclude.flatMap((glob) => [relative(glob), `${relative(glob).replace(/\/$/, "")}/**`]),
   );
   const less = exclude.length > 0 ? ` without exclude (${exclude.join(" ")})` : "";
   const scope = (key: string, globs: string[], holdsTests: (file: string) => boolean): Scope => {
-    const included = compile(globs.filter((glob) => !/^!(?!\()/.test(glob)).map(relative));
+    const included = compile(globs.filter((glob) => !NEGATED_GLOB.test(glob)).map(relative));
     return {
       description: `${key} (${globs.join(" ")})${less}`,
       matches(file) {
