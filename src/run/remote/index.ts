@@ -1,6 +1,10 @@
-import type { Settings } from "../../adapters/settings.ts";
+import { UserError } from "../../adapters/contract.ts";
+import { projectSettings, type Settings } from "../../adapters/settings.ts";
+import type { Json } from "../../tree/types.ts";
 import { LocalSite, type SiteOptions } from "../local-site.ts";
 import type { RunArgs, Site } from "../types.ts";
+import { RemoteSite } from "./remote-site.ts";
+import { parseTarget, type Target } from "./target.ts";
 
 export interface SiteChoice {
   settings: Settings;
@@ -10,6 +14,20 @@ export interface SiteChoice {
 }
 
 /** The machine that a run's arguments and the options choose. */
-export function siteFor(_choice: SiteChoice, options: SiteOptions): Site {
-  return new LocalSite(options);
+export function siteFor({ settings, adapter, args }: SiteChoice, options: SiteOptions): Site {
+  const project = projectSettings(settings, options.root);
+  const tables: [option: string, table: Json | undefined][] = [
+    ["The run's remote", args.remote],
+    [`builtin.${adapter}.remote`, project.builtin[adapter]?.remote],
+    // A project's settings are complete: they hold the global table unless they replace it.
+    ["remote", project.remote],
+  ];
+  const [option = "", table] = tables.find(([, given]) => given !== undefined && given !== null) ?? [];
+  if (table === undefined || table === false) return new LocalSite(options);
+  return new RemoteSite((): Target => {
+    if (process.platform === "win32") {
+      throw new UserError("Remote runs do not work from Windows. Run Neovim in WSL, or set remote = false.");
+    }
+    return parseTarget(table, option, options.environment.HOME);
+  }, options);
 }

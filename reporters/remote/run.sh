@@ -1,0 +1,155 @@
+# shellcheck shell=sh disable=SC2094,SC2154,SC3013
+# Runs one process of a run, and sends its events and reports along with its output.
+# The host sets nt_dir, nt_own (a folder in it) and nt_suffix, and defines nt_unpack and nt_each_report_dir.
+
+# Passes input on to the runner, and gives up the run when input ends. The host opens with an empty line:
+# input that ends without any line was never connected, and says nothing about the host.
+nt_feed() {
+  trap '' PIPE
+  nt_interrupt=$(printf '\003') nt_close=$(printf '\004')
+  IFS= read -r nt_line || return
+  [ -z "$nt_line" ] || printf '%s\n' "$nt_line"
+  while IFS= read -r nt_line; do
+    # shellcheck disable=SC2046
+    case $nt_line in
+    *"$nt_interrupt") kill -INT $(nt_family "$nt_own/pid" "$(cat "$nt_own/pid")") ;;
+    *"$nt_close") exec >/dev/null ;;
+    *) printf '%s\n' "$nt_line" ;;
+    esac
+  done
+  rm -f "$nt_own/wanted"
+}
+
+# Ends the runner once the run is given up: by the host, by a signal, or by the loss of input or output.
+nt_guard() {
+  trap 'rm -f "$nt_own/wanted"' HUP TERM
+  nt_runner=
+  while
+    [ -n "$nt_runner" ] || read -r nt_runner <"$nt_own/pid"
+    [ -e "$nt_own/wanted" ] && kill -0 $$ && { [ "$nt_input" = pipe ] || [ -t 0 ]; }
+  do
+    nt_nap 0.2
+  done
+  trap '' HUP TERM
+  # First, so that a runner which has not started yet cannot.
+  rm -rf "$nt_own"
+  nt_end "$nt_own/pid" "$nt_runner"
+  rm -rf "$nt_own"
+  [ -e "$nt_dir/session" ] || rm -rf "$nt_dir"
+  # shellcheck disable=SC2086
+  kill -KILL "$nt_relayer" $nt_feeder
+}
+
+# Prints a checksum for each report in the folder $2 that is $1: "new", if written since the run began, or "old".
+# The old ones count too, since a mounted folder may have another clock.
+nt_stamps() (
+  nt_age=$1 nt_sum=cksum
+  cd "$2" || exit
+  set --
+  for nt_file in ./*"$nt_suffix"; do
+    nt_its_age=old
+    [ "$nt_file" -nt "$nt_own/wanted" ] && nt_its_age=new
+    [ -f "$nt_file" ] && [ "$nt_its_age" = "$nt_age" ] && set -- "$@" "$nt_file"
+  done
+  command -v cksum >/dev/null || nt_sum=md5sum
+  [ $# = 0 ] || "$nt_sum" "$@" | sed "s/^/$nt_age /"
+)
+
+# nt_each_report_dir calls this and the next with its own arguments, a folder and the folder's number.
+nt_note_reports() {
+  { echo none; nt_stamps new "$1"; nt_stamps old "$1"; } >"$nt_own/seen-$2"
+}
+
+nt_send_reports() {
+  nt_stamps "$1" "$2" | grep -Fxv -f "$nt_own/seen-$3" >"$nt_own/changed"
+  cat "$nt_own/changed" >>"$nt_own/seen-$3"
+  while IFS= read -r nt_stamp; do
+    nt_name=${nt_stamp#*./}
+    { printf '%s\0%s\0' "$3" "$nt_name"; cat "$2/$nt_name"; } | nt_send "$nt_report"
+  done <"$nt_own/changed"
+}
+
+nt_send_events() {
+  cat >"$nt_own/chunk" && [ -s "$nt_own/chunk" ] && nt_send "$nt_events" <"$nt_own/chunk"
+}
+
+# Its input is the file of events.
+nt_relay() {
+  export LC_ALL=C
+  nt_tick=0
+  while [ -e "$nt_own/wanted" ] && [ ! -e "$nt_own/done" ]; do
+    nt_send_events
+    nt_tick=$(((nt_tick + 1) % 8))
+    [ "$nt_tick" != 0 ] || nt_each_report_dir nt_send_reports new
+    nt_nap 0.05
+  done
+  nt_send_events
+  nt_each_report_dir nt_send_reports new
+  nt_each_report_dir nt_send_reports old
+}
+
+# Gives the runner its input as 3 and its output as 4. A terminal is passed on as it is.
+# Otherwise one cat does all the writing: a runner may make its output non-blocking, or leave a daemon on it.
+nt_connect() {
+  nt_feeder='' nt_copier='' nt_input=terminal
+  exec 3<&0 4>&1
+  if [ -t 0 ]; then
+    # Takes the host's opening line, which is not meant for the runner, or waits a second for it.
+    nt_modes=$(stty -g) && stty -icanon min 0 time 10 && dd bs=1 count=1 >/dev/null
+    stty "$nt_modes"
+  else
+    nt_input=pipe
+    exec 5<&0 6<>"$nt_own/in" 3<"$nt_own/in"
+    (exec <&5 >&6 3<&- 4>&- 6>&-; nt_feed) &
+    nt_feeder=$!
+  fi
+  if [ ! -t 1 ]; then
+    exec 6<>"$nt_own/out" 5<"$nt_own/out" 4>"$nt_own/out"
+    (exec <&5 3<&- 4>&- 6>&-; cat || rm -f "$nt_own/wanted") &
+    nt_copier=$!
+    exec >"$nt_own/out"
+  fi
+  exec 5<&- 6>&- </dev/null
+}
+
+# Takes the arguments of nt_prepare, then the command.
+nt_run() {
+  nt_prepare "$1" "$2" "$3" || exit
+  shift 3
+  # The folder is there already, unless this client gives each command a file system of its own.
+  mkdir -m 700 "$nt_dir" 2>/dev/null
+  # shellcheck disable=SC3067
+  if ! { [ -O "$nt_dir" ] && mkdir "$nt_own" && mkfifo "$nt_own/in" "$nt_own/out" && nt_unpack; }; then
+    nt_refuse temp
+    exit 1
+  fi
+  : >"$nt_own/events"
+  : >"$nt_own/wanted"
+  exec 2>/dev/null
+  nt_each_report_dir nt_note_reports
+  nt_connect
+  printf %s "$nt_input" | nt_send "$nt_started"
+  (exec 3<&- 4>&- <"$nt_own/events"; nt_relay) &
+  nt_relayer=$!
+  ([ -t 3 ] && exec <&3; exec 3<&- 4>&- >/dev/null; nt_guard) &
+  nt_guardian=$!
+
+  # If this shell died of a hang-up, so would the runner, before the guard had seen its children.
+  trap : HUP INT QUIT
+  # In the foreground, since a shell makes what it starts in the background ignore interrupts.
+  (exec <&3 >&4 2>&4 3<&- 4>&-; nt_become "$nt_own/pid" "$@")
+  nt_code=$?
+  exec 4>&-
+
+  true >"$nt_own/done"
+  wait "$nt_relayer"
+  [ -e "$nt_own/wanted" ] || { wait "$nt_guardian"; exit 1; }
+  # shellcheck disable=SC2086
+  kill -KILL "$nt_guardian" $nt_feeder
+  rm -rf "$nt_own"
+  [ -e "$nt_dir/session" ] || rm -rf "$nt_dir"
+  printf %s "$nt_code" | nt_send "$nt_exit"
+  exec >/dev/null
+  [ -z "$nt_copier" ] || wait "$nt_copier"
+  exit "$nt_code"
+}

@@ -1,0 +1,102 @@
+import { shellQuote } from "../../adapters/shared/text.ts";
+import type { Target } from "./target.ts";
+
+/** The program that reaches the far side. */
+export interface Client {
+  /** The far side, for messages. */
+  place: string;
+  /** What to try if it cannot be reached. */
+  advice: string;
+  /** How many bytes of script its command line can carry. */
+  capacity: number;
+  /** The command here that runs `words` there. */
+  command(words: string[]): string[];
+}
+
+/** Options that Docker and Compose take only before `exec`: those with a value, and those without. */
+const DOCKER_OPTIONS = {
+  valued: /^(-[cHl]|--(config|context|host|log-level|tlscacert|tlscert|tlskey))$/,
+  flags: /^(-D|--(debug|tls|tlsverify))$/,
+};
+const COMPOSE_OPTIONS = {
+  valued: /^(-[fp]|--(ansi|env-file|file|parallel|profile|progress|project-directory|project-name))$/,
+  flags: /^--(all-resources|compatibility)$/,
+};
+const TERMINAL_OPTION = /^(-t+|-it|-ti|--tty(=true)?)$/;
+/** Half of what macOS allows all arguments and variables together. */
+const ARGUMENTS_CAPACITY = 500_000;
+
+/** With `terminal` false, an option that asks for a terminal is left out. */
+export function clientFor(target: Target, terminal: boolean): Client {
+  if (target.client === "exec") {
+    const given = [...target.prefix, ...target.args];
+    const prefix = terminal ? given : given.map((word) => word.replace(/^-(it|ti)$/, "-i"));
+    return {
+      place: `the far side of ${target.prefix[0]}`,
+      advice: "Check that remote.exec runs the arguments after it, and passes its input on (often -i).",
+      capacity: ARGUMENTS_CAPACITY,
+      command: (words) => [...prefix, ...words],
+    };
+  }
+  const { name } = target;
+  const args = target.args.filter((word) => terminal || !TERMINAL_OPTION.test(word));
+  switch (target.client) {
+    case "docker": {
+      const [early, late] = partition(args, DOCKER_OPTIONS);
+      return {
+        place: `the container ${name}`,
+        advice: "Check that it is running (docker ps).",
+        capacity: ARGUMENTS_CAPACITY,
+        command: (words) => ["docker", ...early, "exec", "-i", ...late, name, ...words],
+      };
+    }
+    case "compose": {
+      const [forDocker, rest] = partition(args, DOCKER_OPTIONS);
+      const [early, late] = partition(rest, COMPOSE_OPTIONS);
+      // Compose has it the other way round: a terminal unless told otherwise.
+      const plain = late.filter((word) => !TERMINAL_OPTION.test(word));
+      const options = plain.length === late.length ? ["-T", ...plain] : plain;
+      return {
+        place: `the Compose service ${name}`,
+        advice: "Check that it is running (docker compose ps).",
+        capacity: ARGUMENTS_CAPACITY,
+        command: (words) => ["docker", ...forDocker, "compose", ...early, "exec", ...options, name, ...words],
+      };
+    }
+    case "kubectl":
+      return {
+        place: `${name} in Kubernetes`,
+        advice: "Check that it is running (kubectl get pods), and the context and namespace in remote.args.",
+        // The command goes in a URL, of which a proxy may take as little as 8 KB.
+        capacity: 2000,
+        command: (words) => ["kubectl", "exec", "-i", ...args, name, "--", ...words],
+      };
+    case "ssh": {
+      // The first value of an option counts, so the user's come before these.
+      const defaults = ["BatchMode=yes", "ConnectTimeout=20", "ServerAliveInterval=15"];
+      const options = ["-T", ...args, ...defaults.flatMap((setting) => ["-o", setting])];
+      return {
+        place: `the host ${name}`,
+        advice: `Check that ssh ${name} works without a prompt.`,
+        // The login shell gets it all as one argument, of at most 128 KB on Linux.
+        capacity: 100_000,
+        command: (words) => ["ssh", ...options, "--", name, words.map(shellQuote).join(" ")],
+      };
+    }
+  }
+}
+
+/** The listed options with their values, and the other arguments. */
+function partition(
+  args: string[],
+  { valued, flags }: { valued: RegExp; flags: RegExp },
+): [string[], string[]] {
+  const [listed, others]: [string[], string[]] = [[], []];
+  const words = args.values();
+  for (const word of words) {
+    const [option = ""] = word.split("=");
+    if (valued.test(word)) listed.push(word, words.next().value ?? "");
+    else (valued.test(option) || flags.test(option) ? listed : others).push(word);
+  }
+  return [listed, others];
+}

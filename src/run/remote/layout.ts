@@ -1,0 +1,84 @@
+import path from "node:path";
+import { type Command, UserError } from "../../adapters/contract.ts";
+import { isWithin, realPath } from "../../adapters/shared/paths.ts";
+import type { SiteOptions } from "../local-site.ts";
+import type { Greeting } from "./connection.ts";
+import type { Mapping } from "./target.ts";
+import { Translator } from "./translator.ts";
+
+/** Where a run's folders lie on both sides. */
+export class Layout {
+  /** Between real paths. */
+  readonly mappings: Mapping[];
+  readonly toRemote: Translator;
+  readonly toLocal: Translator;
+  /** The run's temporary folder there. */
+  readonly dir: string;
+  /** With no mappings, every path is the same on both sides. */
+  private readonly samePaths: boolean;
+
+  /** Until the far side has told its `roots` and `dir`, they are guesses. */
+  constructor(
+    given: Mapping[],
+    private readonly options: SiteOptions,
+    { roots, dir }: Omit<Greeting, "environment"> = { roots: [], dir: "/tmp/neotest" },
+  ) {
+    this.dir = dir;
+    this.samePaths = given.length === 0;
+    const written = this.samePaths ? [{ local: options.root, remote: options.root }] : given;
+    this.mappings = written.map(({ local, remote }, index) => ({
+      local: realPath(local),
+      remote: roots[index] ?? remote,
+    }));
+    const all = [
+      ...this.mappings,
+      { local: options.scratch, remote: `${dir}/scratch` },
+      { local: path.join(options.pluginRoot, "reporters"), remote: `${dir}/reporters` },
+    ];
+    // Runners report real paths, but an argument or a message may go through a link.
+    const linked = written.map((mapping, index) => ({ mapping, real: this.mappings[index] as Mapping }));
+    this.toRemote = new Translator([
+      ...all.map(({ local, remote }): [string, string] => [local, remote]),
+      ...linked.map(({ mapping, real }): [string, string] => [mapping.local, real.remote]),
+    ]);
+    this.toLocal = new Translator([
+      ...all.map(({ local, remote }): [string, string] => [remote, local]),
+      ...linked
+        .filter(({ mapping }) => mapping.remote.startsWith("/"))
+        .map(({ mapping, real }): [string, string] => [mapping.remote, real.local]),
+    ]);
+  }
+
+  /** Refuses, before anything connects, a project of which no part is mapped. */
+  checkRoot(): void {
+    const { root } = this.options;
+    if (!this.mappings.some(({ local }) => isWithin(local, root))) this.required(root);
+  }
+
+  /** The path there, or the same path if it lies outside every mapping. */
+  farPath(local: string): string {
+    return this.toRemote.path(local) ?? local;
+  }
+
+  /** A command with the far side's paths. Its folder, and the project's files that it names, must be mapped. */
+  farCommand({ command, cwd, env = {} }: Command): Command {
+    const text = (value: string): string => this.toRemote.text(value);
+    for (const word of command) {
+      if (isWithin(word, this.options.root)) this.required(word.replace(/::.*/s, ""));
+    }
+    return {
+      command: command.map(text),
+      cwd: this.required(realPath(cwd)),
+      env: Object.fromEntries(Object.entries(env).map(([name, value]) => [name, text(value)])),
+    };
+  }
+
+  private required(local: string): string {
+    if (this.samePaths || this.toRemote.path(local)) return this.farPath(local);
+    const roots = this.mappings.map((mapping) => mapping.local).join(", ");
+    throw new UserError(
+      `${local} lies outside every local_root in remote.path_mappings (${roots}). ` +
+        "Add a mapping for it, or set remote = false for this project.",
+    );
+  }
+}

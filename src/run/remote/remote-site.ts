@@ -1,0 +1,162 @@
+import path from "node:path";
+import { type Command, type Machine, UserError } from "../../adapters/contract.ts";
+import type { SiteOptions } from "../local-site.ts";
+import type { Environment, Launcher, ProcessSinks, RunningProcess, Site } from "../types.ts";
+import { clientFor } from "./clients.ts";
+import { Connection } from "./connection.ts";
+import { FarProcess } from "./far-process.ts";
+import { newToken, splitFields } from "./frames.ts";
+import { Layout } from "./layout.ts";
+import { loadScript, shellCommand, startArguments, withVariables, words, writeCommand } from "./script.ts";
+import { Shipment } from "./shipment.ts";
+import type { Target } from "./target.ts";
+
+interface Contact {
+  connection: Connection;
+  environment: Environment;
+}
+
+/** A container or another host. A run opens one connection for its questions, and one for each process. */
+export class RemoteSite implements Site {
+  private readonly shipment: Shipment;
+  private knownLayout?: Layout;
+  private connection?: Connection;
+  private contact?: Promise<Contact>;
+  private closing?: Promise<void>;
+  private started = 0;
+
+  /** `target` is read on use, so that a bad table fails the run like any other fault of the user's. */
+  constructor(
+    private readonly target: () => Target,
+    private readonly options: SiteOptions,
+  ) {
+    this.shipment = new Shipment(options.scratch);
+  }
+
+  get remote(): Machine["remote"] {
+    const client = clientFor(this.target(), false);
+    const relay = (command: string[]): string[] =>
+      client.command(command.map((word) => this.layout.toRemote.text(word)));
+    return { mappings: this.layout.mappings, relay };
+  }
+
+  private get layout(): Layout {
+    this.knownLayout ??= new Layout(this.target().mappings, this.options);
+    return this.knownLayout;
+  }
+
+  reporter(name: string): string {
+    const dir = path.join(this.options.pluginRoot, "reporters", name);
+    this.shipment.reporters.add(dir);
+    return dir;
+  }
+
+  scratchPath(name: string): string {
+    return path.join(this.options.scratch, name);
+  }
+
+  writeFile(name: string, text: string): string {
+    this.shipment.files.set(this.scratchPath(name), text);
+    return this.scratchPath(name);
+  }
+
+  async which(candidates: readonly string[]): Promise<string | undefined> {
+    const { connection } = await this.connect();
+    const { layout } = this;
+    const paths = candidates.map((name) =>
+      name.includes("/") ? path.resolve(this.options.root, name) : name,
+    );
+    const reply = await connection.ask(words("nt_which", ...paths.map((name) => layout.farPath(name))));
+    const { fields, rest } = splitFields(reply, 1);
+    const [candidate, found] = [paths[Number(fields[0])], rest.toString()];
+    return candidate === undefined || candidate.includes("/")
+      ? candidate
+      : (layout.toLocal.path(found) ?? found);
+  }
+
+  async environment(): Promise<Environment> {
+    return (await this.connect()).environment;
+  }
+
+  async exec(command: Command): Promise<{ code: number; stdout: string; stderr: string }> {
+    const { connection } = await this.connect();
+    const { toRemote, toLocal } = this.layout;
+    const far = this.layout.farCommand(command);
+    const script = `if ${this.shipment.unpackCommand(toRemote)}; then nt_exec ${startArguments(far)}; else nt_refuse temp; fi`;
+    const { fields, rest } = splitFields(await connection.ask(script, far), 2);
+    const [code, size] = fields.map(Number) as [number, number];
+    const text = (bytes: Buffer): string => toLocal.file(bytes).toString();
+    return { code, stdout: text(rest.subarray(0, size)), stderr: text(rest.subarray(size)) };
+  }
+
+  async start(command: Command, launch: Launcher, sinks: ProcessSinks): Promise<RunningProcess> {
+    const { connection } = await this.connect();
+    const { layout } = this;
+    const client = clientFor(this.target(), true);
+    const [token, own] = [newToken(), `${layout.dir}/process-${++this.started}`];
+    const far = layout.farCommand(command);
+    const eachDir =
+      sinks.reports?.dirs.map((dir, index) => `"$@" ${words(layout.farPath(dir))} ${index}`) ?? [];
+    const script = [
+      loadScript(this.options.pluginRoot, "run", token),
+      `nt_dir=${words(layout.dir)} nt_own=${words(own)} nt_suffix=${words(sinks.reports?.suffix ?? "")}`,
+      `nt_unpack() { ${this.shipment.unpackCommand(layout.toRemote)}; }`,
+      `nt_each_report_dir() { ${[...eachDir, ":"].join("; ")}; }`,
+      `nt_run ${startArguments({ ...far, env: { ...far.env, NEOTEST_EVENTS: `${own}/events` } })}`,
+    ].join("\n");
+
+    let line = shellCommand(script);
+    if (line.join(" ").length > client.capacity) line = await this.sendAhead(connection, `${own}.sh`, script);
+    const farProcess = new FarProcess({ client, command: far, token, toLocal: layout.toLocal, sinks });
+    return farProcess.start((onOutput) =>
+      launch({ command: client.command(line), cwd: this.options.root }, onOutput),
+    );
+  }
+
+  describe(command: Command): Command {
+    const far = this.layout.farCommand(command);
+    const script = `${words("cd", far.cwd)} && ${withVariables(far)
+      .map((word) => words(word))
+      .join(" ")}`;
+    return { command: clientFor(this.target(), true).command(["sh", "-c", script]), cwd: this.options.root };
+  }
+
+  abort(): void {
+    void this.dispose();
+  }
+
+  dispose(): Promise<void> {
+    this.closing ??= this.connection?.close() ?? Promise.resolve();
+    return this.closing;
+  }
+
+  private connect(): Promise<Contact> {
+    this.contact ??= this.open();
+    return this.contact;
+  }
+
+  private async open(): Promise<Contact> {
+    if (this.closing) throw new UserError("The run was stopped.");
+    const target = this.target();
+    this.layout.checkRoot();
+    const connection = new Connection(clientFor(target, false), this.options);
+    this.connection = connection;
+    const greeting = await connection.open(this.layout.mappings.map(({ remote }) => remote));
+    this.knownLayout = new Layout(target.mappings, this.options, greeting);
+    const variables = Object.entries(greeting.environment);
+    const environment = Object.fromEntries(
+      variables.map(([name, value]) => [name, this.layout.toLocal.text(value)]),
+    );
+    return { connection, environment };
+  }
+
+  /** Sends a script that the client's command line cannot carry, and gives the short command that runs it. */
+  private async sendAhead(connection: Connection, file: string, script: string): Promise<string[]> {
+    await connection.ask(
+      `if ${writeCommand(file, script)}; then echo | nt_send "$nt_reply"; else nt_refuse temp; fi`,
+    );
+    const missing =
+      "The run is too large for a command line, and this command sees other files than the last.";
+    return shellCommand(`[ -f ${words(file)} ] && . ${words(file)}; ${words("echo", missing)}; exit 1`);
+  }
+}

@@ -1,0 +1,33 @@
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import path from "node:path";
+import { words, writeCommand } from "./script.ts";
+import type { Translator } from "./translator.ts";
+
+/** The reporters and written files that travel with a run's commands, by their paths here. */
+export class Shipment {
+  readonly reporters = new Set<string>();
+  readonly files = new Map<string, string>();
+
+  constructor(private readonly scratch: string) {}
+
+  /** One shell command that puts it all in place. */
+  unpackCommand(toRemote: Translator): string {
+    const far = (file: string): string => toRemote.path(file) as string;
+    const reporters = [...this.reporters].flatMap(filesIn).map((file) => {
+      const executable = (statSync(file).mode & 0o100) !== 0;
+      return writeCommand(far(file), readFileSync(file), executable);
+    });
+    const written = [...this.files].map(([file, text]) =>
+      writeCommand(far(file), toRemote.file(Buffer.from(text))),
+    );
+    return [words("mkdir", "-p", far(this.scratch)), ...reporters, ...written].join(" &&\n");
+  }
+}
+
+/** Local runs leave compiled Python beside its source. */
+function filesIn(dir: string): string[] {
+  return readdirSync(dir)
+    .filter((name) => name !== "__pycache__" && !name.startsWith("."))
+    .map((name) => path.join(dir, name))
+    .flatMap((entry) => (statSync(entry).isDirectory() ? filesIn(entry) : entry));
+}

@@ -1,0 +1,200 @@
+import { execFileSync } from "node:child_process";
+import { mkdirSync, readdirSync, symlinkSync, utimesSync } from "node:fs";
+import path from "node:path";
+import { startPiped } from "../../src/run/launch.ts";
+import type { Launcher } from "../../src/run/types.ts";
+import { expect, isAlive, needs, type Project, which } from "../support/index.ts";
+import { FAR_ROOT, sandbox, test } from "./far-sides.ts";
+import { ENVIRONMENT, openSite } from "./site.ts";
+
+/** A sandbox whose PATH has only these programs. */
+function withOnly(project: Project, programs: Record<string, string>): string[] {
+  const bin = path.join(project.root, "../bin");
+  mkdirSync(bin);
+  for (const [name, file] of Object.entries(programs)) symlinkSync(file, path.join(bin, name));
+  return sandbox(project, "--bind", bin, "/srv/bin", "--setenv", "PATH", "/srv/bin");
+}
+
+const UTILITIES = "sh cat chmod dd env fold grep mkdir mkfifo mv od rm sed sleep stty tr wc".split(" ");
+const standard = () =>
+  Object.fromEntries([...UTILITIES, "cksum"].map((name) => [name, which(name) as string]));
+/** Debian's BusyBox has md5sum but no cksum. */
+const busybox = () =>
+  Object.fromEntries([...UTILITIES, "md5sum"].map((name) => [name, which("busybox") as string]));
+
+const FAR_SIDES: Record<string, (project: Project) => string[]> = {
+  "the system's sh": (project) => withOnly(project, standard()),
+  bash: (project) => withOnly(project, { ...standard(), sh: which("bash") as string }),
+  BusyBox: (project) => withOnly(project, busybox()),
+  "a client that merges stderr": (project) => ["sh", "-c", 'exec "$@" 2>&1', "sh", ...sandbox(project)],
+  "a client that needs a terminal": (project) => [
+    ...["sh", "-c", '[ -t 0 ] || { echo "the input device is not a TTY"; exit 1; }; exec "$@"', "sh"],
+    ...sandbox(project),
+  ],
+};
+
+/** A sandbox would pass the editor's terminal on. Most clients do not. */
+const piped: Launcher = (command, onOutput) => startPiped(command, ENVIRONMENT, onOutput, onOutput);
+
+for (const [name, prefix] of Object.entries(FAR_SIDES)) {
+  test(`files go in, and events, reports and output come back, with ${name}`, async ({ project, skip }) => {
+    needs(skip, "bwrap", "busybox", "bash");
+    project.write({ "out/old.xml": "<old/>", "out/same.xml": "<same/>", "out/future.xml": "<future/>" });
+    utimesSync(project.path("out/same.xml"), 1, 1);
+    utimesSync(project.path("out/future.xml"), 2 ** 32, 2 ** 32);
+    const { site, start } = openSite(project, { exec: prefix(project) });
+    const launch = name.includes("terminal") ? undefined : piped;
+    const filler = "'\\é!\n".repeat(2000) + "x".repeat(200_000);
+    const [big, config] = [
+      site.writeFile("big", filler),
+      site.writeFile("config.json", `["${project.root}"]`),
+    ];
+    const offers: string[] = [];
+    const read = ({ path: file, bytes, final }: { path: string; bytes: Buffer; final: boolean }) => {
+      offers.push(`${file} ${bytes}${final ? " final" : ""}`);
+      return bytes.includes("/>");
+    };
+
+    const running = await start(
+      `echo "<new at='$PWD'/>" >out/new.xml; echo "<half" >out/half.xml; echo other >out/other.txt
+       cat "$BIG" >copy; cat "$CONFIG" >seen; [ -f "$REPORTER/neotest_main.py" ] && echo "shipped to $PWD" >&2
+       echo '{"event":"start"}' >>"$NEOTEST_EVENTS"
+       until [ -e go ]; do sleep 0.05; done
+       until [ out/same.xml -nt go ]; do printf '<same/>' >out/same.xml; done
+       i=0; while [ $i -lt 2000 ]; do i=$((i + 1)); echo "line $i"; echo "{\\"file\\":\\"$PWD/$i\\"}" >>"$NEOTEST_EVENTS"; done
+       exit 255`,
+      {
+        env: { BIG: big, CONFIG: config, REPORTER: site.reporter("python") },
+        reports: { dirs: [project.path("missing"), project.path("out")], suffix: ".xml", read },
+        launch,
+      },
+    );
+    await expect.poll(() => running.events).toEqual(['{"event":"start"}']);
+    await expect.poll(() => offers).toContain(`${project.path("out/new.xml")} <new at='${project.root}'/>\n`);
+    project.write({ go: "" });
+
+    expect(await running.ended).toEqual({ code: 255 });
+    const numbers = Array.from({ length: 2000 }, (_, index) => index + 1);
+    expect(running.output()).toBe(
+      `shipped to ${project.root}\n${numbers.map((n) => `line ${n}\n`).join("")}`,
+    );
+    expect(running.events.slice(1)).toEqual(numbers.map((n) => `{"file":"${project.root}/${n}"}`));
+    expect(offers).toContain(`${project.path("out/same.xml")} <same/>`);
+    expect(offers.filter((offer) => /final|old|future|other/.test(offer))).toEqual([
+      `${project.path("out/half.xml")} <half\n final`,
+    ]);
+    expect(project.read("copy") === filler).toBe(true);
+    expect(project.read("seen")).toBe(`["${FAR_ROOT}"]`);
+  });
+}
+
+test("programs, variables and helpers are those of the far side", async ({ project, skip }) => {
+  needs(skip, "bwrap");
+  project.write({ "bin/tool": "#!/bin/sh\npwd; cat \"$1\"; echo 'é' >&2; exit 3" });
+  execFileSync("chmod", ["+x", project.path("bin/tool")]);
+  const variables = ["--unsetenv", "ONLY_HERE", "--setenv", "PATH", `${FAR_ROOT}/bin:/usr/bin:/bin`];
+  const exec = sandbox(project, ...variables, "--symlink", FAR_ROOT, "/srv/link", "--setenv", "HOME", "/srv");
+  project.link("../link", project.root);
+  const path_mappings = [{ local_root: project.path("../link"), remote_root: "~/link" }];
+  const { site } = openSite(project, { exec, path_mappings });
+
+  expect(await site.which(["nvim", project.path("none"), "tool"])).toBe(project.path("bin/tool"));
+  expect(await site.which(["bin/tool"])).toBe(project.path("bin/tool"));
+  expect(await site.which([project.path("bin"), "/bin/sh"])).toBe("/bin/sh");
+  expect(await site.which(["cd-rom-player"])).toBeUndefined();
+  const environment = await site.environment();
+  expect([environment.PATH, environment.ONLY_HERE]).toEqual([`${project.root}/bin:/usr/bin:/bin`, undefined]);
+  expect(site.remote?.mappings).toEqual([{ local: project.root, remote: FAR_ROOT }]);
+
+  const helper = { command: ["tool", site.writeFile("note", "written")], cwd: project.path("bin") };
+  expect(await site.exec(helper)).toEqual({ code: 3, stdout: `${project.root}/bin\nwritten`, stderr: "é\n" });
+  await expect(site.exec({ ...helper, command: ["absent"] })).rejects.toThrow(
+    "absent is not on PATH in the far side",
+  );
+
+  const [program = "", ...args] = site.remote?.relay([project.path("bin/tool"), "-"]) ?? [];
+  expect(execFileSync("sh", ["-c", '"$@" 2>&-; :', "sh", program, ...args], { input: "in" }).toString()).toBe(
+    "/\nin",
+  );
+});
+
+test("a runner's death is its own, and a daemon that it leaves does not hold up the run", async ({
+  project,
+}) => {
+  const { start } = openSite(project, { exec: ["env"], path_mappings: [] });
+  const running = await start(
+    '(until [ -e go ] || [ ! -d "$PWD" ]; do sleep 0.1; done) & echo last; kill -KILL $$',
+  );
+  expect(await running.ended).toEqual({ code: 137 });
+  expect(running.output()).toBe("last\n");
+  project.write({ go: "" });
+});
+
+for (const args of [["-T"], ["-tt"]]) {
+  test(`typed lines and CTRL-D reach the runner, with ssh ${args}`, async ({ project, sshd }) => {
+    const typed = await openSite(project, sshd.remote(...args)).start("echo ready; cat >typed");
+    await expect.poll(typed.output).toBe("ready\n");
+    typed.write("one \\ two\r\x04");
+    expect(await typed.ended).toEqual({ code: 0 });
+    expect(project.read("typed")).toBe("one \\ two\n");
+  });
+}
+
+test("a strategy may give the client no input", async ({ project }) => {
+  const { start } = openSite(project, { exec: ["env"], path_mappings: [] });
+  const launch: Launcher = (command, onOutput) => {
+    const client = startPiped(command, ENVIRONMENT, onOutput, onOutput);
+    client.stdin.end();
+    return { ...client, write: () => {} };
+  };
+  const deaf = await start("cat; sleep 0.5; echo done", { launch });
+  expect([await deaf.ended, deaf.output()]).toEqual([{ code: 0 }, "done\n"]);
+});
+
+test("over SSH a large run arrives whole, and stopping ends a helper", async ({ project, sshd }) => {
+  const { site, start } = openSite(project, sshd.remote());
+  const file = site.writeFile("big", "x".repeat(300_000));
+  const running = await start("", {
+    command: ["sh", "-c", 'wc -c <"$0"; echo $#', file, ...Array(20_000).fill("argument")],
+  });
+  expect([await running.ended, running.output()]).toEqual([{ code: 0 }, "300000\n20000\n"]);
+
+  const helper = site.exec({
+    command: ["sh", "-c", "sleep 300 & echo $! >draft; mv draft pid; wait"],
+    cwd: project.root,
+  });
+  await expect.poll(() => project.has("pid")).toBe(true);
+  site.abort();
+  await expect(helper).rejects.toThrow("stopped");
+  await expect.poll(() => isAlive(Number(project.read("pid")))).toBe(false);
+  await expect.poll(sshd.leftovers).toEqual([]);
+  expect(readdirSync(project.root)).toEqual(["pid"]);
+});
+
+test("each way of not starting names its cause", async ({ project, skip }) => {
+  needs(skip, "bwrap");
+  const stopped = ["sh", "-c", "echo 'container web is not running' >&2; exit 1"];
+  const refusal = (table: object) => expect(openSite(project, { ...table }).start("true")).rejects;
+  await refusal({ exec: stopped }).toThrow(
+    /^Could not reach the far side of sh: container web is not running/,
+  );
+  await refusal({ exec: ["no-such-client"] }).toThrow("no-such-client was not found on this machine");
+  await refusal({ exec: withOnly(project, { sh: "/bin/sh" }) }).toThrow(
+    "The standard utility cat is not on PATH",
+  );
+  const elsewhere = [{ local_root: `${project.root}-2`, remote_root: "/app" }];
+  await refusal({ exec: stopped, path_mappings: elsewhere }).toThrow(
+    `${project.root} lies outside every local_root`,
+  );
+  const noInput = openSite(project, { exec: ["sh", "-c", 'exec "$@" </dev/null', "sh"] });
+  await expect(noInput.site.which(["sh"])).rejects.toThrow("passes its input on");
+
+  const { start } = openSite(project, { exec: sandbox(project) });
+  const lost = async (command: object) => (await (await start("true", command)).ended).lost;
+  expect(await lost({ cwd: project.path("gone") })).toMatch(
+    `The working folder ${FAR_ROOT}/gone does not exist`,
+  );
+  expect(await lost({ command: ["sh"], env: { PATH: "/none" } })).toMatch(
+    "sh is not on PATH in the far side",
+  );
+});

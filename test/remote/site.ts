@@ -1,0 +1,46 @@
+import path from "node:path";
+import { onTestFinished } from "vitest";
+import type { Command, ReportFiles } from "../../src/adapters/contract.ts";
+import { terminalLauncher } from "../../src/run/launch.ts";
+import { RemoteSite } from "../../src/run/remote/remote-site.ts";
+import { parseTarget } from "../../src/run/remote/target.ts";
+import type { Launcher } from "../../src/run/types.ts";
+import type { JsonObject } from "../../src/tree/types.ts";
+import { PATH, type Project, ROOT } from "../support/index.ts";
+import { mappingsOf } from "./far-sides.ts";
+
+export const ENVIRONMENT = { PATH, ONLY_HERE: "1" };
+
+/** The remote layer without an editor, for runners that are shell scripts. */
+export function openSite(project: Project, table: JsonObject) {
+  const target = () => parseTarget({ path_mappings: mappingsOf(project), ...table }, "remote");
+  const scratch = path.join(project.root, "../scratch");
+  const site = new RemoteSite(target, {
+    pluginRoot: ROOT,
+    root: project.root,
+    scratch,
+    environment: ENVIRONMENT,
+  });
+  onTestFinished(() => site.dispose());
+
+  async function start(
+    script: string,
+    more: Partial<Command> & { reports?: ReportFiles; launch?: Launcher } = {},
+  ) {
+    const { reports, launch = terminalLauncher(ENVIRONMENT, { width: 80, height: 24 }), ...given } = more;
+    const chunks: Buffer[] = [];
+    const events: string[] = [];
+    const sinks = {
+      output: (chunk: Buffer) => chunks.push(chunk),
+      event: (line: string) => events.push(line),
+      reports,
+    };
+    const running = await site.start(
+      { command: ["sh", "-c", script], cwd: project.root, ...given },
+      launch,
+      sinks,
+    );
+    return { ...running, events, output: () => Buffer.concat(chunks).toString().replaceAll("\r", "") };
+  }
+  return { site, start };
+}
