@@ -6,7 +6,7 @@ namespace Neotest\PHPUnit;
 
 use PHPUnit\Framework\AssertionFailedError;
 use PHPUnit\Framework\ErrorTestCase;
-use PHPUnit\Framework\ExceptionWrapper;
+use PHPUnit\Framework\Exception;
 use PHPUnit\Framework\ExpectationFailedException;
 use PHPUnit\Framework\IncompleteTestCase;
 use PHPUnit\Framework\SkippedTestCase;
@@ -19,6 +19,7 @@ use PHPUnit\Framework\Warning;
 use PHPUnit\Framework\WarningTestCase;
 use PHPUnit\Runner\PhptTestCase;
 use PHPUnit\Util\Filter;
+use PHPUnit\Util\Test as TestUtil;
 
 /** Follows PHPUnit 9. */
 final class Listener implements TestListener
@@ -103,8 +104,8 @@ final class Listener implements TestListener
         }
         $comparison = $t instanceof ExpectationFailedException ? $t->getComparisonFailure() : null;
         $standIn = $test instanceof ErrorTestCase;
-        $cause = $t instanceof ExceptionWrapper ? $t->getOriginalException() ?? $t : $t;
-        $inSetUp = array_intersect(array_column($cause->getTrace(), 'function'), ['setUp', 'setUpBeforeClass']);
+        $trace = $t instanceof Exception ? $t->getSerializableTrace() : $t->getTrace();
+        $inSetUp = array_intersect(array_column($trace, 'function'), ['setUp', 'setUpBeforeClass']);
         $this->events->current->fail(
             TestFailure::exceptionToString($t),
             $standIn ? $t->getMessage() : Filter::getFilteredStacktrace($t),
@@ -144,10 +145,8 @@ final class Listener implements TestListener
         }
         [$class, $method] = [get_class($test), $test->getName(false)];
         // A fault in tearDownAfterClass comes as a test of that name.
-        if (method_exists($class, $method) && (new \ReflectionMethod($class, $method))->isStatic()) {
-            if (!\PHPUnit\Util\Test::isTestMethod(new \ReflectionMethod($class, $method))) {
-                return Record::of($class);
-            }
+        if (in_array($method, TestUtil::getHookMethods($class)['afterClass'], true)) {
+            return Record::of($class);
         }
         return Record::of($class, $method, $test->usesDataProvider() ? $test->dataName() : null);
     }

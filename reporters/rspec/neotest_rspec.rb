@@ -53,5 +53,5 @@ module NeotestRSpec
   LISTENER = Listener.new(Events.new(ENV["NEOTEST_EVENTS"]), PLACES, Failures.new(CONFIGURATION))
 
   RSpec::Core::Reporter.prepend(ReporterHooks)
-  CONFIGURATION.extend(ConfigurationHooks)
+  CONFIGURATION.singleton_class.prepend(ConfigurationHooks)
 end

@@ -16,6 +16,19 @@ module NeotestRSpec
       end
     end
 
+    # Except `warn`, which writes to the real standard error by itself.
+    module Warnings
+      #: (String, ?category: Symbol?) -> void
+      def warn(message, category: nil)
+        Output.record(message) if category.nil? && $stderr.equal?(STDERR)
+        # Ruby gives a category only to a handler that takes one.
+        takes_category = category && Warnings.instance_method(:warn).bind(self).super_method.arity != 1
+        takes_category ? super(message, category: category) : super(message)
+      end
+    end
+
+    Warning.extend(Warnings)
+
     @text = nil
 
     class << self

@@ -29,7 +29,8 @@ module NeotestRSpec
 
     #: (Array[Target]) -> void
     def initialize(targets)
-      @whole, @parts = targets.partition { |target| target.how == "all" }
+      whole, @parts = targets.partition { |target| target.how == "all" }
+      @whole = whole.group_by(&:path)
       @real = Hash.new { |known, path| known[path] = Selection.real(path) }
     end
 
@@ -61,7 +62,9 @@ module NeotestRSpec
 
     #: (String) -> bool
     def whole?(file)
-      @whole.any? { |target| "#{@real[file]}/".start_with?("#{target.path}/") }
+      path = @real[file]
+      path = File.dirname(path) until @whole.key?(path) || path == File.dirname(path)
+      @whole.key?(path)
     end
 
     #: (Target, Array[Places::Place]) -> Array[Places::Place]

@@ -39,7 +39,7 @@ export async function planRun(
     env: {
       ...(bundlerFindsIt ? {} : { BUNDLE_GEMFILE: gemfile }),
       ...options.env,
-      NEOTEST_RSPEC_SELECTION: machine.writeFile("rspec-selection.txt", selectionText(targets)),
+      NEOTEST_RSPEC_SELECTION: machine.writeFile("rspec-selection.txt", selectionText(targets, paths)),
     },
     notes: [`Runner: ${runner.join(" ")} (${rule})`],
     onEvent,

@@ -5,7 +5,7 @@ import { EventLog } from "../shared/event-log.ts";
 import { Placement, type Step } from "./placement.ts";
 
 const NOT_IN_BUNDLE =
-  /command not found: rspec|can't find executable rspec|is not currently included in the bundle/;
+  /command not found: rspec|can't find executable rspec|cannot load such file -- rspec\/core /;
 const NOT_INSTALLED = /Run `bundle install`|Bundler::GemNotFound|Could not find gem /;
 const EARLY_LOAD_ERROR =
   /^(?:An error occurred while|While) loading .*\n([\s\S]*?)(?=^# |^No examples found|$(?![\s\S]))/m;

@@ -1,0 +1,93 @@
+import { relatedFiles } from "../../src/adapters/phpunit/related.ts";
+import { ProjectFiles } from "../../src/adapters/shared/project-files.ts";
+import { dedent, expect, test } from "../support/index.ts";
+import { config, HEAD } from "./support.ts";
+
+test("tests are known by name, annotation and attribute, and nothing is executed", async ({
+  editor,
+  project,
+}) => {
+  project.write({
+    "phpunit.xml": config('bootstrap="tests/CartTest.php"'),
+    "tests/CartTest.php": String.raw`
+      ${HEAD} use PHPUnit\Framework\Attributes\Test as Check; touch("executed");
+      class Stub extends \Exception { public function testable() {} }
+      final class CartTest extends TestCase {
+          /**
+           * @test
+           */
+          #[A\Group("a")]
+          public function annotated() {}
+          #[A\Small, Check] function aliased() {}
+          #[A\Test] function qualified() {}
+          #[\PHPUnit\Framework\Attributes\Test] function full() {}
+          #[Test] function otherAttribute() {}
+          /** @testdox no */ function described() {}
+          private function testPrivate() {}
+          function testPlain() { new class extends TestCase { function testInner() {} }; }
+      }
+    `,
+    "tests/BaseTest.php": `${HEAD} abstract class BaseTest extends TestCase { function testBase() {} }`,
+    "tests/HeirTest.php": `${HEAD} class HeirTest extends BaseTest {}`,
+    "tests/PestTest.php": "<?php it('works', fn () => 1);",
+  });
+  await editor.discover();
+  expect(await editor.tree()).toBe(
+    dedent(`
+      · tests
+        · CartTest.php
+          · CartTest
+            · annotated
+            · aliased
+            · qualified
+            · full
+            · testPlain
+        · HeirTest.php
+          · HeirTest`),
+  );
+  expect((await editor.position("annotated"))?.range).toEqual([7, 4, 7, 34]);
+  await editor.open("tests/CartTest.php", { line: 5 });
+  await editor.awaitTask(`probe.nearest = require("neotest").run.get_tree_from_args({}, false):data().name`);
+  expect(await editor.lua("return probe.nearest")).toBe("annotated");
+  expect(project.has("executed")).toBe(false);
+});
+
+test("the config's suites choose the files, however they and it are saved", async ({ editor, project }) => {
+  const source = (name: string) => `<?php\nclass ${name} extends Base {\n  function testCafé() {\n  }\n}\n`;
+  const suite = `<directory suffix="Check.php">mod/*/tests</directory><file>One.php</file>
+    <directory>tests</directory><exclude>tests/old</exclude>`;
+  project.write({
+    "phpunit.xml.dist": `\uFEFF<?xml version="1.0"?>\r\n${config("", suite)}`,
+    "mod/a/composer.json": "{}",
+    "mod/a/tests/BomCheck.php": `\uFEFF${source("BomCheck")}`,
+    "mod/a/tests/OtherTest.php": source("OtherTest"),
+    "One.php": source("One").replaceAll("\n", "\r\n"),
+    "tests/LatinTest.php": Buffer.from(source("LatinTest"), "latin1"),
+    "tests/old/OldTest.php": source("OldTest"),
+  });
+  await editor.discover();
+  const tests = (await editor.rows()).filter(({ type }) => type === "test");
+  expect(tests.map(({ adapter, names, range }) => [adapter, ...names.slice(-2), range])).toEqual(
+    ["One", "BomCheck", "LatinTest"].map((name) => [
+      `phpunit:${project.root}`,
+      name,
+      "testCafé",
+      [2, 2, 3, 3],
+    ]),
+  );
+});
+
+test("a test is related to the classes it names, what it includes and the config", async ({ project }) => {
+  const others = ["src/Tax/Rate.php", "src/Tax/Zone.php", "src/Cart.php", "tests/Base.php", "tests/data.php"];
+  project.write({
+    ...Object.fromEntries([...others, "boot.php", "src/Unused.php"].map((name) => [name, ""])),
+    "phpunit.xml": config('bootstrap="boot.php"'),
+    "composer.json": JSON.stringify({ autoload: { "psr-4": { "App\\": "src/" } } }),
+    "tests/CartTest.php": String.raw`<?php namespace App; use App\Tax\{Rate, Zone as Z};
+      require __DIR__ . "/data.php"; class CartTest extends Base { function test() { new Cart(new Z); } }`,
+  });
+  const related = await relatedFiles(new ProjectFiles(), project.path("tests/CartTest.php"), project.root);
+  expect(related.map(({ path }) => path).sort()).toEqual(
+    [...others, "phpunit.xml", "boot.php", "composer.json"].map((name) => project.path(name)).sort(),
+  );
+});
