@@ -3,7 +3,7 @@ import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync
 import path from "node:path";
 import { build } from "esbuild";
 import { fingerprint } from "../rplugin/node/neotest/fingerprint.js";
-import { ROOT } from "./project.mjs";
+import { BUNDLE_OPTIONS, ROOT } from "./project.mjs";
 
 const dist = path.join(ROOT, "dist");
 const modules = path.join(ROOT, "node_modules");
@@ -33,23 +33,11 @@ function copyGrammars() {
 rmSync(dist, { recursive: true, force: true });
 const sources = fingerprint(ROOT);
 await build({
-  absWorkingDir: ROOT,
+  ...BUNDLE_OPTIONS,
   entryPoints: { host: "src/host/main.ts", worker: "src/discovery/worker.ts" },
   outdir: dist,
-  bundle: true,
-  platform: "node",
-  format: "cjs",
-  target: "node20",
   minifyWhitespace: true,
   minifySyntax: true,
-  external: ["@lydell/node-pty"],
-  alias: {
-    // node-client loads winston even when given a logger, which doubles the host's start-up time.
-    winston: "./scripts/no-winston.cjs",
-    // The ES module build finds its files through import.meta, which a CommonJS bundle lacks.
-    "web-tree-sitter": "./node_modules/web-tree-sitter/web-tree-sitter.cjs",
-  },
-  logLevel: "warning",
 });
 copyGrammars();
 writeFileSync(path.join(dist, "build.json"), `${JSON.stringify({ sources })}\n`);

@@ -7,6 +7,23 @@ export const ROOT = path.dirname(path.dirname(fileURLToPath(import.meta.url)));
 export const TOOLS = path.join(ROOT, ".tools");
 export const TOOLS_BIN = path.join(TOOLS, "bin");
 
+/** How esbuild must bundle the sources. */
+export const BUNDLE_OPTIONS = {
+  absWorkingDir: ROOT,
+  bundle: true,
+  platform: "node",
+  format: "cjs",
+  target: "node20",
+  external: ["@lydell/node-pty"],
+  alias: {
+    // node-client loads winston even when given a logger, which doubles the host's start-up time.
+    winston: "./scripts/no-winston.cjs",
+    // The ES module build finds its files through import.meta, which a CommonJS bundle lacks.
+    "web-tree-sitter": "./node_modules/web-tree-sitter/web-tree-sitter.cjs",
+  },
+  logLevel: "warning",
+};
+
 /** The environment in which the programs in .tools/bin come first. */
 export function toolsEnv() {
   return { ...process.env, PATH: `${TOOLS_BIN}${path.delimiter}${process.env.PATH}` };

@@ -19,6 +19,8 @@ const outline = (text: string, shorten?: typeof abridge) =>
 /** `¶` starts a line at the statement's own indent; a real newline starts one at the margin. */
 const statement = fc.constantFrom(
   "pass",
+  "x = 1;",
+  "y = (\n)",
   "x = 'é'  # it's (open",
   'x = """\ndef test_fake():\n  "quoted" \\""" still\n"""',
   "x = '''\nclass TestFake: \\\n'''",

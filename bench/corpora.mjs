@@ -1,0 +1,39 @@
+// Writes the pytest projects that the benchmark runs on.
+import { cpSync, existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { outputOf } from "../scripts/project.mjs";
+
+function project(dir, files) {
+  const all = { "pytest.ini": "[pytest]\n", "test_one.py": "def test_one():\n    pass\n", ...files };
+  for (const [name, text] of Object.entries(all)) {
+    mkdirSync(path.dirname(path.join(dir, name)), { recursive: true });
+    writeFileSync(path.join(dir, name), text);
+  }
+  return dir;
+}
+
+/** One test in a hundred fails. */
+const testsModule = (count) =>
+  Array.from({ length: count }, (_, n) => `def test_${n}():\n    assert (${n} + 1) % 100\n`).join("\n\n");
+
+/** The test suite that is installed beside the interpreter. */
+export function cpython(dir) {
+  const stdlib = outputOf("python3", ["-c", "import sysconfig; print(sysconfig.get_path('stdlib'))"]).trim();
+  const suite = path.join(stdlib, "test");
+  const names = existsSync(suite) ? readdirSync(suite, { recursive: true }) : [];
+  const tests = names.filter((name) => /^test_.*\.py$/.test(path.basename(name)));
+  if (tests.length < 400) throw new Error(`${suite} lacks CPython's tests. Use a Python that has them.`);
+  for (const name of tests) cpSync(path.join(suite, name), path.join(dir, "suite", name));
+  return project(dir, {});
+}
+
+/** Files of 20 tests, 50 to a folder. */
+export function wide(dir, files) {
+  const text = testsModule(20);
+  const names = Array.from({ length: files }, (_, n) => `part${Math.floor(n / 50)}/test_${n}.py`);
+  return project(dir, Object.fromEntries(names.map((name) => [name, text])));
+}
+
+export function dense(dir, tests) {
+  return project(dir, { "test_dense.py": testsModule(tests) });
+}

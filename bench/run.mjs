@@ -1,0 +1,140 @@
+// The benchmark. docs/performance.md has its options and its method.
+import { mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
+import { cpus, tmpdir } from "node:os";
+import path from "node:path";
+import { parseArgs } from "node:util";
+import { build } from "esbuild";
+import { BUNDLE_OPTIONS, outputOf, ROOT } from "../scripts/project.mjs";
+import { cpython, dense, wide } from "./corpora.mjs";
+import { barePytestMs, inEditor, median } from "./measure.mjs";
+
+const list = { type: "string", multiple: true, default: [] };
+const { values: options } = parseArgs({
+  options: {
+    upstream: { type: "string" },
+    with: list,
+    project: list,
+    only: list,
+    rounds: { type: "string", default: "5" },
+  },
+});
+const given = (dir) => realpathSync(path.resolve(process.env.INIT_CWD ?? ".", dir));
+const ours = { runtimepath: [ROOT], options: "{}" };
+const upstream = options.upstream && {
+  runtimepath: [options.upstream, ...options.with].map(given),
+  options: '{ adapters = { require("neotest-python")({ runner = "pytest" }) } }',
+};
+const scratch = realpathSync(mkdtempSync(path.join(tmpdir(), "neotest-bench-")));
+const corpora = {};
+const corpus = (name, write, size) => (corpora[name] ??= write(path.join(scratch, name), size));
+
+/** Takes the measurements in turn, round after round, so that a busy moment hits them all alike. */
+function sideBySide(title, measurements) {
+  const taken = Object.entries(measurements).filter(([, measure]) => measure);
+  const rounds = Array.from({ length: Number(options.rounds) }, () => taken.map(([, measure]) => measure()));
+  console.log(`\n${title}`);
+  taken.forEach(([name], index) => {
+    const figures = Object.keys(rounds[0][index])
+      .sort()
+      .map((key) => `${key} ${+median(rounds.map((round) => round[index][key])).toFixed(1)}`);
+    console.log(`  ${name.padEnd(18)}${figures.join(", ")}`);
+  });
+}
+
+function discover(plugin, dir, cache) {
+  const { run_ms: _, ...figures } = inEditor(plugin, dir, { scenario: "discover" }, cache);
+  return figures;
+}
+
+function coldAndCached(dir) {
+  const cache = mkdtempSync(path.join(scratch, "cache-"));
+  discover(ours, dir, cache);
+  return { cold: () => discover(ours, dir), cached: () => discover(ours, dir, cache) };
+}
+
+const SECTIONS = {
+  discovery() {
+    const dir = corpus("cpython", cpython);
+    sideBySide("Discovery of CPython's suite", {
+      ...coldAndCached(dir),
+      upstream: upstream && (() => discover(upstream, dir)),
+    });
+  },
+
+  run() {
+    const dir = corpus("cpython", cpython);
+    const runs = (plugin) => {
+      const {
+        run_ms: [first_ms, ...later],
+        stall_ms,
+      } = inEditor(plugin, dir, { scenario: "run", file: "test_one.py", runs: 4 });
+      return { first_ms, later_ms: median(later), stall_ms };
+    };
+    sideBySide("One test there: the first run, host start included, and later ones", {
+      "bare pytest": () => ({ ms: median([0, 1, 2].map(() => barePytestMs(dir, "test_one.py::test_one"))) }),
+      ours: () => runs(ours),
+      upstream: upstream && (() => runs(upstream)),
+    });
+  },
+
+  dense() {
+    const dir = corpus("dense", dense, 2000);
+    barePytestMs(dir, "test_dense.py"); // pytest caches its rewritten assertions
+    const file = (plugin) => {
+      const { run_ms, discovered_ms, stall_ms } = inEditor(plugin, dir, {
+        scenario: "file",
+        file: "test_dense.py",
+        runs: 1,
+      });
+      return { run_ms: run_ms[0], discovered_ms, stall_ms };
+    };
+    sideBySide("2,000 tests in one file, with the summary and the file open", {
+      "bare pytest": () => ({ run_ms: barePytestMs(dir, "test_dense.py") }),
+      ours: () => file(ours),
+      upstream: upstream && (() => file(upstream)),
+    });
+  },
+
+  wide() {
+    sideBySide("Cold discovery of files of 20 tests", {
+      "500 files": () => discover(ours, corpus("wide-500", wide, 500)),
+      "5,000 files": () => discover(ours, corpus("wide-5000", wide, 5000)),
+    });
+  },
+
+  projects() {
+    for (const dir of options.project.map(given))
+      sideBySide(`Discovery of ${path.basename(dir)}`, coldAndCached(dir));
+  },
+
+  async abridged() {
+    const outfile = path.join(scratch, "abridged.cjs");
+    await build({ ...BUNDLE_OPTIONS, entryPoints: ["bench/abridged.ts"], outfile });
+    const { files, differing, misparsed } = await createRequire(import.meta.url)(outfile).compareParses(
+      ROOT,
+      corpus("cpython", cpython),
+    );
+    console.log(
+      `\nPython's fast path differs from the full parse in ${differing.length} of ${files} files`,
+      ...differing,
+    );
+    console.log(
+      `The full parse fails, and only the fast path succeeds, in ${misparsed.length}`,
+      ...misparsed,
+    );
+    if (differing.length > 0) process.exitCode = 1;
+  },
+};
+
+try {
+  const unknown = options.only.find((name) => !Object.hasOwn(SECTIONS, name));
+  if (unknown) throw new Error(`--only takes ${Object.keys(SECTIONS).join(", ")}, not ${unknown}`);
+  const neovim = outputOf("nvim", ["--version"]).split("\n")[0];
+  console.log(
+    `${cpus().length} x ${cpus()[0].model}, Node ${process.version}, ${neovim}; medians of ${options.rounds}`,
+  );
+  for (const name of options.only.length > 0 ? options.only : Object.keys(SECTIONS)) await SECTIONS[name]();
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}
