@@ -43,7 +43,9 @@ def address_of(item: pytest.Item) -> Json:
     detail = {}
     if function and names and item.name.startswith(function + "["):
         names[-1], detail["case"] = function, item.name[len(function) :]
-    return {"file": real_path(str(item.path)), "names": names, "detail": detail}
+    code = getattr(getattr(item, "function", None), "__code__", None)
+    line = code.co_firstlineno - 1 if code else None
+    return {"file": real_path(str(item.path)), "names": names, "line": line, "detail": detail}
 
 
 def text_of(report: Any) -> str:
@@ -84,19 +86,15 @@ class Progress:
 class Reporter:
     def __init__(self, config: pytest.Config) -> None:
         self.config = config
-        self.items: dict[str, pytest.Item] = {}
+        self.addresses: dict[str, Json] = {}
         self.running: dict[str, Progress] = {}
         self.compared: Json = {}
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
-        self.items = {item.nodeid: item for item in session.items}
+        self.addresses = {item.nodeid: address_of(item) for item in session.items}
         if getattr(self.config, "workerinput", {}).get("workerid", "gw0") == "gw0":
-            for item in session.items:
-                emit("collected", **self.address(item))
-
-    def address(self, item: pytest.Item) -> Json:
-        code = getattr(getattr(item, "function", None), "__code__", None)
-        return {**address_of(item), "line": code.co_firstlineno - 1 if code else None}
+            for address in self.addresses.values():
+                emit("collected", **address)
 
     @pytest.hookimpl(hookwrapper=True)
     def pytest_make_collect_report(self, collector: pytest.Collector) -> Generator[None, Any, None]:
@@ -117,9 +115,9 @@ class Reporter:
         emit("result", **address, detail={"class": True}, **fields)
 
     def pytest_runtest_logstart(self, nodeid: str) -> None:
-        if nodeid in self.items:
-            self.running[nodeid] = Progress(self.address(self.items[nodeid]))
-            emit("start", **self.running[nodeid].address)
+        if nodeid in self.addresses:
+            self.running[nodeid] = Progress(self.addresses[nodeid])
+            emit("start", **self.addresses[nodeid])
 
     def pytest_assertrepr_compare(self, op: str, left: object, right: object) -> None:
         self.compared = comparison(left, right) if op == "==" else {}

@@ -47,8 +47,11 @@ export class FolderWatch {
   private async deliver(): Promise<void> {
     const paths = [...this.changed];
     this.changed.clear();
-    await this.onChange(paths);
-    this.timer = this.changed.size > 0 ? setTimeout(() => this.deliver(), SETTLE_MS) : undefined;
+    try {
+      await this.onChange(paths);
+    } finally {
+      this.timer = this.changed.size > 0 ? setTimeout(() => this.deliver(), SETTLE_MS) : undefined;
+    }
   }
 
   private drop(dir: string): void {

@@ -26,6 +26,11 @@ export function serve(pluginRoot: string): void {
   nvim.on("notification", (method: string, [text]: string[]) => {
     if (method === "neotest" && text) session.link.receive(text);
   });
+  // A fault in background work is worth a message, but not the end of every run.
+  process.on("unhandledRejection", (reason) => {
+    const text = `The host hit an internal error: ${reason instanceof Error ? reason.stack : reason}`;
+    session.link.send({ type: "message", level: "error", text });
+  });
   // The channel also closes when the editor is killed outright.
   nvim.on("disconnect", () => process.exit(0));
   process.stdout.on("error", () => process.exit(0));

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { UserError } from "../adapters/contract.ts";
 import { projectSettings } from "../adapters/settings.ts";
-import { shellQuote } from "../adapters/shared/text.ts";
+import { messageOf, shellQuote } from "../adapters/shared/text.ts";
 import { locate } from "../discovery/lookup.ts";
 import type { Suite } from "../discovery/suites.ts";
 import type { Workspace } from "../discovery/workspace.ts";
@@ -62,9 +62,13 @@ export class RunEngine {
 
   /** The second phase of discovery. If it fails, the tree stays as it is. */
   async collect(suite: Suite, files: TreeNode[]): Promise<void> {
-    const run = this.create(0, suite, files, {});
-    await run.perform(async (request) => [(await suite.owner.adapter.collect?.(request)) ?? []].flat());
-    await run.services.files.remove();
+    try {
+      const run = this.create(0, suite, files, {});
+      await run.perform(async (request) => [(await suite.owner.adapter.collect?.(request)) ?? []].flat());
+      await run.services.files.remove();
+    } catch (error) {
+      this.services.log(`Collecting ahead in ${suite.root} failed: ${messageOf(error)}`);
+    }
   }
 
   /** The processes that a run would start. */
@@ -95,10 +99,15 @@ export class RunEngine {
   /** Brings the targets up to date with the disk, and leaves out those that lie inside others. */
   private async resolve(adapter: string, ids: string[]): Promise<{ suite: Suite; targets: TreeNode[] }> {
     const { workspace, warn } = this.services;
-    const lookups = await Promise.all(ids.map((id) => locate(workspace, id, adapter)));
+    const known = workspace.suites.get(adapter)?.tree;
+    // One lookup parses a file, however many of its tests are asked for.
+    const oneForEachFile = new Map(ids.map((id) => [known?.get(id)?.path ?? id, id]));
+    await Promise.all([...oneForEachFile.values()].map((id) => locate(workspace, id, adapter)));
     const suite = workspace.suites.get(adapter);
     const found = new Set(ids.flatMap((id) => suite?.tree.get(id) ?? []));
-    const [missing] = lookups.flatMap((lookup) => ("reason" in lookup ? lookup.reason : []));
+    const lost = ids.find((id) => !suite?.tree.get(id));
+    const lookup = lost === undefined ? undefined : await locate(workspace, lost, adapter);
+    const missing = lookup && "reason" in lookup ? lookup.reason : undefined;
     if (!suite || found.size === 0) throw new UserError(missing ?? `There is nothing to run in ${adapter}.`);
     if (missing) warn(missing);
     const isInner = (node: TreeNode): boolean =>

@@ -22,6 +22,7 @@ export interface SiteOptions {
 export class LocalSite implements Site {
   private readonly helpers = new Set<RunningProcess>();
   private started = 0;
+  private aborted = false;
 
   constructor(private readonly options: SiteOptions) {}
 
@@ -30,6 +31,7 @@ export class LocalSite implements Site {
   }
 
   scratchPath(name: string): string {
+    this.refuseIfAborted();
     mkdirSync(this.options.scratch, { recursive: true, mode: 0o700 });
     return path.join(this.options.scratch, name);
   }
@@ -53,6 +55,7 @@ export class LocalSite implements Site {
   }
 
   async exec(command: Command): Promise<{ code: number; stdout: string; stderr: string }> {
+    this.refuseIfAborted();
     const [stdout, stderr]: [Buffer[], Buffer[]] = [[], []];
     const helper = startPiped(
       command,
@@ -98,10 +101,16 @@ export class LocalSite implements Site {
   }
 
   abort(): void {
+    this.aborted = true;
     for (const helper of this.helpers) helper.stop();
   }
 
   dispose(): Promise<void> {
     return rm(this.options.scratch, { recursive: true, force: true });
+  }
+
+  /** A plan that was under way when its run was stopped must start and leave nothing more. */
+  private refuseIfAborted(): void {
+    if (this.aborted) throw new Error("The run was stopped");
   }
 }

@@ -136,6 +136,7 @@ export class Run {
     await spec.onExit?.(exit);
     if (this.id === 0) {
       ledger.complete(execution.targets, true);
+      if (code !== 0) this.services.warn(`Collecting ahead exited with code ${code}:\n${exit.tail}`);
       return;
     }
     const message = judge(ledger, execution, spec, exit, request.extraArgs.length > 0);
