@@ -44,33 +44,47 @@ test("a built-in adapter yields its root, even to one with its name and no root"
       is_test_file = function(path) return path:find("%.py$") end })`,
   );
   await editor.discover();
-  expect(await editor.tree()).toBe("· test_a.py");
+  expect(await editor.tree()).toContain("test_it");
+  await editor.open("test_a.py");
+  await expect.poll(editor.tree).toBe("· test_a.py");
   expect(await editor.lua("return probe.client:get_adapters()")).toEqual([`python#2:${project.root}`]);
 });
 
-test("projects below the working folder each get their root, also with a glob in its name", async ({
+test("an adapter is asked nothing outside its roots, until a file or folder there is wanted", async ({
   editor,
   project,
 }) => {
-  project.write({
-    "[a]/x.toyproject": "",
-    "[a]/t/a_toy.lua": MATHS,
-    "b/x.toyproject": "",
-    "b/b_toy.lua": MATHS,
-  });
-  await startWith(editor, "toy()");
+  for (const dir of ["[a]", "b", "c"]) {
+    project.write({
+      [`${dir}/x.toyproject`]: "",
+      [`${dir}/t/one_toy.lua`]: MATHS,
+      [`${dir}/two_toy.lua`]: MATHS,
+    });
+  }
+  await startWith(
+    editor,
+    "toy({ is_test_file = function(path) seen[path] = true; return toy.is_test_file(path) end })",
+  );
   await editor.discover();
-  expect(await editor.lua("return probe.client:get_adapters()")).toEqual([
-    `toy:${project.path("[a]")}`,
-    `toy:${project.path("b")}`,
-  ]);
+  expect(await editor.lua("return vim.tbl_count(seen)")).toBe(0);
+  await editor.open("[a]/t/one_toy.lua");
+  await expect
+    .poll(() => editor.position("[a]", "two_toy.lua"))
+    .toMatchObject({ adapter: `toy:${project.path("[a]")}` });
+  await editor.run("b");
+  expect((await editor.position("b", "two_toy.lua"))?.result?.status).toBe("failed");
+  expect(await editor.position("c")).toBeUndefined();
 });
 
 test("build_position and position_id may be functions or Lua text, and ids need hold no path", async ({
   editor,
   project,
 }) => {
-  project.write({ "a_toy.lua": 'describe("g", function() it("one") end)', "b_toy.lua": 'it("two")' });
+  project.write({
+    "a.toyproject": "",
+    "a_toy.lua": 'describe("g", function() it("one") end)',
+    "b_toy.lua": 'it("two")',
+  });
   await startWith(
     editor,
     `toy({ discover_positions = function(path)
@@ -115,6 +129,7 @@ test("the requested file goes first, and keys get through, while many files are 
   editor,
   project,
 }) => {
+  project.write({ "a.toyproject": "" });
   for (let file = 0; file < 200; file++) project.write({ [`f${1000 + file}_toy.lua`]: 'it("a")' });
   await startWith(
     editor,

@@ -11,6 +11,10 @@ local REQUIRED = { "is_test_file", "discover_positions", "build_spec", "results"
 ---@type table<integer, neotest.AdapterEntry>
 M.by_handle = {}
 
+---The files and folders that the user has asked for by path.
+---@type table<string, true>
+M.named = {}
+
 ---@type table<neotest.Adapter, neotest.AdapterEntry>
 local known = {}
 
@@ -21,6 +25,8 @@ local function fault_in(key, adapter)
   local place = ("adapters[%s]"):format(vim.inspect(key))
   if type(key) ~= "number" then
     return ("%s is left out: adapters must be a list."):format(place)
+  elseif adapter == true then
+    return ("%s is left out: its module returned nothing. See :messages for why."):format(place)
   elseif type(adapter) ~= "table" then
     local mend = type(adapter) == "function" and "Call it with its options" or "Give what `require` returns"
     return ("%s is a %s, not an adapter. %s."):format(place, type(adapter), mend)

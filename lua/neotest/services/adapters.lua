@@ -7,20 +7,18 @@ local task = require("neotest.task")
 local M = {}
 
 ---@async
----@param params { handle: integer, dir: string }
+---@param params { handle: integer, epoch: integer, dir: string }
 ---@return string?
 function M.root(params)
-  -- A failure has been reported where it happened.
-  local ok, root = pcall(claims.root, by_handle[params.handle], params.dir)
-  return ok and root or nil
+  return claims.root(by_handle[params.handle], params.epoch, params.dir)
 end
 
 ---@async
----@param params { handle: integer, paths: string[] }
+---@param params { handle: integer, epoch: integer, paths: string[] }
 ---@return table[]
 function M.claim(params)
   task.locals({ urgent = #params.paths == 1 })
-  return claims.claim(by_handle[params.handle], params.paths)
+  return claims.claim(by_handle[params.handle], params.epoch, params.paths)
 end
 
 ---@async

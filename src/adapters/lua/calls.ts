@@ -28,8 +28,9 @@ export interface LuaResult {
 
 /** What the host asks of the editor's Lua adapters. Part of `EditorMethods` in src/host/protocol.ts. */
 export interface LuaAdapterCalls {
-  "adapters.root"(params: { handle: number; dir: string }): string | undefined;
-  "adapters.claim"(params: { handle: number; paths: string[] }): Claim[];
+  /** The editor remembers an adapter's roots until `epoch` goes up. */
+  "adapters.root"(params: { handle: number; epoch: number; dir: string }): string | undefined;
+  "adapters.claim"(params: { handle: number; epoch: number; paths: string[] }): Claim[];
   /** `positions` is the JSON text of a list of drafts, each with its `id`. */
   "adapters.discover"(params: {
     handle: number;

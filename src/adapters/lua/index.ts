@@ -10,13 +10,16 @@ import { withOwnIds } from "./positions.ts";
 /** Few enough that files show up steadily, and that an answer is quick for the editor to send. */
 const FILES_AT_ONCE = 24;
 
+let lastEpoch = 0;
+
 /** One of the user's Lua adapters, as an implementation of the adapter contract. */
 export function luaAdapter(call: CallEditor, handle: number, name: string): Adapter {
+  const epoch = ++lastEpoch;
   const discover = (sources: Source[]) => call("adapters.discover", { handle, sources });
   const [atOnce, inTurn] = [batched(discover), batched(discover, FILES_AT_ONCE)];
   return {
-    root: (dir) => call("adapters.root", { handle, dir }),
-    claim: batched((paths: string[]) => call("adapters.claim", { handle, paths })),
+    root: (dir) => call("adapters.root", { handle, epoch, dir }),
+    claim: batched((paths: string[]) => call("adapters.claim", { handle, epoch, paths })),
     discover: async (source): Promise<Outline> => {
       const bytes = source.text === undefined ? await readFile(source.path) : Buffer.from(source.text);
       const { positions = "[]", problem } = await (source.urgent ? atOnce : inTurn)(source);
