@@ -1,0 +1,100 @@
+import path from "node:path";
+import { Editor, expect, needs, type Project, test } from "../support/index.ts";
+import { plugins } from "./checkouts.ts";
+import { TRIALS, type Trial } from "./projects.ts";
+
+/** Uses only what upstream has too. Each line is a position's depth, id, range, status and error lines. */
+const DRAW = `
+  local lines = {}
+  for _, adapter in ipairs(probe.client:get_adapters()) do
+    local results = probe.client:get_results(adapter)
+    for _, node in probe.client:get_position(nil, { adapter = adapter }):iter_nodes() do
+      local position, result = node:data(), results[node:data().id] or {}
+      local in_file = position.type == "test" or position.type == "namespace"
+      local errors = vim.tbl_map(function(error) return error.line or -1 end, position.type == "test" and result.errors or {})
+      table.insert(lines, table.concat({
+        adapter, #vim.iter(node:iter_parents()):totable(), position.type, position.id, position.name,
+        in_file and table.concat(position.range or {}, ",") or "", result.status or "none", table.concat(errors, ","),
+      }, " | "))
+    end
+  end
+  probe.drawn = table.concat(lines, "\\n")`;
+
+async function draw(editor: Editor): Promise<string[]> {
+  await editor.lua(`probe.drawn = nil; require("nio").run(function() ${DRAW} end)`);
+  await expect.poll(() => editor.lua("return probe.drawn ~= nil")).toBe(true);
+  const drawn = await editor.lua<string>("return probe.drawn");
+  return drawn.replaceAll(editor.project.root, ".").split("\n");
+}
+
+/** The tree after discovery, and after each run: the nearest test, its file, and the suite. */
+async function walkThrough(editor: Editor, trial: Trial, runtimepath: string[], plugin?: string) {
+  await editor.start({ setup: false, runtimepath, plugin, env: trial.env });
+  await editor.lua(`probe.setup({ adapters = { ${trial.adapter} } })`);
+  await editor.open(trial.file, { line: trial.line });
+  await editor.lua(`require("nio").run(function() probe.client:get_adapters() end)`);
+  await expect.poll(() => editor.lua("return probe.started")).toBe(1);
+  const trees: Record<string, string[]> = { discovered: await draw(editor) };
+  const runs = { nearest: "", file: `vim.fn.expand("%")`, suite: "vim.fn.getcwd()" };
+  for (const [index, [name, args]] of Object.entries(runs).entries()) {
+    await editor.lua(`require("neotest").run.run(${args})`);
+    await expect.poll(() => editor.lua("return #probe.finals"), { timeout: 240_000 }).toBe(index + 1);
+    trees[name] = await draw(editor);
+  }
+  return trees;
+}
+
+async function onUpstream(
+  project: Project,
+  home: string,
+  trial: Trial,
+  runtimepath: string[],
+  plugin: string,
+) {
+  const editor = new Editor(project, home);
+  try {
+    return await walkThrough(editor, trial, runtimepath, plugin);
+  } finally {
+    await editor.quit();
+  }
+}
+
+/** Upstream gives no status to what lies above a run. Here a failure shows all the way up. */
+function withoutRollUp(ours: string[], theirs: string[]): string[] {
+  return ours.map((line, index) => {
+    const unmarked = line.replace(/ \| (passed|failed) \| $/, " | none | ");
+    const depth = (text = ""): number => Number(text.split(" | ")[1]);
+    return theirs[index] === unmarked && depth(ours[index + 1]) > depth(line) ? unmarked : line;
+  });
+}
+
+test.for(Object.keys(TRIALS))(
+  "%s gives the same tree and statuses as on upstream",
+  { timeout: 900_000 },
+  async (name, { editor, project, scratch, skip, annotate }) => {
+    const trial = TRIALS[name] as Trial;
+    needs(skip, ...trial.needs);
+    const [upstream, ...runtimepath] = plugins(
+      skip,
+      "neotest",
+      "nvim-nio",
+      "plenary.nvim",
+      "parsers",
+      ...trial.checkouts,
+    ) as [string];
+    trial.write(project);
+    const ours = await walkThrough(editor, trial, runtimepath);
+    expect((await editor.messages()).match(/^neotest: .*/gm)).toBeNull();
+    const theirs = await onUpstream(project, path.join(scratch, "upstream"), trial, runtimepath, upstream);
+
+    for (const step of ["nearest", "file"]) {
+      ours[step] = withoutRollUp(ours[step] as string[], theirs[step] as string[]);
+    }
+    expect(ours).toEqual(theirs);
+    const tests = (ours.suite as string[]).filter((line) => line.includes(" | test | "));
+    const count = (status: string): number => tests.filter((line) => line.includes(` | ${status} | `)).length;
+    expect(count("passed")).toBeGreaterThan(0);
+    expect(count("failed")).toBeGreaterThan(0);
+    await annotate(`${count("passed")} passed, ${count("failed")} failed, ${count("skipped")} skipped`);
+  },
+);
