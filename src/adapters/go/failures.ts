@@ -1,6 +1,7 @@
 import path from "node:path";
 import { lineage } from "../../tree/navigate.ts";
 import type { Frame, Position, TestError } from "../../tree/types.ts";
+import { buildErrorsFor } from "../shared/build-errors.ts";
 
 /** The lines of a source file; nothing if there is no such file. */
 export type SourceLines = (file: string) => string[] | undefined;
@@ -76,15 +77,12 @@ function framesIn(stack: string): Frame[] {
     .map(([, name, file = "", line]) => ({ path: path.normalize(file), line: Number(line) - 1, name }));
 }
 
-/** The compiler's and vet's messages as one file should show them: its own on their lines, else all. */
+/** The compiler's and vet's messages, for one file. */
 export function buildErrors(output: string, cwd: string, file: string): TestError[] {
-  const all = [...output.matchAll(COMPILED)].map(([whole, name = "", line, message = ""]) => ({
-    whole,
+  const messages = [...output.matchAll(COMPILED)].map(([, name = "", line, message = ""]) => ({
     message,
     frame: { path: path.resolve(cwd, name), line: Number(line) - 1 },
   }));
-  const own = all.filter(({ frame }) => frame.path === file);
-  if (own.length > 0) return own.map(({ message, frame }) => ({ message, line: frame.line }));
-  if (all.length > 0) return all.map(({ whole, frame }) => ({ message: whole, frames: [frame] }));
-  return [{ message: output.replace(/^# .*\n/gm, "").trim() }];
+  if (messages.length === 0) return [{ message: output.replace(/^# .*\n/gm, "").trim() }];
+  return buildErrorsFor(file, messages, (source) => path.relative(cwd, source));
 }

@@ -1,5 +1,6 @@
 import { readdirSync } from "node:fs";
 import path from "node:path";
+import { groupUnless } from "../shared/groups.ts";
 import { readText } from "../shared/project-files.ts";
 import { patternFor } from "./names.ts";
 import type { GoPackage } from "./package.ts";
@@ -51,17 +52,8 @@ export function groupByFilter(packages: GoPackage[]): GoPackage[][] {
   type Facts = (typeof facts)[number];
   const spills = (from: Facts, into: Facts): boolean =>
     [...from.chosen].some((name) => !into.chosen.has(name) && into.declared.has(name.split("/")[0] ?? ""));
-  const groups: Facts[][] = [];
-  for (const next of facts) {
-    const fitting = groups.find(
-      (group) => !group.some((other) => spills(next, other) || spills(other, next)),
-    );
-    if (fitting) fitting.push(next);
-    else groups.push([next]);
-  }
-  return [whole, ...groups.map((group) => group.map(({ tests }) => tests))].filter(
-    (group) => group.length > 0,
-  );
+  const groups = groupUnless(facts, spills).map((group) => group.map(({ tests }) => tests));
+  return whole.length > 0 ? [whole, ...groups] : groups;
 }
 
 function declaredIn(dir: string): Set<string> {

@@ -1,0 +1,17 @@
+#!/bin/sh
+# Cargo's runner for test binaries: adds each test's duration to libtest's report.
+#
+# libtest offers durations only while RUSTC_BOOTSTRAP is set. Setting it for Cargo would rebuild the
+# project, so it is set here, and to a value with which a compiler that a test starts stays stable.
+binary=$1
+shift
+case " $* " in
+  *" --show-output "*)
+    unlock=${RUSTC_BOOTSTRAP-0}
+    if RUSTC_BOOTSTRAP=$unlock "$binary" -Zunstable-options --report-time --list >/dev/null 2>&1; then
+      export RUSTC_BOOTSTRAP="$unlock"
+      exec "$binary" -Zunstable-options --report-time "$@"
+    fi
+    ;;
+esac
+exec "$binary" "$@"
