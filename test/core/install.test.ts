@@ -11,8 +11,7 @@ test("the packed plugin runs a test outside the checkout, and carries only the g
 }) => {
   // A copy, since packing builds again and other tests are using dist/.
   const source = pluginCopy(scratch);
-  for (const part of ["scripts", "doc"])
-    cpSync(path.join(ROOT, part), source.path(part), { recursive: true });
+  cpSync(path.join(ROOT, "scripts"), source.path("scripts"), { recursive: true });
   execFileSync("npm", ["pack", "--pack-destination", scratch], { cwd: source.root, stdio: "pipe" });
   execFileSync("tar", ["xzf", readdirSync(scratch).find((name) => name.endsWith(".tgz")) as string], {
     cwd: scratch,

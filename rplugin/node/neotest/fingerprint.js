@@ -5,9 +5,12 @@ const path = require("node:path");
 
 function fingerprint(root) {
   const hash = createHash("sha1");
-  const files = readdirSync(path.join(root, "src"), { recursive: true })
-    .filter((name) => name.endsWith(".ts"))
-    .map((name) => path.join("src", name));
+  // The host bundles the modules that it shares with the JavaScript reporters.
+  const files = ["src", "reporters"].flatMap((folder) =>
+    readdirSync(path.join(root, folder), { recursive: true })
+      .filter((name) => /\.(ts|cjs)$/.test(name))
+      .map((name) => path.join(folder, name)),
+  );
   for (const file of [...files.sort(), "package.json"]) hash.update(readFileSync(path.join(root, file)));
   return hash.digest("hex");
 }
