@@ -47,8 +47,9 @@ nt_stamps() (
   cd "$2" || exit
   set --
   for nt_file in ./*"$nt_suffix"; do
-    nt_its_age=old
-    [ "$nt_file" -nt "$nt_own/wanted" ] && nt_its_age=new
+    # This way round, since some shells compare whole seconds.
+    nt_its_age=new
+    [ "$nt_own/wanted" -nt "$nt_file" ] && nt_its_age=old
     [ -f "$nt_file" ] && [ "$nt_its_age" = "$nt_age" ] && set -- "$@" "$nt_file"
   done
   command -v cksum >/dev/null || nt_sum=md5sum
