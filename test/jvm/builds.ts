@@ -1,4 +1,5 @@
 import path from "node:path";
+import type { Editor } from "../support/editor.ts";
 import { TOOLS } from "../support/tools.ts";
 
 export const JARS = path.join(TOOLS, "jars");
@@ -55,4 +56,25 @@ export function modulePom(name: string, more = ""): string {
   ${more}
 </project>
 `;
+}
+
+/** `editor.tree()` without the folders, which are many and deep in a JVM project. */
+export async function treeOf(editor: Editor): Promise<string> {
+  const [rows, drawn] = [await editor.rows(), (await editor.tree()).split("\n")];
+  let indent = 0;
+  return rows
+    .filter(({ names }) => names.length > 1)
+    .flatMap(({ type, names }, index) => {
+      if (type === "file") indent = 2 * (names.length - 2);
+      return type === "dir" ? [] : [drawn[index]?.slice(indent)];
+    })
+    .join("\n");
+}
+
+/** The command that running a position would start, as `:Neotest why` learns it. Lines count from 1. */
+export async function explain(editor: Editor, file: string, line?: number) {
+  const at = { path: editor.project.path(file), ...(line && { row: line - 1 }) };
+  await editor.awaitTask(`probe.why = select(2, require("neotest.host").call("explain", ...))`, at);
+  const { commands, problem, claims } = JSON.parse(await editor.lua("return vim.json.encode(probe.why)"));
+  return { ...commands[0], problem, claims };
 }

@@ -70,7 +70,7 @@ export async function planRun(
       const roots = [...owner.sourceDirs, ...sourceRoots(files, needed)];
       return [owner, new ModuleResults(report, targets, { files, roots })];
     });
-    const { onEvent, onLine, onExit, onCases } = new GradleReader(report, new Map(results));
+    const { onEvent, onLine, onExit, onCases, onDamage } = new GradleReader(report, new Map(results));
     const selection = batch.flatMap((share) => [
       share.owner.path,
       ...(filtered(share) ? filtersOf(share.targets) : []),
@@ -86,6 +86,7 @@ export async function planRun(
         batch.map(({ owner }) => owner.reportsDir),
         report,
         onCases,
+        onDamage,
       ),
       onEvent,
       onLine,

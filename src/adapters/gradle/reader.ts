@@ -45,8 +45,7 @@ export class GradleReader {
   };
 
   onCases = (cases: JUnitCase[], file: string): void => {
-    const [task, results] =
-      [...this.tasks].find(([one]) => path.resolve(one.reportsDir) === path.dirname(file)) ?? [];
+    const [task, results] = this.writerOf(file) ?? [];
     if (!task || !results) return;
     for (const found of cases) {
       const position = this.heard
@@ -54,6 +53,10 @@ export class GradleReader {
         ?.shift();
       results.add(found, position);
     }
+  };
+
+  onDamage = (message: string, file: string): void => {
+    this.writerOf(file)?.[1].fail([{ message }]);
   };
 
   onLine = (coloured: string): void => {
@@ -73,4 +76,8 @@ export class GradleReader {
       else if (!results.ran && errors.length > 0) results.failToCompile(errors);
     }
   };
+
+  private writerOf(file: string): [TestTask, ModuleResults] | undefined {
+    return [...this.tasks].find(([task]) => path.resolve(task.reportsDir) === path.dirname(file));
+  }
 }

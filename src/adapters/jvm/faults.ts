@@ -52,8 +52,19 @@ function framesOf(position: Position, trace: string, findSource: FindSource): Fr
 function comparison(message: string, heading: string): Pick<TestError, "expected" | "actual"> {
   if (message.length > MAX_COMPARED) return {};
   const [, expected, actual] = COMPARISONS.map((pattern) => pattern.exec(message)).find(Boolean) ?? [];
-  // JUnit 4 puts brackets around the part that differs.
-  const plain = (value?: string): string | undefined =>
-    /^[\w.]*ComparisonFailure/.test(heading) ? value?.replace(/\[(.*)\]/s, "$1") : value;
+  const bracketed = expected !== undefined && actual !== undefined && /^[\w.]*ComparisonFailure/.test(heading);
+  return bracketed ? withoutBrackets(expected, actual) : { expected, actual };
+}
+
+/** JUnit 4 puts brackets around the part that differs, so they are the innermost that both values share. */
+function withoutBrackets(expected: string, actual: string): { expected: string; actual: string } {
+  let [head, tail] = [0, 0];
+  while (head < expected.length && expected[head] === actual[head]) head++;
+  while (tail < expected.length && expected.at(-1 - tail) === actual.at(-1 - tail)) tail++;
+  const open = expected.lastIndexOf("[", head - 1);
+  const close = expected.indexOf("]", expected.length - tail) - expected.length;
+  if (open < 0 || close < -tail) return { expected, actual };
+  const plain = (value: string): string =>
+    value.slice(0, open) + value.slice(open + 1, close) + value.slice(value.length + close + 1);
   return { expected: plain(expected), actual: plain(actual) };
 }

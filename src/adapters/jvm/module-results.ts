@@ -17,6 +17,7 @@ export class ModuleResults {
   /** Whether any of its tests ran, which shows that it compiled. */
   ran = false;
   private readonly failed = new Set<Position>();
+  private readonly faults: TestError[] = [];
   private readonly files: Position[];
 
   constructor(
@@ -90,8 +91,9 @@ export class ModuleResults {
 
   /** A fault that is no one test's goes on the targets' files and folders. */
   fail(errors: TestError[]): void {
+    this.faults.push(...errors);
     for (const container of new Set(this.targets.map((target) => fileOf(target) ?? target))) {
-      this.report.result(container, { status: "failed", errored: true, errors });
+      this.report.result(container, { status: "failed", errored: true, errors: this.faults });
     }
   }
 }

@@ -67,7 +67,7 @@ export async function planRun(context: AdapterContext, request: RunRequest): Pro
       whole,
       failsafeBound: batch.some(({ owner }) => bindsFailsafe(poms, owner)),
     });
-    const { onCases, onLine, onExit } = new MavenReader(modules);
+    const { onCases, onDamage, onLine, onExit } = new MavenReader(modules);
     const project = cwd === root ? [] : ["--file", path.join(root, "pom.xml")];
     return {
       command: [...command, ...project, ...selection, ...debugArguments, ...options.args],
@@ -80,6 +80,7 @@ export async function planRun(context: AdapterContext, request: RunRequest): Pro
         [...new Set(modules.flatMap((module) => module.reportFolders))],
         report,
         onCases,
+        onDamage,
       ),
       onLine,
       onExit,

@@ -23,12 +23,16 @@ export class MavenReader {
   constructor(private readonly modules: MavenModule[]) {}
 
   onCases = (cases: JUnitCase[], file: string): void => {
-    const sharing = this.modules.filter(({ reportFolders }) => reportFolders.includes(path.dirname(file)));
+    const sharing = this.writersOf(file);
     for (const found of cases) {
       const owner =
         sharing.find(({ results }) => sharing.length > 1 && results.placement.place(found)) ?? sharing[0];
       owner?.results.add(found);
     }
+  };
+
+  onDamage = (message: string, file: string): void => {
+    for (const { results } of this.writersOf(file)) results.fail([{ message }]);
   };
 
   onLine = (coloured: string): void => {
@@ -57,4 +61,8 @@ export class MavenReader {
       }
     }
   };
+
+  private writersOf(file: string): MavenModule[] {
+    return this.modules.filter(({ reportFolders }) => reportFolders.includes(path.dirname(file)));
+  }
 }

@@ -41,11 +41,12 @@ export async function loadJUnitReader(): Promise<(bytes: Buffer) => JUnitCase[]>
   };
 }
 
-/** For `RunSpec.reports`: hands over each report once it is whole, and tells the user of a damaged one. */
+/** For `RunSpec.reports`: hands over each report once it is whole, and a damaged one to `onDamage` or the user. */
 export async function junitReports(
   dirs: string[],
   report: Pick<Report, "warn">,
   onCases: (cases: JUnitCase[], path: string) => void,
+  onDamage: (message: string, path: string) => void = (message) => report.warn(message),
 ): Promise<ReportFiles> {
   const casesOf = await loadJUnitReader();
   return {
@@ -59,7 +60,8 @@ export async function junitReports(
         cases = casesOf(bytes);
       } catch (error) {
         const advice = "Its tests have no result; :Neotest output may show why the runner left it so.";
-        if (final) report.warn(`The report ${path} cannot be read: ${messageOf(error)}. ${advice}`);
+        const message = `The report ${path} cannot be read: ${messageOf(error)}. ${advice}`;
+        if (final) onDamage(message, path);
         return false;
       }
       onCases(cases, path);

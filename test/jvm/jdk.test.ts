@@ -1,0 +1,52 @@
+import path from "node:path";
+import { type Editor, expect, isAlive, needs, test } from "../support/index.ts";
+import { explain, JDK_17, JDK_25, JVM_ENV } from "./builds.ts";
+import { JDTLS, jdtlsCommand, projectOn, RUNTIMES, testOn } from "./jdtls.ts";
+
+async function expectEachOnItsOwn(editor: Editor, rule: (java: number) => string): Promise<void> {
+  for (const java of [17, 25]) {
+    const { notes } = await explain(editor, testOn(java));
+    expect(notes.join("\n")).toMatch(new RegExp(`JDK: Java ${java} at /.* \\(${rule(java)}\\)`));
+    await editor.run(editor.project.path(testOn(java)));
+    expect((await editor.position(`runsOn${java}`))?.result).toMatchObject({ status: "passed" });
+  }
+}
+
+test("two projects each run on the JDK that their build declares", async ({ editor, project, skip }) => {
+  needs(skip, "mvn", JDK_17, JDK_25);
+  project.write({ ...projectOn(17), ...projectOn(25) });
+  await editor.start({ env: JVM_ENV });
+  await expectEachOnItsOwn(editor, (java) => `pom.xml declares Java ${java}`);
+});
+
+test("two projects each run on the JDK that jdtls gives them", async ({ editor, project, scratch, skip }) => {
+  needs(skip, "mvn", JDK_17, JDK_25, JDTLS);
+  project.write({ ...projectOn(17), ...projectOn(25) });
+  await editor.start({ env: JVM_ENV });
+  const java = { configuration: { runtimes: RUNTIMES }, autobuild: { enabled: false } };
+  await editor.lua(
+    `local cmd, root, settings = ...
+     vim.lsp.start({
+       name = "jdtls", cmd = cmd, root_dir = root, settings = settings, init_options = { settings = settings },
+       handlers = { ["language/status"] = function(_, status)
+         probe.ready = probe.ready or status.type == "ServiceReady"
+       end },
+     }, { attach = false })`,
+    ["sh", "-c", 'echo $$ > "$0"; exec "$@"', project.path("jdtls.pid"), ...jdtlsCommand(path.join(scratch, "jdtls"))],
+    project.root,
+    { java },
+  );
+  await expect.poll(() => project.has("jdtls.pid") && project.read("jdtls.pid")).toMatch(/\d\n/);
+  const pid = Number(project.read("jdtls.pid"));
+  try {
+    await expect.poll(() => editor.lua("return probe.ready"), { timeout: 150_000 }).toBe(true);
+    await expect.poll(async () => (await explain(editor, testOn(17))).notes.join()).toContain("jdtls uses it");
+    await expectEachOnItsOwn(editor, (level) => `jdtls uses it for this project, at source level ${level}`);
+
+    process.kill(pid, "SIGSTOP");
+    expect((await explain(editor, testOn(25))).notes.join()).toContain("pom.xml declares Java 25");
+  } finally {
+    process.kill(pid, "SIGKILL");
+    await expect.poll(() => isAlive(pid)).toBe(false);
+  }
+}, 360_000);
