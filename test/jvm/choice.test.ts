@@ -11,7 +11,10 @@ const SOURCE = { [FILE]: "class ATest { @Test void a() {} }" };
 /** Choosing starts no JDK, so a folder with the right files will do. */
 function standInJdk(project: Project, folder: string, version: string): string {
   const files = [`${folder}/bin/java`, `${folder}/bin/javac`];
-  project.write({ [`${folder}/release`]: `JAVA_VERSION="${version}"\n`, ...Object.fromEntries(files.map((one) => [one, ""])) });
+  project.write({
+    [`${folder}/release`]: `JAVA_VERSION="${version}"\n`,
+    ...Object.fromEntries(files.map((one) => [one, ""])),
+  });
   for (const file of files) chmodSync(project.path(file), 0o755);
   return project.path(folder);
 }
@@ -23,7 +26,12 @@ test("the rules are tried in order, and the reason is given", async ({ editor, p
     standInJdk(project, ".home/.sdkman/candidates/java/93-tem", "93"),
     standInJdk(project, ".own", "1.8.0_452"),
   ];
-  const poms = { listed: pom({ java: 91 }), older: pom({ java: 92 }), missing: pom({ java: 99 }), silent: "<project/>" };
+  const poms = {
+    listed: pom({ java: 91 }),
+    older: pom({ java: 92 }),
+    missing: pom({ java: 99 }),
+    silent: "<project/>",
+  };
   for (const [name, text] of Object.entries({ ...poms, option: poms.missing, wrong: poms.silent })) {
     project.write({ [`${name}/pom.xml`]: text, [`${name}/mvnw`]: "", [`${name}/${FILE}`]: SOURCE[FILE] });
   }
@@ -40,7 +48,10 @@ test("the rules are tried in order, and the reason is given", async ({ editor, p
   };
   expect(await chosen("option")).toEqual([option, "builtin.maven.java_home"]);
   expect(await chosen("listed")).toEqual([listed, "pom.xml declares Java 91"]);
-  expect(await chosen("older")).toEqual([usual, "pom.xml declares Java 92, and this is the nearest newer one"]);
+  expect(await chosen("older")).toEqual([
+    usual,
+    "pom.xml declares Java 92, and this is the nearest newer one",
+  ]);
   expect(await chosen("silent")).toEqual([own, "the environment's, since the build declares no version"]);
   expect(await chosen("missing")).toContain(
     `Java 99 is needed, as pom.xml declares. Found: Java 91 at ${listed}, Java 8 at ${own}`,
@@ -48,7 +59,10 @@ test("the rules are tried in order, and the reason is given", async ({ editor, p
   expect(await chosen("wrong")).toContain("builtin.maven.java_home is /nowhere, which has no bin/java");
 });
 
-test("Gradle starts on a JDK that it can run on, and tests on the chosen one", async ({ editor, project }) => {
+test("Gradle starts on a JDK that it can run on, and tests on the chosen one", async ({
+  editor,
+  project,
+}) => {
   const [old, recent] = [standInJdk(project, ".old", "20"), standInJdk(project, ".recent", "90")];
   project.write({
     ...SOURCE,
@@ -128,5 +142,7 @@ test("coc.nvim is asked only once its Java service runs", async ({ editor, proje
   await editor.command("source coc.vim");
   expect((await explain(editor, FILE)).notes[1]).toContain("the environment's");
   await editor.command("let g:state = 'running'");
-  expect((await explain(editor, FILE)).notes[1]).toBe(`JDK: Java 90 at ${home} (jdtls uses it for this project)`);
+  expect((await explain(editor, FILE)).notes[1]).toBe(
+    `JDK: Java 90 at ${home} (jdtls uses it for this project)`,
+  );
 });

@@ -91,5 +91,7 @@ test("each file belongs to its own build", async ({ editor, project }) => {
   });
   expect(await treeOf(editor)).toContain("· InReactor.java\n  · InReactor\n    · a");
   const { command } = await explain(editor, "libs/a/src/test/java/StoreIT.java");
-  expect(command).toMatch(/mvnw --projects libs\/a --also-make .* -Dit.test=StoreIT test failsafe:integration-test/);
+  expect(command).toMatch(
+    /mvnw --projects libs\/a --also-make .* -Dit.test=StoreIT test failsafe:integration-test/,
+  );
 });

@@ -92,7 +92,9 @@ test("subprojects, their own tasks and their own report folders", async ({ edito
 
   project.write({ [SUM]: project.read(SUM).replace("n % 2", "m % 2") });
   await editor.run(project.path(SUM));
-  expect(calls().at(-1)).toMatch(/:app:test --tests p.SumTest --tests p.SumTest\$Cases --tests p.SumTest\$SetUp$/);
+  expect(calls().at(-1)).toMatch(
+    /:app:test --tests p.SumTest --tests p.SumTest\$Cases --tests p.SumTest\$SetUp$/,
+  );
   expect((await editor.position("SumTest.java"))?.result).toMatchObject({
     errored: true,
     errors: [{ line: 11, message: expect.stringMatching(/^cannot find symbol\nsymbol: +variable m/) }],
@@ -105,7 +107,8 @@ test("a JVM that exits leaves its file red", async ({ editor, project, skip }) =
   project.write({
     "gradle.properties": GRADLE_PROPERTIES,
     "build.gradle": GRADLE_JUNIT,
-    "src/test/java/ATest.java": "public class ATest { @org.junit.Test public void exits() { System.exit(3); } }",
+    "src/test/java/ATest.java":
+      "public class ATest { @org.junit.Test public void exits() { System.exit(3); } }",
   });
   await editor.start({ env: JVM_ENV });
   await editor.run(project.path("src/test/java/ATest.java"));

@@ -1,5 +1,5 @@
 import path from "node:path";
-import { type Editor, expect, isAlive, needs, test } from "../support/index.ts";
+import { type Editor, expect, isAlive, needs, Project, test } from "../support/index.ts";
 import { explain, JDK_17, JDK_25, JVM_ENV } from "./builds.ts";
 import { JDTLS, jdtlsCommand, projectOn, RUNTIMES, testOn } from "./jdtls.ts";
 
@@ -23,6 +23,8 @@ test("two projects each run on the JDK that jdtls gives them", async ({ editor, 
   needs(skip, "mvn", JDK_17, JDK_25, JDTLS);
   project.write({ ...projectOn(17), ...projectOn(25) });
   await editor.start({ env: JVM_ENV });
+  // Without this cache, jdtls would go online for the list of Gradle's versions.
+  new Project(editor.home).write({ "CACHE/tooling/gradle/versions.json": "[]" });
   const java = { configuration: { runtimes: RUNTIMES }, autobuild: { enabled: false } };
   await editor.lua(
     `local cmd, root, settings = ...
@@ -32,15 +34,24 @@ test("two projects each run on the JDK that jdtls gives them", async ({ editor, 
          probe.ready = probe.ready or status.type == "ServiceReady"
        end },
      }, { attach = false })`,
-    ["sh", "-c", 'echo $$ > "$0"; exec "$@"', project.path("jdtls.pid"), ...jdtlsCommand(path.join(scratch, "jdtls"))],
+    [
+      "sh",
+      "-c",
+      'echo $$ > "$0"; exec "$@"',
+      project.path("jdtls.pid"),
+      ...jdtlsCommand(path.join(scratch, "jdtls")),
+    ],
     project.root,
     { java },
   );
   await expect.poll(() => project.has("jdtls.pid") && project.read("jdtls.pid")).toMatch(/\d\n/);
   const pid = Number(project.read("jdtls.pid"));
   try {
-    await expect.poll(() => editor.lua("return probe.ready"), { timeout: 150_000 }).toBe(true);
-    await expect.poll(async () => (await explain(editor, testOn(17))).notes.join()).toContain("jdtls uses it");
+    await expect.poll(() => editor.lua("return probe.ready"), { timeout: 300_000 }).toBe(true);
+    // It answers nothing until it has indexed both JDKs.
+    await expect
+      .poll(async () => (await explain(editor, testOn(17))).notes.join(), { timeout: 400_000, interval: 500 })
+      .toContain("jdtls uses it");
     await expectEachOnItsOwn(editor, (level) => `jdtls uses it for this project, at source level ${level}`);
 
     process.kill(pid, "SIGSTOP");
@@ -49,4 +60,4 @@ test("two projects each run on the JDK that jdtls gives them", async ({ editor, 
     process.kill(pid, "SIGKILL");
     await expect.poll(() => isAlive(pid)).toBe(false);
   }
-}, 360_000);
+}, 720_000);

@@ -3,8 +3,13 @@ import { dependency, JVM_ENV, modulePom, pom, treeOf } from "./builds.ts";
 
 const SUM = "app/src/test/java/p/SumTest.java";
 const TWO_MODULES = {
-  "pom.xml": pom({ more: "<packaging>pom</packaging><modules><module>core</module><module>app</module></modules>" }),
-  "core/pom.xml": modulePom("core", "<properties><surefire.rerunFailingTestsCount>1</surefire.rerunFailingTestsCount></properties>"),
+  "pom.xml": pom({
+    more: "<packaging>pom</packaging><modules><module>core</module><module>app</module></modules>",
+  }),
+  "core/pom.xml": modulePom(
+    "core",
+    "<properties><surefire.rerunFailingTestsCount>1</surefire.rerunFailingTestsCount></properties>",
+  ),
   "core/src/main/java/p/Sum.java": `
     package p;
     public class Sum {
@@ -67,7 +72,9 @@ test("JUnit 5 in two modules, with Failsafe", async ({ editor, project, skip }) 
   await editor.run();
   const ran = (await editor.rows()).filter(({ type, result }) => type === "test" && result);
   expect(ran.map(({ name }) => name)).toEqual(["odd", "odd[1]", "odd[2]"]);
-  expect((await editor.position("odd[2]"))?.result?.errors).toMatchObject([{ line: 12, expected: "1", actual: "0" }]);
+  expect((await editor.position("odd[2]"))?.result?.errors).toMatchObject([
+    { line: 12, expected: "1", actual: "0" },
+  ]);
   expect(project.has("core/target/surefire-reports"), "the needed module was only built").toBe(false);
 
   await editor.discover();
@@ -106,7 +113,10 @@ test("JUnit 5 in two modules, with Failsafe", async ({ editor, project, skip }) 
       frames: [{ path: project.path("core/src/main/java/p/Sum.java"), line: 2 }, { path: project.path(SUM) }],
     },
   ]);
-  expect((await editor.position("SetUpTest"))?.result).toMatchObject({ errored: true, errors: [{ line: 21 }] });
+  expect((await editor.position("SetUpTest"))?.result).toMatchObject({
+    errored: true,
+    errors: [{ line: 21 }],
+  });
   expect(await editor.output("adds <two> numbers")).toContain("only printed");
   expect(await editor.output("flaky")).toMatch(/Another attempt failed:\s+.*first attempt/);
   expect(project.has("app/out/failsafe-reports/TEST-p.StoreIT.xml")).toBe(true);
@@ -165,7 +175,10 @@ test("Kotlin with kotlin.test", async ({ editor, project, skip }) => {
       }
     `,
   });
-  await editor.start({ env: JVM_ENV, setup: '{ builtin = { maven = { args = { "-Dkotlin.compiler.daemon=false" } } } }' });
+  await editor.start({
+    env: JVM_ENV,
+    setup: '{ builtin = { maven = { args = { "-Dkotlin.compiler.daemon=false" } } } }',
+  });
   await editor.open(file, { line: 6 });
   await editor.run();
   expect(await treeOf(editor)).toBe("✗ Sums.kt\n  ✗ SumTest\n    ✗ 1 + 1, in #words (é)\n    · 1 + 1");

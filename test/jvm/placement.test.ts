@@ -42,11 +42,18 @@ test("under Gradle, cases with one display name go to their own methods", async 
           ✓ second
             ✓ [1] 1`),
   );
-  expect([await editor.output("first", "[1] 1"), await editor.output("second", "[1] 1")]).toEqual(["one", "two"]);
+  expect([await editor.output("first", "[1] 1"), await editor.output("second", "[1] 1")]).toEqual([
+    "one",
+    "two",
+  ]);
 });
 
 test("under Maven, a failure with no place, or a cut report, is never green", async ({ editor, project }) => {
-  const passing = [testcase("plain"), testcase("first{int}[1]"), testcase("second(int)[1]", "", "p.ATest[2]")];
+  const passing = [
+    testcase("plain"),
+    testcase("first{int}[1]"),
+    testcase("second(int)[1]", "", "p.ATest[2]"),
+  ];
   project.write({
     [FILE]: SOURCE,
     "pom.xml": "<project/>",

@@ -2,21 +2,16 @@ import { type AddressInfo, createServer } from "node:net";
 import type { JsonObject } from "../../tree/types.ts";
 import type { AdapterContext, DebugLaunch, RunRequest } from "../contract.ts";
 
-/** The port that people publish or forward for Java debugging. */
-const USUAL_PORT = 5005;
-
 /** The JVM argument that makes the tests wait for a debugger, and how to attach one. Nothing in a plain run. */
 export async function debugAgent(
   context: AdapterContext,
-  { root, machine, purpose }: RunRequest,
+  { root, purpose }: RunRequest,
 ): Promise<{ agent: string; debug: DebugLaunch } | undefined> {
   if (purpose !== "debug") return undefined;
   const given = (context.plainOption(root, "dap") as JsonObject | undefined)?.port;
-  const port = Number(given) || (machine.remote ? USUAL_PORT : await freePort());
-  // A port that a container publishes does not reach its loopback address.
-  const host = machine.remote && !machine.remote.ssh ? "0.0.0.0" : "127.0.0.1";
+  const port = Number(given) || (await freePort());
   return {
-    agent: `-agentlib:jdwp=transport=dt_socket,server=y,suspend=y,address=${host}:${port}`,
+    agent: `-agentlib:jdwp=transport=dt_socket,server=y,suspend=y,address=127.0.0.1:${port}`,
     debug: {
       configuration: { type: "java", request: "attach", name: "Neotest", hostName: "127.0.0.1", port },
       alternatives: [{ type: "kotlin", projectRoot: root, timeout: 10_000 }],

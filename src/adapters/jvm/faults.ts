@@ -52,7 +52,8 @@ function framesOf(position: Position, trace: string, findSource: FindSource): Fr
 function comparison(message: string, heading: string): Pick<TestError, "expected" | "actual"> {
   if (message.length > MAX_COMPARED) return {};
   const [, expected, actual] = COMPARISONS.map((pattern) => pattern.exec(message)).find(Boolean) ?? [];
-  const bracketed = expected !== undefined && actual !== undefined && /^[\w.]*ComparisonFailure/.test(heading);
+  const bracketed =
+    expected !== undefined && actual !== undefined && /^[\w.]*ComparisonFailure/.test(heading);
   return bracketed ? withoutBrackets(expected, actual) : { expected, actual };
 }
 
