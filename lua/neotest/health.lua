@@ -52,10 +52,10 @@ local function check_installation()
     health.ok("The only neotest on the runtimepath is " .. paths.plugin_root())
   end
   local config = require("neotest.config")
-  for _, problem in ipairs(config.problems) do
+  for _, problem in ipairs(config.problems()) do
     health.warn(problem, "See :help neotest.config")
   end
-  if #config.problems == 0 then
+  if #config.problems() == 0 then
     health.ok("The options are valid.")
   end
 end

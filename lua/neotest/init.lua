@@ -12,9 +12,8 @@ end
 ---Optional: without it the defaults apply. It starts nothing.
 ---@param options? neotest.Config
 function neotest.setup(options)
-  local config = require("neotest.config")
-  config.setup(options)
-  require("neotest.consumers").setup(config.consumers)
+  require("neotest.config").setup(options)
+  require("neotest.consumers").setup(type(options) == "table" and options or {})
   tell_running_host()
 end
 

@@ -1,6 +1,5 @@
 -- The options in force: `require("neotest.config").summary.follow`.
-local resolve = require("neotest.config.resolve")
-local schema = require("neotest.config.schema")
+-- The schema is loaded when an option is first read, which keeps it out of the editor's start.
 
 ---@alias neotest.Config table The options of |neotest.config|.
 ---@alias neotest.CoreConfig table Those that a project may set.
@@ -9,18 +8,18 @@ local PROJECT_KEYS = { "adapters", "builtin", "remote", "discovery", "running", 
 
 local M = {}
 
----What was wrong with the options, for `:checkhealth`.
----@type string[]
-M.problems = {}
+---What `setup` was given, and what that comes to once it has been checked.
+---@type any, table?
+local given, current
 
----@type table
-local current
+---@type string[]
+local all_problems = {}
 
 ---@param problems string[]
 local function report(problems)
   if #problems > 0 then
     table.sort(problems)
-    vim.list_extend(M.problems, problems)
+    vim.list_extend(all_problems, problems)
     require("neotest.notify").warn(table.concat(problems, "\n") .. "\nSee :help neotest.config")
   end
 end
@@ -39,7 +38,7 @@ local function without_global(options, path, problems)
   if type(options) ~= "table" then
     return options
   end
-  local kept = {}
+  local kept, schema = {}, require("neotest.config.schema")
   for key, value in pairs(options) do
     if schema.fields[key] and not vim.list_contains(PROJECT_KEYS, key) then
       local allowed = table.concat(PROJECT_KEYS, ", ")
@@ -64,6 +63,7 @@ function M.setup_project(root, options)
       ('projects[%s] needs a folder as its key, as in projects = { ["~/app"] = { ... } }'):format(key),
     })
   end
+  local resolve, schema = require("neotest.config.resolve"), require("neotest.config.schema")
   local project_schema, base, problems = { types = { "table" }, fields = {} }, {}, {}
   for _, key in ipairs(PROJECT_KEYS) do
     project_schema.fields[key], base[key] = schema.fields[key], M[key]
@@ -71,13 +71,17 @@ function M.setup_project(root, options)
   local path = ("projects[%q]"):format(root)
   local project = resolve(project_schema, without_global(options, path, problems), base, path, problems)
   normalise_concurrency(project)
-  current.projects[require("neotest.paths").real(root)] = project
+  M.projects[require("neotest.paths").real(root)] = project
   report(problems)
 end
 
----@param options? neotest.Config
-function M.setup(options)
-  local fields, problems = {}, {}
+---@return table options
+local function in_force()
+  if current then
+    return current
+  end
+  local resolve, schema = require("neotest.config.resolve"), require("neotest.config.schema")
+  local options, fields, problems = given, {}, {}
   -- A consumer may have options of its own under its name.
   for name in
     pairs(type(options) == "table" and type(options.consumers) == "table" and options.consumers or {})
@@ -90,7 +94,7 @@ function M.setup(options)
   current = resolve({ types = { "table" }, fields = fields }, options, nil, "", problems)
   normalise_concurrency(current)
   current.log_level = tonumber(current.log_level) or vim.log.levels[current.log_level:upper()]
-  M.problems = {}
+  all_problems = {}
   report(problems)
 
   local projects = current.projects
@@ -103,6 +107,22 @@ function M.setup(options)
   for root, project in pairs(projects) do
     M.setup_project(root, project)
   end
+  return current
+end
+
+---@param options? neotest.Config
+function M.setup(options)
+  given, current = options, nil
+  -- Mistakes are reported now, not at the first use.
+  if options ~= nil and (type(options) ~= "table" or next(options)) then
+    vim.schedule(in_force)
+  end
+end
+
+---@return string[] problems What is wrong with the options.
+function M.problems()
+  in_force()
+  return all_problems
 end
 
 ---The options of the innermost configured project that holds the path, else the global ones.
@@ -120,9 +140,6 @@ end
 
 return setmetatable(M, {
   __index = function(_, key)
-    if not current then
-      M.setup()
-    end
-    return current[key]
+    return in_force()[key]
   end,
 })

@@ -112,7 +112,11 @@ return {
     expand_errors = option("boolean", true, "Expand positions when they fail."),
     follow = option("boolean", true, "Expand the current file, and point at the current test."),
     mappings = mappings,
-    open = option("string|function", "botright vsplit | vertical resize 50", "Opens its window."),
+    open = option(
+      "string|function",
+      "botright vsplit | execute 'vertical resize' min([50, &columns / 2])",
+      "Opens its window: a command, or a function that may return the window."
+    ),
   }),
   output = consumer("The output of one position.", {
     open_on_run = option(
@@ -123,7 +127,11 @@ return {
     ),
   }),
   output_panel = consumer("The output of every process.", {
-    open = option("string|function", "botright split | resize 15", "Opens its window."),
+    open = option(
+      "string|function",
+      "botright split | execute 'resize' min([15, &lines / 2 - 2])",
+      "Opens its window: a command, or a function that may return the window."
+    ),
   }),
   status = consumer("Results beside the tests.", {
     signs = option("boolean", true, "In the sign column."),

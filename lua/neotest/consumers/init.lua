@@ -28,6 +28,10 @@ local instances = {}
 ---@type table<string, true>
 local was_used = {}
 
+---Consumers that failed to start, which is said once.
+---@type table<string, true>
+local broken = {}
+
 ---A client whose listeners belong to one consumer. Its methods may be called with a colon or a dot.
 ---@param name string
 ---@return neotest.Client
@@ -60,13 +64,14 @@ end
 
 ---@param name string
 ---@param consumer neotest.Consumer
-local function create(name, consumer)
-  local options = require("neotest.config")[name]
+---@param options any The options under its name.
+local function create(name, consumer, options)
   if type(options) == "table" and options.enabled == false then
     return
   end
   local ok, instance = pcall(consumer, client_for(name))
   if not ok then
+    broken[name] = true
     return require("neotest.notify").error(("The %s consumer failed to start: %s"):format(name, instance))
   end
   instances[name] = instance or {}
@@ -75,13 +80,10 @@ end
 ---@param name string
 ---@return table?
 function M.get(name)
-  if name == "watch" and #vim.api.nvim_get_runtime_file("lua/neotest/consumers/watch*", false) == 0 then
-    return nil
-  end
-  if not instances[name] and BUILTIN[name] ~= nil then
+  if not instances[name] and not broken[name] and BUILTIN[name] ~= nil then
     create(name, function(client)
       return require("neotest.consumers." .. name)(client)
-    end)
+    end, require("neotest.config")[name])
   end
   return instances[name]
 end
@@ -111,15 +113,15 @@ function M.activate()
 end
 
 ---Drops the consumers of an earlier `setup`, and creates the user's.
----@param custom table<string, neotest.Consumer>
-function M.setup(custom)
+---@param options neotest.Config As given.
+function M.setup(options)
   for name in pairs(instances) do
     events.off(name)
     was_used[name] = true
   end
-  instances = {}
-  for name, consumer in pairs(custom) do
-    create(name, consumer)
+  instances, broken = {}, {}
+  for name, consumer in pairs(type(options.consumers) == "table" and options.consumers or {}) do
+    create(name, consumer, options[name])
   end
 end
 

@@ -53,7 +53,9 @@ local function read(process, from, on_end)
   transcript.append(canvas, {
     path = process.output,
     from = from,
-    process = process,
+    is_growing = function()
+      return not process.code
+    end,
     is_wanted = function()
       return reading == token
     end,

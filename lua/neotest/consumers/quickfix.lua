@@ -25,10 +25,12 @@ local function add_items(items, node, result, buf)
   local position, range = node:data(), node:closest_value_for("range") or { 0, 0 }
   local errors = result.errors and #result.errors > 0 and result.errors or { { message = "failed" } }
   for _, err in ipairs(errors) do
-    local row = err.line or range[1]
+    -- A folder's error, such as that of a shared fixture, has no line of its own.
+    local frame = position.type == "dir" and (err.frames and err.frames[1] or {}) or position
+    local row = frame.line or err.line or range[1]
     items[#items + 1] = {
       bufnr = buf,
-      filename = position.path,
+      filename = frame.path,
       lnum = (buf and buffers.rows(buf)(row) or row) + 1,
       col = range[2] + 1,
       text = (position.type == "file" and err.message or position.name .. ": " .. err.message):gsub(
@@ -53,10 +55,9 @@ local function items_of(ended, breathe)
   for _, run in ipairs(ended) do
     local suite = mirror.suites[run.adapter]
     if suite then
-      require("neotest.ui.failures")(run, suite.tree, function(node, result)
+      require("neotest.ui.failures")(suite, suite.tree, function(node, result)
         local position = node:data()
-        -- A parent in the run's results may only be failing for a child of an earlier run.
-        if result.errors or (position.type == "test" and #node:children() == 0) then
+        if run.results[position.id] then
           local buf = open[position.path]
           add_items(items, node, result, buf and vim.api.nvim_buf_is_loaded(buf) and buf or nil)
         end

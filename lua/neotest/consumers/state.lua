@@ -67,6 +67,23 @@ local function fire(name, data)
   end)
 end
 
+---Positions above its targets may be failing only for an earlier run, unless they errored in this one.
+---@param run neotest.Run
+---@return boolean
+local function has_failed(run)
+  for _, id in ipairs(run.ids) do
+    if run.results[id] and run.results[id].status == "failed" then
+      return true
+    end
+  end
+  for _, result in pairs(run.results) do
+    if result.errored then
+      return true
+    end
+  end
+  return false
+end
+
 local changed = pace.throttle(100, function()
   fire("NeotestChanged")
   if in_statusline then
@@ -81,9 +98,7 @@ return setmetatable(M, {
       fire("NeotestRunStarted", { adapter = run.adapter, ids = run.ids })
     end)
     events.on("run_finished", "state", function(run)
-      local failed = vim.iter(run.ids):any(function(id)
-        return run.results[id] ~= nil and run.results[id].status == "failed"
-      end)
+      local failed = has_failed(run)
       fire(
         "NeotestRunFinished",
         { adapter = run.adapter, ids = run.ids, failed = failed, stopped = run.stopped or false }

@@ -79,19 +79,19 @@ local function draw(buf, state)
   local wanted, names = wanted_in(buf), state.names or {}
   local deadline = pace.now() + SLICE_MS
   state.names = names
-  local marks, rows = vim.api.nvim_buf_get_extmarks(buf, namespace, 0, -1, {}), {}
+  local marks, rows, ids_by_row = vim.api.nvim_buf_get_extmarks(buf, namespace, 0, -1, {}), {}, {}
   for _, mark in ipairs(marks) do
     rows[mark[1]] = mark[2]
   end
-  local ids_by_row = {}
+  local has_both = config.status.signs and config.status.virtual_text
   for _, mark in ipairs(marks) do
     local id, row = mark[1] - (mark[1] + 1) % 2, mark[2]
-    local is_whole = rows[config.status.signs and id or id + 1] == row
-    if names[id] and is_whole and wanted[row] and (ids_by_row[row] or id) == id then
+    local is_split = has_both and rows[id] ~= rows[id + 1]
+    if names[id] and not is_split and wanted[row] and (ids_by_row[row] or id) == id then
       ids_by_row[row] = id
     else
       vim.api.nvim_buf_del_extmark(buf, namespace, mark[1])
-      names[id] = not is_whole and names[id] or nil
+      names[id] = nil
     end
   end
   for row, name in pairs(wanted) do

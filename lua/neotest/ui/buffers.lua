@@ -97,6 +97,7 @@ vim.api.nvim_create_autocmd({ "BufReadPost", "BufFilePost", "BufUnload", "TextCh
   callback = function(event)
     if event.event == "BufUnload" then
       known[event.buf] = nil
+      line_map.forget(event.buf)
     end
     if vim.bo[event.buf].buftype == "" then
       events.signal("buffer_changed", event.buf, event.event == "BufUnload")

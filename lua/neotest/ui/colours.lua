@@ -93,6 +93,9 @@ function M.apply(pen, parameters)
       pen.bold, pen.dim = nil, nil
     elseif ON[code] or OFF[code] then
       pen[ON[code] or OFF[code]] = ON[code] and true or nil
+    elseif code == 58 then
+      -- The colour of an underline, which is not kept.
+      index = index + (codes[index + 1] == 5 and 2 or 4)
     elseif (code == 38 or code == 48) and codes[index + 1] == 5 then
       pen[layer], index = codes[index + 2], index + 2
     elseif code == 38 or code == 48 then

@@ -2,7 +2,7 @@
 
 ---Visits the innermost failed positions, and those that have an error of their own. Only files that
 ---failed are decoded.
----@param suite { results: table<string, neotest.Result> } A suite, or a run.
+---@param suite neotest.Suite
 ---@param node neotest.Tree
 ---@param visit fun(node: neotest.Tree, result: neotest.Result): "skip"|"stop"|nil "skip" leaves out what lies below.
 ---@return boolean failed, boolean? stopped

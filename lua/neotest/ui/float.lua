@@ -28,7 +28,7 @@ Float.__index = Float
 ---@return integer
 local function most(limit, whole, least)
   local cells = limit > 1 and limit or limit > 0 and math.max(least, whole * limit) or whole
-  return math.max(1, math.floor(math.min(cells, whole)) - 2)
+  return math.max(1, math.floor(math.min(cells, whole - 2)))
 end
 
 ---Below the position if it fits, else on the side with more room, so that the line stays in sight.
@@ -38,7 +38,7 @@ end
 ---@return table
 local function layout(width, height, position)
   local lines, columns = vim.o.lines - vim.o.cmdheight, vim.o.columns
-  width = math.max(1, math.min(width, most(config.floating.max_width, columns, READABLE_WIDTH + 2)))
+  width = math.max(1, math.min(width, most(config.floating.max_width, columns, READABLE_WIDTH)))
   height = math.max(1, math.min(height, most(config.floating.max_height, vim.o.lines, 0)))
   local below, above = lines - position.line - 2, position.line - 3
   height = math.max(1, math.min(height, math.max(below, above)))

@@ -50,13 +50,25 @@ local function through(hunks)
   end
 end
 
+---The latest tracker of each buffer, so that all who ask about one text share one comparison.
+---@type table<integer, { text: string, tracker: fun(): neotest.LineMap }>
+local latest = {}
+
+---@param buf integer
+function M.forget(buf)
+  latest[buf] = nil
+end
+
 ---Makes maps from an earlier text to what the buffer holds at the time of asking.
 ---@param buf integer
 ---@param text string
 ---@return fun(): neotest.LineMap
 function M.tracker(buf, text)
+  if latest[buf] and latest[buf].text == text then
+    return latest[buf].tracker
+  end
   local tick, map
-  return function()
+  local function tracker()
     if tick ~= vim.b[buf].changedtick then
       local now = buffer_text(buf)
       local options = { result_type = "indices", ignore_whitespace = true, algorithm = "histogram" }
@@ -65,6 +77,8 @@ function M.tracker(buf, text)
     end
     return map
   end
+  latest[buf] = { text = text, tracker = tracker }
+  return tracker
 end
 
 return M

@@ -4,6 +4,10 @@ local task = require("neotest.task")
 local M = {}
 
 local SLICE_MS = 6
+-- Views that fall due together draw this far apart, so that keys are read between them.
+local GAP_MS = 2
+
+local last_ended = -math.huge
 
 ---@return number milliseconds
 function M.now()
@@ -16,15 +20,22 @@ end
 ---@return fun()
 function M.throttle(interval, fn)
   local due, last = false, -math.huge
+  local function fire()
+    if M.now() - last_ended < GAP_MS / 2 then
+      return vim.defer_fn(fire, GAP_MS)
+    end
+    due, last = false, M.now()
+    if vim.v.exiting == vim.NIL then
+      fn()
+    end
+    -- Timers count from the loop's clock, which has stood still meanwhile.
+    vim.uv.update_time()
+    last_ended = M.now()
+  end
   return function()
     if not due then
       due = true
-      vim.defer_fn(function()
-        due, last = false, M.now()
-        if vim.v.exiting == vim.NIL then
-          fn()
-        end
-      end, math.max(0, math.ceil(last + interval - M.now())))
+      vim.defer_fn(fire, math.max(0, math.ceil(last + interval - M.now())))
     end
   end
 end

@@ -69,6 +69,8 @@ function Panel:open(opts)
     for name, value in pairs(WINDOW_OPTIONS) do
       vim.api.nvim_set_option_value(name, value, { win = win, scope = "local" })
     end
+    local fill = vim.go.fillchars .. (vim.go.fillchars == "" and "" or ",") .. "eob: "
+    vim.api.nvim_set_option_value("fillchars", fill, { win = win, scope = "local" })
     -- Last and in its window, so that the user's FileType settings have the last word.
     vim.api.nvim_win_call(win, function()
       vim.bo[buf].filetype = self.filetype

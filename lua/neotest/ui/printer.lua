@@ -91,7 +91,7 @@ function Printer:escape(text, at)
     local ending = text:find("[\a\27\n]", at + 2)
     return ending and (text:byte(ending) == 7 and ending + 1 or ending)
   end
-  return text:match("^[ -/]*.()", at + 1)
+  return text:match("^[ -/]*[^ -/]()", at + 1)
 end
 
 ---@private
@@ -149,13 +149,14 @@ function Printer:write(text)
   self:flush()
 end
 
----Prints a line of the plugin's own.
+---Prints a line of the plugin's own, which the output cannot rewrite.
 ---@param text string
 ---@param group? string
 function Printer:note(text, group)
   self.row, self.returned, self.unfinished = self.last + 1, true, ""
   self:put(text, group or highlights().detail)
   self.row = self.row + 1
+  self.top = self.row
   self:flush()
 end
 

@@ -7,7 +7,7 @@ local M = {}
 ---@class neotest.TranscriptSource
 ---@field path string
 ---@field from? integer
----@field process? neotest.RunProcess The one that may still be writing it.
+---@field is_growing fun(): boolean
 ---@field is_wanted? fun(): boolean
 ---@field caught_up fun(ended: boolean, err: string?)
 
@@ -30,9 +30,7 @@ function M.append(canvas, source)
   local printer = Printer.new(canvas)
   require("neotest.ui.tail")(source.path, {
     from = source.from,
-    is_growing = function()
-      return source.process ~= nil and not source.process.code
-    end,
+    is_growing = source.is_growing,
     is_wanted = function()
       return canvas:is_alive() and (not source.is_wanted or source.is_wanted())
     end,

@@ -79,6 +79,7 @@ local function show(suite, node, opts)
   local report = require("neotest.consumers.output.report")
   local result = not suite.running[position.id] and suite.results[position.id] or nil
   local lines, has_errors = report(suite, node)
+  local report_lines = #lines
   local path, process = source_of(suite, node)
   local short = result and result.short
   if result and (opts.short or process) and short or (opts.short and has_errors) then
@@ -111,7 +112,10 @@ local function show(suite, node, opts)
   end
   transcript.append(canvas, {
     path = path,
-    process = process,
+    -- To the end of the run, when the result is final.
+    is_growing = function()
+      return is_live and not process.run.ended
+    end,
     caught_up = function(ended, err)
       if err and ended and not is_live then
         require("neotest.ui.printer").new(canvas):note("The output could not be read: " .. err)
@@ -119,7 +123,7 @@ local function show(suite, node, opts)
       appear(false)
       local now = is_live and ended and suite.tree:get_key(position.id)
       if now then
-        canvas:replace(1, 1, { report(suite, now)[1] })
+        canvas:replace(1, report_lines, (report(suite, now)))
       end
     end,
   })

@@ -39,7 +39,8 @@ function M.run_selection(selection, args)
   local tree = config.run.augment and client:get_position(ids[1], { adapter = adapter_id })
   if tree then
     -- A copy, or what it adds in place would pile up with each `run_last`.
-    local copy = vim.deepcopy(args)
+    local copy = normalise(args)
+    copy.extra_args, copy.env = vim.deepcopy(args.extra_args), vim.deepcopy(args.env)
     local ok, augmented = pcall(config.run.augment, tree, copy)
     if not ok then
       return notify.error(("The option run.augment failed, so nothing was run: %s"):format(augmented))

@@ -11,8 +11,9 @@ local M = {}
 ---@return neotest.Tree?, string? adapter_id, string? reason
 function M.find(client, args)
   if args.suite then
-    local adapter_ids = client:get_adapters()
-    local tree, adapter_id = client:get_position(nil, { adapter = args.adapter or adapter_ids[1] })
+    local first = client:get_adapters()[1]
+    local adapter_id = args.adapter or first
+    local tree = adapter_id and mirror.suites[adapter_id] and mirror.suites[adapter_id].tree
     local reason = args.adapter and ("There is no adapter %s."):format(args.adapter)
       or ("No adapter found a test file in %s. Open one and use :Neotest why."):format(vim.fn.getcwd())
     return tree, adapter_id, host.is_running() and reason or host.STOPPED

@@ -43,15 +43,20 @@ end
 
 ---@private
 ---@param file neotest.Tree
+---@param spend fun(cost: number)
 ---@return boolean
-function Filter:may_hold_text(file)
+function Filter:may_hold_text(file, spend)
   local encoded = rawget(file, "_encoded")
-  -- JSON spells quotes and backslashes differently.
-  if not encoded or self.text:find('["\\%c]') then
+  if not encoded then
     return true
   elseif self.encoded[encoded] == nil then
-    self.encoded[encoded] = encoded:lower():find(self.text, 1, true) ~= nil
+    spend(#encoded / 2000)
+    -- JSON spells quotes and backslashes differently.
+    self.encoded[encoded] = self.text:find('["\\%c]') ~= nil
+      or encoded:lower():find(self.text, 1, true) ~= nil
   end
+  -- It is about to be decoded.
+  spend(self.encoded[encoded] and #encoded / 200 or 0)
   return self.encoded[encoded]
 end
 
@@ -59,8 +64,9 @@ end
 ---@param suite neotest.Suite
 ---@param node neotest.Tree
 ---@param named boolean The text is in the name of a position above it.
+---@param spend fun(cost: number) Told of slow work beforehand, in units of the time that a new row takes.
 ---@return boolean
-function Filter:admits(suite, node, named)
+function Filter:admits(suite, node, named, spend)
   local position, status = node:data(), self.status
   local state = suite.running[position.id] and "running" or (suite.results[position.id] or {}).status
   local is_counted = position.type == "dir" or position.type == "file"
@@ -70,11 +76,13 @@ function Filter:admits(suite, node, named)
   named = named or self:names(node)
   if holds_status and named then
     return true
-  elseif is_counted and not (holds_status and (position.type == "dir" or self:may_hold_text(node))) then
+  elseif
+    is_counted and not (holds_status and (position.type == "dir" or self:may_hold_text(node, spend)))
+  then
     return false
   end
   for _, child in ipairs(node._children) do
-    if self:admits(suite, child, named) then
+    if self:admits(suite, child, named, spend) then
       return true
     end
   end

@@ -6,12 +6,16 @@ local highlights = require("neotest.ui.highlights")
 local look = require("neotest.ui.look")
 local mirror = require("neotest.mirror")
 local model = require("neotest.consumers.summary.model")
+local position_row = require("neotest.consumers.summary.row")
 
 local M = {}
 
 local MAX_PROBLEMS = 10
 -- A filter expands all that it lets through, which may be every test of a large project.
 local MAX_FILTERED_ROWS = 2000
+-- Making this many rows takes a few milliseconds.
+local NEW_ROWS_AT_ONCE = 400
+local UNFINISHED = {}
 
 ---@class neotest.summary.Row: neotest.Line
 ---@field suite? neotest.Suite
@@ -21,7 +25,8 @@ local MAX_FILTERED_ROWS = 2000
 ---@field problem? string
 ---@field looks? table What it was drawn from.
 
----@type table<neotest.Tree, neotest.summary.Row>
+---By position, or for other rows by their suite and text.
+---@type table<neotest.Tree|string, neotest.summary.Row>
 local drawn = {}
 
 local BLANK = Canvas.line({})
@@ -39,46 +44,11 @@ function M.has_children(node, suite)
   return (counts and counts.total > 0) or #node._children > 0
 end
 
----@param suite neotest.Suite
----@param node neotest.Tree
----@param looks table
----@return neotest.summary.Row
-local function position_row(suite, node, looks)
-  local groups, position, result = highlights(), node:data(), looks.result
-  local state, stale = look.state(suite, position)
-  local icon = look.icon(state, stale)
-  icon[1] = looks.frame or icon[1]
-  local name_groups = { groups[position.type] }
-  name_groups[#name_groups + 1] = looks.marked and groups.marked or nil
-  name_groups[#name_groups + 1] = looks.focused and groups.focused or nil
-  local chunks = {
-    { looks.prefix, groups.indent },
-    { looks.marker .. " ", groups.expand_marker },
-    icon,
-    { " " },
-    { position.name, name_groups },
-  }
-  local function note(text, group)
-    chunks[#chunks + 1] = text and { " " .. text, group } or nil
-  end
-  note(looks.marked and config.icons.marked, groups.marked)
-  note(looks.watched and config.icons.watching, groups.watching)
-  note(state == "errored" and "errored", groups.errored)
-  note(
-    config.summary.durations and result and result.duration_ms and look.duration(result.duration_ms),
-    groups.detail
-  )
-  -- Said once, on the outermost: the dimmed icons show how far it reaches.
-  note(stale and not looks.in_stale and "stale", groups.stale)
-  local row = Canvas.line(chunks) --[[@as neotest.summary.Row]]
-  row.suite, row.node, row.state, row.looks, row.depth = suite, node, state, looks, looks.depth
-  return row
-end
-
 ---@class neotest.summary.Layout
 ---@field rows neotest.summary.Row[]
----@field drawn table<neotest.Tree, neotest.summary.Row>
+---@field drawn table<neotest.Tree|string, neotest.summary.Row>
 ---@field frame_at fun(row: integer): string? The animation's frame, for rows that are in view.
+---@field spend fun(cost: number) Ends the attempt if it has done enough.
 ---@field is_watching? fun(id: string): boolean
 
 ---@param layout neotest.summary.Layout
@@ -87,6 +57,7 @@ end
 ---@param above { indent: string, depth: integer, named: boolean, stale: boolean }
 local function add_children(layout, suite, parent, above)
   local icons, filter, choices, rows = config.icons, model.filter, model.of(suite.id), layout.rows
+  layout.spend(#(rawget(parent, "_encoded") or "") / 200)
   local children = parent._children
   if filter then
     children = {}
@@ -94,7 +65,7 @@ local function add_children(layout, suite, parent, above)
       if #rows + #children > MAX_FILTERED_ROWS then
         break
       end
-      children[#children + 1] = filter:admits(suite, child, above.named) and child or nil
+      children[#children + 1] = filter:admits(suite, child, above.named, layout.spend) and child or nil
     end
   end
   local middle, final = above.indent .. icons.child_prefix, above.indent .. icons.final_child_prefix
@@ -116,6 +87,7 @@ local function add_children(layout, suite, parent, above)
     local is_same = was and was.result == result and was.running == running and was.frame == frame
     is_same = is_same and was.prefix == prefix and was.marker == marker and was.in_stale == above.stale
     if not (is_same and was.marked == marked and was.focused == focused and was.watched == watched) then
+      layout.spend(1)
       row = position_row(suite, node, {
         result = result,
         running = running,
@@ -128,6 +100,7 @@ local function add_children(layout, suite, parent, above)
         watched = watched,
         depth = above.depth,
       })
+      drawn[node] = row
     end
     rows[#rows + 1], layout.drawn[node] = row, row
     if is_open then
@@ -135,7 +108,7 @@ local function add_children(layout, suite, parent, above)
         indent = above.indent .. (is_last and icons.final_child_indent or icons.child_indent),
         depth = above.depth + 1,
         named = above.named or not filter or filter:names(node),
-        stale = result ~= nil and result.stale == true,
+        stale = node._data.type ~= "dir" and result ~= nil and result.stale == true,
       })
     end
   end
@@ -148,7 +121,9 @@ local function add_suite(layout, suite)
   local function add(chunks, node, fields)
     local row = vim.tbl_extend("error", Canvas.line(chunks), fields or {})
     row.suite, row.node = suite, node
-    rows[#rows + 1] = row
+    local key = table.concat({ suite.id, chunks[1][2], row.text }, "\n")
+    row = drawn[key] and drawn[key].suite == suite and drawn[key].node == node and drawn[key] or row
+    rows[#rows + 1], layout.drawn[key] = row, row
   end
   local heading, counts = { { suite.name, groups.adapter_name } }, suite.counts[suite.root]
   if config.summary.count then
@@ -198,14 +173,27 @@ local function add_suite(layout, suite)
   end
 end
 
+---One attempt at all the rows. If that would hold up the editor it gives nothing, and the next goes further.
 ---@param frame_at fun(row: integer): string?
----@return neotest.summary.Row[]
-function M.build(frame_at)
-  local watch = require("neotest").watch
+---@param attempt integer From 1. Later ones do more, so that rows which keep changing are still drawn.
+---@return neotest.summary.Row[]?
+function M.build(frame_at, attempt)
+  local watch, left = require("neotest").watch, NEW_ROWS_AT_ONCE * math.ceil(attempt / 10)
   local layout = { rows = {}, drawn = {}, frame_at = frame_at, is_watching = watch and watch.is_watching }
-  for index, adapter_id in ipairs(mirror.adapter_ids()) do
-    layout.rows[#layout.rows + 1] = index > 1 and BLANK or nil
-    add_suite(layout, mirror.suites[adapter_id])
+  function layout.spend(cost)
+    if cost > 0 and left <= 0 then
+      error(UNFINISHED)
+    end
+    left = left - cost
+  end
+  local finished, err = pcall(function()
+    for index, adapter_id in ipairs(mirror.adapter_ids()) do
+      layout.rows[#layout.rows + 1] = index > 1 and BLANK or nil
+      add_suite(layout, mirror.suites[adapter_id])
+    end
+  end)
+  if not finished then
+    return err ~= UNFINISHED and error(err, 0) or nil
   end
   drawn = layout.drawn
   return layout.rows

@@ -58,7 +58,10 @@ local function winbar(current)
     chunks[1] = { progress.outcome() or "Tests" }
   end
   chunks[#chunks + 1] = model.filter and { "filter: " .. model.filter:describe(), groups.marked } or nil
-  local help = key_for("help") and { { key_for("help") .. " help ", groups.detail } } or {}
+  local help = not model.filter
+      and key_for("help")
+      and { { " " .. key_for("help") .. " help ", groups.detail } }
+    or {}
   return look.for_statusline(chunks, " · ", true) .. "%<%=" .. look.for_statusline(help, "", true)
 end
 
@@ -117,17 +120,44 @@ local function animation(windows)
   end
 end
 
+---Where the next drawing is to put the cursor.
+---@type { adapter_id: string, node: neotest.Tree, even_if_current?: boolean }?
+local pointer
+
+local attempts = 0
+local carry_on = pace.throttle(2, function()
+  M.redraw()
+end)
+
+---@param lines neotest.summary.Row[]
+local function point(lines)
+  local wanted = pointer
+  pointer = nil
+  local row = wanted and row_of(lines, wanted.adapter_id, wanted.node)
+  for _, win in ipairs(row and M.panel:windows() or {}) do
+    if wanted and (wanted.even_if_current or win ~= vim.api.nvim_get_current_win()) then
+      vim.api.nvim_win_set_cursor(win, { row, 0 })
+    end
+  end
+end
+
 function M.redraw()
   local windows = M.panel:windows()
   if #windows == 0 then
     return
   end
+  attempts = attempts + 1
+  local lines = rows.build(animation(windows), attempts)
+  if not lines then
+    return carry_on()
+  end
+  attempts = 0
   local canvas, views = M.panel:canvas(), {}
   for _, win in ipairs(windows) do
     local view = vim.api.nvim_win_call(win, vim.fn.winsaveview)
     views[win] = { view = view, row = canvas.lines[view.lnum] }
   end
-  local lines, current = rows.build(animation(windows)), progress.current()
+  local current = progress.current()
   canvas:update(#lines > 0 and lines or why_empty())
   local bar = winbar(current)
   for win, before in pairs(views) do
@@ -143,6 +173,7 @@ function M.redraw()
       vim.api.nvim_set_option_value("winbar", bar, { win = win, scope = "local" })
     end
   end
+  point(lines)
   if current then
     M.redraw_soon()
   end
@@ -155,13 +186,8 @@ M.redraw_soon = pace.throttle(INTERVAL_MS, M.redraw)
 ---@param node neotest.Tree
 ---@param even_if_current? boolean
 function M.point_at(adapter_id, node, even_if_current)
+  pointer = { adapter_id = adapter_id, node = node, even_if_current = even_if_current }
   M.redraw()
-  for _, win in ipairs(M.panel:windows()) do
-    local row = row_of(M.panel:canvas().lines, adapter_id, node)
-    if row and (even_if_current or win ~= vim.api.nvim_get_current_win()) then
-      vim.api.nvim_win_set_cursor(win, { row, 0 })
-    end
-  end
 end
 
 return M

@@ -1,0 +1,42 @@
+local Canvas = require("neotest.ui.canvas")
+local config = require("neotest.config")
+local highlights = require("neotest.ui.highlights")
+local look = require("neotest.ui.look")
+
+---The summary's row for one position.
+---@param suite neotest.Suite
+---@param node neotest.Tree
+---@param looks table
+---@return neotest.summary.Row
+return function(suite, node, looks)
+  local groups, position, result = highlights(), node:data(), looks.result
+  local state, stale = look.state(suite, position)
+  local icon = look.icon(state, stale)
+  icon[1] = looks.frame or icon[1]
+  local name_groups = { groups[position.type] }
+  name_groups[#name_groups + 1] = looks.marked and groups.marked or nil
+  name_groups[#name_groups + 1] = looks.focused and groups.focused or nil
+  local chunks = {
+    { looks.prefix, groups.indent },
+    { looks.marker .. " ", groups.expand_marker },
+    icon,
+    { " " },
+    { position.name, name_groups },
+  }
+  local function note(text, group)
+    chunks[#chunks + 1] = text and { " " .. text, group } or nil
+  end
+  note(looks.marked and config.icons.marked, groups.marked)
+  note(looks.watched and config.icons.watching, groups.watching)
+  note(state == "errored" and "errored", groups.errored)
+  note(
+    config.summary.durations and result and result.duration_ms and look.duration(result.duration_ms),
+    groups.detail
+  )
+  -- Said once for a file, and for a folder only while that hides its files.
+  local is_open_dir = position.type == "dir" and looks.marker == config.icons.expanded
+  note(stale and not looks.in_stale and not is_open_dir and "stale", groups.stale)
+  local row = Canvas.line(chunks) --[[@as neotest.summary.Row]]
+  row.suite, row.node, row.state, row.looks, row.depth = suite, node, state, looks, looks.depth
+  return row
+end
