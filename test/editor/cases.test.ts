@@ -1,5 +1,6 @@
 import { dedent, expect, test } from "../support/index.ts";
-import { ex, find, LATCH, press, runs, STILL, shown, signs, summary, toEnd } from "./drive.ts";
+import { HOLD, release } from "../support/latch.ts";
+import { ex, find, press, runs, STILL, shown, signs, summary, toEnd } from "./drive.ts";
 
 test("running a passing case shows its parent as running, then as still failed", async ({
   editor,
@@ -7,14 +8,14 @@ test("running a passing case shows its parent as running, then as still failed",
 }) => {
   project.write({
     "pytest.ini": "[pytest]\n",
-    "latch.py": LATCH,
-    go: "",
+    "latch.py": HOLD,
+    "test.go": "",
     "test_a.py": `
       import latch, pytest
 
       @pytest.mark.parametrize("n", [1, 2])
       def test_odd_one(n):
-          latch.wait_for("go")
+          latch.hold("test")
           assert n != 1
     `,
   });
@@ -32,7 +33,7 @@ test("running a passing case shows its parent as running, then as still failed",
   await expect.poll(summary(editor)).toBe(tree("✓ 1  ✗ 1", "✗", "✓"));
   await expect.poll(signs(editor, "test_a.py")).toBe("4 failed");
 
-  project.remove("go");
+  project.remove("test.go");
   await press(editor, "<C-w>l");
   await find(editor, "[2]");
   await toEnd(editor, async () => {
@@ -40,7 +41,7 @@ test("running a passing case shows its parent as running, then as still failed",
     await expect.poll(summary(editor)).toBe(tree("✗ 1  ● 1", "●", "●"));
     await expect.poll(signs(editor, "test_a.py")).toBe("4 running");
     await expect.poll(editor.screen).toMatch(/Running 0\/1 · \d+s/);
-    project.write({ go: "" });
+    release(project, "test");
   });
   await expect.poll(summary(editor)).toBe(tree("✓ 1  ✗ 1", "✗", "✓"));
   await expect.poll(signs(editor, "test_a.py")).toBe("4 failed");

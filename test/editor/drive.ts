@@ -22,15 +22,6 @@ export const MIXED = {
   `,
 };
 
-/** Python that holds a test until the project has a file with the given name. */
-export const LATCH = `
-import os, time
-
-def wait_for(name):
-    while not os.path.exists(name):
-        time.sleep(0.02)
-`;
-
 export const STILL =
   "{ summary = { animated = false, durations = false }, output = { open_on_run = false } }";
 
@@ -46,10 +37,9 @@ export const ex = (editor: Editor, command: string): Promise<void> =>
 
 /** Does something that starts a run, and waits for that run's end. */
 export async function toEnd(editor: Editor, action: () => Promise<void>): Promise<void> {
-  const count = (): Promise<number> => editor.lua("return #probe.finals");
-  const before = await count();
+  const before = await editor.finishedRuns();
   await action();
-  await expect.poll(count).toBeGreaterThan(before);
+  await expect.poll(editor.finishedRuns).toBeGreaterThan(before);
 }
 
 export const runs = (editor: Editor, command: string): Promise<void> =>

@@ -1,0 +1,145 @@
+import { spawnSync } from "node:child_process";
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { type Editor, expect, PATH, ROOT, test } from "../support/index.ts";
+import { ex, MIXED, output, press, runs, STILL, shown, signs } from "./drive.ts";
+
+const health = async (editor: Editor): Promise<string | undefined> => {
+  await editor.command("checkhealth neotest");
+  return shown(editor, "checkhealth");
+};
+
+test("loading and setup start nothing and load little", async ({ editor }) => {
+  await editor.start({ setup: false });
+  const loaded = `return vim.tbl_filter(function(name) return name:find("^neotest") end, vim.tbl_keys(package.loaded))`;
+  expect(await editor.lua(loaded)).toEqual([]);
+  await editor.lua("require('neotest').setup({ summary = { follow = false } })");
+  expect((await editor.lua<string[]>(loaded)).join()).not.toMatch(/\.ui|\.host|\.mirror|\.consumers\./);
+  await editor.lua("require('neotest').state.statusline()");
+  expect(await editor.lua("return vim.api.nvim_get_proc_children(vim.fn.getpid())")).toEqual([]);
+});
+
+test("wrong options are named by their path, and give way to defaults", async ({ editor }) => {
+  await editor.start({
+    setup: `{
+      sumary = {},
+      summary = { mappings = { rnu = "x" }, follow = "yes" },
+      output = { open_on_run = "long" },
+      log_level = "debug",
+      projects = { { adapters = {} }, ["/a"] = 3, ["/b"] = { icons = {}, running = { concurent = false } } },
+    }`,
+  });
+  const expected = [
+    "sumary is not an option (did you mean summary?)",
+    "summary.mappings.rnu is not an option (did you mean run?)",
+    'summary.follow must be a boolean, not "yes"',
+    'output.open_on_run must be one of "short"',
+    "projects[1] needs a folder as its key",
+    'projects["/a"] must be a table, not 3',
+    'projects["/b"].icons cannot be set for one project',
+    'projects["/b"].running.concurent is not an option (did you mean concurrent?)',
+  ];
+  for (const message of expected) await expect.poll(editor.messages).toContain(message);
+  expect(
+    await editor.lua("local c = require('neotest.config'); return { c.summary.follow, c.log_level }"),
+  ).toEqual([true, 1]);
+  expect(await health(editor)).toContain(expected[0]);
+  await ex(editor, "Neotest log");
+  expect(await editor.lua("return table.concat(vim.fn.getline(1, '$'))")).toContain(expected[0]);
+});
+
+test("completion offers subcommands, keys, values and paths", async ({ editor, project }) => {
+  project.write(MIXED);
+  await editor.discover();
+  const offers = {
+    "Neotest s": ["stop", "summary"],
+    "Neotest run f": ["failed", "file"],
+    "Neotest summary mark ": ["clear", "run", "toggle"],
+    "silent Neotest run file st": ["strategy="],
+    "Neotest run strategy=d": ["strategy=dap"],
+    "Neotest jump next status=": ["status=failed", "status=passed", "status=skipped"],
+    "Neotest stop adapter=p": [`adapter=python:${project.root}`],
+    "Neotest run te": ["test_a.py"],
+    "Neotest run (": [],
+  };
+  for (const [typed, expected] of Object.entries(offers))
+    expect(await editor.lua("return vim.fn.getcompletion(..., 'cmdline')", typed), typed).toEqual(expected);
+  await press(editor, ":Neotest output-p<Tab> o<Tab><CR>");
+  expect(await shown(editor, "neotest-output-panel")).toBe("");
+});
+
+test("why and checkhealth explain a sound project and a broken one", async ({ editor, project }) => {
+  project.write({ ...MIXED, "helper.py": "", "../other/lua/neotest/init.lua": "" });
+  const why = () => shown(editor, "neotest-why");
+  await editor.start({ setup: false });
+  await editor.open("test_a.py", { line: 5 });
+  await ex(editor, "Neotest why");
+  await expect.poll(why).toContain("✓ python took it");
+  expect(await why()).toContain(`root: ${project.root}\n`);
+  expect(await why()).toMatch(/Command for test_passes\n.*pytest.*test_a.py::test_passes/);
+  await press(editor, "q");
+  await ex(editor, "Neotest why helper.py");
+  await expect.poll(why).toMatch(/python left it: .*[\s\S]*No tests in helper.py/);
+  await press(editor, "q");
+
+  const sound = await health(editor);
+  expect(sound).toContain(`OK python in ${project.root}: 3 tests`);
+  expect(sound).not.toMatch(/ERROR|WARNING/);
+  await editor.lua(
+    `vim.opt.runtimepath:append(...); require("neotest").setup({ builtin = { python = { python = "absent" } } })`,
+    project.path("../other"),
+  );
+  const broken = await health(editor);
+  expect(broken).toContain("ERROR A second neotest is on the runtimepath");
+  expect(broken).toMatch(/ERROR python in .*absent/);
+  await editor.lua(`require("neotest").setup({ node = "no-node" })`);
+  expect(await health(editor)).toContain("ERROR Node was not found as `no-node`");
+});
+
+test("the last run survives a restart, and a damaged record is set aside", async ({ editor, project }) => {
+  project.write(MIXED);
+  const restart = async (setup = STILL): Promise<void> => {
+    expect(await editor.quit()).toBe("");
+    await editor.start({ setup });
+  };
+  const lastId = () => editor.lua("return (require('neotest').run.get_last_run())");
+  await editor.start({ setup: STILL });
+  await editor.open("test_a.py", { line: 14 });
+  await runs(editor, `Neotest run env={A="1"}`);
+  const dir = path.join(editor.home, "STATE/nvim/neotest/last-run");
+  const file = path.join(dir, readdirSync(dir).join());
+  expect(statSync(file).mode & 0o077).toBe(0);
+
+  await restart();
+  await editor.open("test_a.py");
+  await ex(editor, "Neotest output last_run=true");
+  await expect.poll(output(editor)).toMatch(/test_words {2}failed, .*stale[\s\S]*from the test/);
+  await expect.poll(signs(editor, "test_a.py")).toContain("13 failed_stale");
+  await runs(editor, "Neotest run last");
+  await expect.poll(signs(editor, "test_a.py")).toBe("4 test, 9 test, 13 failed");
+  expect(await editor.lua("return select(2, require('neotest').run.get_last_run()).env")).toEqual({ A: "1" });
+
+  await restart("{ persist = { enabled = false } }");
+  expect(await lastId()).toBeNull();
+
+  await restart();
+  writeFileSync(file, '{"version":1,"id":');
+  expect(await lastId()).toBeNull();
+  await expect.poll(editor.messages).toContain(`was set aside as ${file}.damaged`);
+  writeFileSync(file, '{"version":2}');
+  await editor.run("test_a.py::test_passes");
+  expect(readFileSync(file, "utf8")).toBe('{"version":2}');
+});
+
+test("the benchmark times discovery and quits", async ({ editor, project }) => {
+  project.write(MIXED);
+  const args = ["--headless", "--clean", "--cmd", `set runtimepath^=${ROOT}`];
+  const homes = { XDG_STATE_HOME: editor.home, XDG_CACHE_HOME: editor.home };
+  const { stdout, status } = spawnSync(
+    process.env.NVIM_BIN ?? "nvim",
+    [...args, "-c", "lua require('neotest').benchmark.start({ num_runs = 2 })"],
+    { cwd: project.root, env: { ...process.env, PATH, ...homes }, encoding: "utf8", timeout: 120_000 },
+  );
+  expect(stdout).toMatch(/Run 1: .*\nRun 2: .*\nTotal: .*\nAverage: /);
+  expect(status).toBe(0);
+});
