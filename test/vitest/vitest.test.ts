@@ -86,3 +86,27 @@ test("a file that a computed config leaves out gets no status, and a reason", as
   expect(await editor.tree()).toBe("· a.test.js\n  · t");
   expect(await editor.messages()).toContain("its config does not take a.test.js for tests");
 });
+
+test("the hook loads where Vite serves only the allowed folders, as 6.4 does", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  vitest.install(project, skip);
+  project.write({
+    "vitest.config.mjs": `
+      let allowed;
+      const strict = {
+        name: "strict",
+        configResolved: (config) => void (allowed = config.server.fs.allow),
+        load(id) {
+          if (id.includes("reporters") && !allowed.some((dir) => id.startsWith(dir))) throw new Error("outside: " + id);
+        },
+      };
+      export default { plugins: [strict], test: { globals: true } };
+    `,
+    "a.test.js": 'it("t", () => {});\nit("u", () => {});',
+  });
+  await editor.run(project.path("a.test.js::t"));
+  expect(await editor.tree()).toBe("· a.test.js\n  ✓ t\n  · u");
+});

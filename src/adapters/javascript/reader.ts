@@ -1,8 +1,8 @@
 import { flatten, place, type Task } from "../../../reporters/javascript/placement.cjs";
-import { fileOf } from "../../tree/navigate.ts";
 import type { Position } from "../../tree/types.ts";
-import { type Exit, type Outcome, type Report, UserError } from "../contract.ts";
+import { type Exit, type Outcome, type Report, type RunRequest, UserError } from "../contract.ts";
 import { outcomeOf, type RunnerEvent } from "../events.ts";
+import { blameTargets } from "../shared/blame.ts";
 import { definitionsOf } from "./selection.ts";
 
 const FOUND_NO_FILES = /^No (tests|test files) found/m;
@@ -10,6 +10,7 @@ const RANK = { skipped: 0, passed: 1, failed: 2 };
 
 /** Places the events of reporters/javascript in the tree. */
 export class JavaScriptReader {
+  private readonly report: Report;
   /** For each run of a file, the position of each task. */
   private readonly places = new Map<string, (Position | undefined)[]>();
   /** A position can stand for several tasks: a file may run in several projects, and a `describe` in a loop. */
@@ -18,10 +19,11 @@ export class JavaScriptReader {
   readonly failedFiles = new Map<string, boolean>();
 
   constructor(
-    private readonly report: Report,
-    private readonly targets: readonly Position[],
+    private readonly request: RunRequest,
     private readonly runner: string,
-  ) {}
+  ) {
+    this.report = request.report;
+  }
 
   onEvent = (event: RunnerEvent): void => {
     if (event.event === "error") return;
@@ -45,7 +47,7 @@ export class JavaScriptReader {
   onExit = ({ code, tail }: Exit): void => {
     if (code !== 1 || this.failedFiles.size > 0) return;
     if (FOUND_NO_FILES.test(tail)) {
-      const names = this.targets.map(({ name }) => name).join(", ");
+      const names = this.request.targets.map(({ name }) => name).join(", ");
       throw new UserError(
         `${this.runner} ran nothing: its config does not take ${names} for tests. :Neotest why shows the config and the command.`,
       );
@@ -56,10 +58,7 @@ export class JavaScriptReader {
       lines.findIndex((line) => /^\W*\w*Error\b|\bERROR\b/.test(line)),
     );
     const message = lines.slice(cause).join("\n");
-    if (!message) return;
-    for (const target of new Set(this.targets.map((target) => fileOf(target) ?? target))) {
-      this.report.result(target, { status: "failed", errored: true, errors: [{ message }] });
-    }
+    if (message) blameTargets(this.request, { message });
   };
 
   private positionsOf(file: Position, tasks: Task[]): (Position | undefined)[] {

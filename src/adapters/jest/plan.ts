@@ -8,7 +8,7 @@ import { JavaScriptReader } from "../javascript/reader.ts";
 import type { Planner, Project } from "../javascript/runner.ts";
 import { planOf } from "../javascript/selection.ts";
 import { type RunOptions, runOptions } from "../shared/options.ts";
-import { relativePosix } from "../shared/paths.ts";
+import { pathArgument } from "../shared/run-paths.ts";
 import { jestRunner } from "./config.ts";
 import { readReport } from "./report.ts";
 
@@ -24,7 +24,7 @@ const MAX_PATHS_LENGTH = process.platform === "win32" ? 6000 : 100_000;
 
 /** One process, unless the files do not fit on one command line. */
 export const planJest: Planner = async (context, request, project, alone) => {
-  const { root, machine, report } = request;
+  const { root, machine } = request;
   const options = await runOptions(context, request);
   const cwd = options.cwd ?? root;
   const program = options.command ?? (await programOf(context, request));
@@ -34,7 +34,7 @@ export const planJest: Planner = async (context, request, project, alone) => {
   const circus =
     !given(/^--test-?runner\b/i) && (typeof testRunner !== "string" || testRunner.includes("jest-circus"));
   const hooked = circus && runner === undefined;
-  const relative = (file: string): string => relativePosix(cwd, file).replace(/^-/, "./-");
+  const relative = (file: string): string => pathArgument(cwd, file);
 
   const batches = planOf(request, alone).files ? inBatches(request.targets, relative) : [request.targets];
   return batches.map((targets, number): RunSpec => {
@@ -55,7 +55,7 @@ export const planJest: Planner = async (context, request, project, alone) => {
       ...(plan.debug && !given(/^--testTimeout\b/) ? [`--testTimeout=${DEBUG_TIMEOUT_MS}`] : []),
       ...options.args,
     ];
-    const reader = new JavaScriptReader(report, targets, jestRunner.title);
+    const reader = new JavaScriptReader({ ...request, targets }, jestRunner.title);
     let json = "";
     return {
       command,

@@ -8,10 +8,14 @@ import { vitestRunner } from "./config.ts";
 
 /** More paths than this are left to the plan alone, which has no limit on its length. */
 const MAX_FILTERS = 20;
+/** Vitest hands a data URL straight to Node. A path would go through Vite, which may refuse one outside the project. */
+const REPORTER_LOADER =
+  'data:text/javascript,import{createRequire}from"node:module";' +
+  "const file=process.env.NEOTEST_REPORTER;export default createRequire(file)(file)";
 
 /** One process. The paths on its command line only narrow the search: the reporter selects, from the plan. */
 export const planVitest: Planner = async (context, request, project, alone) => {
-  const { root, machine, targets, report } = request;
+  const { root, machine, targets } = request;
   const options = await runOptions(context, request);
   const plan = planOf(request, alone);
   const filters = [...new Set(targets.map((target) => target.path))].filter((filter) => filter !== root);
@@ -19,19 +23,23 @@ export const planVitest: Planner = async (context, request, project, alone) => {
     ...(options.command ?? (await findProgram(context, request, vitestRunner))),
     ...(filters.length <= MAX_FILTERS ? filters : []),
     "--run",
-    `--reporter=${path.join(machine.reporter("javascript"), "vitest-entry.mjs")}`,
+    `--reporter=${REPORTER_LOADER}`,
     ...configArguments(project, options),
     ...(plan.debug && !options.args.some((arg) => /file-?parallelism/i.test(arg))
       ? ["--no-file-parallelism"]
       : []),
     ...options.args,
   ];
-  const { onEvent, onExit } = new JavaScriptReader(report, targets, vitestRunner.title);
+  const { onEvent, onExit } = new JavaScriptReader(request, vitestRunner.title);
   return [
     {
       command,
       cwd: options.cwd ?? root,
-      env: { ...options.env, NEOTEST_PLAN: machine.writeFile("plan.json", JSON.stringify(plan)) },
+      env: {
+        ...options.env,
+        NEOTEST_REPORTER: path.join(machine.reporter("javascript"), "vitest-reporter.cjs"),
+        NEOTEST_PLAN: machine.writeFile("plan.json", JSON.stringify(plan)),
+      },
       notes: notesOn(project),
       onEvent,
       onExit,
