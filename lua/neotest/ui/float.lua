@@ -37,7 +37,8 @@ end
 ---@param position { line: integer, col: integer }
 ---@return table
 local function layout(width, height, position)
-  local lines, columns = vim.o.lines - vim.o.cmdheight, vim.o.columns
+  -- Less a row for the statusline.
+  local lines, columns = vim.o.lines - vim.o.cmdheight - 1, vim.o.columns
   width = math.max(1, math.min(width, most(config.floating.max_width, columns, READABLE_WIDTH)))
   height = math.max(1, math.min(height, most(config.floating.max_height, vim.o.lines, 0)))
   local below, above = lines - position.line - 2, position.line - 3
