@@ -111,7 +111,10 @@ final class Tracer implements EventTracer
                 return;
             }
         }
-        $this->warn($event, "{$event->file()}:{$event->line()}");
+        // A dependency's deprecations would mark every test.
+        if (!str_contains(strtr($event->file(), '\\', '/'), '/vendor/')) {
+            $this->warn($event, "{$event->file()}:{$event->line()}");
+        }
     }
 
     private function warn(Event $event, string $place): void

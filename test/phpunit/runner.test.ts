@@ -1,8 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { chmodSync, readdirSync } from "node:fs";
 import path from "node:path";
+import { startDebugging } from "../debug/hand-over.ts";
 import sample from "../samples/phpunit.ts";
-import { expect, needs, ROOT, test } from "../support/index.ts";
+import { expect, needs, ROOT, test, which } from "../support/index.ts";
 
 test("Composer's PHPUnit outranks the one on PATH, and the options apply", async ({
   editor,
@@ -33,6 +34,35 @@ test("a missing PHPUnit names the mend", async ({ editor, project }) => {
   await editor.lua("vim.env.PATH = ...", project.path(".bin"));
   await editor.run(sample.file);
   expect(await editor.messages()).toMatch(/vendor\/bin nor on PATH.*composer install/);
+});
+
+test("the command of a debug configuration turns Xdebug on and records results", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  needs(skip, "php", "phpunit");
+  sample.write(project);
+  await editor.start({
+    setup: `{ builtin = { phpunit = { command = "php -d memory_limit=1G ${which("phpunit")}" } } }`,
+  });
+  const [{ runtimeExecutable, runtimeArgs, program, args, cwd, env, port }, run] = await startDebugging(
+    editor,
+    sample.file,
+    "php",
+  );
+  expect(program).toBe(which("phpunit"));
+  expect(runtimeArgs).toEqual(
+    expect.arrayContaining(["memory_limit=1G", "-dxdebug.mode=debug", `-dxdebug.client_port=${port}`]),
+  );
+
+  const { status } = spawnSync(runtimeExecutable, [...runtimeArgs, program, ...args], {
+    cwd,
+    env: { ...process.env, ...env },
+  });
+  await editor.lua("probe.ended(...)", status);
+  await run;
+  expect(await editor.tree()).toBe(sample.tree);
 });
 
 test("the reporter is clean under `php -l`", ({ skip }) => {

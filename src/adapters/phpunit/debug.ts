@@ -1,10 +1,6 @@
 import path from "node:path";
 import type { DebugLaunch, Machine } from "../contract.ts";
-
-/** The debug adapter listens on a free port, and puts its number in place of this. */
-// biome-ignore lint/suspicious/noTemplateCurlyInString: the debug adapter's own placeholder
-const PORT = "${port}";
-const XDEBUG = ["mode=debug", "start_with_request=yes", "client_host=localhost", `client_port=${PORT}`];
+import { freePort, LOOPBACK } from "../shared/free-port.ts";
 
 /** Has vscode-php-debug start the command with Xdebug on. */
 export async function underXdebug(machine: Machine, command: string[]): Promise<DebugLaunch> {
@@ -17,6 +13,8 @@ export async function underXdebug(machine: Machine, command: string[]): Promise<
   const [program, ...args] = namesPhp
     ? rest.slice(script)
     : [(await machine.which([first])) ?? first, ...rest];
+  const port = await freePort();
+  const xdebug = ["mode=debug", "start_with_request=yes", `client_host=${LOOPBACK}`, `client_port=${port}`];
   return {
     configuration: {
       type: "php",
@@ -25,11 +23,12 @@ export async function underXdebug(machine: Machine, command: string[]): Promise<
       runtimeExecutable: namesPhp ? first : "php",
       runtimeArgs: [
         ...(namesPhp ? rest.slice(0, script) : []),
-        ...XDEBUG.map((setting) => `-dxdebug.${setting}`),
+        ...xdebug.map((setting) => `-dxdebug.${setting}`),
       ],
       program,
       args,
-      port: 0,
+      hostname: LOOPBACK,
+      port,
     },
     needs: "vscode-php-debug (Mason's php-debug-adapter), and Xdebug 3 in PHP",
   };

@@ -1,8 +1,6 @@
-import { once } from "node:events";
-import { type AddressInfo, createServer } from "node:net";
 import { type Machine, type RunSpec, UserError } from "../contract.ts";
+import { freePort, LOOPBACK } from "../shared/free-port.ts";
 
-const HOST = "127.0.0.1";
 /** Debian names the program after the version of Ruby. */
 const PROGRAMS = ["rdbg", "rdbg3.4", "rdbg3.3", "rdbg3.2", "rdbg3.1"];
 
@@ -16,14 +14,14 @@ export async function underRdbg(
     throw new UserError("Debugging RSpec needs `rdbg`, which is not on PATH. Run `gem install debug`.");
   const port = await freePort();
   return {
-    command: [rdbg, "--open", "--host", HOST, "--port", String(port), "--command", "--", ...command],
+    command: [rdbg, "--open", "--host", LOOPBACK, "--port", String(port), "--command", "--", ...command],
     debug: {
       // With no `command` here, nvim-dap-ruby starts nothing itself and only connects.
       configuration: {
         type: "ruby",
         request: "attach",
         name: "Neotest",
-        server: HOST,
+        server: LOOPBACK,
         port,
         localfs: true,
         nonstop: true,
@@ -33,12 +31,4 @@ export async function underRdbg(
       startAfter: /Debugger can attach via/,
     },
   };
-}
-
-async function freePort(): Promise<number> {
-  const server = createServer().listen(0, HOST);
-  await once(server, "listening");
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), "close");
-  return port;
 }
