@@ -28,7 +28,7 @@ nt_guard() {
     [ -n "$nt_runner" ] || read -r nt_runner <"$nt_own/pid"
     [ -e "$nt_own/wanted" ] && kill -0 $$ && { [ "$nt_input" = pipe ] || [ -t 0 ]; }
   do
-    nt_nap 0.2
+    nt_nap 0.2 || break
   done
   trap '' HUP TERM
   # First, so that a runner which has not started yet cannot.
@@ -82,7 +82,7 @@ nt_relay() {
     nt_send_events
     nt_tick=$(((nt_tick + 1) % 8))
     [ "$nt_tick" != 0 ] || nt_each_report_dir nt_send_reports new
-    nt_nap 0.05
+    nt_nap 0.05 || break
   done
   nt_send_events
   nt_each_report_dir nt_send_reports new

@@ -1,3 +1,4 @@
+import { readdirSync } from "node:fs";
 import { expect, needs, test } from "../support/index.ts";
 import { samples } from "../support/sample.ts";
 import { FAR_ROOT, mappingsOf, sandbox } from "./far-sides.ts";
@@ -7,10 +8,10 @@ for (const [name, sample] of await samples()) {
   test(`${name} gives the same results here and in a sandbox`, async ({ editor, project, skip }) => {
     needs(skip, "bwrap", ...sample.needs);
     sample.write(project);
+    const sources = readdirSync(project.root);
     await editor.start(sample.start);
     await editor.open(sample.file);
 
-    // The sandbox goes first, so that it cannot pass on what a local run left behind.
     const exec = sandbox(project, "--unshare-pid", "--proc", "/proc");
     await editor.run(project.path(sample.file), { remote: { exec, path_mappings: mappingsOf(project) } });
     expect(await editor.messages()).toBe("");
@@ -22,6 +23,8 @@ for (const [name, sample] of await samples()) {
     expect(output + JSON.stringify(await editor.rows())).not.toContain(FAR_ROOT);
     const remote = await outcomes(editor);
 
+    // What was built there has the far side's paths in it.
+    for (const entry of readdirSync(project.root)) if (!sources.includes(entry)) project.remove(entry);
     await forgetResults(editor);
     await editor.run(project.path(sample.file));
     expect(remote).toEqual(await outcomes(editor));

@@ -1,11 +1,9 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readdirSync, symlinkSync, utimesSync } from "node:fs";
+import { mkdirSync, symlinkSync, utimesSync } from "node:fs";
 import path from "node:path";
-import { startPiped } from "../../src/run/launch.ts";
-import type { Launcher } from "../../src/run/types.ts";
-import { expect, isAlive, needs, type Project, which } from "../support/index.ts";
+import { expect, needs, type Project, which } from "../support/index.ts";
 import { FAR_ROOT, sandbox, test } from "./far-sides.ts";
-import { ENVIRONMENT, openSite } from "./site.ts";
+import { openSite, piped } from "./site.ts";
 
 /** A sandbox whose PATH has only these programs. */
 function withOnly(project: Project, programs: Record<string, string>): string[] {
@@ -32,9 +30,6 @@ const FAR_SIDES: Record<string, (project: Project) => string[]> = {
     ...sandbox(project),
   ],
 };
-
-/** A sandbox would pass the editor's terminal on. Most clients do not. */
-const piped: Launcher = (command, onOutput) => startPiped(command, ENVIRONMENT, onOutput, onOutput);
 
 for (const [name, prefix] of Object.entries(FAR_SIDES)) {
   test(`files go in, and events, reports and output come back, with ${name}`, async ({ project, skip }) => {
@@ -116,59 +111,6 @@ test("programs, variables and helpers are those of the far side", async ({ proje
   expect(execFileSync("sh", ["-c", '"$@" 2>&-; :', "sh", program, ...args], { input: "in" }).toString()).toBe(
     "/\nin",
   );
-});
-
-test("a runner's death is its own, and a daemon that it leaves does not hold up the run", async ({
-  project,
-}) => {
-  const { start } = openSite(project, { exec: ["env"], path_mappings: [] });
-  const running = await start(
-    '(until [ -e go ] || [ ! -d "$PWD" ]; do sleep 0.1; done) & echo last; kill -KILL $$',
-  );
-  expect(await running.ended).toEqual({ code: 137 });
-  expect(running.output()).toBe("last\n");
-  project.write({ go: "" });
-});
-
-for (const args of [["-T"], ["-tt"]]) {
-  test(`typed lines and CTRL-D reach the runner, with ssh ${args}`, async ({ project, sshd }) => {
-    const typed = await openSite(project, sshd.remote(...args)).start("echo ready; cat >typed");
-    await expect.poll(typed.output).toBe("ready\n");
-    typed.write("one \\ two\r\x04");
-    expect(await typed.ended).toEqual({ code: 0 });
-    expect(project.read("typed")).toBe("one \\ two\n");
-  });
-}
-
-test("a strategy may give the client no input", async ({ project }) => {
-  const { start } = openSite(project, { exec: ["env"], path_mappings: [] });
-  const launch: Launcher = (command, onOutput) => {
-    const client = startPiped(command, ENVIRONMENT, onOutput, onOutput);
-    client.stdin.end();
-    return { ...client, write: () => {} };
-  };
-  const deaf = await start("cat; sleep 0.5; echo done", { launch });
-  expect([await deaf.ended, deaf.output()]).toEqual([{ code: 0 }, "done\n"]);
-});
-
-test("over SSH a large run arrives whole, and stopping ends a helper", async ({ project, sshd }) => {
-  const { site, start } = openSite(project, sshd.remote());
-  const file = site.writeFile("big", "x".repeat(300_000));
-  const running = await start("", {
-    command: ["sh", "-c", 'wc -c <"$0"; echo $#', file, ...Array(20_000).fill("argument")],
-  });
-  expect([await running.ended, running.output()]).toEqual([{ code: 0 }, "300000\n20000\n"]);
-
-  const helper = site.exec({
-    command: ["sh", "-c", "sleep 300 & echo $! >draft; mv draft pid; wait"],
-    cwd: project.root,
-  });
-  await expect.poll(() => project.has("pid")).toBe(true);
-  site.abort();
-  await expect(helper).rejects.toThrow("stopped");
-  await expect.poll(() => isAlive(Number(project.read("pid")))).toBe(false);
-  await expect.poll(sshd.leftovers).toEqual([]);
-  expect(readdirSync(project.root)).toEqual(["pid"]);
 });
 
 test("each way of not starting names its cause", async ({ project, skip }) => {

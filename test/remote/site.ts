@@ -1,7 +1,7 @@
 import path from "node:path";
 import { onTestFinished } from "vitest";
 import type { Command, ReportFiles } from "../../src/adapters/contract.ts";
-import { terminalLauncher } from "../../src/run/launch.ts";
+import { startPiped, terminalLauncher } from "../../src/run/launch.ts";
 import { RemoteSite } from "../../src/run/remote/remote-site.ts";
 import { parseTarget } from "../../src/run/remote/target.ts";
 import type { Launcher } from "../../src/run/types.ts";
@@ -10,6 +10,9 @@ import { PATH, type Project, ROOT } from "../support/index.ts";
 import { mappingsOf } from "./far-sides.ts";
 
 export const ENVIRONMENT = { PATH, ONLY_HERE: "1" };
+
+/** A sandbox would pass the editor's terminal on. Most clients do not. */
+export const piped: Launcher = (command, onOutput) => startPiped(command, ENVIRONMENT, onOutput, onOutput);
 
 /** The remote layer without an editor, for runners that are shell scripts. */
 export function openSite(project: Project, table: JsonObject) {
@@ -40,6 +43,7 @@ export function openSite(project: Project, table: JsonObject) {
       launch,
       sinks,
     );
+    onTestFinished(() => running.stop());
     return { ...running, events, output: () => Buffer.concat(chunks).toString().replaceAll("\r", "") };
   }
   return { site, start };
