@@ -72,8 +72,8 @@ describe.for(["cargo test", "nextest"])("with %s", (runner) => {
       ),
       "a/src/lib.rs": `/// \`\`\`\n/// a::f();\n/// \`\`\`\npub fn f() {}\n${one("same")}`,
       "a/tests/gated.rs": one("gated"),
-      "a/tests/it/main.rs": "mod part;\n",
-      "a/tests/it/part.rs": one("same"),
+      "a/tests/it/main.rs": "macro_rules! case { ($n:ident) => { #[test] fn $n() {} } }\nmod part;\n",
+      "a/tests/it/part.rs": "case!(same);\n",
       "b/Cargo.toml": manifest("b", '[dev-dependencies]\nolder = { package = "b", path = "../apart/b" }\n'),
       "apart/b/Cargo.toml": manifest("b").replace("0.1.0", "0.0.1"),
       "apart/b/src/lib.rs": "",
@@ -82,6 +82,7 @@ describe.for(["cargo test", "nextest"])("with %s", (runner) => {
       "apart/src/lib.rs": one("apart"),
     });
     await editor.discover();
+    expect(await editor.position("part.rs")).toBeDefined();
     const adapter = `cargo:${project.root}`;
     expect(await ranBy(editor, project.root, { adapter })).toEqual([
       "lib.rs > f (doc)",

@@ -73,11 +73,12 @@ export class Crate {
   }
 
   private childNamed(parent: Position, name: string, isTest: boolean): Position | undefined {
-    const direct = this.report.position(`${parent.id}::${name}`);
-    const alone = direct?.parent === parent && !this.report.position(`${direct.id}#2`);
-    const rivals = alone
-      ? [direct]
-      : parent.children.filter((child) => plainName(child.name) === plainName(name));
+    const rivals: Position[] = [];
+    for (const spelling of [plainName(name), `r#${plainName(name)}`]) {
+      const id = `${parent.id}::${spelling}`;
+      let rival = this.report.position(id);
+      for (let count = 2; rival; rival = this.report.position(`${id}#${count++}`)) rivals.push(rival);
+    }
     const built = rivals.filter((child) => !rulesOut(rustData(child).cfg, this.facts));
     // A function and a module may share a name.
     return built.find(({ type }) => (type === "test") === isTest) ?? built[0] ?? rivals[0];

@@ -41,8 +41,8 @@ export async function underLldb(
       .trim();
     throw new UserError(`The tests do not build, so the debugger was not started:\n${said}`);
   }
-  const ours = job.kind === "custom" ? [] : ["--show-output", ...(await libtestFilter(request, cargo, job))];
-  const args = [...ours, ...cargo.testArgs];
+  const filter = await libtestFilter(request, cargo, job);
+  const args = [...(job.kind === "custom" ? [] : ["--show-output"]), ...filter, ...cargo.testArgs];
   const { onLine, onExit } = new CargoTestReader(job, recorder, { crate, docs: false });
   const { dir, name } = crate.owner;
   return {

@@ -16,6 +16,7 @@ const NOTHING = "no-such-test";
 export async function libtestFilter(request: RunRequest, cargo: CargoTool, job: Job): Promise<string[]> {
   if (job.whole) return [];
   if (job.kind === "docs") return docFilter(request, cargo, job);
+  if (job.kind === "custom") return customFilter(job);
   const chosen = new Set(job.chosen);
   const known = job.crates.flatMap((crate) => job.chosen.flatMap((part) => leafNames(crate, part)));
   const listed = job.chosen.some(mayGrow) ? await listTests(request, cargo, job) : undefined;
@@ -23,6 +24,11 @@ export async function libtestFilter(request: RunRequest, cargo: CargoTool, job: 
   // The compiler keeps `r#` only on keywords.
   const names = new Set(wanted ?? known.flatMap((name) => [name, plainName(name)]));
   return ["--exact", ...(names.size > 0 ? names : [NOTHING])];
+}
+
+/** A harness that reported a test as libtest does is taken to accept one name as libtest does. */
+function customFilter({ chosen: [test, another], crates: [crate] }: Job): string[] {
+  return crate && test?.type === "test" && !test.range && !another ? ["--exact", ...crate.namesOf(test)] : [];
 }
 
 function leafNames(crate: Crate, part: Position): string[] {

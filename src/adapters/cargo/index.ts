@@ -2,7 +2,7 @@ import path from "node:path";
 import type { Adapter, AdapterContext, AdapterDefinition } from "../contract.ts";
 import { isWithin } from "../shared/paths.ts";
 import { readText } from "../shared/project-files.ts";
-import { type CargoPackage, packageAt, rootAt } from "./manifest.ts";
+import { type CargoPackage, type CargoTarget, packageAt, rootAt } from "./manifest.ts";
 import { planRun } from "./plan.ts";
 import { relatedFiles } from "./related.ts";
 import { syntax } from "./syntax.ts";
@@ -20,9 +20,9 @@ function create(context: AdapterContext): Adapter {
       const [root, owner] = [rootAt(files, dir), packageAt(files, dir)];
       if (!root) return { reason: "there is no Cargo.toml above it" };
       if (!owner) return { reason: "it is in a workspace, but in none of its packages" };
-      const target = owner.targets.find((candidate) => candidate.file === file);
-      if (target?.kind === "test" && (!target.harness || mayMakeTests(file)))
-        return { root, reason: `it is the test target ${target.name} of the package ${owner.name}` };
+      const target = owner.targets.find((candidate) => isPartOfTest(file, candidate));
+      if (target && ((target.file === file && !target.harness) || mayMakeTests(file)))
+        return { root, reason: `it is in the test target ${target.name} of the package ${owner.name}` };
       return { root, reason: `it is a source of the package ${owner.name}`, onlyWithTests: true };
     },
 
@@ -35,6 +35,10 @@ function create(context: AdapterContext): Adapter {
 
     related: async (file) => relatedFiles(files, file),
   };
+}
+
+function isPartOfTest(file: string, { kind, file: top }: CargoTarget): boolean {
+  return kind === "test" && isWithin(file, path.basename(top) === "main.rs" ? path.dirname(top) : top);
 }
 
 /** A test target may hold nothing but calls of a macro. */

@@ -43,10 +43,10 @@ export function jobsFor(request: RunRequest): Job[] {
       all.crates.push(...crates);
       all.chosen.push(...parts);
     } else {
-      const usual = crates.filter(
-        ({ target }) => !isWhole || (target.tested && target.features.length === 0) || target.docTests,
-      );
-      jobs.push(...merged(usual.flatMap((crate) => jobsOfCrate(crate, parts, inFolder))));
+      const isUsual = ({ kind, crates: [crate] }: Job): boolean =>
+        kind === "docs" || Boolean(crate?.target.tested && !crate.target.gated);
+      const own = crates.flatMap((crate) => jobsOfCrate(crate, parts, inFolder));
+      jobs.push(...merged(isWhole ? own.filter(isUsual) : own));
     }
   }
   if (all.crates.length > 0) jobs.unshift(all);

@@ -18,7 +18,7 @@ interface Listing {
 }
 
 const STATUSES: Record<string, Status> = { ok: "passed", FAILED: "failed", ignored: "skipped" };
-const TEST_LINE = /test (\S.*?)(?: - (?:should panic|compile fail|compile))? \.\.\. (.*)$/;
+const TEST_LINE = /test (\S.*?)(?: - (?:should panic|compile fail|compile))? +\.\.\. (.*)$/;
 const OUTCOME = /^(ok|FAILED|ignored)(?:, (.*?))?(?: <([\d.]+)s>)?$/;
 const SUMMARY = /^test result: \w+\. (\d+) passed; (\d+) failed; (\d+) ignored; (\d+) measured/;
 

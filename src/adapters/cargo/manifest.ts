@@ -17,6 +17,8 @@ export interface CargoTarget {
   harness: boolean;
   docTests: boolean;
   features: string[];
+  /** It requires a feature that is off by default. */
+  gated: boolean;
 }
 
 export interface CargoPackage {
@@ -105,6 +107,10 @@ function manifestIn(files: ProjectFiles, dir: string): Table {
 
 function targetsOf(files: ProjectFiles, dir: string, packageName: string): CargoTarget[] {
   const manifest = manifestIn(files, dir);
+  const features = tableOf(manifest.features);
+  const defaults = new Set<unknown>(["default"]);
+  for (const feature of defaults)
+    for (const implied of listOf(features[String(feature)])) defaults.add(implied);
   const target = (kind: TargetKind, name: string, file: string, table: Table = {}): CargoTarget => ({
     kind,
     name,
@@ -113,6 +119,7 @@ function targetsOf(files: ProjectFiles, dir: string, packageName: string): Cargo
     harness: table.harness !== false,
     docTests: kind === "lib" && table.doctest !== false && hasRustLibrary(table["crate-type"]),
     features: listOf(table["required-features"]).map(String),
+    gated: listOf(table["required-features"]).some((feature) => !defaults.has(feature)),
   });
   const lib = tableOf(manifest.lib);
   const libFile = path.resolve(dir, String(lib.path ?? "src/lib.rs"));

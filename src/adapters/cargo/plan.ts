@@ -59,7 +59,7 @@ async function cargoTest(
   recorder: Recorder,
 ): Promise<RunSpec> {
   const libtest = job.kind !== "custom";
-  const ours = libtest ? ["--show-output", ...(await libtestFilter(request, cargo, job))] : [];
+  const ours = [...(libtest ? ["--show-output"] : []), ...(await libtestFilter(request, cargo, job))];
   const options = withoutRepeats(["--no-fail-fast", `--message-format=${MESSAGE_FORMAT}`], cargo.buildArgs);
   const timing = libtest && job.kind !== "docs" ? cargo.timing : [];
   const { onLine, onExit } = new CargoTestReader(job, recorder);

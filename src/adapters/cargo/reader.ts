@@ -76,7 +76,7 @@ export class CargoTestReader {
   private endBinary(): void {
     const { source, run } = this.current ?? {};
     this.current = undefined;
-    if (!source || !run || run.verdicts || (this.job.kind === "custom" && run.streamed.size === 0)) return;
+    if (!source || !run || run.verdicts || (!source.crate.target.harness && run.streamed.size === 0)) return;
     this.anyVerdict = true;
     for (const verdict of run.streamed.values()) this.recorder.record(source, verdict);
     const said = stripVTControlCharacters(String(run.uncaptured));

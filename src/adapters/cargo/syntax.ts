@@ -61,7 +61,7 @@ export const syntax: Syntax = {
       };
       drafts.push({
         type: module ? "namespace" : "test",
-        name,
+        name: name.normalize("NFC"),
         range: file.rangeOf(node),
         totalRange: attributes[0] && file.rangeOf(attributes[0], node),
         data: Object.values(data).some(Boolean) ? data : undefined,
