@@ -7,7 +7,7 @@ import go from "../samples/go.ts";
 import python from "../samples/python.ts";
 import { type Editor, expect, needs, PATH, test } from "../support/index.ts";
 import { DapClient } from "./dap-client.ts";
-import { DEBUGPY, remotePython } from "./setups.ts";
+import { COLD_BUILD, DEBUGPY, remotePython } from "./setups.ts";
 
 /** Keeps the configuration for the test, which says when the session has ended and what it printed. */
 const HAND_OVER = `
@@ -73,12 +73,12 @@ test.for(CASES)(
     await editor.lua(HAND_OVER);
     const run = editor.run(sample.file, { strategy: "dap" });
     await expect
-      .poll(async () => (await editor.messages()) || editor.lua("return probe.finish ~= nil"))
+      .poll(async () => (await editor.messages()) || editor.lua("return probe.finish ~= nil"), COLD_BUILD)
       .toBe(true);
     const configuration = await editor.lua<{ request: string; type: string }>("return probe.configuration");
 
     const client = await open(editor);
-    await client.request("initialize", {
+    const { exceptionBreakpointFilters = [] } = await client.request("initialize", {
       adapterID: "test",
       linesStartAt1: true,
       columnsStartAt1: true,
@@ -88,6 +88,9 @@ test.for(CASES)(
     await expect.poll(() => client.events.has("initialized")).toBe(true);
     const place = { source: { path: project.path(sample.file) }, line: sample.failing.line };
     await client.request("setBreakpoints", { source: place.source, breakpoints: [{ line: place.line }] });
+    // nvim-dap turns on the filters that the adapter marks as default.
+    const filters = exceptionBreakpointFilters.flatMap((entry) => (entry.default ? entry.filter : []));
+    await client.request("setExceptionBreakpoints", { filters });
     await Promise.all([client.request("configurationDone"), launched]);
 
     await expect.poll(() => client.events.get("stopped")).toMatchObject({ reason: "breakpoint" });

@@ -2,7 +2,7 @@
 import go from "../samples/go.ts";
 import python from "../samples/python.ts";
 import { type Editor, expect, isAlive, needs, test } from "../support/index.ts";
-import { DEBUGPY, remotePython } from "./setups.ts";
+import { COLD_BUILD, DEBUGPY, remotePython } from "./setups.ts";
 
 const { NVIM_DAP, NVIM_NIO } = process.env;
 
@@ -49,9 +49,9 @@ test.for([
   await breakAt(editor, sample.file, sample.failing.line);
   const run = editor.run(sample.file, DEBUG);
   await expect
-    .poll(async () => (await editor.messages()) || editor.lua(STOPPED_LINE))
+    .poll(async () => (await editor.messages()) || editor.lua(STOPPED_LINE), COLD_BUILD)
     .toBe(sample.failing.line);
-  // Python comes back to the line of a failed assertion.
+  // A debugger may come back to the line of a failed assertion.
   await editor.lua(`require("dap").clear_breakpoints(); require("dap").continue()`);
   await run;
   expect(await editor.tree()).toBe(sample.tree);
@@ -115,6 +115,7 @@ test("the strategy serves a Lua adapter's own table", async ({ editor, project }
        env = { A = "spec" },
        strategy = {
          type = "python", request = "launch", name = "own", console = "internalConsole", env = { B = "table" },
+         breakOnSystemExit = {},
          program = function() return program end,
          before = function() table.insert(calls, "before") end,
          after = function() table.insert(calls, "after") end,

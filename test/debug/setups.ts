@@ -1,18 +1,15 @@
 import path from "node:path";
+import { mappingsOf, sandbox } from "../remote/far-sides.ts";
 import { type Project, TOOLS } from "../support/index.ts";
 
 /** An interpreter that has debugpy and pytest. */
 export const DEBUGPY = path.join(TOOLS, "debugpy", "bin", "python");
 
-/** Options that run Python in a file system of its own, where the project is at /mnt. */
-export function remotePython({ root }: Project): string {
-  const exec = ["bwrap", "--dev-bind", "/", "/", "--bind", root, "/mnt", "--tmpfs", root];
-  const text = JSON.stringify;
-  return `{
-    builtin = { python = { python = ${text(DEBUGPY)} } },
-    remote = {
-      exec = { ${exec.map((word) => text(word)).join(", ")} },
-      path_mappings = { { local_root = ${text(root)}, remote_root = "/mnt" } },
-    },
-  }`;
+/** Go builds its whole standard library again for a debugger. */
+export const COLD_BUILD = { timeout: 150_000 };
+
+/** Options that run Python in a file system of its own, where the project has another path. */
+export function remotePython(project: Project): string {
+  const remote = { exec: sandbox(project), path_mappings: mappingsOf(project) };
+  return `vim.json.decode([==[${JSON.stringify({ remote, builtin: { python: { python: DEBUGPY } } })}]==])`;
 }

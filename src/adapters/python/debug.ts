@@ -5,6 +5,9 @@ type Debugged = Pick<RunSpec, "command" | "debug">;
 
 const NEEDS = "debugpy (nvim-dap-python sets it up)";
 
+/** The runner's exit after a failed test is no exception to stop at. */
+const COMMON = { type: "python", name: "Neotest", breakOnSystemExit: [] };
+
 /** Prints a free port, if debugpy is there. */
 const FIND_PORT = `
 import socket, debugpy
@@ -53,15 +56,14 @@ export async function underDebugpy(
     command: [...python, starter, port, program, ...args],
     debug: {
       configuration: {
-        type: "python",
+        ...COMMON,
         request: "attach",
-        name: "Neotest",
         connect: { host: "127.0.0.1", port: Number(port) },
         pathMappings: remote.mappings.map(({ local, remote }) => ({ localRoot: local, remoteRoot: remote })),
       },
       needs: NEEDS,
       relay: remote.relay([...python, "-c", RELAY, port]),
-      startAfter: /^Waiting for the debugger to attach$/,
+      startAfter: /Waiting for the debugger to attach/,
     },
   };
 }
@@ -71,14 +73,15 @@ function launched(python: string[], program: string, args: string[]): Debugged {
     command: [...python, program, ...args],
     debug: {
       configuration: {
-        type: "python",
+        ...COMMON,
         request: "launch",
-        name: "Neotest",
         python,
         program,
         args,
         console: "internalConsole",
         redirectOutput: true,
+        // Stepping skips the reporter. This also keeps a debugpy without `breakOnSystemExit` from stopping in it.
+        rules: [{ path: path.join(path.dirname(program), "**"), include: false }],
       },
       alternatives: [{ type: "debugpy" }],
       needs: NEEDS,
