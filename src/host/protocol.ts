@@ -53,8 +53,8 @@ export interface HostMethods {
   watch(params: WatchRequest): Promise<void>;
   unwatch(params: { watch: number }): void;
   watched(params: { watch: number }): WatchReport | undefined;
-  /** A language server has attached that the watches could not ask before. */
-  server_started(params: object): void;
+  /** A language server has attached or finished loading, so the watches ask it again. */
+  ask_servers(params: object): void;
   /** Answered at once, to show that the host is alive. */
   ping(params: object): { pid: number; node: string; pty: boolean };
 }

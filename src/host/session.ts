@@ -99,7 +99,7 @@ export class Session {
     watch: (request) => this.core.watches.start(request),
     unwatch: ({ watch }) => this.core.watches.stop(watch),
     watched: ({ watch }) => this.core.watches.report(watch),
-    server_started: () => this.core.watches.serverStarted(),
+    ask_servers: () => this.core.watches.askServers(),
     ping: () => ({ pid: process.pid, node: process.version, pty: loadPty() !== null }),
   };
 }

@@ -42,7 +42,10 @@ async function withoutServer(file: string, services: RelatedServices): Promise<R
   const reader = owner.adapter.related ? { owner, root } : await builtinFor(services);
   if (reader) {
     const related = (await reader.owner.adapter.related?.(file, reader.root)) ?? [];
-    return related.map(({ path: found, how }) => ({ path: realPath(found), how }));
+    // Every file of a package names the same others, so in a large project each is named thousands of times.
+    return related.map(({ path: found, how }) =>
+      roster.files.memo(`watch\0${how}\0${found}`, () => ({ path: realPath(found), how })),
+    );
   }
   if (!suite.tree.get(file)) return [];
   const dir = path.dirname(file);

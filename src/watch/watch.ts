@@ -147,7 +147,8 @@ export class Watch {
     const causes = this.echoes.causes(changed, saved, duringRun);
     if (causes.length === 0) return false;
     for (const file of causes) this.unanswered.add(file);
-    const tests = graph.affectedBy(this.unanswered).filter((file) => statOf(file));
+    const affected = folder ? graph.affectedBy(this.unanswered) : [...graph.tests];
+    const tests = affected.filter((file) => statOf(file));
     if (tests.length === 0) return false;
     return this.run(folder && tests.length < graph.tests.size ? tests : [id], causes);
   }

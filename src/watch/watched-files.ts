@@ -48,6 +48,9 @@ export class WatchedFiles {
   }
 
   startFrom(tests: string[]): void {
+    const before = this.graph.tests;
+    if (this.folders.size > 0 && tests.length === before.size && tests.every((test) => before.has(test)))
+      return;
     this.graph.tests = new Set(tests);
     this.follow();
   }

@@ -50,7 +50,7 @@ export class Watches {
     for (const watch of this.all()) watch.discovered(file);
   }
 
-  serverStarted(): void {
+  askServers(): void {
     for (const { files } of this.all()) files.relink(files.reached.keys(), "server");
   }
 

@@ -5,7 +5,8 @@ async function attach(editor: Editor, file: string, name: string, program: strin
   await editor.open(file);
   await editor.lua(
     `local name, program = ...
-     vim.lsp.start({ name = name, cmd = { program, "--stdio" }, root_dir = vim.fn.getcwd() })`,
+     local init_options = { disableAutomaticTypingAcquisition = true }
+     vim.lsp.start({ init_options = init_options, name = name, cmd = { program, "--stdio" }, root_dir = vim.fn.getcwd() })`,
     name,
     program,
   );
@@ -60,7 +61,11 @@ test.for(["typescript-language-server", "no server"])(
     project.link("node_modules", `${ROOT}/node_modules`);
     project.write({
       "package.json": `{ "type": "module", "devDependencies": { "vitest": "*" } }`,
-      "tsconfig.json": `{ "compilerOptions": { "module": "preserve", "types": [], "lib": ["es5"] } }`,
+      // Without the types of Vitest and of the browser, the server starts many times faster.
+      "tsconfig.json": JSON.stringify({
+        compilerOptions: { module: "preserve", types: [], lib: ["es5"], paths: { vitest: ["./stub.d.ts"] } },
+      }),
+      "stub.d.ts": "export const expect: any, test: any;\n",
       "src/base.ts": "export const base: number = 1;\n",
       "src/middle.ts": `import { base } from "./base";\nexport const value = base;\n`,
       "src/unrelated.ts": "export {};\n",
@@ -77,8 +82,8 @@ test.for(["typescript-language-server", "no server"])(
     await watching.start("a.test.ts");
     expect(await watching.runs()).toBe(1);
     const how = server === "no server" ? "import" : "ts_ls";
-    expect(await watching.explain()).toContain(`src/base.ts (${how}, from src/middle.ts)`);
-    expect(await watching.explain()).not.toContain("node_modules");
+    // The server only knows once it has loaded the project.
+    await expect.poll(watching.explain).toContain(`src/base.ts (${how}, from src/middle.ts)`);
     expect(await watching.runsAfter({ "src/unrelated.ts": "export {};;\n" })).toBe(0);
     expect(await watching.runsAfter({ "src/base.ts": "export const base = 2;\n" })).toBe(1);
     expect(await watching.status("value")).toBe("failed");

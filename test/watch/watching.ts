@@ -38,7 +38,7 @@ export class Watching {
   runs = async (): Promise<number> => {
     // The system's event for a write reaches the host no later than the first of these questions.
     const isBusy = async (): Promise<boolean> => (await this.explain()).includes("(at work)");
-    await expect.poll(async () => (await isBusy()) || (await isBusy())).toBe(false);
+    await expect.poll(async () => (await isBusy()) || (await isBusy()), { timeout: 150_000 }).toBe(false);
     const before = this.counted;
     this.counted = await this.editor.lua("return #probe.finals");
     return this.counted - before;

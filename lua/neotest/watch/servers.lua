@@ -22,13 +22,20 @@ local function call(client, name, ...)
   return client[name](...)
 end
 
+---What an empty file with each ending is, for the endings that Neovim only knows by looking into a buffer.
+---@type table<string, string>
+local assumed = {}
+
 ---@param path string
 ---@return string
 function M.filetype_of(path)
-  -- Neovim 0.10 needs a file's text to tell TypeScript from a Qt translation.
-  return vim.filetype.match({ filename = path })
-    or vim.filetype.match({ filename = path, contents = { "" } })
-    or ""
+  local filetype, ending = vim.filetype.match({ filename = path }), vim.fn.fnamemodify(path, ":e")
+  if not filetype and not assumed[ending] then
+    local empty = vim.api.nvim_create_buf(false, true)
+    assumed[ending] = vim.filetype.match({ filename = "any." .. ending, buf = empty }) or ""
+    vim.api.nvim_buf_delete(empty, { force = true })
+  end
+  return filetype or assumed[ending]
 end
 
 ---@param client vim.lsp.Client

@@ -40,20 +40,10 @@ end
 
 local function follow_editor()
   local group = vim.api.nvim_create_augroup("neotest.Watch", { clear = true })
-  local servers = {}
   vim.api.nvim_create_autocmd("BufWritePost", { group = group, callback = revive })
-  vim.api.nvim_create_autocmd("LspAttach", {
-    group = group,
-    callback = function(event)
-      if not servers[event.data.client_id] then
-        servers[event.data.client_id] = true
-        host.notify("server_started", vim.empty_dict())
-      end
-    end,
-  })
-  for _, client in ipairs(vim.lsp.get_clients()) do
-    servers[client.id] = next(client.attached_buffers) ~= nil
-  end
+  require("neotest.watch.server-events")(group, function()
+    host.notify("ask_servers", vim.empty_dict())
+  end)
 end
 
 ---@param owner string
