@@ -43,7 +43,6 @@ test("a strategy may give the client no input", async ({ project }) => {
 
 test("over SSH a large run arrives whole, and stopping ends a helper", async ({ project, sshd }) => {
   const { site, start } = openSite(project, sshd.remote());
-  expect(site.remote.ssh).toBe("far");
   const file = site.writeFile("big", "x".repeat(150_000));
   const running = await start("", {
     command: ["sh", "-c", 'wc -c <"$0"; echo $#', file, ...Array(5000).fill("argument")],

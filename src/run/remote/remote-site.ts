@@ -33,12 +33,11 @@ export class RemoteSite implements Site {
     this.shipment = new Shipment(options.scratch);
   }
 
-  get remote(): Machine["remote"] & { ssh?: string } {
-    const target = this.target();
-    const client = clientFor(target, false);
+  get remote(): Machine["remote"] {
+    const client = clientFor(this.target(), false);
     const relay = (command: string[]): string[] =>
       client.command(command.map((word) => this.layout.toRemote.text(word)));
-    return { mappings: this.layout.mappings, relay, ssh: target.client === "ssh" ? target.name : undefined };
+    return { mappings: this.layout.mappings, relay };
   }
 
   private get layout(): Layout {
