@@ -5,7 +5,7 @@ local line_map = require("neotest.ui.line_map")
 
 local INTERVAL_MS = 100
 -- vim.diagnostic redraws all of a buffer's at once, and more than these would stall the editor.
-local MAX_DIAGNOSTICS = 200
+local MAX_DIAGNOSTICS = 100
 
 local namespace = vim.api.nvim_create_namespace("neotest")
 
