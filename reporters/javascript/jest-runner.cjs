@@ -3,7 +3,7 @@
 const { AsyncLocalStorage } = require("node:async_hooks");
 const { createRequire } = require("node:module");
 const path = require("node:path");
-const { FileEvents } = require("./events.cjs");
+const { FileEvents, plan } = require("./events.cjs");
 const { framesOf } = require("./frames.cjs");
 const { overhear } = require("./jest-console.cjs");
 const { markLeftOut } = require("./placement.cjs");
@@ -133,6 +133,12 @@ function dropUnwritableDetails({ testResults }) {
   }
 }
 
+/** Without workers, tests see Jest's own command line, and those of a command-line program may parse it. */
+function hideAddedArguments({ argv }) {
+  const at = argv?.indexOf(plan.added?.[0]) ?? -1;
+  if (at >= 0) argv.splice(at, plan.added.length);
+}
+
 module.exports = async function runFile(globalConfig, config, environment, runtime, testPath, ...rest) {
   const circus = findCircus(config.rootDir);
   const load = createRequire(circus);
@@ -144,6 +150,7 @@ module.exports = async function runFile(globalConfig, config, environment, runti
     const pending = usersHandler?.(event, state);
     return pending?.then && event.name !== "start_describe_definition" ? pending.then(listen) : listen();
   };
+  hideAddedArguments(environment.global.process);
   overhear(environment.global.console, (text) => listener.print(text));
   try {
     const run = load(circus);

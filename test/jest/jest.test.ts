@@ -108,3 +108,10 @@ test("the project's own testRunner is kept, and read from Jest's report", async 
   );
   expect((await editor.position("row 2"))?.result?.errors).toMatchObject([{ line: 2 }]);
 });
+
+test("a test sees only the user's arguments in process.argv", async ({ editor, project, skip }) => {
+  jest.install(project, skip);
+  project.write({ "a.test.js": 'it("t", () => expect(process.argv.slice(2)).toEqual(["--runInBand"]));' });
+  await editor.run(project.path("a.test.js"), { extra_args: ["--runInBand"] });
+  expect(await editor.tree()).toBe("✓ a.test.js\n  ✓ t");
+});

@@ -14,6 +14,8 @@ export interface Plan {
   /** Selects at least as much by full name, for where the hook cannot select. */
   namePattern?: string;
   debug: boolean;
+  /** The arguments that the user did not give, which tests are not to see. */
+  added?: string[];
 }
 
 /** What discovery found in a file, as placement takes it. */

@@ -40,8 +40,7 @@ export const planJest: Planner = async (context, request, project, alone) => {
   return batches.map((targets, number): RunSpec => {
     const plan = planOf({ ...request, targets }, alone);
     const reportFile = machine.scratchPath(`jest-${number}.json`);
-    const command = [
-      ...program,
+    const added = [
       // First, since some of Jest's options take all the words that follow them.
       ...(plan.files ? ["--runTestsByPath", ...plan.files.map(relative)] : []),
       ...configArguments(project, options),
@@ -53,14 +52,17 @@ export const planJest: Planner = async (context, request, project, alone) => {
       ...(given(/^--(json|outputFile)\b/) ? [] : ["--json", `--outputFile=${reportFile}`]),
       ...(plan.debug && !given(/^(-[iw]|--runInBand|--maxWorkers)\b/) ? ["--runInBand"] : []),
       ...(plan.debug && !given(/^--testTimeout\b/) ? [`--testTimeout=${DEBUG_TIMEOUT_MS}`] : []),
-      ...options.args,
     ];
+    const command = [...program, ...added, ...options.args];
     const reader = new JavaScriptReader({ ...request, targets }, jestRunner.title);
     let json = "";
     return {
       command,
       cwd,
-      env: { ...env, NEOTEST_PLAN: machine.writeFile(`plan-${number}.json`, JSON.stringify(plan)) },
+      env: {
+        ...env,
+        NEOTEST_PLAN: machine.writeFile(`plan-${number}.json`, JSON.stringify({ ...plan, added })),
+      },
       targets,
       exclusive: batches.length > 1,
       notes: notesOn(project),
