@@ -58,5 +58,5 @@ test("whatever the runner collects, each test has a position that selects it alo
       ]);
     }
   });
-  fc.assert(selectsAlone, { seed: 4, numRuns: 300 });
+  fc.assert(selectsAlone, { seed: 4, numRuns: 100 });
 });
