@@ -55,16 +55,20 @@ export async function measureWatch() {
         BENCH_FILE: `app/m${MODULES - 1}.py`,
         BENCH_SAMPLES: SAMPLES,
       },
-      stdio: ["ignore", "pipe", "inherit"],
+      stdio: ["ignore", "pipe", "pipe"],
     },
   );
+  let said = "";
+  editor.stderr.on("data", (text) => {
+    said += text;
+  });
   const exited = new Promise((resolve) => editor.on("close", resolve));
   try {
     const { pids, ...latencies } = await new Promise((resolve, reject) => {
       editor.stdout.once("data", (line) => resolve(JSON.parse(line)));
       editor
         .on("error", reject)
-        .on("exit", () => reject(new Error("The editor ended before it had measured.")));
+        .on("close", () => reject(new Error(`The editor ended before it had measured:\n${said}`)));
     });
     // What the last run left to do, such as storing its results, is not the watch's.
     await pause(3000);
