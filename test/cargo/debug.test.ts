@@ -24,6 +24,7 @@ test("the debugger gets the built binary, and is not started after a failed buil
   await editor.run(project.path("src/lib.rs::fails"), { strategy: "dap" });
   expect(await editor.lua("return probe.configuration")).toMatchObject({
     type: "lldb-dap",
+    env: expect.arrayContaining([`CARGO_MANIFEST_DIR=${project.root}`]),
     program: expect.stringContaining(project.path("target/debug")),
   });
   expect(await editor.tree()).toBe("✗ src\n  ✗ lib.rs\n    · passes\n    ✗ fails\n    · skips");

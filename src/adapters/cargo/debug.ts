@@ -45,10 +45,13 @@ export async function underLldb(
   const args = [...(job.kind === "custom" ? [] : ["--show-output"]), ...filter, ...cargo.testArgs];
   const { onLine, onExit } = new CargoTestReader(job, recorder, { crate, docs: false });
   const { dir, name } = crate.owner;
+  const env = { CARGO_MANIFEST_DIR: dir, CARGO_PKG_NAME: name, ...command.env };
+  // lldb-dap 19 ignores variables that are not given as a list.
+  const listed = Object.entries(env).map(([variable, value]) => `${variable}=${value}`);
   return {
     command: [program, ...args],
     cwd: dir,
-    env: { CARGO_MANIFEST_DIR: dir, CARGO_PKG_NAME: name, ...command.env },
+    env,
     normalExitCodes: [0, 101],
     hidesOutput: true,
     onLine,
@@ -64,7 +67,7 @@ export async function underLldb(
         // In a terminal, the binary's report would not reach us.
         terminal: "console",
       },
-      alternatives: [{ type: "lldb-dap" }, { type: "lldb" }],
+      alternatives: ["lldb-dap", "lldb"].map((type) => ({ type, env: listed })),
       needs: "codelldb or lldb-dap",
     },
   };
