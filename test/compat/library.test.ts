@@ -104,6 +104,19 @@ test("files, processes and the small helpers", async ({ editor, project }) => {
   });
 });
 
+test("filetypes come from the name, the contents or a modeline, and leave no buffer", async ({
+  editor,
+  project,
+}) => {
+  const files = { "a.ts": "let a;", "b.lua": "", script: "#!/bin/bash\n", marked: "x\n-- vim:ft=lua:\n" };
+  project.write(files);
+  const found = await editor.lua(
+    `return { vim.tbl_map(require("neotest.lib").files.detect_filetype, ...), #vim.api.nvim_list_bufs() }`,
+    Object.keys(files),
+  );
+  expect(found).toEqual([["typescript", "lua", expect.stringMatching(/sh$/), "lua"], 1]);
+});
+
 test("positions nest by their rows, and trees merge", async ({ editor }) => {
   await startWith(editor, "");
   const ids = await editor.lua(`

@@ -30,4 +30,7 @@ test("a Lua adapter's command and folder go to the far side, and its output come
     there: far.path("maths_toy.lua"),
     here: project.path("maths_toy.lua"),
   });
+  // Its debug configuration would start the tests on this side.
+  await editor.run("maths_toy.lua", { strategy: "dap" });
+  await expect.poll(editor.messages).toContain("Remote toy tests cannot be debugged");
 });

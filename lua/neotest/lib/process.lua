@@ -14,7 +14,9 @@ function M.run(command, args)
   args = args or {}
   task.leave_fast_event()
   local ended, resume
-  local process = vim.system(command, {}, function(completed)
+  -- A pipe that nobody reads is left out: a daemon that the command starts could hold it open.
+  local pipes = { stdout = args.stdout or false, stderr = args.stderr or false }
+  local process = vim.system(command, pipes, function(completed)
     ended = completed
     return resume and vim.schedule(resume)
   end)

@@ -7,6 +7,7 @@ local task = require("neotest.task")
 local LANGUAGES = { typescriptreact = "tsx", javascriptreact = "javascript", cs = "c_sharp", sh = "bash" }
 ---A smaller text is parsed well within one slice.
 local LARGE_BYTES = 16 * 1024
+local MAX_ATTEMPTS = 20
 
 ---@class neotest.lib.treesitter
 local M = {}
@@ -72,10 +73,15 @@ function M.get_parse_root(file_path, content, opts)
     with_injections and {} or { injections = { [language] = "" } }
   )
   if #content > LARGE_BYTES and task.is_async() and vim.fn.has("nvim-0.11") == 1 then
-    -- With a callback Neovim parses in slices. What it has not done by 'redrawtime' is done below.
-    task.await(function(resume)
-      parser:parse(nil, resume)
-    end)
+    -- With a callback Neovim parses in slices. It gives up at 'redrawtime', but carries on when asked again.
+    for _ = 1, MAX_ATTEMPTS do
+      local timed_out = task.await(function(resume)
+        parser:parse(nil, resume)
+      end)
+      if not timed_out then
+        break
+      end
+    end
   end
   return M.fast_parse(parser):root(), language
 end

@@ -118,6 +118,11 @@ function M.run(params)
 
   stopped_early[params.process] = false
   local ok, outcome = pcall(function()
+    if job and job.remote and strategy == "dap" then
+      local refusal =
+        "Remote %s tests cannot be debugged. Run them without the debugger, or with remote = false."
+      error(refusal:format(suite.name), 0)
+    end
     if params.strategy and params.strategy.debug then
       spec.strategy = require("neotest.debug").configuration(params.strategy.debug, suite, node)
     end

@@ -217,6 +217,19 @@ end
 ---@type table<string, string>
 local filetypes = {}
 
+---@param path string
+---@return string?
+local function filetype_by_contents(path)
+  local readable, lines = pcall(vim.fn.readfile, path)
+  lines = readable and lines or {}
+  -- Some rules, such as the one for `.ts`, read only a buffer.
+  local buf = vim.api.nvim_create_buf(false, true)
+  pcall(vim.api.nvim_buf_set_lines, buf, 0, -1, false, vim.list_slice(lines, 1, 500))
+  local filetype = vim.filetype.match({ filename = path, buf = buf })
+  pcall(vim.cmd, "noautocmd bwipeout! " .. buf)
+  return filetype or (lines[#lines] or ""):match("vim:.-%f[%w]ft=([%w_.]+)")
+end
+
 ---By the file's name, else by its contents, else by a modeline on its last line.
 ---@param path string
 ---@return string?
@@ -224,15 +237,7 @@ function M.detect_filetype(path)
   if not filetypes[path] then
     task.leave_fast_event()
     local by_name, _, is_guess = vim.filetype.match({ filename = path })
-    local readable, lines = false, nil
-    if not by_name or is_guess then
-      readable, lines = pcall(vim.fn.readfile, path)
-    end
-    filetypes[path] = readable
-        and (vim.filetype.match({ filename = path, contents = lines }) or (lines[#lines] or ""):match(
-          "vim:.-%f[%w]ft=([%w_.]+)"
-        ))
-      or by_name
+    filetypes[path] = not is_guess and by_name or filetype_by_contents(path) or by_name
   end
   return filetypes[path]
 end
