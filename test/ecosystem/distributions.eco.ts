@@ -1,7 +1,7 @@
 import { mkdirSync, symlinkSync } from "node:fs";
 import path from "node:path";
 import { type Editor, expect, needs, type Project, ROOT, test } from "../support/index.ts";
-import { plugins } from "./checkouts.ts";
+import { checkout, plugins } from "./checkouts.ts";
 
 function writeProject(project: Project, passes: boolean): void {
   project.write({
@@ -10,27 +10,25 @@ function writeProject(project: Project, passes: boolean): void {
   });
 }
 
-/** Starts lazy.nvim with the checkouts as its installed plugins, and with the entry from docs/migration.md. */
+/** Starts lazy.nvim with the checkouts as its local plugins, and with the entry from docs/migration.md. */
 async function startLazy(editor: Editor, installed: string[], before: string, after: string): Promise<void> {
-  const root = path.join(editor.home, "lazy");
-  mkdirSync(root, { recursive: true });
-  for (const plugin of installed) symlinkSync(plugin, path.join(root, path.basename(plugin)));
+  mkdirSync(editor.home, { recursive: true });
   // lazy.nvim goes by the folder's name when `require` loads a plugin.
   const ours = path.join(editor.home, "neotest");
   symlinkSync(ROOT, ours);
   await editor.start({ setup: false, plugin: installed[0] as string, runtimepath: installed.slice(1, 2) });
   await editor.lua(
-    `local root, ours = ...
+    `local checkouts, ours = ...
      local function neotest_part(module)
        return vim.tbl_filter(function(spec) return spec[1] == "nvim-neotest/neotest" end, vim.list_slice(require(module)))
      end
      _G.LazyVim = select(2, pcall(require, "lazyvim.util"))
      vim.g.mapleader = " "
      require("lazy").setup({ ${before}, { "nvim-neotest/neotest", dir = ours, build = "npm ci" }, ${after} }, {
-       root = root, install = { missing = false }, pkg = { enabled = false }, rocks = { enabled = false },
+       dev = { path = checkouts, patterns = { "/" } }, install = { missing = false }, pkg = { enabled = false }, rocks = { enabled = false },
        readme = { enabled = false }, performance = { rtp = { reset = false } },
      })`,
-    root,
+    checkout("."),
     ours,
   );
 }

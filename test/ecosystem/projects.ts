@@ -7,6 +7,10 @@ import { type Project, ROOT } from "../support/index.ts";
 export interface Trial {
   /** The Lua for `adapters`. */
   adapter: string;
+  /** Lua to run before `setup`. */
+  prelude?: string;
+  /** What the adapter throws in a run of the suite, on upstream too. */
+  suiteError?: string;
   checkouts: string[];
   needs: string[];
   write(project: Project): void;
@@ -82,7 +86,7 @@ export const TRIALS: Record<string, Trial> = {
   },
   "neotest-vitest": {
     adapter: `require("neotest-vitest")`,
-    ...javascript("vitest", "ts", 'import { describe, expect, it } from "vitest";'),
+    ...javascript("vitest", "js", 'import { describe, expect, it } from "vitest";'),
   },
   "neotest-golang": {
     adapter: `require("neotest-golang")({ go_test_args = { "-v", "-count=1" } })`,
@@ -136,13 +140,18 @@ export const TRIALS: Record<string, Trial> = {
     checkouts: ["neotest-gradle"],
     needs: ["gradle", JARS],
     env: JVM_ENV,
+    // For a failed test it reads the position that was run as a source file.
+    suiteError: "EISDIR",
     write(project) {
       project.write({
         "build.gradle": GRADLE_JUNIT,
         "settings.gradle": "",
         "gradle.properties": GRADLE_PROPERTIES,
-        // The adapter asks for `properties --property`, which Gradle only has from 7.5.
-        gradlew: '#!/bin/sh\n[ "$3" = properties ] && set -- "$1" "$2" "$3"\nexec gradle --offline "$@"\n',
+        // The adapter asks for `properties --property`, which older Gradles lack, so the wrapper answers.
+        gradlew: `
+          #!/bin/sh
+          [ "$3" = properties ] && exec echo "testResultsDir: $2/build/test-results"
+          exec gradle --offline "$@"`,
         "src/test/java/example/SumTest.java": `
           package example;
 
@@ -181,6 +190,8 @@ export const TRIALS: Record<string, Trial> = {
     line: 3,
   },
   "neotest-vim-test": {
+    // Upstream's second Neovim lacks vim-test, and its discovery then never ends.
+    prelude: `require("neotest.lib").subprocess.init = function() end`,
     adapter: `require("neotest-vim-test")`,
     checkouts: ["neotest-vim-test", "vim-test"],
     needs: ["pytest"],

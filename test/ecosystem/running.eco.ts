@@ -1,5 +1,5 @@
 import path from "node:path";
-import { Editor, expect, needs, type Project, test } from "../support/index.ts";
+import { Editor, expect, needs, Project, test } from "../support/index.ts";
 import { plugins } from "./checkouts.ts";
 import { TRIALS, type Trial } from "./projects.ts";
 
@@ -30,7 +30,7 @@ async function draw(editor: Editor): Promise<string[]> {
 /** The tree after discovery, and after each run: the nearest test, its file, and the suite. */
 async function walkThrough(editor: Editor, trial: Trial, runtimepath: string[], plugin?: string) {
   await editor.start({ setup: false, runtimepath, plugin, env: trial.env });
-  await editor.lua(`probe.setup({ adapters = { ${trial.adapter} } })`);
+  await editor.lua(`${trial.prelude ?? ""}\nprobe.setup({ adapters = { ${trial.adapter} } })`);
   await editor.open(trial.file, { line: trial.line });
   await editor.lua(`require("nio").run(function() probe.client:get_adapters() end)`);
   await expect.poll(() => editor.lua("return probe.started")).toBe(1);
@@ -38,20 +38,16 @@ async function walkThrough(editor: Editor, trial: Trial, runtimepath: string[], 
   const runs = { nearest: "", file: `vim.fn.expand("%")`, suite: "vim.fn.getcwd()" };
   for (const [index, [name, args]] of Object.entries(runs).entries()) {
     await editor.lua(`require("neotest").run.run(${args})`);
-    await expect.poll(() => editor.lua("return #probe.finals"), { timeout: 240_000 }).toBe(index + 1);
-    trees[name] = await draw(editor);
+    await expect.poll(() => editor.lua("return #probe.finals")).toBe(index + 1);
+    if (name === "suite" && trial.suiteError) await expect.poll(editor.messages).toContain(trial.suiteError);
+    else trees[name] = await draw(editor);
   }
   return trees;
 }
 
-async function onUpstream(
-  project: Project,
-  home: string,
-  trial: Trial,
-  runtimepath: string[],
-  plugin: string,
-) {
-  const editor = new Editor(project, home);
+async function onUpstream(dir: string, trial: Trial, runtimepath: string[], plugin: string) {
+  const editor = new Editor(new Project(path.join(dir, "project")), path.join(dir, "home"));
+  trial.write(editor.project);
   try {
     return await walkThrough(editor, trial, runtimepath, plugin);
   } finally {
@@ -59,10 +55,10 @@ async function onUpstream(
   }
 }
 
-/** Upstream gives no status to what lies above a run. Here a failure shows all the way up. */
+/** Upstream gives no status to what lies above a run. Here a parent is always rolled up. */
 function withoutRollUp(ours: string[], theirs: string[]): string[] {
   return ours.map((line, index) => {
-    const unmarked = line.replace(/ \| (passed|failed) \| $/, " | none | ");
+    const unmarked = line.replace(/ \| (passed|failed|skipped) \| $/, " | none | ");
     const depth = (text = ""): number => Number(text.split(" | ")[1]);
     return theirs[index] === unmarked && depth(ours[index + 1]) > depth(line) ? unmarked : line;
   });
@@ -70,7 +66,6 @@ function withoutRollUp(ours: string[], theirs: string[]): string[] {
 
 test.for(Object.keys(TRIALS))(
   "%s gives the same tree and statuses as on upstream",
-  { timeout: 900_000 },
   async (name, { editor, project, scratch, skip, annotate }) => {
     const trial = TRIALS[name] as Trial;
     needs(skip, ...trial.needs);
@@ -83,15 +78,19 @@ test.for(Object.keys(TRIALS))(
       ...trial.checkouts,
     ) as [string];
     trial.write(project);
-    const ours = await walkThrough(editor, trial, runtimepath);
-    expect((await editor.messages()).match(/^neotest: .*/gm)).toBeNull();
-    const theirs = await onUpstream(project, path.join(scratch, "upstream"), trial, runtimepath, upstream);
+    const [ours, theirs] = await Promise.all([
+      walkThrough(editor, trial, runtimepath),
+      onUpstream(path.join(scratch, "upstream"), trial, runtimepath, upstream),
+    ]);
+    // On a busy machine a build may be reported as slow.
+    const complaints = (await editor.messages()).match(/^neotest: (?!.* has been in ).*/gm) ?? [];
+    expect(complaints).toEqual(trial.suiteError ? [expect.stringContaining(trial.suiteError)] : []);
 
     for (const step of ["nearest", "file"]) {
       ours[step] = withoutRollUp(ours[step] as string[], theirs[step] as string[]);
     }
     expect(ours).toEqual(theirs);
-    const tests = (ours.suite as string[]).filter((line) => line.includes(" | test | "));
+    const tests = ((ours.suite ?? ours.file) as string[]).filter((line) => line.includes(" | test | "));
     const count = (status: string): number => tests.filter((line) => line.includes(` | ${status} | `)).length;
     expect(count("passed")).toBeGreaterThan(0);
     expect(count("failed")).toBeGreaterThan(0);

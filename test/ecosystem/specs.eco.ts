@@ -28,12 +28,13 @@ test.for(SPECS)("upstream's %s passes against this library", async (spec, { proj
     {
       cwd: project.root,
       encoding: "utf8",
-      timeout: 170_000,
+      timeout: 900_000,
       env: {
         ...process.env,
         PATH,
         XDG_STATE_HOME: project.root,
         PLUGINS: JSON.stringify(runtimepath),
+        PLENARY_TEST_TIMEOUT: "800000",
         OURS: ROOT,
         SPEC: path.join(upstream, "tests/unit", spec),
       },

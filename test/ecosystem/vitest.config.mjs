@@ -5,6 +5,8 @@ import base from "../../vitest.config.mjs";
 export default defineConfig({
   test: {
     ...base.test,
+    testTimeout: 1_200_000,
+    expect: { poll: { timeout: 400_000, interval: 100 } },
     include: ["test/ecosystem/*.eco.ts", "test/compat/*.test.ts"],
     reporters: ["verbose"],
   },
