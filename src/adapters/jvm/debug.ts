@@ -1,6 +1,6 @@
-import { type AddressInfo, createServer } from "node:net";
 import type { JsonObject } from "../../tree/types.ts";
 import type { AdapterContext, DebugLaunch, RunRequest } from "../contract.ts";
+import { freePort, LOOPBACK } from "../shared/free-port.ts";
 
 /** The JVM argument that makes the tests wait for a debugger, and how to attach one. Nothing in a plain run. */
 export async function debugAgent(
@@ -11,22 +11,12 @@ export async function debugAgent(
   const given = (context.plainOption(root, "dap") as JsonObject | undefined)?.port;
   const port = Number(given) || (await freePort());
   return {
-    agent: `-agentlib:jdwp=transport=dt_socket,server=y,suspend=y,address=127.0.0.1:${port}`,
+    agent: `-agentlib:jdwp=transport=dt_socket,server=y,suspend=y,address=${LOOPBACK}:${port}`,
     debug: {
-      configuration: { type: "java", request: "attach", name: "Neotest", hostName: "127.0.0.1", port },
+      configuration: { type: "java", request: "attach", name: "Neotest", hostName: LOOPBACK, port },
       alternatives: [{ type: "kotlin", projectRoot: root, timeout: 10_000 }],
       needs: "java-debug (nvim-jdtls and nvim-java set it up)",
       startAfter: /Listening for transport dt_socket at address/,
     },
   };
-}
-
-function freePort(): Promise<number> {
-  return new Promise((resolve, reject) => {
-    const server = createServer().on("error", reject);
-    server.listen(0, "127.0.0.1", () => {
-      const { port } = server.address() as AddressInfo;
-      server.close(() => resolve(port));
-    });
-  });
 }
