@@ -19,7 +19,8 @@ function create(context: AdapterContext): Adapter {
   const { files } = context;
   const known: KnownTasks = new Map();
   return {
-    configFiles: /\.gradle(\.kts)?$|^(gradle(-wrapper)?\.properties|libs\.versions\.toml|gradlew)$/,
+    // Not the `.gradle` folder, which a first run makes.
+    configFiles: /.\.gradle(\.kts)?$|^(gradle(-wrapper)?\.properties|libs\.versions\.toml|gradlew)$/,
 
     root: (dir) => rootOf(files, dir),
 
