@@ -48,6 +48,23 @@ test("faults in discovery are reported once, by name, and the sound adapter work
   ]);
 });
 
+test("an answer that comes too late is still used", async ({ editor, project }) => {
+  writeMaths(project);
+  await startWith(
+    editor,
+    `toy({ discover_positions = function(path)
+      task.await(function(resume) table.insert(seen, resume) end)
+      return toy.discover_positions(path)
+    end })`,
+  );
+  await editor.lua(IMPATIENT);
+  await editor.discover();
+  expect(await editor.tree()).toBe("· maths_toy.lua");
+  await editor.lua("seen[1]()");
+  await expect.poll(editor.tree).toContain("· divides");
+  expect(await editor.lua("return #seen")).toBe(1);
+});
+
 test("faults in a run are reported by name, give no status, and end the run once", async ({
   editor,
   project,

@@ -92,9 +92,10 @@ end
 ---@param name string The function.
 ---@param args any[]
 ---@param locals? neotest.TaskLocals
+---@param on_late? fun(value: any) Gets a result that comes after the call was given up.
 ---@return boolean ok
 ---@return any value Its result, or a message that names the adapter.
-function M.call(entry, name, args, locals)
+function M.call(entry, name, args, locals, on_late)
   local key, strikes, counts = entry.handle .. name, M.limits[name].strikes, overdue
   if strikes and (counts[key] or 0) >= strikes then
     return false, M.blame(entry, name, "earlier calls have still not answered")
@@ -109,6 +110,9 @@ function M.call(entry, name, args, locals)
     end, function(_, ok, value)
       call.answer = { ok, value }
       counts[key] = (counts[key] or 0) - (call.is_overdue and 1 or 0)
+      if call.is_overdue and ok and on_late then
+        vim.schedule_wrap(on_late)(value)
+      end
       return call.wake and call.wake()
     end)
   end)

@@ -10,8 +10,11 @@ local M = {}
 ---By the adapter's name, then by path. `began` orders the parses of one file.
 ---@type table<string, table<string, { tree?: neotest.Tree, began: number }>>
 local parsed = {}
+---Answers that came after their time, by the adapter's handle and the path, until the host asks again.
+---@type table<string, { tree: any, modified?: table }>
+local late = {}
 require("neotest.events").on("host_starting", "adapters.trees", function()
-  parsed = {}
+  parsed, late = {}, {}
 end)
 
 ---The nodes that were in an outline. Any other was added during a run.
@@ -68,6 +71,27 @@ local function outline(tree, path)
   return file, drafts_below(file, { [file] = true })
 end
 
+---An adapter that builds the project first may be slow every time, so its late answer is kept for a second try.
+---@async
+---@param entry neotest.AdapterEntry
+---@param source { path: string, text?: string, urgent?: boolean }
+---@return boolean ok, any tree
+local function ask(entry, source)
+  if source.text then
+    return guard.call(entry, "discover_positions", { source.path }, { urgent = true, edited = source })
+  end
+  local key, modified = entry.handle .. source.path, (vim.uv.fs_stat(source.path) or {}).mtime
+  local kept = late[key]
+  late[key] = nil
+  if kept and vim.deep_equal(kept.modified, modified) then
+    return true, kept.tree
+  end
+  return guard.call(entry, "discover_positions", { source.path }, { urgent = source.urgent }, function(tree)
+    late[key] = { tree = tree, modified = modified }
+    require("neotest.host").notify("refresh", { reset = false })
+  end)
+end
+
 ---@async
 ---@param entry neotest.AdapterEntry
 ---@param source { path: string, text?: string, urgent?: boolean }
@@ -75,8 +99,7 @@ end
 function M.discover(entry, source)
   pace()
   local path, began = source.path, vim.uv.hrtime()
-  local locals = { urgent = source.urgent, edited = source.text and source }
-  local ok, tree = guard.call(entry, "discover_positions", { path }, locals)
+  local ok, tree = ask(entry, source)
   local drafts
   if ok and tree then
     ok, tree, drafts = pcall(outline, tree, path)
