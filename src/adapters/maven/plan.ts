@@ -34,17 +34,14 @@ export async function planRun(context: AdapterContext, request: RunRequest): Pro
   await compileFirst(context, request, "maven");
 
   const debugging = await debugAgent(context, request);
-  const debugArguments = debugging
-    ? [
-        `-Dmaven.surefire.debug=${debugging.agent}`,
-        `-Dmaven.failsafe.debug=${debugging.agent}`,
-        "-DforkCount=1",
-        "-DreuseForks=true",
-      ]
-    : [];
-  // A debugger attaches to one JVM, so each module then gets a process of its own.
-  const groups = debugging ? shares.map((share) => [share]) : [shares];
-  const whole = groups.length === 1 && request.targets[0]?.path === root;
+  const env: Record<string, string> = { ...options.env, ...(choice.jdk && { JAVA_HOME: choice.jdk.home }) };
+  // Surefire 3 holds back a forked JVM's notice that it waits for a debugger, so tests run in Maven's own JVM.
+  const debugArguments = debugging ? ["-DforkCount=0"] : [];
+  if (debugging) {
+    const given = env.MAVEN_OPTS ?? (await request.machine.environment()).MAVEN_OPTS ?? "";
+    env.MAVEN_OPTS = `${given} ${debugging.agent}`.trim();
+  }
+  const whole = request.targets[0]?.path === root;
   const cwd = options.cwd ?? root;
 
   const specOf = async (batch: Share<string>[]): Promise<RunSpec> => {
@@ -72,7 +69,7 @@ export async function planRun(context: AdapterContext, request: RunRequest): Pro
     return {
       command: [...command, ...project, ...selection, ...debugArguments, ...options.args],
       cwd,
-      env: { ...options.env, ...(choice.jdk && { JAVA_HOME: choice.jdk.home }) },
+      env,
       targets,
       notes: [note, jdkNote(choice)],
       exclusive: true,
@@ -87,5 +84,5 @@ export async function planRun(context: AdapterContext, request: RunRequest): Pro
       debug: debugging?.debug,
     };
   };
-  return Promise.all(groups.flatMap((group) => batches(group, () => !whole)).map(specOf));
+  return Promise.all(batches(shares, () => !whole).map(specOf));
 }
