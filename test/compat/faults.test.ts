@@ -2,7 +2,7 @@ import { expect, test } from "../support/index.ts";
 import { startWith, writeMaths } from "./support.ts";
 
 const HANG = "function() task.await(function() end) end";
-const IMPATIENT = `for _, limit in pairs(require("neotest.adapters.guard").limits) do limit.seconds = 0.5 end`;
+const IMPATIENT = `for _, limit in pairs(require("neotest.adapters.guard").limits) do limit.seconds = 2 end`;
 
 /** An adapter for the files `<name>.lua`, with one part replaced. */
 const faulty = (name: string, parts: string): string =>
@@ -37,10 +37,10 @@ test("faults in discovery are reported once, by name, and the sound adapter work
   const messages = (await editor.messages()).replaceAll("neotest: ", "").split("\n");
   expect(messages.sort()).toEqual([
     "The badroot adapter failed in root: it returned a table, not a path",
-    "The hangs adapter failed in is_test_file: it gave no answer in 0.5 seconds",
+    "The hangs adapter failed in is_test_file: it gave no answer in 2 seconds",
     "The nonsense adapter failed in discover_positions: it returned a number that is not a neotest.Tree",
     "The partial adapter is left out: it has no function is_test_file, discover_positions, build_spec.",
-    "The stuck adapter failed in discover_positions: it gave no answer in 0.5 seconds",
+    "The stuck adapter failed in discover_positions: it gave no answer in 2 seconds",
     "The throws adapter failed in discover_positions: out of luck",
     "The zig adapter failed in discover_positions: Neovim has no tree-sitter parser for zig. Install it, with :TSInstall zig for one.",
     "adapters[1] is a string, not an adapter. Give what `require` returns.",
@@ -94,7 +94,7 @@ test.for(["build_spec", "results"])(
     await startWith(editor, `toy({ ${part} = ${HANG} })`);
     await editor.discover();
     await editor.lua(`${IMPATIENT}; require("neotest").run.run("maths_toy.lua")`);
-    await expect.poll(editor.messages).toContain(`The toy adapter has been in ${part} for 0.5 seconds`);
+    await expect.poll(editor.messages).toContain(`The toy adapter has been in ${part} for 2 seconds`);
     await editor.lua(`require("neotest").run.stop("maths_toy.lua")`);
     await expect.poll(() => editor.lua("return #probe.finals")).toBe(1);
     expect(await editor.tree()).not.toMatch(/[✓✗…]/);

@@ -25,7 +25,8 @@ end
 ---@return neotest.Tree?, string? adapter_id, string? reason
 local function look_up(method, params)
   focus.remember()
-  require("neotest.adapters").named[params.path or params.id:match("^(.-)::") or params.id] = true
+  task.leave_fast_event()
+  require("neotest.adapters").name(params.path or params.id:match("^(.-)::") or params.id)
   local err, found = host.call(method, params)
   if err or found.reason then
     return nil, nil, err or found.reason
