@@ -1,28 +1,48 @@
-// Checks on a whole corpus that Python's fast path finds exactly what the full parse finds.
-import { readdirSync, readFileSync } from "node:fs";
+// Checks on a whole project that the adapters' fast paths find exactly what the full parse finds.
+import { readFileSync } from "node:fs";
 import path from "node:path";
-import { abridge } from "../src/adapters/python/abridge.ts";
-import { syntax } from "../src/adapters/python/syntax.ts";
+import { BUILTIN_ADAPTERS } from "../src/adapters/registry.ts";
+import { ProjectFiles } from "../src/adapters/shared/project-files.ts";
+import type { Syntax } from "../src/adapters/syntax.ts";
 import { Outliner } from "../src/discovery/outliner.ts";
+import { walk } from "../src/discovery/walk.ts";
 
-export async function compareParses(
-  root: string,
-  corpus: string,
-): Promise<{ files: number; differing: string[]; misparsed: string[] }> {
-  const outliner = new Outliner(path.join(root, "dist"));
-  const query = readFileSync(path.join(root, "queries/python/neotest-tests.scm"), "utf8");
-  const settings = { classes: ["Test"], functions: ["test"] };
-  const files = readdirSync(corpus, { recursive: true, encoding: "utf8" }).filter((name) =>
-    name.endsWith(".py"),
-  );
-  const [differing, misparsed]: [string[], string[]] = [[], []];
-  for (const name of files) {
-    const job = { adapter: "python", path: path.join(corpus, name), grammar: "python", query, settings };
-    const fast = await outliner.outline(job, { ...syntax, abridge });
-    const full = await outliner.outline(job, { ...syntax, abridge: undefined });
-    if (JSON.stringify(fast.positions) === JSON.stringify(full.positions)) continue;
-    // The grammar rejects a few valid forms, and then it is the full parse that goes wrong.
-    (full.problem && !fast.problem ? misparsed : differing).push(name);
+export interface Comparison {
+  files: number;
+  differing: string[];
+  /** The grammar rejects a few valid forms, and then it is the full parse that goes wrong. */
+  misparsed: string[];
+}
+
+export async function compareParses(pluginRoot: string, project: string): Promise<Comparison> {
+  const outliner = new Outliner(path.join(pluginRoot, "dist"));
+  const comparison: Comparison = { files: 0, differing: [], misparsed: [] };
+  const { files } = await walk(project);
+  for (const { name, syntax, create } of BUILTIN_ADAPTERS) {
+    const adapter = create({
+      cwd: project,
+      files: new ProjectFiles(),
+      option: async () => undefined,
+      plainOption: () => undefined,
+      askLanguageServer: async () => undefined,
+      async parse(source, { grammar, query, settings = {} }) {
+        const text = readFileSync(path.join(pluginRoot, "queries", `${query}.scm`), "utf8");
+        const job = { adapter: name, path: source.path, grammar, query: text, settings };
+        const fast = await outliner.outline(job, syntax as Syntax);
+        const full = await outliner.outline(job, { ...(syntax as Syntax), abridge: undefined });
+        comparison.files++;
+        if (JSON.stringify(fast.positions) !== JSON.stringify(full.positions)) {
+          comparison[full.problem && !fast.problem ? "misparsed" : "differing"].push(
+            path.relative(project, source.path),
+          );
+        }
+        return fast;
+      },
+    });
+    for (const file of files) {
+      const { root } = await adapter.claim(file);
+      if (root) await adapter.discover({ path: file }, root);
+    }
   }
-  return { files: files.length, differing, misparsed };
+  return comparison;
 }

@@ -8,6 +8,7 @@ import { build } from "esbuild";
 import { BUNDLE_OPTIONS, outputOf, ROOT } from "../scripts/project.mjs";
 import { cpython, dense, wide } from "./corpora.mjs";
 import { barePytestMs, inEditor, median } from "./measure.mjs";
+import { measureWatch } from "./watch.mjs";
 
 const list = { type: "string", multiple: true, default: [] };
 const { values: options } = parseArgs({
@@ -108,22 +109,21 @@ const SECTIONS = {
       sideBySide(`Discovery of ${path.basename(dir)}`, coldAndCached(dir));
   },
 
+  async watch() {
+    console.log("\nWatching a test that depends on 200 modules\n ", JSON.stringify(await measureWatch()));
+  },
+
   async abridged() {
     const outfile = path.join(scratch, "abridged.cjs");
     await build({ ...BUNDLE_OPTIONS, entryPoints: ["bench/abridged.ts"], outfile });
-    const { files, differing, misparsed } = await createRequire(import.meta.url)(outfile).compareParses(
-      ROOT,
-      corpus("cpython", cpython),
-    );
-    console.log(
-      `\nPython's fast path differs from the full parse in ${differing.length} of ${files} files`,
-      ...differing,
-    );
-    console.log(
-      `The full parse fails, and only the fast path succeeds, in ${misparsed.length}`,
-      ...misparsed,
-    );
-    if (differing.length > 0) process.exitCode = 1;
+    const { compareParses } = createRequire(import.meta.url)(outfile);
+    console.log("\nFiles whose positions differ between the fast path and the full parse");
+    for (const dir of [corpus("cpython", cpython), ...options.project.map(given)]) {
+      const { files, differing, misparsed } = await compareParses(ROOT, dir);
+      console.log(`  ${path.basename(dir)}: ${differing.length} of ${files}`, ...differing);
+      if (misparsed.length > 0) console.log("    and where only the full parse has errors:", ...misparsed);
+      if (differing.length > 0) process.exitCode = 1;
+    }
   },
 };
 

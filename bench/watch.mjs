@@ -1,10 +1,10 @@
-// How soon a save starts the runner, and what an idle watch costs: node bench/watch.mjs
+// How soon a save starts the runner, and what an idle watch costs.
 import { spawn, spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
-import { fileURLToPath } from "node:url";
 import { ROOT, toolsEnv } from "../scripts/project.mjs";
+import { median } from "./measure.mjs";
 
 const MODULES = 200;
 const SAMPLES = 5;
@@ -31,7 +31,6 @@ function cpuMs(pid) {
   return time.split(":").reduce((total, part) => total * 60 + Number(part), 0) * 1000;
 }
 
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** The medians of five: from a save in the editor or outside it to the runner's start, and idle CPU. */
@@ -91,5 +90,3 @@ export async function measureWatch() {
     rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
   }
 }
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) console.table(await measureWatch());

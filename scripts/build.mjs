@@ -2,6 +2,7 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { build } from "esbuild";
+import { saveBytecode } from "../rplugin/node/neotest/bundle.js";
 import { fingerprint } from "../rplugin/node/neotest/fingerprint.js";
 import { BUNDLE_OPTIONS, ROOT } from "./project.mjs";
 
@@ -39,5 +40,6 @@ await build({
   minifyWhitespace: true,
   minifySyntax: true,
 });
+for (const bundle of ["host.js", "worker.js"]) saveBytecode(path.join(dist, bundle));
 copyGrammars();
-writeFileSync(path.join(dist, "build.json"), `${JSON.stringify({ sources })}\n`);
+writeFileSync(path.join(dist, "build.json"), `${JSON.stringify(sources)}\n`);

@@ -7,6 +7,8 @@ import type { Syntax } from "../adapters/syntax.ts";
 import type { Draft, Outline, Range } from "../tree/types.ts";
 import { LIMITS, type ParseJob } from "./job.ts";
 
+const LARGE_GRAMMAR_BYTES = 2 ** 20;
+
 /** Turns source files into outlines with tree-sitter. Grammars and queries load when first needed. */
 export class Outliner {
   private readonly parsers = new Map<string, { parser: Parser; language: Language }>();
@@ -50,7 +52,10 @@ export class Outliner {
     let loaded = this.parsers.get(grammar);
     if (!loaded) {
       await this.ready;
-      const language = await Language.load(readFileSync(path.join(this.dist, "grammars", `${grammar}.wasm`)));
+      const code = readFileSync(path.join(this.dist, "grammars", `${grammar}.wasm`));
+      // Optimising a large grammar's lexer takes seconds, and holds up the next grammar. Small ones gain by it.
+      if (code.length > LARGE_GRAMMAR_BYTES) require("node:v8").setFlagsFromString("--liftoff-only");
+      const language = await Language.load(code);
       loaded = { parser: new Parser().setLanguage(language), language };
       this.parsers.set(grammar, loaded);
     }

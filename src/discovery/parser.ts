@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
+import type { Worker } from "node:worker_threads";
 import type { Source } from "../adapters/contract.ts";
 import { digest } from "../adapters/shared/atomic-file.ts";
 import type { ParseRequest } from "../adapters/syntax.ts";
@@ -8,14 +9,23 @@ import { OutlineCache } from "./cache.ts";
 import { WorkerPool } from "./pool.ts";
 import { stampOf, statOf } from "./stamp.ts";
 
+/** What the plugin's entry knows of where it is installed. */
+export interface Installation {
+  root: string;
+  newWorker(): Worker;
+}
+
 /** Gives the built-in adapters their outlines: from the cache, else from a worker. */
 export class SourceParser {
   readonly pool: WorkerPool;
   cache?: OutlineCache;
   private readonly recipes = new Map<string, { query: string; version: string }>();
 
-  constructor(private readonly pluginRoot: string) {
-    this.pool = new WorkerPool(path.join(pluginRoot, "dist", "worker.js"));
+  private readonly pluginRoot: string;
+
+  constructor({ root, newWorker }: Installation) {
+    this.pluginRoot = root;
+    this.pool = new WorkerPool(newWorker);
   }
 
   configure(cacheDir: string, workers: number): void {

@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { Worker } from "node:worker_threads";
+import type { Worker } from "node:worker_threads";
 import { messageOf } from "../adapters/shared/text.ts";
 import type { ParseAnswer, ParseJob } from "./job.ts";
 
@@ -28,7 +28,7 @@ export class WorkerPool {
   private size = 1;
   private readonly retire = setTimeout(() => this.retireSpares(), SPARE_WORKER_IDLE_MS).unref();
 
-  constructor(private readonly script: string) {}
+  constructor(private readonly start: () => Worker) {}
 
   /** 0 chooses by the number of cores. */
   resize(workers: number): void {
@@ -63,8 +63,7 @@ export class WorkerPool {
   }
 
   private addLane(): void {
-    // The host's stdout is the RPC channel, so a worker must not share it.
-    const lane: Lane = { worker: new Worker(this.script, { stdout: true }), tasks: [] };
+    const lane: Lane = { worker: this.start(), tasks: [] };
     let cause = "it exited";
     lane.worker.on("message", (answer: ParseAnswer) => {
       lane.tasks.shift()?.settle(answer);

@@ -5,9 +5,7 @@ import { messageOf } from "../adapters/shared/text.ts";
 import type { ParseAnswer, ParseJob } from "./job.ts";
 import { Outliner } from "./outliner.ts";
 
-const outliner = new Outliner(__dirname);
-
-async function answer(job: ParseJob): Promise<ParseAnswer> {
+async function answer(outliner: Outliner, job: ParseJob): Promise<ParseAnswer> {
   try {
     const syntax =
       job.adapter === SYMBOLS
@@ -22,7 +20,10 @@ async function answer(job: ParseJob): Promise<ParseAnswer> {
   }
 }
 
-let previous = Promise.resolve();
-parentPort?.on("message", (job: ParseJob) => {
-  previous = previous.then(async () => parentPort?.postMessage(await answer(job)));
-});
+export function serve(): void {
+  const outliner = new Outliner(__dirname);
+  let previous = Promise.resolve();
+  parentPort?.on("message", (job: ParseJob) => {
+    previous = previous.then(async () => parentPort?.postMessage(await answer(outliner, job)));
+  });
+}

@@ -1,18 +1,19 @@
 import { Console } from "node:console";
-import { setFlagsFromString } from "node:v8";
 import { attach, type Neovim, type NvimPlugin } from "neovim";
+import type { Installation } from "../discovery/parser.ts";
 import { Session } from "./session.ts";
 
 /** `token` tells the editor which start of the host is speaking. */
-function connect(nvim: Neovim, pluginRoot: string, token: number): Session {
+function connect(nvim: Neovim, installation: Installation, token: number): Session {
   const code = "require('neotest.host').receive(...)";
-  return new Session(pluginRoot, (batch) => nvim.notify("nvim_exec_lua", [code, [token, batch]]));
+  // Neovim takes bytes for a string, and Node encodes them faster than the MessagePack library does.
+  return new Session(installation, (batch) =>
+    nvim.notify("nvim_exec_lua", [code, [token, Buffer.from(batch)]]),
+  );
 }
 
 /** Runs as the editor's own RPC job. */
-export function serve(pluginRoot: string): void {
-  // Optimising a grammar's huge functions takes seconds, and gains little.
-  setFlagsFromString("--liftoff-only");
+export function serve(installation: Installation): void {
   // Stdout is the RPC channel.
   globalThis.console = new Console(process.stderr);
   const quiet = (): void => {};
@@ -22,7 +23,7 @@ export function serve(pluginRoot: string): void {
     writer: process.stdout,
     options: { logger: logger as never },
   });
-  const session = connect(nvim, pluginRoot, Number(process.argv[2]));
+  const session = connect(nvim, installation, Number(process.argv[2]));
   nvim.on("notification", (method: string, [text]: string[]) => {
     if (method === "neotest" && text) session.link.receive(text);
   });
@@ -39,7 +40,7 @@ export function serve(pluginRoot: string): void {
 }
 
 /** Loads into Neovim's stock Node host, which other plugins share. */
-export function register(plugin: NvimPlugin, pluginRoot: string, built: boolean): void {
+export function register(plugin: NvimPlugin, installation: Installation, built: boolean): void {
   let current: { token: number; session: Session } | undefined;
   const close = (): void => {
     current?.session.close();
@@ -53,7 +54,7 @@ export function register(plugin: NvimPlugin, pluginRoot: string, built: boolean)
     }
     if (current?.token !== token) {
       close();
-      current = { token, session: connect(plugin.nvim, pluginRoot, token) };
+      current = { token, session: connect(plugin.nvim, installation, token) };
     }
     current.session.link.receive(text);
   };

@@ -1,5 +1,5 @@
 import { locate, locateNearest } from "../discovery/lookup.ts";
-import { SourceParser } from "../discovery/parser.ts";
+import { type Installation, SourceParser } from "../discovery/parser.ts";
 import { loadPty } from "../run/launch.ts";
 import { killAllProcesses } from "../run/process-tree.ts";
 import type { Environment } from "../run/types.ts";
@@ -19,10 +19,10 @@ export class Session {
   private variables: Environment = process.env;
 
   constructor(
-    private readonly pluginRoot: string,
+    private readonly installation: Installation,
     transmit: (batch: string) => void,
   ) {
-    this.parser = new SourceParser(pluginRoot);
+    this.parser = new SourceParser(installation);
     this.parser.pool.warm();
     this.link = new Link({
       transmit,
@@ -48,11 +48,11 @@ export class Session {
 
   private readonly methods: HostMethods = {
     configure: ({ settings, cwd, open_files }) => {
-      const { pluginRoot, link, parser } = this;
+      const { installation, link, parser } = this;
       parser.configure(settings.cache_dir, settings.discovery.concurrent);
       const first = !this.configured;
       this.configured ??= new Core(settings, cwd, {
-        pluginRoot,
+        pluginRoot: installation.root,
         link,
         parser,
         environment: () => this.variables,
@@ -65,6 +65,8 @@ export class Session {
         ...Object.values(open_files).map((file) => workspace.touch(file)),
       ];
       if (!first) return;
+      // Now, while the first parse is awaited, and not when the first run is.
+      if (Object.values(open_files).length > 0) setImmediate(loadPty);
       void Promise.allSettled(opened).then(async () => {
         await workspace.idle();
         link.send({ type: "started" });

@@ -1,10 +1,22 @@
+import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
+import { realPath } from "../../src/adapters/shared/paths.ts";
+import { readText } from "../../src/adapters/shared/project-files.ts";
 import type { Editor } from "../support/editor.ts";
 import { TOOLS } from "../support/tools.ts";
 
 export const JARS = path.join(TOOLS, "jars");
-export const JDK_17 = "/usr/lib/jvm/java-17-openjdk-amd64";
-export const JDK_25 = "/usr/lib/jvm/temurin-25-jdk-amd64";
+export const JDK_17 = installedJdk(17);
+export const JDK_25 = installedJdk(25);
+
+/** `JAVA_HOME_<version>`, else that JDK in Debian's folder. If there is none, a path for `needs` to name. */
+function installedJdk(version: number): string {
+  const folder = "/usr/lib/jvm";
+  const homes = (existsSync(folder) ? readdirSync(folder) : []).map((name) => path.join(folder, name));
+  const isIt = (home: string) => readText(path.join(home, "release"))?.includes(`JAVA_VERSION="${version}`);
+  const found = process.env[`JAVA_HOME_${version}`] ?? homes.find(isIt);
+  return found ? realPath(found) : path.join(folder, `jdk-${version}`);
+}
 
 /** These JVMs live for seconds, so they start faster without the optimising compiler. */
 const SMALL_JVM = "-Xmx512m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC";

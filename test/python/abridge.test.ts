@@ -1,20 +1,17 @@
-import { readFileSync } from "node:fs";
-import path from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { abridge } from "../../src/adapters/python/abridge.ts";
 import { syntax } from "../../src/adapters/python/syntax.ts";
-import { Outliner } from "../../src/discovery/outliner.ts";
-import { ROOT } from "../support/tools.ts";
+import { expectSameParse } from "../support/outline.ts";
 
-const outliner = new Outliner(path.join(ROOT, "dist"));
-const query = readFileSync(path.join(ROOT, "queries/python/neotest-tests.scm"), "utf8");
-const settings = { classes: ["Test"], functions: ["test"] };
-const outline = (text: string, shorten?: typeof abridge) =>
-  outliner.outline(
-    { adapter: "python", path: "test_a.py", text, grammar: "python", query, settings },
-    { ...syntax, abridge: shorten },
-  );
+const request = {
+  grammar: "python",
+  query: "python/neotest-tests",
+  settings: { classes: ["Test"], functions: ["test"] },
+};
+
+/** Small files are not abridged. */
+const PADDING = `#${"-".repeat(4096)}\n`;
 
 /** `¶` starts a line at the statement's own indent; a real newline starts one at the margin. */
 const statement = fc.constantFrom(
@@ -40,8 +37,13 @@ const statement = fc.constantFrom(
 const indented = (block: string) => `¶${block}`.replaceAll("¶", "¶    ");
 const func = fc
   .tuple(
-    fc.constantFrom("", "@mark(\n1)¶", "@a.b¶"),
-    fc.constantFrom("def test_a(x)", "async def test_é(\nx: ':' = (1,),\n) -> T", "def helper()"),
+    fc.constantFrom("", "@mark(\n1)¶", "@a.b¶", "@a¶# note¶@pytest.fixture(x=1)¶"),
+    fc.constantFrom(
+      "def test_a(x)",
+      "async def test_é(\nx: ':' = (1,),\n) -> T",
+      "def helper()",
+      "def __init__(self)",
+    ),
     fc.array(statement, { maxLength: 4 }),
   )
   .map(
@@ -68,9 +70,8 @@ test("the abridged text gives exactly the positions of the full parse", async ()
       fc.constantFrom("\n", "\r\n"),
       fc.constantFrom("\n", ""),
       async (code, newline, end) => {
-        const text = (code.replaceAll("¶", "\n") + end).replaceAll("\n", newline);
-        if ((abridge(text)?.length ?? text.length) < text.length) shortened++;
-        expect((await outline(text, abridge)).positions).toEqual((await outline(text)).positions);
+        const text = (PADDING + code.replaceAll("¶", "\n") + end).replaceAll("\n", newline);
+        if (await expectSameParse(syntax, request, "test_a.py", text)) shortened++;
       },
     ),
     { seed: 20, numRuns: 400 },
@@ -80,5 +81,5 @@ test("the abridged text gives exactly the positions of the full parse", async ()
 
 test.for(["x = 'open\n", "x = (\n", "x = )\n", "def a():\n\tpass\ndef b():\n  pass\n", "\fdef a(): pass\n"])(
   "it gives up on %j",
-  (text) => expect(abridge(text)).toBeUndefined(),
+  (text) => expect(abridge(text, () => true)).toBeUndefined(),
 );

@@ -10,6 +10,7 @@ local namespace = vim.api.nvim_create_namespace("neotest.canvas")
 ---@class neotest.Canvas
 ---@field buf integer
 ---@field lines neotest.Line[]
+---@field printed? integer About how many bytes of output it holds.
 local Canvas = {}
 Canvas.__index = Canvas
 

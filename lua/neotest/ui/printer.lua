@@ -7,6 +7,8 @@ local highlights = require("neotest.ui.highlights")
 -- Neovim draws longer lines slowly.
 local MAX_LINE_BYTES = 20000
 local MAX_LINES = 20000
+local MAX_BYTES = 8 * 2 ^ 20
+local MAX_HEADING_LINES = 200
 local MAX_SEQUENCE_BYTES = 4096
 
 ---@class neotest.Printer
@@ -96,7 +98,7 @@ end
 
 ---@private
 function Printer:flush()
-  local canvas, first, lines = self.canvas, self.last + 1, {}
+  local canvas, first, lines, bytes = self.canvas, self.last + 1, {}, 0
   for row in pairs(self.pending) do
     first = math.min(first, row)
   end
@@ -104,13 +106,28 @@ function Printer:flush()
     lines[#lines + 1] = self.pending[row] and Canvas.line(self.pending[row])
       or canvas.lines[row]
       or Canvas.line({})
+    bytes = bytes + #lines[#lines].text
   end
   self.pending = {}
   canvas:replace(first, #canvas.lines, lines)
-  local excess = #canvas.lines - MAX_LINES
+  canvas.printed = (canvas.printed or 0) + bytes
   -- In steps, since each removal moves every line.
-  if excess > MAX_LINES / 10 then
-    local from = self.top > MAX_LINES / 2 and 1 or self.top
+  if #canvas.lines > MAX_LINES * 1.1 or canvas.printed > MAX_BYTES * 1.25 then
+    self:trim()
+  end
+end
+
+---Drops the earliest lines that are past the limits. A short heading above the output stays.
+---@private
+function Printer:trim()
+  local canvas, kept = self.canvas, 0
+  canvas.printed = 0
+  while kept < math.min(MAX_LINES, #canvas.lines) and canvas.printed < MAX_BYTES do
+    canvas.printed, kept = canvas.printed + #canvas.lines[#canvas.lines - kept].text, kept + 1
+  end
+  local excess = #canvas.lines - kept
+  if excess > 0 then
+    local from = self.top > math.min(MAX_HEADING_LINES, kept / 2) and 1 or self.top
     canvas:replace(
       from,
       from + excess,

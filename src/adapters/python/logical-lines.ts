@@ -5,8 +5,6 @@ export interface LogicalLine {
   indent: number;
   /** The end of its code, before any comment. May be followed by spaces. */
   codeEnd: number;
-  /** After the newline that ends it. */
-  end: number;
 }
 
 /** Code up to the next character that matters, over any short strings and with no backtracking. */
@@ -48,9 +46,8 @@ export function logicalLines(text: string): LogicalLine[] | undefined {
     // A form feed resets Python's count of the indent, and a backslash carries it on.
     const codeEnd = mixed || first === "\f" || first === "\\" ? undefined : endOfCode(text, code);
     if (codeEnd === undefined) return undefined;
-    const end = Math.min(text.length, endOfLine(text, codeEnd) + 1);
-    lines.push({ start, indent: code - start, codeEnd, end });
-    start = end;
+    lines.push({ start, indent: code - start, codeEnd });
+    start = endOfLine(text, codeEnd) + 1;
   }
   return lines;
 }

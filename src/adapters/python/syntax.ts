@@ -30,8 +30,11 @@ const PLAIN_BASES =
   /^(object|(abc\.)?ABC|(typing\.)?(Generic|Protocol|NamedTuple)\b.*|\w*(Enum|Error|Exception))$/s;
 
 export const syntax: Syntax = {
-  abridge: (text, settings: PythonSettings) =>
-    settings.doctestModule === undefined && text.length >= ABRIDGE_FROM ? abridge(text) : undefined,
+  abridge(text, { doctestModule, functions = [] }: PythonSettings) {
+    if (doctestModule !== undefined || text.length < ABRIDGE_FROM) return undefined;
+    const patterns = [...functions, "test", "__init__"];
+    return abridge(text, (name) => matchesName(name.normalize("NFKC"), patterns));
+  },
 
   outline(file) {
     const { doctestModule } = file.settings as PythonSettings;
