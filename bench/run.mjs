@@ -113,9 +113,9 @@ const SECTIONS = {
     console.log("\nWatching a test that depends on 200 modules\n ", JSON.stringify(await measureWatch()));
   },
 
-  async abridged() {
-    const outfile = path.join(scratch, "abridged.cjs");
-    await build({ ...BUNDLE_OPTIONS, entryPoints: ["bench/abridged.ts"], outfile });
+  async exactness() {
+    const outfile = path.join(scratch, "fast-paths.cjs");
+    await build({ ...BUNDLE_OPTIONS, entryPoints: ["bench/fast-paths.ts"], outfile });
     const { compareParses } = createRequire(import.meta.url)(outfile);
     console.log("\nFiles whose positions differ between the fast path and the full parse");
     for (const dir of [corpus("cpython", cpython), ...options.project.map(given)]) {

@@ -24,6 +24,8 @@ export interface ParsedFile {
 /** Turns a syntax tree into positions. Pure: it runs on a worker and its answer is cached. */
 export interface Syntax {
   outline(file: ParsedFile): { positions: Draft[]; data?: JsonObject };
+  /** Exactly what `outline` would give, found without a parse. Nothing if in doubt. */
+  skim?(text: string, settings: JsonObject): { positions: Draft[]; data?: JsonObject } | undefined;
   /**
    * A cheaper text to parse, in which every position keeps its rows and columns. Nothing if in doubt.
    * If it parses with errors, the real text is parsed instead.

@@ -22,12 +22,22 @@ export class Outliner {
   async outline(job: ParseJob, syntax: Syntax): Promise<Outline> {
     const size = job.text?.length ?? statSync(job.path).size;
     if (size > LIMITS.fileBytes) throw new Error(`it is larger than ${LIMITS.fileBytes / 2 ** 20} MB`);
-    const original = job.text ?? decodeText(readFileSync(job.path));
+    const text = job.text ?? decodeText(readFileSync(job.path));
+    const found = syntax.skim?.(text, job.settings) ?? (await this.parse(text, job, syntax));
+    checkLimits(found.positions);
+    return { ...found, lineCount: countLines(text), hash: createHash("sha1").update(text).digest("base64") };
+  }
+
+  private async parse(
+    original: string,
+    job: ParseJob,
+    syntax: Syntax,
+  ): Promise<Omit<Outline, "lineCount" | "hash">> {
     const { parser, language } = await this.parserFor(job.grammar);
     const { text, tree } = parseCheapest(parser, original, syntax.abridge?.(original, job.settings));
     try {
       const root = tree.rootNode;
-      const { positions, data } = syntax.outline({
+      const found = syntax.outline({
         path: job.path,
         text,
         root,
@@ -35,14 +45,7 @@ export class Outliner {
         settings: job.settings,
         rangeOf: (first, last = first) => byteRange(text, first, last),
       });
-      checkLimits(positions);
-      return {
-        positions,
-        data,
-        lineCount: countLines(original),
-        hash: createHash("sha1").update(original).digest("base64"),
-        problem: root.hasError ? syntaxProblem(root) : undefined,
-      };
+      return { ...found, problem: root.hasError ? syntaxProblem(root) : undefined };
     } finally {
       tree.delete();
     }

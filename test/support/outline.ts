@@ -20,8 +20,10 @@ export async function expectSameParse(
   const job = { adapter: "", path: file, text, grammar, query, settings };
   const [fast, full] = [
     await outliner.outline(job, syntax),
-    await outliner.outline(job, { ...syntax, abridge: undefined }),
+    await outliner.outline(job, { ...syntax, abridge: undefined, skim: undefined }),
   ];
   expect(fast.positions).toEqual(full.positions);
-  return full.positions.length > 0 && (syntax.abridge?.(text, settings) ?? text) !== text;
+  const applied =
+    syntax.skim?.(text, settings) !== undefined || (syntax.abridge?.(text, settings) ?? text) !== text;
+  return applied && full.positions.length > 0;
 }

@@ -4,10 +4,11 @@ import type { Adapter, AdapterContext, AdapterDefinition } from "../contract.ts"
 import { digest } from "../shared/atomic-file.ts";
 import { readText } from "../shared/project-files.ts";
 import { escapeRegExp } from "../shared/text.ts";
+import type { PythonSettings } from "./definitions.ts";
 import { relatedFiles } from "./imports.ts";
 import { type PythonMemory, planRun } from "./plan.ts";
 import { claimIn, markedRoot, moduleName, packageBase, projectAt, ROOT_MARKERS, rootOf } from "./project.ts";
-import { type PythonSettings, syntax } from "./syntax.ts";
+import { syntax } from "./syntax.ts";
 
 /** Python, and the kinds of text that `--doctest-glob` is used for. */
 const CANDIDATE = /\.(py|txt|rst|md|doctest)$/;

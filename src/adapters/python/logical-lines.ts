@@ -17,7 +17,7 @@ const STRING_BODY: Record<string, RegExp> = {
 };
 const [TAB, SPACE] = [9, 32];
 
-export function matchesAt(sticky: RegExp, text: string, index: number): boolean {
+function matchesAt(sticky: RegExp, text: string, index: number): boolean {
   sticky.lastIndex = index;
   return sticky.test(text);
 }

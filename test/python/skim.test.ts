@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { abridge } from "../../src/adapters/python/abridge.ts";
+import { skim } from "../../src/adapters/python/skim.ts";
 import { syntax } from "../../src/adapters/python/syntax.ts";
 import { expectSameParse } from "../support/outline.ts";
 
@@ -10,7 +10,7 @@ const request = {
   settings: { classes: ["Test"], functions: ["test"] },
 };
 
-/** Small files are not abridged. */
+/** Small files are not skimmed. */
 const PADDING = `#${"-".repeat(4096)}\n`;
 
 /** `¶` starts a line at the statement's own indent; a real newline starts one at the margin. */
@@ -57,13 +57,22 @@ const { block } = fc.letrec<{ block: string; item: string }>((tie) => ({
     func,
     statement,
     fc
-      .tuple(fc.constantFrom("class TestA:", "class B(TestCase):", "if x:"), tie("block"))
+      .tuple(
+        fc.constantFrom(
+          "class TestA:",
+          "class B(TestCase):",
+          "@d¶class C(B, G[a, (b)], meta=M,):",
+          "class TestD(f('a,)')) :",
+          "if x:",
+        ),
+        tie("block"),
+      )
       .map(([head, body]) => head + indented(body)),
   ),
 }));
 
-test("the abridged text gives exactly the positions of the full parse", async () => {
-  let shortened = 0;
+test("skimming gives exactly the positions of the full parse", async () => {
+  let skimmed = 0;
   await fc.assert(
     fc.asyncProperty(
       block,
@@ -71,15 +80,22 @@ test("the abridged text gives exactly the positions of the full parse", async ()
       fc.constantFrom("\n", ""),
       async (code, newline, end) => {
         const text = (PADDING + code.replaceAll("¶", "\n") + end).replaceAll("\n", newline);
-        if (await expectSameParse(syntax, request, "test_a.py", text)) shortened++;
+        if (await expectSameParse(syntax, request, "test_a.py", text)) skimmed++;
       },
     ),
     { seed: 20, numRuns: 400 },
   );
-  expect(shortened).toBeGreaterThan(100);
+  expect(skimmed).toBeGreaterThan(100);
 });
 
-test.for(["x = 'open\n", "x = (\n", "x = )\n", "def a():\n\tpass\ndef b():\n  pass\n", "\fdef a(): pass\n"])(
-  "it gives up on %j",
-  (text) => expect(abridge(text, () => true)).toBeUndefined(),
-);
+test.for([
+  "x = 'open\n",
+  "def test_a()\n  pass\n",
+  "def test_a():\npass\n",
+  "if x:\n    a\n  b\n",
+  "@a\nx = 1\n",
+  "x = (\n",
+  "x = )\n",
+  "def a():\n\tpass\ndef b():\n  pass\n",
+  "\fdef a(): pass\n",
+])("it gives up on %j", (text) => expect(skim(text)).toBeUndefined());

@@ -29,7 +29,11 @@ export async function compareParses(pluginRoot: string, project: string): Promis
         const text = readFileSync(path.join(pluginRoot, "queries", `${query}.scm`), "utf8");
         const job = { adapter: name, path: source.path, grammar, query: text, settings };
         const fast = await outliner.outline(job, syntax as Syntax);
-        const full = await outliner.outline(job, { ...(syntax as Syntax), abridge: undefined });
+        const full = await outliner.outline(job, {
+          ...(syntax as Syntax),
+          abridge: undefined,
+          skim: undefined,
+        });
         comparison.files++;
         if (JSON.stringify(fast.positions) !== JSON.stringify(full.positions)) {
           comparison[full.problem && !fast.problem ? "misparsed" : "differing"].push(

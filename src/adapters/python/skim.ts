@@ -1,0 +1,105 @@
+import { type Definition, FIXTURE_DECORATOR, normalName } from "./definitions.ts";
+import { type LogicalLine, logicalLines } from "./logical-lines.ts";
+
+const KEYWORD = /(?:class|def|async[ \t]+def)(?![\w\u0080-\uffff])/y;
+const HEADER = /^(?:(class)|(?:async[ \t]+)?def)[ \t]+([\w\u0080-\uffff]+)[ \t]*([(:].*)$/s;
+
+/**
+ * Reads a module's definitions off its indentation, which is several times cheaper than a parse.
+ * Nothing if anything is unusual, or wrong in a way that shows at this level.
+ */
+export function skim(text: string): Definition[] | undefined {
+  const lines = logicalLines(text);
+  if (!lines || !isWellIndented(text, lines)) return undefined;
+  const module: Definition[] = [];
+  const open: { indent: number; definition: Definition }[] = [];
+  const rowOf = rowCounter(text);
+  let decorators: { row: number; isFixture: boolean } | undefined;
+
+  const closeBefore = (at: number, indent: number): boolean => {
+    for (let inner = open.at(-1); inner && inner.indent >= indent; inner = open.at(-1)) {
+      const { codeEnd } = lines[at - 1] as LogicalLine;
+      const ending = text.slice(text.lastIndexOf("\n", codeEnd - 1) + 1, codeEnd).trimEnd();
+      if (ending === "" || ending.endsWith(";")) return false;
+      for (const range of [inner.definition.range, inner.definition.totalRange]) {
+        range?.splice(2, 2, rowOf(codeEnd), Buffer.byteLength(ending));
+      }
+      open.pop();
+    }
+    return true;
+  };
+
+  for (let at = 0; at < lines.length; at++) {
+    const { start, indent, codeEnd } = lines[at] as LogicalLine;
+    if (!closeBefore(at, indent)) return undefined;
+    const parent = open.at(-1)?.definition;
+    if (parent && !parent.bases) continue;
+    const code = start + indent;
+    if (text[code] === "@") {
+      decorators ??= { row: rowOf(start), isFixture: false };
+      decorators.isFixture ||= FIXTURE_DECORATOR.test(text.slice(code, codeEnd));
+      continue;
+    }
+    KEYWORD.lastIndex = code;
+    if (!decorators && !KEYWORD.test(text)) continue;
+    const [, isClass, name, rest = ""] = HEADER.exec(text.slice(code, codeEnd)) ?? [];
+    const bases = isClass ? basesIn(rest) : undefined;
+    if (name === undefined || (isClass ? !bases : !/^\(.*\)\s*(->.*)?:/s.test(rest))) return undefined;
+    const definition: Definition = {
+      name: normalName(name),
+      bases,
+      range: [rowOf(start), indent, 0, 0],
+      totalRange: decorators && [decorators.row, indent, 0, 0],
+      isFixture: decorators?.isFixture ?? false,
+      members: [],
+    };
+    decorators = undefined;
+    (parent?.members ?? module).push(definition);
+    open.push({ indent, definition });
+  }
+  return !decorators && closeBefore(lines.length, 0) ? module : undefined;
+}
+
+/** Python's own rule: a block follows a colon and nothing else, and ends at an indent that is open. */
+function isWellIndented(text: string, lines: LogicalLine[]): boolean {
+  const indents = [0];
+  let opensBlock = false;
+  for (const { indent, codeEnd } of lines) {
+    if (opensBlock !== indent > (indents.at(-1) ?? 0)) return false;
+    if (opensBlock) indents.push(indent);
+    while (indent < (indents.at(-1) ?? 0)) indents.pop();
+    if (indent !== indents.at(-1)) return false;
+    let last = codeEnd - 1;
+    while (text.charCodeAt(last) <= 32) last--;
+    opensBlock = text[last] === ":";
+  }
+  return !opensBlock;
+}
+
+/** `header` is what follows a class's name. */
+function basesIn(header: string): string[] | undefined {
+  const listed: string[] = [];
+  let [depth, from] = [0, 1];
+  for (const { 0: mark, index } of header.matchAll(/[()[\]{},:#\\]|"[^"\\\n]*"|'[^'\\\n]*'|["']/g)) {
+    if (/^[#\\"']$/.test(mark)) return undefined;
+    if (depth === 0 && mark === ":")
+      return listed.filter((base) => base !== "" && !/^\w+\s*=(?!=)/.test(base));
+    if (depth === 1 && (mark === "," || mark === ")")) {
+      listed.push(header.slice(from, index).trim());
+      from = index + 1;
+    }
+    if ("([{".includes(mark)) depth++;
+    else if (")]}".includes(mark)) depth--;
+  }
+  return undefined;
+}
+
+/** Gives the row of an index. Indices must not decrease. */
+function rowCounter(text: string): (index: number) => number {
+  let row = 0;
+  let newline = text.indexOf("\n");
+  return (index) => {
+    for (; newline >= 0 && newline < index; newline = text.indexOf("\n", newline + 1)) row++;
+    return row;
+  };
+}
