@@ -6,9 +6,11 @@ neotest_main.py unittest|django MODULES.json ARGUMENT...
 
 from __future__ import annotations
 
+import gc
 import json
 import os
 import sys
+from importlib import import_module
 from importlib.util import find_spec
 
 import neotest_events
@@ -23,7 +25,20 @@ def is_installed(package: str) -> bool:
     return False
 
 
+def load_pytest() -> None:
+    """Keeps pytest's own modules out of garbage collections, which are a fifth of a short run."""
+    if not (gc.isenabled() and hasattr(gc, "freeze")):
+        return
+    gc.disable()
+    try:
+        import_module("pytest")
+        gc.freeze()
+    finally:
+        gc.enable()
+
+
 def run_pytest(args: list[str]) -> int:
+    load_pytest()
     import pytest
 
     sys.argv = [os.path.join(os.path.dirname(pytest.__file__), "__main__.py"), *args]

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { dedent, expect, needs, test } from "../support/index.ts";
 import { INI, pythonOf, withPython } from "./support.ts";
 
@@ -276,4 +277,33 @@ test("a folder's run stays out of a project nested in it", async ({ editor, proj
   project.write({ ...INI, "test_outer.py": source, "inner/pytest.ini": "", "inner/test_inner.py": source });
   await editor.run({ suite: true });
   expect(await editor.tree()).toBe("✓ test_outer.py\n  ✓ test_a\n✓ test_inner.py\n  ✓ test_a");
+});
+
+test("tests find the garbage collector on, and their cycles are finalised at exit", async ({
+  editor,
+  project,
+}) => {
+  project.write({
+    ...INI,
+    "test_a.py": `
+      import gc
+      import os
+
+
+      class Cycle:
+          def __del__(self, mkdir=os.mkdir):
+              mkdir("finalised")
+
+
+      kept = Cycle()
+      kept.itself = kept
+
+
+      def test_collector_is_on():
+          assert gc.isenabled()
+    `,
+  });
+  await editor.run("test_a.py");
+  expect(await editor.tree()).toBe("✓ test_a.py\n  ✓ test_collector_is_on");
+  expect(existsSync(project.path("finalised"))).toBe(true);
 });
