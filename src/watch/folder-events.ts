@@ -90,7 +90,7 @@ const LIMITS: Record<string, string> = {
   EMFILE: "the limit on open files (ulimit -n), or on Linux fs.inotify.max_user_instances",
 };
 
-export function describeWatchFailure(dir: string, error: unknown): string {
+function describeWatchFailure(dir: string, error: unknown): string {
   const limit = LIMITS[(error as NodeJS.ErrnoException).code ?? ""];
   const cause = limit ? "the system is out of watch handles" : messageOf(error);
   const mend = limit ? ` Raise ${limit}, or watch fewer tests; then start the watch again.` : "";

@@ -17,7 +17,7 @@ export const MATHS_RUN = `
       ✗ divides
       - rounds`;
 
-export const TOY = path.join(import.meta.dirname, "toy");
+const TOY = path.join(import.meta.dirname, "toy");
 
 /** The same tests also run inside nvim-nio's tasks, where this names a checkout of it. */
 export const PLUGINS = [TOY, ...(process.env.NVIM_NIO ? [process.env.NVIM_NIO] : [])];

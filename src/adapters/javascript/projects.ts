@@ -8,7 +8,7 @@ import type { Project, Runner } from "./runner.ts";
 import { parseRequest } from "./syntax.ts";
 
 /** The folder and those above it, up to the top of its repository. */
-export function foldersInRepository({ files }: AdapterContext, dir: string): string[] {
+function foldersInRepository({ files }: AdapterContext, dir: string): string[] {
   const folders = foldersUpFrom(dir);
   const top = folders.findIndex((folder) => files.list(folder).has(".git"));
   return top < 0 ? folders : folders.slice(0, top + 1);

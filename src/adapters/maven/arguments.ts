@@ -24,7 +24,7 @@ const LENIENCE = [
   "--fail-at-end",
 ];
 
-export function isIntegrationTest({ className }: Selector): boolean {
+function isIntegrationTest({ className }: Selector): boolean {
   return INTEGRATION_TEST_NAME.test(className.replace(/.*\./, "").replace(/\$.*/, ""));
 }
 
