@@ -31,7 +31,7 @@ export async function startDebugging(
   return [{ ...rest, ...strategy }, run];
 }
 
-/** Begins the session, and gives the innermost frame once it stops at a breakpoint. */
+/** Begins the session, and gives the innermost frame once it stops in that file. */
 export async function stopAt(client: DapClient, configuration: Configuration, path: string, line: number) {
   await client.request("initialize", { adapterID: "test", linesStartAt1: true, pathFormat: "path" });
   await client.request(configuration.request, configuration);
@@ -40,10 +40,11 @@ export async function stopAt(client: DapClient, configuration: Configuration, pa
   await client.request("configurationDone");
   for (;;) {
     await expect.poll(() => client.events.has("stopped")).toBe(true);
-    const { reason, threadId } = client.events.get("stopped");
-    client.events.delete("stopped");
+    const { threadId } = client.events.get("stopped");
     const [frame] = (await client.request("stackTrace", { threadId })).stackFrames;
-    if (reason === "breakpoint") return { frame, resume: () => client.request("continue", { threadId }) };
+    // rdbg may report its stop at the program's entry twice, once as a breakpoint.
+    client.events.delete("stopped");
+    if (frame.source.path === path) return { frame, resume: () => client.request("continue", { threadId }) };
     await client.request("continue", { threadId });
   }
 }

@@ -213,6 +213,7 @@ test("it follows the source, keeps its cursor, and writes only what changed", as
   await editor.open("zone/test_z.py");
   await expect.poll(pointed).toContain("╰─ · test_z");
 
+  await editor.discover();
   await press(editor, "<C-w>l");
   project.write({ "unit/test_b.py": `def test_new():\n    pass\n${project.read("unit/test_b.py")}` });
   await expect.poll(summary(editor)).toContain("test_new");

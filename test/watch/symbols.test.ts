@@ -1,3 +1,4 @@
+import { startWorker } from "../../rplugin/node/neotest/bundle.js";
 import { WorkerPool } from "../../src/discovery/pool.ts";
 import type { Range } from "../../src/tree/types.ts";
 import { filesIn, positionsOf } from "../../src/watch/lsp.ts";
@@ -23,7 +24,7 @@ const SOURCES: [file: string, text: string, symbols: string][] = [
   ],
 ];
 
-const pool = new WorkerPool(`${ROOT}/dist/worker.js`);
+const pool = new WorkerPool(() => startWorker(`${ROOT}/dist/worker.js`));
 
 test.for(SOURCES)("the shipped query finds the symbols of %s", async ([file, text, symbols]) => {
   const resolver = new SymbolResolver(ROOT, pool, () => Promise.reject(new Error("no editor is needed")));
