@@ -40,10 +40,18 @@ nt_guard() {
   kill -KILL "$nt_relayer" $nt_feeder
 }
 
-# Prints a checksum for each report in the folder $2 that is $1: "new", if written since the run began, or "old".
+# Prints the label $1 and a checksum for each file that follows it.
+nt_stamp() {
+  nt_label=$1 nt_sum=cksum
+  shift
+  command -v cksum >/dev/null || nt_sum=md5sum
+  [ $# = 0 ] || "$nt_sum" "$@" | sed "s/^/$nt_label /"
+}
+
+# Stamps each report in the folder $2 that is $1: "new", if written since the run began, or "old".
 # The old ones count too, since a mounted folder may have another clock.
 nt_stamps() (
-  nt_age=$1 nt_sum=cksum
+  nt_age=$1
   cd "$2" || exit
   set --
   for nt_file in ./*"$nt_suffix"; do
@@ -52,8 +60,7 @@ nt_stamps() (
     [ "$nt_own/wanted" -nt "$nt_file" ] && nt_its_age=old
     [ -f "$nt_file" ] && [ "$nt_its_age" = "$nt_age" ] && set -- "$@" "$nt_file"
   done
-  command -v cksum >/dev/null || nt_sum=md5sum
-  [ $# = 0 ] || "$nt_sum" "$@" | sed "s/^/$nt_age /"
+  nt_stamp "$nt_age" "$@"
 )
 
 # nt_each_report_dir calls this and the next with its own arguments, a folder and the folder's number.
@@ -63,10 +70,13 @@ nt_note_reports() {
 
 nt_send_reports() {
   nt_stamps "$1" "$2" | grep -Fxv -f "$nt_own/seen-$3" >"$nt_own/changed"
-  cat "$nt_own/changed" >>"$nt_own/seen-$3"
-  while IFS= read -r nt_stamp; do
-    nt_name=${nt_stamp#*./}
-    { printf '%s\0%s\0' "$3" "$nt_name"; cat "$2/$nt_name"; } | nt_send "$nt_report"
+  while IFS= read -r nt_changed; do
+    nt_name=${nt_changed#*./}
+    # What counts as seen is the copy that is sent, since the runner may be writing the report again.
+    cat "$2/$nt_name" >"$nt_own/copies/$nt_name" &&
+      { printf '%s\0%s\0' "$3" "$nt_name"; cat "$nt_own/copies/$nt_name"; } | nt_send "$nt_report" &&
+      (cd "$nt_own/copies" && nt_stamp "$1" "./$nt_name") >>"$nt_own/seen-$3"
+    rm -f "$nt_own/copies/$nt_name"
   done <"$nt_own/changed"
 }
 
@@ -120,7 +130,7 @@ nt_run() {
   # The folder is there already, unless this client gives each command a file system of its own.
   mkdir -m 700 "$nt_dir" 2>/dev/null
   # shellcheck disable=SC3067
-  if ! { [ -O "$nt_dir" ] && mkdir "$nt_own" && mkfifo "$nt_own/in" "$nt_own/out" && nt_unpack; }; then
+  if ! { [ -O "$nt_dir" ] && mkdir "$nt_own" "$nt_own/copies" && mkfifo "$nt_own/in" "$nt_own/out" && nt_unpack; }; then
     nt_refuse temp
     exit 1
   fi

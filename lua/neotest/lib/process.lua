@@ -15,7 +15,13 @@ function M.run(command, args)
   task.leave_fast_event()
   local ended, resume
   -- A pipe that nobody reads is left out: a daemon that the command starts could hold it open.
-  local pipes = { stdout = args.stdout or false, stderr = args.stderr or false }
+  -- One that is wanted gets nil, since Neovim 0.10 refuses `true`.
+  local pipes = {}
+  for _, name in ipairs({ "stdout", "stderr" }) do
+    if not args[name] then
+      pipes[name] = false
+    end
+  end
   local process = vim.system(command, pipes, function(completed)
     ended = completed
     return resume and vim.schedule(resume)
