@@ -201,11 +201,21 @@ export class Editor {
     this.client = undefined;
     if (!child || !client || child.exitCode !== null || child.signalCode !== null) return "";
     const exited = once(child, "exit");
-    await client.request("nvim_input", ["<C-\\><C-n>"]);
-    const error = await client.request("nvim_get_vvar", ["errmsg"]);
-    client.notify("nvim_command", ["qall!"]);
-    await exited;
-    return error;
+    const politely = async (): Promise<string> => {
+      await client.request("nvim_input", ["<C-\\><C-n>"]);
+      const error = await client.request("nvim_get_vvar", ["errmsg"]);
+      client.notify("nvim_command", ["qall!"]);
+      await exited;
+      return error;
+    };
+    let deadline: NodeJS.Timeout | undefined;
+    const frozen = new Promise<string>((resolve) => {
+      deadline = setTimeout(() => {
+        child.kill("SIGKILL");
+        resolve("The editor did not quit, and was killed.");
+      }, WAIT.timeout);
+    });
+    return Promise.race([politely(), frozen]).finally(() => clearTimeout(deadline));
   };
 
   private async nvim(): Promise<NeovimClient> {
