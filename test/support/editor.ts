@@ -201,21 +201,19 @@ export class Editor {
     this.client = undefined;
     if (!child || !client || child.exitCode !== null || child.signalCode !== null) return "";
     const exited = once(child, "exit");
-    const politely = async (): Promise<string> => {
+    let error = "";
+    const ask = async (): Promise<void> => {
       await client.request("nvim_input", ["<C-\\><C-n>"]);
-      const error = await client.request("nvim_get_vvar", ["errmsg"]);
+      error = await client.request("nvim_get_vvar", ["errmsg"]);
       client.notify("nvim_command", ["qall!"]);
-      await exited;
-      return error;
     };
-    let deadline: NodeJS.Timeout | undefined;
-    const frozen = new Promise<string>((resolve) => {
-      deadline = setTimeout(() => {
-        child.kill("SIGKILL");
-        resolve("The editor did not quit, and was killed.");
-      }, WAIT.timeout);
-    });
-    return Promise.race([politely(), frozen]).finally(() => clearTimeout(deadline));
+    const deadline = setTimeout(() => {
+      error = "The editor did not quit, and was killed.";
+      child.kill("SIGKILL");
+    }, WAIT.timeout);
+    // An editor that a test has just killed never answers.
+    await Promise.race([ask().then(() => exited), exited]).finally(() => clearTimeout(deadline));
+    return error;
   };
 
   private async nvim(): Promise<NeovimClient> {
