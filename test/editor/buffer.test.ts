@@ -84,7 +84,7 @@ test("virtual text, icons, severity, quickfix.open, state and events", async ({ 
   expect(await editor.screen()).toContain("\n[]");
   await runs(editor, "Neotest run %");
   await expect.poll(editor.screen).toMatch(/def test_passes\(\): ✓[\s\S]*def test_words\(\): 100%/);
-  expect(await editor.screen()).toContain("\n[✓ 2 100% 2]");
+  await expect.poll(editor.screen).toContain("\n[✓ 2 100% 2]");
   expect(await signs(editor, "test_a.py")()).toBe("");
   await expect.poll(() => editor.lua("return vim.diagnostic.count(0)[vim.diagnostic.severity.WARN]")).toBe(2);
   await expect.poll(() => editor.lua("return probe.opened")).toBe(2);

@@ -82,7 +82,7 @@ test("keys expand, move, target, jump and explain", async ({ editor, project }) 
   expect(await line(editor)()).toContain("├╮ · TestB");
 
   await press(editor, "?");
-  expect(await editor.screen()).toMatch(/ r {2}Run +│/);
+  await expect.poll(editor.screen).toMatch(/ r {2}Run +│/);
   await press(editor, "q");
   expect(await shown(editor, "neotest-help")).toBeUndefined();
 
@@ -143,14 +143,14 @@ test("failures are expanded, walked, filtered and shown", async ({ editor, proje
        ╰─ ✗ test_words`),
   );
   expect(await line(editor)()).toContain("test_odd_one[1]");
-  expect(await editor.screen()).toContain("filter: failed");
+  await expect.poll(editor.screen).toContain("filter: failed");
   await ex(editor, "Neotest summary filter OTHER");
   await expect.poll(summary(editor)).toContain("✗ 2\n╰╮ ✓ test_b.py\n ╰─ ✓ test_other");
   await ex(editor, "Neotest summary filter status=passed text=odd");
   await expect.poll(summary(editor)).toMatch(/test_odd_one\n {2}╰─ ✓ test_odd_one\[2\]$/);
   await ex(editor, "Neotest summary filter %(");
   await expect.poll(summary(editor)).toContain("Nothing matches the filter.");
-  expect(await editor.screen()).toContain("filter: %(");
+  await expect.poll(editor.screen).toContain("filter: %(");
   await press(editor, "F");
   expect(await summary(editor)()).toBe(whole);
 
