@@ -17,7 +17,7 @@ const STRING_BODY: Record<string, RegExp> = {
 };
 const [TAB, SPACE] = [9, 32];
 
-function matchesAt(sticky: RegExp, text: string, index: number): boolean {
+export function matchesAt(sticky: RegExp, text: string, index: number): boolean {
   sticky.lastIndex = index;
   return sticky.test(text);
 }

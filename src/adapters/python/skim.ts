@@ -1,5 +1,5 @@
 import { type Definition, FIXTURE_DECORATOR, normalName } from "./definitions.ts";
-import { type LogicalLine, logicalLines } from "./logical-lines.ts";
+import { type LogicalLine, logicalLines, matchesAt } from "./logical-lines.ts";
 
 const KEYWORD = /(?:class|def|async[ \t]+def)(?![\w\u0080-\uffff])/y;
 const HEADER = /^(?:(class)|(?:async[ \t]+)?def)[ \t]+([\w\u0080-\uffff]+)[ \t]*([(:].*)$/s;
@@ -40,8 +40,7 @@ export function skim(text: string): Definition[] | undefined {
       decorators.isFixture ||= FIXTURE_DECORATOR.test(text.slice(code, codeEnd));
       continue;
     }
-    KEYWORD.lastIndex = code;
-    if (!decorators && !KEYWORD.test(text)) continue;
+    if (!decorators && !matchesAt(KEYWORD, text, code)) continue;
     const [, isClass, name, rest = ""] = HEADER.exec(text.slice(code, codeEnd)) ?? [];
     const bases = isClass ? basesIn(rest) : undefined;
     if (name === undefined || (isClass ? !bases : !/^\(.*\)\s*(->.*)?:/s.test(rest))) return undefined;
