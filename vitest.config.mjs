@@ -8,7 +8,5 @@ export default defineConfig({
     hookTimeout: 180_000,
     expect: { poll: { timeout: 60_000, interval: 25 } },
     maxWorkers: 3,
-    // One unseen race among real editors and runners should not reject a change. The report marks a retried test.
-    retry: process.env.CI ? 1 : 0,
   },
 });

@@ -16,7 +16,7 @@ test("rdbg stops at a breakpoint, and the results show", async ({ editor, projec
 
   const [path, { line }] = [project.path(sample.file), sample.failing];
   const { frame, resume } = await stopAt(new DapClient(socket, socket), configuration, path, line);
-  expect(frame.line).toBe(line);
+  expect(frame).toMatchObject({ source: { path }, line });
   await resume();
   await run;
   expect(await editor.tree()).toBe(sample.tree);
