@@ -187,8 +187,8 @@ export interface DebugLaunch {
   alternatives?: (JsonObject & { type: string })[];
   /** What to install if none is registered, such as "debugpy (nvim-dap-python sets it up)". */
   needs: string;
-  /** Start the command as usual, and the debugger once a line of its output matches. */
-  startAfter?: RegExp;
+  /** Start the command as usual, and the debugger once each of these has matched a line of its output. */
+  startAfter?: RegExp[];
   /** Runs a debug adapter on its stdin and stdout, in place of a registered one. A remote run needs it. */
   relay?: string[];
 }

@@ -36,13 +36,17 @@ export function debugLauncher(spec: RunSpec, services: DebugServices): Launcher 
 }
 
 /** Starts the command, and the debugger once it is ready for one: so never after a failed build. */
-export function attaching(terminal: Launcher, debugSession: Launcher, ready: RegExp): Launcher {
+export function attaching(terminal: Launcher, debugSession: Launcher, ready: RegExp[]): Launcher {
   return (command, onOutput) => {
     let session: RunningProcess | undefined;
     let lost: string | undefined;
     let over = false;
+    let unseen = ready;
     const lines = new LineSplitter((line) => {
-      if (session || over || stripVTControlCharacters(line).search(ready) < 0) return;
+      if (session || over) return;
+      const text = stripVTControlCharacters(line);
+      unseen = unseen.filter((pattern) => text.search(pattern) < 0);
+      if (unseen.length > 0) return;
       // The process's own output is the record; the debugger would only repeat it.
       session = debugSession({ ...command, env: {} }, () => {});
       void session.ended.then((end) => {

@@ -3,7 +3,7 @@ import { startPiped } from "../../src/run/launch.ts";
 import type { Launcher, ProcessEnd } from "../../src/run/types.ts";
 import { expect, test } from "../support/index.ts";
 
-const WAITS = "console.log('\\x1b[1mready\\x1b[0m'); console.log('ready'); setInterval(() => {}, 1000)";
+const WAITS = "console.log('paused\\n\\x1b[1mready\\x1b[0m\\npaused'); setInterval(() => {}, 1000)";
 
 function attach(code: string, sessionEnd: Promise<ProcessEnd> = new Promise(() => {})) {
   const seen = { sessions: 0, stops: 0 };
@@ -13,11 +13,11 @@ function attach(code: string, sessionEnd: Promise<ProcessEnd> = new Promise(() =
     return { write() {}, stop: () => void seen.stops++, ended: sessionEnd };
   };
   const command = { command: [process.execPath, "-e", code], cwd: process.cwd() };
-  return { seen, running: attaching(terminal, session, /^ready$/)(command, () => {}) };
+  return { seen, running: attaching(terminal, session, [/^ready$/, /^paused$/])(command, () => {}) };
 }
 
 test("a command that ends before it is ready, as a failed build does, gets no debugger", async () => {
-  const { seen, running } = attach("console.log('not ready'); process.exit(3)");
+  const { seen, running } = attach("console.log('ready\\nnot paused'); process.exit(3)");
   expect(await running.ended).toEqual({ code: 3 });
   expect(seen.sessions).toBe(0);
 });

@@ -1,4 +1,5 @@
 import type { Readable, Writable } from "node:stream";
+import { expect, vi } from "vitest";
 
 // biome-ignore lint/suspicious/noExplicitAny: the protocol's bodies are checked by the tests that read them
 type Body = any;
@@ -7,7 +8,7 @@ type Body = any;
 export class DapClient {
   output = "";
   readonly events = new Map<string, Body>();
-  private readonly waiting = new Map<number, (response: Body) => void>();
+  private readonly responses = new Map<number, Body>();
   private received = Buffer.alloc(0);
   private seq = 0;
 
@@ -21,7 +22,11 @@ export class DapClient {
   async request(command: string, args: object = {}): Promise<Body> {
     const text = JSON.stringify({ seq: ++this.seq, type: "request", command, arguments: args });
     this.to.write(`Content-Length: ${Buffer.byteLength(text)}\r\n\r\n${text}`);
-    const response = await new Promise<Body>((resolve) => this.waiting.set(this.seq, resolve));
+    const { seq } = this;
+    const response = await vi.waitFor(
+      () => this.responses.get(seq) ?? expect.fail(`No answer to ${command}. Unread: ${this.received}`),
+      { timeout: 150_000, interval: 10 },
+    );
     if (!response.success) throw new Error(`${command} failed: ${JSON.stringify(response)}`);
     return response.body;
   }
@@ -34,7 +39,7 @@ export class DapClient {
       if (!header || this.received.length < end) return;
       const message = JSON.parse(this.received.toString("utf8", header[0].length, end));
       this.received = this.received.subarray(end);
-      if (message.type === "response") this.waiting.get(message.request_seq)?.(message);
+      if (message.type === "response") this.responses.set(message.request_seq, message);
       if (message.type === "event") this.events.set(message.event, message.body ?? {});
       if (message.event === "output" && /^std/.test(message.body.category))
         this.output += message.body.output;

@@ -16,7 +16,7 @@ export async function debugAgent(
       configuration: { type: "java", request: "attach", name: "Neotest", hostName: LOOPBACK, port },
       alternatives: [{ type: "kotlin", projectRoot: root, timeout: 10_000 }],
       needs: "java-debug (nvim-jdtls and nvim-java set it up)",
-      startAfter: /Listening for transport dt_socket at address/,
+      startAfter: [/Listening for transport dt_socket at address/],
     },
   };
 }

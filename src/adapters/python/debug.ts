@@ -63,7 +63,7 @@ export async function underDebugpy(
       },
       needs: NEEDS,
       relay: remote.relay([...python, "-c", RELAY, port]),
-      startAfter: /Waiting for the debugger to attach/,
+      startAfter: [/Waiting for the debugger to attach/],
     },
   };
 }

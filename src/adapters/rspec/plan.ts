@@ -33,18 +33,19 @@ export async function planRun(
   const command = [...runner, "--require", reporter, ...options.args, ...files];
   const bundlerFindsIt = !gemfile || context.files.findUp(cwd, GEMFILES) === gemfile;
   const { onEvent, onExit } = new RspecReader(request);
+  const env = {
+    ...(bundlerFindsIt ? {} : { BUNDLE_GEMFILE: gemfile }),
+    ...options.env,
+    NEOTEST_RSPEC_SELECTION: machine.writeFile("rspec-selection.txt", selectionText(targets, paths)),
+  };
   return {
     command,
     cwd,
-    env: {
-      ...(bundlerFindsIt ? {} : { BUNDLE_GEMFILE: gemfile }),
-      ...options.env,
-      NEOTEST_RSPEC_SELECTION: machine.writeFile("rspec-selection.txt", selectionText(targets, paths)),
-    },
+    env,
     notes: [`Runner: ${runner.join(" ")} (${rule})`],
     onEvent,
     onExit,
-    ...(request.purpose === "debug" ? await underRdbg(machine, command) : {}),
+    ...(request.purpose === "debug" ? await underRdbg(machine, { command, env }) : {}),
   };
 }
 
