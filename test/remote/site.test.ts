@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, symlinkSync, utimesSync } from "node:fs";
+import { chmodSync, mkdirSync, symlinkSync, utimesSync } from "node:fs";
 import path from "node:path";
 import { expect, needs, type Project, which } from "../support/index.ts";
 import { FAR_ROOT, sandbox, test } from "./far-sides.ts";
@@ -139,4 +139,31 @@ test("each way of not starting names its cause", async ({ project, skip }) => {
   expect(await lost({ command: ["sh"], env: { PATH: "/none" } })).toMatch(
     "sh is not on PATH in the far side",
   );
+});
+
+test("a report that is being rewritten as it is sent is sent again, whole", async ({ project, skip }) => {
+  needs(skip, "bwrap");
+  // Empties the report once, just after its checksum has been taken.
+  project.write({
+    cksum: `#!/bin/sh\n${which("cksum")} "$@"\nif [ ! -e ../emptied ]; then : >a.xml; : >../emptied; fi\n`,
+    "whole.xml": "<whole/>",
+  });
+  chmodSync(project.path("cksum"), 0o755);
+  const { start } = openSite(project, {
+    exec: withOnly(project, { ...standard(), cksum: `${FAR_ROOT}/cksum` }),
+  });
+  const offers: string[] = [];
+  const read = ({ bytes }: { bytes: Buffer }) => {
+    offers.push(String(bytes));
+    return bytes.length > 0;
+  };
+  const running = await start(
+    `mkdir staged; cat whole.xml >staged/a.xml; mv staged out
+     until [ -e go ]; do sleep 0.05; done; cat whole.xml >out/a.xml`,
+    { reports: { dirs: [project.path("out")], suffix: ".xml", read } },
+  );
+  await expect.poll(() => offers).toContain("");
+  project.write({ go: "" });
+  await running.ended;
+  expect(offers.at(-1)).toBe(project.read("whole.xml"));
 });
