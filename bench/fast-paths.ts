@@ -2,8 +2,8 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { BUILTIN_ADAPTERS } from "../src/adapters/registry.ts";
-import { ProjectFiles } from "../src/adapters/shared/project-files.ts";
 import type { Syntax } from "../src/adapters/syntax.ts";
+import { ProjectFiles } from "../src/base/project-files.ts";
 import { Outliner } from "../src/discovery/outliner.ts";
 import { walk } from "../src/discovery/walk.ts";
 

@@ -8,7 +8,7 @@ const { flatten } = require("./placement.cjs");
 const MAX_TEXT = 1_000_000;
 const { NEOTEST_EVENTS, NEOTEST_PLAN } = process.env;
 
-/** See `Plan` in src/adapters/javascript/selection.ts. */
+/** See `Plan` in src/adapters/families/javascript/selection.ts. */
 const plan = NEOTEST_PLAN ? JSON.parse(readFileSync(NEOTEST_PLAN, "utf8")) : { selections: {} };
 let sink;
 

@@ -1,7 +1,9 @@
-import type { Draft, Json, JsonObject, Outline, Position, Status, TestError } from "../tree/types.ts";
+import type { ProjectFiles } from "../base/project-files.ts";
+import type { Draft, Json, JsonObject, Outcome, Outline, Position } from "../tree/types.ts";
 import type { RunnerEvent } from "./events.ts";
-import type { ProjectFiles } from "./shared/project-files.ts";
 import type { ParseRequest, Syntax } from "./syntax.ts";
+
+export type { Outcome };
 
 /** A fault that the user can mend. Its message says what failed, why, and what to do. */
 export class UserError extends Error {}
@@ -191,19 +193,6 @@ export interface DebugLaunch {
   startAfter?: RegExp[];
   /** Runs a debug adapter on its stdin and stdout, in place of a registered one. A remote run needs it. */
   relay?: string[];
-}
-
-/** What the runner said about one position. */
-export interface Outcome {
-  status: Status;
-  durationMs?: number;
-  /** Set-up, build or collection failed. */
-  errored?: boolean;
-  errors?: TestError[];
-  /** This test's own output, with its failure text. If absent, the process's output stands in. */
-  output?: string;
-  /** A file that already holds this test's output; `output` then only gives the short form. */
-  outputPath?: string;
 }
 
 /** Where an adapter puts what it learns. Report only what the runner said: parents are rolled up. */

@@ -1,5 +1,4 @@
-import type { JsonObject, Status, TestError } from "../tree/types.ts";
-import type { Outcome } from "./contract.ts";
+import type { JsonObject, Outcome, Status, TestError } from "../tree/types.ts";
 
 /** How a reporter names a test, or with no `names` its file. */
 export interface TestAddress {

@@ -1,10 +1,10 @@
+import { ProjectFiles } from "../base/project-files.ts";
 import type { Json, Outline } from "../tree/types.ts";
 import type { Adapter, AdapterDefinition, LanguageServerRequest, Source } from "./contract.ts";
 import type { CallEditor } from "./lua/calls.ts";
 import { luaAdapter } from "./lua/index.ts";
 import { BUILTIN_ADAPTERS } from "./registry.ts";
 import { isLuaFunction, type ProjectSettings, projectSettings, type Settings } from "./settings.ts";
-import { ProjectFiles } from "./shared/project-files.ts";
 import type { ParseRequest } from "./syntax.ts";
 
 export interface NamedAdapter {

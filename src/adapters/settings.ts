@@ -1,5 +1,5 @@
+import { isWithin } from "../base/paths.ts";
 import type { JsonObject } from "../tree/types.ts";
-import { isWithin } from "./shared/paths.ts";
 
 /** Stands in the settings for a Lua function, which `options.call` evaluates. */
 export type LuaFunction = { lua_function: true };

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { readdir, rm, stat } from "node:fs/promises";
 import path from "node:path";
-import { digest, writeAtomically } from "../adapters/shared/atomic-file.ts";
+import { digest, writeAtomically } from "../base/atomic-file.ts";
 
 const VERSION = 1;
 const SAVE_DELAY_MS = 500;

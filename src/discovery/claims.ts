@@ -1,7 +1,7 @@
 import type { Claim } from "../adapters/contract.ts";
 import type { NamedAdapter, Roster } from "../adapters/roster.ts";
-import { isWithin } from "../adapters/shared/paths.ts";
-import { messageOf } from "../adapters/shared/text.ts";
+import { isWithin } from "../base/paths.ts";
+import { messageOf } from "../base/text.ts";
 import { suiteId } from "./suites.ts";
 
 export interface Answer extends Claim {

@@ -1,6 +1,6 @@
 import { type FSWatcher, watch } from "node:fs";
 import path from "node:path";
-import { isWithin } from "../adapters/shared/paths.ts";
+import { isWithin } from "../base/paths.ts";
 import { clockStepMs, statOf } from "./stamp.ts";
 
 /** Leaves most of the system's watch handles to other programs. The rest is seen on the next refresh. */

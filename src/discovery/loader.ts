@@ -1,4 +1,4 @@
-import { messageOf } from "../adapters/shared/text.ts";
+import { messageOf } from "../base/text.ts";
 import type { Outline } from "../tree/types.ts";
 import type { Taken } from "./claims.ts";
 import { stampOf, statOf } from "./stamp.ts";

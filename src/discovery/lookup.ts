@@ -1,5 +1,5 @@
 import path from "node:path";
-import { isWithin } from "../adapters/shared/paths.ts";
+import { isWithin } from "../base/paths.ts";
 import { nearest } from "../tree/navigate.ts";
 import { PositionTree } from "../tree/position-tree.ts";
 import type { Answer } from "./claims.ts";

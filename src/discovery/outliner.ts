@@ -2,8 +2,8 @@ import { createHash } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import path from "node:path";
 import { Language, type Node, Parser, type Point, Query, type Tree } from "web-tree-sitter";
-import { decodeText } from "../adapters/shared/text.ts";
 import type { Syntax } from "../adapters/syntax.ts";
+import { decodeText } from "../base/text.ts";
 import type { Draft, Outline, Range } from "../tree/types.ts";
 import { LIMITS, type ParseJob } from "./job.ts";
 

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import type { Worker } from "node:worker_threads";
-import { messageOf } from "../adapters/shared/text.ts";
+import { messageOf } from "../base/text.ts";
 import type { ParseAnswer, ParseJob } from "./job.ts";
 
 /** Enough that a worker never waits for its next job; few enough that an urgent one soon gets its turn. */

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { projectSettings } from "../adapters/settings.ts";
-import { isWithin, relativePosix } from "../adapters/shared/paths.ts";
+import { isWithin, relativePosix } from "../base/paths.ts";
 import type { Claims, Taken } from "./claims.ts";
 import type { Gate } from "./gate.ts";
 import type { Loader } from "./loader.ts";

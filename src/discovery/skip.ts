@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import ignore, { type Ignore } from "ignore";
-import { foldersUpFrom, relativePosix } from "../adapters/shared/paths.ts";
-import { readText } from "../adapters/shared/project-files.ts";
+import { foldersUpFrom, relativePosix } from "../base/paths.ts";
+import { readText } from "../base/project-files.ts";
 
 const DEPENDENCY_FOLDERS = new Set(["node_modules", "bower_components", "site-packages", "__pycache__"]);
 

@@ -1,6 +1,6 @@
 import { readdir } from "node:fs/promises";
 import path from "node:path";
-import { isWithin } from "../adapters/shared/paths.ts";
+import { isWithin } from "../base/paths.ts";
 import { IgnoreRules, isEnvironment, isSkippedFolder } from "./skip.ts";
 
 export interface WalkOptions {

@@ -1,9 +1,9 @@
 import { parentPort } from "node:worker_threads";
 import { BUILTIN_ADAPTERS } from "../adapters/registry.ts";
-import { SYMBOLS, symbolSyntax } from "../adapters/shared/symbols.ts";
-import { messageOf } from "../adapters/shared/text.ts";
+import { messageOf } from "../base/text.ts";
 import type { ParseAnswer, ParseJob } from "./job.ts";
 import { Outliner } from "./outliner.ts";
+import { SYMBOLS, symbolSyntax } from "./symbols.ts";
 
 async function answer(outliner: Outliner, job: ParseJob): Promise<ParseAnswer> {
   try {

@@ -1,4 +1,4 @@
-import { messageOf } from "../adapters/shared/text.ts";
+import { messageOf } from "../base/text.ts";
 import { locate, locateNearest } from "../discovery/lookup.ts";
 import { statOf } from "../discovery/stamp.ts";
 import type { Workspace } from "../discovery/workspace.ts";

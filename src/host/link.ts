@@ -1,4 +1,4 @@
-import { messageOf } from "../adapters/shared/text.ts";
+import { messageOf } from "../base/text.ts";
 import type { EditorMethods, ToEditor, ToHost } from "./protocol.ts";
 
 /** Changes wait this long for company. Later ones do not extend the wait. */

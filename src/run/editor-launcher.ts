@@ -1,4 +1,4 @@
-import { messageOf } from "../adapters/shared/text.ts";
+import { messageOf } from "../base/text.ts";
 import type { Launcher, StrategyStart } from "./types.ts";
 
 export interface EditorStrategyCalls {

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { UserError } from "../adapters/contract.ts";
 import { projectSettings } from "../adapters/settings.ts";
-import { messageOf, shellQuote } from "../adapters/shared/text.ts";
+import { messageOf, shellQuote } from "../base/text.ts";
 import { locate } from "../discovery/lookup.ts";
 import type { Suite } from "../discovery/suites.ts";
 import type { Workspace } from "../discovery/workspace.ts";

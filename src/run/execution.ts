@@ -1,6 +1,6 @@
 import type { Command, RunSpec } from "../adapters/contract.ts";
 import type { RunnerEvent } from "../adapters/events.ts";
-import { messageOf } from "../adapters/shared/text.ts";
+import { messageOf } from "../base/text.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { Result } from "../tree/types.ts";
 import type { Ledger, Speaker } from "./ledger.ts";

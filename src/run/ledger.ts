@@ -1,5 +1,5 @@
 import type { Outcome, Report } from "../adapters/contract.ts";
-import { isWithin, realPath } from "../adapters/shared/paths.ts";
+import { isWithin, realPath } from "../base/paths.ts";
 import { draftId } from "../tree/ids.ts";
 import { fileOf, filesOf, lineage, subtree } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";

@@ -1,6 +1,6 @@
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import { stripVTControlCharacters } from "node:util";
-import { messageOf } from "../adapters/shared/text.ts";
+import { messageOf } from "../base/text.ts";
 
 const TAIL_BYTES = 64 * 1024;
 /** The temporary folder may be in memory. Past this, only the end of the output is added, at the end. */

@@ -1,8 +1,7 @@
 import { availableParallelism } from "node:os";
 import path from "node:path";
 import { type RunRequest, type RunSpec, UserError } from "../adapters/contract.ts";
-import { stringMap } from "../adapters/shared/options.ts";
-import { messageOf } from "../adapters/shared/text.ts";
+import { messageOf, stringMap } from "../base/text.ts";
 import type { Suite } from "../discovery/suites.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { commandOf, Execution } from "./execution.ts";

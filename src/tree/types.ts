@@ -67,6 +67,19 @@ export interface TestError {
   severity?: number;
 }
 
+/** What the runner said about one position. */
+export interface Outcome {
+  status: Status;
+  durationMs?: number;
+  /** Set-up, build or collection failed. */
+  errored?: boolean;
+  errors?: TestError[];
+  /** This test's own output, with its failure text. If absent, the process's output stands in. */
+  output?: string;
+  /** A file that already holds this test's output; `output` then only gives the short form. */
+  outputPath?: string;
+}
+
 /** A result as the editor gets it. Field names are those of the Lua API. */
 export interface Result {
   status: Status;

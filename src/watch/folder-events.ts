@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { FSWatcher } from "chokidar";
-import { isWithin } from "../adapters/shared/paths.ts";
-import { messageOf } from "../adapters/shared/text.ts";
+import { isWithin } from "../base/paths.ts";
+import { messageOf } from "../base/text.ts";
 import { statOf } from "../discovery/stamp.ts";
 
 export interface FolderListener {

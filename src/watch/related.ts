@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { RelatedFile } from "../adapters/contract.ts";
 import type { NamedAdapter } from "../adapters/roster.ts";
-import { foldersUpFrom, isWithin, realPath } from "../adapters/shared/paths.ts";
+import { foldersUpFrom, isWithin, realPath } from "../base/paths.ts";
 import { isEnvironment, isSkippedFolder } from "../discovery/skip.ts";
 import type { Workspace } from "../discovery/workspace.ts";
 import type { Finder } from "./graph.ts";

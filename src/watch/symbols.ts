@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import type { RelatedFile } from "../adapters/contract.ts";
-import { realPath } from "../adapters/shared/paths.ts";
-import { readText } from "../adapters/shared/project-files.ts";
-import { SYMBOLS } from "../adapters/shared/symbols.ts";
+import { realPath } from "../base/paths.ts";
+import { readText } from "../base/project-files.ts";
 import type { WorkerPool } from "../discovery/pool.ts";
+import { SYMBOLS } from "../discovery/symbols.ts";
 import type { Range } from "../tree/types.ts";
 import type { AskEditor } from "./editor.ts";
 import { filesIn, positionsOf } from "./lsp.ts";

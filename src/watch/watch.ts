@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { NamedAdapter } from "../adapters/roster.ts";
-import { isWithin } from "../adapters/shared/paths.ts";
-import { messageOf } from "../adapters/shared/text.ts";
+import { isWithin } from "../base/paths.ts";
+import { messageOf } from "../base/text.ts";
 import { locate } from "../discovery/lookup.ts";
 import { statOf } from "../discovery/stamp.ts";
 import type { Workspace } from "../discovery/workspace.ts";

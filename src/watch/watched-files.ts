@@ -1,6 +1,6 @@
 import path from "node:path";
 import type { RelatedFile } from "../adapters/contract.ts";
-import { foldersUpFrom, isWithin } from "../adapters/shared/paths.ts";
+import { foldersUpFrom, isWithin } from "../base/paths.ts";
 import { isSkippedFolder } from "../discovery/skip.ts";
 import { statOf } from "../discovery/stamp.ts";
 import { Crawler } from "./crawler.ts";

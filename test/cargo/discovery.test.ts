@@ -1,8 +1,8 @@
-import { abridge } from "../../src/adapters/cargo/abridge.ts";
-import { rulesOut } from "../../src/adapters/cargo/cfg.ts";
-import { mountsOf } from "../../src/adapters/cargo/modules.ts";
-import { relatedFiles } from "../../src/adapters/cargo/related.ts";
-import { ProjectFiles } from "../../src/adapters/shared/project-files.ts";
+import { abridge } from "../../src/adapters/runners/cargo/abridge.ts";
+import { rulesOut } from "../../src/adapters/runners/cargo/cfg.ts";
+import { mountsOf } from "../../src/adapters/runners/cargo/modules.ts";
+import { relatedFiles } from "../../src/adapters/runners/cargo/related.ts";
+import { ProjectFiles } from "../../src/base/project-files.ts";
 import { dedent, expect, test } from "../support/index.ts";
 import { manifest } from "./project.ts";
 

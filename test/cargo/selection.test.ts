@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe } from "vitest";
-import { wordsSelecting } from "../../src/adapters/cargo/filters.ts";
+import { wordsSelecting } from "../../src/adapters/runners/cargo/filters.ts";
 import { dedent, expect, test } from "../support/index.ts";
 import { manifest, needsCargo, ranBy } from "./project.ts";
 

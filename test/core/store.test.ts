@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { digest } from "../../src/adapters/shared/atomic-file.ts";
+import { digest } from "../../src/base/atomic-file.ts";
 import { StoreFile } from "../../src/run/store/store-file.ts";
 import { Editor, expect, Project, test } from "../support/index.ts";
 

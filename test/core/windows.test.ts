@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { isWithin } from "../../src/adapters/shared/paths.ts";
+import { isWithin } from "../../src/base/paths.ts";
 import { invocation, programCandidates } from "../../src/run/programs.ts";
 
 test("programs are looked for with Path and PATHEXT in any case", () => {

@@ -1,6 +1,6 @@
-import { abridge } from "../../src/adapters/go/abridge.ts";
-import { GoModule } from "../../src/adapters/go/module.ts";
-import { ProjectFiles } from "../../src/adapters/shared/project-files.ts";
+import { abridge } from "../../src/adapters/runners/go/abridge.ts";
+import { GoModule } from "../../src/adapters/runners/go/module.ts";
+import { ProjectFiles } from "../../src/base/project-files.ts";
 import { dedent, expect, test } from "../support/index.ts";
 import { GO_MOD, needsGo } from "./project.ts";
 

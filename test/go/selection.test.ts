@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { divideFlags } from "../../src/adapters/go/flags.ts";
+import { divideFlags } from "../../src/adapters/runners/go/flags.ts";
 import { dedent, expect, test } from "../support/index.ts";
 import { GO_MOD, needsGo } from "./project.ts";
 

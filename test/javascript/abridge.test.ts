@@ -1,4 +1,4 @@
-import { abridge } from "../../src/adapters/javascript/abridge.ts";
+import { abridge } from "../../src/adapters/families/javascript/abridge.ts";
 import { expect, test } from "../support/index.ts";
 
 const around = (line: string) => `  it("é", async () => {\n    ${line}\n  }, /* é */ 5); it("next");\n`;

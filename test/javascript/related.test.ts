@@ -1,6 +1,6 @@
 import path from "node:path";
-import { importedFiles } from "../../src/adapters/javascript/imports.ts";
-import { ProjectFiles } from "../../src/adapters/shared/project-files.ts";
+import { importedFiles } from "../../src/adapters/families/javascript/imports.ts";
+import { ProjectFiles } from "../../src/base/project-files.ts";
 import { expect, type Project, test } from "../support/index.ts";
 
 async function importsOf(project: Project, file: string): Promise<string[]> {

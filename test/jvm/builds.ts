@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
-import { realPath } from "../../src/adapters/shared/paths.ts";
-import { readText } from "../../src/adapters/shared/project-files.ts";
+import { realPath } from "../../src/base/paths.ts";
+import { readText } from "../../src/base/project-files.ts";
 import type { Editor } from "../support/editor.ts";
 import { TOOLS } from "../support/tools.ts";
 

@@ -1,7 +1,7 @@
 import { chmodSync } from "node:fs";
-import { javaRange } from "../../src/adapters/gradle/launcher.ts";
-import { declaredJava } from "../../src/adapters/gradle/project.ts";
-import { ProjectFiles } from "../../src/adapters/shared/project-files.ts";
+import { javaRange } from "../../src/adapters/runners/gradle/launcher.ts";
+import { declaredJava } from "../../src/adapters/runners/gradle/project.ts";
+import { ProjectFiles } from "../../src/base/project-files.ts";
 import { expect, type Project, test } from "../support/index.ts";
 import { explain, pom } from "./builds.ts";
 

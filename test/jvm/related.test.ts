@@ -1,8 +1,8 @@
 import path from "node:path";
 import type { AdapterContext } from "../../src/adapters/contract.ts";
-import { gradle } from "../../src/adapters/gradle/index.ts";
-import { maven } from "../../src/adapters/maven/index.ts";
-import { ProjectFiles } from "../../src/adapters/shared/project-files.ts";
+import { gradle } from "../../src/adapters/runners/gradle/index.ts";
+import { maven } from "../../src/adapters/runners/maven/index.ts";
+import { ProjectFiles } from "../../src/base/project-files.ts";
 import { expect, test } from "../support/index.ts";
 import { dependency, modulePom, pom } from "./builds.ts";
 

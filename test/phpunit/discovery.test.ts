@@ -1,5 +1,5 @@
-import { relatedFiles } from "../../src/adapters/phpunit/related.ts";
-import { ProjectFiles } from "../../src/adapters/shared/project-files.ts";
+import { relatedFiles } from "../../src/adapters/runners/phpunit/related.ts";
+import { ProjectFiles } from "../../src/base/project-files.ts";
 import { dedent, expect, test } from "../support/index.ts";
 import { config, HEAD } from "./support.ts";
 

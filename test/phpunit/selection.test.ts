@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe } from "vitest";
-import { batchesOf } from "../../src/adapters/phpunit/filter.ts";
+import { batchesOf } from "../../src/adapters/runners/phpunit/filter.ts";
 import { PositionTree } from "../../src/tree/position-tree.ts";
 import { type Editor, expect, needs, type Project, test } from "../support/index.ts";
 import { config, HEAD, provider, RAN, RUNNERS, using } from "./support.ts";

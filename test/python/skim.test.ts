@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { skim } from "../../src/adapters/python/skim.ts";
-import { syntax } from "../../src/adapters/python/syntax.ts";
+import { skim } from "../../src/adapters/runners/python/skim.ts";
+import { syntax } from "../../src/adapters/runners/python/syntax.ts";
 import { expectSameParse } from "../support/outline.ts";
 
 const request = {

@@ -1,5 +1,5 @@
-import { relatedFiles } from "../../src/adapters/rspec/related.ts";
-import { ProjectFiles } from "../../src/adapters/shared/project-files.ts";
+import { relatedFiles } from "../../src/adapters/runners/rspec/related.ts";
+import { ProjectFiles } from "../../src/base/project-files.ts";
 import { dedent, expect, test } from "../support/index.ts";
 
 test("groups, examples and their aliases are listed, and nothing is executed", async ({

@@ -1,5 +1,5 @@
+import { messageOf } from "../../base/text.ts";
 import { type RunRequest, type RunSpec, UserError } from "../contract.ts";
-import { messageOf } from "../shared/text.ts";
 import type { CallEditor, LuaResult, LuaSpec } from "./calls.ts";
 import { addressOf, positionAt } from "./positions.ts";
 import { Tally } from "./tally.ts";

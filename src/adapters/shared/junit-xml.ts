@@ -1,4 +1,4 @@
-import { decodeText } from "./text.ts";
+import { decodeText } from "../../base/text.ts";
 
 export interface XmlElement {
   name: string;

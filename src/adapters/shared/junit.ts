@@ -1,7 +1,7 @@
+import { messageOf } from "../../base/text.ts";
 import type { Status } from "../../tree/types.ts";
 import type { Report, ReportFiles } from "../contract.ts";
 import { childrenNamed, loadXmlParser, type XmlElement } from "./junit-xml.ts";
-import { messageOf } from "./text.ts";
 
 export interface JUnitFault {
   message?: string;

@@ -1,4 +1,5 @@
 import path from "node:path";
+import { stringMap } from "../../base/text.ts";
 import type { Json, Position } from "../../tree/types.ts";
 import { type AdapterContext, type RunRequest, UserError } from "../contract.ts";
 
@@ -44,9 +45,4 @@ export function wordsOf(value: Json | undefined): string[] {
   }
   const words = value.match(/(?:[^\s"']|"[^"]*"|'[^']*')+/g) ?? [];
   return words.map((word) => word.replace(quoted, "$1$2"));
-}
-
-export function stringMap(value: Json | undefined): Record<string, string> {
-  if (!value || typeof value !== "object") return {};
-  return Object.fromEntries(Object.entries(value).map(([name, entry]) => [name, String(entry)]));
 }

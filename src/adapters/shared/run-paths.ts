@@ -1,5 +1,5 @@
+import { isWithin, relativePosix } from "../../base/paths.ts";
 import type { Position } from "../../tree/types.ts";
-import { isWithin, relativePosix } from "./paths.ts";
 
 /**
  * The fewest paths with which a runner that searches folders runs these targets, and nothing in

@@ -1,4 +1,4 @@
-import { shellQuote } from "../../adapters/shared/text.ts";
+import { shellQuote } from "../../base/text.ts";
 import type { Target } from "./target.ts";
 
 /** The program that reaches the far side. */

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { type Command, UserError } from "../../adapters/contract.ts";
-import { isWithin, realPath } from "../../adapters/shared/paths.ts";
+import { isWithin, realPath } from "../../base/paths.ts";
 import type { SiteOptions } from "../local-site.ts";
 import type { Greeting } from "./connection.ts";
 import type { Mapping } from "./target.ts";

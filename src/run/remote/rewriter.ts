@@ -1,5 +1,5 @@
 import { pathToFileURL } from "node:url";
-import { escapeRegExp } from "../../adapters/shared/text.ts";
+import { escapeRegExp } from "../../base/text.ts";
 
 /** How the text around a path escapes it. */
 export type Syntax = "plain" | "json" | "xml";

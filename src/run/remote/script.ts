@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { type Command, UserError } from "../../adapters/contract.ts";
-import { shellQuote } from "../../adapters/shared/text.ts";
+import { shellQuote } from "../../base/text.ts";
 
 /** Even with every byte escaped, a piece stays below Linux's 128 KB for one argument. */
 const PIECE_BYTES = 24_000;

@@ -1,4 +1,4 @@
-import { isWithin } from "../../adapters/shared/paths.ts";
+import { isWithin } from "../../base/paths.ts";
 import { Rewriter, type Syntax } from "./rewriter.ts";
 
 /** A test's name is not a path, even if it is "GET /app/users". */

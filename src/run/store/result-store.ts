@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
-import { messageOf } from "../../adapters/shared/text.ts";
+import { messageOf } from "../../base/text.ts";
 import type { Suite } from "../../discovery/suites.ts";
 import { fileOf } from "../../tree/navigate.ts";
 import type { TreeNode } from "../../tree/node.ts";

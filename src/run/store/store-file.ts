@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import path from "node:path";
-import { digest, writeAtomically } from "../../adapters/shared/atomic-file.ts";
-import { messageOf } from "../../adapters/shared/text.ts";
+import { digest, writeAtomically } from "../../base/atomic-file.ts";
+import { messageOf } from "../../base/text.ts";
 import { NewerFormat, parseStored, STORE_VERSION, type StoredFile } from "./format.ts";
 
 const MAX_SUITE_BYTES = 8 * 2 ** 20;

@@ -1,0 +1,104 @@
+import path from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import { BoundedText } from "../../../base/bounded-text.ts";
+import { realPath } from "../../../base/paths.ts";
+import { fileOf } from "../../../tree/navigate.ts";
+import type { Report } from "../../contract.ts";
+import { buildErrorsFor, type CompilerMessage } from "../../shared/build-errors.ts";
+import type { Crate } from "./crate.ts";
+import type { Job } from "./jobs.ts";
+
+interface Span {
+  file_name: string;
+  line_start: number;
+  is_primary: boolean;
+  label?: string | null;
+  expansion?: { span: Span } | null;
+}
+
+/** A line of `--message-format=json`. */
+interface CargoMessage {
+  reason?: string;
+  success?: boolean;
+  executable?: string | null;
+  features?: string[];
+  profile?: { test: boolean };
+  target?: { name: string; src_path: string };
+  message?: { level: string; message: string; rendered?: string; spans: Span[] };
+}
+
+export const MESSAGE_FORMAT = "json-diagnostic-rendered-ansi";
+
+export function parseObject<Shape>(line: string): Partial<Shape> | undefined {
+  try {
+    return line.startsWith("{") ? JSON.parse(line) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Reads Cargo's messages about a build: its errors, and which binary holds which crate's tests. */
+export class Build {
+  readonly binaries = new Map<string, Crate>();
+  private finished = false;
+  private readonly errors = new Map<string, CompilerMessage>();
+  private readonly rendered = new BoundedText();
+  private readonly workspaceDir: string;
+
+  constructor(
+    private readonly job: Job,
+    private readonly report: Report,
+  ) {
+    this.workspaceDir = (job.crates[0] as Crate).owner.workspaceDir;
+  }
+
+  /** Whether the line was one of Cargo's messages. Once the build is over, only a test can print those. */
+  read(line: string): boolean {
+    const parsed = this.finished ? undefined : parseObject<CargoMessage>(line);
+    if (!parsed?.reason) return false;
+    const { reason, success, executable, features, profile, target, message } = parsed;
+    if (message) this.diagnostic(message);
+    if (executable && profile?.test && target) {
+      const root = realPath(target.src_path);
+      const rooted = this.job.crates.filter((crate) => realPath(crate.target.file) === root);
+      const crate = rooted.find((candidate) => candidate.target.name === target.name) ?? rooted[0];
+      if (crate) this.binaries.set(executable, crate);
+      if (crate) crate.facts.features = features;
+    }
+    this.finished = reason === "build-finished";
+    if (this.finished && !success) this.failFiles();
+    return true;
+  }
+
+  private diagnostic({ level, message, rendered = "", spans }: NonNullable<CargoMessage["message"]>): void {
+    let span = spans.find(({ is_primary }) => is_primary);
+    const text = span?.label ? `${message}: ${span.label}` : message;
+    // An error inside a macro belongs where the macro was used.
+    while (span?.expansion) span = span.expansion.span;
+    const key = stripVTControlCharacters(rendered);
+    // A library is compiled with and without its tests, so its errors come twice.
+    if (this.errors.has(key)) return;
+    this.report.print(rendered);
+    if (!level.startsWith("error") || !span) return;
+    this.rendered.add(rendered);
+    const frame = {
+      path: realPath(path.resolve(this.workspaceDir, span.file_name)),
+      line: span.line_start - 1,
+    };
+    this.errors.set(key, { message: text, frame });
+  }
+
+  /** A failure that has no place in a source, such as a build script's, is left to the run's verdict. */
+  private failFiles(): void {
+    const messages = [...this.errors.values()];
+    if (messages.length === 0) return;
+    const files = [...new Set(this.job.chosen.map((part) => fileOf(part) ?? part))];
+    const broken = files.filter((file) => messages.some(({ frame }) => frame.path === file.path));
+    for (const file of broken.length > 0 ? broken : files) {
+      const errors = buildErrorsFor(file.path, messages, (source) =>
+        path.relative(this.workspaceDir, source),
+      );
+      this.report.result(file, { status: "failed", errored: true, errors, output: String(this.rendered) });
+    }
+  }
+}

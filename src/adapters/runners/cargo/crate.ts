@@ -1,0 +1,128 @@
+import path from "node:path";
+import { realPath } from "../../../base/paths.ts";
+import { lineage, pathInFile, subtree } from "../../../tree/navigate.ts";
+import type { Position } from "../../../tree/types.ts";
+import type { Report } from "../../contract.ts";
+import { type BuildFacts, rulesOut } from "./cfg.ts";
+import { plainName } from "./lexer.ts";
+import type { CargoPackage, CargoTarget } from "./manifest.ts";
+import { type Mount, mountsOf } from "./modules.ts";
+import { rustData } from "./syntax.ts";
+
+/** Where a test belongs: the deepest position that exists, and the names that are still to be added. */
+export interface Place {
+  file: string;
+  position?: Position;
+  rest: string[];
+}
+
+const DOC_NAME = /^(.+?) - (?:(.*) )?\(line (\d+)\)$/;
+
+export function isDocTest(position: Position): boolean {
+  return rustData(position).doc !== undefined;
+}
+
+/** Translates between one crate's test names and positions. */
+export class Crate {
+  private found?: Mount[];
+
+  constructor(
+    readonly owner: CargoPackage,
+    readonly target: CargoTarget,
+    readonly facts: BuildFacts,
+    private readonly report: Report,
+  ) {}
+
+  get mounts(): Mount[] {
+    this.found ??= mountsOf(this.target.file);
+    return this.found;
+  }
+
+  /** The options with which Cargo selects it. */
+  get selector(): string[] {
+    const { kind, name } = this.target;
+    return kind === "lib" ? ["--lib"] : [`--${kind}=${name}`];
+  }
+
+  /** The module paths of a file, or the full names of a namespace or test. */
+  namesOf(position: Position): string[] {
+    const inFile = pathInFile(position).map(({ name }) => name);
+    return this.mounts
+      .filter(({ file }) => file === position.path)
+      .map(({ names }) => [...names, ...inFile].join("::"));
+  }
+
+  locate(name: string): Place {
+    const parts = name.split("::");
+    const plain = parts.map(plainName);
+    const fitting = this.mounts.filter(
+      ({ names }) =>
+        names.length < plain.length && names.every((part, index) => plainName(part) === plain[index]),
+    );
+    const depth = Math.max(...fitting.map(({ names }) => names.length));
+    const mounts = fitting.filter(({ names }) => names.length === depth);
+    const { file } = mounts.find(({ cfg }) => !rulesOut(cfg, this.facts)) ?? (mounts[0] as Mount);
+    let position = this.report.position(file);
+    let next = depth;
+    for (; position && next < parts.length; next++) {
+      const child = this.childNamed(position, parts[next] as string, next === parts.length - 1);
+      if (!child) break;
+      position = child;
+    }
+    return { file, position, rest: parts.slice(next) };
+  }
+
+  private childNamed(parent: Position, name: string, isTest: boolean): Position | undefined {
+    const rivals: Position[] = [];
+    for (const spelling of [plainName(name), `r#${plainName(name)}`]) {
+      const id = `${parent.id}::${spelling}`;
+      let rival = this.report.position(id);
+      for (let count = 2; rival; rival = this.report.position(`${id}#${count++}`)) rivals.push(rival);
+    }
+    const built = rivals.filter((child) => !rulesOut(rustData(child).cfg, this.facts));
+    // A function and a module may share a name.
+    return built.find(({ type }) => (type === "test") === isTest) ?? built[0] ?? rivals[0];
+  }
+
+  /** rustdoc names a test by its file, its item and its line. Those of included Markdown go on the crate's root. */
+  locateDoc(name: string): Place {
+    const [, relative = "", item = "", line] = DOC_NAME.exec(name) ?? [];
+    const source = realPath(path.resolve(this.owner.workspaceDir, relative));
+    const mounted = this.mounts.some(({ file }) => file === source);
+    const file = mounted ? source : realPath(this.target.file);
+    const position = this.report.position(file);
+    const docs = position ? subtree(position).filter(isDocTest) : [];
+    const row = Number(line) - 1;
+    const exact = docs.find((doc) => (mounted && doc.range?.[0] === row) || rustData(doc).fullName === name);
+    // Attributes between the comments make rustdoc's count of lines fall short.
+    const itsItem = (doc: Position): boolean =>
+      `::${item.replace(/<.*>/, "")}`.endsWith(`::${rustData(doc).doc}`);
+    const shifted = docs.filter(
+      (doc) => mounted && doc.range && doc.range[0] > row && doc.range[0] <= row + 3,
+    );
+    const match = exact ?? shifted.find(itsItem);
+    if (match) return { file, position: match, rest: [] };
+    return {
+      file,
+      position,
+      rest: [mounted ? name.slice(relative.length + 3) : name.replace(/^.*\.\.\//, "")],
+    };
+  }
+
+  /** The position of a test that ran, added if only the run knows of it. */
+  place(name: string, isDoc: boolean): Position | undefined {
+    const { file, position, rest } = isDoc ? this.locateDoc(name) : this.locate(name);
+    let parent = position ?? this.report.file(file);
+    for (const [index, part] of rest.entries()) {
+      const type = index === rest.length - 1 ? "test" : "namespace";
+      const data = isDoc ? { doc: "", fullName: name } : undefined;
+      parent &&= this.report.child(parent, { type, name: part, data });
+    }
+    return parent;
+  }
+}
+
+/** Whether a place lies in one of the chosen positions. */
+export function isChosen({ position }: Place, chosen: ReadonlySet<Position>): boolean {
+  return position !== undefined && lineage(position).some((above) => chosen.has(above));
+}

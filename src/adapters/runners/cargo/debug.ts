@@ -1,0 +1,74 @@
+import { stripVTControlCharacters } from "node:util";
+import { type RunRequest, type RunSpec, UserError } from "../../contract.ts";
+import { Build, MESSAGE_FORMAT } from "./build.ts";
+import { libtestFilter } from "./filters.ts";
+import { type Job, selectorsOf } from "./jobs.ts";
+import { CargoTestReader } from "./reader.ts";
+import type { Recorder } from "./recorder.ts";
+import type { CargoTool } from "./tool.ts";
+
+/** Builds the test binary first, so that a build error shows on the file and starts no debugger. */
+export async function underLldb(
+  request: RunRequest,
+  cargo: CargoTool,
+  jobs: Job[],
+  recorder: Recorder,
+): Promise<RunSpec> {
+  const binaries = jobs.filter(({ kind }) => kind !== "docs");
+  const [job] = binaries;
+  const count = binaries.flatMap(({ crates }) => crates).length;
+  if (!job) throw new UserError("Doc tests cannot be debugged: rustdoc keeps no binary. Run them instead.");
+  if (count > 1) {
+    throw new UserError(
+      `A debugger takes one test binary, and these tests are in ${count}. Choose a file or a test.`,
+    );
+  }
+  const words = [
+    "test",
+    "--no-run",
+    `--message-format=${MESSAGE_FORMAT}`,
+    ...selectorsOf(job),
+    ...cargo.buildArgs,
+  ];
+  const command = cargo.command(words);
+  const { code, stdout, stderr } = await request.machine.exec(command);
+  const build = new Build(job, request.report);
+  for (const line of stdout.split("\n")) build.read(line);
+  const [[program, crate] = []] = build.binaries;
+  if (code !== 0 || !program || !crate) {
+    const said = stripVTControlCharacters(stderr)
+      .replace(/^ +(Compiling|Blocking) .*\n/gm, "")
+      .trim();
+    throw new UserError(`The tests do not build, so the debugger was not started:\n${said}`);
+  }
+  const filter = await libtestFilter(request, cargo, job);
+  const args = [...(job.kind === "custom" ? [] : ["--show-output"]), ...filter, ...cargo.testArgs];
+  const { onLine, onExit } = new CargoTestReader(job, recorder, { crate, docs: false });
+  const { dir, name } = crate.owner;
+  const env = { CARGO_MANIFEST_DIR: dir, CARGO_PKG_NAME: name, ...command.env };
+  // lldb-dap 19 ignores variables that are not given as a list.
+  const listed = Object.entries(env).map(([variable, value]) => `${variable}=${value}`);
+  return {
+    command: [program, ...args],
+    cwd: dir,
+    env,
+    normalExitCodes: [0, 101],
+    hidesOutput: true,
+    onLine,
+    onExit,
+    debug: {
+      configuration: {
+        type: "codelldb",
+        request: "launch",
+        name: "Neotest",
+        program,
+        args,
+        sourceLanguages: ["rust"],
+        // In a terminal, the binary's report would not reach us.
+        terminal: "console",
+      },
+      alternatives: ["lldb-dap", "lldb"].map((type) => ({ type, env: listed })),
+      needs: "codelldb or lldb-dap",
+    },
+  };
+}

@@ -1,0 +1,98 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
+import { realPath } from "../../../base/paths.ts";
+import { readText } from "../../../base/project-files.ts";
+import { allOf, conditionOf } from "./cfg.ts";
+import { landmarks, plainName } from "./lexer.ts";
+
+/** A file's place in a crate. */
+export interface Mount {
+  file: string;
+  /** Its module path as written; empty for the crate's root. */
+  names: string[];
+  cfg?: string;
+}
+
+const MAX_DEPTH = 64;
+const PATH_ATTRIBUTE = /^#\[\s*(?:cfg_attr\s*\((.*),\s*)?path\s*=\s*"([^"]*)"/s;
+
+/** The files of a crate, found as the compiler does: by following `mod name;` from its root. */
+export function mountsOf(root: string): Mount[] {
+  const mounts: Mount[] = [];
+  const visit = (mount: Mount, ownsFolder: boolean, above: string[]): void => {
+    if (above.includes(mount.file) || above.length > MAX_DEPTH) return;
+    mounts.push(mount);
+    for (const child of declaredIn(mount, ownsFolder))
+      visit(child.mount, child.ownsFolder, [...above, mount.file]);
+  };
+  visit({ file: realPath(root), names: [] }, true, []);
+  return mounts;
+}
+
+interface Scope {
+  depth: number;
+  names: string[];
+  /** Where the files of its modules are. */
+  dir: string;
+  cfg?: string;
+}
+
+/** `ownsFolder`: its modules lie beside it, as those of lib.rs and mod.rs do, not in a folder of its name. */
+function declaredIn(
+  { file, names, cfg }: Mount,
+  ownsFolder: boolean,
+): { mount: Mount; ownsFolder: boolean }[] {
+  const source = readText(file) ?? "";
+  if (!/\bmod\s+\S+\s*;/.test(source)) return [];
+  const found: { mount: Mount; ownsFolder: boolean }[] = [];
+  const top: Scope = {
+    depth: 0,
+    names,
+    cfg,
+    dir: ownsFolder ? path.dirname(file) : file.slice(0, -".rs".length),
+  };
+  const scopes = [top];
+  let attributes: string[] = [];
+  let [depth, brackets, attributeStart] = [0, 0, -1];
+  let name: string | undefined;
+  for (const { text, index } of landmarks(source)) {
+    if (text === "#[" && attributeStart < 0) [attributeStart, brackets] = [index, 0];
+    if (attributeStart >= 0) {
+      brackets += Number(text.endsWith("[")) - Number(text === "]");
+      if (brackets > 0) continue;
+      attributes.push(source.slice(attributeStart, index + 1));
+      attributeStart = -1;
+      continue;
+    }
+    if (text.startsWith("mod")) {
+      name = text.slice(3).trim();
+      continue;
+    }
+    const scope = scopes.at(-1) ?? top;
+    if (text === "{") depth++;
+    if (text === "}" && depth-- === scope.depth && scope !== top) scopes.pop();
+    if (name !== undefined) {
+      const inner = { names: [...scope.names, name], cfg: allOf([scope.cfg, conditionOf(attributes)]) };
+      const base = scope === top ? path.dirname(file) : scope.dir;
+      const given = attributes.flatMap((attribute) => {
+        const [, condition, relative] = PATH_ATTRIBUTE.exec(attribute) ?? [];
+        return relative === undefined ? [] : [{ condition, target: path.resolve(base, relative) }];
+      });
+      const usual = path.join(scope.dir, plainName(name));
+      if (text === "{") scopes.push({ ...inner, depth, dir: given[0]?.target ?? usual });
+      const defaults = given.some(({ condition }) => !condition)
+        ? []
+        : [`${usual}.rs`, path.join(usual, "mod.rs")];
+      for (const { condition, target } of text === ";" ? [...given, ...defaults.map(unconditional)] : []) {
+        const mount = { ...inner, file: realPath(target), cfg: allOf([inner.cfg, condition]) };
+        if (existsSync(target)) found.push({ mount, ownsFolder: target !== defaults[0] });
+      }
+    }
+    [name, attributes] = [undefined, []];
+  }
+  return found;
+}
+
+function unconditional(target: string): { condition?: string; target: string } {
+  return { target };
+}

@@ -1,0 +1,87 @@
+import path from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import { fileOf } from "../../../tree/navigate.ts";
+import type { Position } from "../../../tree/types.ts";
+import type { Exit } from "../../contract.ts";
+import { Build } from "./build.ts";
+import { panicked } from "./failures.ts";
+import type { Job } from "./jobs.ts";
+import { LibtestRun } from "./libtest.ts";
+import type { Recorder, Source } from "./recorder.ts";
+
+/** Reads `cargo test`, which builds, and then runs one binary after another. */
+export class CargoTestReader {
+  private readonly build: Build;
+  private current?: { source: Source; run: LibtestRun };
+  private anyVerdict = false;
+
+  /** `source` is given where its binary is started without Cargo. */
+  constructor(
+    private readonly job: Job,
+    private readonly recorder: Recorder,
+    source?: Source,
+  ) {
+    this.build = new Build(job, recorder.report);
+    if (source) this.current = { source, run: new LibtestRun() };
+  }
+
+  onLine = (line: string): void => {
+    if (!this.current && this.build.read(line)) return;
+    this.recorder.report.print(`${line}\n`);
+    // libtest ends a colour as terminfo says, which may select a character set too.
+    const plain = stripVTControlCharacters(line.replaceAll("\x1b(B", "").replaceAll("\x0f", ""));
+    const source = this.announced(plain);
+    if (source) {
+      this.endBinary();
+      this.current = { source, run: new LibtestRun() };
+    } else if (this.current) this.readTests(this.current, line, plain);
+  };
+
+  onExit = ({ code }: Exit): void => {
+    const started = this.current !== undefined;
+    this.endBinary();
+    if (this.job.kind !== "custom" || !started || this.anyVerdict) return;
+    const file = fileOf(this.job.chosen[0] as Position) as Position;
+    const errors =
+      code === 0 ? [] : [{ message: "Its own harness failed. :Neotest output has what it said." }];
+    this.recorder.report.result(file, { status: code === 0 ? "passed" : "failed", errors });
+  };
+
+  private announced(plain: string): Source | undefined {
+    const library = /^ +Doc-tests (\S+)$/.exec(plain)?.[1]?.replaceAll("-", "_");
+    const documented = this.job.crates.find(({ target }) => target.kind === "lib" && target.name === library);
+    if (documented) return { crate: documented, docs: true };
+    if (!/^ +Running /.test(plain)) return undefined;
+    const [, crate] = [...this.build.binaries].find(([file]) => plain.includes(path.basename(file))) ?? [];
+    return crate && { crate, docs: false };
+  }
+
+  private readTests(current: { source: Source; run: LibtestRun }, line: string, plain: string): void {
+    // rustdoc runs the doc tests that it could merge, and then the rest.
+    if (current.run.verdicts && !/^running \d+ tests?$/.test(plain)) return;
+    if (current.run.verdicts) current.run = new LibtestRun();
+    const { source, run } = current;
+    const streamed = run.read(line, plain);
+    if (streamed && this.recorder.expects(source, streamed.name)) this.recorder.record(source, streamed);
+    const uncaptured = run.verdicts ? String(run.uncaptured).trim() : "";
+    for (const verdict of run.verdicts ?? []) {
+      this.anyVerdict = true;
+      // With `--nocapture`, the process's output stands in for the test's.
+      const output = verdict.output || (uncaptured ? undefined : "");
+      const evidence = panicked(uncaptured, verdict.name) ? `${uncaptured}\n${output ?? ""}` : (output ?? "");
+      this.recorder.record(source, { ...verdict, output }, evidence);
+    }
+  }
+
+  private endBinary(): void {
+    const { source, run } = this.current ?? {};
+    this.current = undefined;
+    if (!source || !run || run.verdicts || (!source.crate.target.harness && run.streamed.size === 0)) return;
+    this.anyVerdict = true;
+    for (const verdict of run.streamed.values()) this.recorder.record(source, verdict);
+    const said = stripVTControlCharacters(String(run.uncaptured));
+    const overflowed = /^thread '(.+)'.* has overflowed its stack/m.exec(said)?.[1];
+    const culprit = [overflowed, run.unfinished].find((name) => name && this.recorder.expects(source, name));
+    this.recorder.crashed(source, this.job, culprit, said.slice(-4000).trim());
+  }
+}

@@ -1,0 +1,47 @@
+import path from "node:path";
+import { relativePosix } from "../../../base/paths.ts";
+import type { Outline } from "../../../tree/types.ts";
+import type { Adapter, AdapterContext, AdapterDefinition, Source } from "../../contract.ts";
+import { GoModule } from "./module.ts";
+import { planRun } from "./plan.ts";
+import { syntax } from "./syntax.ts";
+
+function create(context: AdapterContext): Adapter {
+  const { files } = context;
+  const rootOf = (dir: string): string | undefined => {
+    const marker = files.findUp(dir, ["go.mod"]);
+    return marker && path.dirname(marker);
+  };
+  const discover = (source: Source): Promise<Outline> =>
+    context.parse(source, { grammar: "go", query: "go/neotest-tests" });
+  return {
+    configFiles: /^go\.(mod|work)$/,
+
+    root: rootOf,
+
+    claim(file) {
+      if (!file.endsWith(".go")) return { reason: "not a Go file", foreign: true };
+      if (!file.endsWith("_test.go")) return { reason: "its name does not end in _test.go" };
+      if (/^[._]/.test(path.basename(file))) return { reason: "Go ignores files that start with _ or a dot" };
+      const root = rootOf(path.dirname(file));
+      if (!root) return { reason: "there is no go.mod above it" };
+      const reason = "its name ends in _test.go";
+      const passedOver = /(?:^|\/)(testdata|[._][^/]*)\//.exec(relativePosix(root, file))?.[1];
+      if (!passedOver) return { root, reason, onlyWithTests: true };
+      return {
+        root,
+        reason: `${reason}, though Go passes over ${passedOver}`,
+        onlyWithTests: true,
+        onlyOnRequest: true,
+      };
+    },
+
+    discover,
+
+    plan: (request) => planRun(context, request, (file) => discover({ path: file, urgent: true })),
+
+    related: async (file, root) => (file.endsWith(".go") ? new GoModule(files, root).related(file) : []),
+  };
+}
+
+export const go: AdapterDefinition = { name: "go", syntax, create };

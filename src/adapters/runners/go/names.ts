@@ -1,0 +1,55 @@
+import { escapeRegExp } from "../../../base/text.ts";
+import type { Position } from "../../../tree/types.ts";
+
+export type GoData = {
+  /** What `go test` calls it, where that is not the shown name. */
+  name?: string;
+  /** On a namespace: the testify suite whose methods it holds. */
+  suite?: string;
+  /** On a test: the testify suites that it runs. */
+  runs?: string[];
+};
+
+export type GoFileData = {
+  /** Build constraints may leave it out. */
+  constrained?: boolean;
+  /** It is in the package whose name ends in `_test`. */
+  external?: boolean;
+};
+
+const SPACE = /[\t-\r \x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]/g;
+const UNPRINTABLE = /[^\p{L}\p{M}\p{N}\p{P}\p{S}]/gu;
+const SHORT_ESCAPES: Record<string, string> = { "\x07": "\\a", "\b": "\\b" };
+
+export function ownName({ name, data }: Pick<Position, "name" | "data">): string {
+  return (data as GoData | undefined)?.name ?? name;
+}
+
+/** Names the subtests of one test as the `testing` package does, numbering repeats. */
+export class SubtestNames {
+  private readonly uses = new Map<string, number>();
+
+  next(title: string): string {
+    const base = title.replace(SPACE, "_").replace(UNPRINTABLE, escapeCharacter);
+    let count = this.uses.get(base) ?? 0;
+    let name = base;
+    while (name === "" || this.uses.has(name)) {
+      name = `${base}#${String(count++).padStart(2, "0")}`;
+    }
+    this.uses.set(name, 1);
+    if (name !== base) this.uses.set(base, count);
+    return name;
+  }
+}
+
+function escapeCharacter(character: string): string {
+  const code = character.codePointAt(0) ?? 0;
+  const [letter, width] = code < 0x80 ? ["x", 2] : code < 0x10000 ? ["u", 4] : ["U", 8];
+  return SHORT_ESCAPES[character] ?? `\\${letter}${code.toString(16).padStart(width, "0")}`;
+}
+
+/** The value of `-run` or `-skip` that matches these full names. Go matches each part between slashes apart. */
+export function patternFor(names: Iterable<string>): string {
+  const exactly = (part: string): string => `^${escapeRegExp(part)}$`;
+  return [...names].map((name) => name.split("/").map(exactly).join("/")).join("|") || "^$";
+}

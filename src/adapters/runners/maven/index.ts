@@ -1,0 +1,49 @@
+import path from "node:path";
+import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
+import {
+  claimSource,
+  discoverSource,
+  FOREIGN,
+  JVM_SOURCE,
+  nearestBuildFile,
+  relatedSources,
+} from "../../families/jvm/sources.ts";
+import { syntax } from "../../families/jvm/syntax.ts";
+import { moduleOf, planRun } from "./plan.ts";
+import { Poms } from "./pom.ts";
+
+function create(context: AdapterContext): Adapter {
+  const { files } = context;
+  const reactorOf = async (module: string): Promise<string> => (await Poms.load(files)).reactorOf(module);
+  return {
+    configFiles: /^(pom\.xml|mvnw)$/,
+
+    root(dir) {
+      const module = moduleOf(files, dir);
+      return module && reactorOf(module);
+    },
+
+    claim(file) {
+      if (!JVM_SOURCE.test(file)) return FOREIGN;
+      const dir = path.dirname(file);
+      const module = moduleOf(files, dir);
+      if (!module) return { reason: "no pom.xml is above it" };
+      if (!nearestBuildFile(files, dir, "maven")?.endsWith("pom.xml"))
+        return { reason: "its nearest build file is Gradle's" };
+      return reactorOf(module).then((root) => claimSource(file, module, root));
+    },
+
+    discover: (source) => discoverSource(context, source),
+
+    plan: (request) => planRun(context, request),
+
+    async related(file, root) {
+      const poms = await Poms.load(files);
+      const module = moduleOf(files, path.dirname(file)) ?? root;
+      const config = poms.lineage(module).map((dir) => path.join(dir, "pom.xml"));
+      return relatedSources(files, file, [module, ...poms.dependencies(module, root)], config);
+    },
+  };
+}
+
+export const maven: AdapterDefinition = { name: "maven", syntax, create };

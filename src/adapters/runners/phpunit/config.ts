@@ -1,0 +1,108 @@
+import path from "node:path";
+import picomatch from "picomatch";
+import { foldersUpFrom, isWithin, realPath } from "../../../base/paths.ts";
+import type { ProjectFiles } from "../../../base/project-files.ts";
+
+/** In the order in which PHPUnit looks for them. */
+export const CONFIG_NAMES = ["phpunit.xml", "phpunit.dist.xml", "phpunit.xml.dist"];
+
+/** A `<directory>`, `<file>` or `<exclude>` of a test suite. */
+export interface SuiteEntry {
+  path: string;
+  prefix: string;
+  suffix: string;
+  holds(file: string): boolean;
+}
+
+export interface Suite {
+  name: string;
+  directories: SuiteEntry[];
+  files: SuiteEntry[];
+  excluded: SuiteEntry[];
+}
+
+export interface PhpunitConfig {
+  file?: string;
+  bootstrap?: string;
+  /** Set if a run without arguments takes only some of the suites. */
+  defaultSuites?: string;
+  suites: Suite[];
+}
+
+type Element = Record<string, unknown>;
+
+/** The root's phpunit.xml. One that does not parse counts as empty: PHPUnit says what is wrong when it runs. */
+export function configAt(files: ProjectFiles, root: string): Promise<PhpunitConfig> {
+  return files.memo(`phpunit\0config\0${root}`, async () => {
+    const file = CONFIG_NAMES.map((name) => path.join(root, name)).find((candidate) =>
+      files.exists(candidate),
+    );
+    const top = file && (await parse(files.text(file) ?? ""));
+    if (!top) return { file, suites: [] };
+    const suites = [top, ...childrenOf(top, "testsuites")].flatMap((parent) =>
+      childrenOf(parent, "testsuite"),
+    );
+    const bootstrap = attribute(top, "bootstrap");
+    return {
+      file,
+      bootstrap: bootstrap && path.resolve(root, bootstrap),
+      defaultSuites: attribute(top, "defaultTestSuite"),
+      suites: suites.map((suite) => ({
+        name: attribute(suite, "name") ?? "",
+        directories: entriesOf(suite, "directory", root),
+        files: entriesOf(suite, "file", root),
+        excluded: entriesOf(suite, "exclude", root),
+      })),
+    };
+  });
+}
+
+async function parse(text: string): Promise<Element | undefined> {
+  const { XMLParser } = await import("fast-xml-parser");
+  try {
+    const parser = new XMLParser({
+      ignoreAttributes: false,
+      parseTagValue: false,
+      alwaysCreateTextNode: true,
+    });
+    return childrenOf(parser.parse(text), "phpunit")[0];
+  } catch {
+    return undefined;
+  }
+}
+
+function childrenOf(parent: Element, name: string): Element[] {
+  return [parent[name] ?? []].flat() as Element[];
+}
+
+function attribute(element: Element, name: string): string | undefined {
+  return (element[`@_${name}`] as string | undefined) || undefined;
+}
+
+function entriesOf(suite: Element, kind: string, root: string): SuiteEntry[] {
+  return childrenOf(suite, kind).flatMap((element) => {
+    const text = String(element["#text"] ?? "");
+    if (!text) return [];
+    const target = realPath(path.resolve(root, text));
+    // The root's own name may hold glob characters, so patterns are matched below it.
+    const glob = /[*?]/.test(text) ? picomatch(path.relative(root, target), { dot: true }) : undefined;
+    const holds = (file: string): boolean =>
+      glob
+        ? foldersUpFrom(file).some((step) => glob(path.relative(root, step) || "."))
+        : isWithin(file, target);
+    const [prefix = "", suffix = "Test.php"] = [attribute(element, "prefix"), attribute(element, "suffix")];
+    return [{ path: target, prefix, suffix, holds }];
+  });
+}
+
+/** The suite that takes a file. */
+export function suiteOf({ suites }: PhpunitConfig, file: string): Suite | undefined {
+  const name = path.basename(file);
+  const finds = ({ prefix, suffix, holds }: SuiteEntry): boolean =>
+    name.startsWith(prefix) && name.endsWith(suffix) && holds(file);
+  return suites.find(
+    ({ directories, files, excluded }) =>
+      files.some(({ holds }) => holds(file)) ||
+      (directories.some(finds) && !excluded.some(({ holds }) => holds(file))),
+  );
+}

@@ -1,0 +1,73 @@
+import path from "node:path";
+import { type ProjectFiles, readText } from "../../../base/project-files.ts";
+import type { RelatedFile } from "../../contract.ts";
+import { configAt } from "./config.ts";
+import { composerAt } from "./project.ts";
+
+const INCLUDE =
+  /\b(?:require|include)(?:_once)?[\s(]*(?:(?:__DIR__|dirname\(__FILE__\))\s*\.\s*)?["']\/?([^"']+)["']/g;
+const IMPORT = /\buse\s+\\?([\w\\]+)(?:\{([^}]*)\}|\s+as\s+(\w+))?/g;
+const CLASS_NAME = /(?<![\w$\\])\\?[A-Z][\w\\]*/g;
+
+/** The classes that a file names, by Composer's PSR-4 rules; what it includes; and PHPUnit's config. */
+export async function relatedFiles(files: ProjectFiles, file: string, root: string): Promise<RelatedFile[]> {
+  const text = readText(file) ?? "";
+  const dir = path.dirname(file);
+  const config = await configAt(files, root);
+  const composers = new Set([dir, root].flatMap((start) => files.findUp(start, ["composer.json"]) ?? []));
+  const classes = classesIn(text);
+  const groups: Record<string, (string | undefined)[]> = {
+    class: [
+      ...[...composers].flatMap((composer) => autoloaded(files, path.dirname(composer), classes)),
+      ...classes.map((name) => path.join(dir, `${name.slice(name.lastIndexOf("\\") + 1)}.php`)),
+    ],
+    include: [...text.matchAll(INCLUDE)].flatMap(([, name = ""]) =>
+      [dir, root].map((base) => path.join(base, name)),
+    ),
+    // Composer's autoloader is a common bootstrap script, and is not the project's own code.
+    "runner config": [
+      config.file,
+      config.bootstrap?.endsWith("vendor/autoload.php") ? undefined : config.bootstrap,
+      ...composers,
+    ],
+  };
+  return Object.entries(groups).flatMap(([how, candidates]) =>
+    [...new Set(candidates)].flatMap((found) =>
+      found && found !== file && files.exists(found) ? [{ path: found, how }] : [],
+    ),
+  );
+}
+
+/** Every full name that a capitalised word could stand for. */
+function classesIn(text: string): string[] {
+  const namespace = /\bnamespace\s+([\w\\]+)/.exec(text)?.[1];
+  const imports = new Map<string, string>();
+  for (const [, name = "", group, alias] of text.matchAll(IMPORT)) {
+    const clauses = group?.split(",").map((clause) => name + clause.trim()) ?? [`${name} as ${alias ?? ""}`];
+    for (const [full = "", given] of clauses.map((clause) => clause.split(/\s+as\s+/))) {
+      imports.set(given || full.slice(full.lastIndexOf("\\") + 1), full);
+    }
+  }
+  const resolved = [...new Set(text.match(CLASS_NAME))].flatMap((name) => {
+    const [first = "", ...rest] = name.split("\\");
+    if (!first) return [name.slice(1)];
+    return [
+      [imports.get(first) ?? first, ...rest].join("\\"),
+      ...(namespace ? [`${namespace}\\${name}`] : []),
+    ];
+  });
+  return [...new Set(resolved)];
+}
+
+function autoloaded(files: ProjectFiles, base: string, classes: string[]): string[] {
+  const composer = composerAt(files, base);
+  const rules = [composer.autoload, composer["autoload-dev"]].flatMap((part) =>
+    Object.entries(part?.["psr-4"] ?? {}),
+  );
+  return rules.flatMap(([prefix, folders]) =>
+    classes
+      .filter((name) => name.startsWith(prefix))
+      .map((name) => `${name.slice(prefix.length).replaceAll("\\", "/")}.php`)
+      .flatMap((relative) => [folders].flat().map((folder) => path.join(base, String(folder), relative))),
+  );
+}

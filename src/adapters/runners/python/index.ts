@@ -1,0 +1,78 @@
+import path from "node:path";
+import { digest } from "../../../base/atomic-file.ts";
+import { readText } from "../../../base/project-files.ts";
+import { escapeRegExp } from "../../../base/text.ts";
+import type { Outline } from "../../../tree/types.ts";
+import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
+import type { PythonSettings } from "./definitions.ts";
+import { relatedFiles } from "./imports.ts";
+import { type PythonMemory, planRun } from "./plan.ts";
+import { claimIn, markedRoot, moduleName, packageBase, projectAt, ROOT_MARKERS, rootOf } from "./project.ts";
+import { syntax } from "./syntax.ts";
+
+/** Python, and the kinds of text that `--doctest-glob` is used for. */
+const CANDIDATE = /\.(py|txt|rst|md|doctest)$/;
+const CONFIG_FILES = new RegExp(
+  `^(${[...ROOT_MARKERS, "conftest.py", "__init__.py"].map(escapeRegExp).join("|")})$`,
+);
+
+function create(context: AdapterContext): Adapter {
+  const { files } = context;
+  const memory: PythonMemory = { roots: new Set(), environments: new Map() };
+  return {
+    configFiles: CONFIG_FILES,
+
+    root: (dir) => markedRoot(files, dir),
+
+    claim(file) {
+      if (!CANDIDATE.test(file)) return { reason: "not a Python file", foreign: true };
+      const dir = path.dirname(file);
+      const root = files.memo(`python\0root\0${dir}`, () => rootOf(context, dir));
+      return projectAt(context, root).then((project) => {
+        const claim = claimIn(project, files, file);
+        if (claim.root && !claim.onlyOnRequest) memory.roots.add(root);
+        return claim;
+      });
+    },
+
+    async discover(source, root) {
+      if (!source.path.endsWith(".py")) return doctestFile(source.path, source.text);
+      const { runner, config, doctestModules } = await projectAt(context, root);
+      const plain = runner === "pytest" || runner === "auto";
+      const settings: PythonSettings = plain ? { classes: config.classes, functions: config.functions } : {};
+      if (doctestModules)
+        settings.doctestModule = moduleName(packageBase(files, path.dirname(source.path)), source.path);
+      return context.parse(source, { grammar: "python", query: "python/neotest-tests", settings });
+    },
+
+    async collect(request) {
+      const instances = await context.option(request.root, "instances");
+      if (instances !== "marked" && instances !== "always") return undefined;
+      const { runner } = await projectAt(context, request.root);
+      const targets = request.targets.filter(
+        (file) => instances === "always" || readText(file.path)?.includes("parametrize"),
+      );
+      if (targets.length === 0 || runner === "unittest" || runner === "django") return undefined;
+      return {
+        ...(await planRun(context, { ...request, targets }, memory, ["--collect-only", "-qq"])),
+        targets,
+      };
+    },
+
+    plan: async (request) => [await planRun(context, request, memory)],
+
+    related: async (file, root) => relatedFiles(files, file, root),
+  };
+}
+
+/** pytest makes one test of a whole text file. */
+function doctestFile(file: string, text: string = readText(file) ?? ""): Outline {
+  const lineCount = text.trimEnd().split("\n").length;
+  return {
+    positions: [{ type: "test", name: path.basename(file), range: [0, 0, lineCount - 1, 0] }],
+    lineCount,
+    hash: digest(text),
+  };
+}
+
+export const python: AdapterDefinition = { name: "python", syntax, create };

@@ -1,0 +1,28 @@
+import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
+import { planRun } from "./plan.ts";
+import { claimFile, markedRoot } from "./project.ts";
+import { relatedFiles } from "./related.ts";
+import { syntax } from "./syntax.ts";
+
+function create(context: AdapterContext): Adapter {
+  const roots = new Set<string>();
+  return {
+    configFiles: /^(Gemfile(\.lock)?|gems\.rb|\.rspec(-local)?)$/,
+
+    root: (dir) => markedRoot(context.files, dir),
+
+    claim(file) {
+      const claim = claimFile(context, file);
+      if (claim.root) roots.add(claim.root);
+      return claim;
+    },
+
+    discover: (source) => context.parse(source, { grammar: "ruby", query: "ruby/neotest-tests" }),
+
+    plan: async (request) => [await planRun(context, request, [...roots])],
+
+    related: async (file, root) => relatedFiles(context.files, file, root),
+  };
+}
+
+export const rspec: AdapterDefinition = { name: "rspec", syntax, create };

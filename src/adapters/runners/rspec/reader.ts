@@ -1,0 +1,51 @@
+import { type Exit, type RunRequest, UserError } from "../../contract.ts";
+import type { RunnerEvent } from "../../events.ts";
+import { blameTargets } from "../../shared/blame.ts";
+import { EventLog } from "../../shared/event-log.ts";
+import { Placement, type Step } from "./placement.ts";
+
+const NOT_IN_BUNDLE =
+  /command not found: rspec|can't find executable rspec|cannot load such file -- rspec\/core /;
+const NOT_INSTALLED = /Run `bundle install`|Bundler::GemNotFound|Could not find gem /;
+const EARLY_LOAD_ERROR =
+  /^(?:An error occurred while|While) loading .*\n([\s\S]*?)(?=^# |^No examples found|$(?![\s\S]))/m;
+
+/** Places the events of reporters/rspec in the tree. */
+export class RspecReader {
+  private readonly placement: Placement;
+  private readonly log: EventLog;
+  private anyEvent = false;
+
+  constructor(private readonly request: RunRequest) {
+    this.placement = new Placement(request.report, request.targets);
+    this.log = new EventLog(request.report);
+  }
+
+  onEvent = (event: RunnerEvent): void => {
+    this.anyEvent = true;
+    if (event.event === "error") {
+      blameTargets(this.request, { message: event.message.replace("\n", " ") });
+      return;
+    }
+    const position = this.placement.of(event.file, (event.detail?.steps ?? []) as Step[]);
+    if (position) this.log.record(position, event);
+  };
+
+  onExit = ({ code, tail }: Exit): void => {
+    if (code === 0 || this.anyEvent) return;
+    // What .rspec requires is loaded ahead of the reporter.
+    const [whole, cause] = EARLY_LOAD_ERROR.exec(tail) ?? [];
+    if (whole) {
+      blameTargets(this.request, { message: `${whole.split("\n")[0]} ${cause?.trim()}` });
+    } else if (NOT_IN_BUNDLE.test(tail)) {
+      throw new UserError(
+        `RSpec is not in the bundle of ${this.request.root}. Add it to the Gemfile and run \`bundle install\`, or set builtin.rspec.command.`,
+      );
+    } else if (NOT_INSTALLED.test(tail)) {
+      const said = tail.split("\n").find((line) => line.includes("Could not find")) ?? "";
+      throw new UserError(
+        `Gems are missing: run \`bundle install\` in ${this.request.root}.\n${said}`.trim(),
+      );
+    }
+  };
+}
