@@ -1,5 +1,15 @@
 import type { ProjectFiles } from "../base/project-files.ts";
-import type { Draft, Json, JsonObject, Outcome, Outline, Position } from "../tree/types.ts";
+import type {
+  Draft,
+  Json,
+  JsonObject,
+  Outcome,
+  Outline,
+  Position,
+  RunnerCounts,
+  TestError,
+  Unlisted,
+} from "../tree/types.ts";
 import type { RunnerEvent } from "./events.ts";
 import type { ParseRequest, Syntax } from "./syntax.ts";
 
@@ -7,6 +17,9 @@ export type { Outcome };
 
 /** A fault that the user can mend. Its message says what failed, why, and what to do. */
 export class UserError extends Error {}
+
+/** What `onEvent` answers for a test that the runner calls skipped only because the run's filter left it out. */
+export const FILTERED_OUT: unique symbol = Symbol("filtered out");
 
 /** One entry of the registry. */
 export interface AdapterDefinition {
@@ -51,7 +64,10 @@ export interface Adapter {
    * reader calls `report.child` for each test. Nothing unless the user opted in to running their code.
    */
   collect?(request: RunRequest): Promise<RunSpec | undefined>;
-  /** The processes that run exactly `request.targets`: one, where the runner allows it. */
+  /**
+   * The processes that run exactly `request.targets`: one, where the runner allows it. A folder stands for
+   * what the runner collects there, not for the files listed in it. Start the runner as the project does.
+   */
   plan(request: RunRequest): Promise<RunSpec[]>;
   /** What a file depends on directly, found without a language server. Watching follows it onwards. */
   related?(path: string, root: string): Promise<RelatedFile[]>;
@@ -63,7 +79,11 @@ export interface Claim {
   reason: string;
   /** The name alone does not make it a test file: list it only if it turns out to hold tests. */
   onlyWithTests?: boolean;
-  /** The runner would not look for it, but runs it if told to: list it only once it is opened or asked for. */
+  /**
+   * By our reading of the config the runner would not look for it. It is listed only once it is opened or
+   * asked for, and only if no other adapter takes it outright. Prefer this, with `onlyWithTests`, to refusing
+   * a file in the runner's language: the runner may know better.
+   */
   onlyOnRequest?: boolean;
   /** The file is not even in this runner's language, so the reason is of little interest. */
   foreign?: boolean;
@@ -89,6 +109,12 @@ export interface RunRequest {
   readonly root: string;
   /** At least one; none lies inside another. All files below them are parsed. */
   readonly targets: readonly Position[];
+  /**
+   * Set when the cursor is in one of the outline's `unlisted` regions. The one target is then the group
+   * around it. Run by line or by asking the runner, and mark the specs `narrowed`; otherwise the whole
+   * group runs, and the user is told so.
+   */
+  readonly cursor?: Unlisted & { row: number };
   readonly extraArgs: readonly string[];
   /** The run's own `env` and `cwd`. They override the spec's, so a plan only needs to allow for them. */
   readonly env: Readonly<Record<string, string>>;
@@ -135,18 +161,23 @@ export interface Command {
 export interface RunSpec extends Command {
   /** The part of the request that this process covers. All of it if absent. */
   targets?: readonly Position[];
+  /** It runs only the tests at `request.cursor`, wherever they are, so all others keep their results. */
+  narrowed?: boolean;
   /** Facts for `:Neotest why`, such as which interpreter was chosen and by what rule. */
   notes?: string[];
   /** Exit codes with which the runner got to its end, by default 0 and 1. Any other means that it died. */
   normalExitCodes?: readonly number[];
   /** Must not overlap with the request's other processes, say for a lock on the build folder. */
   exclusive?: boolean;
-  /** The adapter weighs the exit code itself, so only what it reports counts. */
+  /** Only for Lua adapters, whose commands may exit with any code. */
   ignoresExitCode?: boolean;
   /** Called once the process has started, with the file that its output goes to. */
   onStart?(outputPath: string): void;
-  /** Gets what the reporter appends to the file named by `NEOTEST_EVENTS`. */
-  onEvent?(event: RunnerEvent): void;
+  /**
+   * Gets what the reporter appends to the file named by `NEOTEST_EVENTS`. If it reports nothing for a
+   * `result` event, the core places that by its address, unless it answers `FILTERED_OUT`.
+   */
+  onEvent?(event: RunnerEvent): unknown;
   /** Gets each whole line of output, without its ending. Colour codes are left in. */
   onLine?(line: string): void;
   /** The output is not for people: show only what is given to `report.print`. */
@@ -157,6 +188,11 @@ export interface RunSpec extends Command {
    * It throws a `UserError` if no test could run, such as when the runner is not installed.
    */
   onExit?(exit: Exit): void | Promise<void>;
+  /**
+   * Asked before `onExit` if the process reported nothing. Where our hook is why, give a process that uses
+   * only the runner's standard report, to run in its place. The user is told `reason` once.
+   */
+  fallback?(exit: Exit): Promise<{ spec: RunSpec; reason: string } | undefined>;
   debug?: DebugLaunch;
   /** Starts the process in place of the run's strategy. Opaque to the core, which hands it to the editor. */
   strategy?: JsonObject;
@@ -195,7 +231,7 @@ export interface DebugLaunch {
   relay?: string[];
 }
 
-/** Where an adapter puts what it learns. Report only what the runner said: parents are rolled up. */
+/** Where an adapter puts what it learns. Report all that the runner said, and only that. */
 export interface Report {
   readonly root: Position;
   position(id: string): Position | undefined;
@@ -203,12 +239,30 @@ export interface Report {
   file(path: string): Position | undefined;
   /** The child with the draft's id, added without a range if new. A full run drops those not asked for. */
   child(parent: Position, draft: Omit<Draft, "range" | "children">): Position;
+  /**
+   * A place for any test: `names` below the nearest known of `under`, `file` and what the process was asked
+   * to run. Missing levels are added, the last as a test with `data`.
+   */
+  place(address: { under?: Position; file?: string; names: string[]; data?: JsonObject }): Position;
   /** If the process dies before this test's result, the test is to blame. */
   started(position: Position): void;
-  /** A later result for the same position replaces the earlier one. */
+  /** The test started, and the process's end is known not to be its fault: it gets no result. */
+  interrupted(position: Position): void;
+  /**
+   * A second result for one position is another test's, and the position shows the worst, unless it is a
+   * `retry`. A result for a parent stands unless a child failed; parents with none are rolled up.
+   */
   result(position: Position, outcome: Outcome): void;
+  /** A failure that is no test's, such as a broken hook: on `position`, else on the files or folders that were to run. */
+  fault(error: TestError, position?: Position): void;
+  /** The runner has said all that it will. Its own `counts` are checked against what was reported. */
+  finished(counts?: RunnerCounts): void;
+  /** The runner missed a coverage threshold. That fails a run of the whole suite, and is a notice for a part. */
+  missedThreshold(message: string): void;
   /** Adds to the output that the user sees. */
   print(text: string): void;
   /** Tells the user of something that does not end the run. */
   warn(message: string): void;
+  /** The same, but once for each suite while the editor runs: for what would be true of every run. */
+  warnOnce(message: string): void;
 }

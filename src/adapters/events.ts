@@ -1,4 +1,4 @@
-import type { JsonObject, Outcome, Status, TestError } from "../tree/types.ts";
+import type { JsonObject, Outcome, RunnerCounts, Status, TestError } from "../tree/types.ts";
 
 /** How a reporter names a test, or with no `names` its file. */
 export interface TestAddress {
@@ -18,6 +18,8 @@ export interface ResultEvent extends TestAddress {
   errored?: boolean;
   errors?: TestError[];
   output?: string;
+  retry?: boolean;
+  flaky?: boolean;
 }
 
 /**
@@ -30,7 +32,11 @@ export type RunnerEvent =
   /** A fault that belongs to no file, or a reason why the runner could not start. */
   | { event: "error"; message: string; detail?: JsonObject };
 
+/** Events in the same stream that the core reads itself. Each stands for a call of the `Report`. */
+export type CoreEvent =
+  { event: "finished"; counts?: RunnerCounts } | { event: "missed_threshold" | "warn_once"; message: string };
+
 export function outcomeOf(event: ResultEvent): Outcome {
-  const { status, duration_ms: durationMs, errored, errors, output } = event;
-  return { status, durationMs, errored, errors, output };
+  const { status, duration_ms: durationMs, errored, errors, output, retry, flaky } = event;
+  return { status, durationMs, errored, errors, output, retry, flaky };
 }

@@ -1,5 +1,5 @@
 import type { Node, QueryMatch } from "web-tree-sitter";
-import type { Draft, JsonObject, Range } from "../tree/types.ts";
+import type { JsonObject, Outline, Range } from "../tree/types.ts";
 
 export interface ParseRequest {
   /** `dist/grammars/<grammar>.wasm`. */
@@ -21,11 +21,13 @@ export interface ParsedFile {
   rangeOf(first: Node, last?: Node): Range;
 }
 
+export type Found = Pick<Outline, "positions" | "unlisted" | "data">;
+
 /** Turns a syntax tree into positions. Pure: it runs on a worker and its answer is cached. */
 export interface Syntax {
-  outline(file: ParsedFile): { positions: Draft[]; data?: JsonObject };
+  outline(file: ParsedFile): Found;
   /** Exactly what `outline` would give, found without a parse. Nothing if in doubt. */
-  skim?(text: string, settings: JsonObject): { positions: Draft[]; data?: JsonObject } | undefined;
+  skim?(text: string, settings: JsonObject): Found | undefined;
   /**
    * A cheaper text to parse, in which every position keeps its rows and columns. Nothing if in doubt.
    * If it parses with errors, the real text is parsed instead.

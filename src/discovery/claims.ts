@@ -41,7 +41,10 @@ export class Claims {
   }
 
   winner(answers: Answer[]): Taken | undefined {
-    return answers.filter(isTaken).find(({ owner, root }) => !this.yielded.has(suiteId(owner.name, root)));
+    const takers = answers
+      .filter(isTaken)
+      .filter(({ owner, root }) => !this.yielded.has(suiteId(owner.name, root)));
+    return takers.find(({ onlyOnRequest }) => !onlyOnRequest) ?? takers[0];
   }
 
   /** The answers with only the winner's root left, and the others' reasons saying why they lost. */

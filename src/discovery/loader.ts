@@ -1,4 +1,6 @@
+import path from "node:path";
 import { messageOf } from "../base/text.ts";
+import { ELSEWHERE } from "../tree/ids.ts";
 import type { Outline } from "../tree/types.ts";
 import type { Taken } from "./claims.ts";
 import { stampOf, statOf } from "./stamp.ts";
@@ -43,10 +45,12 @@ export class Loader {
 
     const outline = await claim.owner.adapter.discover({ path: file, urgent }, claim.root).catch(refusal);
     if (this.loadedSince(file, time)) return holder();
-    const empty = claim.onlyWithTests && outline.positions.length === 0 && outline.hash !== "";
+    // What only may hold tests is worth a row once someone asks for the file.
+    const likely = outline.positions.length > 0 || (urgent && !!outline.unlisted?.length);
+    const empty = claim.onlyWithTests && !likely && outline.hash !== "" && !this.vouching(file);
     if (empty || !statOf(file)) {
       this.remove(file);
-      this.loaded.set(file, { time, stamp, claim, empty });
+      this.loaded.set(file, { time, stamp, claim, empty: empty && !outline.unlisted?.length });
       return undefined;
     }
     // A refusal may have been bad luck, so the next request tries again.
@@ -58,7 +62,16 @@ export class Loader {
     return suite;
   }
 
+  /** The suite whose runner has reported this file. */
+  vouching(file: string): Suite | undefined {
+    const present = path.basename(file) === ELSEWHERE ? path.dirname(file) : file;
+    const suite = this.suites.holding(file).find(({ tree }) => tree.get(file)?.vouched);
+    return suite && statOf(present) && suite;
+  }
+
+  /** Takes out a file that no claim lists, unless its runner has reported it. */
   remove(file: string): void {
+    if (this.vouching(file)) return;
     if (this.loaded.has(file)) this.loaded.set(file, { time: this.now() });
     this.removeFromSuites(file);
   }

@@ -1,7 +1,9 @@
 import path from "node:path";
 import { isWithin } from "../base/paths.ts";
-import { nearest } from "../tree/navigate.ts";
+import { groupAround, nearest, unlistedAt } from "../tree/navigate.ts";
+import type { TreeNode } from "../tree/node.ts";
 import { PositionTree } from "../tree/position-tree.ts";
+import type { Unlisted } from "../tree/types.ts";
 import type { Answer } from "./claims.ts";
 import { statOf } from "./stamp.ts";
 import type { Suite } from "./suites.ts";
@@ -11,6 +13,8 @@ import type { Workspace } from "./workspace.ts";
 export interface Located {
   adapter: string;
   id: string;
+  /** Set where the position is only the group around unlisted tests: the row on disk to run by. */
+  row?: number;
 }
 
 /** What a lookup found, or why it found nothing. */
@@ -52,9 +56,42 @@ export async function locateNearest(
     const edited = new PositionTree(suite.root, { changed() {}, learned() {} });
     file = edited.setFile(at.path, await suite.owner.adapter.discover(source, suite.root));
   }
-  const found = file && nearest(file, at.row);
-  if (found && suite.tree.get(found.id)) return { adapter: suite.id, id: found.id };
-  return { reason: `${found?.name} is not in the file on disk yet. Save the buffer, then run it.` };
+  const region = file && unlistedAt(file, at.row);
+  const found = file && (region ? groupAround : nearest)(file, at.row);
+  const row = file && region && rowOnDisk(file, suite.tree.get(at.path), region, at.row);
+  if (found && suite.tree.get(found.id) && (!region || row !== undefined)) {
+    return { adapter: suite.id, id: found.id, row };
+  }
+  const name = region ? "The code at the cursor" : found?.name;
+  return { reason: `${name} is not in the file on disk yet. Save the buffer, then run it.` };
+}
+
+/** Edits above a region only move it. After any other edit, nothing says which test a row means. */
+function rowOnDisk(
+  edited: TreeNode,
+  saved: TreeNode | undefined,
+  region: Unlisted,
+  row: number,
+): number | undefined {
+  const twin = saved?.unlisted?.[edited.unlisted?.indexOf(region) ?? -1];
+  const shape = ({ range, data }: Unlisted): string => JSON.stringify([range[2] - range[0], data]);
+  return twin && shape(twin) === shape(region) ? row - region.range[0] + twin.range[0] : undefined;
+}
+
+/**
+ * Finds a folder that is to be run. If no test file is listed there, the runner may still know of some,
+ * so it goes to the built-in adapter with the innermost root around it.
+ */
+export async function locateFolder(workspace: Workspace, dir: string): Promise<Lookup> {
+  const listed = await locate(workspace, dir);
+  if (!("reason" in listed) || !statOf(dir)?.isDirectory()) return listed;
+  const [project] = (await workspace.claims.rootsAt(dir))
+    .filter(({ owner, root }) => owner.handle === undefined && isWithin(dir, root))
+    .sort((a, b) => b.root.length - a.root.length);
+  if (!project) return listed;
+  const suite = workspace.suites.ensure(project.owner, project.root);
+  suite.tree.ensureFolder(dir);
+  return { adapter: suite.id, id: dir };
 }
 
 async function loadFile(

@@ -76,11 +76,12 @@ export class Workspace {
       const { claims } = this;
       const readAt = Date.now();
       const answers = statOf(file)?.isFile() ? await claims.ask(file) : [];
-      const claim = claims.winner(answers);
+      const vouching = this.loader.vouching(file);
+      const claim = claims.winner(answers) ?? (vouching && claimByRunner(vouching, answers));
       if (!claim) {
         this.requested.delete(file);
         this.loader.remove(file);
-        return { answers };
+        return { suite: vouching, answers };
       }
       this.requested.add(file);
       const suite = await this.loader.load(file, claim, true);
@@ -227,3 +228,11 @@ export class Workspace {
 }
 
 const isIgnoreFile = (file: string): boolean => path.basename(file) === ".gitignore";
+
+/** A file that the runner reported is parsed against the adapter's word, if it is in the adapter's language. */
+function claimByRunner({ owner, root }: Suite, answers: Answer[]): Taken | undefined {
+  const answer = answers.find((candidate) => candidate.owner.name === owner.name);
+  return answer && !answer.foreign
+    ? { owner: answer.owner, root, reason: "its runner reported it" }
+    : undefined;
+}

@@ -29,7 +29,7 @@ export async function explain(
   const suite = workspace.suites.get(found.adapter);
   const target = suite?.tree.get(found.id);
   try {
-    if (suite && target) explanation.commands = await engine.explain(suite, target);
+    if (suite && target) explanation.commands = await engine.explain(suite, target, found.row);
   } catch (error) {
     explanation.problem = messageOf(error);
   }

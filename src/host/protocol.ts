@@ -36,6 +36,8 @@ export interface HostMethods {
   refresh(params: { reset?: boolean }): Promise<void>;
   /** Finds a position by id or path. For a file, this waits for that file alone. */
   locate(params: { id: string; adapter?: string }): Promise<Lookup>;
+  /** Finds a folder that is to be run, also where no test file is listed. */
+  folder(params: { id: string }): Promise<Lookup>;
   /** `text` is that of a modified buffer. */
   nearest(params: { path: string; row: number; text?: string; adapter?: string }): Promise<Lookup>;
   /** Answered when the run has ended and its results are in the mirror. The editor numbers runs. */

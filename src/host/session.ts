@@ -1,4 +1,4 @@
-import { locate, locateNearest } from "../discovery/lookup.ts";
+import { locate, locateFolder, locateNearest } from "../discovery/lookup.ts";
 import { type Installation, SourceParser } from "../discovery/parser.ts";
 import { loadPty } from "../run/launch.ts";
 import { killAllProcesses } from "../run/process-tree.ts";
@@ -91,6 +91,7 @@ export class Session {
       await workspace.refresh(reset ? workspace.claims.roster.renewed() : undefined);
     },
     locate: ({ id, adapter }) => locate(this.core.workspace, id, adapter),
+    folder: ({ id }) => locateFolder(this.core.workspace, id),
     nearest: (at) => locateNearest(this.core.workspace, at),
     run: ({ run, adapter, ids, args }) => this.core.engine.run(run, adapter, ids, args),
     stop: ({ run }) => this.core.engine.stop(run),

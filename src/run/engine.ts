@@ -5,7 +5,8 @@ import { messageOf, shellQuote } from "../base/text.ts";
 import { locate } from "../discovery/lookup.ts";
 import type { Suite } from "../discovery/suites.ts";
 import type { Workspace } from "../discovery/workspace.ts";
-import { lineage } from "../tree/navigate.ts";
+import { ELSEWHERE } from "../tree/ids.ts";
+import { fileOf, lineage } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { debugLauncher } from "./debug.ts";
 import type { EditorStrategies } from "./editor-launcher.ts";
@@ -37,6 +38,7 @@ export class RunEngine {
   private readonly active = new Map<number, Run | undefined>();
   private ended: Run[] = [];
   private folders = 0;
+  private readonly said = new Set<string>();
 
   constructor(private readonly services: EngineServices) {}
 
@@ -49,7 +51,7 @@ export class RunEngine {
       const run = this.create(id, suite, targets, args);
       this.active.set(id, run);
       const release = workspace.gate.hold(HEAD_START_MS);
-      run.ledger.begin();
+      run.begin();
       notify({ type: "run_started", run: id });
       await run.perform((request) => suite.owner.adapter.plan(request));
       release();
@@ -72,8 +74,8 @@ export class RunEngine {
   }
 
   /** The processes that a run would start. */
-  async explain(suite: Suite, target: TreeNode): Promise<PlannedCommand[]> {
-    const run = this.create(0, suite, [target], {});
+  async explain(suite: Suite, target: TreeNode, row?: number): Promise<PlannedCommand[]> {
+    const run = this.create(0, suite, [target], { cursor_row: row });
     const { site } = run.services;
     try {
       const request = run.request("explain");
@@ -104,7 +106,7 @@ export class RunEngine {
     const oneForEachFile = new Map(ids.map((id) => [known?.get(id)?.path ?? id, id]));
     await Promise.all([...oneForEachFile.values()].map((id) => locate(workspace, id, adapter)));
     const suite = workspace.suites.get(adapter);
-    const found = new Set(ids.flatMap((id) => suite?.tree.get(id) ?? []));
+    const found = new Set(ids.flatMap((id) => suite?.tree.get(id) ?? []).map(runnable));
     const lost = ids.find((id) => !suite?.tree.get(id));
     const lookup = lost === undefined ? undefined : await locate(workspace, lost, adapter);
     const missing = lookup && "reason" in lookup ? lookup.reason : undefined;
@@ -143,6 +145,10 @@ export class RunEngine {
       // Nobody asked for a collection, so it makes no noise.
       notify: id > 0 ? notify : () => {},
       warn: id > 0 ? warn : log,
+      warnOnce: (message) => {
+        const key = `${suite.id}\0${message}`;
+        if (id > 0 && this.said.size < this.said.add(key).size) warn(message);
+      },
     });
   }
 
@@ -154,4 +160,10 @@ export class RunEngine {
       return false;
     });
   }
+}
+
+/** A test from no file can only be had by running the folder that brought it. */
+function runnable(node: TreeNode): TreeNode {
+  const file = fileOf(node);
+  return file?.name === ELSEWHERE && file.parent ? file.parent : node;
 }

@@ -1,29 +1,42 @@
-import type { Command, RunSpec } from "../adapters/contract.ts";
-import type { RunnerEvent } from "../adapters/events.ts";
+import path from "node:path";
+import { type Command, FILTERED_OUT, type RunSpec } from "../adapters/contract.ts";
+import { type CoreEvent, outcomeOf, type RunnerEvent } from "../adapters/events.ts";
 import { messageOf } from "../base/text.ts";
 import type { TreeNode } from "../tree/node.ts";
-import type { Result } from "../tree/types.ts";
-import type { Ledger, Speaker } from "./ledger.ts";
+import type { Ledger } from "./ledger.ts";
 import { LineSplitter } from "./lines.ts";
 import { OutputLog } from "./output-log.ts";
+import { Testimony } from "./testimony.ts";
 import type { ProcessSinks } from "./types.ts";
+import { Vigil } from "./vigil.ts";
 
 /** One process of a run: hands its output, events and reports to the adapter's readers. */
-export class Execution implements Speaker {
+export class Execution {
   readonly log: OutputLog;
-  readonly unfinished = new Set<TreeNode>();
-  readonly reported = new Map<TreeNode, Result>();
+  readonly testimony: Testimony;
+  vigil?: Vigil;
   private readonly lines: LineSplitter;
   private readerFailed = false;
 
   constructor(
     private readonly spec: RunSpec,
-    readonly targets: readonly TreeNode[],
-    readonly outputPath: string,
+    targets: readonly TreeNode[],
+    outputPath: string,
     private readonly ledger: Ledger,
   ) {
-    this.log = new OutputLog(outputPath, ledger.warn);
+    this.log = new OutputLog(outputPath, (message) => ledger.warn(message));
+    this.testimony = new Testimony(targets, outputPath, (text) => {
+      this.log.write(Buffer.from(text.replace(/\r?\n/g, "\r\n")));
+    });
     this.lines = new LineSplitter((line) => this.read(() => spec.onLine?.(line)));
+  }
+
+  keepVigil(): void {
+    const { spec, testimony, ledger } = this;
+    this.vigil = new Vigil(path.basename(spec.command[0] ?? "The runner"), testimony, {
+      awaitsResults: () => ledger.awaits(testimony.targets),
+      warn: (message) => ledger.warn(message),
+    });
   }
 
   sinks(): ProcessSinks {
@@ -31,29 +44,44 @@ export class Execution implements Speaker {
     const { reports } = spec;
     return {
       output: (chunk) => {
+        this.vigil?.output(chunk);
         if (!spec.hidesOutput) this.log.write(chunk);
         if (spec.onLine) this.lines.write(chunk);
       },
       event: (line) => {
         const event = parseEvent(line);
-        if (event) this.read(() => spec.onEvent?.(event));
+        if (event) this.read(() => this.take(event));
       },
       reports: reports && { ...reports, read: (file) => this.read(() => reports.read(file)) ?? true },
     };
   }
 
-  print(text: string): void {
-    this.log.write(Buffer.from(text.replace(/\r?\n/g, "\r\n")));
+  endOutput(): void {
+    this.vigil?.end();
+    this.lines.end();
   }
 
-  endOutput(): void {
-    this.lines.end();
+  private take(event: RunnerEvent | CoreEvent): void {
+    const { ledger, testimony } = this;
+    if (event.event === "finished") ledger.finished(event.counts);
+    else if (event.event === "missed_threshold") ledger.missedThreshold(event.message);
+    else if (event.event === "warn_once") ledger.warnOnce(event.message);
+    else {
+      const { statements } = testimony;
+      const answer = this.read(() => this.spec.onEvent?.(event as RunnerEvent));
+      const dropped =
+        event.event === "result" &&
+        testimony.statements === statements &&
+        (answer !== FILTERED_OUT || event.status === "failed");
+      if (dropped)
+        ledger.result(ledger.place({ file: event.file, names: event.names ?? [] }), outcomeOf(event));
+    }
   }
 
   /** A reader that throws loses one line, not the run. */
   private read<Value>(reader: () => Value): Value | undefined {
     const before = this.ledger.speaker;
-    this.ledger.speaker = this;
+    this.ledger.speaker = this.testimony;
     try {
       return reader();
     } catch (error) {
@@ -61,7 +89,7 @@ export class Execution implements Speaker {
       this.readerFailed = true;
       return undefined;
     } finally {
-      this.ledger.speaker = before ?? this;
+      this.ledger.speaker = before ?? this.testimony;
     }
   }
 }
@@ -75,7 +103,7 @@ export function commandOf(
 }
 
 /** A process that is killed may leave half a line. */
-function parseEvent(line: string): RunnerEvent | undefined {
+function parseEvent(line: string): RunnerEvent | CoreEvent | undefined {
   try {
     const event = JSON.parse(line, (_, value) => value ?? undefined);
     return typeof event?.event === "string" ? event : undefined;

@@ -1,28 +1,28 @@
+import path from "node:path";
 import type { Outcome, Report } from "../adapters/contract.ts";
 import { isWithin, realPath } from "../base/paths.ts";
-import { draftId } from "../tree/ids.ts";
+import { draftId, ELSEWHERE } from "../tree/ids.ts";
 import { fileOf, filesOf, lineage, subtree } from "../tree/navigate.ts";
-import type { TreeNode } from "../tree/node.ts";
+import { TreeNode } from "../tree/node.ts";
 import type { PositionTree } from "../tree/position-tree.ts";
-import type { Draft, Position, Result } from "../tree/types.ts";
-import { toResult } from "./results.ts";
+import type { Draft, Position, Result, RunnerCounts, TestError } from "../tree/types.ts";
+import { toResult, worseOf } from "./results.ts";
 import type { RunFiles } from "./run-files.ts";
+import type { Testimony } from "./testimony.ts";
 
-/** The process whose output is being read. Adapters are called for one at a time. */
-export interface Speaker {
-  outputPath: string;
-  targets: readonly TreeNode[];
-  print(text: string): void;
-  /** Tests that have started and have no result yet. */
-  readonly unfinished: Set<TreeNode>;
-  /** What it has said, whether or not a later run has overruled it. */
-  readonly reported: Map<TreeNode, Result>;
+export interface LedgerServices {
+  files: RunFiles;
+  warn(message: string): void;
+  warnOnce(message: string): void;
 }
 
 /** One run's effect on a tree: what still runs, what was reported, and what was left out. */
 export class Ledger implements Report {
-  speaker?: Speaker;
-  readonly reported = new Set<TreeNode>();
+  /** The process whose output is being read. Adapters are called for one at a time. */
+  speaker?: Testimony;
+  private readonly reported = new Set<TreeNode>();
+  /** Each position's latest result, which a retry may replace, and the worst of those before it. */
+  private readonly tries = new Map<TreeNode, { earlier?: Result; last: Result }>();
   private readonly pending = new Set<TreeNode>();
   private readonly seen = new Set<TreeNode>();
   private readonly hashes = new Map<string, string | undefined>();
@@ -35,8 +35,7 @@ export class Ledger implements Report {
     private readonly run: number,
     private readonly tree: PositionTree,
     private readonly targets: readonly TreeNode[],
-    private readonly files: RunFiles,
-    readonly warn: (message: string) => void,
+    private readonly services: LedgerServices,
   ) {
     for (const file of targets.flatMap((target) => filesOf(target))) this.hashes.set(file.path, file.hash);
   }
@@ -45,13 +44,13 @@ export class Ledger implements Report {
     return this.tree.root;
   }
 
-  /** Marks the targets as running, and clears the results that this run is to replace. */
-  begin(): void {
+  /** Marks the targets as running. If they run `whole`, clears the results that this run is to replace. */
+  begin(whole: boolean): void {
     for (const target of this.targets) {
       for (const node of subtree(target)) {
-        this.tree.setOwn(node, undefined);
         if (!node.learned) this.outlined.set(node.id, node);
-        if (node.children.length === 0) this.hold(node);
+        if (whole) this.tree.setOwn(node, undefined);
+        if (whole && node.children.length === 0) this.hold(node);
       }
       // An import or build error above the target is about to be confirmed or disproved.
       for (const node of lineage(target)) if (node.own?.result.errored) this.tree.setOwn(node, undefined);
@@ -71,7 +70,23 @@ export class Ledger implements Report {
     if (this.run === 0) return known && this.hashes.has(real) && !this.edited(known) ? known : undefined;
     // A file that was there at the start and is gone now has been deleted, and must not come back.
     if (known || this.hashes.has(real) || !isWithin(real, this.tree.root.id) || !this.open) return known;
-    return this.tree.ensureFile(real);
+    return Object.assign(this.tree.ensureFile(real), { vouched: true });
+  }
+
+  place({ under, file, names, data }: Parameters<Report["place"]>[0]): Position {
+    const known = under ?? (file === undefined ? undefined : this.file(file));
+    let position = known ?? (file === undefined ? undefined : this.deleted(file)) ?? this.top();
+    // Tests live in files, also in the editor's mirror.
+    if (position.type === "dir" && names.length > 0) {
+      position = this.file(path.join(position.path, ELSEWHERE)) ?? detachedFile(position.path);
+    }
+    const levels =
+      known || file === undefined || names.length === 0 ? names : [path.basename(file), ...names];
+    for (const [index, name] of levels.entries()) {
+      const last = index === levels.length - 1;
+      position = this.child(position, last ? { type: "test", name, data } : { type: "namespace", name });
+    }
+    return position;
   }
 
   child(parent: Position, draft: Omit<Draft, "range" | "children">): Position {
@@ -98,22 +113,66 @@ export class Ledger implements Report {
     this.hold(node);
   }
 
+  interrupted(position: Position): void {
+    this.speaker?.unfinished.delete(position as TreeNode);
+  }
+
   result(position: Position, outcome: Outcome): void {
     const node = position as TreeNode;
     const { speaker } = this;
     if (this.run === 0 || !this.open) return;
-    speaker?.unfinished.delete(node);
     this.reported.add(node);
     this.see(node);
     this.release(node);
-    const result = toResult(node, outcome);
-    speaker?.reported.set(node, result);
-    this.anyFailed ||= result.status === "failed";
+    const before = this.tries.get(node);
+    const replaced = outcome.retry ? before?.last : undefined;
+    const earlier = before && (outcome.retry ? before.earlier : shownFor(before));
+    const flaky = outcome.flaky || replaced?.status === "failed" || replaced?.flaky;
+    const last = toResult(node, { ...outcome, flaky });
     // Where runs overlap, the one that began later has the last word.
-    if (node.own && node.own.run > this.run) return;
-    result.output = this.outputFor(node, outcome, result.short);
+    const overruled = node.own && node.own.run > this.run;
+    if (!overruled) last.output = this.outputFor(node, outcome, last.short);
+    this.tries.set(node, { earlier, last });
+    const result = shownFor({ earlier, last });
+    speaker?.record(node, result, last, replaced);
+    this.anyFailed ||= result.status === "failed";
+    if (overruled) return;
+    // Only the process's output holds both failures.
+    if (earlier?.status === "failed" && last.status === "failed") result.output = speaker?.outputPath;
     if (this.edited(node)) result.stale = true;
     this.tree.setOwn(node, { result, run: this.run, processOutput: speaker?.outputPath });
+  }
+
+  fault(error: TestError, position?: Position): void {
+    const targets = this.speaker?.targets ?? this.targets;
+    // A fault of the runner is not the fault of one test, so it goes on the file.
+    for (const node of position ? [position] : new Set(targets.map((target) => fileOf(target) ?? target))) {
+      this.result(node, { status: "failed", errored: true, errors: [error] });
+    }
+  }
+
+  finished(counts?: RunnerCounts): void {
+    if (this.speaker) this.speaker.finished = { at: Date.now(), counts };
+  }
+
+  missedThreshold(message: string): void {
+    if (!this.speaker) return;
+    this.speaker.missedThreshold = [this.speaker.missedThreshold, message].filter(Boolean).join("\n");
+  }
+
+  warn(message: string): void {
+    this.services.warn(message);
+  }
+
+  warnOnce(message: string): void {
+    this.services.warnOnce(message);
+  }
+
+  /** Whether a listed test below these has yet to report. */
+  awaits(targets: readonly TreeNode[]): boolean {
+    return targets.some((target) =>
+      subtree(target).some((node) => node.children.length === 0 && this.pending.has(node)),
+    );
   }
 
   print(text: string): void {
@@ -139,6 +198,7 @@ export class Ledger implements Report {
     this.open = false;
     for (const node of this.pending) this.release(node);
     this.speaker = undefined;
+    this.tries.clear();
     this.outlined.clear();
     this.seen.clear();
     this.hashes.clear();
@@ -153,9 +213,24 @@ export class Ledger implements Report {
     return false;
   }
 
+  /** The lowest file, group or folder that holds all that the speaking process was asked to run. */
+  private top(): TreeNode {
+    const [first = this.tree.root, ...others] = this.speaker?.targets ?? this.targets;
+    const lines = others.map((other) => new Set(lineage(other)));
+    const holdsAll = (node: TreeNode): boolean =>
+      this.tree.holds(node) && lines.every((line) => line.has(node));
+    return lineage(first).find(holdsAll) ?? this.tree.root;
+  }
+
+  /** The tests of a file that was deleted during the run are dropped with it. */
+  private deleted(file: string): TreeNode | undefined {
+    return this.hashes.has(realPath(file)) ? detachedFile(file) : undefined;
+  }
+
   private outputFor(node: TreeNode, outcome: Outcome, short: string | undefined): string | undefined {
     if (outcome.outputPath) return outcome.outputPath;
-    const { speaker, files } = this;
+    const { speaker } = this;
+    const { files } = this.services;
     const alone = speaker?.targets.length === 1 && speaker.targets[0] === node;
     if (speaker && (alone || outcome.output === undefined)) return speaker.outputPath;
     const text = outcome.output || short;
@@ -182,3 +257,8 @@ export class Ledger implements Report {
     if (this.pending.delete(node)) this.tree.addPending(node, -1);
   }
 }
+
+const shownFor = ({ earlier, last }: { earlier?: Result; last: Result }): Result =>
+  earlier ? worseOf(earlier, last) : last;
+
+const detachedFile = (file: string): TreeNode => new TreeNode(file, "file", path.basename(file), file);

@@ -13,7 +13,31 @@ export function toResult(position: Position, outcome: Outcome): Result {
     status: outcome.status,
     duration_ms: Number.isFinite(outcome.durationMs) ? outcome.durationMs : undefined,
     errored: outcome.errored || undefined,
+    flaky: (outcome.flaky && outcome.status === "passed") || undefined,
     errors: errors?.length ? errors : undefined,
+    short: short ? clip(short, MAX.short) : undefined,
+  };
+}
+
+const RANK = { skipped: 0, passed: 1, failed: 2 };
+
+/** Two tests' results on one position. It shows the worse, with the errors of both if both failed. */
+export function worseOf(first: Result, second: Result): Result {
+  const worse = RANK[second.status] > RANK[first.status] ? second : first;
+  const timed = first.duration_ms !== undefined || second.duration_ms !== undefined;
+  const merged = {
+    ...worse,
+    duration_ms: timed ? (first.duration_ms ?? 0) + (second.duration_ms ?? 0) : undefined,
+    flaky: worse.status === "passed" ? first.flaky || second.flaky : undefined,
+  };
+  if (first.status !== "failed" || second.status !== "failed") return merged;
+  const all = [...(first.errors ?? []), ...(second.errors ?? [])];
+  const errors = [...new Map(all.map((error) => [`${error.line}\0${error.message}`, error])).values()];
+  const short = [...new Set([first.short, second.short])].filter(Boolean).join("\n\n");
+  return {
+    ...merged,
+    errored: first.errored || second.errored,
+    errors: errors.length > 0 ? errors.slice(0, MAX.errors) : undefined,
     short: short ? clip(short, MAX.short) : undefined,
   };
 }

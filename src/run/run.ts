@@ -3,6 +3,7 @@ import path from "node:path";
 import { type RunRequest, type RunSpec, UserError } from "../adapters/contract.ts";
 import { messageOf, stringMap } from "../base/text.ts";
 import type { Suite } from "../discovery/suites.ts";
+import { fileOf, unlistedAt } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { commandOf, Execution } from "./execution.ts";
 import { Ledger } from "./ledger.ts";
@@ -18,6 +19,7 @@ export interface RunServices {
   launcher(spec: RunSpec, process: number, targets: readonly TreeNode[]): Launcher;
   notify(notice: RunNotice): void;
   warn(message: string): void;
+  warnOnce(message: string): void;
 }
 
 let lastProcess = 0;
@@ -25,7 +27,8 @@ let lastProcess = 0;
 /** One request to one adapter: its plan, its processes, and their results. */
 export class Run {
   readonly ledger: Ledger;
-  readonly processes = new Map<number, RunningProcess>();
+  readonly processes = new Map<number, Pick<RunningProcess, "write" | "stop">>();
+  private readonly cursor: RunRequest["cursor"];
   private stopped = false;
   private interrupt: () => void = () => {};
   /** Exits are read in turn, since an adapter may await while the ledger is listening to its process. */
@@ -39,7 +42,16 @@ export class Run {
     private readonly args: RunArgs,
     readonly services: RunServices,
   ) {
-    this.ledger = new Ledger(id, suite.tree, targets, services.files, services.warn);
+    this.ledger = new Ledger(id, suite.tree, targets, services);
+    const file = targets.length === 1 ? fileOf(targets[0] as TreeNode) : undefined;
+    const { cursor_row: row = -1 } = args;
+    const region = file && unlistedAt(file, row);
+    this.cursor = region && { ...region, row };
+  }
+
+  /** Until the plan says how much of the group around the cursor runs, its results stay. */
+  begin(): void {
+    this.ledger.begin(!this.cursor);
   }
 
   request(purpose: RunRequest["purpose"]): RunRequest {
@@ -48,6 +60,7 @@ export class Run {
       id: this.id,
       root: suite.root,
       targets: this.targets,
+      cursor: this.cursor,
       extraArgs: Object.values(args.extra_args ?? []).map(String),
       env: stringMap(args.env),
       cwd: args.cwd ? path.resolve(suite.root, args.cwd) : undefined,
@@ -65,6 +78,10 @@ export class Run {
         this.interrupt = () => resolve([]);
       });
       const specs = this.stopped ? [] : await Promise.race([plan(request), interrupted]);
+      if (this.cursor && specs.some((spec) => !spec.narrowed)) {
+        this.ledger.begin(true);
+        this.services.warn(`No listed test is at the cursor, so all of ${this.targets[0]?.name} runs.`);
+      }
       const queue = specs.values();
       const lanes = Array.from({ length: this.width(specs) }, async () => {
         for (const spec of queue) await this.execute(spec, request).catch((error) => this.fail(error));
@@ -98,12 +115,19 @@ export class Run {
     const targets = (spec.targets as readonly TreeNode[] | undefined) ?? this.targets;
     const process = ++lastProcess;
     const execution = new Execution(spec, targets, services.files.nextPath(), ledger);
+    let substitute: RunSpec | undefined;
     try {
       const launch = services.launcher(spec, process, targets);
       const running = await services.site.start(commandOf(spec, request), launch, execution.sinks());
-      this.processes.set(process, running);
+      // A debugger or another strategy has a window of its own, and may pause for as long as it likes.
+      if ((this.args.strategy ?? "integrated") === "integrated" && !spec.strategy) execution.keepVigil();
+      const write = (text: string): void => {
+        execution.vigil?.end();
+        running.write(text);
+      };
+      this.processes.set(process, { write, stop: () => running.stop() });
       if (this.stopped) running.stop();
-      const [output, ids] = [execution.outputPath, targets.map(({ id }) => id)];
+      const [output, ids] = [execution.log.path, targets.map(({ id }) => id)];
       services.notify({ type: "process_started", run, process, output, ids, pid: running.pid });
       spec.onStart?.(output);
       const { code, lost } = await running.ended.catch((error) => ({ code: 1, lost: messageOf(error) }));
@@ -114,32 +138,44 @@ export class Run {
         if (lost) throw new UserError(lost);
         const concluded = this.lastExit.then(() => this.conclude(spec, execution, code, request));
         this.lastExit = concluded.catch(() => {});
-        await concluded;
+        substitute = await concluded;
       } finally {
         services.notify({ type: "process_ended", run, process, code });
       }
     } finally {
+      execution.vigil?.end();
       execution.log.close();
     }
+    if (substitute) await this.execute({ ...substitute, fallback: undefined }, request);
   }
 
+  /** Gives the process to run in this one's place, if our hook failed. */
   private async conclude(
     spec: RunSpec,
-    execution: Execution,
+    { log, testimony }: Execution,
     code: number,
     request: RunRequest,
-  ): Promise<void> {
+  ): Promise<RunSpec | undefined> {
     const { ledger } = this;
-    const exit = { code, tail: execution.log.tail(), outputPath: execution.outputPath };
-    ledger.speaker = execution;
+    const exit = { code, tail: log.tail(), outputPath: log.path };
+    // Once a test has begun, a second process would run it twice.
+    const mute = testimony.statements === 0 && testimony.unfinished.size === 0;
+    const fallback = mute ? await spec.fallback?.(exit) : undefined;
+    if (fallback) {
+      ledger.warnOnce(fallback.reason);
+      return { targets: spec.targets, narrowed: spec.narrowed, ...fallback.spec };
+    }
+    ledger.speaker = testimony;
     await spec.onExit?.(exit);
     if (this.id === 0) {
-      ledger.complete(execution.targets, true);
+      ledger.complete(testimony.targets, true);
       if (code !== 0) this.services.warn(`Collecting ahead exited with code ${code}:\n${exit.tail}`);
-      return;
+      return undefined;
     }
-    const message = judge(ledger, execution, spec, exit, request.extraArgs.length > 0);
+    ledger.speaker = testimony;
+    const message = judge(ledger, testimony, { spec, exit, filtered: request.extraArgs.length > 0 });
     if (message) this.services.warn(message);
+    return undefined;
   }
 
   private fail(error: unknown): void {

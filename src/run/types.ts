@@ -10,6 +10,8 @@ export interface RunArgs {
   /** "integrated" runs in the host. Any other, such as "dap", is started by the editor. */
   strategy?: string;
   remote?: JsonObject | false;
+  /** Where the cursor was, if among unlisted tests. */
+  cursor_row?: number;
 }
 
 export type RunNotice =

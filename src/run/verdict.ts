@@ -1,52 +1,75 @@
 import { constants } from "node:os";
 import path from "node:path";
 import type { Exit, RunSpec } from "../adapters/contract.ts";
-import { fileOf } from "../tree/navigate.ts";
+import { subtree } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
-import type { Result } from "../tree/types.ts";
-import type { Ledger, Speaker } from "./ledger.ts";
+import type { Ledger } from "./ledger.ts";
+import type { Testimony } from "./testimony.ts";
 
 const TAIL_LINES = 12;
 const TAIL_CHARACTERS = 1500;
 
+export interface Trial {
+  spec: Pick<RunSpec, "command" | "normalExitCodes" | "ignoresExitCode" | "narrowed">;
+  exit: Pick<Exit, "code" | "tail">;
+  /** The run's own arguments may have left tests out. */
+  filtered: boolean;
+}
+
 /**
- * Settles what a process's end means for the positions that it did not report, so that a runner which
- * died or matched nothing is never green. Gives a message for the user where there is something to say.
+ * Holds what a process reported against its exit code and its counts, so that a runner which died, matched
+ * nothing or saw a failure is never green. Gives a message for the user where there is something to say.
  */
 export function judge(
   ledger: Ledger,
-  speaker: Speaker,
-  spec: RunSpec,
-  exit: Exit,
-  filtered: boolean,
+  testimony: Testimony,
+  { spec, exit, filtered }: Trial,
 ): string | undefined {
-  const { targets, unfinished, reported } = speaker;
-  const failures = [...reported].filter(([, { status }]) => status === "failed");
-  const died = !(spec.normalExitCodes ?? [0, 1]).includes(exit.code) || unfinished.size > 0;
+  const { targets, unfinished, reported, missedThreshold } = testimony;
+  const anyFailed = [...reported.values()].some(({ status }) => status === "failed");
+  const program = path.basename(spec.command[0] ?? "The runner");
   const tail = exit.tail.split("\n").slice(-TAIL_LINES).join("\n").slice(-TAIL_CHARACTERS);
-  const ending = `${path.basename(spec.command[0] ?? "The runner")} ${describeExit(exit.code)}`;
+  const words = tail ? `:\n${tail}` : ", with no output.";
+  // Runners give a missed threshold an exit code of its own choosing.
+  const normal =
+    (spec.normalExitCodes ?? [0, 1]).includes(exit.code) || (!!missedThreshold && exit.code < 128);
 
-  if (!spec.ignoresExitCode && (died || (exit.code !== 0 && failures.length === 0))) {
+  if (!spec.ignoresExitCode && (!normal || unfinished.size > 0)) {
     const blamed = [...unfinished].filter((node) => !node.children.some((child) => unfinished.has(child)));
     const during = blamed.length === 1 ? ` during ${blamed[0]?.name}` : "";
-    const message = `${ending}${during}${tail ? `:\n${tail}` : ", with no output."}`;
-    if (blamed.length === 0 && failures.length === 0) blamed.push(...containersOf(targets));
-    for (const node of blamed)
-      ledger.result(node, { status: "failed", errored: true, errors: [{ message }] });
+    const message = `${program} ${describeExit(exit.code)}${during}${words}`;
+    for (const node of blamed) ledger.fault({ message }, node);
+    if (blamed.length === 0 && !anyFailed) ledger.fault({ message });
     return message;
   }
 
-  ledger.complete(targets, !filtered);
+  const { passed = 0, failed = 0, skipped = 0 } = testimony.finished?.counts ?? {};
+  const { all: placed, failed: placedFailures } = testimony.given;
+  const unexplained = exit.code !== 0 && !anyFailed && !missedThreshold && !spec.ignoresExitCode;
+  if (unexplained || failed > placedFailures) {
+    const what =
+      failed > placedFailures
+        ? `counted ${failed} failed, but named ${placedFailures}`
+        : `${describeExit(exit.code)}${reported.size > 0 ? ", though no test failed" : ""}`;
+    const message = `${program} ${what}${words}`;
+    ledger.fault({ message });
+    return message;
+  }
+
+  if (!spec.narrowed) ledger.complete(targets, !filtered);
   if (reported.size === 0) {
     const names = targets.map(({ name }) => name).join(", ");
     return `No test ran for ${names}: the runner matched none. :Neotest why shows the command.`;
   }
-  return describeBrokenFiles(failures);
-}
-
-/** A fault of the runner is not the fault of one test, so it goes on the file. */
-function containersOf(targets: readonly TreeNode[]): Set<TreeNode> {
-  return new Set(targets.map((target) => fileOf(target) ?? target));
+  const broken = describeBrokenFiles(testimony);
+  if (missedThreshold) {
+    const whole = !filtered && !spec.narrowed && targets.includes(ledger.root as TreeNode);
+    if (whole) ledger.fault({ message: missedThreshold });
+    return broken ?? (whole ? missedThreshold : `Only part of the suite ran. ${missedThreshold}`);
+  }
+  const counted = passed + failed + skipped;
+  const lost = `${program} counted ${counted} tests, but named ${placed}. :Neotest output-panel has its report.`;
+  return broken ?? (counted > placed ? lost : undefined);
 }
 
 function describeExit(code: number): string {
@@ -54,12 +77,19 @@ function describeExit(code: number): string {
   return signal ? `was ended by ${signal}` : `exited with code ${code}`;
 }
 
-function describeBrokenFiles(failures: [TreeNode, Result][]): string | undefined {
-  const broken = failures.filter(([{ type }, { errored }]) => errored && (type === "file" || type === "dir"));
+function describeBrokenFiles({ reported }: Testimony): string | undefined {
+  const broken = [...reported].filter(
+    ([{ type }, { errored }]) => errored && (type === "file" || type === "dir"),
+  );
   if (!broken[0]) return undefined;
-  const [{ name }, { errors: [error] = [] }] = broken[0];
-  const place = error?.line === undefined ? name : `${name}:${error.line + 1}`;
+  const [node, { errors: [error] = [] }] = broken[0];
+  const place = error?.line === undefined ? node.name : `${node.name}:${error.line + 1}`;
   const others = broken.length > 1 ? ` and ${broken.length - 1} more` : "";
   const cause = error?.message.trim().split("\n")[0] ?? "see its output";
-  return `${place}${others} could not be run: ${cause}. Mend that first; :Neotest output has the rest.`;
+  const ran = subtree(node).some(
+    (below) => below.type === "test" && (reported.get(below)?.status ?? "skipped") !== "skipped",
+  );
+  return ran
+    ? `${place}${others} ran, and failed outside its tests: ${cause}. :Neotest output has the rest.`
+    : `${place}${others} could not be run: ${cause}. Mend that first; :Neotest output has the rest.`;
 }

@@ -1,5 +1,8 @@
 import type { Draft } from "./types.ts";
 
+/** The name of the stand-in file for tests that a runner reports from no file of the project. */
+export const ELSEWHERE = "(other tests)";
+
 export function draftId(parentId: string, draft: Pick<Draft, "id" | "key" | "name">): string {
   // Half a surrogate pair would not survive the way to the editor and back.
   return (draft.id ?? `${parentId}::${draft.key ?? draft.name}`).toWellFormed();

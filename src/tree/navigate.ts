@@ -1,4 +1,4 @@
-import type { Position } from "./types.ts";
+import type { Position, Range, Unlisted } from "./types.ts";
 
 type Linked<Node> = { readonly parent?: Node; readonly children: readonly Node[] };
 
@@ -62,4 +62,29 @@ export function nearest(file: Position, row: number): Position {
     if (distance < best.distance || (distance === best.distance && tighter)) best = { node, distance, size };
   }
   return best.node;
+}
+
+const holdsRow = (range: Range, row: number): boolean => range[0] <= row && row <= range[2];
+
+/** The innermost region around the row that may hold unlisted tests, unless a listed position lies closer. */
+export function unlistedAt(file: Position & { unlisted?: Unlisted[] }, row: number): Unlisted | undefined {
+  const region = file.unlisted
+    ?.filter(({ range }) => holdsRow(range, row))
+    .sort(({ range: a }, { range: b }) => b[0] - a[0] || a[2] - b[2])[0];
+  if (!region) return undefined;
+  const { range, totalRange = range } = groupAround(file, row);
+  const closer =
+    totalRange &&
+    totalRange !== file.range &&
+    totalRange[0] >= region.range[0] &&
+    totalRange[2] <= region.range[2];
+  return closer ? undefined : region;
+}
+
+/** The smallest position around the row, else the file. */
+export function groupAround(file: Position, row: number): Position {
+  const found = nearest(file, row);
+  const around = ({ range, totalRange = range }: Position): boolean =>
+    !!totalRange && holdsRow(totalRange, row);
+  return around(found) ? found : file;
 }

@@ -1,4 +1,4 @@
-import type { Counts, JsonObject, Position, PositionType, Range, Result } from "./types.ts";
+import type { Counts, JsonObject, Position, PositionType, Range, Result, Unlisted } from "./types.ts";
 
 /** A result that a runner gave, as opposed to one that was rolled up. */
 export interface OwnResult {
@@ -46,6 +46,10 @@ export class TreeNode implements Position {
   hash?: string;
   /** Files only: why the outline may be incomplete. */
   problem?: string;
+  /** Files only. */
+  unlisted?: Unlisted[];
+  /** Files only: a run reported it, so it stays although no adapter's claim lists it. */
+  vouched?: boolean;
 
   constructor(
     readonly id: string,

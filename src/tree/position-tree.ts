@@ -43,6 +43,10 @@ export class PositionTree {
     return this.ensureEntry(file, "file");
   }
 
+  ensureFolder(dir: string): TreeNode {
+    return this.ensureEntry(dir, "dir");
+  }
+
   /** Merges a new outline. Nodes that are still there keep their results and what runs taught them. */
   setFile(filePath: string, outline: Outline): TreeNode {
     const file = this.ensureFile(filePath);
@@ -50,6 +54,7 @@ export class PositionTree {
     file.hash = outline.hash;
     file.problem = outline.problem;
     file.data = outline.data;
+    file.unlisted = outline.unlisted;
     file.range = [0, 0, outline.lineCount, 0];
     this.mergeChildren(file, outline.positions, new FileIds());
     if (edited) {

@@ -45,6 +45,8 @@ function combinedStatus(node: TreeNode, below: Result[]): Status | undefined {
   // One green child must not paint its parent green while others have yet to be run.
   if (node.children.some(isOutstanding)) return undefined;
   if (below.length === 0) return own;
+  // The runner's verdict on a parent stands until a later run speaks of its children alone.
+  if (own && node.children.every(({ state }) => state.run <= (node.own?.run ?? 0))) return own;
   return below.some(({ status }) => status === "passed") ? "passed" : "skipped";
 }
 

@@ -24,9 +24,18 @@ export interface Draft {
   children?: Draft[];
 }
 
+/** A class, macro or call that may hold tests which the outline does not list. */
+export interface Unlisted {
+  range: Range;
+  /** What the adapter needs to run it. Cached with the outline. */
+  data?: JsonObject;
+}
+
 /** What one file holds. */
 export interface Outline {
   positions: Draft[];
+  /** The cursor in one of these never selects a test beside it. See `RunRequest.cursor`. */
+  unlisted?: Unlisted[];
   lineCount: number;
   /** Changes when the file's text does, so that results can be marked stale. */
   hash: string;
@@ -78,6 +87,17 @@ export interface Outcome {
   output?: string;
   /** A file that already holds this test's output; `output` then only gives the short form. */
   outputPath?: string;
+  /** The runner itself marks this as another try of the test that it last reported here, so it replaces that. */
+  retry?: boolean;
+  /** It passed only on a retry. The core sets this where `retry` replaces a failure. */
+  flaky?: boolean;
+}
+
+/** A runner's own sums for one process. */
+export interface RunnerCounts {
+  passed?: number;
+  failed?: number;
+  skipped?: number;
 }
 
 /** A result as the editor gets it. Field names are those of the Lua API. */
@@ -88,6 +108,8 @@ export interface Result {
   errored?: boolean;
   /** Restored from an earlier start, or its file changed since. */
   stale?: boolean;
+  /** It passed only on a retry. */
+  flaky?: boolean;
   errors?: TestError[];
   short?: string;
   /** The path of a file that holds the output. */

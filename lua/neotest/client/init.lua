@@ -20,9 +20,9 @@ local function ensure_started()
 end
 
 ---@async
----@param method "locate"|"nearest"
+---@param method "locate"|"nearest"|"folder"
 ---@param params table
----@return neotest.Tree?, string? adapter_id, string? reason
+---@return neotest.Tree?, string? adapter_id, string? reason, integer? cursor_row
 local function look_up(method, params)
   focus.remember()
   task.leave_fast_event()
@@ -31,7 +31,16 @@ local function look_up(method, params)
   if err or found.reason then
     return nil, nil, err or found.reason
   end
-  return mirror.find(found.id, found.adapter)
+  local node, adapter_id = mirror.find(found.id, found.adapter)
+  return node, adapter_id, nil, found.row
+end
+
+---A folder to run, also one in which no test file is listed.
+---@async
+---@param dir string
+---@return neotest.Tree?, string? adapter_id, string? reason
+function Client.folder_to_run(dir)
+  return look_up("folder", { id = paths.real(dir) })
 end
 
 ---The text of a buffer that holds the file and differs from it.
@@ -72,6 +81,7 @@ end
 ---@param row integer Zero-based.
 ---@param args? neotest.AdapterArgs
 ---@return neotest.Tree?, string? adapter_id, string? reason Why there is none, inside a task.
+---@return integer? cursor_row Set where the position is only the group around unlisted tests.
 function Client:get_nearest(file_path, row, args)
   if not task.is_async() then
     local file, adapter_id = self:get_position(file_path, args)

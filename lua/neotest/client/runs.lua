@@ -57,6 +57,7 @@ local function host_args(args)
     env = as_data(args.env),
     cwd = args.cwd and require("neotest.paths").real(args.cwd),
     concurrent = args.concurrent,
+    cursor_row = args.cursor_row,
     strategy = type(args.strategy) == "string" and args.strategy or "custom",
     remote = as_data(args.remote),
   }

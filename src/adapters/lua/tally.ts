@@ -29,7 +29,7 @@ export class Tally {
   show(result: LuaResult, processOutput: string): void {
     const outcome = outcomeOf(result, processOutput);
     for (const position of outcome ? this.find(result.id) : []) {
-      this.report.result(position, outcome as Outcome);
+      this.report.result(position, { ...(outcome as Outcome), retry: true });
     }
   }
 
@@ -53,7 +53,7 @@ export class Tally {
     }
     for (const position of given) {
       const outcome = this.outcomes.get(position);
-      if (outcome) this.report.result(position, this.withoutEcho(position, outcome));
+      if (outcome) this.report.result(position, { ...this.withoutEcho(position, outcome), retry: true });
     }
     if (nonsense) {
       this.report.warn(`The ${this.adapter} adapter gave ${nonsense}, not passed, failed or skipped.`);
@@ -76,7 +76,7 @@ export class Tally {
       const standsFor = position.children.some((child) => !child.data?.added || this.added.has(child));
       if (this.outcomes.has(position) || forgotten || standsFor) continue;
       const own = position.type === "file" ? "skipped" : status;
-      this.report.result(position, { status: own ?? "failed", errored: !own, outputPath });
+      this.report.result(position, { status: own ?? "failed", errored: !own, outputPath, retry: true });
       blamed ||= !own;
     }
     if (!blamed) return;

@@ -67,23 +67,28 @@ end
 ---What `run` would run. If that is nothing, the user is told why.
 ---@async
 ---@param args? string|neotest.run.RunArgs
----@return table<string, string[]>? selection, neotest.Tree? position
+---@return table<string, string[]>? selection, neotest.Tree? position, integer? cursor_row
 function M.select(args)
   args = normalise(args)
-  local tree, adapter_id, reason = target.find(client, args)
+  local tree, adapter_id, reason, cursor_row = target.find(client, args)
+  local dir = not tree and not args.adapter and (args.suite and vim.fn.getcwd() or args[1])
+  if dir and host.is_running() and vim.fn.isdirectory(dir) == 1 then
+    tree, adapter_id = client.folder_to_run(dir)
+  end
   if not tree or not adapter_id then
     return host.show_error(reason)
   end
-  return target.selection(client, tree, adapter_id, args), tree
+  return target.selection(client, tree, adapter_id, args), tree, cursor_row
 end
 
 ---@param args? string|neotest.run.RunArgs
 M.run = task.entry(function(args)
   args = normalise(args)
-  local selection, tree = M.select(args)
+  local selection, tree, cursor_row = M.select(args)
   if not selection or not tree then
     return
   end
+  args.cursor_row = cursor_row or args.cursor_row
   local only = vim.tbl_count(selection) == 1 and next(selection) or nil
   local id = only and selection[only][1] or args[1] and paths.real_id(args[1]) or tree:data().id
   last.set({ id = id, args = vim.tbl_extend("keep", args, { adapter = only }) })

@@ -8,7 +8,7 @@ local M = {}
 ---@async
 ---@param client neotest.Client
 ---@param args neotest.run.RunArgs
----@return neotest.Tree?, string? adapter_id, string? reason
+---@return neotest.Tree?, string? adapter_id, string? reason, integer? cursor_row
 function M.find(client, args)
   if args.suite then
     local first = client:get_adapters()[1]

@@ -2,7 +2,6 @@ import { flatten, place, type Task } from "../../../../reporters/javascript/plac
 import type { Position } from "../../../tree/types.ts";
 import { type Exit, type Outcome, type Report, type RunRequest, UserError } from "../../contract.ts";
 import { outcomeOf, type RunnerEvent } from "../../events.ts";
-import { blameTargets } from "../../shared/blame.ts";
 import { definitionsOf } from "./selection.ts";
 
 const FOUND_NO_FILES = /^No (tests|test files) found/m;
@@ -58,7 +57,7 @@ export class JavaScriptReader {
       lines.findIndex((line) => /^\W*\w*Error\b|\bERROR\b/.test(line)),
     );
     const message = lines.slice(cause).join("\n");
-    if (message) blameTargets(this.request, { message });
+    if (message) this.request.report.fault({ message });
   };
 
   private positionsOf(file: Position, tasks: Task[]): (Position | undefined)[] {

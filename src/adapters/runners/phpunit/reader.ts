@@ -1,26 +1,23 @@
 import { lineage } from "../../../tree/navigate.ts";
 import type { Frame, Position } from "../../../tree/types.ts";
-import { type Exit, type RunRequest, UserError } from "../../contract.ts";
+import { type Exit, FILTERED_OUT, type RunRequest, UserError } from "../../contract.ts";
 import type { RunnerEvent, TestAddress } from "../../events.ts";
-import { blameTargets } from "../../shared/blame.ts";
-import { EventLog } from "../../shared/event-log.ts";
+import { record } from "../../shared/record.ts";
 
 /** How PHPUnit 10 and later show what a test file throws while it loads. */
 const CRASH = /^Message: +([\s\S]*?)\nLocation: (.+):(\d+)$/m;
 
 /** Places the events of reporters/phpunit in the tree. */
 export class PhpunitReader {
-  private readonly log: EventLog;
   private readonly targets: Set<Position>;
   private refusal?: string;
   private anyEvent = false;
 
   constructor(private readonly request: RunRequest) {
-    this.log = new EventLog(request.report);
     this.targets = new Set(request.targets);
   }
 
-  onEvent = (event: RunnerEvent): void => {
+  onEvent = (event: RunnerEvent): unknown => {
     this.anyEvent = true;
     if (event.event === "error") {
       if (event.detail) this.fault(event.message, event.detail as unknown as Frame);
@@ -31,7 +28,8 @@ export class PhpunitReader {
     if (!position) return;
     // When a class cannot be set up, PHPUnit may skip even the tests that the filter left out.
     const asked = lineage(position).some((step) => this.targets.has(step));
-    if (asked || (event.event === "result" && event.status === "failed")) this.log.record(position, event);
+    if (!asked && !(event.event === "result" && event.status === "failed")) return FILTERED_OUT;
+    return record(this.request.report, position, event);
   };
 
   onExit = ({ code, tail }: Exit): void => {
@@ -47,7 +45,7 @@ export class PhpunitReader {
     if (file) {
       report.result(file, { status: "failed", errored: true, errors: [{ message, frames: [frame] }] });
     } else {
-      blameTargets(this.request, {
+      this.request.report.fault({
         message: `${message} (${frame.path}:${frame.line + 1})`,
         frames: [frame],
       });

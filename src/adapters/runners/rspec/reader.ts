@@ -1,7 +1,6 @@
 import { type Exit, type RunRequest, UserError } from "../../contract.ts";
 import type { RunnerEvent } from "../../events.ts";
-import { blameTargets } from "../../shared/blame.ts";
-import { EventLog } from "../../shared/event-log.ts";
+import { record } from "../../shared/record.ts";
 import { Placement, type Step } from "./placement.ts";
 
 const NOT_IN_BUNDLE =
@@ -13,22 +12,20 @@ const EARLY_LOAD_ERROR =
 /** Places the events of reporters/rspec in the tree. */
 export class RspecReader {
   private readonly placement: Placement;
-  private readonly log: EventLog;
   private anyEvent = false;
 
   constructor(private readonly request: RunRequest) {
     this.placement = new Placement(request.report, request.targets);
-    this.log = new EventLog(request.report);
   }
 
   onEvent = (event: RunnerEvent): void => {
     this.anyEvent = true;
     if (event.event === "error") {
-      blameTargets(this.request, { message: event.message.replace("\n", " ") });
+      this.request.report.fault({ message: event.message.replace("\n", " ") });
       return;
     }
     const position = this.placement.of(event.file, (event.detail?.steps ?? []) as Step[]);
-    if (position) this.log.record(position, event);
+    if (position) record(this.request.report, position, event);
   };
 
   onExit = ({ code, tail }: Exit): void => {
@@ -36,7 +33,7 @@ export class RspecReader {
     // What .rspec requires is loaded ahead of the reporter.
     const [whole, cause] = EARLY_LOAD_ERROR.exec(tail) ?? [];
     if (whole) {
-      blameTargets(this.request, { message: `${whole.split("\n")[0]} ${cause?.trim()}` });
+      this.request.report.fault({ message: `${whole.split("\n")[0]} ${cause?.trim()}` });
     } else if (NOT_IN_BUNDLE.test(tail)) {
       throw new UserError(
         `RSpec is not in the bundle of ${this.request.root}. Add it to the Gemfile and run \`bundle install\`, or set builtin.rspec.command.`,
