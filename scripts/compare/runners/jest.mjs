@@ -1,0 +1,12 @@
+export { keysOf, read } from "../reports/jest-json.mjs";
+
+export const adapter = "jest";
+
+export const detect = ({ text }) => /"jest"\s*:/.test(text("package.json"));
+
+export const command = () => "npx --no-install jest";
+
+export const reportArguments = ({ report }, args) => ["--json", `--outputFile=${report}`, ...args];
+
+/** A file may run in several projects. */
+export const merges = true;

@@ -1,0 +1,12 @@
+export { keysOf, read } from "../reports/jest-json.mjs";
+
+export const adapter = "vitest";
+
+export const detect = ({ text }) => /"vitest"\s*:/.test(text("package.json"));
+
+export const command = () => "npx --no-install vitest run";
+
+export const reportArguments = ({ report }, args) => ["--reporter=json", `--outputFile=${report}`, ...args];
+
+/** A file may run in several projects. */
+export const merges = true;
