@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { RelatedFile } from "../adapters/contract.ts";
-import type { DependencyGraph, Finder } from "./graph.ts";
+import type { DependencyGraph, Finder } from "../impact/graph.ts";
 
 /** The host gets on with its other work, and hears of the new files, this often. */
 const SLICE_MS = 15;

@@ -3,8 +3,8 @@ import type { RelatedFile } from "../adapters/contract.ts";
 import { foldersUpFrom, isWithin } from "../base/paths.ts";
 import { isSkippedFolder } from "../discovery/skip.ts";
 import { statOf } from "../discovery/stamp.ts";
+import { DependencyGraph, type Finder, type Reached } from "../impact/graph.ts";
 import { Crawler } from "./crawler.ts";
-import { DependencyGraph, type Finder, type Reached } from "./graph.ts";
 import { Snapshot } from "./snapshot.ts";
 
 export interface WatchedFilesServices {

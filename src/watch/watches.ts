@@ -1,5 +1,5 @@
+import type { Reached } from "../impact/graph.ts";
 import { FolderEvents } from "./folder-events.ts";
-import type { Reached } from "./graph.ts";
 import { Watch, type WatchRequest, type WatchServices } from "./watch.ts";
 
 /** What one watch covers, as `:Neotest why` shows it. */
