@@ -18,17 +18,20 @@ end
 
 ---@param node neotest.Tree
 ---@param given table<string, neotest.Result>
----@return table
+---@return table described, boolean any_result
 local function describe(node, given)
   local position = node:data()
   local result = given[position.id] or {}
-  local children = {}
+  local children, any_result = {}, result.status ~= nil
   for _, child in ipairs(node:children()) do
-    if position.type ~= "dir" or given[child:data().id] then
-      children[#children + 1] = describe(child, given)
+    local described, below = describe(child, given)
+    any_result = any_result or below
+    -- A file that the run did not touch is left out.
+    if below or position.type ~= "dir" then
+      children[#children + 1] = described
     end
   end
-  return {
+  local described = {
     id = position.id,
     type = position.type,
     name = position.name,
@@ -38,6 +41,7 @@ local function describe(node, given)
     message = vim.tbl_get(result, "errors", 1, "message"),
     children = children,
   }
+  return described, any_result
 end
 
 ---@async

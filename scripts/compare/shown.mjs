@@ -10,13 +10,12 @@ import path from "node:path";
  * @property {number[]} [range] Zero-based, and absent if it exists only at run time.
  */
 
-/** What one run showed: every position, the tests that got a status, and failures that are no test's. */
+/** What one run showed: the tests that got a status, and failures that are no test's. */
 export function shownBy(trees, { dir, runner }) {
-  const shown = { positions: [], tests: [], faults: [] };
+  const shown = { tests: [], faults: [] };
   const visit = (node, above) => {
     const trail = node.type === "dir" || node.type === "file" ? [] : [...above, node];
     Object.assign(node, { trail, file: path.relative(dir, node.path), names: trail.map(({ name }) => name) });
-    shown.positions.push(node);
     const isLeaf = node.children.every(({ status }) => !status);
     if (node.type === "test" && node.status && (isLeaf || runner.isOneTest?.(node))) {
       shown.tests.push(Object.assign(node, { keys: runner.keysOf(node) }));
