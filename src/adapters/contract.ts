@@ -10,7 +10,8 @@ import type {
   TestError,
   Unlisted,
 } from "../tree/types.ts";
-import type { RunnerEvent } from "./events.ts";
+import type { CoverageFeed } from "./coverage.ts";
+import type { RunnerEvent, TestAddress } from "./events.ts";
 import type { ParseRequest, Syntax } from "./syntax.ts";
 
 export type { Outcome };
@@ -121,6 +122,11 @@ export interface RunRequest {
   readonly cwd?: string;
   /** "debug": give each spec a `debug`. "explain": nothing will run, so build and compile nothing. */
   readonly purpose: "run" | "debug" | "explain";
+  /**
+   * Set if the user asked for coverage. Measure with the runner's usual tool and the project's settings for it,
+   * leave nothing in the project, and change no status.
+   */
+  readonly coverage?: CoverageFeed;
   readonly machine: Machine;
   readonly report: Report;
 }
@@ -178,6 +184,8 @@ export interface RunSpec extends Command {
    * `result` event, the core places that by its address, unless it answers `FILTERED_OUT`.
    */
   onEvent?(event: RunnerEvent): unknown;
+  /** The position that a `covered` event means, if not the one that `report.place` would give. */
+  positionOf?(address: TestAddress): Position | undefined;
   /** Gets each whole line of output, without its ending. Colour codes are left in. */
   onLine?(line: string): void;
   /** The output is not for people: show only what is given to `report.print`. */

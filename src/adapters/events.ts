@@ -1,4 +1,5 @@
 import type { JsonObject, Outcome, RunnerCounts, Status, TestError } from "../tree/types.ts";
+import type { SourceLines } from "./coverage.ts";
 
 /** How a reporter names a test, or with no `names` its file. */
 export interface TestAddress {
@@ -34,7 +35,16 @@ export type RunnerEvent =
 
 /** Events in the same stream that the core reads itself. Each stands for a call of the `Report`. */
 export type CoreEvent =
-  { event: "finished"; counts?: RunnerCounts } | { event: "missed_threshold" | "warn_once"; message: string };
+  | { event: "finished"; counts?: RunnerCounts }
+  | { event: "missed_threshold" | "warn_once"; message: string }
+  | CoverageEvent;
+
+/** Each stands for a call of the `CoverageFeed`. A line of the stream holds at most 16 MB. */
+export type CoverageEvent =
+  | { event: "measurable"; sources: SourceLines[] }
+  /** `outside` makes the address a scope. With no address, it is all outside any test. */
+  | { event: "covered"; sources: SourceLines[]; by?: TestAddress; outside?: boolean }
+  | { event: "no_coverage"; message: string };
 
 export function outcomeOf(event: ResultEvent): Outcome {
   const { status, duration_ms: durationMs, errored, errors, output, retry, flaky } = event;

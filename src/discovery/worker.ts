@@ -1,16 +1,20 @@
 import { parentPort } from "node:worker_threads";
 import { BUILTIN_ADAPTERS } from "../adapters/registry.ts";
 import { messageOf } from "../base/text.ts";
+import { FUNCTIONS, functionSyntax } from "./functions.ts";
 import type { ParseAnswer, ParseJob } from "./job.ts";
 import { Outliner } from "./outliner.ts";
 import { SYMBOLS, symbolSyntax } from "./symbols.ts";
 
+const CORE_SYNTAXES = new Map([
+  [SYMBOLS, symbolSyntax],
+  [FUNCTIONS, functionSyntax],
+]);
+
 async function answer(outliner: Outliner, job: ParseJob): Promise<ParseAnswer> {
   try {
     const syntax =
-      job.adapter === SYMBOLS
-        ? symbolSyntax
-        : BUILTIN_ADAPTERS.find(({ name }) => name === job.adapter)?.syntax;
+      CORE_SYNTAXES.get(job.adapter) ?? BUILTIN_ADAPTERS.find(({ name }) => name === job.adapter)?.syntax;
     if (!syntax) throw new Error(`the ${job.adapter} adapter has no syntax`);
     return { outline: JSON.stringify(await outliner.outline(job, syntax)) };
   } catch (error) {

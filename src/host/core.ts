@@ -1,10 +1,14 @@
 import { rmSync } from "node:fs";
+import path from "node:path";
 import type { CallEditor } from "../adapters/lua/calls.ts";
 import { Roster } from "../adapters/roster.ts";
 import type { Settings } from "../adapters/settings.ts";
+import { Coverage } from "../coverage/coverage.ts";
+import { CoverageStore } from "../coverage/store.ts";
 import type { SourceParser } from "../discovery/parser.ts";
 import { type Suite, Suites } from "../discovery/suites.ts";
 import { Workspace } from "../discovery/workspace.ts";
+import { Impact } from "../impact/impact.ts";
 import { Collector } from "../run/collector.ts";
 import { EditorStrategies } from "../run/editor-launcher.ts";
 import { RunEngine } from "../run/engine.ts";
@@ -30,6 +34,9 @@ export class Core {
   readonly engine: RunEngine;
   readonly strategies: EditorStrategies;
   readonly watches: Watches;
+  readonly coverage: Coverage;
+  readonly impact: Impact;
+  private readonly coverageStore?: CoverageStore;
   private readonly store?: ResultStore;
   private readonly changedSuites = new Set<Suite>();
 
@@ -76,10 +83,36 @@ export class Core {
     });
     const { workspace, strategies } = this;
     const notify = (notice: ToEditor): void => link.send(notice);
-    this.engine = new RunEngine({ pluginRoot, workspace, strategies, environment, notify, warn, log });
+    this.coverageStore = settings.state_dir
+      ? new CoverageStore(path.join(settings.state_dir, "coverage"), warn)
+      : undefined;
+    const coverage = new Coverage({
+      suites,
+      store: this.coverageStore,
+      cwd: () => workspace.claims.roster.cwd,
+      changed: () => notify({ type: "coverage" }),
+    });
+    const impact = new Impact({
+      workspace,
+      coverage,
+      environment,
+      surveyor: { pluginRoot, pool: parser.pool },
+    });
+    [this.coverage, this.impact] = [coverage, impact];
+    const measured = impact.measured.bind(impact);
+    this.engine = new RunEngine({
+      pluginRoot,
+      workspace,
+      strategies,
+      environment,
+      measured,
+      notify,
+      warn,
+      log,
+    });
     const ask = link.call.bind(link) as AskEditor;
     const symbols = new SymbolResolver(pluginRoot, parser.pool, ask);
-    this.watches = new Watches({ workspace, symbols, ask, warn });
+    this.watches = new Watches({ workspace, impact, symbols, ask, warn });
   }
 
   takeChanges(): ToEditor[] {
@@ -100,6 +133,7 @@ export class Core {
 
   close(): void {
     this.store?.saveNow();
+    this.coverageStore?.saveNow();
     rmSync(this.settings.temp_dir, { recursive: true, force: true, maxRetries: 3 });
   }
 }

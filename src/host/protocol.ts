@@ -5,7 +5,12 @@
 import type { LanguageServerRequest } from "../adapters/contract.ts";
 import type { LuaAdapterCalls } from "../adapters/lua/calls.ts";
 import type { Settings } from "../adapters/settings.ts";
+import type { LineTests } from "../coverage/coverage.ts";
+import type { PathMapping } from "../coverage/exchange.ts";
+import type { FileCoverage } from "../coverage/lines.ts";
+import type { ReportRow } from "../coverage/report.ts";
 import type { Located, Lookup } from "../discovery/lookup.ts";
+import type { Selection } from "../impact/selection.ts";
 import type { Environment, PlannedCommand, RunArgs, RunNotice, StrategyStart } from "../run/types.ts";
 import type { Change } from "../tree/changes.ts";
 import type { Json } from "../tree/types.ts";
@@ -57,6 +62,20 @@ export interface HostMethods {
   watched(params: { watch: number }): WatchReport | undefined;
   /** A language server has attached or finished loading, so the watches ask it again. */
   ask_servers(params: object): void;
+  /** Nothing if the file was never measured. `text` is that of a modified buffer, here and below. */
+  coverage(params: { path: string; text?: string }): Promise<FileCoverage | undefined>;
+  coverage_tests(params: { path: string; row: number; text?: string }): Promise<LineTests>;
+  coverage_report(params: object): Promise<ReportRow[]>;
+  coverage_clear(params: object): Promise<void>;
+  coverage_load(params: {
+    path: string;
+    mappings: PathMapping[];
+  }): Promise<{ files: number; missing: string[] }>;
+  coverage_export(params: { path: string }): Promise<{ files: number }>;
+  /** The tests of a row, or of a whole file. */
+  related(params: { path: string; row?: number; text?: string }): Promise<Selection[]>;
+  /** The tests that the changes in git can affect, and how many files those are. */
+  changed(params: { since?: string }): Promise<{ files: number; selections: Selection[] }>;
   /** Answered at once, to show that the host is alive. */
   ping(params: object): { pid: number; node: string; pty: boolean };
 }
@@ -86,6 +105,8 @@ export type ToEditor =
   | { type: "suite_removed"; adapter: string }
   /** First discovery has parsed every file. */
   | { type: "started" }
+  /** Any file's coverage may be different now. */
+  | { type: "coverage" }
   | { type: "message"; level: "info" | "warn" | "error"; text: string }
   | { type: "log"; level: "debug" | "info" | "warn" | "error"; text: string }
   | { type: "call"; id: number; method: keyof EditorMethods; params: object }

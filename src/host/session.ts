@@ -1,3 +1,4 @@
+import type { Coverage } from "../coverage/coverage.ts";
 import { locate, locateFolder, locateNearest } from "../discovery/lookup.ts";
 import { type Installation, SourceParser } from "../discovery/parser.ts";
 import { loadPty } from "../run/launch.ts";
@@ -44,6 +45,12 @@ export class Session {
   private get core(): Core {
     if (!this.configured) throw new Error("The host was called before it was configured");
     return this.configured;
+  }
+
+  /** Stored coverage is found by its suite, so discovery comes first. */
+  private async coverage(): Promise<Coverage> {
+    await this.core.workspace.idle();
+    return this.core.coverage;
   }
 
   private readonly methods: HostMethods = {
@@ -103,6 +110,14 @@ export class Session {
     unwatch: ({ watch }) => this.core.watches.stop(watch),
     watched: ({ watch }) => this.core.watches.report(watch),
     ask_servers: () => this.core.watches.askServers(),
+    coverage: async ({ path, text }) => (await this.coverage()).file(path, text),
+    coverage_tests: async ({ path, row, text }) => (await this.coverage()).tests(path, row, text),
+    coverage_report: async () => (await this.coverage()).report(),
+    coverage_clear: async () => (await this.coverage()).clear(),
+    coverage_load: ({ path, mappings }) => this.core.coverage.load(path, Object.values(mappings)),
+    coverage_export: async ({ path }) => (await this.coverage()).export(path),
+    related: (at) => this.core.impact.related(at),
+    changed: ({ since }) => this.core.impact.changed(since),
     ping: () => ({ pid: process.pid, node: process.version, pty: loadPty() !== null }),
   };
 }

@@ -2,6 +2,7 @@ import path from "node:path";
 import { UserError } from "../adapters/contract.ts";
 import { projectSettings } from "../adapters/settings.ts";
 import { messageOf, shellQuote } from "../base/text.ts";
+import type { Measurement } from "../coverage/intake.ts";
 import { locate } from "../discovery/lookup.ts";
 import type { Suite } from "../discovery/suites.ts";
 import type { Workspace } from "../discovery/workspace.ts";
@@ -22,6 +23,8 @@ export interface EngineServices {
   workspace: Workspace;
   strategies: EditorStrategies;
   environment(): Environment;
+  /** A run has measured something. It does not end before this settles. */
+  measured(suite: Suite, measurement: Measurement): Promise<void>;
   notify(notice: RunNotice): void;
   warn(message: string): void;
   log(message: string): void;
@@ -55,6 +58,7 @@ export class RunEngine {
       notify({ type: "run_started", run: id });
       await run.perform((request) => suite.owner.adapter.plan(request));
       release();
+      await this.handOverCoverage(run);
       this.ended.push(run);
       this.removeUnusedOutput();
     } finally {
@@ -96,6 +100,20 @@ export class RunEngine {
 
   input(process: number, text: string): void {
     for (const run of this.active.values()) run?.processes.get(process)?.write(text);
+  }
+
+  private async handOverCoverage({ id, suite, coverage, ranWhole, stopped, ledger }: Run): Promise<void> {
+    if (!coverage) return;
+    const { measured, warn } = this.services;
+    const measurement = coverage.take(id, ranWhole);
+    if (measurement) await measured(suite, measurement);
+    else if (!stopped && !coverage.excused && ledger.hasResults()) {
+      const advice =
+        suite.owner.handle === undefined
+          ? ":Neotest output may say why."
+          : "Have its runner write LCOV or Cobertura, and use :Neotest coverage load.";
+      warn(`The ${suite.owner.name} run gave no coverage. ${advice}`);
+    }
   }
 
   /** Brings the targets up to date with the disk, and leaves out those that lie inside others. */

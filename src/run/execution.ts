@@ -1,5 +1,6 @@
 import path from "node:path";
 import { type Command, FILTERED_OUT, type RunSpec } from "../adapters/contract.ts";
+import type { CoverageFeed } from "../adapters/coverage.ts";
 import { type CoreEvent, outcomeOf, type RunnerEvent } from "../adapters/events.ts";
 import { messageOf } from "../base/text.ts";
 import type { TreeNode } from "../tree/node.ts";
@@ -23,6 +24,7 @@ export class Execution {
     targets: readonly TreeNode[],
     outputPath: string,
     private readonly ledger: Ledger,
+    private readonly coverage?: CoverageFeed,
   ) {
     this.log = new OutputLog(outputPath, (message) => ledger.warn(message));
     this.testimony = new Testimony(targets, outputPath, (text) => {
@@ -62,10 +64,13 @@ export class Execution {
   }
 
   private take(event: RunnerEvent | CoreEvent): void {
-    const { ledger, testimony } = this;
+    const { ledger, testimony, coverage } = this;
     if (event.event === "finished") ledger.finished(event.counts);
     else if (event.event === "missed_threshold") ledger.missedThreshold(event.message);
     else if (event.event === "warn_once") ledger.warnOnce(event.message);
+    else if (event.event === "measurable") for (const source of event.sources) coverage?.measurable(source);
+    else if (event.event === "covered") this.cover(event);
+    else if (event.event === "no_coverage") coverage?.unavailable(event.message);
     else {
       const { statements } = testimony;
       const answer = this.read(() => this.spec.onEvent?.(event as RunnerEvent));
@@ -76,6 +81,13 @@ export class Execution {
       if (dropped)
         ledger.result(ledger.place({ file: event.file, names: event.names ?? [] }), outcomeOf(event));
     }
+  }
+
+  private cover({ sources, by, outside }: CoreEvent & { event: "covered" }): void {
+    const { spec, ledger, coverage } = this;
+    const position = by && (spec.positionOf ? spec.positionOf(by) : ledger.place(by));
+    if (position && !outside) coverage?.ran([position], sources);
+    else coverage?.ranOutside(sources, position);
   }
 
   /** A reader that throws loses one line, not the run. */
@@ -105,7 +117,8 @@ export function commandOf(
 /** A process that is killed may leave half a line. */
 function parseEvent(line: string): RunnerEvent | CoreEvent | undefined {
   try {
-    const event = JSON.parse(line, (_, value) => value ?? undefined);
+    // A reviver makes parsing many times slower, which shows on the long lists of coverage.
+    const event = JSON.parse(line, line.includes("null") ? (_, value) => value ?? undefined : undefined);
     return typeof event?.event === "string" ? event : undefined;
   } catch {
     return undefined;

@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import path from "node:path";
 import { type RunRequest, type RunSpec, UserError } from "../adapters/contract.ts";
 import { messageOf, stringMap } from "../base/text.ts";
+import { Intake } from "../coverage/intake.ts";
 import type { Suite } from "../discovery/suites.ts";
 import { fileOf, unlistedAt } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
@@ -29,7 +30,10 @@ export class Run {
   readonly ledger: Ledger;
   readonly processes = new Map<number, Pick<RunningProcess, "write" | "stop">>();
   private readonly cursor: RunRequest["cursor"];
-  private stopped = false;
+  /** What this run measures, if the user asked for coverage. */
+  readonly coverage?: Intake;
+  stopped = false;
+  private narrowed = false;
   private interrupt: () => void = () => {};
   /** Exits are read in turn, since an adapter may await while the ledger is listening to its process. */
   private lastExit: Promise<unknown> = Promise.resolve();
@@ -47,6 +51,13 @@ export class Run {
     const { cursor_row: row = -1 } = args;
     const region = file && unlistedAt(file, row);
     this.cursor = region && { ...region, row };
+    this.coverage = args.coverage ? new Intake(suite.tree.root, services.warn) : undefined;
+  }
+
+  /** The targets of which everything ran, as far as the request goes. */
+  get ranWhole(): readonly TreeNode[] {
+    const filtered = Object.values(this.args.extra_args ?? []).length > 0;
+    return this.stopped || this.narrowed || filtered ? [] : this.targets;
   }
 
   /** Until the plan says how much of the group around the cursor runs, its results stay. */
@@ -65,6 +76,7 @@ export class Run {
       env: stringMap(args.env),
       cwd: args.cwd ? path.resolve(suite.root, args.cwd) : undefined,
       purpose,
+      coverage: this.coverage,
       machine: this.services.site,
       report: this.ledger,
     };
@@ -78,7 +90,8 @@ export class Run {
         this.interrupt = () => resolve([]);
       });
       const specs = this.stopped ? [] : await Promise.race([plan(request), interrupted]);
-      if (this.cursor && specs.some((spec) => !spec.narrowed)) {
+      this.narrowed = specs.every((spec) => spec.narrowed);
+      if (this.cursor && !this.narrowed) {
         this.ledger.begin(true);
         this.services.warn(`No listed test is at the cursor, so all of ${this.targets[0]?.name} runs.`);
       }
@@ -114,7 +127,7 @@ export class Run {
     const { services, ledger, id: run } = this;
     const targets = (spec.targets as readonly TreeNode[] | undefined) ?? this.targets;
     const process = ++lastProcess;
-    const execution = new Execution(spec, targets, services.files.nextPath(), ledger);
+    const execution = new Execution(spec, targets, services.files.nextPath(), ledger, this.coverage);
     let substitute: RunSpec | undefined;
     try {
       const launch = services.launcher(spec, process, targets);

@@ -10,6 +10,7 @@ export interface RunArgs {
   /** "integrated" runs in the host. Any other, such as "dap", is started by the editor. */
   strategy?: string;
   remote?: JsonObject | false;
+  coverage?: boolean;
   /** Where the cursor was, if among unlisted tests. */
   cursor_row?: number;
 }

@@ -1,27 +1,12 @@
-import { readFileSync } from "node:fs";
-import path from "node:path";
 import type { RelatedFile } from "../adapters/contract.ts";
 import { realPath } from "../base/paths.ts";
 import { readText } from "../base/project-files.ts";
 import type { WorkerPool } from "../discovery/pool.ts";
+import { grammarOf, survey } from "../discovery/survey.ts";
 import { SYMBOLS } from "../discovery/symbols.ts";
 import type { Range } from "../tree/types.ts";
 import type { AskEditor } from "./editor.ts";
 import { filesIn, positionsOf } from "./lsp.ts";
-
-/** The grammars in dist/, with the folder of queries for each. */
-const GRAMMARS: [ending: RegExp, grammar: string, queries?: string][] = [
-  [/\.pyi?$/, "python"],
-  [/\.([cm]?js|jsx)$/, "javascript"],
-  [/\.[cm]?ts$/, "typescript", "javascript"],
-  [/\.tsx$/, "tsx", "javascript"],
-  [/\.go$/, "go"],
-  [/\.rs$/, "rust"],
-  [/\.java$/, "java"],
-  [/\.kt$/, "kotlin"],
-  [/\.rb$/, "ruby"],
-  [/\.php$/, "php"],
-];
 
 /** Larger files are generated, and would hold up the editor on their way to the server. */
 const MAX_CHARACTERS = 500_000;
@@ -29,8 +14,8 @@ const MAX_CHARACTERS = 500_000;
 /** Asks the editor's language servers where the symbols of a file are defined. */
 export class SymbolResolver {
   constructor(
-    private readonly pluginRoot: string,
-    private readonly pool: WorkerPool,
+    readonly pluginRoot: string,
+    readonly pool: WorkerPool,
     private readonly ask: AskEditor,
   ) {}
 
@@ -39,7 +24,7 @@ export class SymbolResolver {
     const servers = Object.values(source.servers);
     const text = servers.length > 0 ? (source.text ?? readText(file)) : undefined;
     if (!text || text.length > MAX_CHARACTERS) return [];
-    const grammar = GRAMMARS.find(([ending]) => ending.test(file))?.[1];
+    const grammar = grammarOf(file);
     const captured = await this.ask("symbols.capture", { watch, path: file, text, grammar });
     const ranges = captured ? Object.values(captured) : await this.capture(file, text);
     const found = servers.map(async ({ id: server, name, encoding }) => {
@@ -53,12 +38,7 @@ export class SymbolResolver {
 
   /** The symbols that the shipped query finds, on a worker. */
   async capture(file: string, text: string): Promise<Range[]> {
-    const [, grammar, queries = grammar] = GRAMMARS.find(([ending]) => ending.test(file)) ?? [];
-    if (!grammar || !queries) return [];
-    const query = readFileSync(path.join(this.pluginRoot, "queries", queries, "neotest-symbols.scm"), "utf8");
-    const job = { adapter: SYMBOLS, path: file, text, grammar, query, settings: {} };
-    const answer = await this.pool.run(job, true);
-    if ("error" in answer) throw new Error(answer.error);
-    return JSON.parse(answer.outline).data.ranges;
+    const data = await survey(this, SYMBOLS, "neotest-symbols", file, text);
+    return (data?.ranges as Range[] | undefined) ?? [];
   }
 }

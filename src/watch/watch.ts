@@ -5,8 +5,9 @@ import { messageOf } from "../base/text.ts";
 import { locate } from "../discovery/lookup.ts";
 import { statOf } from "../discovery/stamp.ts";
 import type { Workspace } from "../discovery/workspace.ts";
+import type { Impact } from "../impact/impact.ts";
 import { type RelatedServices, relatedTo } from "../impact/related.ts";
-import { filesOf } from "../tree/navigate.ts";
+import { filesOf, lineage } from "../tree/navigate.ts";
 import { Echoes } from "./echoes.ts";
 import type { AskEditor } from "./editor.ts";
 import { type Burst, Scheduler } from "./scheduler.ts";
@@ -23,12 +24,15 @@ export interface WatchRequest {
   folder: boolean;
   /** The user has a `filter_path`. */
   filtered: boolean;
+  /** Its runs measure coverage, by which a folder's tests are then chosen. */
+  coverage?: boolean;
   /** For a watch that an earlier host had: when it last ran, in Unix milliseconds. Others run at once. */
   since?: number;
 }
 
 export interface WatchServices {
   workspace: Workspace;
+  impact: Impact;
   symbols: SymbolResolver;
   ask: AskEditor;
   testsAreRunning(): boolean;
@@ -103,13 +107,30 @@ export class Watch {
   /** Something happened to a path, which may be of no concern. */
   notice(entry: string, saved = false): void {
     const { files, scheduler } = this;
-    if (files.reached.has(entry)) scheduler.wake(entry, saved);
+    if (files.reached.has(entry) || (saved && this.isLive(entry))) scheduler.wake(entry, saved);
     else if (files.folders.has(entry) || files.meet(entry)) scheduler.wake();
   }
 
   /** A suite has a test file that it did not have before. */
   discovered(file: string): void {
     if (this.request.folder && isWithin(file, this.request.path)) this.scheduler.wake();
+  }
+
+  /** With coverage, any file of the project that is saved can matter, imported or not. */
+  private isLive(file: string): boolean {
+    const { coverage, folder, root } = this.request;
+    return coverage === true && folder && isWithin(file, root);
+  }
+
+  /** The watched tests that the changes since the last measurement can affect. Nothing without one. */
+  private async byCoverage(): Promise<string[] | undefined> {
+    const { coverage, folder, adapter, id } = this.request;
+    const suite = coverage && folder ? this.services.workspace.suites.get(adapter) : undefined;
+    const selection = suite && (await this.services.impact.sinceMeasured(suite, [...this.unanswered]));
+    const watched = suite?.tree.get(id);
+    if (!selection || !watched) return undefined;
+    if (lineage(watched).some((above) => selection.ids.includes(above.id))) return [id];
+    return selection.ids.filter((chosen) => isWithin(suite?.tree.get(chosen)?.path ?? "", watched.path));
   }
 
   private configuredBy(file: string): NamedAdapter[] {
@@ -140,13 +161,17 @@ export class Watch {
     const { graph } = this.files;
     const { workspace } = this.services;
     if (folder) this.files.startFrom(this.testFiles());
-    const changed = this.files.takeChanges(saved);
+    const changed = [
+      ...new Set([...this.files.takeChanges(saved), ...[...saved].filter((file) => this.isLive(file))]),
+    ];
     // Discovery may not have heard yet, and the run must not be planned under an old config.
     const outdated = changed.flatMap((file) => this.configuredBy(file));
     if (outdated.length > 0) void workspace.refresh(workspace.claims.roster.forgetting(outdated));
     const causes = this.echoes.causes(changed, saved, duringRun);
     if (causes.length === 0) return false;
     for (const file of causes) this.unanswered.add(file);
+    const chosen = await this.byCoverage();
+    if (chosen) return chosen.length > 0 && this.run(chosen, causes);
     const affected = folder ? graph.affectedBy(this.unanswered) : [...graph.tests];
     const tests = affected.filter((file) => statOf(file));
     if (tests.length === 0) return false;

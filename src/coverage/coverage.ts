@@ -1,0 +1,169 @@
+import path from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { UserError } from "../adapters/contract.ts";
+import { writeAtomically } from "../base/atomic-file.ts";
+import { linesOf } from "../base/line-diff.ts";
+import { readText } from "../base/project-files.ts";
+import { messageOf } from "../base/text.ts";
+import { statOf } from "../discovery/stamp.ts";
+import type { Suites } from "../discovery/suites.ts";
+import type { PositionType, Status } from "../tree/types.ts";
+import { lcovRecord, type PathMapping, readReport } from "./exchange.ts";
+import { Footprint } from "./footprint.ts";
+import { coverageOf, type FileCoverage, sourcesOf } from "./lines.ts";
+import { CoverageModel, type Share } from "./model.ts";
+import { type ReportRow, reportRows, type Totals, totalsOf } from "./report.ts";
+import type { CoverageStore } from "./store.ts";
+
+export interface CoverageServices {
+  suites: Suites;
+  store?: CoverageStore;
+  cwd(): string;
+  /** Any file's coverage may be different now. */
+  changed(): void;
+}
+
+/** Who ran one line. */
+export interface LineTests {
+  /** Failures first. Anything but a test stands for some test inside it. */
+  tests: { adapter: string; id: string; label: string; type: PositionType; status?: Status }[];
+  /** Why these are not all: the line also ran outside any test, or is in a loaded report. */
+  outside: boolean;
+  loaded: boolean;
+  /** What is known of the line. "changed" and "unmeasured" have no tests. */
+  state: "current" | "stale" | "changed" | "unmeasured";
+}
+
+const FILES_AT_ONCE = 50;
+const LOADED = "loaded:";
+
+/** The coverage of every suite, and of loaded reports, as the editor asks for it. */
+export class Coverage {
+  private readonly models = new Map<string, CoverageModel>();
+
+  constructor(private readonly services: CoverageServices) {}
+
+  /** What is known of a suite: read from the store on first use. */
+  of({ id, root }: { id: string; root: string }): CoverageModel {
+    const model = this.models.get(id) ?? this.services.store?.read(id) ?? new CoverageModel(id, root);
+    this.models.set(id, model);
+    return model;
+  }
+
+  updated(model: CoverageModel): void {
+    this.services.store?.saveSoon(model);
+    this.services.changed();
+  }
+
+  /** `text` is that of a modified buffer. */
+  file(file: string, text: string | undefined = readText(file)): FileCoverage | undefined {
+    const sources = text === undefined ? [] : sourcesOf(this.all(), file, text);
+    return sources.length > 0
+      ? coverageOf(sources, file, (model, share) => this.fails(model, share))
+      : undefined;
+  }
+
+  tests(file: string, row: number, text: string = readText(file) ?? ""): LineTests {
+    const found: LineTests = { tests: [], outside: false, loaded: false, state: "unmeasured" };
+    const seen = new Set<string>();
+    for (const { model, file: measured, diff } of sourcesOf(this.all(), file, text)) {
+      const line = diff.backward(row);
+      if (line === undefined && found.state === "unmeasured") found.state = "changed";
+      if (line === undefined || !measured.measurable.touches(line)) continue;
+      const shares = model.sharesAt(file, line);
+      found.state =
+        diff.same && !shares.some((share) => share.outdated && !share.outside) ? "current" : "stale";
+      found.outside ||= shares.some(({ outside }) => outside);
+      found.loaded ||= shares.some(({ owners }) => owners.length === 0);
+      const tree = this.services.suites.get(model.id)?.tree;
+      for (const { id } of shares.flatMap(({ owners, outside }) => (outside ? [] : owners))) {
+        const node = tree?.get(id);
+        if (!node || seen.size === seen.add(`${model.id}\0${id}`).size) continue;
+        const label = (path.relative(model.root, node.path) || node.name) + id.slice(node.path.length);
+        found.tests.push({
+          adapter: model.id,
+          id,
+          label,
+          type: node.type,
+          status: node.state.result?.status,
+        });
+      }
+    }
+    const rank = ({ status }: { status?: Status }): number => Number(status !== "failed");
+    found.tests.sort((a, b) => rank(a) - rank(b) || (a.label < b.label ? -1 : 1));
+    return found;
+  }
+
+  async report(): Promise<ReportRow[]> {
+    const totals = new Map<string, Totals>();
+    await this.eachFile((file, coverage) => totals.set(file, totalsOf(coverage)));
+    return reportRows(totals);
+  }
+
+  clear(): void {
+    for (const { id, root } of this.all()) {
+      this.services.store?.remove(id);
+      this.models.set(id, new CoverageModel(id, root));
+    }
+    this.services.changed();
+  }
+
+  /** A report takes the place of earlier ones for the files that it names. */
+  async load(report: string, mappings: PathMapping[]): Promise<{ files: number; missing: string[] }> {
+    const { found, missing } = await readReport(report, this.services.cwd(), mappings);
+    const model = this.loaded();
+    const written = statOf(report)?.mtimeMs ?? 0;
+    const footprints = new Map([...model.shares.values()].flatMap((share) => [...share.footprints]));
+    for (const [file, { measurable, ran }] of found) {
+      const [text, lines] = [readText(file) ?? "", Footprint.of(measurable)];
+      // A report does not say which text it measured, but cannot be of one that is newer or too short.
+      const doubtful = (statOf(file)?.mtimeMs ?? 0) > written || lines.touches(linesOf(text).length, 2 ** 32);
+      model.dropFile(file);
+      model.files.set(file, { text, measurable: lines, shares: new Set(), doubtful });
+      footprints.set(file, Footprint.of(ran));
+    }
+    model.put({ owners: [], outside: false, outdated: false, footprints });
+    this.updated(model);
+    return { files: found.size, missing };
+  }
+
+  /** Writes LCOV, without the lines that have changed since they were measured. */
+  async export(target: string): Promise<{ files: number }> {
+    const records: string[] = [];
+    await this.eachFile((file, coverage) => records.push(lcovRecord(file, coverage)));
+    if (records.length === 0) throw new UserError("There is no coverage to export. Run with coverage first.");
+    try {
+      writeAtomically(target, records.join(""), 0o666);
+    } catch (error) {
+      throw new UserError(`${target} cannot be written: ${messageOf(error)}`);
+    }
+    return { files: records.length };
+  }
+
+  private async eachFile(visit: (file: string, coverage: FileCoverage) => void): Promise<void> {
+    const files = [...new Set(this.all().flatMap((model) => [...model.files.keys()]))].sort();
+    for (const [index, file] of files.entries()) {
+      if (index % FILES_AT_ONCE === FILES_AT_ONCE - 1) await nextTurn();
+      const coverage = this.file(file);
+      if (coverage) visit(file, coverage);
+    }
+  }
+
+  private loaded(): CoverageModel {
+    const root = this.services.cwd();
+    return this.of({ id: LOADED + root, root });
+  }
+
+  private all(): CoverageModel[] {
+    return [...this.services.suites.all().map((suite) => this.of(suite)), this.loaded()];
+  }
+
+  /** A group's share may be the work of any of its tests, so only a test's own says that a failure ran here. */
+  private fails(model: CoverageModel, { owners, outside }: Share): boolean {
+    const node =
+      owners.length === 1 && !outside
+        ? this.services.suites.get(model.id)?.tree.get(owners[0]?.id ?? "")
+        : undefined;
+    return node?.type === "test" && node.state.result?.status === "failed";
+  }
+}

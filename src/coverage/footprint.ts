@@ -1,0 +1,109 @@
+import { createHash } from "node:crypto";
+import type { SourceLines } from "../adapters/coverage.ts";
+import type { LineDiff } from "../base/line-diff.ts";
+
+export const BRANCHES_PER_LINE = 1024;
+const MAX_LINE = 2 ** 22 - 1;
+const MAX_HITS = 2 ** 32 - 1;
+
+/** Some lines and branches of one file. It never changes, so tests that ran the same code share one. */
+export class Footprint {
+  static readonly NONE = new Footprint(new Uint32Array(), undefined, new Uint32Array());
+
+  /** `lines` and `branches` ascend. A branch is `line * BRANCHES_PER_LINE + its number`. */
+  constructor(
+    readonly lines: Uint32Array,
+    readonly hits: Uint32Array | undefined,
+    readonly branches: Uint32Array,
+  ) {}
+
+  static of({ lines, hits, branches = [] }: Omit<SourceLines, "path">): Footprint {
+    const taken = branches.flatMap(([line, branch]) =>
+      isLine(line) && branch >= 0 && branch < BRANCHES_PER_LINE ? line * BRANCHES_PER_LINE + branch : [],
+    );
+    return build(lines, hits, taken);
+  }
+
+  get empty(): boolean {
+    return this.lines.length === 0 && this.branches.length === 0;
+  }
+
+  /** Equal for equal footprints. */
+  get key(): string {
+    const hash = createHash("sha1").update(`${this.lines.length} ${this.hits?.length}`);
+    return hash
+      .update(this.lines)
+      .update(this.hits ?? "")
+      .update(this.branches)
+      .digest("base64");
+  }
+
+  /** Whether it has a line from `first` to `last`. */
+  touches(first: number, last: number = first): boolean {
+    const { lines } = this;
+    let [low, high] = [0, lines.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if ((lines[middle] as number) < first) low = middle + 1;
+      else high = middle;
+    }
+    return low < lines.length && (lines[low] as number) <= last;
+  }
+
+  /** The lines of both. Their hits are added up, or with `max` the larger is kept. */
+  with(other: Footprint, hits: "sum" | "max"): Footprint {
+    if (this.empty) return other;
+    const counted = this.hits || other.hits;
+    const hitsOf = (one: Footprint): number[] => Array.from(one.hits ?? one.lines.map(() => 1));
+    return build(
+      [...this.lines, ...other.lines],
+      counted && [...hitsOf(this), ...hitsOf(other)],
+      [...this.branches, ...other.branches],
+      hits === "max" ? Math.max : undefined,
+    );
+  }
+
+  /** The same code in a later text, without the lines that changed. */
+  moved(diff: LineDiff): Footprint {
+    const branches = [...this.branches].map(
+      (branch) => [diff.forward(lineOfBranch(branch)) ?? -1, branch % BRANCHES_PER_LINE] as const,
+    );
+    const lines = Array.from(this.lines, (line) => diff.forward(line) ?? -1);
+    return Footprint.of({ lines, hits: this.hits && [...this.hits], branches });
+  }
+}
+
+export const lineOfBranch = (branch: number): number => Math.floor(branch / BRANCHES_PER_LINE);
+
+const isLine = (line: number): boolean => Number.isInteger(line) && line >= 0 && line <= MAX_LINE;
+
+function build(
+  lines: readonly number[],
+  hits: readonly number[] | undefined,
+  branches: number[],
+  combine: (a: number, b: number) => number = (a, b) => a + b,
+): Footprint {
+  const taken = branches.length > 0 ? Uint32Array.from(new Set(branches)).sort() : Footprint.NONE.branches;
+  if (!hits) return new Footprint(Uint32Array.from(new Set(lines.filter(isLine))).sort(), undefined, taken);
+  const counts = new Map<number, number>();
+  lines.forEach((line, index) => {
+    const count = hits[index] ?? 1;
+    if (isLine(line) && count > 0)
+      counts.set(line, Math.min(MAX_HITS, combine(counts.get(line) ?? 0, count)));
+  });
+  const sorted = Uint32Array.from(counts.keys()).sort();
+  const counted = sorted.map((line) => counts.get(line) as number);
+  return new Footprint(sorted, counted.every((count) => count === 1) ? undefined : counted, taken);
+}
+
+/** Gives one object for all equal footprints. */
+export class FootprintPool {
+  private readonly known = new Map<string, Footprint>();
+
+  intern(footprint: Footprint): Footprint {
+    const { key } = footprint;
+    const known = this.known.get(key);
+    if (!known) this.known.set(key, footprint);
+    return known ?? footprint;
+  }
+}

@@ -1,0 +1,95 @@
+import { LineDiff } from "../base/line-diff.ts";
+import { type Footprint, lineOfBranch } from "./footprint.ts";
+import type { CoverageModel, MeasuredFile, Share } from "./model.ts";
+
+export interface CoveredLine {
+  line: number;
+  hits: number;
+  /** Where the tool knows of branches on this line. */
+  branches?: number;
+  branches_taken?: number;
+  /** A test that fails now ran it. */
+  failing?: true;
+}
+
+export interface FileCoverage {
+  /** Those that the tool counts, and that have not changed since. */
+  lines: CoveredLine[];
+  /** The file has changed since it was measured, or so has something that its tests depend on. */
+  stale: boolean;
+}
+
+/** What one model knows of a file, and how its text became the present one. */
+export interface Source {
+  model: CoverageModel;
+  file: MeasuredFile;
+  diff: LineDiff;
+}
+
+/** The models that know a file. Those that measured another text only count if none measured this one. */
+export function sourcesOf(models: CoverageModel[], path: string, text: string): Source[] {
+  const all = models.flatMap((model) => {
+    const file = model.files.get(path);
+    return file ? { model, file, diff: new LineDiff(file.text, text) } : [];
+  });
+  const current = all.filter(({ diff, file }) => diff.same && !file.doubtful);
+  return current.length > 0 ? current : all;
+}
+
+/** Adds up what all tests ran of one file, on the rows of its present text. */
+export function coverageOf(
+  sources: Source[],
+  path: string,
+  fails: (model: CoverageModel, share: Share) => boolean = () => false,
+): FileCoverage {
+  const rows = new Map<number, CoveredLine>();
+  let stale = false;
+  for (const { model, file, diff } of sources) {
+    const users = new Map<Footprint, { count: number; failing: boolean }>();
+    for (const share of file.shares) {
+      const footprint = share.footprints.get(path) as Footprint;
+      const { count = 0, failing = false } = users.get(footprint) ?? {};
+      users.set(footprint, { count: count + 1, failing: failing || fails(model, share) });
+      stale ||= share.outdated && !share.outside;
+    }
+    stale ||= !diff.same || file.doubtful === true;
+    for (const line of tally(file.measurable, users)) {
+      const row = diff.forward(line.line);
+      if (row !== undefined) rows.set(row, joined({ ...line, line: row }, rows.get(row)));
+    }
+  }
+  return { lines: [...rows.values()].sort((a, b) => a.line - b.line), stale };
+}
+
+function tally(
+  measurable: Footprint,
+  users: Map<Footprint, { count: number; failing: boolean }>,
+): CoveredLine[] {
+  const size = (measurable.lines.at(-1) ?? -1) + 1;
+  const [hits, failed, taken] = [new Float64Array(size), new Uint8Array(size), new Set<number>()];
+  for (const [footprint, { count, failing }] of users) {
+    footprint.lines.forEach((line, index) => {
+      hits[line] = (hits[line] ?? 0) + count * (footprint.hits?.[index] ?? 1);
+      if (failing) failed[line] = 1;
+    });
+    for (const branch of footprint.branches) taken.add(branch);
+  }
+  const lines = new Map<number, CoveredLine>();
+  for (const line of measurable.lines) {
+    lines.set(line, { line, hits: hits[line] as number, failing: failed[line] ? true : undefined });
+  }
+  for (const branch of measurable.branches) {
+    const line = lines.get(lineOfBranch(branch));
+    if (!line) continue;
+    line.branches = (line.branches ?? 0) + 1;
+    line.branches_taken = (line.branches_taken ?? 0) + Number(taken.has(branch));
+  }
+  return [...lines.values()];
+}
+
+/** Two tools number a line's branches differently, so the fuller count stands. */
+function joined(line: CoveredLine, other?: CoveredLine): CoveredLine {
+  if (!other) return line;
+  const fuller = (other.branches_taken ?? -1) > (line.branches_taken ?? -1) ? other : line;
+  return { ...fuller, hits: line.hits + other.hits, failing: line.failing || other.failing };
+}

@@ -1,0 +1,92 @@
+import { LineDiff } from "../base/line-diff.ts";
+import { isWithin } from "../base/paths.ts";
+import { readText } from "../base/project-files.ts";
+import { statOf } from "../discovery/stamp.ts";
+import { lineage, subtree } from "../tree/navigate.ts";
+import type { TreeNode } from "../tree/node.ts";
+import type { PositionTree } from "../tree/position-tree.ts";
+import { Footprint } from "./footprint.ts";
+import type { Measurement } from "./intake.ts";
+import { type CoverageModel, type Owner, type Share, shareKey } from "./model.ts";
+
+const MAX_SOURCE_BYTES = 8 * 2 ** 20;
+
+/** Puts a run's measurement in the place of its own tests' shares, and leaves the others'. */
+export function merge(model: CoverageModel, tree: PositionTree, measurement: Measurement): void {
+  const { shares, ranWhole } = measurement;
+  const targets = new Set(ranWhole);
+  const ran = ({ id, path }: Owner): boolean => {
+    const node = tree.get(id) ?? tree.get(path);
+    return node
+      ? lineage(node).some((above) => targets.has(above))
+      : ranWhole.some((top) => isWithin(path, top.id));
+  };
+  for (const share of model.shares.values()) if (share.owners.every(ran)) model.drop(share);
+
+  const unsure = takeFiles(model, measurement);
+  for (const share of shares) {
+    // A group's share holds what its other tests ran too, unless they all ran now.
+    const single = !share.outside && share.owners.every(({ id }) => isLeafTest(tree.get(id)));
+    const old = single ? undefined : model.shares.get(shareKey(share));
+    for (const path of unsure) if (share.footprints.delete(path)) share.outdated = true;
+    for (const [path, footprint] of old?.footprints ?? []) {
+      share.footprints.set(path, footprint.with(share.footprints.get(path) ?? Footprint.NONE, "max"));
+    }
+    share.outdated ||= old?.outdated ?? false;
+    // A test that ran no measured line may have run it all in another process.
+    if (share.outdated || [...share.footprints.keys()].some((path) => model.files.has(path)))
+      model.put(share);
+    else if (single) dropShareOf(model, share);
+  }
+  noteIdleTests(model, tree, measurement);
+}
+
+const isLeafTest = (node?: TreeNode): boolean => node?.type === "test" && node.children.length === 0;
+
+function dropShareOf(model: CoverageModel, share: Share): void {
+  const old = model.shares.get(shareKey(share));
+  if (old) model.drop(old);
+}
+
+/** Brings the measured files up to their present text. Gives those that changed while the tests ran. */
+function takeFiles(model: CoverageModel, { measurable, began }: Measurement): string[] {
+  const unsure: string[] = [];
+  // With no share left, this run speaks for the whole suite, and so for which files are measured.
+  const afresh = model.shares.size === 0;
+  for (const path of model.files.keys()) if (afresh || !statOf(path)) model.dropFile(path);
+  for (const [path, lines] of measurable) {
+    const stats = statOf(path);
+    const text = stats?.isFile() && stats.size <= MAX_SOURCE_BYTES ? readText(path) : undefined;
+    const edited = stats !== undefined && stats.mtimeMs > began && stats.mtimeMs < Date.now() + 2000;
+    if (edited) unsure.push(path);
+    else if (text !== undefined) retext(model, path, text, lines);
+  }
+  return unsure;
+}
+
+/** Gives a file its new text, and moves along what other tests ran in the old one. */
+function retext(model: CoverageModel, path: string, text: string, measurable: Footprint): void {
+  const old = model.files.get(path);
+  const diff = new LineDiff(old?.text ?? text, text);
+  const shares = old?.shares ?? new Set<Share>();
+  model.files.set(path, { text, measurable, shares });
+  if (diff.same) return;
+  const moved = new Map<Footprint, Footprint>();
+  for (const { footprints } of shares) {
+    const before = footprints.get(path) as Footprint;
+    if (!moved.has(before)) moved.set(before, before.moved(diff));
+    footprints.set(path, moved.get(before) as Footprint);
+  }
+}
+
+/** A test that was skipped, or that the runner does not collect, is known to run nothing. */
+function noteIdleTests(model: CoverageModel, tree: PositionTree, { ranWhole, run }: Measurement): void {
+  const tests = ranWhole.flatMap(({ id }) => subtree(tree.get(id) ?? tree.root)).filter(isLeafTest);
+  // After a failure the runner may have stopped early.
+  const anyFailed = tests.some(({ own }) => own?.result.status === "failed");
+  for (const { id, path, own, omitted } of tests) {
+    const idle = own ? own.run === run && own.result.status === "skipped" : omitted && !anyFailed;
+    const share = { owners: [{ id, path }], outside: false, outdated: false, footprints: new Map() };
+    if (idle && !model.shares.has(shareKey(share))) model.put(share);
+  }
+}

@@ -1,0 +1,67 @@
+import path from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { readText } from "../base/project-files.ts";
+import type { Suite } from "../discovery/suites.ts";
+import type { Workspace } from "../discovery/workspace.ts";
+import { filesOf } from "../tree/navigate.ts";
+import { DependencyGraph } from "./graph.ts";
+import { relatedTo } from "./related.ts";
+
+const FILES_AT_ONCE = 100;
+/** Code that a test runs in another process is neither imported nor, as a rule, measured. */
+const STARTS_PROCESSES =
+  /\b(subprocess|multiprocessing|child_process|worker_threads|execa|tinyexec|Open3|ProcessBuilder|proc_open|shell_exec|exec\.Command|process::Command|assert_cmd|os\.system)\b/;
+
+/** What a suite's tests and measured files import, as the disk is now. */
+export class Imports {
+  private constructor(
+    private readonly graph: DependencyGraph,
+    readonly testFiles: ReadonlySet<string>,
+    private readonly measured: ReadonlySet<string>,
+    /** Every file that they lead to. */
+    readonly files: ReadonlySet<string>,
+  ) {}
+
+  static async of(workspace: Workspace, suite: Suite, measured: ReadonlySet<string>): Promise<Imports> {
+    const testFiles = new Set(filesOf(suite.tree.root).map((file) => file.path));
+    const graph = new DependencyGraph();
+    graph.tests = new Set([...testFiles, ...measured]);
+    const services = { workspace, adapter: suite.id, root: suite.root, definitions: async () => [] };
+    const files = new Set(graph.tests);
+    let count = 0;
+    for (const file of files) {
+      if (++count % FILES_AT_ONCE === 0) await nextTurn();
+      const related = await relatedTo(file, "static", services);
+      graph.link(file, "static", related);
+      for (const other of related) files.add(other.path);
+    }
+    return new Imports(graph, testFiles, measured, files);
+  }
+
+  /** The test files and the measured files that are this one or lead to it. */
+  dependants(file: string): { tests: string[]; measured: string[] } {
+    const all = this.graph.affectedBy([file]);
+    return {
+      tests: all.filter((one) => this.testFiles.has(one)),
+      measured: all.filter((one) => this.measured.has(one)),
+    };
+  }
+
+  /** The test files that start other processes, themselves or through a helper beside them. */
+  spawning(): string[] {
+    const folders = new Set([...this.testFiles].map((file) => path.dirname(file)));
+    const isTestCode = (file: string): boolean =>
+      this.testFiles.has(file) || (folders.has(path.dirname(file)) && !this.measured.has(file));
+    const starters = [...this.files].filter(
+      (file) => isTestCode(file) && STARTS_PROCESSES.test(readText(file) ?? ""),
+    );
+    return this.graph.affectedBy(starters).filter((file) => this.testFiles.has(file));
+  }
+
+  /** Whether any of the files names this one, as code does that reads it. */
+  mentions(file: string): boolean {
+    const name = path.basename(file);
+    const isCode = (other: string): boolean => !/\.(toml|json|cfg|ini|xml)$/.test(other);
+    return [...this.files].some((other) => isCode(other) && readText(other)?.includes(name));
+  }
+}
