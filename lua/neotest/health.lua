@@ -138,6 +138,8 @@ local function check_runners()
 end
 
 function M.check()
+  -- A host that starts here needs its consumers as much as any other.
+  require("neotest.consumers")
   check_installation()
   health.start("Host")
   if check_node() and check_host() then

@@ -80,7 +80,7 @@ export interface HostMethods {
   ping(params: object): { pid: number; node: string; pty: boolean };
 }
 
-/** What the host asks of the editor. `a.b` is the function `b` in `lua/neotest/services/a.lua`. */
+/** What the host asks of the editor. `a.b` is the function `b` in `lua/neotest/client/services/a.lua`. */
 export interface EditorMethods extends LuaAdapterCalls, WatchCalls {
   "options.call"(params: { root: string; path: string[]; args: Json[] }): Json | undefined;
   /** `discovery.filter_dir` for many folders at once. */

@@ -2,7 +2,7 @@ import { expect, test } from "../support/index.ts";
 import { startWith, writeMaths } from "./support.ts";
 
 const HANG = "function() task.await(function() end) end";
-const IMPATIENT = `for _, limit in pairs(require("neotest.adapters.guard").limits) do limit.seconds = 2 end`;
+const IMPATIENT = `for _, limit in pairs(require("neotest.compat.guard").limits) do limit.seconds = 2 end`;
 
 /** An adapter for the files `<name>.lua`, with one part replaced. */
 const faulty = (name: string, parts: string): string =>

@@ -86,8 +86,8 @@ test("a strategy's process can be attached to and stopped; an unknown one is nam
   await editor.lua(`require("neotest").run.run({ "maths_toy.lua", strategy = "noted" })`);
   await expect
     .poll(() =>
-      editor.lua(`local run = require("neotest.client.runs").latest[1]
-        return run ~= nil and #run.processes > 0 and next(require("neotest.services.strategy").instances) ~= nil`),
+      editor.lua(`local run = require("neotest.mirror.runs").latest[1]
+        return run ~= nil and #run.processes > 0 and next(require("neotest.client.services.strategy").instances) ~= nil`),
     )
     .toBe(true);
   await editor.awaitTask(`require("neotest").run.attach("maths_toy.lua")`);

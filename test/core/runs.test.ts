@@ -7,7 +7,7 @@ const HELD = {
   ...INI,
   "test_a.py": `${HOLD}def test_first(): pass\ndef test_held():\n  print("so far")\n  hold("a")\ndef test_last(): pass\n`,
 };
-const PROCESS = "require('neotest.client.runs').latest[1].processes[1]";
+const PROCESS = "require('neotest.mirror.runs').latest[1].processes[1]";
 
 const begin = (editor: Editor, args: string) => editor.lua(`require("neotest").run.run(${args})`);
 
@@ -74,7 +74,7 @@ test("a runner gets a terminal, the run's env and cwd, and its keys", async ({ e
   await begin(editor, `{ "test_a.py", cwd = "work", env = { A = "$(run) 'é'" }, extra_args = { "-s" } }`);
   const output = () =>
     editor.lua(
-      `local run = require('neotest.client.runs').latest[1]; return run and run.processes[1] and vim.fn.readblob(${PROCESS}.output)`,
+      `local run = require('neotest.mirror.runs').latest[1]; return run and run.processes[1] and vim.fn.readblob(${PROCESS}.output)`,
     );
   await expect.poll(output).toContain("name? ");
   await editor.lua(`require("neotest.host").notify("input", { process = ${PROCESS}.id, text = "é\\r" })`);

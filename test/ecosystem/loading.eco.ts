@@ -37,7 +37,7 @@ test.for(ADAPTERS)(
     await editor.start({ setup: false, runtimepath });
     await editor.lua(`vim.fn.mkdir(vim.fn.stdpath("data"), "p"); probe.setup({ adapters = { ${adapter} } })`);
     await editor.discover();
-    expect(await editor.lua(`return #require("neotest.adapters").by_handle`)).toBe(1);
+    expect(await editor.lua(`return #require("neotest.config.adapters").by_handle`)).toBe(1);
     // This one looks for its root by starting its runner.
     const expected = name === "neotest-bazel" && !which("bazel") ? [expect.stringContaining("'bazel'")] : [];
     expect((await editor.messages()).match(/^neotest: .*/gm) ?? []).toEqual(expected);

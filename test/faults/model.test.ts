@@ -36,7 +36,7 @@ test.for([1, 2, 3])(
       onDisk.set(name, tests);
     };
     const idle = () =>
-      expect.poll(() => editor.lua("return next(require('neotest.client.runs').active) == nil")).toBe(true);
+      expect.poll(() => editor.lua("return next(require('neotest.mirror.runs').active) == nil")).toBe(true);
     project.write({ "setup.py": "" });
     for (const name of FILES) write(name, Object.keys(BODIES));
     await editor.start(options);
@@ -46,7 +46,9 @@ test.for([1, 2, 3])(
       if ("write" in action) write(action.write, action.tests);
       else if ("run" in action) await editor.lua('require("neotest").run.run(...)', action.run);
       else if ("stop" in action)
-        await editor.lua("local runs = require('neotest.client.runs'); vim.tbl_map(runs.stop, runs.active)");
+        await editor.lua(
+          "vim.tbl_map(require('neotest.client.requests').stop, require('neotest.mirror.runs').active)",
+        );
       else if ("wait" in action) await idle();
       else if (onDisk.delete(action.remove)) project.remove(action.remove);
     }

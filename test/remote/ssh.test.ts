@@ -119,7 +119,7 @@ for (const [mode, args] of [
     await editor.start({ setup: asLua({ remote: sshd.remote(...args) }) });
     const ended = editor.run(project.path("test_a.py"), { extra_args: ["-s"] });
     const lua =
-      "local run = require('neotest.client.runs').latest[1]; local process = run and run.processes[1]";
+      "local run = require('neotest.mirror.runs').latest[1]; local process = run and run.processes[1]";
     await expect.poll(() => editor.lua(`${lua}; return process ~= nil`)).toBe(true);
     const file = await editor.lua<string>(`${lua}; return process.output`);
     const output = () => readFileSync(file, "utf8");

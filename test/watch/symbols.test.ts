@@ -35,7 +35,7 @@ test("Neovim's parser serves other languages, and users' queries and functions",
   const text = `local a = require("b.c")\nprint("d")`;
   const capture = async (query: string): Promise<string[]> => {
     await editor.lua(`probe.setup({ watch = { symbol_queries = { lua = ${query} } } })`);
-    const code = `return require("neotest.services.symbols").capture({ path = "/a.lua", text = ..., watch = 0 })`;
+    const code = `return require("neotest.client.services.symbols").capture({ path = "/a.lua", text = ..., watch = 0 })`;
     return textsOf(text, await editor.lua(code, text));
   };
   expect(await capture("nil")).toEqual(["b.c"]);

@@ -1,11 +1,12 @@
 -- The client that consumers get. Inside a task its methods wait for what the mirror lacks;
 -- outside one they answer from the mirror as it is.
-local focus = require("neotest.adapters.focus")
+local focus = require("neotest.compat.focus")
 local host = require("neotest.host")
 local mirror = require("neotest.mirror")
 local notify = require("neotest.notify")
 local paths = require("neotest.paths")
-local runs = require("neotest.client.runs")
+local requests = require("neotest.client.requests")
+local runs = require("neotest.mirror.runs")
 local task = require("neotest.task")
 
 ---@class neotest.Client
@@ -26,7 +27,7 @@ end
 local function look_up(method, params)
   focus.remember()
   task.leave_fast_event()
-  require("neotest.adapters").name(params.path or params.id:match("^(.-)::") or params.id)
+  require("neotest.compat.named").add(params.path or params.id:match("^(.-)::") or params.id)
   local err, found = host.call(method, params)
   if err or found.reason then
     return nil, nil, err or found.reason
@@ -111,7 +112,7 @@ end
 function Client:get_adapter(file_path)
   local node, adapter_id = self:get_position(file_path)
   local suite = node and mirror.suites[adapter_id]
-  return adapter_id, suite and require("neotest.adapters").of_suite(suite)
+  return adapter_id, suite and require("neotest.config.adapters").of_suite(suite)
 end
 
 ---@param adapter_id string
@@ -144,7 +145,7 @@ function Client:run_positions(selection, args)
   end
   local origin = focus.take()
   for adapter_id, ids in vim.spairs(selection) do
-    runs.start(adapter_id, ids, args or {}, { batch = batch, on_finish = on_finish }).focus = origin
+    requests.start(adapter_id, ids, args or {}, { batch = batch, on_finish = on_finish }).focus = origin
   end
   if left > 0 and task.is_async() then
     task.await(function(resume)
@@ -197,7 +198,7 @@ function Client:stop(position, args)
     notify.warn(("%s is not running."):format(position:data().name))
   end
   for _, run in ipairs(found) do
-    (vim.in_fast_event() and vim.schedule_wrap(runs.stop) or runs.stop)(run)
+    (vim.in_fast_event() and vim.schedule_wrap(requests.stop) or requests.stop)(run)
   end
 end
 
@@ -208,7 +209,7 @@ Client.attach = task.entry(function(_, position, args)
   for _, run in ipairs(runs.touching(position, args and args.adapter)) do
     for _, process in ipairs(run.processes) do
       if not process.code and runs.overlaps(process.ids, position) then
-        local instance = require("neotest.services.strategy").instances[process.id]
+        local instance = require("neotest.client.services.strategy").instances[process.id]
         if instance then
           return instance.attach()
         end

@@ -1,4 +1,4 @@
--- What happens in the editor when a host starts: the views wake, and buffer events are passed on.
+-- What happens in the editor when a host starts: its calls are answered, and buffer events are passed on.
 local events = require("neotest.events")
 local host = require("neotest.host")
 local mirror = require("neotest.mirror")
@@ -71,20 +71,20 @@ local function follow_editor()
   end)
 end
 
-function M.host_starting()
-  M.is_discovered = false
-  mirror.reset()
-  require("neotest.consumers").activate()
-  follow_editor()
-  events.on("host_stopped", "startup", release_waiting)
-  events.signal("host_starting")
-  events.emit("starting")
-end
-
-function M.discovered()
+local function discovered()
   M.is_discovered = true
   events.emit("started")
   release_waiting()
+end
+
+function M.host_starting()
+  M.is_discovered = false
+  host.services = require("neotest.client.services")
+  follow_editor()
+  events.on("discovered", "startup", discovered)
+  events.on("host_stopped", "startup", release_waiting)
+  events.signal("host_starting")
+  events.emit("starting")
 end
 
 ---Starts the host, and waits for first discovery or for the host's end.

@@ -54,7 +54,7 @@ function M.run(words)
     return notify.warn(problem --[[@as string]])
   end
   local known = subcommands(command)
-  local advice = args[1] and require("neotest.ui.suggest")(args[1], known) or ""
+  local advice = args[1] and require("neotest.config.suggest")(args[1], known) or ""
   local is_mistyped = advice ~= "" and command.takes == "position" and not vim.uv.fs_stat(args[1])
   if is_mistyped or (args[1] and not command.takes) or not command.run then
     local fault = args[1] and ('does not take "%s"%s'):format(args[1], advice) or "needs a subcommand"

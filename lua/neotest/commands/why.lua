@@ -81,7 +81,7 @@ return task.entry(function(args)
   if err then
     return host.show_error(err)
   end
-  local watch = require("neotest").watch
+  local watch = require("neotest.consumers").public.watch
   local watching = watch and watch.explain and watch.explain(path) or {}
   task.leave_fast_event()
   require("neotest.ui.float").page(look.path(path), "neotest-why", describe(explanation, watching))

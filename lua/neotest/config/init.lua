@@ -12,15 +12,15 @@ local M = {}
 ---@type any, table?
 local given, current
 
----@type string[]
-local all_problems = {}
+---@type string[], string[]
+local all_problems, unshown = {}, {}
 
 ---@param problems string[]
 local function report(problems)
   if #problems > 0 then
     table.sort(problems)
     vim.list_extend(all_problems, problems)
-    require("neotest.notify").warn(table.concat(problems, "\n") .. "\nSee :help neotest.config")
+    table.insert(unshown, table.concat(problems, "\n") .. "\nSee :help neotest.config")
   end
 end
 
@@ -113,10 +113,14 @@ end
 ---@param options? neotest.Config
 function M.setup(options)
   given, current = options, nil
-  -- Mistakes are reported now, not at the first use.
-  if options ~= nil and (type(options) ~= "table" or next(options)) then
-    vim.schedule(in_force)
-  end
+end
+
+---@return string[] messages About the mistakes that no earlier call gave.
+function M.take_warnings()
+  in_force()
+  local taken = unshown
+  unshown = {}
+  return taken
 end
 
 ---@return string[] problems What is wrong with the options.

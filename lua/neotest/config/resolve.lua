@@ -72,7 +72,7 @@ local function resolve(option, given, base, path, problems)
   for key, value in pairs(given) do
     resolved[key] = value
     if not option.fields[key] and not option.open then
-      local advice = require("neotest.ui.suggest")(tostring(key), vim.tbl_keys(option.fields))
+      local advice = require("neotest.config.suggest")(tostring(key), vim.tbl_keys(option.fields))
       problems[#problems + 1] = ("%s%s is not an option%s"):format(prefix, key, advice)
     end
   end

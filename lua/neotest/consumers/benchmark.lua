@@ -1,6 +1,6 @@
 -- Times discovery from a new host, and profiles the editor's share of it.
 local host = require("neotest.host")
-local pace = require("neotest.ui.pace")
+local pace = require("neotest.pace")
 local task = require("neotest.task")
 
 local M = {}

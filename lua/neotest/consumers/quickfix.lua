@@ -3,8 +3,8 @@ local buffers = require("neotest.ui.buffers")
 local config = require("neotest.config")
 local events = require("neotest.events")
 local mirror = require("neotest.mirror")
-local pace = require("neotest.ui.pace")
-local runs = require("neotest.client.runs")
+local pace = require("neotest.pace")
+local runs = require("neotest.mirror.runs")
 local task = require("neotest.task")
 
 local TITLE = "Neotest"
@@ -45,9 +45,8 @@ end
 
 ---@async
 ---@param ended neotest.Run[]
----@param breathe async fun()
 ---@return table[] items In the order of the trees.
-local function items_of(ended, breathe)
+local function items_of(ended)
   local items, open = {}, {}
   for _, buf in ipairs(vim.api.nvim_list_bufs()) do
     open[vim.api.nvim_buf_is_loaded(buf) and buffers.path(buf) or ""] = buf
@@ -61,7 +60,7 @@ local function items_of(ended, breathe)
           local buf = open[position.path]
           add_items(items, node, result, buf and vim.api.nvim_buf_is_loaded(buf) and buf or nil)
         end
-        breathe()
+        pace.breathe()
         return #items >= MAX_ITEMS and "stop" or nil
       end)
     end
@@ -87,8 +86,7 @@ end
 ---@async
 ---@param ended neotest.Run[]
 local function fill(ended)
-  local breathe = pace.breather()
-  local items = items_of(ended, breathe)
+  local items = items_of(ended)
   local is_ours = vim.fn.getqflist({ title = true }).title == TITLE
   if #items == 0 then
     return is_ours and drop_mended(ended)
@@ -99,7 +97,7 @@ local function fill(ended)
   local id = vim.fn.getqflist({ id = 0 }).id
   for first = 1, #items, ITEMS_AT_ONCE do
     vim.fn.setqflist({}, "a", { id = id, items = vim.list_slice(items, first, first + ITEMS_AT_ONCE - 1) })
-    breathe()
+    pace.breathe()
     if filling ~= last_filling then
       return
     end

@@ -3,7 +3,7 @@
 local events = require("neotest.events")
 local look = require("neotest.ui.look")
 local mirror = require("neotest.mirror")
-local pace = require("neotest.ui.pace")
+local pace = require("neotest.pace")
 local paths = require("neotest.paths")
 local progress = require("neotest.ui.progress")
 

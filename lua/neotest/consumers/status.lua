@@ -2,7 +2,7 @@
 local buffers = require("neotest.ui.buffers")
 local config = require("neotest.config")
 local look = require("neotest.ui.look")
-local pace = require("neotest.ui.pace")
+local pace = require("neotest.pace")
 
 local GROUP = "neotest-status"
 local INTERVAL_MS = 25

@@ -1,8 +1,9 @@
 -- Runs tests again whenever a file that they depend on changes.
 local notify = require("neotest.notify")
 local paths = require("neotest.paths")
+local registry = require("neotest.client.consumers")
 local task = require("neotest.task")
-local watchers = require("neotest.watch.watchers")
+local watchers = require("neotest.client.watch.watchers")
 
 local M = {}
 
@@ -18,7 +19,7 @@ end
 ---@return string? position_id, table<string, string[]> selection, neotest.watch.WatchArgs args
 local function resolve(args)
   args = type(args) == "string" and { args } or vim.tbl_extend("force", {}, args or {})
-  local selection, tree = require("neotest.consumers").get("run").select(args)
+  local selection, tree = registry.get("run").select(args)
   if not selection then
     return nil, {}, args
   end
@@ -31,7 +32,9 @@ end
 ---@param selection table<string, string[]>
 ---@param args neotest.watch.WatchArgs
 local function start(position_id, selection, args)
-  watchers.add(position_id, selection, args)
+  watchers.add(position_id, selection, args, function(...)
+    registry.get("run").run_positions(...)
+  end)
   notify.info(("Watching %s."):format(name_of(position_id)))
 end
 
@@ -83,7 +86,7 @@ end
 ---@param path string
 ---@return string[] lines None if no watcher concerns the path.
 function M.explain(path)
-  return require("neotest.watch.explain")(path)
+  return require("neotest.client.watch.explain")(path)
 end
 
 return setmetatable(M, {

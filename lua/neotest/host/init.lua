@@ -128,7 +128,8 @@ function M.start()
     abandoned_dir = nil
   end
   M.configure()
-  require("neotest.client.startup").host_starting()
+  require("neotest.mirror").reset()
+  events.signal("host_launched")
   return true
 end
 
@@ -197,13 +198,17 @@ function M.show_error(err)
   end
 end
 
----Answers a call from the host with a function of lua/neotest/services/.
+---What answers the host's calls: `a.b` is the function `b` of the module that `services.a` loads.
+---The client fills this in, since the services lie above the link.
+---@type table<string, fun(): table>
+M.services = {}
+
 ---@param from neotest.HostLink
 ---@param call { id: integer, method: string, params: table }
 local function serve(from, call)
   local service, name = call.method:match("^([%w_]+)%.([%w_]+)$")
   task.run(function()
-    local value = require("neotest.services." .. service)[name](call.params)
+    local value = M.services[service]()[name](call.params)
     return vim.json.encode({ type = "reply", id = call.id, value = value })
   end, function(ok, reply)
     reply = ok and reply or vim.json.encode({ type = "reply", id = call.id, error = tostring(reply) })
@@ -226,7 +231,7 @@ function M.receive(token, batch)
   from.watchdog.heard()
   local ok, err = xpcall(function()
     local messages = vim.json.decode(batch, { luanil = { object = true, array = true } })
-    require("neotest.client.inbox")(messages, function(message)
+    require("neotest.host.inbox")(messages, function(message)
       if message.type == "call" then
         return serve(from, message)
       end

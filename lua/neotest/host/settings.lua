@@ -28,7 +28,7 @@ local function lua_adapters(project)
   if not next(project.adapters) then
     return {}
   end
-  local entries, problems = require("neotest.adapters").list(project)
+  local entries, problems = require("neotest.config.adapters").list(project)
   if #problems > 0 and not checked[project.adapters] then
     checked[project.adapters] = true
     require("neotest.notify").warn(table.concat(problems, "\n"))

@@ -1,6 +1,6 @@
 -- Finds positions with Neovim's own tree-sitter, a slice at a time.
 local files = require("neotest.lib.file")
-local pace = require("neotest.lib.pace")
+local pace = require("neotest.pace")
 local task = require("neotest.task")
 
 ---Parsers not named after their filetype, which only nvim-treesitter would register.
@@ -66,7 +66,7 @@ function M.get_parse_root(file_path, content, opts)
   task.leave_fast_event()
   local language = language_of(file_path)
   local with_injections = opts and opts.fast == false
-  pace()
+  pace.breathe()
   local parser = vim.treesitter.get_string_parser(
     content,
     language,
@@ -124,7 +124,7 @@ function M.parse_positions_from_string(file_path, content, query, opts)
   opts.position_id = function_option(opts, "position_id")
   local build_position = function_option(opts, "build_position") or default_position
   local root, language = M.get_parse_root(file_path, content, opts)
-  pace()
+  pace.breathe()
   query = M.normalise_query(language, query)
   local name = vim.fs.basename(file_path)
   local positions = { { type = "file", path = file_path, name = name, range = { root:range() } } }
@@ -138,7 +138,7 @@ function M.parse_positions_from_string(file_path, content, query, opts)
     end
     local built = build_position(file_path, content, nodes, node_metadata)
     vim.list_extend(positions, built and (built[1] and built or { built }) or {})
-    pace()
+    pace.breathe()
   end
   return require("neotest.lib.positions").parse_tree(positions, opts)
 end

@@ -47,12 +47,16 @@ Suite.__index = Suite
 
 local key = Tree.id_of
 
+---A Lua adapter's own tree of a file. The module that keeps them puts its function here.
+---@type fun(adapter: string, path: string): neotest.Tree?
+Suite.own_tree = function() end
+
 ---Lets a Lua adapter's consumers read the fields that it put in its own positions. These may be
 ---functions, so they are inherited and the positions stay plain data.
 ---@param file neotest.Tree
 ---@param adapter string Its name.
 local function inherit_own_fields(file, adapter)
-  local own = require("neotest.adapters.trees").file(adapter, file._data.path)
+  local own = Suite.own_tree(adapter, file._data.path)
   for _, node in own and Tree.iter_nodes(own) or next, {} do
     local mirrored = node == own and file or rawget(file._nodes, node._data.id)
     if mirrored and mirrored._data.path == file._data.path then

@@ -2,7 +2,7 @@
 local events = require("neotest.events")
 local line_map = require("neotest.ui.line_map")
 local mirror = require("neotest.mirror")
-local pace = require("neotest.ui.pace")
+local pace = require("neotest.pace")
 local paths = require("neotest.paths")
 
 local M = {}

@@ -1,8 +1,8 @@
 -- How far the latest request has got.
 local look = require("neotest.ui.look")
 local mirror = require("neotest.mirror")
-local pace = require("neotest.ui.pace")
-local runs = require("neotest.client.runs")
+local pace = require("neotest.pace")
+local runs = require("neotest.mirror.runs")
 
 local M = {}
 

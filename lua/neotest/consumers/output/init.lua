@@ -5,7 +5,7 @@ local events = require("neotest.events")
 local host = require("neotest.host")
 local mirror = require("neotest.mirror")
 local notify = require("neotest.notify")
-local runs = require("neotest.client.runs")
+local runs = require("neotest.mirror.runs")
 local task = require("neotest.task")
 
 ---@class neotest.consumers.output.OpenArgs

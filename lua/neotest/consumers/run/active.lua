@@ -3,7 +3,7 @@ local events = require("neotest.events")
 local host = require("neotest.host")
 local mirror = require("neotest.mirror")
 local notify = require("neotest.notify")
-local runs = require("neotest.client.runs")
+local runs = require("neotest.mirror.runs")
 local target = require("neotest.consumers.run.target")
 local task = require("neotest.task")
 
@@ -65,7 +65,7 @@ end
 ---@param args neotest.run.ActiveArgs
 function M.stop(client, args)
   for _, run in ipairs((choose(client, args))) do
-    runs.stop(run)
+    require("neotest.client.requests").stop(run)
   end
 end
 

@@ -1,6 +1,7 @@
 -- What the arguments of a request mean.
 local host = require("neotest.host")
 local mirror = require("neotest.mirror")
+local pace = require("neotest.pace")
 local paths = require("neotest.paths")
 
 local M = {}
@@ -56,13 +57,13 @@ end
 ---@param only? string An adapter id.
 ---@return table<string, string[]>
 function M.failed(client, only)
-  local selection, breathe = {}, require("neotest.ui.pace").breather()
+  local selection = {}
   for _, adapter_id in ipairs(client:get_adapters()) do
     local suite, ids = mirror.suites[adapter_id], {}
     if suite and (only or adapter_id) == adapter_id then
       require("neotest.ui.failures")(suite, suite.tree, function(node)
         ids[#ids + 1] = node:data().id
-        breathe()
+        pace.breathe()
         return "skip"
       end)
     end

@@ -20,7 +20,7 @@ local anywhere = {}
 ---@param method string
 ---@param ... any
 local function call(name, method, ...)
-  require("neotest.consumers").call(name, method, ...)
+  require("neotest.client.consumers").call(name, method, ...)
 end
 
 ---@param row neotest.summary.Row

@@ -1,7 +1,7 @@
 -- Expands the summary by itself: at the current file and test, and at failures.
 local mirror = require("neotest.mirror")
 local model = require("neotest.consumers.summary.model")
-local runs = require("neotest.client.runs")
+local runs = require("neotest.mirror.runs")
 local view = require("neotest.consumers.summary.view")
 
 local M = {}

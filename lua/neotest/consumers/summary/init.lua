@@ -22,7 +22,7 @@ M.open = task.entry(function(opts)
     return
   end
   require("neotest.host").start()
-  for _, run in ipairs(config.summary.expand_errors and require("neotest.client.runs").latest or {}) do
+  for _, run in ipairs(config.summary.expand_errors and require("neotest.mirror.runs").latest or {}) do
     follow.failures(run.adapter, run.results)
   end
   follow.catch_up()
@@ -56,7 +56,7 @@ function M.run_marked(args)
   if not next(selection) then
     return notify.info("No test is marked. Mark some in the summary first.")
   end
-  require("neotest.consumers").call("run", "run_positions", selection, args)
+  require("neotest.client.consumers").call("run", "run_positions", selection, args)
 end
 
 ---@param args? { adapter?: string }
@@ -111,12 +111,16 @@ M.expand = task.entry(function(_, position_id, recursive)
   end
 end)
 
+function view.map_keys(canvas)
+  require("neotest.consumers.summary.actions").map(canvas)
+end
+
 return setmetatable(M, {
   __call = function(_, given)
     client = given
     require("neotest.consumers.summary.rows").forget()
     if view.panel.current and view.panel.current:is_alive() then
-      require("neotest.consumers.summary.actions").map(view.panel.current)
+      view.map_keys(view.panel.current)
     end
     for _, event in ipairs({ "run_started", "run_finished", "host_starting", "host_stopped", "watch_changed" }) do
       events.on(event, "summary", view.redraw_soon)

@@ -178,7 +178,8 @@ end
 ---@param attempt integer From 1. Later ones do more, so that rows which keep changing are still drawn.
 ---@return neotest.summary.Row[]?
 function M.build(frame_at, attempt)
-  local watch, left = require("neotest").watch, NEW_ROWS_AT_ONCE * math.ceil(attempt / 10)
+  local watch, left =
+    require("neotest.client.consumers").public.watch, NEW_ROWS_AT_ONCE * math.ceil(attempt / 10)
   local layout = { rows = {}, drawn = {}, frame_at = frame_at, is_watching = watch and watch.is_watching }
   function layout.spend(cost)
     if cost > 0 and left <= 0 then

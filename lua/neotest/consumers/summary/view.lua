@@ -6,7 +6,7 @@ local highlights = require("neotest.ui.highlights")
 local host = require("neotest.host")
 local look = require("neotest.ui.look")
 local model = require("neotest.consumers.summary.model")
-local pace = require("neotest.ui.pace")
+local pace = require("neotest.pace")
 local progress = require("neotest.ui.progress")
 local rows = require("neotest.consumers.summary.rows")
 local startup = require("neotest.client.startup")
@@ -16,12 +16,16 @@ local M = {}
 local INTERVAL_MS = 80
 local FRAME_MS = 160
 
+---Set by the summary, since its actions use this module.
+---@type fun(canvas: neotest.Canvas)
+M.map_keys = nil
+
 M.panel = Panel.new({
   name = "Neotest Summary",
   filetype = "neotest-summary",
   option = "summary",
   prepare = function(canvas)
-    require("neotest.consumers.summary.actions").map(canvas)
+    M.map_keys(canvas)
     vim.api.nvim_create_autocmd({ "BufWinEnter", "BufWinLeave" }, {
       buffer = canvas.buf,
       callback = function(event)

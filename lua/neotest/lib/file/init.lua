@@ -1,5 +1,5 @@
 local Stream = require("neotest.lib.file.stream")
-local pace = require("neotest.lib.pace")
+local pace = require("neotest.pace")
 local task = require("neotest.task")
 
 local CHUNK_BYTES = 2 ^ 20
@@ -20,7 +20,7 @@ function M.read(path)
   local chunks = {}
   repeat
     if #(chunks[#chunks] or "") == CHUNK_BYTES then
-      pace()
+      pace.breathe()
     end
     local chunk, err = vim.uv.fs_read(descriptor, CHUNK_BYTES)
     if not chunk then
@@ -153,7 +153,7 @@ function M.find(root, opts)
         end
       end
     end
-    pace()
+    pace.breathe()
   end
   return found
 end

@@ -1,6 +1,6 @@
 -- The strategy that runs a process under nvim-dap. `spec.strategy` is the debug configuration.
-local Output = require("neotest.debug.output")
-local sessions = require("neotest.debug.session")
+local Output = require("neotest.client.debug.output")
+local sessions = require("neotest.client.debug.session")
 local task = require("neotest.task")
 
 ---nvim-dap shows stack frames in a buffer of this type.
@@ -13,7 +13,7 @@ end
 ---@param spec { strategy: table, env?: table<string, string>, cwd?: string }
 ---@return table
 local function configuration_of(spec)
-  local shield = require("neotest.debug.literal").shield
+  local shield = require("neotest.client.debug.literal").shield
   local given = spec.strategy
   local configuration = vim.tbl_extend("keep", given, { name = "Neotest", cwd = shield(spec.cwd) })
   configuration.before, configuration.after = nil, nil
@@ -34,7 +34,7 @@ return function(spec, context)
     return nil
   end
   task.leave_fast_event()
-  local dap = require("neotest.debug").require_dap()
+  local dap = require("neotest.client.debug").require_dap()
   local configuration = configuration_of(spec)
   local output, waiting = Output.new(), {}
   local session, code, problem
@@ -57,7 +57,7 @@ return function(spec, context)
   end
 
   local function start()
-    require("neotest.debug.start")(configuration, {
+    require("neotest.client.debug.start")(configuration, {
       filetype = filetype_of(context and context.position),
       is_cancelled = function()
         return code ~= nil

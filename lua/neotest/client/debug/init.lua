@@ -1,5 +1,5 @@
 -- Makes nvim-dap configurations of what the built-in adapters ask for.
-local literal = require("neotest.debug.literal")
+local literal = require("neotest.client.debug.literal")
 
 local M = {}
 

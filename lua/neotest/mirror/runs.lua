@@ -1,7 +1,7 @@
 -- The runs that this editor has asked for, from the request to the one final `results` event.
 local events = require("neotest.events")
-local host = require("neotest.host")
 local mirror = require("neotest.mirror")
+local pace = require("neotest.pace")
 
 local M = {}
 
@@ -37,79 +37,44 @@ M.latest = {}
 local unannounced = {}
 local last_id = 0
 
----@return number
-local function now()
-  return vim.uv.hrtime() / 1e6
-end
-
 ---@return integer
 function M.new_batch()
   last_id = last_id + 1
   return last_id
 end
 
----@param args table
----@return table
-local function host_args(args)
-  local as_data = require("neotest.host.settings").as_data
-  return {
-    extra_args = type(args.extra_args) == "table" and as_data(args.extra_args) or { args.extra_args },
-    env = as_data(args.env),
-    cwd = args.cwd and require("neotest.paths").real(args.cwd),
-    concurrent = args.concurrent,
-    cursor_row = args.cursor_row,
-    strategy = type(args.strategy) == "string" and args.strategy or "custom",
-    remote = as_data(args.remote),
-  }
-end
-
 ---@param adapter_id string
 ---@param ids string[]
 ---@param args table
----@param opts? { batch?: integer, on_finish?: fun(run: neotest.Run) }
+---@param batch? integer
 ---@return neotest.Run
-function M.start(adapter_id, ids, args, opts)
-  opts = opts or {}
-  local root = mirror.suites[adapter_id] and mirror.suites[adapter_id].root
-  args = vim.tbl_extend(
-    "keep",
-    args,
-    { strategy = require("neotest.config").project_of(root or "").default_strategy }
-  )
-  local params = { run = M.new_batch(), adapter = adapter_id, ids = ids, args = host_args(args) }
+function M.add(adapter_id, ids, args, batch)
+  local id = M.new_batch()
   ---@type neotest.Run
   local run = {
-    id = params.run,
+    id = id,
     adapter = adapter_id,
     ids = ids,
     args = args,
-    batch = opts.batch or params.run,
-    began = now(),
+    batch = batch or id,
+    began = pace.now(),
     results = {},
     processes = {},
   }
   M.active[run.id] = run
   M.latest = M.latest[1] and M.latest[1].batch == run.batch and M.latest or {}
   table.insert(M.latest, run)
-  host.request("run", params, function(err)
-    host.show_error(err)
-    M.active[run.id], unannounced[run], run.ended = nil, nil, now()
-    for _, process in ipairs(run.processes) do
-      M.process_ended({ process = process.id, code = -1 }, run)
-    end
-    events.signal("run_finished", run)
-    events.emit("results", adapter_id, run.results, false)
-    if opts.on_finish then
-      opts.on_finish(run)
-    end
-  end)
   return run
 end
 
 ---@param run neotest.Run
-function M.stop(run)
-  run.stopped = true
-  host.notify("stop", { run = run.id })
+function M.finish(run)
+  M.active[run.id], unannounced[run], run.ended = nil, nil, pace.now()
+  for _, process in ipairs(run.processes) do
+    M.process_ended({ process = process.id, code = -1 }, run)
+  end
+  events.signal("run_finished", run)
+  events.emit("results", run.adapter, run.results, false)
 end
 
 ---Whether one of the ids is the node, lies above it or lies below it.

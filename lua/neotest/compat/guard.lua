@@ -23,7 +23,7 @@ M.limits = {
 ---Both by the adapter's handle and a topic.
 ---@type table<string, integer>, table<string, true>
 local overdue, reported = {}, {}
-events.on("host_starting", "adapters.guard", function()
+events.on("host_starting", "compat.guard", function()
   overdue, reported = {}, {}
 end)
 
@@ -103,7 +103,7 @@ function M.call(entry, name, args, locals, on_late)
   task.leave_fast_event()
   locals = locals or {}
   local call = {}
-  require("neotest.adapters.focus").as_at(locals.focus, function()
+  require("neotest.compat.focus").as_at(locals.focus, function()
     task.run(function()
       task.locals(locals)
       return xpcall(entry.adapter[name], log_traceback, unpack(args))

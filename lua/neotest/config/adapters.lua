@@ -11,23 +11,8 @@ local REQUIRED = { "is_test_file", "discover_positions", "build_spec", "results"
 ---@type table<integer, neotest.AdapterEntry>
 M.by_handle = {}
 
----The files and folders that the user has asked for by path.
----@type table<string, true>
-M.named = {}
-
 ---@type table<neotest.Adapter, neotest.AdapterEntry>
 local known = {}
-
----Notes that the user has asked for a path, which may lead an adapter to a new root.
----@param path string
-function M.name(path)
-  local is_new = not M.named[path]
-  M.named[path] = true
-  -- A search that is under way may have passed the folder already.
-  if is_new and M.by_handle[1] and vim.fn.isdirectory(path) == 1 then
-    require("neotest.host").notify("refresh", { reset = false })
-  end
-end
 
 ---@param key any
 ---@param adapter any

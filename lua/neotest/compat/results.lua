@@ -1,5 +1,5 @@
 -- Reads the results that adapters give, which are often loose about their shape.
-local wire = require("neotest.adapters.wire")
+local wire = require("neotest.compat.wire")
 
 local M = {}
 

@@ -1,11 +1,11 @@
 -- Turns a request to run into a Lua adapter's specs.
-local Job = require("neotest.adapters.job")
+local Job = require("neotest.compat.job")
 local config = require("neotest.config")
-local guard = require("neotest.adapters.guard")
-local pace = require("neotest.lib.pace")
+local guard = require("neotest.compat.guard")
+local pace = require("neotest.pace")
 local paths = require("neotest.paths")
-local trees = require("neotest.adapters.trees")
-local wire = require("neotest.adapters.wire")
+local trees = require("neotest.compat.trees")
+local wire = require("neotest.compat.wire")
 
 ---'shell' and 'shellcmdflag' as words. Quotes keep a path with spaces whole.
 ---@return string[]
@@ -77,7 +77,7 @@ end
 ---@param params table Of `adapters.plan` in src/adapters/lua/calls.ts.
 ---@return { specs: table[], problems: string[] }
 return function(entry, params)
-  local run = require("neotest.client.runs").active[params.run]
+  local run = require("neotest.mirror.runs").active[params.run]
   local suite = require("neotest.mirror").suites[("%s:%s"):format(entry.name, params.root)]
   local plan = { specs = {}, problems = {} }
   if not suite or (params.run > 0 and not run) then
@@ -92,7 +92,7 @@ return function(entry, params)
 
   ---@param node neotest.Tree
   local function build(node)
-    pace()
+    pace.breathe()
     if run and (run.stopped or run.ended) then
       return
     end

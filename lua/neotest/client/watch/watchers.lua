@@ -14,6 +14,7 @@ local M = {}
 ---@class neotest.Watch
 ---@field owner string The position that the user asked to watch.
 ---@field args neotest.watch.WatchArgs
+---@field run fun(selection: table<string, string[]>, args: table)
 ---@field request table A `WatchRequest` of src/watch/watch.ts.
 
 ---@type table<integer, neotest.Watch>
@@ -41,7 +42,7 @@ end
 local function follow_editor()
   local group = vim.api.nvim_create_augroup("neotest.Watch", { clear = true })
   vim.api.nvim_create_autocmd("BufWritePost", { group = group, callback = revive })
-  require("neotest.watch.server-events")(group, function()
+  require("neotest.client.watch.server-events")(group, function()
     host.notify("ask_servers", vim.empty_dict())
   end)
 end
@@ -49,7 +50,8 @@ end
 ---@param owner string
 ---@param selection table<string, string[]> Position ids by adapter id.
 ---@param args neotest.watch.WatchArgs
-function M.add(owner, selection, args)
+---@param run fun(selection: table<string, string[]>, args: table) Starts each of its runs.
+function M.add(owner, selection, args, run)
   M.remove(owner)
   if not next(M.by_owner) then
     follow_editor()
@@ -68,7 +70,7 @@ function M.add(owner, selection, args)
         folder = position.type == "dir",
         filtered = (args.filter_path or require("neotest.config").watch.filter_path) ~= nil,
       }
-      M.by_number[last_number] = { owner = owner, args = args, request = request }
+      M.by_number[last_number] = { owner = owner, args = args, run = run, request = request }
       table.insert(M.by_owner[owner], M.by_number[last_number])
       register(M.by_number[last_number])
     end

@@ -31,8 +31,8 @@ local function resolve(strategy)
   if type(strategy) ~= "string" then
     return strategy
   end
+  local found, loaded = pcall(require, "neotest.client.strategies." .. strategy)
   local module = "neotest.client.strategies." .. strategy
-  local found, loaded = pcall(require, module)
   if not found and tostring(loaded):find(("module '%s' not found"):format(module), 1, true) then
     error(("There is no strategy named %s: no plugin provides %s."):format(strategy, module), 0)
   end
@@ -84,7 +84,7 @@ local function follow(process, instance, feed)
     file:seek("set", streamed)
     for data in file:lines(CHUNK_BYTES) do
       forward(process, data)
-      require("neotest.lib.pace")()
+      require("neotest.pace").breathe()
     end
     file:close()
   end
@@ -95,7 +95,7 @@ end
 ---@param params table A `StrategyStart` of src/run/types.ts.
 ---@return integer code
 function M.run(params)
-  local run = require("neotest.client.runs").active[params.run]
+  local run = require("neotest.mirror.runs").active[params.run]
   local suite = require("neotest.mirror").suites[run.adapter]
   local strategy = run.args.strategy
   local spec = {
@@ -105,9 +105,9 @@ function M.run(params)
     strategy = vim.deepcopy(require("neotest.config").strategies[strategy] or {}),
   }
   local node = suite.tree:get_key(params.id) or suite.tree
-  local context = { position = node:data(), adapter = require("neotest.adapters").of_suite(suite) }
+  local context = { position = node:data(), adapter = require("neotest.config.adapters").of_suite(suite) }
   local job = params.strategy and params.strategy.job
-  job = job and require("neotest.adapters.job").active[job]
+  job = job and require("neotest.compat.job").active[job]
   if job then
     -- A Lua adapter's strategy gets its own spec; in a remote run, with the command that reaches the far side.
     local wrapped = { command = spec.command, cwd = spec.cwd, env = spec.env }
@@ -124,7 +124,7 @@ function M.run(params)
       error(refusal:format(suite.name), 0)
     end
     if params.strategy and params.strategy.debug then
-      spec.strategy = require("neotest.debug").configuration(params.strategy.debug, suite, node)
+      spec.strategy = require("neotest.client.debug").configuration(params.strategy.debug, suite, node)
     end
     local instance = resolve(strategy)(spec, context)
     if not instance then

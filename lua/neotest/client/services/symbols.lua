@@ -1,6 +1,6 @@
 -- What the host needs to follow symbols through language servers. src/watch/editor.ts has the shapes.
-local capture = require("neotest.watch.capture")
-local servers = require("neotest.watch.servers")
+local capture = require("neotest.client.watch.capture")
+local servers = require("neotest.client.watch.servers")
 
 local M = {}
 
@@ -35,7 +35,7 @@ end
 ---@param params { watch: integer, path: string, text: string, grammar?: string }
 ---@return integer[][]?
 function M.capture(params)
-  local watch = require("neotest.watch.watchers").by_number[params.watch]
+  local watch = require("neotest.client.watch.watchers").by_number[params.watch]
   local queries = watch and watch.args.symbol_queries or require("neotest.config").watch.symbol_queries
   local language = params.grammar or capture.language_of(servers.filetype_of(params.path))
   local query = queries[language] or (not params.grammar and capture.query_file(language))

@@ -1,7 +1,7 @@
 -- What the host asks of the Lua adapters. src/adapters/lua/calls.ts has the shapes.
-local Job = require("neotest.adapters.job")
-local by_handle = require("neotest.adapters").by_handle
-local claims = require("neotest.adapters.claims")
+local Job = require("neotest.compat.job")
+local by_handle = require("neotest.config.adapters").by_handle
+local claims = require("neotest.compat.claims")
 local task = require("neotest.task")
 
 local M = {}
@@ -31,7 +31,7 @@ function M.discover(params)
       taken = taken + 1
       local index, source = taken, params.sources[taken]
       task.locals({ urgent = source.urgent })
-      outlines[index] = require("neotest.adapters.trees").discover(by_handle[params.handle], source)
+      outlines[index] = require("neotest.compat.trees").discover(by_handle[params.handle], source)
     end
   end
   -- Some adapters start a process for each file, and their users set this option to limit them.
@@ -49,7 +49,7 @@ end
 ---@return table
 function M.plan(params)
   task.locals({ urgent = true })
-  return require("neotest.adapters.plan")(by_handle[params.handle], params)
+  return require("neotest.compat.plan")(by_handle[params.handle], params)
 end
 
 ---@param params { job: integer, output: string, in_editor: boolean }

@@ -1,6 +1,6 @@
 local host = require("neotest.host")
 local paths = require("neotest.paths")
-local watchers = require("neotest.watch.watchers")
+local watchers = require("neotest.client.watch.watchers")
 
 -- A whole suite can reach thousands.
 local MAX_LISTED = 100

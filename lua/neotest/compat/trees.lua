@@ -1,9 +1,9 @@
 -- The adapters' own trees. They hold closures and private fields, so they stay here, and the host
 -- gets an outline of each.
 local Tree = require("neotest.types.tree")
-local guard = require("neotest.adapters.guard")
-local pace = require("neotest.lib.pace")
-local wire = require("neotest.adapters.wire")
+local guard = require("neotest.compat.guard")
+local pace = require("neotest.pace")
+local wire = require("neotest.compat.wire")
 
 local M = {}
 
@@ -13,7 +13,7 @@ local parsed = {}
 ---Answers that came after their time, by the adapter's handle and the path, until the host asks again.
 ---@type table<string, { tree: any, modified?: table }>
 local late = {}
-require("neotest.events").on("host_starting", "adapters.trees", function()
+require("neotest.events").on("host_starting", "compat.trees", function()
   parsed, late = {}, {}
 end)
 
@@ -46,7 +46,7 @@ end
 local function drafts_below(parent, seen)
   local drafts
   for _, node in ipairs(parent._children) do
-    pace()
+    pace.breathe()
     if seen[node] then
       error("its tree holds a node twice", 0)
     end
@@ -97,7 +97,7 @@ end
 ---@param source { path: string, text?: string, urgent?: boolean }
 ---@return { positions?: string, problem?: string } outline The positions are JSON, to spread the cost of encoding.
 function M.discover(entry, source)
-  pace()
+  pace.breathe()
   local path, began = source.path, vim.uv.hrtime()
   local ok, tree = ask(entry, source)
   local drafts
@@ -115,7 +115,7 @@ function M.discover(entry, source)
     guard.report_once(entry, tree:match("parser for %S+") or "discover_positions", tree)
     return { problem = wire.text(tree) }
   end
-  pace()
+  pace.breathe()
   return { positions = drafts and vim.json.encode(drafts) }
 end
 
@@ -126,6 +126,7 @@ function M.file(name, path)
   local file = parsed[name] and parsed[name][path]
   return file and file.tree
 end
+require("neotest.mirror.suite").own_tree = M.file
 
 ---The tree of a whole suite, made of the mirror's folders and the adapter's own files.
 ---@async
@@ -135,7 +136,7 @@ end
 function M.project(suite)
   local nodes, entries = {}, {}
   local function build(mirrored, parent)
-    pace()
+    pace.breathe()
     local position = mirrored:data()
     local node = position.type == "file" and M.file(suite.name, position.path)
       or Tree:new(vim.deepcopy(position), {}, Tree.id_of)

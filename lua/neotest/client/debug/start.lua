@@ -1,7 +1,7 @@
 -- Starts a session. `dap.run` neither returns the session nor says when there will be none, as when
 -- a prompt is cancelled or the adapter is not installed, so this follows it through its steps.
-local debugging = require("neotest.debug")
-local literal = require("neotest.debug.literal")
+local debugging = require("neotest.client.debug")
+local literal = require("neotest.client.debug.literal")
 
 local POLL_MS = 100
 

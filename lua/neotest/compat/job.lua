@@ -1,11 +1,11 @@
 local Queue = require("neotest.lib.queue")
 local Stream = require("neotest.lib.file.stream")
-local guard = require("neotest.adapters.guard")
-local pace = require("neotest.lib.pace")
-local results = require("neotest.adapters.results")
+local guard = require("neotest.compat.guard")
+local pace = require("neotest.pace")
+local results = require("neotest.compat.results")
 local task = require("neotest.task")
-local trees = require("neotest.adapters.trees")
-local wire = require("neotest.adapters.wire")
+local trees = require("neotest.compat.trees")
+local wire = require("neotest.compat.wire")
 
 local PAGE_RESULTS = 100
 local OUTPUT_PIECE_BYTES = 16 * 1024
@@ -102,7 +102,7 @@ function Job:post(given)
   local suite = require("neotest.mirror").suites[self.run.adapter]
   -- The adapter may add to its table while this waits for its next slice.
   for _, id in ipairs(vim.tbl_keys(given)) do
-    pace()
+    pace.breathe()
     local result = results.for_host(self:host_id(id), given[id])
     if result.id and suite and not self.done then
       suite.extras[result.id] = results.extras(given[id])
@@ -132,7 +132,7 @@ function Job:start(output, in_editor)
   task.run(function()
     task.locals({ streams = self.sources, run = self.run })
     local next_lines = require("neotest.lib.file").split_lines(function()
-      pace()
+      pace.breathe()
       return source:read()
     end)
     for streamed in self.spec.stream(next_lines) do
@@ -140,7 +140,7 @@ function Job:start(output, in_editor)
         return
       end
       self:post(streamed)
-      pace()
+      pace.breathe()
     end
   end, function(ok, err)
     self.streaming = false
@@ -195,7 +195,7 @@ end
 function Job:added_nodes()
   local added = {}
   for _, node in self.node:iter_nodes() do
-    pace()
+    pace.breathe()
     for _, child in ipairs(node._children) do
       if not trees.outlined[child] and not self.path_of[child] then
         child._parent = node
@@ -252,7 +252,7 @@ function Job:close()
   self:wake_taker()
 end
 
-require("neotest.events").on("run_finished", "adapters.job", function(run)
+require("neotest.events").on("run_finished", "compat.job", function(run)
   for id, job in pairs(Job.active) do
     if job.run == run then
       Job.active[id] = nil

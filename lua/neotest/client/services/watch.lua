@@ -1,6 +1,6 @@
 -- What the host's watches ask of the editor. src/watch/editor.ts has the shapes.
 local paths = require("neotest.paths")
-local watchers = require("neotest.watch.watchers")
+local watchers = require("neotest.client.watch.watchers")
 
 local M = {}
 
@@ -40,7 +40,7 @@ function M.run(params)
   local adapter_id = watch.request.adapter
   local args = vim.tbl_extend("force", watch.args, { params.ids[1], adapter = adapter_id })
   args.suite = nil
-  require("neotest.consumers").get("run").run_positions({ [adapter_id] = params.ids }, args)
+  watch.run({ [adapter_id] = params.ids }, args)
   return true
 end
 

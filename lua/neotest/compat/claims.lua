@@ -1,8 +1,8 @@
 -- Asks a Lua adapter which files are its own, and in which root.
-local guard = require("neotest.adapters.guard")
-local pace = require("neotest.lib.pace")
+local guard = require("neotest.compat.guard")
+local pace = require("neotest.pace")
 local paths = require("neotest.paths")
-local wire = require("neotest.adapters.wire")
+local wire = require("neotest.compat.wire")
 
 local memoize = require("neotest.lib.func_util").memoize
 
@@ -14,7 +14,7 @@ local M = {}
 ---@param ... any
 ---@return any answer It throws if there is none.
 local function ask(entry, name, ...)
-  pace()
+  pace.breathe()
   local ok, answer = guard.call(entry, name, { ... })
   if ok and name == "root" and answer and type(answer) ~= "string" then
     ok, answer = false, guard.blame(entry, name, ("it returned a %s, not a path"):format(type(answer)))
@@ -35,7 +35,7 @@ end
 
 ---@type table<neotest.AdapterEntry, neotest.AdapterRoots>
 local remembered = {}
-require("neotest.events").on("host_starting", "adapters.claims", function()
+require("neotest.events").on("host_starting", "compat.claims", function()
   remembered = {}
 end)
 
@@ -76,7 +76,7 @@ end
 ---The files that are open, and the files and folders that the user has named.
 ---@return table<string, true>
 local function wanted_paths()
-  local wanted = vim.tbl_extend("force", {}, require("neotest.adapters").named)
+  local wanted = vim.tbl_extend("force", {}, require("neotest.compat.named").paths)
   for _, buf in ipairs(vim.api.nvim_list_bufs()) do
     local path = vim.api.nvim_buf_is_loaded(buf) and paths.of_buffer(buf)
     if path then
@@ -133,7 +133,7 @@ function M.claim(entry, epoch, files)
   end)
 
   local function claim_one(file)
-    pace()
+    pace.breathe()
     local dir = vim.fs.dirname(file)
     local root = known_root(dir)
     if not root and not wanted()[file] then

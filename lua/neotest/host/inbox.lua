@@ -1,5 +1,5 @@
 local mirror = require("neotest.mirror")
-local runs = require("neotest.client.runs")
+local runs = require("neotest.mirror.runs")
 
 local TREE_CHANGES =
   { suite = true, suite_removed = true, dir = true, file = true, remove = true, state = true }
@@ -10,7 +10,7 @@ local handlers = {
   process_started = runs.process_started,
   process_ended = runs.process_ended,
   started = function()
-    require("neotest.client.startup").discovered()
+    require("neotest.events").signal("discovered")
   end,
   message = function(message)
     require("neotest.notify")[message.level](message.text)

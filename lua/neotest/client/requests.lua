@@ -1,0 +1,52 @@
+-- Asks the host to start and stop runs.
+local config = require("neotest.config")
+local host = require("neotest.host")
+local mirror = require("neotest.mirror")
+local runs = require("neotest.mirror.runs")
+
+local M = {}
+
+---@param args table
+---@return table
+local function host_args(args)
+  local as_data = require("neotest.host.settings").as_data
+  return {
+    extra_args = type(args.extra_args) == "table" and as_data(args.extra_args) or { args.extra_args },
+    env = as_data(args.env),
+    cwd = args.cwd and require("neotest.paths").real(args.cwd),
+    concurrent = args.concurrent,
+    cursor_row = args.cursor_row,
+    strategy = type(args.strategy) == "string" and args.strategy or "custom",
+    remote = as_data(args.remote),
+  }
+end
+
+---@param adapter_id string
+---@param ids string[]
+---@param args table
+---@param opts? { batch?: integer, on_finish?: fun(run: neotest.Run) }
+---@return neotest.Run
+function M.start(adapter_id, ids, args, opts)
+  opts = opts or {}
+  local root = mirror.suites[adapter_id] and mirror.suites[adapter_id].root
+  args = vim.tbl_extend("keep", args, { strategy = config.project_of(root or "").default_strategy })
+  local params = { adapter = adapter_id, ids = ids, args = host_args(args) }
+  local run = runs.add(adapter_id, ids, args, opts.batch)
+  params.run = run.id
+  host.request("run", params, function(err)
+    host.show_error(err)
+    runs.finish(run)
+    if opts.on_finish then
+      opts.on_finish(run)
+    end
+  end)
+  return run
+end
+
+---@param run neotest.Run
+function M.stop(run)
+  run.stopped = true
+  host.notify("stop", { run = run.id })
+end
+
+return M
