@@ -21,6 +21,7 @@ M.listeners = {
 ---| "process_ended" # (process: neotest.RunProcess)
 ---| "buffer_changed" # (buf: integer, unloaded: boolean) A file's buffer was read, edited or unloaded.
 ---| "watch_changed" # ()
+---| "coverage_changed" # ()
 ---| "host_launched" # () Only for loading the client, which then signals "host_starting".
 ---| "host_starting" # ()
 ---| "discovered" # () First discovery has parsed every file.

@@ -6,7 +6,6 @@ import type { LanguageServerRequest } from "../adapters/contract.ts";
 import type { LuaAdapterCalls } from "../adapters/lua/calls.ts";
 import type { Settings } from "../adapters/settings.ts";
 import type { LineTests } from "../coverage/coverage.ts";
-import type { PathMapping } from "../coverage/exchange.ts";
 import type { FileCoverage } from "../coverage/lines.ts";
 import type { ReportRow } from "../coverage/report.ts";
 import type { Located, Lookup } from "../discovery/lookup.ts";
@@ -69,7 +68,7 @@ export interface HostMethods {
   coverage_clear(params: object): Promise<void>;
   coverage_load(params: {
     path: string;
-    mappings: PathMapping[];
+    path_mappings?: Json;
   }): Promise<{ files: number; missing: string[] }>;
   coverage_export(params: { path: string }): Promise<{ files: number }>;
   /** The tests of a row, or of a whole file. */

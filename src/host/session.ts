@@ -1,8 +1,10 @@
+import { homedir } from "node:os";
 import type { Coverage } from "../coverage/coverage.ts";
 import { locate, locateFolder, locateNearest } from "../discovery/lookup.ts";
 import { type Installation, SourceParser } from "../discovery/parser.ts";
 import { loadPty } from "../run/launch.ts";
 import { killAllProcesses } from "../run/process-tree.ts";
+import { parseMappings } from "../run/remote/target.ts";
 import type { Environment } from "../run/types.ts";
 import { Core } from "./core.ts";
 import { explain } from "./explain.ts";
@@ -114,7 +116,8 @@ export class Session {
     coverage_tests: async ({ path, row, text }) => (await this.coverage()).tests(path, row, text),
     coverage_report: async () => (await this.coverage()).report(),
     coverage_clear: async () => (await this.coverage()).clear(),
-    coverage_load: ({ path, mappings }) => this.core.coverage.load(path, Object.values(mappings)),
+    coverage_load: ({ path, path_mappings }) =>
+      this.core.coverage.load(path, parseMappings(path_mappings ?? [], "path_mappings", homedir())),
     coverage_export: async ({ path }) => (await this.coverage()).export(path),
     related: (at) => this.core.impact.related(at),
     changed: ({ since }) => this.core.impact.changed(since),

@@ -15,6 +15,7 @@ local function host_args(args)
     env = as_data(args.env),
     cwd = args.cwd and require("neotest.paths").real(args.cwd),
     concurrent = args.concurrent,
+    coverage = args.coverage and true or nil,
     cursor_row = args.cursor_row,
     strategy = type(args.strategy) == "string" and args.strategy or "custom",
     remote = as_data(args.remote),

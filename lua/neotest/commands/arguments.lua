@@ -2,8 +2,15 @@
 -- globals, and only as the value of a key: a path or an id is always text.
 
 -- These hold names and paths, whatever they look like.
-local TEXT_KEYS =
-  { adapter = true, cwd = true, position_id = true, status = true, strategy = true, text = true }
+local TEXT_KEYS = {
+  adapter = true,
+  cwd = true,
+  position_id = true,
+  since = true,
+  status = true,
+  strategy = true,
+  text = true,
+}
 local WORDS = { ["true"] = true, ["false"] = false }
 
 ---@param text string

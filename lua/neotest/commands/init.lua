@@ -19,6 +19,7 @@ local VALUES = {
   status = STATUSES,
   auto_close = BOOLEANS,
   concurrent = BOOLEANS,
+  coverage = BOOLEANS,
   enter = BOOLEANS,
   interactive = BOOLEANS,
   last_run = BOOLEANS,

@@ -8,7 +8,7 @@ local consumers = require("neotest.consumers")
 ---@field keys? string[] The keys that completion offers.
 ---@field sub? table<string, neotest.Command>
 
-local RUN_KEYS = { "adapter", "concurrent", "cwd", "env", "extra_args", "remote", "strategy" }
+local RUN_KEYS = { "adapter", "concurrent", "coverage", "cwd", "env", "extra_args", "remote", "strategy" }
 local ACTIVE_KEYS = { "adapter", "interactive", "suite" }
 local OUTPUT_KEYS = { "adapter", "auto_close", "enter", "last_run", "position_id", "quiet", "short" }
 
@@ -66,6 +66,43 @@ return {
         suite = command("run.run", "Run every suite.", { keys = RUN_KEYS, adapt = for_suite }),
         last = command("run.run_last", "Repeat the last run.", { keys = RUN_KEYS }),
         failed = command("run.run_failed", "Run the tests that failed.", { keys = RUN_KEYS }),
+        related = command(
+          "run.run_related",
+          "Run the tests of the line or function at the cursor, or of a file.",
+          {
+            takes = "position",
+            keys = { "line", unpack(RUN_KEYS) },
+          }
+        ),
+        changed = command("run.run_changed", "Run the tests that the changes in git can affect.", {
+          keys = { "since", unpack(RUN_KEYS) },
+        }),
+      },
+    }),
+    coverage = command("run.run", "Run every suite, or the given path or id, with coverage.", {
+      takes = "position",
+      keys = RUN_KEYS,
+      adapt = function(args)
+        args.coverage, args.suite = true, not args[1] or nil
+        return args
+      end,
+      sub = {
+        toggle = command("coverage.toggle", "Show or hide it in the gutter."),
+        clear = command("coverage.clear", "Forget it, stored and loaded too."),
+        report = command("coverage.report", "Show it by folder and file."),
+        tests = command(
+          "coverage.tests",
+          "List the tests that ran the cursor's line.",
+          { adapt = function() end }
+        ),
+        next = command("coverage.next", "Go to the next uncovered lines."),
+        prev = command("coverage.prev", "Go to the previous uncovered lines."),
+        load = command(
+          "coverage.load",
+          "Read an LCOV or Cobertura report.",
+          { takes = "position", keys = { "path_mappings" } }
+        ),
+        export = command("coverage.export", "Write it to a file as LCOV.", { takes = "position" }),
       },
     }),
     stop = command("run.stop", "Stop a run.", { takes = "position", keys = ACTIVE_KEYS }),
@@ -139,9 +176,9 @@ return {
       },
     }),
     why = {
-      doc = "Show what each adapter makes of this file, and the command that would run.",
+      doc = "Show what each adapter makes of this file, the command that would run, and the tests that a change would choose.",
       takes = "position",
-      keys = { "adapter" },
+      keys = { "adapter", "since" },
       run = function(args)
         require("neotest.commands.why")(args)
       end,

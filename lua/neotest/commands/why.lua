@@ -6,6 +6,8 @@ local mirror = require("neotest.mirror")
 local paths = require("neotest.paths")
 local task = require("neotest.task")
 
+local MAX_REASONS = 50
+
 ---@param explanation table An `Explanation` of src/host/protocol.ts.
 ---@param watching string[]
 ---@return neotest.Line[]
@@ -68,21 +70,69 @@ local function describe(explanation, watching)
   return lines
 end
 
----@param args { [1]?: string, adapter?: string }
+---@param title string
+---@param selections? neotest.Selection[]
+---@return neotest.Line[]
+local function describe_choice(title, selections)
+  local groups, lines = require("neotest.ui.highlights")(), {}
+  for _, selection in ipairs(selections or {}) do
+    local suite = mirror.suites[selection.adapter]
+    local share = ("%d of %s"):format(selection.tests, look.counted(selection.total, "test"))
+    local where = #selections > 1
+        and suite
+        and (" in %s (%s)"):format(look.path(suite.root), selection.adapter:match("^[^:]*"))
+      or ""
+    vim.list_extend(
+      lines,
+      { Canvas.line({}), Canvas.line({ { title, groups.adapter_name }, { ": " .. share .. where } }) }
+    )
+    for _, reason in ipairs(vim.list_slice(selection.reasons, 1, MAX_REASONS)) do
+      lines[#lines + 1] = Canvas.line({ { ("  %d because %s"):format(reason.tests, reason.reason) } })
+      for _, example in ipairs(reason.examples) do
+        lines[#lines + 1] = Canvas.line({ { "    " .. example, groups.detail } })
+      end
+    end
+  end
+  return lines
+end
+
+---@async
+---@param place? table Where related tests are to be looked for.
+---@param args { adapter?: string, since?: string }
+---@return neotest.Line[]
+local function describe_choices(place, args)
+  local affected = require("neotest.consumers.run.affected")
+  local related = place and affected.ask("related", place, args.adapter)
+  local changed, err =
+    affected.ask("changed", vim.tbl_extend("force", vim.empty_dict(), { since = args.since }), args.adapter)
+  -- A project need not be in git, unless the user asked about a commit.
+  if not changed and args.since then
+    host.show_error(err --[[@as string]])
+  end
+  task.leave_fast_event()
+  return vim.list_extend(describe_choice("run related", related), describe_choice("run changed", changed))
+end
+
+---@param args { [1]?: string, adapter?: string, since?: string }
 return task.entry(function(args)
   local file = not args[1] and paths.of_buffer(0) or nil
   local path = file or paths.real_id(args[1] or vim.fn.getcwd())
-  local err, explanation = host.call("explain", {
+  local place = {
     path = path,
     row = file and vim.fn.line(".") - 1,
     text = file and require("neotest.client").modified_text(file),
     adapter = args.adapter,
-  })
+  }
+  local err, explanation = host.call("explain", place)
   if err then
     return host.show_error(err)
   end
   local watch = require("neotest.consumers").public.watch
   local watching = watch and watch.explain and watch.explain(path) or {}
   task.leave_fast_event()
-  require("neotest.ui.float").page(look.path(path), "neotest-why", describe(explanation, watching))
+  local lines = describe(explanation, watching)
+  local float = require("neotest.ui.float").page(look.path(path), "neotest-why", lines)
+  -- These wait for the whole project, so they are added to what is already shown.
+  local is_source = not explanation.position and vim.fn.filereadable(path) == 1
+  float:append(describe_choices(is_source and place or nil, args))
 end)

@@ -62,6 +62,10 @@ local icons = group("Icons. The defaults need no patched font.", {
   namespace = text("·", "A namespace with no result."),
   file = text("·", "A file with no result."),
   dir = text("·", "A folder with no result."),
+  covered = text("▎", "A line that ran."),
+  partial = text("▞", "A line with a branch that was not taken."),
+  uncovered = text("░", "A line that did not run."),
+  failing = text("▌", "A line that a failing test ran."),
   child_indent = text("│", "The tree, below a child."),
   child_prefix = text("├", "The tree, before a child."),
   final_child_indent = text(" ", "The tree, below the last child."),
@@ -75,6 +79,10 @@ local icons = group("Icons. The defaults need no patched font.", {
 local highlights = group("The highlight group of each thing shown.", {
   adapter_name = text("NeotestAdapterName", "A suite's heading."),
   border = text("NeotestBorder", "The border of a floating window."),
+  covered = text("NeotestCovered", "A line that ran."),
+  partial = text("NeotestPartial", "A line with a branch that was not taken."),
+  uncovered = text("NeotestUncovered", "A line that did not run."),
+  failing = text("NeotestFailing", "A line that a failing test ran."),
   detail = text("NeotestDetail", "Durations and other notes."),
   dir = text("NeotestDir", "A folder."),
   errored = text("NeotestErrored", "An errored position, or a discovery problem."),
@@ -136,6 +144,16 @@ return {
   status = consumer("Results beside the tests.", {
     signs = option("boolean", true, "In the sign column."),
     virtual_text = option("boolean", false, "At the end of the line."),
+  }),
+  coverage = consumer("Coverage beside the source.", {
+    signs = option("boolean", true, "Mark lines in the sign column."),
+    numbers = option("boolean", true, "Colour the numbers of lines that are not plainly covered."),
+    priority = option("number", 1, "Of the signs. The default gives way to test, git and diagnostic signs."),
+    path_mappings = option(
+      "table",
+      nil,
+      "For loaded reports, as `remote.path_mappings`, which is the default."
+    ),
   }),
   diagnostic = consumer("Errors on their lines.", {
     -- The number of ERROR: naming it would load vim.diagnostic during `setup`.

@@ -6,6 +6,7 @@ local registry = require("neotest.client.consumers")
 ---@type table<string, boolean>
 local BUILTIN = {
   benchmark = false,
+  coverage = true,
   diagnostic = true,
   jump = false,
   output = true,

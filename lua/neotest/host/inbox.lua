@@ -12,6 +12,9 @@ local handlers = {
   started = function()
     require("neotest.events").signal("discovered")
   end,
+  coverage = function()
+    require("neotest.events").signal("coverage_changed")
+  end,
   message = function(message)
     require("neotest.notify")[message.level](message.text)
   end,

@@ -172,7 +172,7 @@ end
 ---@param title string
 ---@param filetype string
 ---@param lines neotest.Line[]
----@return neotest.Float
+---@return neotest.Float|{ append: fun(self: neotest.Float, lines: neotest.Line[]) }
 function M.page(title, filetype, lines)
   local canvas = require("neotest.ui.canvas").new()
   canvas:update(lines)
@@ -182,7 +182,18 @@ function M.page(title, filetype, lines)
   for _, name in ipairs({ "wrap", "linebreak", "breakindent" }) do
     vim.api.nvim_set_option_value(name, true, { win = float.win_id, scope = "local" })
   end
-  float:resize(width, vim.api.nvim_win_text_height(float.win_id, {}).all)
+  function float:append(more)
+    if canvas:is_alive() and self:is_floating() then
+      canvas:replace(#canvas.lines + 1, #canvas.lines, more)
+      self:resize(canvas:size())
+      local shown = { end_row = math.min(#canvas.lines, vim.o.lines) - 1 }
+      self:resize(
+        canvas:size(),
+        vim.api.nvim_win_text_height(self.win_id, #canvas.lines > 0 and shown or {}).all
+      )
+    end
+  end
+  float:append({})
   vim.bo[canvas.buf].filetype = filetype
   return float
 end

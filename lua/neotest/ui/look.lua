@@ -50,6 +50,14 @@ function M.counted(count, noun)
   return ("%d %s%s"):format(count, noun, count == 1 and "" or "s")
 end
 
+---Rounded down, so that 100% means all.
+---@param part integer
+---@param whole integer
+---@return string
+function M.percent(part, whole)
+  return ("%d%%"):format(math.floor(100 * part / whole))
+end
+
 ---An icon and a number for each count that is not 0.
 ---@param counts neotest.state.StatusCounts
 ---@return neotest.Chunk[]

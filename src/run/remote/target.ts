@@ -41,7 +41,7 @@ export function parseTarget(table: Json, option: string, home: string = homedir(
   return { client, name, args, mappings };
 }
 
-function parseMappings(list: Json, option: string, home: string): Mapping[] {
+export function parseMappings(list: Json, option: string, home: string): Mapping[] {
   const shape = "{ local_root = ..., remote_root = ... }";
   if (!Array.isArray(list)) throw fault(option, `must be a list: { ${shape} }`);
   return list.map((entry, index) => {

@@ -18,6 +18,7 @@ local task = require("neotest.task")
 ---@field cwd? string
 ---@field concurrent? boolean|integer
 ---@field remote? table|false
+---@field coverage? boolean
 
 local M = {}
 
@@ -64,11 +65,37 @@ function M.get_tree_from_args(args, store)
   return tree
 end
 
+---@async
+---@param selections neotest.Selection[]
+---@param args table
+local function run_affected(selections, args)
+  local ids, notice = require("neotest.consumers.run.affected").merge(selections)
+  args[1], args.line, args.since = nil, nil, nil
+  notify.info(notice)
+  M.run_positions(ids, args)
+end
+
+---In a file that holds no tests, runs those that are known to lead to the cursor.
+---@async
+---@param place { path: string, row: integer }
+---@param args neotest.run.RunArgs
+---@return boolean ran
+local function run_for_source(place, args)
+  local selections = not mirror.find(place.path)
+    and require("neotest.consumers.run.affected").ask("related", place, args.adapter)
+  if not selections or not selections[1] or selections[1].blind then
+    return false
+  end
+  run_affected(selections, args)
+  return true
+end
+
 ---What `run` would run. If that is nothing, the user is told why.
 ---@async
 ---@param args? string|neotest.run.RunArgs
+---@param instead? fun(): boolean Tried first if there is nothing, and says whether it has answered.
 ---@return table<string, string[]>? selection, neotest.Tree? position, integer? cursor_row
-function M.select(args)
+function M.select(args, instead)
   args = normalise(args)
   local tree, adapter_id, reason, cursor_row = target.find(client, args)
   local dir = not tree and not args.adapter and (args.suite and vim.fn.getcwd() or args[1])
@@ -76,7 +103,10 @@ function M.select(args)
     tree, adapter_id = client.folder_to_run(dir)
   end
   if not tree or not adapter_id then
-    return host.show_error(reason)
+    if not (instead and host.is_running() and instead()) then
+      host.show_error(reason)
+    end
+    return
   end
   return target.selection(client, tree, adapter_id, args), tree, cursor_row
 end
@@ -84,7 +114,14 @@ end
 ---@param args? string|neotest.run.RunArgs
 M.run = task.entry(function(args)
   args = normalise(args)
-  local selection, tree, cursor_row = M.select(args)
+  task.leave_fast_event()
+  local path = not args[1] and not args.suite and paths.of_buffer(0)
+  local place = path and { path = path, row = vim.fn.line(".") - 1 }
+  local selection, tree, cursor_row = M.select(args, place and function()
+    task.leave_fast_event()
+    place.text = client.modified_text(path)
+    return run_for_source(place, args)
+  end or nil)
   if not selection or not tree then
     return
   end
@@ -109,6 +146,42 @@ M.run_positions = task.entry(function(selection, args)
     })
     M.run_selection(selection, args)
   end
+end)
+
+---Runs the tests of a line or of its function: the cursor's by default, or with only a path, the file's.
+---@param args? string|neotest.run.RunArgs|{ line?: integer }
+M.run_related = task.entry(function(args)
+  args = normalise(args)
+  task.leave_fast_event()
+  local affected = require("neotest.consumers.run.affected")
+  local place = affected.place(args)
+  if not place then
+    return notify.warn("This buffer is not a file. Open a source file, or name one.")
+  end
+  local selections, err = affected.ask("related", place, args.adapter)
+  if not selections then
+    return host.show_error(err --[[@as string]])
+  elseif not selections[1] then
+    return notify.info(("No test depends on %s."):format(vim.fs.basename(place.path)))
+  end
+  run_affected(selections, args)
+end)
+
+---Runs the tests that the changes in git can affect.
+---@param args? neotest.run.RunArgs|{ since?: string }
+M.run_changed = task.entry(function(args)
+  args = normalise(args)
+  local params = vim.tbl_extend("force", vim.empty_dict(), { since = args.since and tostring(args.since) })
+  local selections, detail = require("neotest.consumers.run.affected").ask("changed", params, args.adapter)
+  if not selections then
+    return host.show_error(detail --[[@as string]])
+  elseif not selections[1] then
+    return notify.info(
+      detail == 0 and ("Nothing differs from %s."):format(args.since or "HEAD")
+        or "The changes affect no test."
+    )
+  end
+  run_affected(selections, args)
 end)
 
 ---Runs every test whose latest result is a failure.
