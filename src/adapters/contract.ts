@@ -55,6 +55,8 @@ export type LanguageServerRequest = { server: string; path: string; timeoutMs: n
 export interface Adapter {
   /** Matches the names of files whose change can alter roots, claims or outlines. */
   readonly configFiles?: RegExp;
+  /** Its plans honour `RunRequest.updateSnapshots`. Otherwise the user is told that the runner has none. */
+  readonly updatesSnapshots?: boolean;
   /** The root of the project that holds this folder, if there is one for this runner. */
   root(dir: string): string | undefined | Promise<string | undefined>;
   /** Asked of every file in the workspace: refuse by name first. Executes nothing. */
@@ -127,6 +129,11 @@ export interface RunRequest {
    * leave nothing in the project, and change no status.
    */
   readonly coverage?: CoverageFeed;
+  /**
+   * Rewrite the snapshots of the targets, and change or delete no other. Only set for an adapter with
+   * `updatesSnapshots`. Where the project lacks the library, say so with `report.warn` and run as usual.
+   */
+  readonly updateSnapshots?: boolean;
   readonly machine: Machine;
   readonly report: Report;
 }

@@ -51,6 +51,8 @@ export class RunEngine {
     try {
       const { suite, targets } = await this.resolve(adapter, ids);
       if (!this.active.has(id)) return;
+      if (args.update_snapshots && !suite.owner.adapter.updatesSnapshots)
+        this.services.warn(`${suite.owner.name} has no snapshots to update, so its tests run as usual.`);
       const run = this.create(id, suite, targets, args);
       this.active.set(id, run);
       const release = workspace.gate.hold(HEAD_START_MS);

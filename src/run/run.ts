@@ -77,6 +77,7 @@ export class Run {
       cwd: args.cwd ? path.resolve(suite.root, args.cwd) : undefined,
       purpose,
       coverage: this.coverage,
+      updateSnapshots: args.update_snapshots && suite.owner.adapter.updatesSnapshots,
       machine: this.services.site,
       report: this.ledger,
     };

@@ -11,6 +11,7 @@ export interface RunArgs {
   strategy?: string;
   remote?: JsonObject | false;
   coverage?: boolean;
+  update_snapshots?: boolean;
   /** Where the cursor was, if among unlisted tests. */
   cursor_row?: number;
 }

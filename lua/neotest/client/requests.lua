@@ -16,6 +16,7 @@ local function host_args(args)
     cwd = args.cwd and require("neotest.paths").real(args.cwd),
     concurrent = args.concurrent,
     coverage = args.coverage and true or nil,
+    update_snapshots = args.update_snapshots and true or nil,
     cursor_row = args.cursor_row,
     strategy = type(args.strategy) == "string" and args.strategy or "custom",
     remote = as_data(args.remote),

@@ -26,6 +26,7 @@ local VALUES = {
   quiet = BOOLEANS,
   short = BOOLEANS,
   suite = BOOLEANS,
+  update_snapshots = BOOLEANS,
 }
 
 ---@param words string[]

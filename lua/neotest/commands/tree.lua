@@ -8,7 +8,17 @@ local consumers = require("neotest.consumers")
 ---@field keys? string[] The keys that completion offers.
 ---@field sub? table<string, neotest.Command>
 
-local RUN_KEYS = { "adapter", "concurrent", "coverage", "cwd", "env", "extra_args", "remote", "strategy" }
+local RUN_KEYS = {
+  "adapter",
+  "concurrent",
+  "coverage",
+  "cwd",
+  "env",
+  "extra_args",
+  "remote",
+  "strategy",
+  "update_snapshots",
+}
 local ACTIVE_KEYS = { "adapter", "interactive", "suite" }
 local OUTPUT_KEYS = { "adapter", "auto_close", "enter", "last_run", "position_id", "quiet", "short" }
 

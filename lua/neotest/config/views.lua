@@ -41,6 +41,7 @@ local mappings = group("Keys in the summary: one, a list, or `false` for none.",
   short = mapping("O", "Show the short output"),
   stop = mapping("u", "Stop"),
   target = mapping("t", "Show only this position"),
+  update_snapshots = mapping("U", "Run and update snapshots"),
   watch = mapping("w", "Watch or stop watching"),
 })
 

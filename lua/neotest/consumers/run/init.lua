@@ -19,6 +19,7 @@ local task = require("neotest.task")
 ---@field concurrent? boolean|integer
 ---@field remote? table|false
 ---@field coverage? boolean
+---@field update_snapshots? boolean
 
 local M = {}
 

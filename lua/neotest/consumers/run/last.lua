@@ -109,6 +109,9 @@ local has_warned = false
 
 ---@param run neotest.LastRun
 function M.set(run)
+  -- Running it again must check the snapshots, not accept whatever has changed since.
+  run.args = vim.tbl_extend("force", {}, run.args)
+  run.args.update_snapshots = nil
   last = run
   local path = file_path()
   if path then

@@ -54,6 +54,10 @@ function on_position.debug(_, id, adapter)
   call("run", "run", { id, adapter = adapter, strategy = "dap" })
 end
 
+function on_position.update_snapshots(_, id, adapter)
+  call("run", "run", { id, adapter = adapter, update_snapshots = true })
+end
+
 function on_position.stop(_, id, adapter)
   call("run", "stop", { id, adapter = adapter })
 end
