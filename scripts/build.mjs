@@ -4,14 +4,13 @@ import path from "node:path";
 import { build } from "esbuild";
 import { saveBytecode } from "../rplugin/node/neotest/bundle.js";
 import { fingerprint } from "../rplugin/node/neotest/fingerprint.js";
-import { BUNDLE_OPTIONS, ROOT } from "./project.mjs";
+import { BUNDLE_OPTIONS, GRAMMAR_PACKAGES, ROOT } from "./project.mjs";
 
 const dist = path.join(ROOT, "dist");
 const modules = path.join(ROOT, "node_modules");
 
 /** A folder of queries is named after its language; some languages have several grammars. */
 const GRAMMARS_OF = { javascript: ["javascript", "typescript", "tsx"] };
-const OWN_PACKAGE = { kotlin: "@tree-sitter-grammars/tree-sitter-kotlin" };
 
 function copyGrammars() {
   const queries = path.join(ROOT, "queries");
@@ -21,7 +20,7 @@ function copyGrammars() {
   );
   mkdirSync(path.join(dist, "grammars"), { recursive: true });
   for (const grammar of new Set(languages.flatMap((language) => GRAMMARS_OF[language] ?? [language]))) {
-    const folder = path.join(modules, OWN_PACKAGE[grammar] ?? "@vscode/tree-sitter-wasm/wasm");
+    const folder = path.join(modules, GRAMMAR_PACKAGES[grammar] ?? `${GRAMMAR_PACKAGES.others}/wasm`);
     const target = path.join(dist, "grammars", `${grammar}.wasm`);
     copyFileSync(path.join(folder, `tree-sitter-${grammar}.wasm`), target);
   }

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path/posix";
 
 /**
- * @typedef {{ from: string, to?: string, name: string }} Import `to` is the file, for one of our own.
+ * @typedef {{ from: string, to?: string, name: string, onlyTypes?: boolean }} Import `to` is the file, for one of our own.
  * @typedef {{ files: string[], imports: Import[], faults: string[] }} Graph
  */
 
@@ -52,7 +52,8 @@ export function typeScriptGraph(root) {
     [...readFileSync(`${root}/${from}`, "utf8").matchAll(TS_IMPORT)].map((match) => {
       const name = match[1] ?? match[2] ?? match[3];
       const to = path.join(path.dirname(from), name);
-      return { from, name, to: name.startsWith(".") && files.includes(to) ? to : undefined };
+      const onlyTypes = /^\w+ type\b/.test(match[0]);
+      return { from, name, onlyTypes, to: name.startsWith(".") && files.includes(to) ? to : undefined };
     }),
   );
   return { files, imports, faults: [] };

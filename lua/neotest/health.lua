@@ -3,7 +3,6 @@ local health = vim.health
 
 local M = {}
 
-local LEAST_NODE = 20
 local WAIT_MS = 15000
 
 ---Runs `fn` as a task and waits for it, since a health check cannot be asynchronous.
@@ -62,19 +61,19 @@ end
 
 ---@return boolean usable
 local function check_node()
-  local node = require("neotest.config").node
-  local advice = ("Install Node %d or later, or set the `node` option."):format(LEAST_NODE)
-  local root = require("neotest.paths").plugin_root()
-  if vim.fn.executable(node) == 0 then
-    health.error(("Node was not found as `%s`."):format(node), advice)
+  local root, nodes = require("neotest.paths").plugin_root(), require("neotest.host.node")
+  local node, version = nodes.program()
+  if node then
+    local asked = vim
+      .system({ node, root .. "/rplugin/node/neotest/node-version.js" }, { cwd = root })
+      :wait(WAIT_MS)
+    node, version = nodes.adopt(asked.code == 0 and asked.stdout or asked.stderr or "")
+  end
+  if not node then
+    health.error(version --[[@as string]])
     return false
   end
-  local version = vim.trim(vim.system({ node, "--version" }, { cwd = root }):wait(WAIT_MS).stdout or "")
-  if (tonumber(version:match("^v(%d+)")) or 0) < LEAST_NODE then
-    health.error(("`%s` gives its version as %q."):format(node, version), advice)
-    return false
-  end
-  health.ok(("Node %s at %s"):format(version, vim.fn.exepath(node)))
+  health.ok(("Node %s at %s"):format(version, node))
   local script = "process.exit(require(process.argv[1]).isBuilt(process.argv[2]) ? 0 : 1)"
   local fingerprint = root .. "/rplugin/node/neotest/fingerprint.js"
   if vim.system({ node, "-e", script, fingerprint, root }, { cwd = root }):wait(WAIT_MS).code ~= 0 then
@@ -98,7 +97,7 @@ local function check_host()
   else
     health.warn(
       "Runners get pipes, so colours and prompts may be missing.",
-      "@lydell/node-pty did not load: run `npm ci` again."
+      "@lydell/node-pty did not load: delete node_modules/@lydell in the plugin's folder, and run :Neotest build."
     )
   end
   return true

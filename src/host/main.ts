@@ -39,8 +39,8 @@ export function serve(installation: Installation): void {
   process.on("exit", () => session.close());
 }
 
-/** Loads into Neovim's stock Node host, which other plugins share. */
-export function register(plugin: NvimPlugin, installation: Installation, built: boolean): void {
+/** Loads into Neovim's stock Node host, which other plugins share. `outdated` is "build" or Node's version. */
+export function register(plugin: NvimPlugin, installation: Installation, outdated: string | false): void {
   let current: { token: number; session: Session } | undefined;
   const close = (): void => {
     current?.session.close();
@@ -48,8 +48,8 @@ export function register(plugin: NvimPlugin, installation: Installation, built: 
   };
   const receive = (args: unknown): void => {
     const [token, text] = args as [number, string];
-    if (!built) {
-      plugin.nvim.notify("nvim_exec_lua", ["require('neotest.host').outdated(...)", [token]]);
+    if (outdated) {
+      plugin.nvim.notify("nvim_exec_lua", ["require('neotest.host').outdated(...)", [token, outdated]]);
       return;
     }
     if (current?.token !== token) {

@@ -34,8 +34,8 @@ test("a plugin that is not built, or was updated and not rebuilt, says so", asyn
   plugin.remove("dist");
   await editor.run("test_a.py");
   expect((await editor.messages()).split("\n")).toEqual([
-    `neotest: The plugin was updated but not rebuilt. Run \`npm ci\` in ${plugin.root}.`,
-    `neotest: The plugin is not built. Run \`npm ci\` in ${plugin.root}.`,
+    "neotest: The plugin was updated but not rebuilt. Run :Neotest build.",
+    "neotest: The plugin is not built. Run :Neotest build.",
   ]);
 });
 

@@ -24,7 +24,7 @@ async function startLazy(editor: Editor, installed: string[], before: string, af
      end
      _G.LazyVim = select(2, pcall(require, "lazyvim.util"))
      vim.g.mapleader = " "
-     require("lazy").setup({ ${before}, { "nvim-neotest/neotest", dir = ours, build = "npm ci" }, ${after} }, {
+     require("lazy").setup({ ${before}, { "nvim-neotest/neotest", dir = ours }, ${after} }, {
        dev = { path = checkouts, patterns = { "/" } }, install = { missing = false }, pkg = { enabled = false }, rocks = { enabled = false },
        readme = { enabled = false }, performance = { rtp = { reset = false } },
      })`,

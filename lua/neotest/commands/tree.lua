@@ -193,6 +193,7 @@ return {
         require("neotest.commands.why")(args)
       end,
     },
+    build = upkeep("build", "Build the plugin, after installing or updating it."),
     refresh = upkeep("refresh", "Search the project again, and read runners' configs anew."),
     restart = upkeep("restart", "Restart the host. This stops all runs."),
     log = upkeep("log", "Open the log."),

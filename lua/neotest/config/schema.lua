@@ -86,7 +86,11 @@ local all = {
   projects = option("table", {}, "Options for single projects, by root folder."),
   consumers = option("table", {}, "More consumers, by name."),
   host = option("string", "own", "Our own Node process, or Neovim's stock Node host.", { "own", "shared" }),
-  node = option("string", "node", "The Node program that runs the host."),
+  node = option(
+    "string",
+    "node",
+    "The Node program that runs the host. If it is older than 20, a newer one is looked for on PATH and in version managers' folders."
+  ),
   log_level = option(
     "number|string",
     vim.log.levels.WARN,

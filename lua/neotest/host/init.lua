@@ -229,6 +229,7 @@ function M.receive(token, batch)
     return
   end
   from.watchdog.heard()
+  from.job.heard()
   local ok, err = xpcall(function()
     local messages = vim.json.decode(batch, { luanil = { object = true, array = true } })
     require("neotest.host.inbox")(messages, function(message)
@@ -250,9 +251,11 @@ end
 
 ---Called by the shared host in place of starting.
 ---@param token integer
-function M.outdated(token)
+---@param what string "build", or the version of its Node.
+function M.outdated(token, what)
   if link and link.token == token then
-    close(link, require("neotest.host.job").build_advice())
+    local too_old = "The stock Node host runs Node %s. Give it Node 20 or later, or unset `host`."
+    close(link, what == "build" and require("neotest.host.job").build_advice() or too_old:format(what))
   end
 end
 

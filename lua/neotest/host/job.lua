@@ -1,21 +1,23 @@
 -- The two ways to have a host: as our own Node process, or inside Neovim's stock Node host.
+local node = require("neotest.host.node")
 local paths = require("neotest.paths")
 
 local M = {}
 
-local NOT_BUILT = 78
+local NOT_BUILT, NODE_TOO_OLD = 78, 79
 local STDERR_LINES = 15
 
 ---@class neotest.HostJob
 ---@field send fun(text: string)
 ---@field stop fun(force?: boolean) With `force`, it gets no chance to clean up.
 ---@field is_alive fun(): boolean
+---@field heard fun() Something has come from it.
 
 ---@return string
 function M.build_advice()
   local root = paths.plugin_root()
   local state = vim.uv.fs_stat(root .. "/dist/build.json") and "was updated but not rebuilt" or "is not built"
-  return ("The plugin %s. Run `npm ci` in %s."):format(state, root)
+  return ("The plugin %s. Run :Neotest build."):format(state)
 end
 
 ---@param code integer
@@ -32,18 +34,13 @@ local function describe_exit(code, stderr)
   )
 end
 
+---@param program string
 ---@param token integer
----@param on_exit fun(reason: string)
----@return neotest.HostJob?, string? problem
-local function start_own(token, on_exit)
-  local node = require("neotest.config").node
-  if vim.fn.executable(node) == 0 then
-    return nil,
-      ("Node was not found as `%s`. Install Node 20 or later, or set the `node` option."):format(node)
-  end
-  local stderr = { "" }
-  local root = paths.plugin_root()
-  local channel = vim.fn.jobstart({ node, root .. "/rplugin/node/neotest/index.js", tostring(token) }, {
+---@param on_exit fun(code: integer, stderr: string[])
+---@return integer channel
+local function spawn(program, token, on_exit)
+  local stderr, root = { "" }, paths.plugin_root()
+  return vim.fn.jobstart({ program, root .. "/rplugin/node/neotest/index.js", tostring(token) }, {
     rpc = true,
     -- Outside the project, so that a version manager does not pick the project's Node for the host.
     cwd = root,
@@ -54,16 +51,54 @@ local function start_own(token, on_exit)
       stderr = vim.list_slice(vim.list_extend(stderr, lines), math.max(1, #stderr - STDERR_LINES))
     end,
     on_exit = function(_, code)
-      on_exit(describe_exit(code, stderr))
+      on_exit(code, stderr)
     end,
   })
-  local pid = vim.fn.jobpid(channel)
+end
+
+---@param token integer
+---@param on_exit fun(reason: string)
+---@return neotest.HostJob?, string? problem
+local function start_own(token, on_exit)
+  local program, problem = node.program()
+  if not program then
+    return nil, problem
+  end
+  local channel, pid ---@type integer, integer
+  ---Kept until the host is heard from, since it may have to start again on another Node.
+  ---@type string[]?
+  local unheard = {}
+  local function send(text)
+    -- If it has just died, `on_exit` is about to say so.
+    pcall(vim.rpcnotify, channel, "neotest", text)
+  end
+  local function launch(with)
+    channel = spawn(with, token, function(code, stderr)
+      if code ~= NODE_TOO_OLD or not unheard then
+        return on_exit(describe_exit(code, stderr))
+      end
+      local found, why_not = node.adopt(table.concat(stderr, "\n"))
+      if not found then
+        return on_exit(why_not)
+      end
+      launch(found)
+      vim.iter(unheard):each(send)
+    end)
+    pid = vim.fn.jobpid(channel)
+  end
+  launch(program)
   return {
     send = function(text)
-      -- If it has just died, `on_exit` is about to say so.
-      pcall(vim.rpcnotify, channel, "neotest", text)
+      if unheard then
+        table.insert(unheard, text)
+      end
+      send(text)
+    end,
+    heard = function()
+      unheard = nil
     end,
     stop = function(force)
+      unheard = nil
       if force then
         vim.uv.kill(pid, "sigkill")
       end
@@ -95,6 +130,7 @@ local function start_shared(token)
     send = send,
     -- Other plugins live there too. The next start, with its new token, closes this one's session.
     stop = function() end,
+    heard = function() end,
     is_alive = function()
       return vim.api.nvim_get_chan_info(channel).id ~= nil
     end,
