@@ -14,8 +14,6 @@ const stage = path.join(ROOT, `.build-${process.pid}`);
 const remove = (folder) => rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
 
 async function run(program, args, options) {
-  // npm starts whichever Node is first on PATH.
-  process.env.PATH = `${path.dirname(process.execPath)}${path.delimiter}${process.env.PATH}`;
   const child = spawn(program, args, { stdio: ["ignore", "ignore", "inherit"], ...options });
   const [code] = await once(child, "close").catch((error) => {
     throw new Error(`${program} could not be started (${error.code}). Install it, then run :Neotest build.`);
@@ -68,6 +66,8 @@ async function buildInStage({ manifest, lock }) {
 }
 
 async function install() {
+  // The `node` option may name a Node that is not on PATH, with its npm beside it.
+  process.env.PATH += `${path.delimiter}${path.dirname(process.execPath)}`;
   removeAbandonedStages();
   const needs = buildManifest();
   const { dependencies, optionalDependencies } = needs.manifest;
@@ -85,6 +85,8 @@ async function installWithRecentNode() {
     const advice = `Install Node ${LEAST} or later, or set the \`node\` option, and run :Neotest build.`;
     throw new Error(`Node is ${process.version}, and no newer one was found. ${advice}`);
   }
+  // npm runs on whichever Node is first on PATH.
+  process.env.PATH = `${path.dirname(found.program)}${path.delimiter}${process.env.PATH}`;
   const [code] = await once(spawn(found.program, process.argv.slice(1), { stdio: "inherit" }), "close");
   process.exitCode = code ?? 1;
 }

@@ -34,10 +34,10 @@ local internal = {}
 ---@param event string
 ---@param ... any
 function M.emit(event, ...)
-  local args = vim.F.pack_len(...)
+  local args, count = { ... }, select("#", ...)
   for name, listener in pairs(M.listeners[event]) do
     require("neotest.task").run(function()
-      listener(vim.F.unpack_len(args))
+      listener(unpack(args, 1, count))
     end, function(ok, err)
       if not ok then
         require("neotest.notify").error(("The %s consumer failed on %s: %s"):format(name, event, err))

@@ -137,10 +137,10 @@ end
 ---@return F
 function M.entry(fn)
   return function(...)
-    local args = vim.F.pack_len(...)
+    local args, count = { ... }, select("#", ...)
     local function body()
       M.leave_fast_event()
-      return fn(vim.F.unpack_len(args))
+      return fn(unpack(args, 1, count))
     end
     if M.is_async() then
       return body()

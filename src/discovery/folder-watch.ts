@@ -7,6 +7,9 @@ import { clockStepMs, statOf } from "./stamp.ts";
 const MAX_FOLDERS = 2000;
 const SETTLE_MS = 50;
 
+/** Windows reports a deleted folder by its whole `\\?\` path, again and again until its watcher is closed. */
+export const reportsDeletion = (name: string | null): boolean => name?.startsWith("\\\\?\\") ?? false;
+
 /** Sees files come, go and change in the folders that hold tests, whichever program does it. */
 export class FolderWatch {
   private readonly watchers = new Map<string, FSWatcher>();
@@ -38,7 +41,7 @@ export class FolderWatch {
 
   private heard(dir: string, name: string | null): void {
     // A folder's own removal is reported under its own name. If it is made again it needs a new watcher.
-    const own = name === null || name === path.basename(dir);
+    const own = name === null || name === path.basename(dir) || reportsDeletion(name);
     if (own) for (const watched of this.watchers.keys()) if (isWithin(watched, dir)) this.drop(watched);
     this.note(own ? dir : path.join(dir, name));
   }

@@ -46,8 +46,9 @@ export function invocation(
 ): Invocation {
   if (platform !== "win32" || !/\.(cmd|bat)$/i.test(file)) return { file, args, verbatim: false };
   const caret = (text: string): string => text.replace(/[()[\]%!^"`<>&|;, *?]/g, "^$&");
-  const quote = (word: string): string => `"${word.replace(/(\\*)"/g, '$1$1\\"').replace(/(\\+)$/, "$1$1")}"`;
-  // Twice, since the script hands its arguments to cmd.exe again.
-  const line = [caret(file), ...args.map((word) => caret(caret(quote(word))))].join(" ");
+  // The script gets each word in plain quotes, as `"%~1"` in mvn.cmd needs. A doubled quote, unlike `\"`,
+  // leaves the rest of the word quoted when the script hands `%*` to cmd.exe again.
+  const quote = (word: string): string => `"${word.replace(/(\\*)"/g, '$1$1""').replace(/(\\+)$/, "$1$1")}"`;
+  const line = [file, ...args.map(quote)].map(caret).join(" ");
   return { file: "cmd.exe", args: ["/d", "/s", "/c", `"${line}"`], verbatim: true };
 }

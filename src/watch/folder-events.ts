@@ -2,6 +2,7 @@ import path from "node:path";
 import type { FSWatcher } from "chokidar";
 import { isWithin } from "../base/paths.ts";
 import { messageOf } from "../base/text.ts";
+import { reportsDeletion } from "../discovery/folder-watch.ts";
 import { statOf } from "../discovery/stamp.ts";
 
 export interface FolderListener {
@@ -51,9 +52,9 @@ export class FolderEvents {
     this.opening.add(dir);
     // Raw events, since the others are dropped if they follow each other closely.
     watcher.on("raw", (kind, name) => {
-      const entry = path.resolve(dir, name ?? "");
+      const entry = reportsDeletion(name) ? dir : path.resolve(dir, name ?? "");
       const folder = name === path.basename(dir) && !statOf(entry) ? dir : entry;
-      if (kind === "rename" && this.wanted.has(folder)) this.renew(folder);
+      if ((kind === "rename" || reportsDeletion(name)) && this.wanted.has(folder)) this.renew(folder);
       this.listener.touched(entry);
     });
     watcher.on("error", (error) => this.fail(dir, error));

@@ -1,6 +1,8 @@
-import { expect, test } from "vitest";
 import { isWithin } from "../../src/base/paths.ts";
+import { FolderWatch } from "../../src/discovery/folder-watch.ts";
 import { invocation, programCandidates } from "../../src/run/programs.ts";
+import { FolderEvents } from "../../src/watch/folder-events.ts";
+import { expect, test } from "../support/index.ts";
 
 test("programs are looked for with Path and PATHEXT in any case", () => {
   const env = { Path: "C:\\bin;D:\\my tools", PathExt: ".EXE;.CMD" };
@@ -15,15 +17,10 @@ test("programs are looked for with Path and PATHEXT in any case", () => {
   ]);
 });
 
-test("a batch file's arguments are not interpreted by cmd.exe", () => {
+test("a batch file's arguments are escaped once, so that it gets them in plain quotes", () => {
   expect(invocation("C:\\my app\\mvnw.cmd", ['a&b "%x%"', "dir\\"], "win32")).toEqual({
     file: "cmd.exe",
-    args: [
-      "/d",
-      "/s",
-      "/c",
-      '"C:\\my^ app\\mvnw.cmd ^^^"a^^^&b^^^ \\^^^"^^^%x^^^%\\^^^"^^^" ^^^"dir\\\\^^^""',
-    ],
+    args: ["/d", "/s", "/c", '"C:\\my^ app\\mvnw.cmd ^"a^&b^ ^"^"^%x^%^"^"^" ^"dir\\\\^""'],
     verbatim: true,
   });
   expect(invocation("C:\\go.exe", ["a&b"], "win32")).toEqual({
@@ -37,4 +34,33 @@ test("folders are compared by whole segments, also at a drive's root", () => {
   expect(["C:\\", "C:\\app", "C:\\ap", "D:\\app"].map((dir) => isWithin("C:\\app\\a.py", dir, "\\"))).toEqual(
     [true, true, false, false],
   );
+});
+
+// A file of this name makes another system report what Windows does, without end, for a deleted folder.
+const DELETED = "\\\\?\\C:\\project\\tests";
+
+test("discovery lets go of a folder that Windows reports as deleted", async ({ project }) => {
+  project.write({ "gone/a": "", "kept/a": "" });
+  const heard = [];
+  const watch = new FolderWatch(async (paths) => void heard.push(...paths));
+  for (const dir of ["gone", "kept"]) watch.add(project.path(dir), Number.POSITIVE_INFINITY);
+  project.write({ [`gone/${DELETED}`]: "" });
+  await expect.poll(() => heard).toEqual([project.path("gone")]);
+  project.write({ "gone/b": "", "kept/b": "" });
+  await expect.poll(() => heard).toEqual([project.path("gone"), project.path("kept/b")]);
+});
+
+test("watching renews a folder that Windows reports as deleted", async ({ project }) => {
+  const [touched, opened] = [new Set(), []];
+  const events = new FolderEvents({
+    touched: (entry) => touched.add(entry),
+    opened: (dir) => opened.push(dir),
+    warn: expect.fail,
+  });
+  await events.watch(new Set([project.root]));
+  await expect.poll(() => opened).toHaveLength(1);
+  project.write({ [DELETED]: "" });
+  await expect.poll(() => opened.length).toBeGreaterThan(1);
+  await events.watch(new Set());
+  expect([...touched]).toEqual([project.root]);
 });

@@ -120,3 +120,18 @@ test.for([
   await expect.poll(tasks).toEqual(["Neotest test_a: SUCCESS"]);
   expect((await editor.messages()).match(/^neotest: .*/gm)).toBeNull();
 });
+
+test("lazy.nvim installs from a git URL with no `build` key, and a test runs", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  const [lazy] = plugins(skip, "lazy.nvim");
+  writeProject(project, true);
+  await editor.start({ setup: false, plugin: lazy, env: { npm_config_ignore_scripts: "true" } });
+  await editor.lua(`require("lazy").setup({ { url = ..., name = "neotest" } })`, `file://${ROOT}`);
+  await editor.open("test_a.py");
+  await editor.command("Neotest run");
+  await expect.poll(() => editor.lua(COUNTS)).toEqual(["python", 1, 0]);
+  expect(await editor.lua(`return require("neotest.paths").plugin_root()`)).toContain("lazy/neotest");
+});

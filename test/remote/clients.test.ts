@@ -5,7 +5,7 @@ import type { Json } from "../../src/tree/types.ts";
 
 const line = (table: Json, terminal = true): string =>
   clientFor(parseTarget(table, "remote"), terminal).command(["sh", "a b"]).join("|");
-const SSH_DEFAULTS = "-o|BatchMode=yes|-o|ConnectTimeout=20|-o|ServerAliveInterval=15";
+const SSH_DEFAULTS = "-o|BatchMode=yes|-o|ConnectTimeout=20|-o|ServerAliveInterval=15|-o|RemoteCommand=none";
 
 test.for<[Json, string]>([
   [{ docker: "web" }, "docker|exec|-i|web|sh|a b"],

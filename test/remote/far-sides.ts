@@ -66,6 +66,8 @@ export class SshServer {
       "ssh_config",
       ...["HostName 127.0.0.1", `Port ${port}`, `IdentityFile ${dir}/user`, "IdentitiesOnly yes"],
       ...["IdentityAgent none", `UserKnownHostsFile ${dir}/known_hosts`, "KexAlgorithms curve25519-sha256"],
+      // As for a host that people log in to, which must not keep tests from running there.
+      "RemoteCommand tmux attach",
     );
     write(
       "sshd_config",

@@ -5,6 +5,17 @@ import { ROOT } from "./tools.ts";
 
 const PARTS = ["dist", "lua", "plugin", "queries", "reporters", "rplugin", "src", "package.json"];
 
+const FOR_BUILDING = ["scripts", "build.lua", "package-lock.json", "tsconfig.json", ".gitignore", ".npmrc"];
+
+/** What a user has after cloning: no build, and no packages. */
+export function freshClone(scratch: string): Project {
+  const copy = new Project(path.join(scratch, "neotest"));
+  for (const part of [...PARTS.filter((name) => name !== "dist"), ...FOR_BUILDING]) {
+    cpSync(path.join(ROOT, part), copy.path(part), { recursive: true });
+  }
+  return copy;
+}
+
 /** A built copy of the plugin, for a test to damage. */
 export function pluginCopy(scratch: string): Project {
   const copy = new Project(path.join(scratch, "plugin"));

@@ -49,8 +49,10 @@ return function(words)
       args[key] = parsed
     elseif TEXT_KEYS[key] then
       args[key] = value
+    elseif WORDS[value] ~= nil then
+      args[key] = WORDS[value]
     else
-      args[key] = vim.F.if_nil(WORDS[value], tonumber(value), value)
+      args[key] = tonumber(value) or value
     end
     index = index + 1
   end

@@ -55,10 +55,10 @@ local function resolve(option, given, base, path, problems)
   if given == nil and base ~= nil then
     return base
   elseif not option.fields then
-    if given == nil and type(option.default) == "table" then
+    if given == nil then
       return vim.deepcopy(option.default)
     end
-    return vim.F.if_nil(given, option.default)
+    return given
   elseif given == false or (given == nil and option.optional) then
     return given
   end

@@ -96,6 +96,12 @@ end
 
 local NIL, RESULTS = {}, {}
 
+---@param ... any
+---@return { n: integer }
+local function pack(...)
+  return { n = select("#", ...), ... }
+end
+
 ---@generic F: function
 ---@param fn F
 ---@param cache? table
@@ -106,12 +112,13 @@ function M.memoize(fn, cache)
   return function(...)
     local level = cache
     for index = 1, select("#", ...) do
-      local key = vim.F.if_nil((select(index, ...)), NIL)
+      local key = select(index, ...)
+      key = key == nil and NIL or key
       level[key] = level[key] or {}
       level = level[key]
     end
-    level[RESULTS] = level[RESULTS] or vim.F.pack_len(fn(...))
-    return vim.F.unpack_len(level[RESULTS])
+    level[RESULTS] = level[RESULTS] or pack(fn(...))
+    return unpack(level[RESULTS], 1, level[RESULTS].n)
   end
 end
 

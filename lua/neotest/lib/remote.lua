@@ -12,9 +12,13 @@ local M = {}
 ---@field here string
 ---@field there string
 
----@param remote any A `remote` table. The run reports what is wrong with it.
+---@param remote any A run's `remote` argument. The run reports what is wrong with it.
+---@param path string In the project whose option applies if there is none.
 ---@return neotest.lib.Mapping[]
-local function mappings_of(remote)
+local function mappings_of(remote, path)
+  if remote == nil then
+    remote = config.project_of(paths.real(path)).remote
+  end
   local given, mappings = type(remote) == "table" and remote.path_mappings, {}
   for _, mapping in ipairs(type(given) == "table" and given or {}) do
     if
@@ -51,8 +55,7 @@ end
 function M.to_remote(path, opts)
   opts = opts or {}
   local real = paths.real(path)
-  local remote = vim.F.if_nil(opts.remote, config.project_of(paths.real(opts.root or path)).remote)
-  local translated = translate(real, mappings_of(remote), "here", "there")
+  local translated = translate(real, mappings_of(opts.remote, opts.root or path), "here", "there")
   return translated == real and path or translated
 end
 
@@ -63,8 +66,7 @@ end
 ---@return string
 function M.to_local(path, opts)
   opts = opts or {}
-  local remote = vim.F.if_nil(opts.remote, config.project_of(paths.real(opts.root or ".")).remote)
-  return translate(path, mappings_of(remote), "there", "here")
+  return translate(path, mappings_of(opts.remote, opts.root or "."), "there", "here")
 end
 
 return M

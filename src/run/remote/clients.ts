@@ -74,7 +74,9 @@ export function clientFor(target: Target, terminal: boolean): Client {
     case "ssh": {
       // The first value of an option counts, so the user's come before these.
       const defaults = ["BatchMode=yes", "ConnectTimeout=20", "ServerAliveInterval=15"];
-      const options = ["-T", ...args, ...defaults.flatMap((setting) => ["-o", setting])];
+      // ssh refuses a command for a host whose config has one of its own.
+      const settings = [...defaults, "RemoteCommand=none"];
+      const options = ["-T", ...args, ...settings.flatMap((setting) => ["-o", setting])];
       return {
         place: `the host ${name}`,
         advice: `Check that ssh ${name} works without a prompt.`,

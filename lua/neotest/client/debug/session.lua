@@ -15,7 +15,8 @@ local function ends_program(command, arguments, configuration)
   if command ~= "disconnect" then
     return command == "terminate"
   end
-  return vim.F.if_nil((arguments or {}).terminateDebuggee, configuration.request == "launch")
+  local asked = (arguments or {}).terminateDebuggee
+  return asked == nil and configuration.request == "launch" or asked == true
 end
 
 ---@param session table
