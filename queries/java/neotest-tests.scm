@@ -12,3 +12,8 @@
 (method_declaration
   name: (identifier) @name
   parameters: (formal_parameters) @parameters) @method
+
+; ArchUnit keeps its rules in fields.
+(field_declaration
+  (modifiers (marker_annotation))
+  declarator: (variable_declarator name: (identifier) @name)) @field

@@ -11,3 +11,8 @@
 (function_declaration
   name: (identifier) @name
   (function_value_parameters) @parameters) @method
+
+; ArchUnit keeps its rules in fields.
+(property_declaration
+  (modifiers (annotation))
+  (variable_declaration (identifier) @name)) @field

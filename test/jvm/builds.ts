@@ -34,11 +34,22 @@ export const GRADLE_JUNIT = `apply plugin: 'java'\ndependencies { testImplementa
 export const dependency = (group: string, name: string, version: string) =>
   `<dependency><groupId>${group}</groupId><artifactId>${name}</artifactId><version>${version}</version></dependency>`;
 
-const plugin = (name: string, version: string, more = "") =>
+export const plugin = (name: string, version: string, more = "") =>
   `<plugin><artifactId>maven-${name}-plugin</artifactId><version>${version}</version>${more}</plugin>`;
 
-/** A pom with JUnit 5 and pinned plugins. */
-export function pom({ java = 17, more = "", plugins = "" } = {}): string {
+export const BOUND =
+  "<executions><execution><goals><goal>integration-test</goal><goal>verify</goal></goals></execution></executions>";
+const JUNIT_5 = dependency("org.junit.jupiter", "junit-jupiter", "5.14.2");
+
+/** A pom with pinned plugins. `surefire` goes into that plugin's configuration. */
+export function pom({
+  java = 17,
+  more = "",
+  plugins = "",
+  surefire = "",
+  failsafe = "",
+  libraries = JUNIT_5,
+} = {}): string {
   return `<project>
   <modelVersion>4.0.0</modelVersion>
   <groupId>example</groupId><artifactId>top</artifactId><version>1</version>
@@ -48,12 +59,13 @@ export function pom({ java = 17, more = "", plugins = "" } = {}): string {
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
   </properties>
   ${more}
-  <dependencies>${dependency("org.junit.jupiter", "junit-jupiter", "5.14.2")}</dependencies>
+  <dependencies>${libraries}</dependencies>
   <build><plugins>
     ${plugin("resources", "3.3.1")}
     ${plugin("compiler", "3.14.1")}
-    ${plugin("surefire", "3.5.4", `<configuration><argLine>${SMALL_JVM}</argLine></configuration>`)}
-    ${plugin("failsafe", "3.5.4")}
+    ${plugin("surefire", "3.5.4", `<configuration><argLine>${SMALL_JVM}</argLine>${surefire}</configuration>`)}
+    ${plugin("failsafe", "3.5.4", failsafe)}
+    ${plugin("jar", "3.4.2")}
     ${plugins}
   </plugins></build>
 </project>

@@ -3,7 +3,7 @@ import { javaRange } from "../../src/adapters/runners/gradle/launcher.ts";
 import { declaredJava } from "../../src/adapters/runners/gradle/project.ts";
 import { ProjectFiles } from "../../src/base/project-files.ts";
 import { expect, type Project, test } from "../support/index.ts";
-import { explain, pom } from "./builds.ts";
+import { explain, plugin, pom } from "./builds.ts";
 
 const FILE = "src/test/java/ATest.java";
 const SOURCE = { [FILE]: "class ATest { @Test void a() {} }" };
@@ -57,6 +57,40 @@ test("the rules are tried in order, and the reason is given", async ({ editor, p
     `Java 99 is needed, as pom.xml declares. Found: Java 91 at ${listed}, Java 8 at ${own}`,
   );
   expect(await chosen("wrong")).toContain("builtin.maven.java_home is /nowhere, which has no bin/java");
+});
+
+test("the environment's JDK is kept if it is new enough for the target and for the tools", async ({
+  editor,
+  project,
+}) => {
+  const [own, exact, tools] = [11, 8, 17].map((version) =>
+    standInJdk(project, `.jdk${version}`, `${version}`),
+  );
+  const enforcer =
+    "<configuration><rules><requireJavaVersion><version>[17,22)</version></requireJavaVersion></rules></configuration>";
+  const builds = {
+    target: { "pom.xml": pom({ java: 8 }) },
+    toolchain: { "build.gradle": "java.toolchain.languageVersion = JavaLanguageVersion.of(8)" },
+    android: { "build.gradle": "plugins { id 'com.android.library' }\nsourceCompatibility = 8" },
+    maven4: {
+      "pom.xml": pom({ java: 8 }),
+      ".mvn/wrapper/maven-wrapper.properties": "distributionUrl=apache-maven-4.0.0-bin.zip",
+    },
+    enforced: { "pom.xml": pom({ java: 8, plugins: plugin("enforcer", "3", enforcer) }) },
+  };
+  for (const [name, files] of Object.entries(builds)) {
+    for (const [file, text] of Object.entries({ ...files, ...SOURCE, mvnw: "", gradlew: "" }))
+      project.write({ [`${name}/${file}`]: text });
+  }
+  const runtimes = `{ runtimes = { "${exact}", "${tools}" } }`;
+  await editor.start({
+    env: { JAVA_HOME: own },
+    setup: `{ builtin = { maven = ${runtimes}, gradle = ${runtimes} } }`,
+  });
+  const chosen: string[] = [];
+  for (const name of Object.keys(builds))
+    chosen.push((await explain(editor, `${name}/${FILE}`)).env.JAVA_HOME);
+  expect(chosen).toEqual([own, own, tools, tools, tools]);
 });
 
 test("Gradle starts on a JDK that it can run on, and tests on the chosen one", async ({

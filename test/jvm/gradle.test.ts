@@ -1,5 +1,5 @@
 import { dedent, expect, needs, test } from "../support/index.ts";
-import { GRADLE_JUNIT, GRADLE_PROPERTIES, JARS, JVM_ENV, treeOf } from "./builds.ts";
+import { explain, GRADLE_JUNIT, GRADLE_PROPERTIES, JARS, JVM_ENV, treeOf } from "./builds.ts";
 
 const SUM = "modules/web/src/test/java/p/SumTest.java";
 const BUILD = {
@@ -100,6 +100,50 @@ test("subprojects, their own tasks and their own report folders", async ({ edito
     errors: [{ line: 11, message: expect.stringMatching(/^cannot find symbol\nsymbol: +variable m/) }],
   });
   expect((await editor.position("adds"))?.result).toBeUndefined();
+});
+
+test("a test goes to the task whose rules take it, and a suite runs its members", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  needs(skip, "gradle", JARS);
+  const [sums, all] = ["src/test/java/p/SumTest.java", "src/test/java/p/All.java"];
+  project.write({
+    "gradle.properties": GRADLE_PROPERTIES,
+    "build.gradle": `${GRADLE_JUNIT}
+      test { useJUnit { excludeCategories 'java.io.Serializable' }; exclude '**/*Check.class' }
+      task slow(type: Test) { useJUnit { includeCategories 'java.io.Serializable' }; systemProperty 'task', 'slow' }
+      task checks(type: Test) { include '**/*Check.class' }`,
+    "src/test/java/p/StoreCheck.java":
+      "package p; public class StoreCheck { @org.junit.Test public void stores() {} }",
+    "src/test/java/p/Member.java":
+      "package p; public class Member { @org.junit.Test public void bad() { throw new Error(); } }",
+    [all]: `
+      package p;
+      import org.junit.runners.Suite;
+      @org.junit.runner.RunWith(Suite.class) @Suite.SuiteClasses(Member.class) public class All {}
+    `,
+    [sums]: `
+      package p;
+      import org.junit.*;
+      public class SumTest {
+        @Test public void quick() {}
+        @org.junit.experimental.categories.Category(java.io.Serializable.class)
+        @Test public void slow() { Assert.assertEquals("slow", System.getProperty("task")); }
+      }
+    `,
+  });
+  await editor.start({ env: JVM_ENV });
+  await editor.run(project.path(all));
+  expect(await treeOf(editor)).toContain("✗ All.java\n  ✗ All\n    ✗ Member\n      ✗ bad");
+  await editor.run(project.path(sums));
+  expect(await treeOf(editor)).toContain("✓ SumTest\n    ✓ quick\n    ✓ slow");
+  expect((await explain(editor, sums, 4)).command).toMatch(/ :test --tests p.SumTest.quick$/);
+  expect((await explain(editor, "src/test/java/p/StoreCheck.java")).command).toMatch(
+    / :checks --tests p.StoreCheck$/,
+  );
+  expect(await editor.messages()).toBe("");
 });
 
 test("a JVM that exits leaves its file red", async ({ editor, project, skip }) => {

@@ -15,8 +15,8 @@ async function expectEachOnItsOwn(editor: Editor, rule: (java: number) => string
 test("two projects each run on the JDK that their build declares", async ({ editor, project, skip }) => {
   needs(skip, "mvn", JDK_17, JDK_25);
   project.write({ ...projectOn(17), ...projectOn(25) });
-  await editor.start({ env: JVM_ENV });
-  await expectEachOnItsOwn(editor, (java) => `pom.xml declares Java ${java}`);
+  await editor.start({ env: { ...JVM_ENV, JAVA_HOME: JDK_17 } });
+  await expectEachOnItsOwn(editor, (java) => `.*pom.xml declares Java ${java}`);
 });
 
 test("two projects each run on the JDK that jdtls gives them", async ({ editor, project, scratch, skip }) => {

@@ -1,10 +1,11 @@
 import { dedent, expect, needs, test } from "../support/index.ts";
-import { dependency, JVM_ENV, modulePom, pom, treeOf } from "./builds.ts";
+import { BOUND, dependency, JVM_ENV, modulePom, pom, treeOf } from "./builds.ts";
 
 const SUM = "app/src/test/java/p/SumTest.java";
 const TWO_MODULES = {
   "pom.xml": pom({
     more: "<packaging>pom</packaging><modules><module>core</module><module>app</module></modules>",
+    failsafe: BOUND,
   }),
   "core/pom.xml": modulePom(
     "core",
@@ -118,6 +119,7 @@ test("JUnit 5 in two modules, with Failsafe", async ({ editor, project, skip }) 
     errors: [{ line: 21 }],
   });
   expect(await editor.output("adds <two> numbers")).toContain("only printed");
+  expect((await editor.position("flaky"))?.result?.flaky).toBe(true);
   expect(await editor.output("flaky")).toMatch(/Another attempt failed:\s+.*first attempt/);
   expect(project.has("app/out/failsafe-reports/TEST-p.StoreIT.xml")).toBe(true);
   expect(await editor.messages()).toBe("");

@@ -16,6 +16,8 @@ export interface JUnitCase {
   className: string;
   /** The name of the innermost suite around it. */
   suite: string;
+  /** The command line of the JVM that ran it, where the report has one. */
+  process?: string;
   /** All its attributes, for those that only some runners write, such as `file` and `line`. */
   attributes: XmlElement["attributes"];
   /** A flaky test that passed in the end has passed. */
@@ -71,9 +73,12 @@ export async function junitReports(
 }
 
 function casesIn(suite: XmlElement): JUnitCase[] {
+  const properties = childrenNamed(childrenNamed(suite, "properties")[0], "property");
+  const process = properties.find(({ attributes }) => attributes.name === "sun.java.command")?.attributes
+    .value;
   return suite.children.flatMap((child) => {
     if (child.name === "testsuite") return casesIn(child);
-    return child.name === "testcase" ? [toCase(child, suite.attributes.name ?? "")] : [];
+    return child.name === "testcase" ? [{ ...toCase(child, suite.attributes.name ?? ""), process }] : [];
   });
 }
 

@@ -41,7 +41,7 @@ export function majorVersion(text: string | undefined): number | undefined {
   return digits ? Number(digits) : undefined;
 }
 
-/** Looks at the JDKs of the machine that runs the tests, without starting any. */
+/** Looks at the JDKs of the machine that runs the tests, by their files. */
 export class InstalledJdks {
   constructor(
     private readonly machine: Machine,
@@ -73,6 +73,13 @@ export class InstalledJdks {
       : [realPath(java)];
     const [jdk] = await this.at([{ home: path.dirname(path.dirname(real)).replace(/[\\/]jre$/, "") }]);
     return jdk?.version ? jdk : undefined;
+  }
+
+  /** Only the program can say which Java a version manager's shim, or macOS's stub, stands for. */
+  async versionOnPath(): Promise<number | undefined> {
+    const java = await this.machine.which(["java"]);
+    const said = java && (await this.machine.exec({ command: [java, "-version"], cwd: this.cwd })).stderr;
+    return majorVersion(/ version "(.*?)"/.exec(said ?? "")?.[1]);
   }
 
   async inUsualPlaces(): Promise<Jdk[]> {

@@ -12,6 +12,8 @@ export interface DeclaredJava {
   file: string;
   /** The build finds or downloads that JDK by itself, whichever one starts it. */
   toolchain?: boolean;
+  /** The tool or plugin that needs this version to run at all, whatever the build compiles for. */
+  tool?: string;
 }
 
 export interface JdkChoice {
@@ -24,8 +26,11 @@ const SERVER_TIMEOUT_MS = 2000;
 const VM_LOCATION = "org.eclipse.jdt.ls.core.vm.location";
 const SOURCE_LEVEL = "org.eclipse.jdt.core.compiler.source";
 
+/** The last JDK that compiles for each of the oldest targets. */
+const LAST_FOR_TARGET: Record<number, number> = { 5: 8, 6: 11, 7: 19 };
+
 /** One JDK builds all the modules of a run, so it must suit the most demanding. */
-export function highest(declared: (DeclaredJava | undefined)[]): DeclaredJava | undefined {
+function highest(declared: (DeclaredJava | undefined)[]): DeclaredJava | undefined {
   return declared.reduce((best, one) => ((one?.version ?? 0) > (best?.version ?? 0) ? one : best), undefined);
 }
 
@@ -64,7 +69,9 @@ export class JdkChooser {
     return new JdkChooser(context, request, adapter, env.JAVA_HOME, installed);
   }
 
-  async choose(declared: DeclaredJava | undefined): Promise<JdkChoice> {
+  /** `demands` are the modules' targets and what the build's tools need. */
+  async choose(demands: (DeclaredJava | undefined)[]): Promise<JdkChoice> {
+    const declared = highest(demands);
     const given = await this.fromOptions();
     if (given) return given;
 
@@ -82,7 +89,7 @@ export class JdkChooser {
         rule: `jdtls uses it for this project${level ? `, at source level ${level}` : ""}`,
       };
     }
-    if (needed) return this.forVersion(needed);
+    if (needed) return this.forVersion(needed, highest(demands.filter((one) => !one?.toolchain))?.version);
     return {
       jdk: await this.installed.ofEnvironment(),
       rule: "the environment's, since the build declares no version",
@@ -119,19 +126,24 @@ export class JdkChooser {
     return { jdk, rule };
   }
 
-  private async forVersion({ version, file, toolchain }: DeclaredJava): Promise<JdkChoice> {
-    const [all, own] = await Promise.all([this.all(), this.installed.ofEnvironment()]);
-    const rule = `${file} declares Java ${version}`;
+  /** `least` is what the JDK that starts the build must be, even if a toolchain then compiles. */
+  private async forVersion({ version, file, toolchain, tool }: DeclaredJava, least = 0): Promise<JdkChoice> {
+    const own = await this.installed.ofEnvironment();
+    const current = own?.version ?? (await this.installed.versionOnPath()) ?? 0;
+    const rule = tool ? `${tool} needs Java ${version}` : `${file} declares Java ${version}`;
+    const kept = { jdk: own, rule: `the environment's, which is new enough: ${rule}` };
+    if (current >= version && current <= (LAST_FOR_TARGET[version] ?? current)) return kept;
+    const all = await this.all();
     const exact = all.find((jdk) => jdk.version === version);
     if (exact) return { jdk: exact, rule };
-    if (toolchain)
+    if (toolchain && current >= least)
       return { jdk: own, rule: `the environment's; ${rule} as a toolchain, which the build must provide` };
-    const newer = all.filter((jdk) => (jdk.version ?? 0) > version);
+    const newer = all.filter((jdk) => (jdk.version ?? 0) >= (toolchain ? least : version));
     const [nearest] = newer.sort((a, b) => (a.version ?? 0) - (b.version ?? 0));
     if (nearest) return { jdk: nearest, rule: `${rule}, and this is the nearest newer one` };
-    if (!own && (await this.request.machine.which(["java"]))) {
-      return { rule: `the environment's, of unknown version; ${rule}, which was not found` };
-    }
+    // What a tool needs is our guess, and the tool says best what is wrong.
+    if (tool || current >= version || (current === 0 && (await this.request.machine.which(["java"]))))
+      return { jdk: own, rule: `the environment's; ${rule}, which was not found` };
     throw new UserError(
       `Java ${version} is needed, as ${file} declares. Found: ${all.map(describeJdk).join(", ") || "no JDK"}. ` +
         `Install it, or name its folder in builtin.${this.adapter}.runtimes.`,

@@ -9,51 +9,58 @@ import type { CompileError } from "./compile-errors.ts";
 import { errorOf, withoutRunnerFrames } from "./faults.ts";
 import { Placement } from "./placement.ts";
 
-export type CaseOutcome = Pick<JUnitCase, "status" | "durationMs" | "faults" | "reruns" | "output">;
+export type CaseOutcome = Pick<JUnitCase, "status" | "durationMs" | "faults" | "reruns" | "output"> & {
+  /** The runner marks it as another try of the test that was last recorded there. */
+  retry?: boolean;
+};
+
+export interface ModuleSources {
+  files: ProjectFiles;
+  /** The module's folder. */
+  dir: string;
+  /** The folders of its packages, and of those that it needs. */
+  roots: string[];
+}
 
 /** Records what one module, or one Gradle task, says of its share of the targets. */
 export class ModuleResults {
   readonly placement: Placement;
   /** Whether any of its tests ran, which shows that it compiled. */
   ran = false;
-  private readonly failed = new Set<Position>();
-  private readonly faults: TestError[] = [];
   private readonly files: Position[];
 
   constructor(
     private readonly report: Report,
     private readonly targets: readonly Position[],
-    private readonly sources: { files: ProjectFiles; roots: string[] },
+    private readonly sources: ModuleSources,
   ) {
     this.files = [...new Set(targets.flatMap((target) => filesOf(target)))];
-    this.placement = new Placement(report, this.files);
+    const home = targets.find(({ type }) => type === "dir") ?? report.position(sources.dir);
+    this.placement = new Placement(report, this.files, this.findSource, home);
   }
 
-  /** Records a case of a report, at `position` if that is known already. */
-  add(found: JUnitCase, position: Position | undefined = this.placement.place(found)): void {
-    this.ran = true;
-    if (position) this.record(position, found);
-    else if (found.status === "failed") {
-      const cause = found.faults[0]?.text || found.faults[0]?.message || "";
-      this.fail([
-        { message: `${found.className}.${found.name} failed, and has no place in the tree.\n${cause}` },
-      ]);
-    }
+  private readonly findSource = (relative: string): string | undefined => {
+    const { files, roots } = this.sources;
+    return roots.map((root) => path.join(root, relative)).find((candidate) => files.exists(candidate));
+  };
+
+  /** Records a case of the report in `file`, whose name holds its class even if the report has only phrases. */
+  add(found: JUnitCase & CaseOutcome, file: string): void {
+    const within = [
+      found.suite,
+      path
+        .basename(file, ".xml")
+        .replace(/^TEST-/, "")
+        .replace(/-.*/, ""),
+    ];
+    // Surefire's `reportNameSuffix` follows a class's name in brackets.
+    const className = found.className.replace(/^([\w.$]+)\([^()]+\)$/, "$1");
+    this.record(this.placement.place({ className, name: found.name, within }), found);
   }
 
-  record(position: Position, { status, durationMs, faults, reruns, output }: CaseOutcome): void {
+  record(position: Position, { status, durationMs, faults, reruns, output, retry }: CaseOutcome): void {
     this.ran = true;
     const failed = status === "failed";
-    // A repeat is a rerun, which has the last word, unless it is one of several cases that share a name.
-    const sharesName =
-      position.type !== "test" ||
-      /[^\d[\]]/.test(String(position.data?.case ?? "")) ||
-      !position.data?.method;
-    if (!failed && sharesName && this.failed.has(position)) return;
-    if (failed) this.failed.add(position);
-    const { files, roots } = this.sources;
-    const findSource = (relative: string): string | undefined =>
-      roots.map((root) => path.join(root, relative)).find((candidate) => files.exists(candidate));
     const texts = [
       output.replace(/\n$/, ""),
       ...faults.map(({ text, message }) => withoutRunnerFrames(text) || message),
@@ -64,8 +71,10 @@ export class ModuleResults {
     this.report.result(position, {
       status,
       durationMs,
+      retry,
+      flaky: reruns.length > 0,
       errored: failed && position.type === "namespace",
-      errors: failed ? faults.map((fault) => errorOf(position, fault, findSource)) : undefined,
+      errors: failed ? faults.map((fault) => errorOf(position, fault, this.findSource)) : undefined,
       output: texts.filter(Boolean).join("\n"),
     });
   }
@@ -91,9 +100,9 @@ export class ModuleResults {
 
   /** A fault that is no one test's goes on the targets' files and folders. */
   fail(errors: TestError[]): void {
-    this.faults.push(...errors);
+    if (this.targets.length === 0) for (const error of errors) this.report.fault(error);
     for (const container of new Set(this.targets.map((target) => fileOf(target) ?? target))) {
-      this.report.result(container, { status: "failed", errored: true, errors: this.faults });
+      this.report.result(container, { status: "failed", errored: true, errors });
     }
   }
 }

@@ -1,6 +1,7 @@
 import { filesOf, lineage, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
-import { classData, methodData } from "./members.ts";
+import type { RunRequest } from "../../contract.ts";
+import { classData, fileData, methodData } from "./members.ts";
 
 /** A class, or one method of it. A `*` stands for the part of a method's name that only the runner knows. */
 export interface Selector {
@@ -17,7 +18,7 @@ export interface Share<Owner> {
 /** Windows allows a command 8,191 characters, and Linux one argument 131,072 bytes. */
 const MAX_FILTER = process.platform === "win32" ? 5000 : 100_000;
 
-/** Divides the targets among their files' owners. A folder is split only if its files have several. */
+/** Divides the targets among their files' owners. A folder is split only if it has several, or is too large. */
 export function shareOut<Owner>(
   targets: readonly Position[],
   ownerOf: (file: Position) => Owner,
@@ -39,19 +40,21 @@ export function batches<Owner>(
   shares: Share<Owner>[],
   filtered: (share: Share<Owner>) => boolean,
 ): Share<Owner>[][] {
-  const all: Share<Owner>[][] = [];
-  let room = 0;
+  const all: Share<Owner>[][] = [[]];
+  let room = MAX_FILTER;
   for (const share of shares) {
+    const { owner, targets } = share;
     const costs = filtered(share);
-    for (const target of share.targets) {
+    if (targets.length === 0) all.at(-1)?.push(share);
+    for (const target of targets) {
       const size = costs ? filterSize(target) : 0;
-      if (size > room || all.length === 0) {
+      if (size > room && room < MAX_FILTER) {
         all.push([]);
         room = MAX_FILTER;
       }
       room -= size;
       const batch = all.at(-1) as Share<Owner>[];
-      if (batch.at(-1)?.owner !== share.owner) batch.push({ owner: share.owner, targets: [] });
+      if (batch.at(-1)?.owner !== owner) batch.push({ owner, targets: [] });
       batch.at(-1)?.targets.push(target);
     }
   }
@@ -64,19 +67,49 @@ export function classesIn(target: Position): Position[] {
 
 /** What to ask the runner for. Static nested classes do not run with their outer class, so each is named. */
 export function selectorsOf(target: Position): Selector[] {
-  if (target.type !== "test") {
-    return classesIn(target)
-      .filter((position) => !classData(position).abstract)
-      .map((position) => ({ className: classData(position).class as string }));
+  if (target.type === "dir") return filesOf(target).flatMap(selectorsOf);
+  const owner = lineage(target).find((one) => classData(one).class !== undefined);
+  if (target.type === "file" || owner === target) {
+    const listed = classesIn(target)
+      .map(classData)
+      .filter(({ abstract }) => !abstract);
+    const names = [...listed.map((data) => data.class as string), ...(fileData(target).classes ?? [])];
+    return [...new Set(names)].map((className) => ({ className }));
   }
-  const owner = lineage(target).find(({ type }) => type === "namespace") as Position;
-  const { class: className = "", parameterized } = classData(owner);
-  const { method, mangled, case: own } = methodData(target);
-  if (method === undefined) return [{ className }];
+  if (!owner) return [];
+  const { class: className = "", parameterized, whole } = classData(owner);
+  const { method, mangled, case: own, withClass } = methodData(target);
+  const member = lineage(target).find(({ type }) => type === "namespace") !== owner;
+  if (method === undefined || whole || member) return [{ className }];
+  const needed = dependenciesOf(owner, target);
+  if (withClass || !needed) return [{ className }];
   const name = mangled ? `${method}$*` : method;
   // The JUnit Platform selects only whole methods, even JUnit 4's. JUnit 4 itself needs the case.
   const names = parameterized ? [name, name + (own ?? "[*]")] : [name];
-  return names.map((one) => ({ className, method: one }));
+  return [...names.map((one) => ({ className, method: one })), ...needed];
+}
+
+/** The method at the cursor, if it is one that only the runner can know for a test. */
+export function selectorAtCursor({ cursor }: RunRequest): Selector | undefined {
+  return cursor?.data && { className: String(cursor.data.className), method: String(cursor.data.method) };
+}
+
+/** All that a TestNG test depends on. Nothing if that cannot be told. */
+function dependenciesOf(owner: Position, test: Position): Selector[] | undefined {
+  const names = new Set(methodData(test).needs);
+  for (const name of names) {
+    for (const sibling of owner.children.map(methodData).filter(({ method }) => method === name)) {
+      if (sibling.withClass) return undefined;
+      for (const further of sibling.needs ?? []) names.add(further);
+    }
+  }
+  return [...names].map((name) => {
+    const cut = name.lastIndexOf(".");
+    // What the other class's method depends on is not known here.
+    return cut < 0
+      ? { className: classData(owner).class as string, method: name }
+      : { className: name.slice(0, cut) };
+  });
 }
 
 function filterSize(target: Position): number {

@@ -1,11 +1,14 @@
 import path from "node:path";
-import { relativePosix } from "../../../base/paths.ts";
+import { isWithin, relativePosix } from "../../../base/paths.ts";
 import { type ProjectFiles, readText } from "../../../base/project-files.ts";
 import type { Outline } from "../../../tree/types.ts";
 import type { AdapterContext, Claim, RelatedFile, Source } from "../../contract.ts";
-import { INTEGRATION_TEST_NAME, UNIT_TEST_NAME } from "./members.ts";
+import { ComposedAnnotations } from "./composed.ts";
+import { fileData, INTEGRATION_TEST_NAME, UNIT_TEST_NAME } from "./members.ts";
 
 export const JVM_SOURCE = /\.(java|kt)$/;
+const MAIN_SET = /^main$|Main$/;
+const LANGUAGE_FOLDERS = ["java", "kotlin", "groovy", "scala"];
 export const FOREIGN: Claim = { reason: "not a Java or Kotlin file", foreign: true };
 export const GRADLE_SETTINGS = ["settings.gradle", "settings.gradle.kts"];
 export const GRADLE_BUILDS = ["build.gradle", "build.gradle.kts"];
@@ -31,19 +34,55 @@ export function claimSource(file: string, module: string, root: string): Claim {
   const set = sourceSetOf(file, module);
   const name = path.parse(file).name;
   const take = (reason: string): Claim => ({ root, reason, onlyWithTests: true });
-  if (set && /^main$|Main$/.test(set)) return { reason: `it is in src/${set}, which holds no tests` };
+  const onRequest = (reason: string): Claim => ({
+    ...take(`it was asked for, though ${reason}`),
+    onlyOnRequest: true,
+  });
   if (/(^|\/)src\/[^/]+\/resources\//.test(relative))
     return { reason: "it is a resource, which is not compiled" };
+  if (set && MAIN_SET.test(set)) return onRequest(`it is in src/${set}`);
   if (set && /test|^it$|^e2e$/i.test(set)) return take(`it is in src/${set}`);
   if (/(^|\/)tests?\//.test(relative)) return take("it is in a folder of tests");
   if (UNIT_TEST_NAME.test(name) || INTEGRATION_TEST_NAME.test(name)) return take("it is named like a test");
-  return { reason: "it is neither in a folder of tests nor named like a test" };
+  return onRequest("it is neither in a folder of tests nor named like a test");
 }
 
-export function discoverSource(context: AdapterContext, source: Source): Promise<Outline> {
+/** `modules` gives the file's own and those that it needs, where its annotations may be declared. */
+export async function discoverSource(
+  context: AdapterContext,
+  source: Source,
+  modules: () => string[] | Promise<string[]>,
+): Promise<Outline> {
   const kotlin = source.path.endsWith(".kt");
   const grammar = kotlin ? "kotlin" : "java";
-  return context.parse(source, { grammar, query: `${grammar}/neotest-tests`, settings: { kotlin } });
+  const parse = (composed?: string[]): Promise<Outline> =>
+    context.parse(source, { grammar, query: `${grammar}/neotest-tests`, settings: { kotlin, composed } });
+  const outline = await parse();
+  const { annotations } = fileData(outline);
+  if (!annotations) return outline;
+  const declared = new ComposedAnnotations(context.files, sourceRoots(context.files, await modules()));
+  const text = source.text ?? readText(source.path);
+  const composed = annotations.filter((name) => declared.marksTest(name, source.path, text));
+  return composed.length > 0 ? parse(composed) : outline;
+}
+
+export function testSourceRoots(files: ProjectFiles, module: string): string[] {
+  return sourceRoots(files, [module]).filter((root) => !MAIN_SET.test(path.basename(path.dirname(root))));
+}
+
+/** The classes that the files in `folder` are named for, whether or not tests are listed in them. */
+export function classesOnDisk(files: ProjectFiles, roots: string[], folder: string): string[] {
+  const below = (dir: string, root: string): string[] =>
+    [...files.list(dir)].flatMap((entry) => {
+      const child = path.join(dir, entry);
+      if (!entry.includes(".")) return below(child, root);
+      const stem = /^(.*)\.(?:java|kt|groovy|scala)$/.exec(relativePosix(root, child))?.[1];
+      return stem ? [stem.replaceAll("/", ".")] : [];
+    });
+  return roots.flatMap((root) => {
+    if (isWithin(root, folder)) return below(root, root);
+    return isWithin(folder, root) ? below(folder, root) : [];
+  });
 }
 
 /** The folders in which the modules keep packages, such as `src/main/java`. */
@@ -51,7 +90,7 @@ export function sourceRoots(files: ProjectFiles, modules: string[]): string[] {
   return [...new Set(modules)].flatMap((module) => {
     const sets = [...files.list(path.join(module, "src"))].map((set) => path.join(module, "src", set));
     return sets
-      .flatMap((set) => ["java", "kotlin"].map((language) => path.join(set, language)))
+      .flatMap((set) => LANGUAGE_FOLDERS.map((language) => path.join(set, language)))
       .filter((dir) => files.exists(dir));
   });
 }

@@ -1,108 +1,128 @@
-import type { Node } from "web-tree-sitter";
-import type { Draft, Range } from "../../../tree/types.ts";
+import type { Draft, Unlisted } from "../../../tree/types.ts";
 import { captured } from "../../shared/outline.ts";
-import type { ParsedFile, Syntax } from "../../syntax.ts";
+import type { Found, ParsedFile, Syntax } from "../../syntax.ts";
 import { abridgeKotlin, WRAPPER } from "./abridge-kotlin.ts";
-import { type ClassData, INTEGRATION_TEST_NAME, type MethodData, UNIT_TEST_NAME } from "./members.ts";
+import {
+  type Declaration,
+  declarationsIn,
+  literalsIn,
+  placeOf,
+  simpleName,
+  supertypesOf,
+} from "./declarations.ts";
+import {
+  dependenciesOf,
+  doubtfulAnnotations,
+  holdsOtherTests,
+  isJUnit3Test,
+  isMarkedTest,
+  isPublicTest,
+  tagsOf,
+} from "./frameworks.ts";
+import {
+  type ClassData,
+  type FileData,
+  INTEGRATION_TEST_NAME,
+  type MethodData,
+  UNIT_TEST_NAME,
+} from "./members.ts";
 
-interface Declaration {
-  name: string;
-  node: Node;
-  /** Methods have these, and classes do not. */
-  parameters?: Node;
-  /** By simple name, each with its whole text. */
-  annotations: Map<string, string>;
-  keywords: string[];
-  members: Declaration[];
-}
-
-/** Any `*Test`, since composed annotations are named so, but not TestNG's hooks. */
-const TEST_ANNOTATION = /^(?!Before|After)(\w*Test|TestFactory|TestTemplate|Theory|Property|Example)$/;
-const BODY = /^(class|interface)_body$/;
-const ESCAPES: Record<string, string> = { n: " ", r: " ", t: " ", s: " " };
+const TEST_LIBRARY = /^import\s.*(junit|testng|kotlin\.test|assertj|hamcrest|truth|kotest)/m;
 
 export const syntax: Syntax = {
   abridge: (text, settings) => (settings.kotlin ? abridgeKotlin(text) : undefined),
+  outline: (file) => new Outliner(file).outline(),
+};
 
-  outline(file) {
+class Outliner {
+  /** Simple names of the classes that hold tests, for those that extend them. */
+  private readonly withTests = new Set<string>();
+  private readonly doubtful: { className: string; method: Declaration }[] = [];
+
+  constructor(private readonly file: ParsedFile) {}
+
+  outline(): Found {
+    const { file, doubtful } = this;
     const header = file.matches.flatMap((match) => captured(match, "package") ?? [])[0];
     const prefix = header ? `${header.text.replace(/[`\s]/g, "")}.` : "";
     const top = declarationsIn(file).flatMap((one) => (one.name === WRAPPER ? one.members : [one]));
-    const withTests = new Set<string>();
-    return { positions: top.flatMap((one) => (one.parameters ? [] : classOf(one, prefix, file, withTests))) };
-  },
-};
-
-/** Top-level declarations with their members. What a method declares cannot be run, and is left out. */
-function declarationsIn({ matches }: ParsedFile): Declaration[] {
-  const byNode = new Map<number, Declaration>();
-  for (const match of matches) {
-    const [node, name] = [captured(match, "class") ?? captured(match, "method"), captured(match, "name")];
-    if (!node || !name) continue;
-    const modifiers = node.children.find(({ type }) => type === "modifiers")?.children ?? [];
-    const annotations = modifiers.filter(isAnnotation).flatMap(({ text }) =>
-      // Kotlin also allows `@[Test Ignore]`.
-      (/^@\[(.*)\]$/s.exec(text)?.[1]?.replace(/\(.*?\)/gs, "") ?? text.replace(/\(.*/s, ""))
-        .split(/\s+/)
-        .map((qualified): [string, string] => [qualified.replace(/.*[@.]/, ""), text]),
+    const positions = top.flatMap((one) => (one.kind === "class" ? this.classOf(one, prefix) : []));
+    if (doubtful.length === 0) return { positions };
+    const unlisted = doubtful.map(
+      ({ className, method }): Unlisted => ({
+        range: file.rangeOf(method.node),
+        data: { className, method: method.name },
+      }),
     );
-    byNode.set(node.id, {
-      name: name.text.replaceAll("`", ""),
-      node,
-      parameters: captured(match, "parameters"),
-      annotations: new Map(annotations),
-      keywords: modifiers.filter((modifier) => !isAnnotation(modifier)).map(({ text }) => text),
-      members: [],
+    const data: FileData = {
+      classes: [...new Set(doubtful.map(({ className }) => className))],
+      annotations: [...new Set(doubtful.flatMap(({ method }) => doubtfulAnnotations(method)))],
+    };
+    return { positions, unlisted, data };
+  }
+
+  private classOf(declaration: Declaration, prefix: string): Draft[] {
+    const { file, withTests } = this;
+    const { name, node, annotations, keywords, members } = declaration;
+    const bases = supertypesOf(node);
+    const data: ClassData = { class: prefix + name, tags: tagsOf(declaration) };
+    if (/\bParameterized\b/.test(annotations.get("RunWith") ?? "")) data.parameterized = true;
+    const named = UNIT_TEST_NAME.test(name.replace(/^Test/, "")) || INTEGRATION_TEST_NAME.test(name);
+    const tests = this.testsOf(declaration, bases);
+    const inherits = bases.some((base) => withTests.has(base));
+    if (inherits || tests.length > 0) withTests.add(name);
+
+    // The tests of an abstract class run as those of each class that extends it.
+    const runs =
+      !keywords.some((word) => /^(abstract|sealed|annotation)$/.test(word)) &&
+      !node.children.some(({ type }) => type === "interface");
+    if (!runs) data.abstract = true;
+    const amongTests = runs && (named || tests.length > 0 || TEST_LIBRARY.test(file.text));
+    const children = members.flatMap((member) => {
+      if (member.kind === "class") return this.classOf(member, `${data.class}$`);
+      if (tests.includes(member)) return runs ? [testOf(member, file)] : [];
+      if (amongTests && doubtfulAnnotations(member).length > 0)
+        this.doubtful.push({ className: data.class, method: member });
+      return [];
     });
+    const holdsOthers = runs && children.length === 0 && holdsOtherTests(declaration, bases, file.text);
+    // Any runner but a suite's may as well run the methods that the class inherits.
+    const runner = annotations.get("RunWith");
+    if (holdsOthers && !(runner && bases.length > 0 && !/Suite|AllTests|Cucumber/.test(runner)))
+      data.whole = true;
+    const likely = named || annotations.has("Nested");
+    const mayInherit = runs && (inherits || (bases.length > 0 && likely));
+    const reachable = runs ? children : children.filter((child) => !isInner(child, members));
+    if (reachable.length === 0 && !mayInherit && !holdsOthers) return [];
+    return [
+      { type: "namespace", ...namesOf(declaration), ...placeOf(node, file), data, children: reachable },
+    ];
   }
-  const top: Declaration[] = [];
-  for (const declaration of [...byNode.values()].sort((a, b) => a.node.startIndex - b.node.startIndex)) {
-    const { parent } = declaration.node;
-    if (parent && BODY.test(parent.type)) byNode.get(parent.parent?.id ?? -1)?.members.push(declaration);
-    else if (!parent?.parent || parent.type === "ERROR") top.push(declaration);
+
+  private testsOf({ name, annotations, members }: Declaration, bases: string[]): Declaration[] {
+    const { text, settings } = this.file;
+    const composed = (settings.composed ?? []) as string[];
+    const marked = (member: Declaration): boolean => isMarkedTest(member, composed);
+    if (annotations.has("Test"))
+      return members.filter((member) => marked(member) || isPublicTest(member, settings.kotlin === true));
+    // JUnit 3's `TestCase` may be any number of classes up.
+    const junit3 =
+      bases.includes("TestCase") ||
+      (bases.length > 0 &&
+        UNIT_TEST_NAME.test(name) &&
+        !members.some(marked) &&
+        !/org\.(junit|testng)/.test(text));
+    return members.filter((member) => marked(member) || (junit3 && isJUnit3Test(member)));
   }
-  return top;
-}
-
-/** `withTests` collects the simple names of classes that hold tests, for those that extend them. */
-function classOf(
-  declaration: Declaration,
-  prefix: string,
-  file: ParsedFile,
-  withTests: Set<string>,
-): Draft[] {
-  const { name, node, annotations, keywords, members } = declaration;
-  const bases = supertypesOf(node);
-  const data: ClassData = { class: prefix + name };
-  if (/\bParameterized\b/.test(annotations.get("RunWith") ?? "")) data.parameterized = true;
-  const isTest = (method: Declaration): boolean =>
-    [...method.annotations.keys()].some((annotation) => TEST_ANNOTATION.test(annotation)) ||
-    (bases.includes("TestCase") && /^test/.test(method.name) && method.parameters?.namedChildCount === 0);
-  const inherits = bases.some((base) => withTests.has(base));
-  if (inherits || members.some((member) => member.parameters && isTest(member))) withTests.add(name);
-
-  // The tests of an abstract class run as those of each class that extends it.
-  const runs =
-    !keywords.some((word) => /^(abstract|sealed)$/.test(word)) &&
-    !node.children.some(({ type }) => type === "interface");
-  if (!runs) data.abstract = true;
-  const children = members.flatMap((member) => {
-    if (!member.parameters) return classOf(member, `${data.class}$`, file, withTests);
-    return runs && isTest(member) ? [methodOf(member, file)] : [];
-  });
-  const named = UNIT_TEST_NAME.test(name.replace(/^Test/, "")) || INTEGRATION_TEST_NAME.test(name);
-  const mayInherit = runs && (inherits || (bases.length > 0 && (named || annotations.has("Nested"))));
-  const reachable = runs ? children : children.filter((child) => !isInner(child, members));
-  if (reachable.length === 0 && !mayInherit) return [];
-  return [{ type: "namespace", ...namesOf(declaration), ...placeOf(node, file), data, children: reachable }];
 }
 
 function isInner({ key }: Draft, siblings: Declaration[]): boolean {
   return siblings.some(({ name, annotations }) => name === key && annotations.has("Nested"));
 }
 
-function methodOf(declaration: Declaration, file: ParsedFile): Draft {
-  const data: MethodData = { method: declaration.name };
+function testOf(declaration: Declaration, file: ParsedFile): Draft {
+  const { kind, name, annotations, keywords } = declaration;
+  const data: MethodData = { method: name, tags: tagsOf(declaration), ...dependenciesOf(declaration) };
   const parameters =
     declaration.parameters?.namedChildren.filter(({ type }) => /parameter$/.test(type)) ?? [];
   if (parameters.length > 0) {
@@ -110,47 +130,13 @@ function methodOf(declaration: Declaration, file: ParsedFile): Draft {
       simpleName((one.childForFieldName("type") ?? one.lastNamedChild ?? one).text),
     );
   }
-  if (declaration.keywords.includes("internal")) data.mangled = true;
+  if (keywords.includes("internal")) data.mangled = true;
+  if (kind === "field") data.withClass = true;
+  else if (!annotations.has("Test")) data.template = true;
   return { type: "test", ...namesOf(declaration), ...placeOf(declaration.node, file), data };
-}
-
-function supertypesOf(node: Node): string[] {
-  return node.children
-    .filter(({ type }) =>
-      /^(superclass|super_interfaces|extends_interfaces|delegation_specifiers)$/.test(type),
-    )
-    .flatMap((clause) => clause.namedChildren)
-    .flatMap((child) => (child.type === "type_list" ? child.namedChildren : [child]))
-    .map(({ text }) => simpleName(text));
-}
-
-function simpleName(type: string): string {
-  return type
-    .replace(/[<(?].*/s, "")
-    .replace(/.*\./s, "")
-    .trim();
 }
 
 /** Ids use the name in the code, so that rewording a `@DisplayName` keeps the results. */
 function namesOf({ name, annotations }: Declaration): { name: string; key: string } {
-  const literals = [...(annotations.get("DisplayName") ?? "").matchAll(/"""(.*?)"""|"((?:\\.|[^"\\])*)"/gs)];
-  const shown = literals.map(([, raw, plain = ""]) => raw?.replace(/\s+/g, " ") ?? unescaped(plain)).join("");
-  return { name: shown.trim() || name, key: name };
-}
-
-function unescaped(literal: string): string {
-  return literal.replace(/\\u+([\da-f]{4})|\\(.)/gi, (_, hex?: string, letter = "") =>
-    hex ? String.fromCharCode(Number.parseInt(hex, 16)) : (ESCAPES[letter] ?? letter),
-  );
-}
-
-function isAnnotation({ type }: Node): boolean {
-  return type.endsWith("annotation");
-}
-
-function placeOf(node: Node, file: ParsedFile): { range: Range; totalRange?: Range } {
-  const parts = node.children.flatMap((child) => (child.type === "modifiers" ? child.children : [child]));
-  const first = parts.find((part) => !isAnnotation(part) && !part.type.endsWith("comment")) ?? node;
-  const annotated = first.startIndex > node.startIndex;
-  return { range: file.rangeOf(first, node), totalRange: annotated ? file.rangeOf(node) : undefined };
+  return { name: literalsIn(annotations.get("DisplayName")).join("").trim() || name, key: name };
 }

@@ -18,6 +18,10 @@ const SHARED_CONFIG = [...GRADLE_SETTINGS, "gradle.properties", "gradle/libs.ver
 function create(context: AdapterContext): Adapter {
   const { files } = context;
   const known: KnownTasks = new Map();
+  const modulesFor = (file: string, root: string): string[] => {
+    const module = moduleOf(files, file, root);
+    return [module, ...projectDependencies(files, module, root)];
+  };
   return {
     // Not the `.gradle` folder, which a first run makes.
     configFiles: /.\.gradle(\.kts)?$|^(gradle(-wrapper)?\.properties|libs\.versions\.toml|gradlew)$/,
@@ -34,7 +38,7 @@ function create(context: AdapterContext): Adapter {
       return claimSource(file, moduleOf(files, file, root), root);
     },
 
-    discover: (source) => discoverSource(context, source),
+    discover: (source, root) => discoverSource(context, source, () => modulesFor(source.path, root)),
 
     plan: (request) => planRun(context, request, known),
 
@@ -44,7 +48,7 @@ function create(context: AdapterContext): Adapter {
         ...buildScripts(files, module, root),
         ...SHARED_CONFIG.map((name) => path.join(root, name)),
       ];
-      return relatedSources(files, file, [module, ...projectDependencies(files, module, root)], config);
+      return relatedSources(files, file, modulesFor(file, root), config);
     },
   };
 }

@@ -1,26 +1,20 @@
 import path from "node:path";
-import { isWithin, relativePosix } from "../../../base/paths.ts";
 import { filesOf } from "../../../tree/navigate.ts";
-import type { Position } from "../../../tree/types.ts";
-import {
-  type AdapterContext,
-  type Command,
-  type RunRequest,
-  type RunSpec,
-  UserError,
-} from "../../contract.ts";
+import type { AdapterContext, Command, Exit, RunRequest, RunSpec } from "../../contract.ts";
 import { debugAgent } from "../../families/jvm/debug.ts";
-import { highest, JdkChooser, jdkNote } from "../../families/jvm/jdk.ts";
+import { JdkChooser, jdkNote } from "../../families/jvm/jdk.ts";
 import { ModuleResults } from "../../families/jvm/module-results.ts";
 import { buildCommand, compileFirst } from "../../families/jvm/prepare.ts";
-import { batches, type Share, selectorsOf, shareOut } from "../../families/jvm/selection.ts";
+import { batches, type Share, selectorAtCursor } from "../../families/jvm/selection.ts";
 import { sourceRoots } from "../../families/jvm/sources.ts";
 import { junitReports } from "../../shared/junit.ts";
 import { runOptions } from "../../shared/options.ts";
+import { coversTask, filtersOf } from "./filters.ts";
 import { gradleVersion, launcherFor } from "./launcher.ts";
-import { declaredJava, moduleOf, projectDependencies } from "./project.ts";
+import { declaredJava, moduleOf, projectDependencies, toolJava } from "./project.ts";
 import { GradleReader } from "./reader.ts";
-import { askForTasks, buildArguments, conventionalTask, type TestTask, taskFor } from "./tasks.ts";
+import { Routing } from "./routing.ts";
+import { askForTasks, buildArguments, conventionalTask, type TestTask } from "./tasks.ts";
 
 /** What each build said of its test tasks, by the command that asked. */
 export type KnownTasks = Map<string, TestTask[]>;
@@ -40,7 +34,10 @@ export async function planRun(
   const modules = [...new Set(sources.map((file) => moduleOf(files, file, root)))];
 
   const chooser = await JdkChooser.create(context, request, "gradle", options.env);
-  const choice = await chooser.choose(highest(modules.map((module) => declaredJava(files, module, root))));
+  const choice = await chooser.choose([
+    ...modules.map((module) => declaredJava(files, module, root)),
+    toolJava(files, modules, root),
+  ]);
   const version = gradleVersion(files, machine, command[0] as string, wrapper);
   const launcher = await launcherFor(choice, chooser, { version, wrapped: wrapper !== undefined });
   const env = { ...options.env, ...(launcher.jdk && { JAVA_HOME: launcher.jdk.home }) };
@@ -50,60 +47,93 @@ export async function planRun(
   const cwd = options.cwd ?? root;
   const gradle = cwd === root ? command : [...command, "--project-dir", root];
   const asking = { command: [...gradle, ...buildArguments(options.args)], cwd, env };
-  const tasks = await testTasks(request, asking, known, notes);
-  const shares = shareAmong(tasks ?? guessTasks(context, request, sources), context, request);
+  const tasks = (await testTasks(request, asking, known, notes)) ?? guessTasks(context, request, sources);
+  const routing = new Routing(files, request, tasks);
 
   const debugging = await debugAgent(context, request);
+  const atCursor = selectorAtCursor(request);
   const filtered = (share: Share<TestTask>): boolean => !coversTask(share);
   // A debugger attaches to one JVM, so each task then gets a process of its own.
+  const shares = routing.shares();
   const processes = (debugging ? shares.map((share) => [share]) : [shares]).flatMap((some) =>
     batches(some, filtered),
   );
-  const start = [
-    ...gradle,
-    ...[
-      "--init-script",
-      path.join(machine.reporter("gradle"), "run.gradle"),
-      "--continue",
-      "--console=plain",
-    ],
+  const hook = [
+    ...["--init-script", path.join(machine.reporter("gradle"), "run.gradle")],
     ...(launcher.testsOn ? [`-Pneotest.javaHome=${launcher.testsOn.home}`] : []),
     ...(debugging ? [`-Pneotest.debugAgent=${debugging.agent}`] : []),
   ];
-  const specs = processes.map(async (batch): Promise<RunSpec> => {
-    const results = batch.map(({ owner, targets }): [TestTask, ModuleResults] => {
-      const needed = [owner.projectDir, ...projectDependencies(files, owner.projectDir, root)];
-      const roots = [...owner.sourceDirs, ...sourceRoots(files, needed)];
-      return [owner, new ModuleResults(report, targets, { files, roots })];
-    });
-    const { onEvent, onLine, onExit, onCases, onDamage } = new GradleReader(report, new Map(results));
+
+  const specOf = async (batch: Share<TestTask>[], hooked = true): Promise<RunSpec> => {
+    const resultsOf = (task: TestTask): ModuleResults => {
+      const { projectDir: dir, sourceDirs } = task;
+      const roots = [...sourceDirs, ...sourceRoots(files, [dir, ...projectDependencies(files, dir, root)])];
+      return new ModuleResults(report, batch.find(({ owner }) => owner === task)?.targets ?? [], {
+        files,
+        dir,
+        roots,
+      });
+    };
+    const reader = new GradleReader(
+      report,
+      batch.map(({ owner }) => owner),
+      tasks,
+      resultsOf,
+    );
     const selection = batch.flatMap((share) => [
+      // Only the hook can tell a task that it is not up to date, so its results are deleted instead.
+      ...(hooked
+        ? []
+        : [
+            share.owner.path.replace(
+              /:(\w)([^:]*)$/,
+              (_, first, rest) => `:clean${first.toUpperCase()}${rest}`,
+            ),
+          ]),
       share.owner.path,
-      ...(filtered(share) ? filtersOf(share.targets) : []),
+      ...(filtered(share) ? filtersOf(files, share, atCursor) : []),
     ]);
+    const fallback = async ({ code }: Exit) => {
+      if (code !== 0 && reader.hookFailed) {
+        const reason =
+          "The init script fails in this Gradle, so results come from its XML reports as each task ends.";
+        return debugging ? undefined : { spec: await specOf(batch, false), reason };
+      }
+      const others = code === 0 ? routing.others(batch) : [];
+      const reason = `No test ran in its likeliest task, so ${others.map(({ owner }) => owner.path).join(", ")} was tried.`;
+      return others.length > 0 ? { spec: await specOf(others), reason } : undefined;
+    };
+    const start = [
+      ...gradle,
+      "--continue",
+      "--console=plain",
+      ...(hooked ? hook : ["-Dorg.gradle.caching=false"]),
+    ];
     return {
       command: [...start, ...selection, ...options.args],
       cwd,
       env,
-      targets: batch.flatMap(({ targets }) => targets),
+      targets: processes.length === 1 ? undefined : [...new Set(batch.flatMap(({ targets }) => targets))],
+      narrowed: atCursor !== undefined,
       notes,
       exclusive: true,
       reports: await junitReports(
         batch.map(({ owner }) => owner.reportsDir),
         report,
-        onCases,
-        onDamage,
+        reader.onCases,
+        reader.onDamage,
       ),
-      onEvent,
-      onLine,
-      onExit,
+      onEvent: reader.onEvent,
+      onLine: reader.onLine,
+      onExit: reader.onExit,
+      fallback,
       debug: debugging?.debug,
     };
-  });
-  return Promise.all(specs);
+  };
+  return Promise.all(processes.map((batch) => specOf(batch)));
 }
 
-/** Asks the build once. Nothing if it has not been asked, and must not be run now. */
+/** Asks the build once. Nothing if it does not answer, or has not been asked and must not be run now. */
 async function testTasks(
   request: RunRequest,
   gradle: Command,
@@ -116,42 +146,15 @@ async function testTasks(
     return undefined;
   }
   const tasks = known.get(key) ?? (await askForTasks(request.machine, gradle, notes.slice(1).join("\n")));
-  known.set(key, tasks);
+  if (tasks) known.set(key, tasks);
+  else
+    request.report.warnOnce(
+      "This Gradle does not describe its tasks to the init script, so they are guessed from the folders.",
+    );
   return tasks;
 }
 
 function guessTasks({ files }: AdapterContext, { root }: RunRequest, sources: string[]): TestTask[] {
   const guesses = sources.map((file) => conventionalTask(file, moduleOf(files, file, root), root));
   return [...new Map(guesses.map((task) => [task.path, task])).values()];
-}
-
-function shareAmong(
-  tasks: TestTask[],
-  { files }: AdapterContext,
-  { root, targets, report }: RunRequest,
-): Share<TestTask>[] {
-  const shares = shareOut(targets, (file) => taskFor(tasks, file.path, moduleOf(files, file.path, root)));
-  const runnable = shares.filter((share): share is Share<TestTask> => share.owner !== undefined);
-  const orphans = shares
-    .find(({ owner }) => !owner)
-    ?.targets.map((target) => relativePosix(root, target.path) || target.name);
-  if (!orphans) return runnable;
-  const message = `No test task of this Gradle build compiles ${orphans.slice(0, 5).join(", ")}. Add it to the settings or to a test source set.`;
-  if (runnable.length === 0) throw new UserError(message);
-  report.warn(message);
-  return runnable;
-}
-
-/** Whether a folder among the targets holds all that the task runs. */
-function coversTask({ owner, targets }: Share<TestTask>): boolean {
-  const holds = (dir: string): boolean =>
-    targets.some((target) => target.type === "dir" && isWithin(dir, target.path));
-  return holds(owner.projectDir) || (owner.sourceDirs.length > 0 && owner.sourceDirs.every(holds));
-}
-
-function filtersOf(targets: Position[]): string[] {
-  const patterns = targets
-    .flatMap(selectorsOf)
-    .map(({ className, method }) => (method ? `${className}.${method}` : className));
-  return [...new Set(patterns)].flatMap((pattern) => ["--tests", pattern]);
 }

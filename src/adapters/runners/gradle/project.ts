@@ -70,6 +70,18 @@ export function declaredJava(files: ProjectFiles, module: string, root: string):
   return undefined;
 }
 
+/** Android's plugin needs Java 17 from its version 8 on, whatever the app is compiled for. */
+export function toolJava(files: ProjectFiles, modules: string[], root: string): DeclaredJava | undefined {
+  const scripts = modules.flatMap((module) => buildScripts(files, module, root));
+  const file = [...scripts, path.join(root, "gradle/libs.versions.toml")].find((one) =>
+    /\bcom\.android\.(application|library|kotlin|tools\.build)/.test(files.text(one) ?? ""),
+  );
+  const old = scripts.some((one) => /com\.android\.tools\.build:gradle:[1-7]\./.test(files.text(one) ?? ""));
+  return file && !old
+    ? { version: 17, file: relativePosix(root, file), tool: "Android's plugin" }
+    : undefined;
+}
+
 /** A literal, or a variable, property or catalog entry that is set to one. */
 function versionIn(expression: string, definitions: string): number | undefined {
   const literal = LITERAL.exec(expression)?.[1];

@@ -1,83 +1,129 @@
 import path from "node:path";
 import { stripVTControlCharacters } from "node:util";
-import type { Position } from "../../../tree/types.ts";
+import type { JsonObject, RunnerCounts } from "../../../tree/types.ts";
 import type { Exit, Report } from "../../contract.ts";
 import type { RunnerEvent } from "../../events.ts";
 import { CompileErrors } from "../../families/jvm/compile-errors.ts";
 import type { ModuleResults } from "../../families/jvm/module-results.ts";
 import type { JUnitCase } from "../../shared/junit.ts";
-import type { TestTask } from "./tasks.ts";
+import { nameOf, SCRIPT_FAULT, type TestTask } from "./tasks.ts";
 
-/** Gradle indents what tests print, so they cannot pass for this. */
+/** Gradle indents what tests print, so they cannot pass for these. */
 const CRASH =
   /^> (Process 'Gradle Test Executor \d+' finished with non-zero exit value \d+|Test process encountered an unexpected problem.*)/;
 const FAILED_TASK = /^Execution failed for task '(.*?)'/;
+const VIOLATION = /^(?:\[ant:jacocoReport\]|>|\s+>) (Rule (?:'.*' )?violated.*)/;
+/** The levels of Gradle's own above every class. */
+const WORKER = /^Gradle Test (Run|Executor) /;
 
-/** Reads one Gradle process: the listener's events as tests end, then each task's XML, which has their output. */
+/** What the listener adds to an event. */
+type Detail = { task: string; shown?: string; within?: string[]; retries?: boolean; counts?: RunnerCounts };
+
+/** Reads one Gradle process: the listener's events as tests end, or else each task's XML. */
 export class GradleReader {
+  hookFailed = false;
   private readonly compileErrors = new CompileErrors();
-  /** The XML gives only a display name, which several cases may share. The listener said which each is. */
-  private readonly heard = new Map<string, Position[]>();
+  private readonly results = new Map<TestTask, ModuleResults>();
+  private readonly heard = new Set<TestTask>();
+  /** For each failed test of a task that retries, the JVM that it failed in. */
+  private readonly failedIn = new Map<string, string>();
   private readonly crashes = new Map<string, string>();
+  private readonly violations = new Set<string>();
+  private readonly counts = { passed: 0, failed: 0, skipped: 0 };
   private failedTask = "";
 
+  /** `all` has the tasks that the `asked` ones may depend on. */
   constructor(
     private readonly report: Report,
-    private readonly tasks: Map<TestTask, ModuleResults>,
+    private readonly asked: TestTask[],
+    private readonly all: TestTask[],
+    private readonly create: (task: TestTask) => ModuleResults,
   ) {}
 
   onEvent = (event: RunnerEvent): void => {
-    if (event.event === "error") return;
-    const [task, results] = [...this.tasks].find(([one]) => one.path === event.detail?.task) ?? [];
+    const detail = event.detail as (JsonObject & Detail) | undefined;
+    const task = this.all.find((one) => one.path === detail?.task);
+    if (event.event === "error" || !detail || !task) return;
+    this.heard.add(task);
+    if (detail.counts) {
+      for (const status of ["passed", "failed", "skipped"] as const)
+        this.counts[status] += detail.counts[status] ?? 0;
+      return;
+    }
     const [className = "", name = ""] = event.names;
-    const shown = String(event.detail?.shown ?? name);
-    const position = results?.placement.place({ className, name, shown });
-    if (!task || !results || !position) return;
+    const { shown = name, within = [] } = detail;
+    const results = this.resultsOf(task);
+    const position = results.placement.place({
+      className,
+      name: withoutTarget(task, name),
+      shown: withoutTarget(task, shown),
+      within: within.filter((one) => !WORKER.test(one)),
+    });
     if (event.event !== "result") {
       this.report.started(position);
       return;
     }
-    const { status, duration_ms: durationMs, errors = [] } = event;
+    const { status, duration_ms: durationMs, errors = [], output = "" } = event;
     const faults = errors.map(({ message }) => ({ text: message.trim() }));
-    results.record(position, { status, durationMs, faults, reruns: [], output: "" });
-    const key = [task.path, className, shown, status].join("\0");
-    this.heard.set(key, [...(this.heard.get(key) ?? []), position]);
+    const [key, worker] = [`${task.path} ${position.id}`, within.findLast((one) => WORKER.test(one)) ?? ""];
+    const retry = (this.failedIn.get(key) ?? worker) !== worker;
+    // Of several tests on one position, only the last could be replaced.
+    if (detail.retries && status === "failed") this.failedIn.set(key, worker);
+    else this.failedIn.delete(key);
+    results.record(position, { status, durationMs, faults, reruns: [], output, retry });
   };
 
   onCases = (cases: JUnitCase[], file: string): void => {
-    const [task, results] = this.writerOf(file) ?? [];
-    if (!task || !results) return;
-    for (const found of cases) {
-      const position = this.heard
-        .get([task.path, found.className, found.name, found.status].join("\0"))
-        ?.shift();
-      results.add(found, position);
-    }
+    const task = this.unheardWriterOf(file);
+    if (!task) return;
+    for (const found of cases)
+      this.resultsOf(task).add({ ...found, name: withoutTarget(task, found.name) }, file);
   };
 
   onDamage = (message: string, file: string): void => {
-    this.writerOf(file)?.[1].fail([{ message }]);
+    const task = this.unheardWriterOf(file);
+    if (task) this.resultsOf(task).fail([{ message }]);
   };
 
   onLine = (coloured: string): void => {
     const line = stripVTControlCharacters(coloured);
     this.compileErrors.read(line);
+    this.hookFailed ||= SCRIPT_FAULT.test(line);
     this.failedTask = FAILED_TASK.exec(line)?.[1] ?? this.failedTask;
     const crash = CRASH.exec(line)?.[1];
     if (crash) this.crashes.set(this.failedTask, crash);
+    const violation = /verif/i.test(this.failedTask) ? VIOLATION.exec(line)?.[1] : undefined;
+    if (violation) this.violations.add(violation);
   };
 
   onExit = ({ code }: Exit): void => {
+    this.report.finished(this.counts);
     if (code === 0) return;
+    if (this.violations.size > 0) this.report.missedThreshold([...this.violations].join("\n"));
     const errors = this.compileErrors.all;
-    for (const [task, results] of this.tasks) {
-      const crash = this.crashes.get(task.path);
+    for (const task of this.asked) {
+      const [results, crash] = [this.resultsOf(task), this.crashes.get(task.path)];
       if (crash) results.fail([{ message: `The tests' JVM ended early: ${crash}` }]);
       else if (!results.ran && errors.length > 0) results.failToCompile(errors);
     }
   };
 
-  private writerOf(file: string): [TestTask, ModuleResults] | undefined {
-    return [...this.tasks].find(([task]) => path.resolve(task.reportsDir) === path.dirname(file));
+  private resultsOf(task: TestTask): ModuleResults {
+    const results = this.results.get(task) ?? this.create(task);
+    this.results.set(task, results);
+    return results;
   }
+
+  /** The XML repeats what the listener said, with less to tell cases apart. */
+  private unheardWriterOf(file: string): TestTask | undefined {
+    return this.asked.find(
+      (task) => path.resolve(task.reportsDir) === path.dirname(file) && !this.heard.has(task),
+    );
+  }
+}
+
+/** Kotlin Multiplatform ends each name with its target: `adds[desktop]` in the task `desktopTest`. */
+function withoutTarget(task: TestTask, name: string): string {
+  const suffix = `[${nameOf(task).replace(/Test$/, "")}]`;
+  return nameOf(task).endsWith("Test") && name.endsWith(suffix) ? name.slice(0, -suffix.length) : name;
 }

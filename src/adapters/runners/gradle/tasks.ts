@@ -1,6 +1,8 @@
 import path from "node:path";
 import { isWithin, realPath, relativePosix } from "../../../base/paths.ts";
+import { escapeRegExp } from "../../../base/text.ts";
 import { type Command, type Machine, UserError } from "../../contract.ts";
+import type { Sieve } from "../../families/jvm/sieve.ts";
 import { sourceSetOf } from "../../families/jvm/sources.ts";
 
 export interface TestTask {
@@ -9,7 +11,18 @@ export interface TestTask {
   projectDir: string;
   reportsDir: string;
   sourceDirs: string[];
+  /** How it picks among the classes that it is given. */
+  rules: Record<"files" | "names" | "tags", Sieve>;
 }
+
+const noRules = (): TestTask["rules"] => ({
+  files: { include: [], exclude: [] },
+  names: { include: [], exclude: [] },
+  tags: { include: [], exclude: [] },
+});
+
+/** Gradle names the init script in whatever goes wrong in it. */
+export const SCRIPT_FAULT = /[Ii]nitialization script '[^\n]*(describe|run)\.gradle'/;
 
 /** With these on, Gradle may skip the configuration that is to be described. Old versions ignore them. */
 const WHOLE_CONFIGURATION = [
@@ -28,38 +41,69 @@ export function buildArguments(args: string[]): string[] {
   return args.filter((arg, index) => alone.test(arg) || takesValue.test(args[index - 1] ?? ""));
 }
 
-/** Asks the build for its test tasks. This runs its scripts, but compiles no test. */
-export async function askForTasks(machine: Machine, gradle: Command, advice: string): Promise<TestTask[]> {
+/** Asks the build for its test tasks. This runs its scripts, but compiles no test. Nothing if our script fails. */
+export async function askForTasks(
+  machine: Machine,
+  gradle: Command,
+  advice: string,
+): Promise<TestTask[] | undefined> {
   const script = path.join(machine.reporter("gradle"), "describe.gradle");
   const command = [...gradle.command, "--quiet", ...WHOLE_CONFIGURATION, "--init-script", script, ":help"];
   const { code, stdout, stderr } = await machine.exec({ ...gradle, command });
+  if (code !== 0 && SCRIPT_FAULT.test(stderr)) return undefined;
   if (code !== 0 || !/^neotest-gradle\t/m.test(stdout)) {
     const said = (stderr.trim() || stdout.trim()).replace(/\s*\* Try:.*/s, "").slice(-2000);
     throw new UserError(`Gradle could not load the build, so no test was run:\n${said}\n${advice}`);
   }
-  return [...stdout.matchAll(/^neotest-task\t(.*)/gm)].map(([, line = ""]) => {
-    const [name = "", projectDir = "", reportsDir = "", ...sourceDirs] = line.split("\t");
-    return { path: name, projectDir: realPath(projectDir), reportsDir, sourceDirs: sourceDirs.map(realPath) };
-  });
+  const rows = (kind: string): string[][] =>
+    [...stdout.matchAll(new RegExp(`^neotest-${kind}\\t(.*)`, "gm"))].map(([, line = ""]) =>
+      line.split("\t"),
+    );
+  const tasks = rows("task").map(([name = "", projectDir = "", reportsDir = "", ...sourceDirs]) => ({
+    path: name,
+    projectDir: realPath(projectDir),
+    reportsDir,
+    sourceDirs: sourceDirs.map(realPath),
+    rules: noRules(),
+  }));
+  for (const [name, kind, side, rule = ""] of rows("rule")) {
+    const task = tasks.find((one) => one.path === name);
+    task?.rules[kind as keyof TestTask["rules"]][side as keyof Sieve].push(rule);
+  }
+  return tasks;
 }
 
-/** The task that runs a file: of those that compile it, or else of its project's, the one with the likeliest name. */
-export function taskFor(tasks: TestTask[], file: string, module: string): TestTask | undefined {
-  const compiling = tasks.filter(({ sourceDirs }) => sourceDirs.some((dir) => isWithin(file, dir)));
-  const silent = tasks.filter(({ projectDir }) => projectDir === module);
+export const nameOf = (task: TestTask): string => task.path.replace(/.*:/, "");
+
+/** The tasks that can run a file, likeliest first: those that compile it, or else by the name of its source set. */
+export function tasksFor(tasks: TestTask[], file: string, module: string): TestTask[] {
   const set = sourceSetOf(file, module) ?? "test";
-  const names = [
-    set,
-    ...(set === "commonTest" ? ["jvmTest"] : []),
-    ...(/^(test|commonTest|androidUnitTest)$/.test(set) ? ["testDebugUnitTest"] : []),
-  ];
-  const named = (among: TestTask[], name: string): TestTask | undefined =>
-    among.find((task) => task.path.endsWith(`:${name}`));
-  if (compiling.length > 0) return named(compiling, set) ?? named(compiling, "test") ?? compiling[0];
-  return (
-    names.map((name) => named(silent, name)).find(Boolean) ??
-    (set === "test" ? silent.find((task) => /DebugUnitTest$/.test(task.path)) : undefined)
+  const compiling = tasks.filter(({ sourceDirs }) => sourceDirs.some((dir) => isWithin(file, dir)));
+  const among = compiling.length > 0 ? compiling : tasks.filter(({ projectDir }) => projectDir === module);
+  const names = compiling.length > 0 ? [escapeRegExp(set), "test", ".*"] : conventionalNames(set);
+  const ranked = names.flatMap((name) =>
+    among.filter((task) => new RegExp(`^${name}$`, "i").test(nameOf(task))),
   );
+  return compiling.length > 0 ? [...new Set(ranked)] : ranked.slice(0, 1);
+}
+
+/** Android's and Kotlin Multiplatform's tasks do not say which sources they run. These are their rules, as patterns. */
+function conventionalNames(set: string): string[] {
+  const own = escapeRegExp(set);
+  if (/^android(Test|DeviceTest|InstrumentedTest)/.test(set)) return [];
+  // What follows is a flavor, a build type or both, and a variant's name may hold further flavors.
+  const variant = /^(?:test|androidUnitTest)([A-Z]\w*)?$/.exec(set);
+  if (variant) {
+    const part = variant[1] ?? "";
+    const debug = [`test${part}DebugUnitTest`, `test.*${part}.*DebugUnitTest`];
+    return [own, ...(part ? [`test${part}UnitTest`] : []), ...debug, `test.*${part}.*UnitTest`];
+  }
+  const shared = /^common|^(jvm|android)\w+Test$|(Common|Shared|Jvm)Test$/.test(set);
+  return [
+    own,
+    `test${own}`,
+    ...(shared ? ["jvmTest", "(?!test).+Test", "testDebugUnitTest", "test.+Test"] : []),
+  ];
 }
 
 /** The task that Gradle's conventions suggest, for when the build must not be run. */
@@ -72,5 +116,6 @@ export function conventionalTask(file: string, module: string, root: string): Te
     projectDir: module,
     reportsDir,
     sourceDirs: [path.dirname(file)],
+    rules: noRules(),
   };
 }

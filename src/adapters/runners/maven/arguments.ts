@@ -1,18 +1,21 @@
-import { INTEGRATION_TEST_NAME } from "../../families/jvm/members.ts";
-import type { Selector } from "../../families/jvm/selection.ts";
+import { relativePosix } from "../../../base/paths.ts";
+import type { ProjectFiles } from "../../../base/project-files.ts";
+import type { Machine } from "../../contract.ts";
+import { executionsOf, PHASES, type Phase } from "./executions.ts";
+import { filterFor } from "./filters.ts";
+import { needsJars } from "./module.ts";
+import type { Reactor } from "./reactors.ts";
+import { pluginsFor, type Route } from "./routing.ts";
 
 export interface MavenSelection {
-  /** Relative to the root; none for the whole reactor. */
+  reactor: Reactor;
   modules: string[];
-  selectors: Selector[];
-  /** Everything is to run, so the pom's own includes and excludes decide. */
+  routes: Route[];
+  /** Everything is to run, so there is no filter. */
   whole: boolean;
-  /** Whether the lifecycle runs Failsafe, with whatever it starts before the tests. */
-  failsafeBound: boolean;
+  /** Package the needed modules even if nothing in the poms calls for it. */
+  packaged?: boolean;
 }
-
-/** With no filter Surefire would run every unit test, and `skipTests` would also stop Failsafe. */
-const NO_TEST = "NeotestSelectedNone";
 
 /** The modules that the selected ones need hold none of the tests, and a failure must not stop later modules. */
 const LENIENCE = [
@@ -21,35 +24,48 @@ const LENIENCE = [
   "-Dfailsafe.failIfNoSpecifiedTests=false",
   "-Dit.failIfNoSpecifiedTests=false",
   "-Dmaven.test.failure.ignore=true",
-  "--fail-at-end",
 ];
+export const FAIL_NEVER = "--fail-never";
 
-function isIntegrationTest({ className }: Selector): boolean {
-  return INTEGRATION_TEST_NAME.test(className.replace(/.*\./, "").replace(/\$.*/, ""));
-}
+export function mavenArguments(files: ProjectFiles, machine: Machine, selection: MavenSelection): string[] {
+  const { reactor, modules, routes, whole, packaged } = selection;
+  const { top, model } = reactor;
+  const built = whole ? model.modules : model.poms.withNeeded(modules, top);
+  const jars =
+    built.some((module) => needsJars(files, model.poms, module, top)) || (packaged && built.length > 1);
+  const phases = new Set([...routes.flatMap(phasesOf), ...(jars ? ["package"] : [])]);
+  const phase = PHASES.findLast((one) => phases.has(one)) ?? "test";
+  const running = built
+    .flatMap((module) => executionsOf(model.poms, module))
+    .filter((one) => PHASES.indexOf(one.phase) <= PHASES.indexOf(phase));
 
-export function mavenArguments({ modules, selectors, whole, failsafeBound }: MavenSelection): string[] {
-  const integration = selectors.filter(isIntegrationTest);
-  const unit = selectors.filter((selector) => !isIntegrationTest(selector));
-  const failsafe = failsafeBound ? ["verify"] : ["test", "failsafe:integration-test", "failsafe:verify"];
-  const filters = [
-    `-Dtest=${filterOf(unit) || NO_TEST}`,
-    ...(integration.length > 0 ? [`-Dit.test=${filterOf(integration)}`] : []),
-  ];
+  const toFailsafe = routes.filter((route) => pluginsFor(route).includes("failsafe"));
+  const unbound = toFailsafe.some(({ executions }) =>
+    executions.every(({ plugin }) => plugin !== "failsafe"),
+  );
+  const filters = (["surefire", "failsafe"] as const).flatMap((plugin) => {
+    const own = running.filter((one) => one.plugin === plugin);
+    const idle = plugin === "failsafe" && own.length === 0 && !unbound;
+    return whole || idle ? [] : [filterFor(machine, plugin, routes, own)];
+  });
+  const projects = modules.map((module) => relativePosix(top, module) || ".");
   return [
-    ...(modules.length > 0 ? ["--projects", modules.join(","), "--also-make"] : []),
+    ...(whole || model.modules.length === 1 ? [] : ["--projects", projects.join(","), "--also-make"]),
     ...LENIENCE,
+    // Only so do the modules after one that insists on tests get built.
+    !whole && running.some(({ strict }) => strict) ? FAIL_NEVER : "--fail-at-end",
     // Older versions cut a trace down to the test's class, and so lose the frames of the code under test.
     "-DtrimStackTrace=false",
-    ...(whole ? [] : filters),
-    ...(integration.length > 0 ? failsafe : ["test"]),
+    ...(whole ? [] : ["-Djacoco.haltOnFailure=false"]),
+    ...filters,
+    phase,
+    ...(unbound ? ["failsafe:integration-test", "failsafe:verify"] : []),
   ];
 }
 
-/** Surefire cannot escape its separators, so `?`, which is any one character, stands in for them. */
-function filterOf(selectors: Selector[]): string {
-  const patterns = selectors.map(({ className, method }) =>
-    method ? `${className}#${method.replace(/[,+#!%"]|^ | $/g, "?")}` : className,
-  );
-  return [...new Set(patterns)].join(",");
+function phasesOf(route: Route): Phase[] {
+  const plugins = pluginsFor(route);
+  const forced = route.executions.filter(({ plugin }) => plugins.includes(plugin));
+  const willing = (route.takers.length > 0 ? route.takers : forced).filter(({ skipped }) => !skipped);
+  return willing.slice(0, route.takers.length > 0 ? undefined : 1).map(({ phase }) => phase);
 }

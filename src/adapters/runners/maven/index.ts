@@ -9,14 +9,21 @@ import {
   relatedSources,
 } from "../../families/jvm/sources.ts";
 import { syntax } from "../../families/jvm/syntax.ts";
-import { moduleOf, planRun } from "./plan.ts";
+import type { KnownModels } from "./model.ts";
+import { planRun } from "./plan.ts";
 import { Poms } from "./pom.ts";
+import { moduleOf } from "./reactors.ts";
 
 function create(context: AdapterContext): Adapter {
   const { files } = context;
   const reactorOf = async (module: string): Promise<string> => (await Poms.load(files)).reactorOf(module);
+  const modulesFor = async (file: string, root: string): Promise<string[]> => {
+    const module = moduleOf(files, path.dirname(file)) ?? root;
+    return [module, ...(await Poms.load(files)).dependencies(module, root)];
+  };
+  const known: KnownModels = new Map();
   return {
-    configFiles: /^(pom\.xml|mvnw)$/,
+    configFiles: /^(pom\.xml|mvnw|maven\.config)$/,
 
     root(dir) {
       const module = moduleOf(files, dir);
@@ -33,15 +40,15 @@ function create(context: AdapterContext): Adapter {
       return reactorOf(module).then((root) => claimSource(file, module, root));
     },
 
-    discover: (source) => discoverSource(context, source),
+    discover: (source, root) => discoverSource(context, source, () => modulesFor(source.path, root)),
 
-    plan: (request) => planRun(context, request),
+    plan: (request) => planRun(context, request, known),
 
     async related(file, root) {
       const poms = await Poms.load(files);
       const module = moduleOf(files, path.dirname(file)) ?? root;
       const config = poms.lineage(module).map((dir) => path.join(dir, "pom.xml"));
-      return relatedSources(files, file, [module, ...poms.dependencies(module, root)], config);
+      return relatedSources(files, file, await modulesFor(file, root), config);
     },
   };
 }

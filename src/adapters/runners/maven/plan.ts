@@ -1,88 +1,121 @@
 import path from "node:path";
-import { relativePosix } from "../../../base/paths.ts";
-import type { ProjectFiles } from "../../../base/project-files.ts";
-import type { AdapterContext, RunRequest, RunSpec } from "../../contract.ts";
+import type { AdapterContext, Exit, RunRequest, RunSpec } from "../../contract.ts";
 import { debugAgent } from "../../families/jvm/debug.ts";
-import { highest, JdkChooser, jdkNote } from "../../families/jvm/jdk.ts";
+import { JdkChooser, jdkNote } from "../../families/jvm/jdk.ts";
 import { ModuleResults } from "../../families/jvm/module-results.ts";
 import { buildCommand, compileFirst } from "../../families/jvm/prepare.ts";
-import { batches, type Share, selectorsOf, shareOut } from "../../families/jvm/selection.ts";
+import { batches, type Share, selectorAtCursor, shareOut } from "../../families/jvm/selection.ts";
 import { sourceRoots } from "../../families/jvm/sources.ts";
 import { junitReports } from "../../shared/junit.ts";
 import { runOptions } from "../../shared/options.ts";
-import { mavenArguments } from "./arguments.ts";
-import { bindsFailsafe, declaredJava, reportFolders } from "./module.ts";
+import { FAIL_NEVER, mavenArguments } from "./arguments.ts";
+import { type KnownModels, modelArguments, modelOf } from "./model.ts";
+import { declaredJava, reportFolders, testRoots, toolJava } from "./module.ts";
 import { Poms, textAt } from "./pom.ts";
+import { moduleOf, type Reactor, reactorsFor, type Start } from "./reactors.ts";
 import { MavenReader } from "./reader.ts";
+import { routesOf } from "./routing.ts";
 
 const MAVEN = { adapter: "maven", program: "mvn", wrapper: "mvnw" };
 
-export function moduleOf(files: ProjectFiles, dir: string): string | undefined {
-  const pom = files.findUp(dir, ["pom.xml"]);
-  return pom && path.dirname(pom);
-}
-
-export async function planRun(context: AdapterContext, request: RunRequest): Promise<RunSpec[]> {
-  const { root, report } = request;
+export async function planRun(
+  context: AdapterContext,
+  request: RunRequest,
+  known: KnownModels,
+): Promise<RunSpec[]> {
+  const { root, report, machine, targets } = request;
   const { files } = context;
-  const [poms, options] = await Promise.all([Poms.load(files), runOptions(context, request)]);
+  const [written, options] = await Promise.all([Poms.load(files), runOptions(context, request)]);
   const { command, note } = await buildCommand(context, request, MAVEN, options.command);
-  const shares = shareOut(request.targets, (file) => moduleOf(files, path.dirname(file.path)) ?? root);
 
+  const owners = shareOut(targets, (file) => moduleOf(files, path.dirname(file.path)) ?? root).map(
+    ({ owner }) => owner,
+  );
+  const declared = written.withNeeded(owners, root).map((module) => declaredJava(written, module, root));
   const chooser = await JdkChooser.create(context, request, "maven", options.env);
-  const choice = await chooser.choose(highest(shares.map(({ owner }) => declaredJava(poms, owner, root))));
+  const choice = await chooser.choose([...declared, ...toolJava(files, written, root)]);
   await compileFirst(context, request, "maven");
+  const env: Record<string, string> = { ...options.env, ...(choice.jdk && { JAVA_HOME: choice.jdk.home }) };
+
+  const startAt = ({ top, profiles }: Start, args: string[]) => {
+    const cwd = options.cwd ?? top;
+    const project = cwd === top ? [] : ["--file", path.join(top, "pom.xml")];
+    return { command: [...command, ...project, ...profiles.map((id) => `-P${id}`), ...args], cwd, env };
+  };
+  const reactors = await reactorsFor(files, request, written, (start) =>
+    modelOf(request, written, start.top, startAt(start, modelArguments(options.args)), known),
+  );
 
   const debugging = await debugAgent(context, request);
-  const env: Record<string, string> = { ...options.env, ...(choice.jdk && { JAVA_HOME: choice.jdk.home }) };
   // Surefire 3 holds back a forked JVM's notice that it waits for a debugger, so tests run in Maven's own JVM.
-  const debugArguments = debugging ? ["-DforkCount=0"] : [];
+  const lastArguments = [...(debugging ? ["-DforkCount=0"] : []), ...options.args];
   if (debugging) {
-    const given = env.MAVEN_OPTS ?? (await request.machine.environment()).MAVEN_OPTS ?? "";
+    const given = env.MAVEN_OPTS ?? (await machine.environment()).MAVEN_OPTS ?? "";
     env.MAVEN_OPTS = `${given} ${debugging.agent}`.trim();
   }
-  const whole = request.targets[0]?.path === root;
-  const cwd = options.cwd ?? root;
 
-  const specOf = async (batch: Share<string>[]): Promise<RunSpec> => {
-    const targets = batch.flatMap((share) => share.targets);
-    const modules = batch.map(({ owner, targets: own }) => {
-      const roots = sourceRoots(files, [owner, ...poms.dependencies(owner, root)]);
-      const results = new ModuleResults(report, own, { files, roots });
-      return {
-        name: textAt(poms.of(owner), "artifactId"),
-        reportFolders: reportFolders(poms, owner),
-        results,
-      };
-    });
-    const selection = mavenArguments({
-      modules:
-        whole || poms.modulesBelow(root).length === 1
-          ? []
-          : batch.map(({ owner }) => relativePosix(root, owner) || "."),
-      selectors: targets.flatMap(selectorsOf),
+  const isWhole = ({ top }: Reactor): boolean => targets.some((target) => target.path === top);
+  const processes = reactors.flatMap((reactor) =>
+    batches(reactor.shares, () => !isWhole(reactor)).map((batch) => ({ reactor, batch })),
+  );
+  const atCursor = selectorAtCursor(request);
+
+  /** `second` is for when the first reading of the poms got no test to run. */
+  const specOf = async (
+    reactor: Reactor,
+    batch: Share<string>[],
+    second?: "packaged" | "untagged",
+  ): Promise<RunSpec> => {
+    const { poms, note: modelNote } = reactor.model;
+    const own = processes.length === 1 ? targets : batch.flatMap((share) => share.targets);
+    const folders = own.filter(({ type }) => type === "dir").map((folder) => folder.path);
+    const routesWith = (byTags: boolean) =>
+      batch.flatMap((share) => routesOf(files, poms, share, { targets, folders, atCursor, byTags }));
+    const routes = routesWith(second !== "untagged");
+    const modules = batch.map(({ owner }) => owner);
+    const whole = isWhole(reactor);
+    const selection = mavenArguments(files, machine, {
+      reactor,
+      modules,
+      routes,
       whole,
-      failsafeBound: batch.some(({ owner }) => bindsFailsafe(poms, owner)),
+      packaged: second === "packaged",
     });
-    const { onCases, onDamage, onLine, onExit } = new MavenReader(modules);
-    const project = cwd === root ? [] : ["--file", path.join(root, "pom.xml")];
+    const reader = new MavenReader(
+      report,
+      batch.map(({ owner: dir, targets: listed }) => {
+        const roots = [
+          ...testRoots(files, poms, dir),
+          ...sourceRoots(files, [dir, ...poms.dependencies(dir, root)]),
+        ];
+        const results = new ModuleResults(report, listed, { files, dir, roots });
+        return { name: textAt(poms.of(dir), "artifactId"), reportFolders: reportFolders(poms, dir), results };
+      }),
+      { whole, neverFails: selection.includes(FAIL_NEVER) },
+    );
+    const fallback = async ({ code }: Exit) => {
+      const takers = (all: typeof routes): number => all.flatMap((route) => route.takers).length;
+      if (reader.lacksJar && selection.includes("--also-make") && selection.at(-1) === "test") {
+        const reason = "A module needs another's jar, so Maven was started again with the package phase.";
+        return { spec: await specOf(reactor, batch, "packaged"), reason };
+      }
+      if (code !== 0 || takers(routesWith(false)) === takers(routes)) return undefined;
+      const reason =
+        "No test ran where its tags pointed, so Maven was started again for the other executions.";
+      return { spec: await specOf(reactor, batch, "untagged"), reason };
+    };
     return {
-      command: [...command, ...project, ...selection, ...debugArguments, ...options.args],
-      cwd,
-      env,
-      targets,
-      notes: [note, jdkNote(choice)],
+      ...startAt(reactor, [...selection, ...lastArguments]),
+      targets: own,
+      narrowed: atCursor !== undefined,
+      notes: [note, jdkNote(choice), ...(modelNote ? [modelNote] : [])],
       exclusive: true,
-      reports: await junitReports(
-        [...new Set(modules.flatMap((module) => module.reportFolders))],
-        report,
-        onCases,
-        onDamage,
-      ),
-      onLine,
-      onExit,
+      reports: await junitReports(reader.reportFolders, report, reader.onCases, reader.onDamage),
+      onLine: reader.onLine,
+      onExit: reader.onExit,
+      fallback,
       debug: debugging?.debug,
     };
   };
-  return Promise.all(batches(shares, () => !whole).map(specOf));
+  return Promise.all(processes.map(({ reactor, batch }) => specOf(reactor, batch)));
 }

@@ -21,15 +21,25 @@ export function textAt(element: XmlElement | undefined, route: string): string |
 export class Poms {
   private constructor(
     private readonly files: ProjectFiles,
-    private readonly parse: ParseXml,
+    readonly parse: ParseXml,
+    private readonly effective = new Map<string, XmlElement>(),
   ) {}
 
   static load(files: ProjectFiles): Promise<Poms> {
     return files.memo("maven\0poms", async () => new Poms(files, await loadXmlParser()));
   }
 
-  /** Nothing for a malformed one: Maven says best what is wrong with it. */
+  /** The same project, with Maven's own account of these modules in the place of their files and parents. */
+  with(effective: Map<string, XmlElement>): Poms {
+    return new Poms(this.files, this.parse, effective);
+  }
+
   of(module: string): XmlElement | undefined {
+    return this.effective.get(module) ?? this.written(module);
+  }
+
+  /** Nothing for a malformed one: Maven says best what is wrong with it. */
+  written(module: string): XmlElement | undefined {
     return this.files.memo(`maven\0pom\0${module}`, () => {
       try {
         return this.parse(readFileSync(path.join(module, "pom.xml")));
@@ -55,7 +65,7 @@ export class Poms {
       const found = new Set([top]);
       for (const dir of found) {
         for (const route of ["modules/module", "profiles/profile/modules/module", "subprojects/subproject"]) {
-          for (const { text } of elementsAt(this.of(dir), route)) found.add(folderOf(dir, text.trim()));
+          for (const { text } of elementsAt(this.written(dir), route)) found.add(folderOf(dir, text.trim()));
         }
       }
       return [...found];
@@ -65,6 +75,7 @@ export class Poms {
   /** The module and its parents, as far as they are in the project. */
   lineage(module: string): string[] {
     const found = [module];
+    if (this.effective.has(module)) return found;
     for (let dir = module; found.length < MAX_PARENTS; found.push(dir)) {
       const [parent] = elementsAt(this.of(dir), "parent");
       const above = folderOf(dir, textAt(parent, "relativePath") ?? "..");
@@ -81,6 +92,13 @@ export class Poms {
     return this.modulesBelow(root).filter((other) =>
       names.includes(textAt(this.of(other), "artifactId") ?? ""),
     );
+  }
+
+  /** The modules that `--also-make` builds for these, and these themselves. */
+  withNeeded(modules: string[], root: string): string[] {
+    const found = new Set(modules);
+    for (const module of found) for (const needed of this.dependencies(module, root)) found.add(needed);
+    return [...found];
   }
 
   /** The elements at a path in the module and its parents, nearest first. */
@@ -125,6 +143,6 @@ export class Poms {
 }
 
 /** A module or parent may be named by its folder or by its file. */
-function folderOf(from: string, given: string): string {
+export function folderOf(from: string, given: string): string {
   return path.resolve(from, given.endsWith(".xml") ? path.dirname(given) : given);
 }

@@ -1,0 +1,76 @@
+import path from "node:path";
+import { isWithin } from "../../../base/paths.ts";
+import type { ProjectFiles } from "../../../base/project-files.ts";
+import type { RunRequest } from "../../contract.ts";
+import { type Share, shareOut } from "../../families/jvm/selection.ts";
+import type { Model } from "./model.ts";
+import { testRoots } from "./module.ts";
+import { elementsAt, folderOf, type Poms, textAt } from "./pom.ts";
+
+/** Where Maven is started, and with which profiles beside the active ones. */
+export interface Start {
+  top: string;
+  profiles: string[];
+}
+
+export interface Reactor extends Start {
+  model: Model;
+  shares: Share<string>[];
+}
+
+export function moduleOf(files: ProjectFiles, dir: string): string | undefined {
+  const pom = files.findUp(dir, ["pom.xml"]);
+  return pom && path.dirname(pom);
+}
+
+/** The builds that hold the targets: the root's, and one for each module that only an idle profile lists. */
+export async function reactorsFor(
+  files: ProjectFiles,
+  { root, targets }: RunRequest,
+  poms: Poms,
+  modelAt: (start: Start) => Promise<Model>,
+): Promise<Reactor[]> {
+  const main = { top: root, profiles: [] };
+  const model = await modelAt(main);
+  const shares = shareOut(targets, (file) => moduleOf(files, path.dirname(file.path)) ?? root);
+  // A folder also stands for the tests that are not listed, in modules where none is.
+  for (const folder of targets.filter(({ type }) => type === "dir")) {
+    const unlisted = model.modules.filter(
+      (module) =>
+        !shares.some(({ owner }) => owner === module) &&
+        testRoots(files, model.poms, module).some(
+          (dir) => isWithin(dir, folder.path) || isWithin(folder.path, dir),
+        ),
+    );
+    shares.push(...unlisted.map((owner) => ({ owner, targets: [] })));
+  }
+  const active = shares.filter(({ owner }) => model.modules.includes(owner));
+  // A run of a folder above such a module leaves it out, as Maven does.
+  const idle = shares.filter(
+    (share) =>
+      !active.includes(share) &&
+      (active.length === 0 || targets.some((target) => isWithin(target.path, share.owner))),
+  );
+  const reactors: Reactor[] = [];
+  if (active.length > 0 || idle.length === 0) reactors.push({ ...main, model, shares: active });
+  for (const share of idle) {
+    // Alone it would look for its siblings in a repository.
+    const needsSiblings = poms.dependencies(share.owner, root).length > 0;
+    const profiles = needsSiblings ? profilesListing(poms, share.owner, root) : [];
+    const start = { top: profiles.length > 0 ? root : share.owner, profiles };
+    reactors.push({ ...start, model: await modelAt(start), shares: [share] });
+  }
+  return reactors;
+}
+
+/** In each pom on the way to the module, the first profile that leads there. */
+function profilesListing(poms: Poms, module: string, root: string): string[] {
+  return poms.modulesBelow(root).flatMap((dir) => {
+    const leading = elementsAt(poms.of(dir), "profiles/profile").find((profile) =>
+      elementsAt(profile, "modules/module").some(({ text }) =>
+        poms.modulesBelow(folderOf(dir, text.trim())).includes(module),
+      ),
+    );
+    return textAt(leading, "id") ?? [];
+  });
+}

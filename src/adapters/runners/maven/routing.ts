@@ -1,0 +1,66 @@
+import type { ProjectFiles } from "../../../base/project-files.ts";
+import { lineage } from "../../../tree/navigate.ts";
+import type { Position } from "../../../tree/types.ts";
+import {
+  classData,
+  INTEGRATION_TEST_NAME,
+  outermostClass,
+  simpleClassName,
+} from "../../families/jvm/members.ts";
+import { type Selector, type Share, selectorsOf } from "../../families/jvm/selection.ts";
+import { admitsTags, leavesOf } from "../../families/jvm/sieve.ts";
+import { classesOnDisk } from "../../families/jvm/sources.ts";
+import { executionsOf, type TestExecution, type TestPlugin, takesClass } from "./executions.ts";
+import { testRoots } from "./module.ts";
+import type { Poms } from "./pom.ts";
+
+/** Something to run, and who runs it. */
+export interface Route {
+  selector: Selector;
+  /** The executions that are set to take it. None for a class that is asked for in spite of them. */
+  takers: TestExecution[];
+  /** All of its module's. */
+  executions: TestExecution[];
+  /** The user named it, or its file. Otherwise it only lies in a folder. */
+  asked: boolean;
+}
+
+export interface Wanted {
+  /** What the user asked for, of which a share holds the part that is listed in one module. */
+  targets: readonly Position[];
+  /** The folders whose unlisted classes run too. */
+  folders: string[];
+  atCursor?: Selector;
+  /** Whether to go by the tags that the source shows. */
+  byTags: boolean;
+}
+
+export function routesOf(files: ProjectFiles, poms: Poms, share: Share<string>, wanted: Wanted): Route[] {
+  const executions = executionsOf(poms, share.owner);
+  const route = (selector: Selector, asked: boolean, tests: Position[] = []): Route => {
+    const outermost = outermostClass(selector.className);
+    const byClass = executions.filter(
+      (one) => takesClass(one, outermost) || takesClass(one, selector.className),
+    );
+    const byTags = byClass.filter(({ tags }) => tests.some((test) => admitsTags(tags, test)));
+    return { selector, executions, asked, takers: wanted.byTags && byTags.length > 0 ? byTags : byClass };
+  };
+  if (wanted.atCursor) return [route(wanted.atCursor, true)];
+  const listed = share.targets.flatMap((target) => {
+    const asked = target.type !== "dir" && wanted.targets.includes(target);
+    const tests = asked ? leavesOf(target) : [];
+    const inClass = ({ className }: Selector): Position[] =>
+      tests.filter((test) => lineage(test).some((one) => classData(one).class === className));
+    return selectorsOf(target).map((selector) => route(selector, asked, inClass(selector)));
+  });
+  const roots = testRoots(files, poms, share.owner);
+  const onDisk = wanted.folders.flatMap((folder) => classesOnDisk(files, roots, folder));
+  return [...listed, ...onDisk.map((className) => route({ className }, false))];
+}
+
+/** The plugins to hand a route to. Only where the build has no place for a class does its name decide. */
+export function pluginsFor({ selector, takers, asked }: Route): TestPlugin[] {
+  if (takers.length > 0 || !asked) return takers.map(({ plugin }) => plugin);
+  const name = simpleClassName(outermostClass(selector.className));
+  return [INTEGRATION_TEST_NAME.test(name) ? "failsafe" : "surefire"];
+}
