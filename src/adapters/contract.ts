@@ -172,7 +172,7 @@ export interface Command {
 
 /** One process, and how to read results from it. */
 export interface RunSpec extends Command {
-  /** The part of the request that this process covers. All of it if absent. */
+  /** The part of the request that this process covers. All of it if absent; none if it only looks for more. */
   targets?: readonly Position[];
   /** It runs only the tests at `request.cursor`, wherever they are, so all others keep their results. */
   narrowed?: boolean;
@@ -193,7 +193,7 @@ export interface RunSpec extends Command {
   onEvent?(event: RunnerEvent): unknown;
   /** The position that a `covered` event means, if not the one that `report.place` would give. */
   positionOf?(address: TestAddress): Position | undefined;
-  /** Gets each whole line of output, without its ending. Colour codes are left in. */
+  /** Gets each whole line of output, without its ending. Colour codes are left in. On Windows it costs the terminal. */
   onLine?(line: string): void;
   /** The output is not for people: show only what is given to `report.print`. */
   hidesOutput?: boolean;

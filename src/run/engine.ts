@@ -12,7 +12,7 @@ import type { TreeNode } from "../tree/node.ts";
 import { debugLauncher } from "./debug.ts";
 import type { EditorStrategies } from "./editor-launcher.ts";
 import { commandOf } from "./execution.ts";
-import { terminalLauncher } from "./launch.ts";
+import { launcherFor } from "./launch.ts";
 import { siteFor } from "./remote/index.ts";
 import { Run } from "./run.ts";
 import { RunFiles } from "./run-files.ts";
@@ -148,13 +148,13 @@ export class RunEngine {
       { settings, adapter, args },
       { pluginRoot, root: suite.root, scratch: `${dir}-scratch`, environment },
     );
-    const terminal = terminalLauncher(environment, settings.terminal);
     return new Run(id, suite, targets, args, {
       site,
       files: new RunFiles(dir),
       concurrent: projectSettings(settings, suite.root).running.concurrent,
       launcher: (spec, process, [first]) => {
         log(`Run ${id} starts ${spec.command.map(shellQuote).join(" ")}`);
+        const terminal = launcherFor(spec, environment, settings.terminal);
         const start = { run: id, process, id: first?.id ?? suite.root, strategy: spec.strategy };
         if (spec.strategy || (strategy !== "integrated" && strategy !== "dap"))
           return strategies.launcher(start);

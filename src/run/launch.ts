@@ -3,9 +3,10 @@ import { randomUUID } from "node:crypto";
 import { existsSync, readSync } from "node:fs";
 import { constants } from "node:os";
 import type * as NodePty from "@lydell/node-pty";
-import { type Command, UserError } from "../adapters/contract.ts";
+import { type Command, type RunSpec, UserError } from "../adapters/contract.ts";
 import { MARK_VARIABLE, ProcessTree } from "./process-tree.ts";
 import { findProgram, type Invocation, invocation } from "./programs.ts";
+import { StreamMerger } from "./stream-merger.ts";
 import type { Environment, Launcher, ProcessEnd, RunningProcess } from "./types.ts";
 
 /** How long to wait for output after the exit, if something that the process left still holds its pipes. */
@@ -41,11 +42,29 @@ function prepare(
   return { ...invocation(file, args), cwd, env, mark };
 }
 
-/** The integrated strategy: a terminal, so that colours and prompts work, or pipes where there is none. */
+/** The integrated strategy. Windows' ConPTY redraws long lines as several, so output that is read by line gets pipes. */
+export function launcherFor(
+  spec: Pick<RunSpec, "onLine">,
+  base: Environment,
+  size: { width: number; height: number },
+  platform = process.platform,
+): Launcher {
+  return platform === "win32" && spec.onLine ? pipeLauncher(base) : terminalLauncher(base, size);
+}
+
+function pipeLauncher(base: Environment): Launcher {
+  return (command, onOutput) => {
+    const merger = new StreamMerger(onOutput);
+    const running = startPiped(command, base, merger.inlet(), merger.inlet());
+    return { ...running, ended: running.ended.finally(() => merger.flush()) };
+  };
+}
+
+/** A terminal, so that colours and prompts work, or pipes where there is none. */
 export function terminalLauncher(base: Environment, size: { width: number; height: number }): Launcher {
   return (command, onOutput) => {
     const terminals = loadPty();
-    if (!terminals) return startPiped(command, base, onOutput, onOutput);
+    if (!terminals) return pipeLauncher(base)(command, onOutput);
     const { file, args, verbatim, cwd, env, mark } = prepare(command, base);
     const terminal = terminals.spawn(file, verbatim ? args.join(" ") : args, {
       name: "xterm-256color",

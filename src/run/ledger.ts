@@ -125,9 +125,9 @@ export class Ledger implements Report {
     this.see(node);
     this.release(node);
     const before = this.tries.get(node);
-    const replaced = outcome.retry ? before?.last : undefined;
-    const earlier = before && (outcome.retry ? before.earlier : shownFor(before));
-    const flaky = outcome.flaky || replaced?.status === "failed" || replaced?.flaky;
+    const replaced = outcome.retry || outcome.amends ? before?.last : undefined;
+    const earlier = before && (replaced ? before.earlier : shownFor(before));
+    const flaky = outcome.flaky || (outcome.retry && replaced?.status === "failed") || replaced?.flaky;
     const last = toResult(node, { ...outcome, flaky });
     // Where runs overlap, the one that began later has the last word.
     const overruled = node.own && node.own.run > this.run;
@@ -144,7 +144,7 @@ export class Ledger implements Report {
   }
 
   fault(error: TestError, position?: Position): void {
-    const targets = this.speaker?.targets ?? this.targets;
+    const targets = this.speaker?.targets.length ? this.speaker.targets : this.targets;
     // A fault of the runner is not the fault of one test, so it goes on the file.
     for (const node of position ? [position] : new Set(targets.map((target) => fileOf(target) ?? target))) {
       this.result(node, { status: "failed", errored: true, errors: [error] });

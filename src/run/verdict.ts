@@ -57,7 +57,7 @@ export function judge(
   }
 
   if (!spec.narrowed) ledger.complete(targets, !filtered);
-  if (reported.size === 0) {
+  if (reported.size === 0 && targets.length > 0) {
     const names = targets.map(({ name }) => name).join(", ");
     return `No test ran for ${names}: the runner matched none. :Neotest why shows the command.`;
   }

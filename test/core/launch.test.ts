@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
 import type { RunSpec } from "../../src/adapters/contract.ts";
-import { startPiped, terminalLauncher } from "../../src/run/launch.ts";
+import { launcherFor, startPiped, terminalLauncher } from "../../src/run/launch.ts";
 import { LocalSite } from "../../src/run/local-site.ts";
 import { Run } from "../../src/run/run.ts";
 import { RunFiles } from "../../src/run/run-files.ts";
+import { StreamMerger } from "../../src/run/stream-merger.ts";
 import type { Launcher, RunArgs } from "../../src/run/types.ts";
 import { PositionTree } from "../../src/tree/position-tree.ts";
 import { test as withProject } from "../support/index.ts";
@@ -25,6 +26,33 @@ test.for([
     );
     expect({ ...(await running.ended), size }).toEqual({ code: 3, size: 60_000 });
   }
+});
+
+test.for([
+  ["win32", () => {}, 1],
+  ["win32", undefined, 0],
+  ["linux", () => {}, 0],
+] as const)(
+  "only on Windows does output that is read by line lose its terminal (%#)",
+  async ([platform, onLine, code]) => {
+    const launch = launcherFor({ onLine }, process.env, { width: 80, height: 24 }, platform);
+    expect(await launch({ command: ["sh", "-c", "test -t 1"], cwd: "/" }, () => {}).ended).toEqual({ code });
+  },
+);
+
+test("one pipe does not break into a line of the other", () => {
+  let text = "";
+  const merger = new StreamMerger((chunk) => {
+    text += chunk;
+  });
+  const [out, error] = [merger.inlet(), merger.inlet()];
+  out(Buffer.from('{"a":'));
+  error(Buffer.from("warning\n"));
+  out(Buffer.from("1}\nprompt: "));
+  error(Buffer.from("last"));
+  expect(text).toBe('{"a":1}\nwarning\nprompt: ');
+  merger.flush();
+  expect(text).toMatch(/last$/);
 });
 
 withProject.for<[RunArgs["concurrent"], boolean, number]>([
