@@ -61,3 +61,39 @@ test("a suite's methods run alone, from the runner's file or another", async ({ 
   ]);
   expect(await editor.messages()).toBe("");
 });
+
+test("a method keeps its own result, however its suite gets to testify", async ({ editor, project }) => {
+  cpSync(TESTIFY, project.root, { recursive: true });
+  const header = 'package p\nimport ("testing"; "github.com/stretchr/testify/suite")\n';
+  project.write({
+    "a_test.go": `${header}
+      func (s *Orders) TestCreate() { s.Fail("broken") }
+      func (s *Users) TestCreate() {}
+      func (s *Base) TestShared() { s.Fail("broken") }
+      func (s *Store) TestPut() {}
+      func TestBoth(t *testing.T) { suite.Run(t, new(Users)); suite.Run(t, &Orders{}) }`,
+    "b_test.go": `${header}
+      type Users struct{ suite.Suite }
+      type Orders struct{ suite.Suite }
+      type Base struct{ suite.Suite }
+      type Disk struct{ Base }
+      type Store struct{ suite.Suite }
+      func TestDisk(t *testing.T) { suite.Run(t, new(Disk)) }
+      func TestStores(t *testing.T) {
+        for _, name := range []string{"pg"} { t.Run(name, func(t *testing.T) { suite.Run(t, newStore()) }) }
+      }`,
+    "c_test.go": "package p\n\nfunc newStore() *Store { return &Store{} }\n",
+  });
+  const methods = async () =>
+    (await editor.rows())
+      .filter(({ name, range }) => /^Test(Create|Shared|Put)/.test(name) && range)
+      .sort((a, b) => Number(a.range?.[0]) - Number(b.range?.[0]))
+      .map(({ result }) => result?.status);
+  const expected = ["failed", "passed", "failed", "passed"];
+  for (const index of expected.keys()) {
+    await editor.open("a_test.go", { line: index + 4 });
+    await editor.run();
+    expect(await methods()).toEqual(expected.map((status, at) => (at <= index ? status : undefined)));
+  }
+  expect(await editor.messages()).toBe("");
+});

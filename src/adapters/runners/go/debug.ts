@@ -18,7 +18,7 @@ export async function underDelve(request: RunRequest, go: GoTool, packages: GoPa
       `Delve debugs one package at a time, and these tests are in ${packages.length}. Choose a file or a test.`,
     );
   }
-  const run = new PackageRun(tests, report);
+  const run = new PackageRun(tests, report, go.module);
   const { build, binary } = divideFlags(go.args);
   const program = machine.scratchPath(process.platform === "win32" ? "debug.test.exe" : "debug.test");
   const compile = ["test", "-c", "-o", program, "-gcflags=all=-N -l", ...build, go.argumentFor(tests.dir)];
@@ -28,12 +28,13 @@ export async function underDelve(request: RunRequest, go: GoTool, packages: GoPa
     run.failToBuild(output, go.cwd);
     throw new UserError(`The tests do not build, so the debugger was not started:\n${output.trim()}`);
   }
-  const filter = filterFor([tests], go).map((flag) => flag.replace("-", "-test."));
+  const filter = filterFor([tests], go).map((flag) => flag.replace(/^-(?=run=|skip=)/, "-test."));
   const args = ["-test.v=test2json", "-test.paniconexit0", ...binary, ...filter];
   const reader = new MarkedReader(run);
   return {
     command: [program, ...args],
     cwd: tests.dir,
+    narrowed: tests.narrowed,
     env: go.env,
     normalExitCodes: [0, 1, 2],
     hidesOutput: true,

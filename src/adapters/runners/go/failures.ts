@@ -1,37 +1,71 @@
 import path from "node:path";
-import { lineage } from "../../../tree/navigate.ts";
-import type { Frame, Position, TestError } from "../../../tree/types.ts";
+import { stripVTControlCharacters } from "node:util";
+import type { Position, TestError } from "../../../tree/types.ts";
 import { buildErrorsFor } from "../../shared/build-errors.ts";
+import { framesIn, type PathOf } from "./frames.ts";
 
 /** The lines of a source file; nothing if there is no such file. */
 export type SourceLines = (file: string) => string[] | undefined;
 
 /** `t.Error` and `t.Log` print alike: the place, then the text, whose further lines are indented more. */
 const LOGGED = / {4}([^\s:][^\n:]*\.go|[A-Z]:[^\n:]*\.go):(\d+): ?(.*(?:\n {8}.*)*)/g;
-const FRAME = /^ *(\S.*?)(?:\([^()\n]*\))?\n *\t(.+\.go):(\d+)(?: .*)?$/gm;
-const CRASH = /^(?:panic|fatal error): /m;
+const RACE_ACCESS = /^((?:Previous )?(?:atomic )?(?:read|write)) at \S+ by .*:\n((?: {2}.*\n)+)/gim;
+const GINKGO =
+  /^ *\[(?:FAILED|PANICKED|TIMEDOUT)\] (?!in \[|\[\d)((?:.*\n){1,200}?) *In \[.*?\] at: (.+):(\d+) @/gm;
+const GOCHECK = /^(\S.*\.go):(\d+):\n((?: {4}.*\n)*)((?:\.\.\. .*\n)+)/gm;
 const COMPILED = /^(?:vet: )?(\S.*?\.go):(\d+)(?::\d+)?: (.*(?:\n\t.*)*)/gm;
 
+/** What Ginkgo and gocheck print of a failure. Go knows only the test that started them. */
+export function hostedErrors(coloured: string, pathOf: PathOf): TestError[] {
+  const output = stripVTControlCharacters(coloured);
+  const at = (file = "", line = ""): TestError["frames"] => [{ path: pathOf(file), line: Number(line) - 1 }];
+  return [
+    ...[...output.matchAll(GINKGO)].map(([, said = "", file, line]) => ({
+      message: said.replaceAll("\n  ", "\n").trim(),
+      frames: at(file, line),
+    })),
+    ...[...output.matchAll(GOCHECK)].map(([, file, line, , said = ""]) => ({
+      message: said.replace(/^\.\.\. /gm, "").trim(),
+      frames: at(file, line),
+      actual: /^\.\.\. obtained .*?= (.*)/m.exec(said)?.[1],
+      expected: /^\.\.\. expected .*?= (.*)/m.exec(said)?.[1],
+    })),
+  ];
+}
+
+/** Each of the accesses that the race detector found to clash. */
+export function raceErrors(output: string, pathOf: PathOf): TestError[] {
+  return [...output.matchAll(RACE_ACCESS)].map(([, access = "", stack = ""]) => ({
+    message: `Data race: ${access.toLowerCase()}`,
+    frames: framesIn(stack, pathOf),
+  }));
+}
+
 /** What a failed test reported through `t`, or an example's wrong output. */
-export function loggedErrors(output: string, position: Position, linesOf: SourceLines): TestError[] {
+export function loggedErrors(
+  output: string,
+  position: Position,
+  pathOf: PathOf,
+  linesOf: SourceLines,
+): TestError[] {
   const example = /^got:\n(.*?)\n?want(?: \(unordered\))?:\n(.*?)\n?$/s.exec(output);
   if (example && position.name.startsWith("Example")) {
     const [message, actual, expected] = example;
     return [{ message: message.trimEnd(), actual, expected, line: position.range?.[0] }];
   }
   return [...output.matchAll(LOGGED)].flatMap(([, name = "", number, body = ""]) => {
-    const place = { path: path.resolve(path.dirname(position.path), name), line: Number(number) - 1 };
+    const place = { path: pathOf(name), line: Number(number) - 1 };
     const source = linesOf(place.path);
     // Only the source tells a failure from a note.
     if (/^\s*[\w.()]+\.(Log|Skip)f?\(/.test(source?.[place.line] ?? "")) return [];
     const text = body.replaceAll("\n        ", "\n");
-    const stack = framesIn(text);
+    const stack = framesIn(text, pathOf);
     const frames = stack.length > 0 ? stack : source ? [place] : [];
-    return [testifyError(text) ?? { message: text.split("\ngoroutine ")[0]?.trim() ?? "", frames }];
+    return [testifyError(text, pathOf) ?? { message: text.split("\ngoroutine ")[0]?.trim() ?? "", frames }];
   });
 }
 
-function testifyError(text: string): TestError | undefined {
+function testifyError(text: string, pathOf: PathOf): TestError | undefined {
   const [, trace, said] = /^\s*Error Trace:(.*?)\n\tError: *\t(.*)/s.exec(text) ?? [];
   if (trace === undefined || said === undefined) return undefined;
   const message = said
@@ -39,42 +73,11 @@ function testifyError(text: string): TestError | undefined {
     .replace(/\n\t( +\t)?/g, "\n")
     .trim();
   const frames = [...trace.matchAll(/\t([^\t\n]+):(\d+)$/gm)].map(([, file = "", line]) => ({
-    path: path.normalize(file),
+    path: pathOf(file),
     line: Number(line) - 1,
   }));
   const [, expected, actual] = /^expected: (.*)\nactual {2}: (.*)/m.exec(message) ?? [];
   return { message, frames, expected, actual };
-}
-
-/** The text from a panic or a fatal error on. */
-export function crashIn(output: string): string | undefined {
-  const start = output.search(CRASH);
-  return start < 0 ? undefined : output.slice(start);
-}
-
-/** A timeout prints every goroutine, so the stack is that of the one which is at work in the test. */
-export function crashError(crash: string, position: Position): TestError {
-  const [head = "", ...goroutines] = crash.split(/^goroutine \d+ .*\n/m);
-  const stacks = goroutines.map(framesIn);
-  const ranges = lineage(position).flatMap(({ type, range }) => (type === "test" && range ? [range] : []));
-  const inTest = (frame: Frame): boolean =>
-    frame.path === position.path && ranges.some((range) => range[0] <= frame.line && frame.line <= range[2]);
-  const waits = ([top]: Frame[]): boolean => /^testing\.\(\*T\)\.(Run|Parallel)$/.test(top?.name ?? "");
-  const stack = stacks.find((frames) => !waits(frames) && frames.some(inTest)) ?? stacks[0] ?? [];
-  return {
-    message:
-      head
-        .replace(/ \[recovered.*\]/, "")
-        .split("\n\trunning tests:")[0]
-        ?.trim() ?? "",
-    frames: stack.filter(({ name = "" }) => !/^(testing\.|runtime\.|panic$)/.test(name)),
-  };
-}
-
-function framesIn(stack: string): Frame[] {
-  return [...stack.matchAll(FRAME)]
-    .filter(([, name]) => !name?.startsWith("created by "))
-    .map(([, name, file = "", line]) => ({ path: path.normalize(file), line: Number(line) - 1, name }));
 }
 
 /** The compiler's and vet's messages, for one file. */

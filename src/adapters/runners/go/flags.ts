@@ -32,6 +32,18 @@ export function divideFlags(args: readonly string[]): Flags {
   return flags;
 }
 
+/** Without `-v`, which would take the marks off Go's own lines, and without packages, which the run chooses. */
+export function withoutOurs(args: readonly string[]): string[] {
+  const isValue = (index: number): boolean =>
+    [BUILD_VALUE, TEST_VALUE].some((names) =>
+      names.test(/^--?(\w+)$/.exec(args[index - 1] ?? "")?.[1] ?? ""),
+    );
+  const [own] = splitAtArgs(args);
+  const ours = (index: number): RegExp =>
+    index < own.length ? /^--?(test\.)?v(=\w+)?$|^\.\/\.\.\.$/ : /^--?test\.v(=\w+)?$/;
+  return args.filter((arg, index) => isValue(index) || !ours(index).test(arg));
+}
+
 /** What comes before `-args`, and the rest, which `go test` does not look at. */
 export function splitAtArgs(args: readonly string[]): [string[], string[]] {
   const index = args.findIndex((arg) => /^--?args$/.test(arg));

@@ -2,7 +2,7 @@ import path from "node:path";
 import { relativePosix } from "../../../base/paths.ts";
 import type { Outline } from "../../../tree/types.ts";
 import type { Adapter, AdapterContext, AdapterDefinition, Source } from "../../contract.ts";
-import { GoModule } from "./module.ts";
+import { GoModule, passedOver } from "./module.ts";
 import { planRun } from "./plan.ts";
 import { syntax } from "./syntax.ts";
 
@@ -26,11 +26,11 @@ function create(context: AdapterContext): Adapter {
       const root = rootOf(path.dirname(file));
       if (!root) return { reason: "there is no go.mod above it" };
       const reason = "its name ends in _test.go";
-      const passedOver = /(?:^|\/)(testdata|[._][^/]*)\//.exec(relativePosix(root, file))?.[1];
-      if (!passedOver) return { root, reason, onlyWithTests: true };
+      const folder = passedOver(relativePosix(root, file));
+      if (!folder) return { root, reason, onlyWithTests: true };
       return {
         root,
-        reason: `${reason}, though Go passes over ${passedOver}`,
+        reason: `${reason}, though Go passes over ${folder}`,
         onlyWithTests: true,
         onlyOnRequest: true,
       };

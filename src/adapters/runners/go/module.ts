@@ -26,6 +26,13 @@ export class GoModule {
     return path.join(this.root, importPath.slice(this.prefix.length));
   }
 
+  /** The file that a name in a package's output means. With `-trimpath` it starts with an import path. */
+  fileNamed(printed: string, packageDir: string): string {
+    if (path.isAbsolute(printed) || !printed.includes("/")) return path.resolve(packageDir, printed);
+    const dir = this.dirOf(path.posix.dirname(printed));
+    return dir ? path.join(dir, path.posix.basename(printed)) : printed;
+  }
+
   /** The go.work above it, with the folders of the modules that it uses. */
   workspace(): { file: string; members: string[] } | undefined {
     const file = this.files.findUp(this.root, ["go.work"]);
@@ -61,6 +68,11 @@ export class GoModule {
       .map((target) => realPath(path.resolve(this.root, target)));
     return [...replaced, ...(this.workspace()?.members ?? [])];
   }
+}
+
+/** The folder in a relative path that Go does not look into when it searches for packages. */
+export function passedOver(relative: string): string | undefined {
+  return /(?:^|\/)(testdata|[._][^/]*)\//.exec(relative)?.[1];
 }
 
 /** The entries of `keyword entry` and of `keyword ( entries )`: go.mod, go.work and imports share this form. */

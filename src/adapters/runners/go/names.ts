@@ -1,13 +1,29 @@
 import { escapeRegExp } from "../../../base/text.ts";
 import type { Position } from "../../../tree/types.ts";
 
+/** In a full name: a level whose title is computed, and the end of one that Go may number. No real name has these. */
+export const ANY_TITLE = "\0";
+export const REPEATED = "\x01";
+
+/** One call of testify's `suite.Run`. */
+export type SuiteRun = {
+  type?: string;
+  /** The function that gives the suite. */
+  maker?: string;
+  /** The subtests that it is in. */
+  under: string[];
+  repeats?: boolean;
+};
+
 export type GoData = {
   /** What `go test` calls it, where that is not the shown name. */
   name?: string;
-  /** On a namespace: the testify suite whose methods it holds. */
+  /** On a method: the type of its testify suite. */
   suite?: string;
   /** On a test: the testify suites that it runs. */
-  runs?: string[];
+  runs?: SuiteRun[];
+  /** On a subtest: its title may be used several times, as in a loop. */
+  repeats?: boolean;
 };
 
 export type GoFileData = {
@@ -15,14 +31,20 @@ export type GoFileData = {
   constrained?: boolean;
   /** It is in the package whose name ends in `_test`. */
   external?: boolean;
+  /** It has tests that Go knows only as part of another. */
+  hosted?: boolean;
 };
 
 const SPACE = /[\t-\r \x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]/g;
 const UNPRINTABLE = /[^\p{L}\p{M}\p{N}\p{P}\p{S}]/gu;
 const SHORT_ESCAPES: Record<string, string> = { "\x07": "\\a", "\b": "\\b" };
 
-export function ownName({ name, data }: Pick<Position, "name" | "data">): string {
-  return (data as GoData | undefined)?.name ?? name;
+export function goData({ data }: Pick<Position, "data">): GoData {
+  return data ?? {};
+}
+
+export function ownName(position: Pick<Position, "name" | "data">): string {
+  return goData(position).name ?? position.name;
 }
 
 /** Names the subtests of one test as the `testing` package does, numbering repeats. */
@@ -50,6 +72,18 @@ function escapeCharacter(character: string): string {
 
 /** The value of `-run` or `-skip` that matches these full names. Go matches each part between slashes apart. */
 export function patternFor(names: Iterable<string>): string {
-  const exactly = (part: string): string => `^${escapeRegExp(part)}$`;
+  const exactly = (part: string): string => (part === ANY_TITLE ? "" : `^${sourceOf(part)}$`);
   return [...names].map((name) => name.split("/").map(exactly).join("/")).join("|") || "^$";
+}
+
+export function isExact(name: string): boolean {
+  return !name.includes(ANY_TITLE) && !name.includes(REPEATED);
+}
+
+export function matcherFor(name: string): RegExp {
+  return new RegExp(`^${sourceOf(name).replaceAll(ANY_TITLE, ".*")}$`);
+}
+
+function sourceOf(name: string): string {
+  return escapeRegExp(name).replaceAll(REPEATED, "(#\\d+)?");
 }

@@ -1,16 +1,18 @@
 import { BoundedText } from "../../../base/bounded-text.ts";
 import { readText } from "../../../base/project-files.ts";
-import { fileOf, lineage } from "../../../tree/navigate.ts";
+import { fileOf, subtree } from "../../../tree/navigate.ts";
 import type { Position, Status, TestError } from "../../../tree/types.ts";
 import type { Outcome, Report } from "../../contract.ts";
-import { buildErrors, crashError, crashIn, loggedErrors } from "./failures.ts";
+import { Crash, withoutClosing } from "./crashes.ts";
+import { buildErrors, hostedErrors, loggedErrors, raceErrors } from "./failures.ts";
+import type { PathOf } from "./frames.ts";
+import type { GoModule } from "./module.ts";
 import type { GoPackage } from "./package.ts";
 
 /** A test between its start and its result. */
 interface Running {
   name: string;
-  /** Absent if its file is not in the tree. */
-  position?: Position;
+  position: Position;
   parent?: Running;
   paused: boolean;
   own: BoundedText;
@@ -22,23 +24,27 @@ interface Running {
   outcome?: Outcome;
 }
 
+const LAST_LINES = 5;
 const FRAMING = /^=== (RUN|PAUSE|CONT|NAME) /;
 
 /** Follows the test binary of one package. */
 export class PackageRun {
   private readonly running = new Map<string, Running>();
-  private readonly starts = new Map<string, number>();
-  private readonly failed = new Set<Position>();
+  private readonly starts = new Map<Position, number>();
+  /** The files in which a test has ended. */
+  private readonly ran = new Set<Position>();
   private readonly sources = new Map<string, string[] | undefined>();
   private readonly outside = new BoundedText();
-  private readonly aboveTargets: Set<Position>;
+  private readonly pathOf: PathOf;
+  private anyFailed = false;
   private panicked?: string;
 
   constructor(
     private readonly tests: GoPackage,
     private readonly report: Report,
+    module: GoModule,
   ) {
-    this.aboveTargets = new Set(tests.targets.flatMap((target) => lineage(target).slice(1)));
+    this.pathOf = (printed) => module.fileNamed(printed, tests.dir);
   }
 
   start(name: string): void {
@@ -46,13 +52,16 @@ export class PackageRun {
     if (name.startsWith("Benchmark")) return;
     const parent = this.parentOf(name);
     const rivals = this.tests.named(name);
-    const count = this.starts.get(name) ?? 0;
-    if (rivals.length > 1) this.starts.set(name, count + 1);
-    const above = parent?.position;
+    const count = (rivals[0] && this.starts.get(rivals[0])) ?? 0;
+    if (rivals[0] && rivals[1]) this.starts.set(rivals[0], count + 1);
+    const below = rivals.filter((rival) => parent && rival.parent === parent.position);
     const position =
-      rivals.find((rival) => above && rival.parent === above) ??
+      below[count % below.length] ??
       rivals[count % rivals.length] ??
-      (above && this.tests.learn(above, name.slice(parent.name.length + 1)));
+      (parent
+        ? this.tests.learn(parent.position, name.slice(parent.name.length + 1))
+        : this.tests.learnTest(name));
+    this.report.started(position);
     const [own, all] = [new BoundedText(), new BoundedText()];
     this.running.set(name, { name, position, parent, paused: false, own, all });
   }
@@ -78,50 +87,110 @@ export class PackageRun {
     if (!test) return;
     this.running.delete(name);
     const { position, parent } = test;
-    const output = String(test.all);
+    const [own, output] = [String(test.own), String(test.all)];
     const durationMs = seconds === undefined ? undefined : Math.round(seconds * 1000);
-    const errors = status === "failed" && position ? this.errorsIn(String(test.own), position) : [];
+    const failed = status === "failed";
+    const hosted = failed ? hostedErrors(own, this.pathOf) : [];
+    const errors = failed ? [...hosted, ...this.errorsIn(own, position)] : [];
     test.outcome = { status, durationMs, errors, output };
     if (parent) parent.lastChild = test;
-    if (output || status === "failed") parent?.all.add(`--- ${status}: ${name}\n${output}`);
-    // The parents of a subtest pass even if the filter matched none of their children.
-    if (status !== "passed" || test.lastChild || !position || !this.aboveTargets.has(position))
-      this.tell(test);
-    const crash = status === "failed" && crashIn(String(test.afterVerdict ?? ""));
+    if (output || failed) parent?.all.add(`--- ${status}: ${name}\n${output}`);
+    const crash = failed && Crash.in(String(test.afterVerdict ?? ""), this.pathOf);
     if (crash) this.blamePanic(test, crash);
+    // The parents of a subtest pass even if the filter matched none of their children.
+    if (status === "passed" && !test.lastChild && this.tests.leadsOn(name, position)) {
+      this.report.interrupted(position);
+      return;
+    }
+    this.report.result(position, test.outcome);
+    this.ran.add(fileOf(position) ?? position);
+    this.anyFailed ||= failed;
+    if (!parent) this.shareWithSpecs(test, hosted);
   }
 
   /** The binary has ended. Its failure must show somewhere, even if no test reported one. */
   end(passed: boolean): void {
-    if (passed) return;
     const open = [...this.running.values()];
-    const text = [this.outside, ...open.map(({ own }) => own)].join("");
-    const crash = crashIn(text);
-    const active = open.filter((test) => !test.paused && !open.some(({ parent }) => parent === test));
-    for (const test of this.panicked ? [] : active) {
-      const { position, all } = test;
-      if (!position) continue;
-      const cause = crash
-        ? crashError(crash, position)
-        : { message: "The test binary exited during this test." };
-      const output = crash && !String(all).includes(crash) ? all + crash : String(all);
-      const errors = [cause, ...this.errorsIn(String(test.own), position)];
-      test.outcome = { status: "failed", errored: true, errors, output };
-      this.tell(test);
+    for (const { position } of open) this.report.interrupted(position);
+    if (this.panicked) {
+      this.report.warn(`The test binary ended during ${this.panicked}, so any later tests did not run.`);
+    } else if (open.length > 0) this.cutOff(open);
+    else if (!passed && !this.anyFailed) {
+      const output = String(this.outside);
+      const crash = Crash.in(output, this.pathOf);
+      const races = raceErrors(output, this.pathOf);
+      const message = withoutClosing(output) || "The test binary exited with an error, and gave no reason";
+      const errorsFor = (file: Position): TestError[] =>
+        crash ? [crash.errorFor(file)] : races.length > 0 ? races : [{ message }];
+      this.failFiles(output, errorsFor, [...this.ran]);
     }
-    const culprit = this.panicked ?? active.map(({ name }) => name).join(", ");
-    if (culprit) this.report.warn(`The test binary ended during ${culprit}, so any later tests did not run.`);
-    if (this.failed.size > 0) return;
-    this.failFiles(text, (file) => [crash ? crashError(crash, file) : { message: text.trim() }]);
   }
 
   failToBuild(output: string, cwd: string): void {
     this.failFiles(output, (file) => buildErrors(output, cwd, file.path));
   }
 
-  private failFiles(output: string, errorsFor: (file: Position) => TestError[]): void {
-    for (const file of new Set(this.tests.targets.map((target) => fileOf(target) ?? target))) {
+  /** The binary ended while tests were running. One of them is blamed only if it must be the cause. */
+  private cutOff(open: Running[]): void {
+    const output = [...open.map(({ own }) => own), this.outside].join("");
+    const crash = Crash.in(output, this.pathOf);
+    const innermost = (tests: Running[]): Running[] =>
+      tests.filter((test) => !tests.some(({ parent }) => parent === test));
+    const active = innermost(open).filter(({ paused }) => !paused);
+    const implicated = innermost(open.filter(({ position }) => crash?.implicates(position)));
+    // A goroutine may be left from an earlier test.
+    const alone = active.length === 1 && (!crash || this.ran.size === 0 || crash.isInTest);
+    const suspects = alone ? active : implicated.length === 1 ? implicated : [];
+    const blamed = crash?.isStandstill ? active : suspects;
+    const lastWords = withoutClosing(output).split("\n").slice(-LAST_LINES).join("\n");
+    const exited = (when: string): TestError => ({
+      message: `The test binary exited during ${when}${lastWords ? `:\n${lastWords}` : "."}`,
+    });
+    for (const { position, own, all } of blamed) {
+      const errors = [
+        crash?.errorFor(position) ?? exited("this test"),
+        ...this.errorsIn(String(own), position),
+      ];
+      const shown = crash && !String(all).includes(crash.message) ? all + crash.text : String(all);
+      this.report.result(position, { status: "failed", errored: true, errors, output: shown });
+    }
+    const names = (blamed.length > 0 ? blamed : active).map(({ name }) => name).join(", ") || "its tests";
+    const cause = crash ? crash.message.split("\n")[0] : lastWords.split("\n").at(-1);
+    this.report.warn(
+      `The test binary ended during ${names}, so any later tests did not run${cause ? `: ${cause}` : "."}`,
+    );
+    if (blamed.length > 0) return;
+    const sources = this.tests
+      .files()
+      .filter((file) => subtree(file).some((test) => crash?.implicates(test)));
+    const files = sources.length > 0 ? sources : open.map(({ position }) => position);
+    this.failFiles(output, (file) => [crash?.errorFor(file) ?? exited(names)], files);
+  }
+
+  /** Fails the files of `culprits`, or else those that were to run. */
+  private failFiles(
+    output: string,
+    errorsFor: (file: Position) => TestError[],
+    culprits: Position[] = [],
+  ): void {
+    const files = (culprits.length > 0 ? culprits : this.tests.targets).map((part) => fileOf(part) ?? part);
+    for (const file of files.length > 0 ? new Set(files) : [this.report.place({ names: [] })]) {
       this.report.result(file, { status: "failed", errored: true, errors: errorsFor(file), output });
+    }
+  }
+
+  /** A file of Ginkgo's or gocheck's tests shows the failures in it, or the verdict of a run of it alone. */
+  private shareWithSpecs({ name, position, outcome }: Running, errors: TestError[]): void {
+    const { hosts } = this.tests;
+    const alone = hosts?.tests.includes(name) ? hosts.file : undefined;
+    if (!outcome) return;
+    if (alone) this.report.result(alone, { ...outcome, errors });
+    const pathOf = ({ frames }: TestError): string => frames?.[0]?.path ?? "";
+    for (const source of new Set(errors.map(pathOf))) {
+      const elsewhere = source.endsWith("_test.go") && source !== position.path && source !== alone?.path;
+      const file = elsewhere && this.report.file(source);
+      if (file)
+        this.report.result(file, { ...outcome, errors: errors.filter((error) => pathOf(error) === source) });
     }
   }
 
@@ -135,32 +204,24 @@ export class PackageRun {
   }
 
   /** Go prints a subtest's panic only once it has failed that test and all its parents. */
-  private blamePanic(top: Running, crash: string): void {
+  private blamePanic(top: Running, crash: Crash): void {
     let test = top;
-    const inSubtest = !crash.includes(`.${top.name}(`);
+    const inSubtest = !crash.text.includes(`.${top.name}(`);
     while (inSubtest && test.lastChild?.outcome?.status === "failed") {
       if (test !== top && test.lastChild.outcome.errors?.length) break;
       test = test.lastChild;
     }
     this.panicked = test.name;
-    const { position, outcome } = test;
-    if (!position || !outcome) return;
-    const errors = [...(outcome.errors ?? []), crashError(crash, position)];
-    test.outcome = { ...outcome, errors, output: test === top ? outcome.output : outcome.output + crash };
-    this.tell(test);
-  }
-
-  private tell({ position, outcome }: Running): void {
-    // With `-count`, a test runs several times, and one failure stands.
-    if (!position || !outcome || (outcome.status !== "failed" && this.failed.has(position))) return;
-    if (outcome.status === "failed") this.failed.add(position);
-    this.report.result(position, outcome);
+    const error = crash.errorFor(test.position);
+    if (test === top) top.outcome?.errors?.push(error);
+    else this.report.result(test.position, { status: "failed", errors: [error], output: crash.text });
   }
 
   private errorsIn(output: string, position: Position): TestError[] {
-    return loggedErrors(output, position, (file) => {
+    const logged = loggedErrors(output, position, this.pathOf, (file) => {
       if (!this.sources.has(file)) this.sources.set(file, readText(file)?.split("\n"));
       return this.sources.get(file);
     });
+    return [...raceErrors(output, this.pathOf), ...logged];
   }
 }

@@ -1,8 +1,19 @@
 import path from "node:path";
-import { subtree } from "../../../tree/navigate.ts";
-import type { Outline, Position } from "../../../tree/types.ts";
+import { readText } from "../../../base/project-files.ts";
+import { lineage, subtree } from "../../../tree/navigate.ts";
+import type { Position } from "../../../tree/types.ts";
 import type { Report } from "../../contract.ts";
-import { type GoData, type GoFileData, ownName } from "./names.ts";
+import { type GoFileData, goData, isExact, matcherFor, ownName, REPEATED } from "./names.ts";
+import { testFilesIn } from "./sources.ts";
+import type { Suites } from "./suites.ts";
+
+/** The tests that run what was asked for but is not listed, and the flags that narrow them to it. */
+export interface Hosts {
+  tests: string[];
+  focus: string[];
+  /** The file of which they then run all, and nothing else. */
+  file?: Position;
+}
 
 /** The positions of one folder, by the names that `go test` gives them. */
 export class GoPackage {
@@ -12,9 +23,12 @@ export class GoPackage {
   whole = false;
   /** Names of files that build constraints leave out. */
   readonly excluded = new Set<string>();
-  /** For each testify suite, the tests that run it. */
-  private readonly runners = new Map<string, Set<string>>();
-  private index?: Map<string, Position[]>;
+  suites?: Suites;
+  hosts?: Hosts;
+  /** Only `hosts` are to run, since the cursor is among their tests. */
+  narrowed = false;
+  private index?: { exact: Map<string, Position[]>; loose: [RegExp, Position][] };
+  private deepSelectors?: string[][];
 
   constructor(
     readonly dir: string,
@@ -29,31 +43,43 @@ export class GoPackage {
     return !this.excluded.has(path.basename(position.path));
   }
 
-  learnRunners({ positions }: Outline): void {
-    for (const { name, data } of positions) {
-      for (const suite of (data as GoData | undefined)?.runs ?? [])
-        this.runners.set(suite, (this.runners.get(suite) ?? new Set<string>()).add(name));
-    }
-  }
-
-  /** Its full names. A suite's method has one for each test that runs the suite. */
+  /** Its full names. A suite's method has one for each time that a test runs the suite. */
   namesOf(position: Position): string[] {
     const { parent, type, name } = position;
-    if (type === "namespace") return [...(this.runners.get(name) ?? [])];
+    const { suite, repeats } = goData(position);
+    if (type === "namespace") return position.children.flatMap((method) => this.namesOf(method));
     if (!parent || parent.type === "file") return [name];
-    return this.namesOf(parent).map((above) => `${above}/${ownName(position)}`);
+    if (!suite)
+      return this.namesOf(parent).map((above) => `${above}/${ownName(position)}${repeats ? REPEATED : ""}`);
+    const names = this.suites?.namesOf(suite, name) ?? [];
+    return parent.type === "test" ? names.filter((full) => full.startsWith(`${parent.name}/`)) : names;
   }
 
-  /** The names that select exactly what is in the position. */
-  selectorsOf(position: Position): string[] {
-    if (!this.builds(position)) return [];
-    if (position.type === "test") return this.namesOf(position);
-    return position.children.flatMap((child) => this.selectorsOf(child));
+  /** The names that select exactly what was asked for. */
+  selectors(): string[] {
+    const inside = (position: Position): string[] =>
+      position.type === "file" ? position.children.flatMap(inside) : this.namesOf(position);
+    const listed = this.narrowed ? [] : this.targets.filter((target) => this.builds(target));
+    return [...listed.flatMap(inside), ...(this.hosts?.tests ?? [])];
+  }
+
+  /** Whether the test is entered only on the way to a subtest that was asked for. */
+  leadsOn(name: string, position: Position): boolean {
+    if (this.whole) return false;
+    this.deepSelectors ??= this.selectors()
+      .map((selector) => selector.split("/"))
+      .filter((parts) => parts.length > 1);
+    const parts = name.split("/");
+    return (
+      this.deepSelectors.some((deep) => deep[0] === parts[0] && deep.length > parts.length) &&
+      !lineage(position).some((above) => this.targets.includes(above))
+    );
   }
 
   /** Several, if the package and its `_test` package both have the name. They run in that order. */
   named(name: string): Position[] {
-    return this.byName().get(name) ?? [];
+    const { exact, loose } = this.byName();
+    return exact.get(name) ?? loose.flatMap(([matcher, position]) => (matcher.test(name) ? position : []));
   }
 
   /** Siblings that `-run` would take along, because a slash in their title makes them look like children. */
@@ -77,14 +103,31 @@ export class GoPackage {
     return this.report.child(parent, { type: "test", name, key });
   }
 
-  private byName(): Map<string, Position[]> {
+  /** Adds a test of a file that is not listed, such as one that Git ignores. */
+  learnTest(name: string): Position {
+    const file = testFilesIn(this.dir).find((candidate) => readText(candidate)?.includes(`func ${name}(`));
+    return this.report.place({
+      under: file ? undefined : this.report.position(this.dir),
+      file,
+      names: [name],
+    });
+  }
+
+  private byName(): NonNullable<GoPackage["index"]> {
     if (this.index) return this.index;
-    this.index = new Map();
+    this.index = { exact: new Map(), loose: [] };
+    const { exact, loose } = this.index;
     const rank = ({ data }: Position): number => Number((data as GoFileData | undefined)?.external ?? false);
     const files = this.files().filter((file) => this.builds(file));
     for (const position of files.sort((a, b) => rank(a) - rank(b)).flatMap((file) => subtree(file))) {
       if (position.type !== "test") continue;
-      for (const name of this.namesOf(position)) this.index.set(name, [...this.named(name), position]);
+      // Each round of a subtest gets a row of its own, but a method stands for all runs of its suite.
+      const inSuite = lineage(position).some((above) => goData(above).suite);
+      for (const full of this.namesOf(position)) {
+        const name = inSuite ? full : full.replaceAll(REPEATED, "");
+        if (isExact(name)) exact.set(name, [...(exact.get(name) ?? []), position]);
+        else loose.push([matcherFor(name), position]);
+      }
     }
     return this.index;
   }

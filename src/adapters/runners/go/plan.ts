@@ -1,37 +1,52 @@
 import path from "node:path";
-import { isWithin } from "../../../base/paths.ts";
+import { isWithin, relativePosix } from "../../../base/paths.ts";
 import { fileOf, filesOf } from "../../../tree/navigate.ts";
-import type { Outline, Position } from "../../../tree/types.ts";
+import type { Position } from "../../../tree/types.ts";
 import { type AdapterContext, type RunRequest, type RunSpec, UserError } from "../../contract.ts";
 import { underDelve } from "./debug.ts";
 import { divideFlags, splitAtArgs } from "./flags.ts";
-import type { GoData, GoFileData } from "./names.ts";
+import { focusOn } from "./hosted.ts";
+import { passedOver } from "./module.ts";
+import { type GoFileData, goData } from "./names.ts";
 import { GoPackage } from "./package.ts";
 import { JsonReader } from "./reader.ts";
-import { filterFor, groupByFilter, testFilesIn } from "./selection.ts";
+import { filterFor, groupByFilter, isWhole } from "./selection.ts";
+import { type OutlineOf, PackageSources, testFilesIn } from "./sources.ts";
+import { Suites } from "./suites.ts";
 import { type GoTool, goTool } from "./tool.ts";
+
+const factsOf = ({ data }: Position): GoFileData => data ?? {};
 
 export async function planRun(
   context: AdapterContext,
   request: RunRequest,
-  outlineOf: (file: string) => Promise<Outline>,
+  outlineOf: OutlineOf,
 ): Promise<RunSpec[]> {
   const go = await goTool(context, request);
   const packages = packagesOf(request);
   if (request.purpose !== "explain") await findExcludedFiles(request, go, packages);
-  await Promise.all(packages.map((tests) => findSuiteRunners(tests, outlineOf)));
+  await Promise.all(packages.map((tests) => lookAcrossFiles(request, tests, outlineOf)));
   const runnable = packages.filter((tests) => tests.targets.some((target) => tests.builds(target)));
   refuseIfEmpty(request, packages, runnable);
   if (request.purpose === "debug") return [await underDelve(request, go, runnable)];
-  return groupByFilter(runnable).map((group) => processFor(request, go, group));
+  const folders = request.targets.filter((target) => isSearched(request, target));
+  const groups = groupByFilter(runnable);
+  if (folders.length > 0 && !groups[0]?.every(isWhole)) groups.unshift([]);
+  return groups.map((group, index) => processFor(request, go, group, index === 0 ? folders : []));
 }
 
-function packagesOf({ targets, report }: RunRequest): GoPackage[] {
+/** Whether it is a folder in which Go finds the packages itself. */
+function isSearched({ root }: RunRequest, { type, path: dir }: Position): boolean {
+  return type === "dir" && !passedOver(`${relativePosix(root, dir)}/`);
+}
+
+function packagesOf(request: RunRequest): GoPackage[] {
   const packages = new Map<string, GoPackage>();
-  for (const target of targets) {
+  for (const target of request.targets) {
     for (const part of target.type === "dir" ? filesOf(target) : [target]) {
+      if (isSearched(request, target) && passedOver(relativePosix(target.path, part.path))) continue;
       const dir = path.dirname(part.path);
-      const tests = packages.get(dir) ?? new GoPackage(dir, report);
+      const tests = packages.get(dir) ?? new GoPackage(dir, request.report);
       tests.targets.push(part);
       tests.whole ||= target.type === "dir";
       packages.set(dir, tests);
@@ -42,8 +57,7 @@ function packagesOf({ targets, report }: RunRequest): GoPackage[] {
 
 /** Files for different platforms often have tests of one name, and only Go can say which file it builds. */
 async function findExcludedFiles({ machine }: RunRequest, go: GoTool, packages: GoPackage[]): Promise<void> {
-  const constrained = ({ data }: Position): boolean => (data as GoFileData | undefined)?.constrained ?? false;
-  const unsure = packages.filter((tests) => tests.files().some(constrained));
+  const unsure = packages.filter((tests) => tests.files().some((file) => factsOf(file).constrained));
   if (unsure.length === 0) return;
   const format = "{{.ImportPath}}{{range .IgnoredGoFiles}}:{{.}}{{end}}";
   const names = unsure.map(({ dir }) => go.argumentFor(dir));
@@ -58,20 +72,44 @@ async function findExcludedFiles({ machine }: RunRequest, go: GoTool, packages: 
   }
 }
 
-async function findSuiteRunners(
+/** The test that runs a suite, a spec or a helper's subtest may be in any file of the package. */
+async function lookAcrossFiles(
+  { cursor, report }: RunRequest,
   tests: GoPackage,
-  outlineOf: (file: string) => Promise<Outline>,
+  outlineOf: OutlineOf,
 ): Promise<void> {
-  const isSuite = ({ data }: Position): boolean => (data as GoData | undefined)?.suite !== undefined;
-  if (!tests.files().some((file) => file.children.some(isSuite))) return;
+  const hasSuites = tests
+    .files()
+    .some((file) => file.children.some((top) => top.type === "namespace" || goData(top).runs));
+  const hosted = tests.targets.filter((target) => !tests.whole && factsOf(target).hosted);
+  if (!hasSuites && hosted.length === 0) return;
   const files = testFilesIn(tests.dir).filter((file) => !tests.excluded.has(path.basename(file)));
-  for (const parsed of await Promise.allSettled(files.map(outlineOf)))
-    if (parsed.status === "fulfilled") tests.learnRunners(parsed.value);
+  const sources = await PackageSources.read(files, outlineOf);
+  if (hasSuites) tests.suites = new Suites(sources);
+  const regions = hosted.flatMap(({ path: file }) => {
+    const all = sources.outlines.find((entry) => entry.file === file)?.outline.unlisted ?? [];
+    // A file with tests of its own does not stand for the tests that call its helpers.
+    const own = all.filter(({ data }) => data?.focus || !report.position(file)?.children.length);
+    return (cursor ? [cursor] : own).map((region) => ({ ...region, file }));
+  });
+  const vias = new Set(regions.map(({ data }) => String(data?.via)));
+  const names = [...new Set([...vias].flatMap((via) => sources.testsNaming(via)))];
+  if (names.length === 0) return;
+  const chosen = new Set(cursor ? [] : tests.selectors());
+  const focus = names.some((name) => chosen.has(name)) ? [] : focusOn(regions);
+  tests.hosts = {
+    tests: names,
+    focus,
+    file: !cursor && focus.length > 0 && !hosted[1] ? hosted[0] : undefined,
+  };
+  tests.narrowed = cursor !== undefined;
+  if (cursor && focus.length === 0)
+    report.warn(`No listed test is at the cursor, so what calls ${[...vias]} runs: ${names.join(", ")}.`);
 }
 
 function refuseIfEmpty({ targets }: RunRequest, packages: GoPackage[], runnable: GoPackage[]): void {
   const [target] = targets as [Position];
-  if (runnable.length === 0) {
+  if (runnable.length === 0 && packages.length > 0) {
     throw new UserError(
       `Build constraints leave out ${(fileOf(target) ?? target).name}. ` +
         'If it needs a tag, add "-tags=..." to builtin.go.args.',
@@ -86,20 +124,32 @@ function refuseIfEmpty({ targets }: RunRequest, packages: GoPackage[], runnable:
   }
 }
 
-function processFor(request: RunRequest, go: GoTool, group: GoPackage[]): RunSpec {
-  const byImportPath = new Map(group.map((tests) => [go.module.importPath(tests.dir), tests]));
-  const targets = request.targets.filter((target) =>
-    group.some((tests) =>
-      target.type === "dir" ? isWithin(tests.dir, target.path) : tests.targets.includes(target),
-    ),
+function processFor(request: RunRequest, go: GoTool, group: GoPackage[], folders: Position[]): RunSpec {
+  const { report } = request;
+  const targets = request.targets.filter(
+    (target) =>
+      folders.includes(target) ||
+      group.some((tests) =>
+        target.type === "dir" ? isWithin(tests.dir, target.path) : tests.targets.includes(target),
+      ),
   );
+  const byDir = new Map(group.map((tests) => [tests.dir, tests]));
+  const { onLine, onExit } = new JsonReader(
+    report,
+    go,
+    (dir) => byDir.get(dir) ?? new GoPackage(dir, report),
+  );
+  const named = group.filter(({ dir }) => !folders.some((folder) => isWithin(dir, folder.path)));
+  const packages = [
+    ...folders.map((folder) => `${go.argumentFor(folder.path)}/...`),
+    ...named.map(({ dir }) => go.argumentFor(dir)),
+  ];
   const [flags, passedOn] = splitAtArgs(go.args);
-  const { onLine, onExit } = new JsonReader(request.report, go.cwd, (name) => byImportPath.get(name));
-  // `-count=1` keeps Go from answering out of its cache.
-  const words = ["test", "-json", "-count=1", ...group.map(({ dir }) => go.argumentFor(dir))];
   return {
-    ...go.command([...words, ...flags, ...filterFor(group, go), ...passedOn]),
+    // `-count=1` keeps Go from answering out of its cache.
+    ...go.command(["test", "-json", "-count=1", ...packages, ...flags, ...filterFor(group, go), ...passedOn]),
     targets,
+    narrowed: group[0]?.narrowed,
     notes: go.notes,
     hidesOutput: true,
     onLine,

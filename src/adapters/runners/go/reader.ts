@@ -1,8 +1,10 @@
+import path from "node:path";
 import { BoundedText } from "../../../base/bounded-text.ts";
 import type { Status } from "../../../tree/types.ts";
 import type { Exit, Report } from "../../contract.ts";
 import type { GoPackage } from "./package.ts";
 import { PackageRun } from "./package-run.ts";
+import type { GoTool } from "./tool.ts";
 
 /** A line of `go test -json`. */
 interface GoEvent {
@@ -32,8 +34,8 @@ export class JsonReader {
 
   constructor(
     private readonly report: Report,
-    private readonly cwd: string,
-    private readonly packageAt: (importPath: string) => GoPackage | undefined,
+    private readonly go: Pick<GoTool, "cwd" | "module">,
+    private readonly packageAt: (dir: string) => GoPackage,
   ) {}
 
   onLine = (line: string): void => {
@@ -80,12 +82,16 @@ export class JsonReader {
     this.runs.delete(name);
     if (failedBuild === undefined) run?.end(passed);
     else
-      run?.failToBuild(String(this.builds.get(failedBuild) ?? [...this.builds.values()].join("")), this.cwd);
+      run?.failToBuild(
+        String(this.builds.get(failedBuild) ?? [...this.builds.values()].join("")),
+        this.go.cwd,
+      );
   }
 
   private runOf(name: string): PackageRun | undefined {
-    const tests = this.runs.has(name) ? undefined : this.packageAt(name);
-    if (tests) this.runs.set(name, new PackageRun(tests, this.report));
+    const { module } = this.go;
+    const dir = this.runs.has(name) ? undefined : module.dirOf(name);
+    if (dir) this.runs.set(name, new PackageRun(this.packageAt(path.resolve(dir)), this.report, module));
     return this.runs.get(name);
   }
 

@@ -1,31 +1,19 @@
-import { readdirSync } from "node:fs";
-import path from "node:path";
 import { groupUnless } from "../../../base/groups.ts";
 import { readText } from "../../../base/project-files.ts";
 import { patternFor } from "./names.ts";
 import type { GoPackage } from "./package.ts";
+import { testFilesIn } from "./sources.ts";
 import type { GoTool } from "./tool.ts";
 
-/** The test files on disk, which may be more than discovery has reached. */
-export function testFilesIn(dir: string): string[] {
-  return readdirSync(dir)
-    .filter((name) => /^[^._].*_test\.go$/.test(name))
-    .map((name) => path.join(dir, name));
-}
-
-function isWhole(tests: GoPackage): boolean {
+export function isWhole(tests: GoPackage): boolean {
   const chosen = new Set(tests.targets.map(({ id }) => id));
-  return tests.whole || testFilesIn(tests.dir).every((file) => chosen.has(file));
-}
-
-function selectorsOf(tests: GoPackage): string[] {
-  return tests.targets.flatMap((target) => tests.selectorsOf(target));
+  return tests.whole || (!tests.narrowed && testFilesIn(tests.dir).every((file) => chosen.has(file)));
 }
 
 /** The flags that narrow a process to its packages' targets. */
 export function filterFor(packages: GoPackage[], go: GoTool): string[] {
   if (packages.every(isWhole)) return [];
-  const names = new Set(packages.flatMap(selectorsOf));
+  const names = new Set(packages.flatMap((tests) => tests.selectors()));
   const leadsToChosen = (name: string): boolean =>
     [...names].some((chosen) => `${chosen}/`.startsWith(`${name}/`));
   const skipped = packages
@@ -36,7 +24,11 @@ export function filterFor(packages: GoPackage[], go: GoTool): string[] {
   const maySkip = skipped.length > 0 && !go.args.some((arg) => /^--?skip(=|$)/.test(arg));
   // Go takes the first alternative that fits, and a parent must not be taken for its child's sake alone.
   const shortestFirst = [...names].sort((a, b) => a.split("/").length - b.split("/").length);
-  return [`-run=${patternFor(shortestFirst)}`, ...(maySkip ? [`-skip=${patternFor(skipped)}`] : [])];
+  return [
+    `-run=${patternFor(shortestFirst)}`,
+    ...(maySkip ? [`-skip=${patternFor(skipped)}`] : []),
+    ...packages.flatMap(({ hosts }) => hosts?.focus ?? []),
+  ];
 }
 
 /** One filter holds for all of a process's packages, so they share one unless it would select too much. */
@@ -46,11 +38,13 @@ export function groupByFilter(packages: GoPackage[]): GoPackage[][] {
   if (partial.length <= 1) return [whole, partial].filter((group) => group.length > 0);
   const facts = partial.map((tests) => ({
     tests,
-    chosen: new Set(selectorsOf(tests)),
+    chosen: new Set(tests.selectors()),
     declared: declaredIn(tests.dir),
   }));
   type Facts = (typeof facts)[number];
   const spills = (from: Facts, into: Facts): boolean =>
+    // Other packages would refuse a framework's flags.
+    Boolean(from.tests.hosts?.focus.length) ||
     [...from.chosen].some((name) => !into.chosen.has(name) && into.declared.has(name.split("/")[0] ?? ""));
   const groups = groupUnless(facts, spills).map((group) => group.map(({ tests }) => tests));
   return whole.length > 0 ? [whole, ...groups] : groups;

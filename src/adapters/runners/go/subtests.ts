@@ -31,19 +31,29 @@ export function subtestsOf(definition: Node, calls: Call[], file: ParsedFile): D
 
   const below = (owner: Node): Draft[] => {
     const names = new SubtestNames();
-    const draft = (title: string, node: Node): Draft => {
+    const draft = (title: string, node: Node, repeats: boolean): Draft => {
       const key = names.next(title);
       const name = title.trim() === "" || /\p{Cc}/u.test(title) ? key : title;
-      const data = key === name ? undefined : { name: key };
-      return { type: "test", name, key: data && key, range: file.rangeOf(node), data };
+      const own = key === name ? undefined : key;
+      const data = own || repeats ? { name: own, repeats: repeats || undefined } : undefined;
+      return { type: "test", name, key: own, range: file.rangeOf(node), data };
     };
     return (byOwner.get(owner.id) ?? []).flatMap(({ call, title, body }) => {
       const text = stringOf(resolved(title));
-      if (text === undefined) return rowsNamedBy(title).map((row) => draft(row.title, row.node));
-      return [{ ...draft(text, call), children: below(body) }];
+      const loops = loopsBetween(call, owner);
+      if (text === undefined) return rowsNamedBy(title).map((row) => draft(row.title, row.node, loops > 1));
+      return [{ ...draft(text, call, loops > 0), children: below(body) }];
     });
   };
   return below(definition);
+}
+
+/** Counts closures too, since they may be called again. */
+function loopsBetween(call: Node, owner: Node): number {
+  let count = 0;
+  for (let node = call.parent; node && node.id !== owner.id; node = node.parent)
+    if (node.type === "for_statement" || node.type === "func_literal") count++;
+  return count;
 }
 
 /** The function whose test the receiver stands for. A testify suite stands for its innermost subtest. */

@@ -3,9 +3,11 @@ import type { Draft } from "../../../tree/types.ts";
 import { captured, type RangedDraft } from "../../shared/outline.ts";
 import type { ParsedFile, Syntax } from "../../syntax.ts";
 import { abridge } from "./abridge.ts";
-import type { GoData, GoFileData } from "./names.ts";
+import { hostedIn } from "./hosted.ts";
+import { type GoFileData, goData } from "./names.ts";
 import { type Call, seedsOf, subtestsOf } from "./subtests.ts";
-import { partsOf, resolved } from "./values.ts";
+import { suitesRunBy, typeName } from "./suite-runs.ts";
+import { partsOf } from "./values.ts";
 
 interface Definition {
   name: string;
@@ -25,7 +27,8 @@ export const syntax: Syntax = {
   outline(file) {
     const positions: Draft[] = [];
     const suites = new Map<string, RangedDraft[]>();
-    for (const definition of definitionsIn(file)) {
+    const { definitions, outside } = definitionsIn(file);
+    for (const definition of definitions) {
       const { name, node, calls } = definition;
       const receiver = node.childForFieldName("receiver");
       if (!(receiver ? isSuiteMethod(node) : isTest(definition))) continue;
@@ -33,21 +36,25 @@ export const syntax: Syntax = {
       const draft: RangedDraft = { type: "test", name, range: file.rangeOf(node), children };
       if (receiver) {
         const suite = typeName(partsOf(receiver)[0]?.childForFieldName("type"));
-        suites.set(suite, [...(suites.get(suite) ?? []), draft]);
+        suites.set(suite, [...(suites.get(suite) ?? []), { ...draft, data: { suite } }]);
       } else {
-        const runs = suitesRunBy(definition, file);
+        const runs = suitesRunBy(node, calls);
         positions.push(runs.length > 0 ? { ...draft, data: { runs } } : draft);
       }
     }
     for (const [suite, methods] of suites) placeSuite(positions, suite, methods);
+    const methods = definitions.map(({ node }) => node).filter(({ type }) => type === "method_declaration");
+    const unlisted = hostedIn(file, methods, outside);
     return {
+      unlisted: unlisted.length > 0 ? unlisted : undefined,
       positions: positions.sort((a, b) => (a.range?.[0] ?? 0) - (b.range?.[0] ?? 0)),
-      data: factsOf(file),
+      data: { ...factsOf(file), hosted: unlisted.length > 0 || undefined },
     };
   },
 };
 
-function definitionsIn({ matches }: ParsedFile): Definition[] {
+/** `outside` has the calls that are in none of the definitions. */
+function definitionsIn({ matches }: ParsedFile): { definitions: Definition[]; outside: Call[] } {
   const definitions: Definition[] = [];
   const calls: Call[] = [];
   for (const match of matches) {
@@ -56,14 +63,16 @@ function definitionsIn({ matches }: ParsedFile): Definition[] {
     const [call, receiver, method] = ["call", "receiver", "method"].map((part) => captured(match, part));
     if (call && receiver && method) calls.push({ node: call, receiver, method: method.text });
   }
+  const outside: Call[] = [];
   let index = 0;
   for (const call of calls.sort((a, b) => a.node.startIndex - b.node.startIndex)) {
     const at = call.node.startIndex;
     while ((definitions[index]?.node.endIndex ?? Number.POSITIVE_INFINITY) <= at) index++;
     const definition = definitions[index];
     if (definition && definition.node.startIndex < at) definition.calls.push(call);
+    else outside.push(call);
   }
-  return definitions;
+  return { definitions, outside };
 }
 
 function isTest({ name, node }: Definition): boolean {
@@ -78,30 +87,9 @@ function isSuiteMethod(method: Node): boolean {
   return partsOf(method.childForFieldName("parameters")).length === 0 && !method.childForFieldName("result");
 }
 
-function typeName(type: Node | null | undefined): string {
-  return /[\p{L}\p{N}_]+/u.exec(type?.text ?? "")?.[0] ?? "";
-}
-
-/** The types that a test hands to testify, as in `suite.Run(t, new(Type))`. */
-function suitesRunBy({ node: definition, calls }: Definition, file: ParsedFile): string[] {
-  const parameter = partsOf(definition.childForFieldName("parameters"))[0]?.childForFieldName("name")?.text;
-  return calls.flatMap(({ node, method }) => {
-    const [first, second] = method === "Run" ? partsOf(node.childForFieldName("arguments")) : [];
-    const value = first?.text === parameter ? resolved(second) : undefined;
-    if (value?.type === "composite_literal") return typeName(value.childForFieldName("type"));
-    if (value?.type !== "call_expression") return [];
-    const maker = value.childForFieldName("function")?.text;
-    if (maker === "new") return typeName(value.childForFieldName("arguments"));
-    const declared = file.root.namedChildren.find((child) => child.childForFieldName("name")?.text === maker);
-    return typeName(declared?.childForFieldName("result")) || [];
-  });
-}
-
 /** Methods go under the test that runs them, as Go names them. If that is elsewhere, under their type. */
 function placeSuite(positions: Draft[], suite: string, methods: RangedDraft[]): void {
-  const [runner, another] = positions.filter(({ data }) =>
-    (data as GoData | undefined)?.runs?.includes(suite),
-  );
+  const [runner, another] = positions.filter((test) => goData(test).runs?.some(({ type }) => type === suite));
   if (runner && !another) {
     runner.children = [...(runner.children ?? []), ...methods];
     return;
@@ -112,7 +100,6 @@ function placeSuite(positions: Draft[], suite: string, methods: RangedDraft[]): 
     type: "namespace",
     name: suite,
     range: [row, column, endRow, endColumn],
-    data: { suite },
     children: methods,
   });
 }

@@ -3,6 +3,7 @@ import { relativePosix } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
 import type { AdapterContext, Command, RunRequest } from "../../contract.ts";
 import { runOptions } from "../../shared/options.ts";
+import { withoutOurs } from "./flags.ts";
 import { GoModule } from "./module.ts";
 
 /** The `go` command as the options and the module set it up. */
@@ -21,7 +22,13 @@ export interface GoTool {
 export async function goTool(context: AdapterContext, request: RunRequest): Promise<GoTool> {
   const { root, machine } = request;
   const { command = ["go"], args, env, cwd = root } = await runOptions(context, request);
-  const program = command.at(-1) === "test" ? command.slice(0, -1) : command;
+  const subcommand = command.findLastIndex(
+    (word, index) =>
+      index > 0 &&
+      word === "test" &&
+      (index === command.length - 1 || /(^|[\\/])go[\d.]*(\.exe)?$/.test(command[index - 1] ?? "")),
+  );
+  const program = subcommand < 0 ? command : command.slice(0, subcommand);
   const module = new GoModule(context.files, root);
   const notes = [`Module: ${module.importPath(root) || "std"} (${path.join(root, "go.mod")})`];
   const workspace = module.workspace();
@@ -37,7 +44,7 @@ export async function goTool(context: AdapterContext, request: RunRequest): Prom
   return {
     module,
     files: context.files,
-    args,
+    args: withoutOurs([...(subcommand < 0 ? [] : command.slice(subcommand + 1)), ...args]),
     cwd,
     env,
     notes,
