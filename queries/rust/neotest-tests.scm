@@ -12,6 +12,7 @@
 (source_file (macro_invocation) @macro)
 (source_file (expression_statement (macro_invocation)) @macro)
 (declaration_list (macro_invocation) @macro)
+(macro_definition) @definition
 
 ; Doc comments, whose code blocks are tests.
 

@@ -91,7 +91,8 @@ describe.for(["cargo test", "nextest"])("with %s", (runner) => {
       "tool.rs > same",
     ]);
     expect((await editor.position("tool.rs", "same"))?.result?.errors).toMatchObject([{ line: 3 }]);
-    expect(await ranBy(editor, project.path("a/tests"))).toEqual(["gated.rs > gated", "part.rs > same"]);
+    expect(await ranBy(editor, project.path("a/tests"))).toEqual(["part.rs > same"]);
+    expect(await ranBy(editor, project.path("a/tests/gated.rs"))).toEqual(["gated.rs > gated"]);
     expect(await ranBy(editor, project.path("a/src/lib.rs"))).toEqual(["lib.rs > f (doc)", "lib.rs > same"]);
     expect(await ranBy(editor, project.path("apart/src/lib.rs"))).toEqual(["lib.rs > apart"]);
     expect(await editor.messages()).toBe("");

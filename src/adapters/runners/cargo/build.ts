@@ -1,12 +1,13 @@
 import path from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { BoundedText } from "../../../base/bounded-text.ts";
-import { realPath } from "../../../base/paths.ts";
+import { isWithin, realPath } from "../../../base/paths.ts";
 import { fileOf } from "../../../tree/navigate.ts";
 import type { Report } from "../../contract.ts";
 import { buildErrorsFor, type CompilerMessage } from "../../shared/build-errors.ts";
-import type { Crate } from "./crate.ts";
+import { Crate } from "./crate.ts";
 import type { Job } from "./jobs.ts";
+import type { TargetKind } from "./manifest.ts";
 
 interface Span {
   file_name: string;
@@ -23,7 +24,7 @@ interface CargoMessage {
   executable?: string | null;
   features?: string[];
   profile?: { test: boolean };
-  target?: { name: string; src_path: string };
+  target?: { name: string; kind: string[]; src_path: string };
   message?: { level: string; message: string; rendered?: string; spans: Span[] };
 }
 
@@ -61,13 +62,40 @@ export class Build {
     if (executable && profile?.test && target) {
       const root = realPath(target.src_path);
       const rooted = this.job.crates.filter((crate) => realPath(crate.target.file) === root);
-      const crate = rooted.find((candidate) => candidate.target.name === target.name) ?? rooted[0];
+      const crate =
+        rooted.find((candidate) => candidate.target.name === target.name) ??
+        rooted[0] ??
+        this.unforeseen(target, root);
       if (crate) this.binaries.set(executable, crate);
       if (crate) crate.facts.features = features;
     }
     this.finished = reason === "build-finished";
     if (this.finished && !success) this.failFiles();
     return true;
+  }
+
+  /** A target that Cargo found and our reading of the manifest did not. */
+  private unforeseen(
+    { name, kind: [kind] }: NonNullable<CargoMessage["target"]>,
+    file: string,
+  ): Crate | undefined {
+    const [sibling] = this.job.crates.toSorted(
+      (a, b) =>
+        Number(isWithin(file, b.owner.dir)) - Number(isWithin(file, a.owner.dir)) ||
+        b.owner.dir.length - a.owner.dir.length,
+    );
+    if (!sibling) return undefined;
+    const target = {
+      ...sibling.target,
+      name,
+      file,
+      kind: kind as TargetKind,
+      harness: true,
+      docTests: false,
+    };
+    const crate = new Crate(sibling.owner, target, { ...sibling.facts }, this.report);
+    this.job.crates.push(crate);
+    return crate;
   }
 
   private diagnostic({ level, message, rendered = "", spans }: NonNullable<CargoMessage["message"]>): void {
@@ -94,7 +122,10 @@ export class Build {
     if (messages.length === 0) return;
     const files = [...new Set(this.job.chosen.map((part) => fileOf(part) ?? part))];
     const broken = files.filter((file) => messages.some(({ frame }) => frame.path === file.path));
-    for (const file of broken.length > 0 ? broken : files) {
+    const blamed = broken.length > 0 ? broken : files;
+    for (const file of blamed.length > 0
+      ? blamed
+      : [this.report.place({ file: messages[0]?.frame.path, names: [] })]) {
       const errors = buildErrorsFor(file.path, messages, (source) =>
         path.relative(this.workspaceDir, source),
       );

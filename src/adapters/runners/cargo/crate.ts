@@ -1,6 +1,7 @@
 import path from "node:path";
-import { realPath } from "../../../base/paths.ts";
-import { lineage, pathInFile, subtree } from "../../../tree/navigate.ts";
+import { isWithin, realPath, relativePosix } from "../../../base/paths.ts";
+import { readText } from "../../../base/project-files.ts";
+import { pathInFile, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import type { Report } from "../../contract.ts";
 import { type BuildFacts, rulesOut } from "./cfg.ts";
@@ -44,6 +45,13 @@ export class Crate {
     return kind === "lib" ? ["--lib"] : [`--${kind}=${name}`];
   }
 
+  /** What nextest calls its test binary. */
+  get binaryId(): string {
+    const { kind, name } = this.target;
+    if (kind === "lib") return this.owner.name;
+    return `${this.owner.name}::${kind === "test" ? "" : `${kind}/`}${name}`;
+  }
+
   /** The module paths of a file, or the full names of a namespace or test. */
   namesOf(position: Position): string[] {
     const inFile = pathInFile(position).map(({ name }) => name);
@@ -52,18 +60,39 @@ export class Crate {
       .map(({ names }) => [...names, ...inFile].join("::"));
   }
 
+  /** Takes in a file that no `mod` declares, if the crate names it or its folder, under its usual module path. */
+  adopt(file: string): boolean {
+    const dir = path.dirname(this.target.file);
+    if (!isWithin(file, dir)) return false;
+    const names = relativePosix(dir, file)
+      .replace(/(\/mod)?\.rs$/, "")
+      .split("/");
+    const mentions = (source: string): boolean =>
+      /!\s*[({[]/.test(source) && new Set(source.match(/\w+/g)).has(names.at(-1) ?? "");
+    if (!this.mounts.some((mount) => mentions(readText(mount.file) ?? ""))) return false;
+    this.mounts.push({ file, names, guessed: true });
+    return true;
+  }
+
   locate(name: string): Place {
     const parts = name.split("::");
     const plain = parts.map(plainName);
-    const fitting = this.mounts.filter(
-      ({ names }) =>
-        names.length < plain.length && names.every((part, index) => plainName(part) === plain[index]),
-    );
-    const depth = Math.max(...fitting.map(({ names }) => names.length));
-    const mounts = fitting.filter(({ names }) => names.length === depth);
-    const { file } = mounts.find(({ cfg }) => !rulesOut(cfg, this.facts)) ?? (mounts[0] as Mount);
+    const fitting = this.mounts
+      .filter(
+        ({ names }) =>
+          names.length < plain.length && names.every((part, index) => plainName(part) === plain[index]),
+      )
+      .sort((a, b) => Number(!!a.guessed) - Number(!!b.guessed) || b.names.length - a.names.length);
+    const built = fitting.filter(({ cfg }) => !rulesOut(cfg, this.facts));
+    const places = [...new Set([...built, ...fitting])].map((mount) => this.placeIn(mount, parts));
+    // Several files can add to one module, so the one that lists the test has it.
+    const listed = places.find(({ position, rest }) => rest.length === 0 && position?.range);
+    return listed ?? (places.toSorted((a, b) => a.rest.length - b.rest.length)[0] as Place);
+  }
+
+  private placeIn({ file, names }: Mount, parts: string[]): Place {
     let position = this.report.position(file);
-    let next = depth;
+    let next = names.length;
     for (; position && next < parts.length; next++) {
       const child = this.childNamed(position, parts[next] as string, next === parts.length - 1);
       if (!child) break;
@@ -110,19 +139,9 @@ export class Crate {
   }
 
   /** The position of a test that ran, added if only the run knows of it. */
-  place(name: string, isDoc: boolean): Position | undefined {
+  place(name: string, isDoc: boolean): Position {
     const { file, position, rest } = isDoc ? this.locateDoc(name) : this.locate(name);
-    let parent = position ?? this.report.file(file);
-    for (const [index, part] of rest.entries()) {
-      const type = index === rest.length - 1 ? "test" : "namespace";
-      const data = isDoc ? { doc: "", fullName: name } : undefined;
-      parent &&= this.report.child(parent, { type, name: part, data });
-    }
-    return parent;
+    const data = isDoc ? { doc: "", fullName: name } : undefined;
+    return this.report.place({ under: position, file, names: rest, data });
   }
-}
-
-/** Whether a place lies in one of the chosen positions. */
-export function isChosen({ position }: Place, chosen: ReadonlySet<Position>): boolean {
-  return position !== undefined && lineage(position).some((above) => chosen.has(above));
 }

@@ -4,17 +4,20 @@ import { Build, MESSAGE_FORMAT } from "./build.ts";
 import { libtestFilter } from "./filters.ts";
 import { type Job, selectorsOf } from "./jobs.ts";
 import { CargoTestReader } from "./reader.ts";
-import type { Recorder } from "./recorder.ts";
 import type { CargoTool } from "./tool.ts";
 
+function withListedCrates(job: Job): Job[] {
+  const crates = job.crates.filter(({ mounts }) =>
+    mounts.some(({ file }) => job.chosen.some(({ path }) => path === file)),
+  );
+  return crates.length > 0 ? [{ ...job, crates }] : [];
+}
+
 /** Builds the test binary first, so that a build error shows on the file and starts no debugger. */
-export async function underLldb(
-  request: RunRequest,
-  cargo: CargoTool,
-  jobs: Job[],
-  recorder: Recorder,
-): Promise<RunSpec> {
-  const binaries = jobs.filter(({ kind }) => kind !== "docs");
+export async function underLldb(request: RunRequest, cargo: CargoTool, jobs: Job[]): Promise<RunSpec> {
+  const all = jobs.filter(({ kind }) => kind !== "docs");
+  // Crates of a folder that list no test are left out, so that there is one binary where there can be.
+  const binaries = all.some(({ chosen }) => chosen.length > 0) ? all.flatMap(withListedCrates) : all;
   const [job] = binaries;
   const count = binaries.flatMap(({ crates }) => crates).length;
   if (!job) throw new UserError("Doc tests cannot be debugged: rustdoc keeps no binary. Run them instead.");
@@ -27,7 +30,7 @@ export async function underLldb(
     "test",
     "--no-run",
     `--message-format=${MESSAGE_FORMAT}`,
-    ...selectorsOf(job),
+    ...selectorsOf(job, cargo.workspace),
     ...cargo.buildArgs,
   ];
   const command = cargo.command(words);
@@ -43,7 +46,7 @@ export async function underLldb(
   }
   const filter = await libtestFilter(request, cargo, job);
   const args = [...(job.kind === "custom" ? [] : ["--show-output"]), ...filter, ...cargo.testArgs];
-  const { onLine, onExit } = new CargoTestReader(job, recorder, { crate, docs: false });
+  const { onLine, onExit } = new CargoTestReader(job, request.report, { crate, docs: false });
   const { dir, name } = crate.owner;
   const env = { CARGO_MANIFEST_DIR: dir, CARGO_PKG_NAME: name, ...command.env };
   // lldb-dap 19 ignores variables that are not given as a list.
@@ -51,6 +54,7 @@ export async function underLldb(
   return {
     command: [program, ...args],
     cwd: dir,
+    narrowed: job.only !== undefined,
     env,
     normalExitCodes: [0, 101],
     hidesOutput: true,

@@ -3,8 +3,8 @@ import { escapeRegExp } from "../../../base/text.ts";
 import { fileOf, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import type { RunRequest } from "../../contract.ts";
-import { type Crate, isChosen, isDocTest } from "./crate.ts";
-import { type Job, selectorsOf } from "./jobs.ts";
+import { type Crate, isDocTest } from "./crate.ts";
+import { type Job, selectorsOf, takes } from "./jobs.ts";
 import { plainName } from "./lexer.ts";
 import { rustData } from "./syntax.ts";
 import type { CargoTool } from "./tool.ts";
@@ -17,10 +17,11 @@ export async function libtestFilter(request: RunRequest, cargo: CargoTool, job: 
   if (job.whole) return [];
   if (job.kind === "docs") return docFilter(request, cargo, job);
   if (job.kind === "custom") return customFilter(job);
-  const chosen = new Set(job.chosen);
+  if (job.only) return ["--exact", ...job.only];
   const known = job.crates.flatMap((crate) => job.chosen.flatMap((part) => leafNames(crate, part)));
-  const listed = job.chosen.some(mayGrow) ? await listTests(request, cargo, job) : undefined;
-  const wanted = listed?.filter((name) => job.crates.some((crate) => isChosen(crate.locate(name), chosen)));
+  const unsure = job.chosen.some(mayGrow) || job.crates.some((crate) => unlistedIn(crate, job).length > 0);
+  const listed = unsure ? await listTests(request, cargo, job) : undefined;
+  const wanted = listed?.filter((name) => job.crates.some((crate) => takes(job, crate.locate(name))));
   // The compiler keeps `r#` only on keywords.
   const names = new Set(wanted ?? known.flatMap((name) => [name, plainName(name)]));
   return ["--exact", ...(names.size > 0 ? names : [NOTHING])];
@@ -37,6 +38,13 @@ function leafNames(crate: Crate, part: Position): string[] {
     .flatMap((position) => crate.namesOf(position));
 }
 
+/** The module paths of a crate's files that lie in a chosen folder, but in which discovery found no test. */
+function unlistedIn(crate: Crate, job: Job): string[] {
+  return crate.mounts
+    .filter(({ file }) => takes(job, { file, rest: [] }) && !job.chosen.some((part) => part.path === file))
+    .map(({ names }) => names.join("::"));
+}
+
 /** Whether the binary may hold tests in it that the tree does not. */
 function mayGrow(part: Position): boolean {
   if (part.type === "test") return part.children.length > 0 || Boolean(rustData(part).open);
@@ -44,9 +52,13 @@ function mayGrow(part: Position): boolean {
 }
 
 /** Builds the job's crates and asks them. Nothing if that fails: the run itself then shows why. */
-async function listTests(request: RunRequest, cargo: CargoTool, job: Job): Promise<string[] | undefined> {
+export async function listTests(
+  request: RunRequest,
+  cargo: CargoTool,
+  job: Job,
+): Promise<string[] | undefined> {
   if (request.purpose === "explain") return undefined;
-  const words = ["test", ...selectorsOf(job), ...cargo.buildArgs, "--", "--list"];
+  const words = ["test", ...selectorsOf(job, cargo.workspace), ...cargo.buildArgs, "--", "--list"];
   const { code, stdout } = await request.machine.exec(cargo.command(words));
   return code === 0 ? (stdout.match(/^.+(?=: (?:test|benchmark)\r?$)/gm) ?? []) : undefined;
 }
@@ -55,12 +67,14 @@ async function docFilter(request: RunRequest, cargo: CargoTool, job: Job): Promi
   const crate = job.crates[0] as Crate;
   const paths = job.chosen.map((part) => path.relative(crate.owner.workspaceDir, part.path));
   const isPlainFile = (part: Position): boolean =>
-    part.type === "file" && !part.children.some((child) => rustData(child).fullName);
-  if (job.chosen.every(isPlainFile) && !paths.some((file) => /\s/.test(file))) return paths;
+    part.type === "file" &&
+    !rustData(part).openDocs &&
+    !part.children.some((child) => rustData(child).fullName);
+  const isSure = !job.only && unlistedIn(crate, job).length === 0 && job.chosen.every(isPlainFile);
+  if (isSure && paths.length > 0 && !paths.some((file) => /\s/.test(file))) return paths;
   const listed = await listTests(request, cargo, job);
   if (!listed) return request.purpose === "explain" ? paths : [NOTHING];
-  const chosen = new Set(job.chosen);
-  const wanted = listed.filter((name) => isChosen(crate.locateDoc(name), chosen));
+  const wanted = job.only ?? listed.filter((name) => takes(job, crate.locateDoc(name)));
   return wordsSelecting(
     wanted,
     listed.filter((name) => !wanted.includes(name)),
@@ -85,6 +99,7 @@ export function wordsSelecting(wanted: string[], others: string[]): string[] {
 /** nextest's filters are patterns, so it needs no list. */
 export function nextestFilter(job: Job): string[] {
   if (job.whole) return [];
+  if (job.only) return job.only.map((name) => `--filterset=test(=${name})`);
   const below = (name: string, end: string): string =>
     name === ""
       ? "all()"
@@ -92,19 +107,21 @@ export function nextestFilter(job: Job): string[] {
           .split("::")
           .map((part) => `(r#)?${escapeRegExp(part)}`)
           .join("::")}${end}/)`;
-  return job.crates.flatMap((crate) =>
-    job.chosen.flatMap((part) =>
-      crate.namesOf(part).map((name) => {
-        const elsewhere = crate.mounts
-          .map(({ names }) => names.join("::"))
-          .filter(
-            (inner) =>
-              part.type !== "test" && inner !== name && (name === "" || inner.startsWith(`${name}::`)),
-          );
-        const own = below(name, part.type === "test" ? "(::|$)" : "::");
-        const binary = job.crates.length > 1 ? `binary(=${crate.target.name}) & ` : "";
-        return `--filterset=${[binary + own, ...elsewhere.map((inner) => below(inner, "::"))].join(" - ")}`;
-      }),
-    ),
-  );
+  return job.crates.flatMap((crate) => {
+    const modules = crate.mounts.map(({ names }) => names.join("::"));
+    const binary = job.crates.length > 1 ? `binary_id(=${crate.binaryId}) & ` : "";
+    const filterFor = (name: string, isTest: boolean): string => {
+      const elsewhere = modules.filter(
+        (inner) => !isTest && inner !== name && (name === "" || inner.startsWith(`${name}::`)),
+      );
+      const own = binary + below(name, isTest ? "(::|$)" : "::");
+      return `--filterset=${[own, ...elsewhere.map((inner) => below(inner, "::"))].join(" - ")}`;
+    };
+    return [
+      ...job.chosen.flatMap((part) =>
+        crate.namesOf(part).map((name) => filterFor(name, part.type === "test")),
+      ),
+      ...unlistedIn(crate, job).map((name) => filterFor(name, false)),
+    ];
+  });
 }

@@ -1,12 +1,16 @@
 import path from "node:path";
 import { groupUnless } from "../../../base/groups.ts";
 import { isWithin } from "../../../base/paths.ts";
-import { ProjectFiles, readText } from "../../../base/project-files.ts";
-import { filesOf, subtree } from "../../../tree/navigate.ts";
+import { type ProjectFiles, readText } from "../../../base/project-files.ts";
+import { filesOf, lineage, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import { type RunRequest, UserError } from "../../contract.ts";
-import { Crate, isDocTest } from "./crate.ts";
+import { type CargoArguments, enabledFeatures, takesDocs, takesPackage, takesTarget } from "./arguments.ts";
+import { Crate, isDocTest, type Place } from "./crate.ts";
+import { featuresToBuild } from "./features.ts";
 import { type CargoPackage, packageAt } from "./manifest.ts";
+import { featuresFor } from "./members.ts";
+import { rustData } from "./syntax.ts";
 
 /** What one Cargo process is to run. */
 export interface Job {
@@ -15,39 +19,55 @@ export interface Job {
   crates: Crate[];
   /** The files, namespaces and tests that were asked for. */
   chosen: Position[];
+  /** The folders that were asked for, in which files that are not listed count too. */
+  folders: string[];
   /** Nothing in its crates is to be left out. */
   whole: boolean;
+  /** The names of the tests at the cursor, where only the binary could tell. */
+  only?: string[];
+  /** Off by default, but what was chosen needs them. */
+  features?: string[];
+}
+
+export interface Workspace {
+  files: ProjectFiles;
+  members: CargoPackage[];
+  args: CargoArguments;
+}
+
+/** Whether a test is among those that were asked for. */
+export function takes({ chosen, folders }: Job, { file, position }: Place): boolean {
+  if (folders.some((folder) => isWithin(file, folder))) return true;
+  return position !== undefined && lineage(position).some((above) => chosen.includes(above));
 }
 
 /** Divides a request into as few processes as Cargo allows: a filter holds for every crate of a process. */
-export function jobsFor(request: RunRequest): Job[] {
-  const { targets, report, machine, purpose } = request;
-  // A new test file is a new crate, so nothing that was remembered will do.
-  const files = new ProjectFiles();
-  const byPackage = new Map<CargoPackage, Position[]>();
-  for (const part of targets.flatMap((target) => (target.type === "dir" ? filesOf(target) : target))) {
-    const owner = packageAt(files, path.dirname(part.path));
-    if (owner) byPackage.set(owner, (byPackage.get(owner) ?? []).concat(part));
-  }
+export function jobsFor(request: RunRequest, workspace: Workspace): Job[] {
+  const { root, targets, report, machine, purpose } = request;
+  const { args } = workspace;
   const os = machine.remote
     ? "linux"
     : ({ win32: "windows", darwin: "macos" }[process.platform as string] ?? process.platform);
-  const inFolder = (entry: string): boolean =>
-    targets.some(({ type, path: dir }) => type === "dir" && isWithin(entry, dir));
-  const all: Job = { kind: "all", crates: [], chosen: [], whole: true };
+  const folders = targets.flatMap(({ type, path: dir }) => (type === "dir" ? dir : []));
+  const all: Job = { kind: "all", crates: [], chosen: [], folders, whole: true };
   const jobs: Job[] = [];
-  for (const [owner, parts] of byPackage) {
+  for (const [owner, parts] of partsByPackage(request, workspace, folders)) {
     const crates = owner.targets.map((target) => new Crate(owner, target, { os }, report));
-    const isWhole = inFolder(owner.dir);
-    if (isWhole && purpose !== "debug" && owner.targets.every(({ tested, harness }) => harness || !tested)) {
+    adoptStrays(crates, parts);
+    const isWhole = folders.some((folder) => folder === root || isWithin(owner.dir, folder));
+    const usual = crates.filter(({ target }) => takesTarget(args, owner, target));
+    if (isWhole && purpose !== "debug" && usual.every(({ target }) => target.harness)) {
       all.crates.push(...crates);
       all.chosen.push(...parts);
-    } else {
-      const isUsual = ({ kind, crates: [crate] }: Job): boolean =>
-        kind === "docs" || Boolean(crate?.target.tested && !crate.target.gated);
-      const own = crates.flatMap((crate) => jobsOfCrate(crate, parts, inFolder));
-      jobs.push(...merged(isWhole ? own.filter(isUsual) : own));
+      continue;
     }
+    const own = crates.flatMap((crate) => jobsOfCrate(crate, parts, isWhole ? [owner.dir] : folders, args));
+    const isUsual = ({ kind, crates: [crate], chosen }: Job): boolean =>
+      chosen.some((part) => targets.includes(part)) ||
+      (kind === "docs" ? takesDocs(args) : usual.includes(crate as Crate));
+    // A folder of nothing but examples, say, was chosen for them.
+    const kept = own.filter(isUsual);
+    jobs.push(...merged(isWhole || kept.length > 0 ? kept : own));
   }
   if (all.crates.length > 0) jobs.unshift(all);
   if (jobs.length > 0) return jobs;
@@ -56,27 +76,69 @@ export function jobsFor(request: RunRequest): Job[] {
   );
 }
 
-function jobsOfCrate(crate: Crate, parts: Position[], inFolder: (file: string) => boolean): Job[] {
+function partsByPackage(
+  { root, targets }: RunRequest,
+  { files, members, args }: Workspace,
+  folders: string[],
+): Map<CargoPackage, Position[]> {
+  const byPackage = new Map<CargoPackage, Position[]>();
+  for (const folder of folders) {
+    const below = members.filter(({ dir }) => folder === root || isWithin(dir, folder));
+    const around = packageAt(files, folder);
+    for (const owner of around ? [around, ...below] : below) byPackage.set(owner, []);
+  }
+  for (const target of targets) {
+    for (const part of target.type === "dir" ? filesOf(target) : [target]) {
+      const owner = packageAt(files, path.dirname(part.path));
+      // Cargo refuses a package that lies in a workspace without being one of its members.
+      const stranger = target.type === "dir" && members.length > 0 && !(owner && byPackage.has(owner));
+      if (owner && !stranger) byPackage.set(owner, (byPackage.get(owner) ?? []).concat(part));
+    }
+  }
+  const wanted = [...byPackage].filter(
+    ([owner, parts]) => takesPackage(args, owner) || parts.some((part) => targets.includes(part)),
+  );
+  return wanted.length > 0 ? new Map(wanted) : byPackage;
+}
+
+/** A macro may declare a file that no `mod` is seen to. */
+function adoptStrays(crates: Crate[], parts: Position[]): void {
+  const mounted = new Set(crates.flatMap(({ mounts }) => mounts.map(({ file }) => file)));
+  for (const file of new Set(parts.map((part) => part.path)))
+    if (!mounted.has(file)) crates.some((crate) => crate.adopt(file));
+}
+
+function jobsOfCrate(crate: Crate, parts: Position[], folders: string[], args: CargoArguments): Job[] {
   const mounted = new Set(crate.mounts.map(({ file }) => file));
   const chosen = parts.filter((part) => mounted.has(part.path));
   const ids = new Set(chosen.map(({ id }) => id));
+  const inFolder = (file: string): boolean => folders.some((folder) => isWithin(file, folder));
   const whole = [...mounted].every((file) => ids.has(file) || inFolder(file));
-  const job = (kind: Job["kind"], wanted: Position[]): Job[] =>
-    wanted.length > 0 ? [{ kind, crates: [crate], chosen: wanted, whole }] : [];
+  const touched = [...mounted].some(inFolder);
+  const enabled = [...enabledFeatures(args, crate.owner), ...crate.target.features];
+  const job = (kind: Job["kind"], wanted: Position[]): Job[] => {
+    const named = wanted.filter((part) => !inFolder(part.path));
+    const features = named.flatMap((part) => featuresToBuild(crate, part, enabled));
+    return wanted.length > 0 || touched
+      ? [{ kind, crates: [crate], chosen: wanted, folders, whole, features }]
+      : [];
+  };
   const { harness, docTests } = crate.target;
+  const hasDocs = (part: Position): boolean =>
+    partsOfKind(part, true).length > 0 || !!rustData(part).openDocs;
+  const hasTests = (part: Position): boolean =>
+    partsOfKind(part, false).length > 0 || (part.type === "file" && !!rustData(part).open);
   return [
-    ...job(
-      harness ? "tests" : "custom",
-      chosen.filter((part) => partsOfKind(part, false).length > 0),
-    ),
-    ...job("docs", docTests ? chosen.filter((part) => partsOfKind(part, true).length > 0) : []),
+    ...job(harness ? "tests" : "custom", chosen.filter(hasTests)),
+    ...(docTests ? job("docs", chosen.filter(hasDocs)) : []),
   ];
 }
 
 /** The largest parts of a position that hold only doc tests, or none. */
 export function partsOfKind(position: Position, docs: boolean): Position[] {
   const leaves = subtree(position).filter(({ children }) => children.length === 0);
-  if (leaves.every((leaf) => isDocTest(leaf) === docs)) return [position];
+  const isDocs = (leaf: Position): boolean => isDocTest(leaf) || !!rustData(leaf).openDocs;
+  if (leaves.every((leaf) => isDocs(leaf) === docs)) return [position];
   return position.children.flatMap((child) => partsOfKind(child, docs));
 }
 
@@ -92,20 +154,25 @@ function merged(jobs: Job[]): Job[] {
     if (one.kind !== "tests" || other.kind !== "tests" || one.whole !== other.whole) return true;
     if (one.whole) return false;
     const tests = one.chosen.flatMap((part) => subtree(part)).filter(({ type }) => type === "test");
-    return tests.some(({ name, range }) => !range || textOf(other).includes(name));
+    return tests.length === 0 || tests.some(({ name, range }) => !range || textOf(other).includes(name));
   };
   return groupUnless(jobs, clash).map((group) => ({
     ...(group[0] as Job),
     crates: group.flatMap(({ crates }) => crates),
     chosen: [...new Set(group.flatMap(({ chosen }) => chosen))],
+    features: group.flatMap(({ features = [] }) => features),
   }));
 }
 
-/** The options with which Cargo selects a job's packages and crates. */
-export function selectorsOf({ kind, crates }: Job): string[] {
-  const packages = [...new Set(crates.map(({ owner }) => `--package=${owner.spec}`))];
-  if (kind === "all") return packages;
-  if (kind === "docs") return [...packages, "--doc"];
-  const features = crates.flatMap(({ target }) => target.features).map((feature) => `--features=${feature}`);
-  return [...packages, ...crates.flatMap(({ selector }) => selector), ...features];
+/** The options with which Cargo selects a job's packages, crates and features. */
+export function selectorsOf({ kind, crates, features = [] }: Job, { args, members }: Workspace): string[] {
+  const owners = [...new Set(crates.map(({ owner }) => owner))];
+  const required = kind === "all" ? [] : crates.flatMap(({ target }) => target.features);
+  const turnedOn = new Set([...featuresFor(args.features, owners, members), ...required, ...features]);
+  const targets = kind === "docs" ? ["--doc"] : crates.flatMap(({ selector }) => selector);
+  return [
+    ...owners.map(({ spec }) => `--package=${spec}`),
+    ...(kind === "all" ? args.targets : targets),
+    ...[...turnedOn].map((feature) => `--features=${feature}`),
+  ];
 }

@@ -1,12 +1,12 @@
 const LITERAL = String.raw`\b[bc]?r(#*)".*?"\1|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.[^'\n]*)'`;
-const TOKEN = String.raw`//[^\n]*|/\*|${LITERAL}|[{};]|#\[|\]|\[|\bfn\b|\bmod\s+(?:r#)?[\p{L}\p{N}_]+`;
+const TOKEN = String.raw`//[^\n]*|/\*|${LITERAL}|[{};]|#\[|\]|\[|\bfn\b|\b(?:include|automod::dir)!|\bmod\s+(?:r#)?[\p{L}\p{N}_]+`;
 
 export interface Token {
   text: string;
   index: number;
 }
 
-/** The brackets, semicolons, `fn` and `mod name` of a Rust source, outside its comments and literals. */
+/** The brackets, semicolons, `fn`, `mod name` and file-including macros of a Rust source, outside its comments and literals. */
 export function* landmarks(source: string): Generator<Token> {
   const pattern = new RegExp(TOKEN, "gsu");
   for (let match = pattern.exec(source); match; match = pattern.exec(source)) {

@@ -1,10 +1,11 @@
 import { BoundedText } from "../../../base/bounded-text.ts";
-import type { Status } from "../../../tree/types.ts";
+import type { RunnerCounts, Status } from "../../../tree/types.ts";
 
 export interface Verdict {
   name: string;
   status: Status;
   durationMs?: number;
+  flaky?: boolean;
   /** Absent until the binary has printed its summary. */
   output?: string;
 }
@@ -18,7 +19,8 @@ interface Listing {
 }
 
 const STATUSES: Record<string, Status> = { ok: "passed", FAILED: "failed", ignored: "skipped" };
-const TEST_LINE = /test (\S.*?)(?: - (?:should panic|compile fail|compile))? +\.\.\. (.*)$/;
+/** libtest-mimic puts a trial's kind before its name, and pads the others. */
+const TEST_LINE = /test +(?:\[[^\]]*\] +)?(\S.*?)(?: - (?:should panic|compile fail|compile))? +\.\.\. (.*)$/;
 const OUTCOME = /^(ok|FAILED|ignored)(?:, (.*?))?(?: <([\d.]+)s>)?$/;
 const SUMMARY = /^test result: \w+\. (\d+) passed; (\d+) failed; (\d+) ignored; (\d+) measured/;
 
@@ -29,6 +31,8 @@ const SUMMARY = /^test result: \w+\. (\d+) passed; (\d+) failed; (\d+) ignored; 
 export class LibtestRun {
   /** Set once the summary has been read. */
   verdicts?: Verdict[];
+  /** The summary's sums. */
+  counts?: Required<RunnerCounts>;
   readonly streamed = new Map<string, Verdict>();
   /** With one thread, a test's name is printed before it runs. */
   unfinished?: string;
@@ -55,7 +59,7 @@ export class LibtestRun {
     } else if (plain.startsWith("    ")) this.listing?.names.push(plain.slice(4));
     else this.listing = undefined;
 
-    const header = this.listings.length > 0 ? /^---- (.+) stdout ----$/.exec(plain)?.[1] : undefined;
+    const header = this.listings.length > 0 ? /^---- (.+?)(?: stdout)? ----$/.exec(plain)?.[1] : undefined;
     if (header !== undefined && !this.outputs.has(header)) {
       this.section = header;
       this.outputs.set(header, new BoundedText());
@@ -114,6 +118,7 @@ export class LibtestRun {
         });
       }
     }
+    this.counts = { passed, failed, skipped: others[0] ?? 0 };
     this.verdicts = [...verdicts.values()];
     return true;
   }

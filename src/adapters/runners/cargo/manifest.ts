@@ -17,8 +17,6 @@ export interface CargoTarget {
   harness: boolean;
   docTests: boolean;
   features: string[];
-  /** It requires a feature that is off by default. */
-  gated: boolean;
 }
 
 export interface CargoPackage {
@@ -29,6 +27,9 @@ export interface CargoPackage {
   /** The compiler's paths are relative to this. */
   workspaceDir: string;
   targets: CargoTarget[];
+  /** Each feature, with those that it turns on. */
+  features: Map<string, string[]>;
+  dependencies: string[];
 }
 
 type Table = Record<string, unknown>;
@@ -50,7 +51,12 @@ export function packageAt(files: ProjectFiles, from: string): CargoPackage | und
     const shared = tableOf(tableOf(manifestIn(files, workspaceDir).workspace).package).version;
     const version = tableOf(own).workspace ? shared : own;
     const spec = typeof version === "string" ? `${name}@${version}` : name;
-    return { name, spec, dir, workspaceDir, targets: targetsOf(files, dir, name) };
+    const dependencies = Object.keys({
+      ...tableOf(manifest.dependencies),
+      ...tableOf(manifest["dev-dependencies"]),
+    });
+    const targets = targetsOf(files, dir, name);
+    return { name, spec, dir, workspaceDir, targets, features: featuresOf(manifest), dependencies };
   });
 }
 
@@ -105,12 +111,19 @@ function manifestIn(files: ProjectFiles, dir: string): Table {
   });
 }
 
+/** An optional dependency is a feature too, unless one names it with `dep:`. */
+function featuresOf(manifest: Table): Map<string, string[]> {
+  const declared = Object.entries(tableOf(manifest.features));
+  const features = new Map(declared.map(([name, implied]) => [name, listOf(implied).map(String)]));
+  const implied = [...features.values()].flat();
+  for (const [name, entry] of Object.entries(tableOf(manifest.dependencies)))
+    if (tableOf(entry).optional && !features.has(name) && !implied.includes(`dep:${name}`))
+      features.set(name, []);
+  return features;
+}
+
 function targetsOf(files: ProjectFiles, dir: string, packageName: string): CargoTarget[] {
   const manifest = manifestIn(files, dir);
-  const features = tableOf(manifest.features);
-  const defaults = new Set<unknown>(["default"]);
-  for (const feature of defaults)
-    for (const implied of listOf(features[String(feature)])) defaults.add(implied);
   const target = (kind: TargetKind, name: string, file: string, table: Table = {}): CargoTarget => ({
     kind,
     name,
@@ -119,7 +132,6 @@ function targetsOf(files: ProjectFiles, dir: string, packageName: string): Cargo
     harness: table.harness !== false,
     docTests: kind === "lib" && table.doctest !== false && hasRustLibrary(table["crate-type"]),
     features: listOf(table["required-features"]).map(String),
-    gated: listOf(table["required-features"]).some((feature) => !defaults.has(feature)),
   });
   const lib = tableOf(manifest.lib);
   const libFile = path.resolve(dir, String(lib.path ?? "src/lib.rs"));

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { realPath } from "../../../base/paths.ts";
-import { readText } from "../../../base/project-files.ts";
+import { ProjectFiles, readText } from "../../../base/project-files.ts";
 import { allOf, conditionOf } from "./cfg.ts";
 import { landmarks, plainName } from "./lexer.ts";
 
@@ -11,8 +11,11 @@ export interface Mount {
   /** Its module path as written; empty for the crate's root. */
   names: string[];
   cfg?: string;
+  /** Only its place on disk says so. */
+  guessed?: boolean;
 }
 
+const INNER_CFG = /(?<=^#!)\[cfg\(.*\)\]/gm;
 const MAX_DEPTH = 64;
 const PATH_ATTRIBUTE = /^#\[\s*(?:cfg_attr\s*\((.*),\s*)?path\s*=\s*"([^"]*)"/s;
 
@@ -21,8 +24,11 @@ export function mountsOf(root: string): Mount[] {
   const mounts: Mount[] = [];
   const visit = (mount: Mount, ownsFolder: boolean, above: string[]): void => {
     if (above.includes(mount.file) || above.length > MAX_DEPTH) return;
-    mounts.push(mount);
-    for (const child of declaredIn(mount, ownsFolder))
+    const source = readText(mount.file) ?? "";
+    const own = conditionOf((source.match(INNER_CFG) ?? []).map((attribute) => `#${attribute}`));
+    const gated = { ...mount, cfg: allOf([mount.cfg, own]) };
+    mounts.push(gated);
+    for (const child of declaredIn(gated, source, ownsFolder))
       visit(child.mount, child.ownsFolder, [...above, mount.file]);
   };
   visit({ file: realPath(root), names: [] }, true, []);
@@ -40,10 +46,10 @@ interface Scope {
 /** `ownsFolder`: its modules lie beside it, as those of lib.rs and mod.rs do, not in a folder of its name. */
 function declaredIn(
   { file, names, cfg }: Mount,
+  source: string,
   ownsFolder: boolean,
 ): { mount: Mount; ownsFolder: boolean }[] {
-  const source = readText(file) ?? "";
-  if (!/\bmod\s+\S+\s*;/.test(source)) return [];
+  if (!/\bmod\s+\S+\s*;|\b(include|automod::dir)!/.test(source)) return [];
   const found: { mount: Mount; ownsFolder: boolean }[] = [];
   const top: Scope = {
     depth: 0,
@@ -69,6 +75,17 @@ function declaredIn(
       continue;
     }
     const scope = scopes.at(-1) ?? top;
+    if (text.endsWith("!") && depth === scope.depth) {
+      const condition = allOf([scope.cfg, conditionOf(attributes)]);
+      for (const brought of broughtIn(source.slice(index, source.indexOf(";", index)), file)) {
+        const mount = {
+          file: realPath(brought.file),
+          names: [...scope.names, ...brought.names],
+          cfg: condition,
+        };
+        found.push({ mount, ownsFolder: brought.names.length === 0 });
+      }
+    }
     if (text === "{") depth++;
     if (text === "}" && depth-- === scope.depth && scope !== top) scopes.pop();
     if (name !== undefined) {
@@ -91,6 +108,23 @@ function declaredIn(
     [name, attributes] = [undefined, []];
   }
   return found;
+}
+
+/** The file of an `include!`, which adds no module, or the modules of an `automod::dir!`. */
+function broughtIn(call: string, from: string): Omit<Mount, "cfg">[] {
+  const files = new ProjectFiles();
+  const given = call.match(/(?<=")[^"]*(?="[\s,)]*$)/)?.[0] ?? "";
+  const inPackage = call.startsWith("automod") || call.includes("CARGO_MANIFEST_DIR");
+  const base = inPackage ? files.findUp(path.dirname(from), ["Cargo.toml"]) : from;
+  const target = path.join(path.dirname(base ?? from), given);
+  if (call.startsWith("include"))
+    return given.endsWith(".rs") && existsSync(target) ? [{ file: target, names: [] }] : [];
+  return [...files.list(target)]
+    .filter((name) => name.endsWith(".rs") && !/^(mod|lib|main)\.rs$/.test(name))
+    .map((name) => ({
+      file: path.join(target, name),
+      names: [path.basename(name, ".rs").replace(/[^\w]/g, "_").replace(/^\d/, "_$&")],
+    }));
 }
 
 function unconditional(target: string): { condition?: string; target: string } {

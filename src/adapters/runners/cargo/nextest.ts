@@ -1,11 +1,12 @@
 import { stripVTControlCharacters } from "node:util";
 import { BoundedText } from "../../../base/bounded-text.ts";
 import type { Status } from "../../../tree/types.ts";
+import type { Report } from "../../contract.ts";
 import { Build, parseObject } from "./build.ts";
 import type { Crate } from "./crate.ts";
 import type { Job } from "./jobs.ts";
 import type { Verdict } from "./libtest.ts";
-import type { Recorder } from "./recorder.ts";
+import { Recorder } from "./recorder.ts";
 import { rustData } from "./syntax.ts";
 
 /** A line of `--message-format=libtest-json-plus`. */
@@ -20,6 +21,8 @@ interface NextestEvent {
 
 const STATUSES: Record<string, Status> = { ok: "passed", failed: "failed", ignored: "skipped" };
 const STATUS_LINE = /^ {0,10}[A-Z][A-Z\d /+-]* \[ *>? *[\d.]*s?\] (?:\(.*?\) )?(\S+) (\S+)$/;
+const UNDER_WAY = /^ *(TRY \d+ )?(SLOW|START|RETRY|DELAY|TERMINATING|TRMNTG)\b/;
+const SUMMARY = /^ {0,5}Summary \[.*?\] [\d/]+ tests? run: (.*)/;
 /** What libtest prints around the one test that nextest has it run. */
 const HARNESS_LINES =
   /^(running 1 test|test \S+ (- should panic )?\.\.\. \w+|test result: .*)\n|^failures:\n(?: {4}\S+\n)?/gm;
@@ -29,13 +32,18 @@ export class NextestReader {
   private readonly build: Build;
   private readonly verdicts = new Map<string, { crate: Crate; verdict: Verdict }>();
   private readonly outputs = new Map<string, string>();
+  private readonly recorder: Recorder;
+  /** Verdicts whose binary is not known yet, and the tests that the text has told of, in its order. */
+  private unplaced: { rivals: Crate[]; verdict: Verdict }[] = [];
+  private readonly told = new Set<string>();
   private block?: { key: string; text: BoundedText };
 
   constructor(
     private readonly job: Job,
-    private readonly recorder: Recorder,
+    private readonly report: Report,
   ) {
-    this.build = new Build(job, recorder.report);
+    this.build = new Build(job, report);
+    this.recorder = new Recorder(report, job);
   }
 
   onLine = (line: string): void => {
@@ -48,17 +56,54 @@ export class NextestReader {
     }
     const plain = stripVTControlCharacters(line);
     const [, binary, name] = STATUS_LINE.exec(plain) ?? [];
-    const crate = this.job.crates.find((candidate) => binaryId(candidate) === binary);
+    const crate = this.job.crates.find((candidate) => candidate.binaryId === binary);
     const skipped = crate && name && plain.trimStart().startsWith("SKIP");
     if (skipped && !this.readSkip(crate, name)) return;
-    this.recorder.report.print(`${line}\n`);
-    if (crate || /^ {0,3}[^\s]/.test(plain.replace(/^ {2}(stdout|stderr|output) .*/, ""))) this.onExit();
-    if (crate) this.block = { key: `${binary} ${name}`, text: new BoundedText() };
-    else if (plain === "" || plain.startsWith("    ")) this.block?.text.add(`${plain.slice(4)}\n`);
+    this.report.print(`${line}\n`);
+    if (crate || /^ {0,3}[^\s]/.test(plain.replace(/^ {2}(stdout|stderr|output) .*/, ""))) this.endBlock();
+    const summary = SUMMARY.exec(plain)?.[1];
+    const count = (word: string): number =>
+      Number(new RegExp(`(\\d+) ${word}`).exec(summary ?? "")?.[1] ?? 0);
+    if (summary)
+      this.report.finished({
+        passed: count("passed"),
+        failed: count("failed") + count("timed out") + count("exec failed"),
+      });
+    if (crate) {
+      this.block = { key: `${binary} ${name}`, text: new BoundedText() };
+      if (!skipped && !UNDER_WAY.test(plain)) this.tell(this.block.key);
+    } else if (plain === "" || plain.startsWith("    ")) this.block?.text.add(`${plain.slice(4)}\n`);
   };
 
-  /** Also ends the output of one test. */
   onExit = (): void => {
+    this.endBlock();
+    this.place(true);
+  };
+
+  private tell(key: string): void {
+    this.told.delete(key);
+    this.told.add(key);
+    this.place(false);
+  }
+
+  /** A library and a binary may have one name. The event does not say which it means, but the text before it does. */
+  private place(final: boolean): void {
+    this.unplaced = this.unplaced.filter(({ rivals, verdict }) => {
+      const keyOf = (crate: Crate): string => `${crate.binaryId} ${verdict.name}`;
+      const open = rivals.filter((crate) => !this.verdicts.has(keyOf(crate)));
+      const latest =
+        open.length > 1 && [...this.told].findLast((key) => open.some((crate) => keyOf(crate) === key));
+      const sure = final || open.length < 2 || verdict.status === "skipped";
+      const crate =
+        open.find((rival) => keyOf(rival) === latest) ?? (sure ? (open[0] ?? rivals[0]) : undefined);
+      if (!crate) return true;
+      this.verdicts.set(keyOf(crate), { crate, verdict });
+      this.record(keyOf(crate));
+      return false;
+    });
+  }
+
+  private endBlock(): void {
     const { key, text } = this.block ?? {};
     this.block = undefined;
     const output = String(text ?? "")
@@ -68,25 +113,31 @@ export class NextestReader {
     if (key === undefined || output === "") return;
     this.outputs.set(key, `${output}\n`);
     this.record(key);
-  };
+  }
 
   private readEvent({ type, event = "", name = "", exec_time, stdout, reason }: Partial<NextestEvent>): void {
-    const [, owner, target, test = ""] = /^(.+?)::(.+?)\$(.+?)(?:#\d+)?$/.exec(name) ?? [];
+    const [, owner, target, test = "", attempt] = /^(.+?)::(.+?)\$(.+?)(?:#(\d+))?$/.exec(name) ?? [];
     const status = STATUSES[event];
     const rivals = this.job.crates.filter(
       (crate) => crate.owner.name === owner && crate.target.name === target,
     );
-    // A library and a binary may have one name, and the event does not say which it means.
-    const crate = rivals.find((rival) => rival.locate(test).rest.length === 0) ?? rivals[0];
-    if (type !== "test" || !status || !crate) return;
-    if (status === "skipped" && !this.job.whole && !this.recorder.asksFor(crate, test)) return;
-    const key = `${binaryId(crate)} ${test}`;
+    if (type !== "test" || !status) return;
+    const ignoring = rivals.filter((crate) => rustData(crate.locate(test).position ?? {}).ignored);
+    const holding = rivals.filter((crate) => crate.locate(test).rest.length === 0);
+    const candidates =
+      status !== "skipped" ? rivals : ([ignoring, holding].find((some) => some.length > 0) ?? rivals);
+    const asked = candidates.filter(
+      (crate) => status !== "skipped" || this.job.whole || this.recorder.asksFor(crate, test),
+    );
+    if (asked.length === 0) return;
     const durationMs = exec_time === undefined ? undefined : Math.round(exec_time * 1000);
-    this.verdicts.set(key, {
-      crate,
-      verdict: { name: test, status, durationMs, output: stdout || reason || "" },
+    // Only the last try has an event.
+    const flaky = Number(attempt) > 1;
+    this.unplaced.push({
+      rivals: asked,
+      verdict: { name: test, status, durationMs, flaky, output: stdout || reason || "" },
     });
-    this.record(key);
+    this.place(false);
   }
 
   /** The JSON misses some ignored tests, and the text also calls those skipped that a filter left out. */
@@ -105,9 +156,4 @@ export class NextestReader {
       { ...verdict, output: this.outputs.get(key) ?? verdict.output },
     );
   }
-}
-
-function binaryId({ owner, target: { kind, name } }: Crate): string {
-  if (kind === "lib") return owner.name;
-  return kind === "test" ? `${owner.name}::${name}` : `${owner.name}::${kind}/${name}`;
 }

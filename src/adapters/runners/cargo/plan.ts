@@ -1,11 +1,12 @@
 import type { AdapterContext, RunRequest, RunSpec } from "../../contract.ts";
+import { takesDocs } from "./arguments.ts";
 import { MESSAGE_FORMAT } from "./build.ts";
+import { narrowToCursor } from "./cursor.ts";
 import { underLldb } from "./debug.ts";
 import { libtestFilter, nextestFilter } from "./filters.ts";
 import { type Job, jobsFor, partsOfKind, selectorsOf } from "./jobs.ts";
 import { NextestReader } from "./nextest.ts";
 import { CargoTestReader } from "./reader.ts";
-import { Recorder } from "./recorder.ts";
 import { type CargoTool, cargoTool } from "./tool.ts";
 
 const NEXTEST_OPTIONS = [
@@ -22,73 +23,79 @@ const NEXTEST_OPTIONS = [
 
 export async function planRun(context: AdapterContext, request: RunRequest): Promise<RunSpec[]> {
   const cargo = await cargoTool(context, request);
-  const recorder = new Recorder(request.report, request.targets);
-  if (request.purpose === "debug") return [await underLldb(request, cargo, jobsFor(request), recorder)];
-  const jobs = jobsFor(request).flatMap((job) => (cargo.nextest ? withDocsApart(job) : job));
+  const wide = jobsFor(request, cargo.workspace);
+  const narrow = request.cursor ? await narrowToCursor(request, cargo, wide) : [];
+  const chosen = narrow.length > 0 ? narrow : wide;
+  if (request.purpose === "debug") return [await underLldb(request, cargo, chosen)];
+  const jobs = chosen.flatMap((job) => (cargo.nextest ? withDocsApart(job, cargo) : job));
   const specs: RunSpec[] = [];
   for (const job of jobs) {
     const byNextest = cargo.nextest && (job.kind === "all" || job.kind === "tests");
     const mixed = job.kind === "all" && !byNextest;
     const parts = mixed ? job.chosen : job.chosen.flatMap((part) => partsOfKind(part, job.kind === "docs"));
     specs.push({
-      ...(byNextest ? nextestRun(cargo, job, recorder) : await cargoTest(request, cargo, job, recorder)),
+      ...(byNextest ? nextestRun(request, cargo, job) : await cargoTest(request, cargo, job)),
       targets: jobs.length > 1 ? parts : undefined,
+      narrowed: narrow.length > 0,
       notes: cargo.notes,
       // Cargo locks its build folder.
       exclusive: true,
-      hidesOutput: true,
     });
   }
   return specs;
 }
 
 /** nextest does not run doc tests. */
-function withDocsApart(job: Job): Job[] {
+function withDocsApart(job: Job, { workspace: { args } }: CargoTool): Job[] {
   if (job.kind !== "all") return [job];
-  const holding = (docs: boolean): Job["chosen"] =>
-    job.chosen.filter((part) => partsOfKind(part, docs).length > 0);
-  const crates = job.crates.filter(({ target }) => target.docTests);
-  const docs: Job = { kind: "docs", crates, chosen: crates.length > 0 ? holding(true) : [], whole: true };
-  return [{ ...job, chosen: holding(false) }, docs].filter(({ chosen }) => chosen.length > 0);
+  const crates = takesDocs(args) ? job.crates.filter(({ target }) => target.docTests) : [];
+  const docs: Job[] = crates.length > 0 ? [{ ...job, kind: "docs", crates }] : [];
+  return args.targets.includes("--doc") ? docs : [job, ...docs];
 }
 
-async function cargoTest(
-  request: RunRequest,
-  cargo: CargoTool,
-  job: Job,
-  recorder: Recorder,
-): Promise<RunSpec> {
+async function cargoTest(request: RunRequest, cargo: CargoTool, job: Job): Promise<RunSpec> {
   const libtest = job.kind !== "custom";
   const ours = [...(libtest ? ["--show-output"] : []), ...(await libtestFilter(request, cargo, job))];
   const options = withoutRepeats(["--no-fail-fast", `--message-format=${MESSAGE_FORMAT}`], cargo.buildArgs);
   const timing = libtest && job.kind !== "docs" ? cargo.timing : [];
-  const { onLine, onExit } = new CargoTestReader(job, recorder);
-  const words = ["test", ...selectorsOf(job), ...options, ...timing, ...cargo.buildArgs];
+  const { onLine, onExit } = new CargoTestReader(job, request.report);
+  const words = ["test", ...selectorsOf(job, cargo.workspace), ...options, ...timing, ...cargo.buildArgs];
   return {
     ...cargo.command([...words, "--", ...withoutRepeats(ours, cargo.testArgs), ...cargo.testArgs]),
     // A harness of the project's own may end with any code.
     normalExitCodes: libtest ? [0, 101] : [0, 1, 101],
+    hidesOutput: true,
     onLine,
     onExit,
   };
 }
 
-function nextestRun(cargo: CargoTool, job: Job, recorder: Recorder): RunSpec {
+function nextestRun(request: RunRequest, cargo: CargoTool, job: Job): RunSpec {
   const options = withoutRepeats(NEXTEST_OPTIONS, cargo.cargoArgs);
   const words = [
     "nextest",
     "run",
-    ...selectorsOf(job),
+    ...selectorsOf(job, cargo.workspace),
     ...options,
     ...nextestFilter(job),
     ...cargo.cargoArgs,
   ];
-  const { onLine, onExit } = new NextestReader(job, recorder);
+  const { onLine, onExit } = new NextestReader(job, request.report);
   return {
     ...cargo.command([...words, "--", ...cargo.testArgs], { NEXTEST_EXPERIMENTAL_LIBTEST_JSON: "1" }),
     normalExitCodes: [0, 100, 101],
+    hidesOutput: true,
     onLine,
     onExit,
+    // Its stream is experimental, and older versions lack some of the options.
+    fallback: async ({ code, tail }) => {
+      const refused = /(?:unexpected argument|invalid value .* for) '(--[\w-]+)/.exec(tail)?.[1];
+      if (code !== 2 || !refused || !options.some((option) => option.startsWith(refused))) return undefined;
+      const { stdout } = await request.machine.exec(cargo.command(["nextest", "--version"]));
+      const version = /^\S+ \S+/.exec(stdout)?.[0] ?? "This nextest";
+      const reason = `${version} does not take ${refused}, so cargo test runs in its place. Update nextest.`;
+      return { spec: await cargoTest(request, cargo, job), reason };
+    },
   };
 }
 

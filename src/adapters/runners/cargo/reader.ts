@@ -1,33 +1,34 @@
 import path from "node:path";
 import { stripVTControlCharacters } from "node:util";
-import { fileOf } from "../../../tree/navigate.ts";
-import type { Position } from "../../../tree/types.ts";
-import type { Exit } from "../../contract.ts";
+import type { Exit, Report } from "../../contract.ts";
 import { Build } from "./build.ts";
 import { panicked } from "./failures.ts";
 import type { Job } from "./jobs.ts";
 import { LibtestRun } from "./libtest.ts";
-import type { Recorder, Source } from "./recorder.ts";
+import { Recorder, type Source } from "./recorder.ts";
 
 /** Reads `cargo test`, which builds, and then runs one binary after another. */
 export class CargoTestReader {
   private readonly build: Build;
   private current?: { source: Source; run: LibtestRun };
+  private readonly recorder: Recorder;
+  private readonly counts = { passed: 0, failed: 0, skipped: 0 };
   private anyVerdict = false;
 
   /** `source` is given where its binary is started without Cargo. */
   constructor(
     private readonly job: Job,
-    private readonly recorder: Recorder,
+    private readonly report: Report,
     source?: Source,
   ) {
-    this.build = new Build(job, recorder.report);
+    this.build = new Build(job, report);
+    this.recorder = new Recorder(report, job);
     if (source) this.current = { source, run: new LibtestRun() };
   }
 
   onLine = (line: string): void => {
     if (!this.current && this.build.read(line)) return;
-    this.recorder.report.print(`${line}\n`);
+    this.report.print(`${line}\n`);
     // libtest ends a colour as terminfo says, which may select a character set too.
     const plain = stripVTControlCharacters(line.replaceAll("\x1b(B", "").replaceAll("\x0f", ""));
     const source = this.announced(plain);
@@ -38,13 +39,14 @@ export class CargoTestReader {
   };
 
   onExit = ({ code }: Exit): void => {
-    const started = this.current !== undefined;
+    const crate = this.current?.source.crate;
     this.endBinary();
-    if (this.job.kind !== "custom" || !started || this.anyVerdict) return;
-    const file = fileOf(this.job.chosen[0] as Position) as Position;
+    this.report.finished(this.counts);
+    if (this.job.kind !== "custom" || !crate || this.anyVerdict) return;
+    const file = this.report.place({ file: crate.target.file, names: [] });
     const errors =
       code === 0 ? [] : [{ message: "Its own harness failed. :Neotest output has what it said." }];
-    this.recorder.report.result(file, { status: code === 0 ? "passed" : "failed", errors });
+    this.report.result(file, { status: code === 0 ? "passed" : "failed", errors });
   };
 
   private announced(plain: string): Source | undefined {
@@ -63,6 +65,8 @@ export class CargoTestReader {
     const { source, run } = current;
     const streamed = run.read(line, plain);
     if (streamed && this.recorder.expects(source, streamed.name)) this.recorder.record(source, streamed);
+    for (const status of ["passed", "failed", "skipped"] as const)
+      this.counts[status] += run.counts?.[status] ?? 0;
     const uncaptured = run.verdicts ? String(run.uncaptured).trim() : "";
     for (const verdict of run.verdicts ?? []) {
       this.anyVerdict = true;
@@ -82,6 +86,6 @@ export class CargoTestReader {
     const said = stripVTControlCharacters(String(run.uncaptured));
     const overflowed = /^thread '(.+)'.* has overflowed its stack/m.exec(said)?.[1];
     const culprit = [overflowed, run.unfinished].find((name) => name && this.recorder.expects(source, name));
-    this.recorder.crashed(source, this.job, culprit, said.slice(-4000).trim());
+    this.recorder.crashed(source, culprit, said.slice(-4000).trim());
   }
 }

@@ -1,9 +1,9 @@
 import { fileOf, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import type { Report } from "../../contract.ts";
-import { type Crate, isChosen, isDocTest } from "./crate.ts";
+import { type Crate, isDocTest } from "./crate.ts";
 import { errorsOf } from "./failures.ts";
-import type { Job } from "./jobs.ts";
+import { type Job, takes } from "./jobs.ts";
 import type { Verdict } from "./libtest.ts";
 
 /** The tests of one binary: a crate's own, or its doc tests. */
@@ -12,47 +12,43 @@ export interface Source {
   docs: boolean;
 }
 
-/** Puts verdicts in the tree, for all the processes of a request. */
+/** Puts the verdicts of one process in the tree. */
 export class Recorder {
-  /** A file can be part of several crates, and a failure in one of them stands. */
-  private readonly failedIn = new Map<Position, Crate>();
-  private readonly recorded = new Set<Position>();
-  private readonly chosen: Set<Position>;
+  /** The test that each position last heard of. A file can be part of several crates. */
+  private readonly recorded = new Map<Position, { crate: Crate; name: string }>();
 
   constructor(
-    readonly report: Report,
-    targets: readonly Position[],
-  ) {
-    this.chosen = new Set(targets);
-  }
+    private readonly report: Report,
+    private readonly job: Job,
+  ) {}
 
   /** Whether the name is that of a test which is in the tree and was asked for. */
   expects({ crate, docs }: Source, name: string): boolean {
     const place = docs ? crate.locateDoc(name) : crate.locate(name);
-    return place.rest.length === 0 && isChosen(place, this.chosen);
+    return place.rest.length === 0 && takes(this.job, place);
   }
 
   asksFor(crate: Crate, name: string): boolean {
-    return isChosen(crate.locate(name), this.chosen);
+    return this.job.only?.includes(name) ?? takes(this.job, crate.locate(name));
   }
 
   /** `evidence` is searched for the cause of a failure, if the test's own output is not known. */
   record({ crate, docs }: Source, verdict: Verdict, evidence = verdict.output): void {
-    const { name, status, durationMs, output } = verdict;
+    const { name, status, durationMs, output, flaky } = verdict;
     const position = crate.place(name, docs);
-    if (!position || (status !== "failed" && (this.failedIn.get(position) ?? crate) !== crate)) return;
-    if (status === "failed") this.failedIn.set(position, crate);
-    else this.failedIn.delete(position);
-    this.recorded.add(position);
+    const last = this.recorded.get(position);
+    // A status streams before the test's output is known.
+    const amends = last?.crate === crate && last.name === name;
+    this.recorded.set(position, { crate, name });
     const known = status === "failed" && evidence !== undefined;
     const errors = known ? errorsOf(evidence, name, position, crate.owner) : undefined;
     const errored = known && docs && evidence.includes("Couldn't compile the test");
-    this.report.result(position, { status, durationMs, output, errors, errored });
+    this.report.result(position, { status, durationMs, output, errors, errored, flaky, amends });
   }
 
   /** A binary ended without its summary. Unless the test is known, the files that it left unfinished fail. */
-  crashed({ crate, docs }: Source, job: Job, culprit: string | undefined, said: string): void {
-    const inCrate = job.chosen.filter((part) => crate.mounts.some(({ file }) => file === part.path));
+  crashed({ crate, docs }: Source, culprit: string | undefined, said: string): void {
+    const inCrate = this.job.chosen.filter((part) => crate.mounts.some(({ file }) => file === part.path));
     const isLeft = (test: Position): boolean =>
       test.children.length === 0 && isDocTest(test) === docs && !this.recorded.has(test);
     const left = inCrate.filter((part) => subtree(part).some(isLeft));

@@ -1,14 +1,17 @@
 import type { Node } from "web-tree-sitter";
-import type { Draft, Position } from "../../../tree/types.ts";
+import type { Draft, Position, Unlisted } from "../../../tree/types.ts";
 import { captured, nestByRange, type RangedDraft } from "../../shared/outline.ts";
 import type { Syntax } from "../../syntax.ts";
 import { abridge } from "./abridge.ts";
 import { conditionOf } from "./cfg.ts";
 import { docTestsIn } from "./doc-tests.ts";
+import { regionsOf } from "./macros.ts";
 
 export type RustData = {
   /** Macros may make tests in it, so only the built binary can list them. */
   open?: boolean;
+  /** On a file: it may have doc tests that only rustdoc can list. */
+  openDocs?: boolean;
   ignored?: boolean;
   /** The condition on which it is compiled. */
   cfg?: string;
@@ -36,11 +39,17 @@ export const syntax: Syntax = {
     const drafts: RangedDraft[] = [];
     const comments: Node[] = [];
     const macroHomes = new Set<number | undefined>();
+    const unlisted: Unlisted[] = [];
     let open = false;
     for (const match of file.matches) {
       const [macro, doc] = [captured(match, "macro"), captured(match, "doc")];
-      if (doc) comments.push(doc);
-      if (macro && isInModule(macro)) macroHomes.add(macro.parent?.parent?.id);
+      const definition = captured(match, "definition");
+      if (doc && !isInMacroDefinition(doc)) comments.push(doc);
+      if (definition && isInModule(definition)) unlisted.push(...regionsOf(definition, file));
+      const item = macro?.parent?.type === "expression_statement" ? macro.parent : macro;
+      if (!macro || !item || !isInModule(item)) continue;
+      macroHomes.add(item.parent?.parent?.id);
+      unlisted.push(...regionsOf(macro, file));
     }
     for (const match of file.matches) {
       const [name, module] = [captured(match, "name")?.text, captured(match, "module")];
@@ -74,9 +83,12 @@ export const syntax: Syntax = {
           file,
         ),
       );
+    const includesDocs = file.settings.docTests && /\bdoc\s*=\s*include_str!/.test(file.text);
+    const openDocs = includesDocs || unlisted.some(({ data }) => data?.docs) || undefined;
     return {
+      unlisted: unlisted.length > 0 ? unlisted : undefined,
       positions: withTests(nestByRange(drafts)),
-      data: { open: open || macroHomes.size > 0 || undefined },
+      data: { open: open || macroHomes.size > 0 || undefined, openDocs },
     };
   },
 };
@@ -103,6 +115,13 @@ function attributeNames(text: string): string[] {
   const applied =
     name === "cfg_attr" ? /,\s*((?:\w+::)*test)\s*(?:\(.*)?\)\s*\]$/s.exec(text)?.[1] : undefined;
   return applied && !/\([^()]*\([^()]*,\s*test\s*\)/.test(text) ? [applied] : [name];
+}
+
+/** rustdoc names such a test by where the macro is called. */
+function isInMacroDefinition(comment: Node): boolean {
+  let node = comment.parent;
+  while (node && node.type !== "macro_definition") node = node.parent;
+  return node !== null;
 }
 
 /** rustdoc does not see into `#[cfg(test)]`. */

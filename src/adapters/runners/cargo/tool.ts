@@ -1,16 +1,22 @@
 import { homedir } from "node:os";
 import path from "node:path";
-import { foldersUpFrom } from "../../../base/paths.ts";
-import { readText } from "../../../base/project-files.ts";
+import { foldersUpFrom, isWithin } from "../../../base/paths.ts";
+import { ProjectFiles, readText } from "../../../base/project-files.ts";
 import { type AdapterContext, type Command, type RunRequest, UserError } from "../../contract.ts";
 import { runOptions } from "../../shared/options.ts";
+import { parseArguments, withoutTerse } from "./arguments.ts";
+import type { Workspace } from "./jobs.ts";
+import { membersOf } from "./members.ts";
+
+const OWN_CONFIG = [".cargo/config.toml", ".cargo/config", "rust-toolchain.toml", "rust-toolchain"];
 
 /** Cargo as the options and the project set it up. */
 export interface CargoTool {
-  /** The user's arguments from before `--`, and from after it. */
-  cargoArgs: string[];
+  workspace: Workspace;
+  /** The user's arguments from after `--`. */
   testArgs: string[];
-  /** Those of `cargoArgs` that `cargo test` takes, for what nextest cannot do. */
+  /** Those from before it that choose nothing, and the part of them that `cargo test` takes. */
+  cargoArgs: string[];
   buildArgs: string[];
   nextest: boolean;
   /** Options that have libtest report durations. */
@@ -20,32 +26,52 @@ export interface CargoTool {
 }
 
 export async function cargoTool(context: AdapterContext, request: RunRequest): Promise<CargoTool> {
-  const { root, extraArgs } = request;
-  const { command = ["cargo"], args, env, cwd = root } = await runOptions(context, request);
+  const { extraArgs } = request;
+  // A new test file is a new crate, so nothing that was remembered will do.
+  const files = new ProjectFiles();
+  const {
+    command = ["cargo"],
+    args,
+    env,
+    cwd = governingFolder(request, files),
+  } = await runOptions(context, request);
   const subcommand = command.findIndex((word, index) => index > 0 && (word === "test" || word === "nextest"));
   const program = subcommand < 0 ? command : command.slice(0, subcommand);
   const given = subcommand < 0 ? [] : command.slice(subcommand + (command[subcommand + 1] === "run" ? 2 : 1));
   const parts = [given, args.slice(0, args.length - extraArgs.length), extraArgs].map(splitAtDashes);
   const { nextest, why } = await chooseRunner(context, request, command[subcommand]);
-  // A quiet run names neither its binaries nor its tests.
-  const cargoArgs = parts.flatMap(([before]) => before).filter((arg) => arg !== "-q" && arg !== "--quiet");
+  const parsed = parseArguments(parts.flatMap(([before]) => before));
+  const cargoCommand: CargoTool["command"] = (words, more) => ({
+    command: [...program, ...words],
+    cwd,
+    env: { CARGO_TERM_PROGRESS_WHEN: "never", CARGO_TERM_QUIET: "false", ...more, ...env },
+  });
+  const needsMembers = request.targets.some(({ type }) => type === "dir") || parsed.features.length > 0;
+  const members = needsMembers ? await membersOf(request.machine, cargoCommand, files) : [];
   return {
-    cargoArgs,
-    buildArgs: nextest ? cargoArgs.filter(isBuildArgument) : cargoArgs,
-    testArgs: parts.flatMap(([, after]) => after),
+    workspace: { files, members, args: parsed },
+    cargoArgs: parsed.rest,
+    buildArgs: nextest ? parsed.rest.filter(isBuildArgument) : parsed.rest,
+    testArgs: withoutTerse(parts.flatMap(([, after]) => after)),
     nextest,
     timing: await timingOptions(request, cwd),
     notes: [`Runner: ${nextest ? "cargo nextest" : "cargo test"} (${why})`],
-    command: (words, more) => ({
-      command: [...program, ...words],
-      cwd,
-      env: { CARGO_TERM_PROGRESS_WHEN: "never", CARGO_TERM_QUIET: "false", ...more, ...env },
-    }),
+    command: cargoCommand,
   };
 }
 
+/** Cargo and rustup look for their config from where they start, so a member's own holds only from there. */
+function governingFolder({ root, targets }: RunRequest, files: ProjectFiles): string {
+  const governs = (dir: string): boolean =>
+    isWithin(dir, root) &&
+    files.exists(path.join(dir, "Cargo.toml")) &&
+    targets.every((target) => isWithin(target.path, dir)) &&
+    OWN_CONFIG.some((name) => files.exists(path.join(dir, name)));
+  return foldersUpFrom(targets[0]?.path ?? root).find(governs) ?? root;
+}
+
 function isBuildArgument(arg: string, index: number, args: string[]): boolean {
-  const takesValue = /^(-F|--(features|target|target-dir|config))(=|$)/;
+  const takesValue = /^--(target|target-dir|config)(=|$)/;
   const isSwitch = /^(-r|--(release|all-features|no-default-features|locked|offline|frozen))$/;
   const previous = args[index - 1] ?? "";
   return isSwitch.test(arg) || takesValue.test(arg) || (takesValue.test(previous) && !previous.includes("="));
