@@ -1,10 +1,10 @@
-; Classes, with what resolves their names. The adapter picks the tests among their methods.
+; Classes and traits, with what resolves their names. The adapter picks the tests among their methods.
 
 (namespace_definition) @namespace
 
 (namespace_use_clause) @import
 
-(class_declaration
-  name: (name) @name
-  (base_clause (_) @base)
-  body: (declaration_list) @body) @class
+[
+  (class_declaration)
+  (trait_declaration)
+] @class

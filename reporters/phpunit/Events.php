@@ -38,6 +38,13 @@ final class Events
         $this->current = null;
     }
 
+    /** PHPUnit has run its last test. */
+    public function end(): void
+    {
+        $this->finish();
+        $this->emit(['event' => 'finished']);
+    }
+
     /** Something broke outside any test. */
     public function fault(string $message, string $file, int $line): void
     {

@@ -9,6 +9,7 @@ use PHPUnit\Framework\ErrorTestCase;
 use PHPUnit\Framework\Exception;
 use PHPUnit\Framework\ExpectationFailedException;
 use PHPUnit\Framework\IncompleteTestCase;
+use PHPUnit\Framework\SelfDescribing;
 use PHPUnit\Framework\SkippedTestCase;
 use PHPUnit\Framework\Test;
 use PHPUnit\Framework\TestCase;
@@ -42,14 +43,14 @@ final class Listener implements TestListener
     public function endTestSuite(TestSuite $suite): void
     {
         array_pop($this->suites);
+        if ($this->suites === []) {
+            $this->events->end();
+        }
     }
 
     public function startTest(Test $test): void
     {
-        $record = $this->recordFor($test);
-        if ($record !== null) {
-            $this->events->start($record);
-        }
+        $this->events->start($this->recordFor($test));
     }
 
     public function endTest(Test $test, float $time): void
@@ -62,8 +63,7 @@ final class Listener implements TestListener
         if ($test instanceof TestCase && !$test->hasExpectationOnOutput()) {
             $record->printed = $test->getActualOutput();
         }
-        // This stands in for tests that could not be made, so nothing has passed.
-        $test instanceof WarningTestCase ? $record->skip('') : $record->pass();
+        $record->pass();
         $this->events->finish();
     }
 
@@ -80,6 +80,10 @@ final class Listener implements TestListener
     public function addWarning(Test $test, Warning $e, float $time): void
     {
         $this->warn($e);
+        // Only these two raise a warning once the test has passed. Any other kept it from its start or its end.
+        if (!in_array($e->getSerializableTrace()[0]['function'] ?? '', ['runBare', 'run'], true)) {
+            $this->skip('');
+        }
     }
 
     public function addRiskyTest(Test $test, \Throwable $t, float $time): void
@@ -131,7 +135,7 @@ final class Listener implements TestListener
         }
     }
 
-    private function recordFor(Test $test): ?Record
+    private function recordFor(Test $test): Record
     {
         if ($test instanceof PhptTestCase) {
             return new Record($test->getName(), [basename($test->getName())]);
@@ -140,7 +144,10 @@ final class Listener implements TestListener
             return self::recordNamed($test->getName());
         }
         $standIns = [ErrorTestCase::class, WarningTestCase::class, SkippedTestCase::class, IncompleteTestCase::class];
-        if (!$test instanceof TestCase || in_array(get_class($test), $standIns, true)) {
+        if (!$test instanceof TestCase) {
+            return new Record('', [$test instanceof SelfDescribing ? $test->toString() : get_class($test)]);
+        }
+        if (in_array(get_class($test), $standIns, true)) {
             return self::recordNamed((string) end($this->suites));
         }
         [$class, $method] = [get_class($test), $test->getName(false)];
@@ -151,9 +158,9 @@ final class Listener implements TestListener
         return Record::of($class, $method, $test->usesDataProvider() ? $test->dataName() : null);
     }
 
-    private static function recordNamed(string $suite): ?Record
+    private static function recordNamed(string $suite): Record
     {
         [$class, $method] = explode('::', $suite, 2) + [1 => null];
-        return class_exists($class, false) ? Record::of($class, $method) : null;
+        return class_exists($class, false) ? Record::of($class, $method) : new Record('', [$suite]);
     }
 }

@@ -4,26 +4,28 @@ declare(strict_types=1);
 
 namespace Neotest\PHPUnit;
 
-use PHPUnit\Event\Facade;
 use PHPUnit\Framework\TestSuite;
 use PHPUnit\Runner\Version;
-use PHPUnit\TextUI\Command;
-use PHPUnit\TextUI\Configuration\Registry;
 use SebastianBergmann\FileIterator\Facade as FileIterator;
 
 /** Hooks the reporter into whichever PHPUnit is running. It keeps no state, since tests may back that up. */
 final class Setup
 {
     private const BOOTSTRAP = 'NEOTEST_PHPUNIT_BOOTSTRAP';
+    private const PLAN = 'NEOTEST_PHPUNIT_PLAN';
 
     public static function attach(): void
     {
-        if (self::isIsolatedTest()) {
+        if (Internals::isIsolatedTest()) {
             return;
         }
         $events = new Events();
-        $command = self::legacyCommand();
-        $config = $command ? self::attachListener($command, $events) : self::attachTracer($events);
+        $config = self::follow($events);
+        if (count(self::plan()['paths']) > 1 && in_array(Version::series(), ['10.0', '10.1', '10.2', '10.3'], true)) {
+            $events->refuse(
+                'PHPUnit ' . Version::series() . ' takes only one path. Run one file at a time, or upgrade to 10.4.'
+            );
+        }
         $bootstrap = self::plan()['bootstrap'] ?? self::bootstrapIn($config);
         if ($bootstrap !== null && !is_readable($bootstrap)) {
             throw new \RuntimeException("Cannot open bootstrap script \"$bootstrap\"");
@@ -42,12 +44,11 @@ final class Setup
     /** PHPUnit 9 reads only the first path on its command line. */
     public static function loadTests(): void
     {
-        $command = self::legacyCommand();
-        $paths = $command ? self::plan()['paths'] : [];
+        $paths = Internals::isLegacy() ? self::plan()['paths'] : [];
         if (count($paths) < 2) {
             return;
         }
-        $arguments = &self::argumentsOf($command);
+        $arguments = &Internals::legacyArguments();
         $suite = new TestSuite('CLI Arguments');
         foreach ($paths as $path) {
             $suite->addTestFiles(
@@ -58,27 +59,21 @@ final class Setup
     }
 
     /** @return ?string The config file in use. */
-    private static function attachListener(Command $command, Events $events): ?string
+    private static function follow(Events $events): ?string
     {
-        require_once __DIR__ . '/Listener.php';
-        $arguments = &self::argumentsOf($command);
-        $arguments['listeners'][] = new Listener($events);
-        return $arguments['configuration'] ?? null;
-    }
-
-    /** @return ?string The config file in use. */
-    private static function attachTracer(Events $events): ?string
-    {
-        if (count(self::plan()['paths']) > 1 && version_compare(Version::series(), '10.4', '<')) {
-            $events->refuse(
-                'PHPUnit ' . Version::series() . ' takes only one path. Run one file at a time, or upgrade to 10.4.'
-            );
+        try {
+            $cause = getenv('NEOTEST_EVENTS') && getenv(self::PLAN)
+                ? Internals::missing()
+                : 'its variables did not reach PHPUnit';
+            if ($cause === null) {
+                return Internals::follow($events);
+            }
+        } catch (\Throwable $fault) {
+            $cause = $fault->getMessage();
         }
-        require_once __DIR__ . '/Tracer.php';
-        // An extension could only be named in the config before PHPUnit 11.
-        $facade = is_callable([Facade::class, 'instance']) ? Facade::instance() : Facade::class;
-        call_user_func([$facade, 'registerTracer'], new Tracer($events));
-        return Registry::get()->hasConfigurationFile() ? Registry::get()->configurationFile() : null;
+        // The editor then starts PHPUnit again without this script.
+        echo "\nneotest cannot follow PHPUnit: $cause\n";
+        exit(2);
     }
 
     private static function bootstrapIn(?string $config): ?string
@@ -97,32 +92,6 @@ final class Setup
     /** @return array{paths: list<string>, bootstrap?: string} */
     private static function plan(): array
     {
-        return json_decode((string) file_get_contents((string) getenv('NEOTEST_PHPUNIT_PLAN')), true);
-    }
-
-    private static function isIsolatedTest(): bool
-    {
-        return function_exists('__phpunit_run_isolated_test');
-    }
-
-    /** The command that is loading this script, in PHPUnit 9. */
-    private static function legacyCommand(): ?Command
-    {
-        foreach (debug_backtrace(DEBUG_BACKTRACE_PROVIDE_OBJECT) as $frame) {
-            if (($frame['object'] ?? null) instanceof Command) {
-                return $frame['object'];
-            }
-        }
-        return null;
-    }
-
-    /** @return array<string, mixed> What PHPUnit 9 lets subclasses of its command change. */
-    private static function &argumentsOf(Command $command): array
-    {
-        $reach = function &(): array {
-            return $this->arguments;
-        };
-        $bound = $reach->bindTo($command, Command::class);
-        return $bound();
+        return json_decode((string) file_get_contents((string) getenv(self::PLAN)), true);
     }
 }

@@ -40,6 +40,7 @@ final class Tracer implements EventTracer
             'TestSuite\Skipped' => $this->skipAll($event),
             // A test that does not get through its set-up is never said to be finished.
             'Test\Finished', 'TestSuite\Started', 'TestSuite\Finished' => $this->finish($event),
+            'TestRunner\ExecutionFinished' => $this->events->end(),
             default => null,
         };
     }

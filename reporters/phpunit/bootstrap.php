@@ -8,6 +8,7 @@ declare(strict_types=1);
 namespace Neotest\PHPUnit;
 
 require_once __DIR__ . '/Events.php';
+require_once __DIR__ . '/Internals.php';
 require_once __DIR__ . '/Record.php';
 require_once __DIR__ . '/Setup.php';
 

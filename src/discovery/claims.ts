@@ -31,7 +31,7 @@ export class Claims {
     const [first, ...others] = answers.filter(isTaken);
     if (first?.owner.handle === undefined) return answers;
     // The user's own adapter covers the same tests, so the built-in one leaves it the whole root.
-    for (const { owner, root } of others) {
+    for (const { owner, root } of others.filter(({ onlyOnRequest }) => !onlyOnRequest)) {
       const id = suiteId(owner.name, root);
       if (owner.handle !== undefined || this.yielded.has(id)) continue;
       this.yielded.set(id, first.owner.name);

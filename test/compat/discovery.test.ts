@@ -148,3 +148,21 @@ test("the requested file goes first, and keys get through, while many files are 
   // Each file uses up a slice, so the event loop must have turned between any two.
   expect(new Set(seen.map(({ turn }) => turn)).size).toBe(seen.length);
 });
+
+test("a built-in adapter keeps its root if it would take the other's file only on request", async ({
+  editor,
+  project,
+}) => {
+  project.write({
+    ".rspec": "",
+    "spec/a_spec.rb": 'RSpec.describe("g") { it("kept") {} }\n',
+    "a_test.rb": "",
+  });
+  await startWith(
+    editor,
+    `toy({ root = function() return vim.fn.getcwd() end, discover_positions = function() end,
+      is_test_file = function(path) return path:find("_test%.rb$") end })`,
+  );
+  await editor.discover();
+  expect(await editor.tree()).toMatch(/a_test.rb[\s\S]*kept|kept[\s\S]*a_test.rb/);
+});

@@ -1,16 +1,10 @@
 import fc from "fast-check";
 import { describe } from "vitest";
-import { batchesOf } from "../../src/adapters/runners/phpunit/filter.ts";
+import { batchesOf, filterOf } from "../../src/adapters/runners/phpunit/filter.ts";
 import { PositionTree } from "../../src/tree/position-tree.ts";
-import { type Editor, expect, needs, type Project, test } from "../support/index.ts";
+import { expect, needs, test } from "../support/index.ts";
+import { ranBy } from "../support/ran.ts";
 import { config, HEAD, provider, RAN, RUNNERS, using } from "./support.ts";
-
-/** Runs a position, and gives the names that its tests noted. */
-async function ranBy(editor: Editor, project: Project, id: string): Promise<string[]> {
-  project.write({ ran: "" });
-  await editor.run(project.path(id));
-  return project.read("ran").split("\n").filter(Boolean).sort();
-}
 
 describe.for(RUNNERS)("%s", (runner) => {
   test("a folder, an inherited test and several tests each run exactly that", async ({
@@ -99,6 +93,6 @@ test("more single tests than one pattern can hold are shared among processes", (
   const tests = tree.setFile("/app/ATest.php", outline).children[0]?.children ?? [];
   const batches = batchesOf(tests);
   expect(batches.flatMap(({ targets }) => targets.map(({ id }) => id))).toEqual(tests.map(({ id }) => id));
-  expect(Math.max(...batches.map(({ filter }) => filter?.length ?? Number.NaN))).toBeLessThan(25_000);
+  expect(Math.max(...batches.map((batch) => filterOf(batch, [])?.length ?? Number.NaN))).toBeLessThan(25_000);
   expect(batchesOf(tests.slice(0, 300))).toHaveLength(1);
 });

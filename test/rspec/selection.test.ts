@@ -1,13 +1,7 @@
 import fc from "fast-check";
-import { dedent, type Editor, expect, type Project } from "../support/index.ts";
+import { dedent, expect } from "../support/index.ts";
+import { ranBy } from "../support/ran.ts";
 import { RAN, test } from "./support.ts";
-
-/** Runs a position, and gives the names that its examples noted. */
-async function ranBy(editor: Editor, project: Project, id: string | undefined): Promise<string[]> {
-  project.write({ ran: "" });
-  await editor.run(id as string);
-  return project.read("ran").split("\n").filter(Boolean).sort();
-}
 
 test("loops, shared groups and crowded lines run one example at a time", async ({ editor, project }) => {
   const spec = `

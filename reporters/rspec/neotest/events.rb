@@ -12,10 +12,10 @@ module NeotestRSpec
       text.encode(Encoding::UTF_8, invalid: :replace, undef: :replace).scrub
     end
 
-    #: (String?) -> void
+    #: (String) -> void
     def initialize(path)
       # Opened at once, before a test can stub File or fake the file system.
-      @file = File.open(path || File::NULL, "ab")
+      @file = File.open(path, "ab")
       @file.sync = true
       @pid = Process.pid
     end

@@ -14,6 +14,14 @@ module NeotestRSpec
       @loading = nil
     end
 
+    # A fault here must not end the user's run. The counts then show what was lost.
+    #: () { () -> void } -> void
+    def guarded
+      yield
+    rescue StandardError => e
+      @events.emit(event: "warn_once", message: "The RSpec reporter failed, so results may be missing: #{e.message}")
+    end
+
     #: (String) { () -> void } -> void
     def loading(file)
       @loading = file
@@ -28,21 +36,20 @@ module NeotestRSpec
       when :example_group_started then @groups.push(notification.group)
       when :example_group_finished then @groups.pop
       when :example_finished then example_finished(notification)
+      when :dump_summary then finished(notification)
       end
     end
 
     #: (RSpec::Core::Example) -> void
     def example_started(example)
-      place = @places.of(example) or return
-      @events.emit(event: "start", **@places.address(place))
+      @events.emit(event: "start", **@places.address(example))
       Output.start
     end
 
     # A file did not load, or a hook of a group or of the suite raised.
     #: (Exception, String) -> void
     def failed_outside_examples(exception, context)
-      group = @groups.last && @places.of(@groups.last)
-      address = group ? @places.address(group) : { file: @loading, names: [] }
+      address = @groups.last ? @places.address(@groups.last) : { file: @loading, names: [] }
       errors = @failures.errors(exception, address[:file])
       text = [Events.utf8(context), *errors.map { |error| error[:message] }].join("\n")
       return @events.emit(event: "error", message: text) unless address[:file]
@@ -55,22 +62,31 @@ module NeotestRSpec
     #: (RSpec::Core::Notifications::ExampleNotification) -> void
     def example_finished(notification)
       example = notification.example
-      place = @places.of(example) or return
+      address = @places.address(example)
       result = example.execution_result
       printed = Output.finish
       @events.emit(
         event: "result", status: STATUSES.fetch(result.status), duration_ms: result.run_time.to_f * 1000,
-        errors: errors_of(example, place), output: printed + verdict_of(notification, result),
-        **@places.address(place)
+        errors: errors_of(example, address[:file]), output: printed + verdict_of(notification, result),
+        # rspec-retry reports only the last try.
+        flaky: result.status == :passed && example.metadata[:retry_attempts].to_i.positive?, **address
       )
     end
 
-    #: (RSpec::Core::Example, Places::Place) -> Array[Hash[Symbol, untyped]]
-    def errors_of(example, place)
+    #: (RSpec::Core::Notifications::SummaryNotification) -> void
+    def finished(summary)
+      failed = summary.failure_count
+      skipped = summary.pending_count
+      counts = { passed: summary.example_count - failed - skipped, failed: failed, skipped: skipped }
+      @events.emit(event: "finished", counts: counts)
+    end
+
+    #: (RSpec::Core::Example, String) -> Array[Hash[Symbol, untyped]]
+    def errors_of(example, spec_file)
       return [] unless example.execution_result.status == :failed
 
       inclusions = example.metadata[:shared_group_inclusion_backtrace].map(&:inclusion_location)
-      @failures.errors(example.execution_result.exception, place.spec_file, inclusions)
+      @failures.errors(example.execution_result.exception, spec_file, inclusions)
     end
 
     #: (untyped, RSpec::Core::Example::ExecutionResult) -> String

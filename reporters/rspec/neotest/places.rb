@@ -5,22 +5,23 @@ module NeotestRSpec
   class Places
     # `route` names it in a way that outlasts edits elsewhere in the file, which RSpec's ids do not.
     # `rivals` are all the places that its line defines, as in a loop.
-    Place = Struct.new(:kind, :metadata, :parent, :title, :twin, :route, :rivals, :index) do
+    Place = Struct.new(:kind, :metadata, :parent, :title, :twin, :route, :rivals, :index, :spec_file) do
       #: () -> Array[Place]
       def chain
         parent ? parent.chain << self : [self]
       end
-
-      #: () -> String
-      def spec_file
-        parent ? parent.spec_file : metadata[:absolute_file_path]
-      end
     end
 
-    #: (RSpec::Core::World) -> void
-    def initialize(world)
-      @world = world
+    #: () -> void
+    def initialize
       @places = {}.compare_by_identity
+      @loaded_by = {}.compare_by_identity
+    end
+
+    # A group that a helper makes belongs to the spec file that called the helper.
+    #: (String, Array[untyped]) -> void
+    def loaded(file, groups)
+      groups.each { |group| @loaded_by[group] = file unless group.metadata[:absolute_file_path].end_with?("_spec.rb") }
     end
 
     #: () -> Array[Place]
@@ -29,22 +30,25 @@ module NeotestRSpec
       @places.values
     end
 
-    # Nothing for an example that another example defines and runs.
+    # Nothing for a group that RSpec's list of groups does not hold.
     #: (untyped) -> Place?
     def of(group_or_example)
-      survey if @places.empty?
+      # A hook or an example may define more while the suite runs.
+      survey unless @places.key?(group_or_example)
       @places[group_or_example]
     end
 
-    # How an event names a place.
-    #: (Place) -> Hash[Symbol, untyped]
-    def address(place)
+    # How an event names a group or an example.
+    #: (untyped) -> Hash[Symbol, untyped]
+    def address(member)
+      metadata = member.metadata
+      place = of(member) or return { file: metadata[:absolute_file_path], names: [metadata[:full_description]] }
       steps = place.chain.map do |step|
         { kind: step.kind, title: step.title, twin: step.twin, route: step.route,
           file: step.metadata[:absolute_file_path], line: step.metadata[:line_number] - 1,
           index: step.index, rivals: step.rivals.size, label: label(step) }
       end
-      { file: place.spec_file, names: [], detail: { steps: steps } }
+      { file: place.spec_file, names: place.chain.map(&:title), detail: { steps: steps } }
     end
 
     private
@@ -52,13 +56,12 @@ module NeotestRSpec
     #: () -> void
     def survey
       @labels = {}.compare_by_identity
-      @world.example_groups.group_by { |group| group.metadata[:absolute_file_path] }.each_value do |groups|
-        enter(groups, nil, {})
-      end
+      by_file = Internals.top_groups.group_by { |group| @loaded_by[group] || group.metadata[:absolute_file_path] }
+      by_file.each { |file, groups| enter(groups, nil, {}, file) }
     end
 
-    #: (Array[untyped], Place?, Hash[Array[untyped], Array[Place]]) -> void
-    def enter(members, parent, by_line)
+    #: (Array[untyped], Place?, Hash[Array[untyped], Array[Place]], String) -> void
+    def enter(members, parent, by_line, file)
       twins = Hash.new(0)
       members.each do |member|
         metadata = member.metadata
@@ -68,14 +71,9 @@ module NeotestRSpec
         twin = twins[title] += 1
         rivals = by_line[[kind, metadata[:absolute_file_path], metadata[:line_number]]] ||= []
         route = "#{parent&.route}/#{title.dump}#{twin}"
-        rivals << (@places[member] = Place.new(kind, metadata, parent, title, twin, route, rivals, rivals.size))
-        enter(members_of(member), @places[member], by_line) if kind == "namespace"
+        rivals << (@places[member] = Place.new(kind, metadata, parent, title, twin, route, rivals, rivals.size, file))
+        enter(Internals.members_of(member), @places[member], by_line, file) if kind == "namespace"
       end
-    end
-
-    #: (untyped) -> Array[untyped]
-    def members_of(group)
-      (group.examples + group.children).sort_by { |member| member.metadata[:scoped_id][/\d+\z/].to_i }
     end
 
     #: (Place) -> String?

@@ -6,10 +6,13 @@ module NeotestRSpec
   #
   # The file has a target a line: its fields, and last its path, with tabs between.
   #   all   PATH
+  #   not   PATH
+  #   calls FIRST-LAST,... PATH
   #   route ROUTE PATH
   #   lines KIND FIRST LAST INDEX COUNT TITLE_IN_HEX PATH
+  # With only `not` rows, the rest of what RSpec finds is run.
   class Selection
-    FIELDS = { "all" => 0, "route" => 1, "lines" => 6 }.freeze
+    FIELDS = { "all" => 0, "not" => 0, "calls" => 1, "route" => 1, "lines" => 6 }.freeze
     Target = Struct.new(:how, :fields, :path)
 
     #: (String) -> Selection
@@ -29,8 +32,11 @@ module NeotestRSpec
 
     #: (Array[Target]) -> void
     def initialize(targets)
-      whole, @parts = targets.partition { |target| target.how == "all" }
-      @whole = whole.group_by(&:path)
+      folders, @parts = targets.partition { |target| target.fields.empty? }
+      @taken = folders.map { |target| [target.path, target.how == "all"] }.to_h
+      @unbounded = targets.all? { |target| target.how == "not" }
+      @cursor = @parts.find { |target| target.how == "calls" }
+      @call_rows = {}.compare_by_identity
       @real = Hash.new { |known, path| known[path] = Selection.real(path) }
     end
 
@@ -39,23 +45,31 @@ module NeotestRSpec
       whole?(file) || @parts.any? { |target| target.path == @real[file] }
     end
 
-    #: (RSpec::Core::FilterManager, Places) -> void
-    def apply(filters, places)
+    #: () -> bool
+    def by_call?
+      !@cursor.nil?
+    end
+
+    #: (RSpec::Core::Example, Array[Thread::Backtrace::Location]) -> void
+    def defined(example, callers)
+      inside = callers.select { |frame| frame.absolute_path && @real[frame.absolute_path] == @cursor.path }
+      @call_rows[example] = inside.map { |frame| frame.lineno - 1 }
+    end
+
+    #: (Places, Events) -> void
+    def apply(places, events)
       return if @parts.empty?
 
       by_file = places.all.group_by { |place| @real[place.spec_file] }
-      chosen = {}.compare_by_identity
-      @parts.flat_map { |target| pick(target, by_file.fetch(target.path, [])) }.each do |place|
-        chosen[place] = true
-        # As with `file:line`, what is asked for by name runs even if a tag would leave it out.
-        filters.add_ids(place.metadata[:rerun_file_path], [place.metadata[:scoped_id]])
+      picked = @parts.flat_map do |part|
+        part.equal?(@cursor) ? pick_by_call(places, events) : pick(part, by_file.fetch(part.path, []))
       end
-      wanted = lambda do |example|
+      chosen = picked.each_with_object({}.compare_by_identity) { |place, all| all[place] = true }
+      # Without the block, a target that is gone would leave no filter, and its whole file would run.
+      Internals.narrow(picked.map(&:metadata)) do |example|
         place = places.of(example)
         place.nil? || whole?(place.spec_file) || place.chain.any? { |step| chosen.key?(step) }
       end
-      # Without this, a target that is gone would leave no filter, and its whole file would run.
-      filters.define_singleton_method(:prune) { |examples| super(examples.select(&wanted)) }
     end
 
     private
@@ -63,8 +77,19 @@ module NeotestRSpec
     #: (String) -> bool
     def whole?(file)
       path = @real[file]
-      path = File.dirname(path) until @whole.key?(path) || path == File.dirname(path)
-      @whole.key?(path)
+      path = File.dirname(path) until @taken.key?(path) || path == File.dirname(path)
+      @taken.fetch(path, @unbounded)
+    end
+
+    # The examples of the innermost call around the cursor that defines any, in whatever file their code is.
+    # The last rows are those of the listed group.
+    #: (Places, Events) -> Array[Places::Place]
+    def pick_by_call(places, events)
+      spans = @cursor.fields.first.split(",").map { |span| Range.new(*span.split("-").map(&:to_i)) }
+      made = spans.map { |span| @call_rows.select { |_, rows| rows.any? { |row| span.cover?(row) } }.keys }
+      widened = { event: "collected", file: @cursor.path, names: [], detail: { widened: true } }
+      events.emit(widened) if made[0..-2].all?(&:empty?)
+      (made.find(&:any?) || []).map { |example| places.of(example) }.compact
     end
 
     #: (Target, Array[Places::Place]) -> Array[Places::Place]

@@ -2,6 +2,7 @@ import path from "node:path";
 import picomatch from "picomatch";
 import { foldersUpFrom, isWithin, realPath } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
+import { type TestScript, testScriptAt } from "./script.ts";
 
 /** In the order in which PHPUnit looks for them. */
 export const CONFIG_NAMES = ["phpunit.xml", "phpunit.dist.xml", "phpunit.xml.dist"];
@@ -23,6 +24,8 @@ export interface Suite {
 
 export interface PhpunitConfig {
   file?: string;
+  /** The Composer script that runs these suites. */
+  script?: TestScript;
   bootstrap?: string;
   /** Set if a run without arguments takes only some of the suites. */
   defaultSuites?: string;
@@ -31,30 +34,44 @@ export interface PhpunitConfig {
 
 type Element = Record<string, unknown>;
 
-/** The root's phpunit.xml. One that does not parse counts as empty: PHPUnit says what is wrong when it runs. */
+/** The root's config. One that does not parse counts as empty: PHPUnit says what is wrong when it runs. */
 export function configAt(files: ProjectFiles, root: string): Promise<PhpunitConfig> {
   return files.memo(`phpunit\0config\0${root}`, async () => {
-    const file = CONFIG_NAMES.map((name) => path.join(root, name)).find((candidate) =>
-      files.exists(candidate),
-    );
+    const { file, script } = configFileOf(files, root);
     const top = file && (await parse(files.text(file) ?? ""));
-    if (!top) return { file, suites: [] };
+    if (!file || !top) return { file, script, suites: [] };
+    const dir = path.dirname(file);
     const suites = [top, ...childrenOf(top, "testsuites")].flatMap((parent) =>
       childrenOf(parent, "testsuite"),
     );
     const bootstrap = attribute(top, "bootstrap");
     return {
       file,
-      bootstrap: bootstrap && path.resolve(root, bootstrap),
+      script,
+      bootstrap: bootstrap && path.resolve(dir, bootstrap),
       defaultSuites: attribute(top, "defaultTestSuite"),
       suites: suites.map((suite) => ({
         name: attribute(suite, "name") ?? "",
-        directories: entriesOf(suite, "directory", root),
-        files: entriesOf(suite, "file", root),
-        excluded: entriesOf(suite, "exclude", root),
+        directories: entriesOf(suite, "directory", dir),
+        files: entriesOf(suite, "file", dir),
+        excluded: entriesOf(suite, "exclude", dir),
       })),
     };
   });
+}
+
+/** A script may name a config that has another name, or that lies below its package. */
+function configFileOf(files: ProjectFiles, root: string): Pick<PhpunitConfig, "file" | "script"> {
+  const usualIn = (dir: string): string | undefined =>
+    CONFIG_NAMES.map((name) => path.join(dir, name)).find((candidate) => files.exists(candidate));
+  const composer = files.findUp(root, ["composer.json"]);
+  const script = composer ? testScriptAt(files, path.dirname(composer)) : undefined;
+  const named = script?.config && (usualIn(script.config) ?? script.config);
+  if (named && files.exists(named) && [script.dir, path.dirname(named)].includes(root)) {
+    const usual = usualIn(root);
+    return script.partial && usual && usual !== named ? { file: usual } : { file: named, script };
+  }
+  return { file: usualIn(root), script: script?.dir === root ? script : undefined };
 }
 
 async function parse(text: string): Promise<Element | undefined> {

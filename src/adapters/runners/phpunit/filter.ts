@@ -1,5 +1,6 @@
 import { fileOf, filesOf, pathInFile } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
+import type { Extra } from "./selection.ts";
 
 /** PCRE compiles patterns of at most 64 KB, and PHPUnit reads one that fails as plain text. */
 const MAX_PATTERN = 20_000;
@@ -8,8 +9,8 @@ const STAND_IN = String.raw`PHPUnit\\Framework\\\w+TestCase::|The data provider 
 
 export interface Batch {
   targets: Position[];
-  /** For `--filter`. None if the targets' paths say it all. */
-  filter?: string;
+  /** One for each target. None if the targets' paths say it all. */
+  patterns?: string[];
 }
 
 /** The targets in as few processes as their filters allow: one, short of hundreds of single tests. */
@@ -23,12 +24,21 @@ export function batchesOf(targets: readonly Position[]): Batch[] {
       const half = some.length >> 1;
       return [...filtered(some.slice(0, half)), ...filtered(some.slice(half))];
     }
-    const choices = some.map((target) => patterns.get(target)).filter(Boolean);
-    return [{ targets: some, filter: `/^(?:${STAND_IN})?(?:${choices.join("|")})/sD` }];
+    return [{ targets: some, patterns: some.map((target) => patterns.get(target) as string) }];
   };
   const whole = targets.filter(isWhole);
-  if (whole.length === 0 || sizeOf(targets) <= MAX_PATTERN) return filtered([...targets]);
+  // A pattern can name only the classes that are listed.
+  const named = whole.every(
+    (target) => target.type !== "dir" && filesOf(target)[0]?.children[0]?.data?.class,
+  );
+  if (whole.length === 0 || (named && sizeOf(targets) <= MAX_PATTERN)) return filtered([...targets]);
   return [{ targets: whole }, ...filtered(targets.filter((target) => !isWhole(target)))];
+}
+
+/** The value of `--filter`, if the batch needs one. */
+export function filterOf({ patterns }: Batch, extras: Extra[]): string | undefined {
+  const choices = patterns && [...patterns, ...extras.map((extra) => testPattern(extra.class, extra.method))];
+  return choices && `/^(?:${STAND_IN})?(?:${choices.join("|")})/sD`;
 }
 
 function isWhole(target: Position): boolean {
@@ -43,11 +53,14 @@ function patternOf(target: Position): string {
     return filesOf(target)
       .flatMap((file) => file.children.map(patternOf))
       .join("|");
-  const prefix = `${nameAsPattern(String(owner.data?.class ?? owner.name))}::`;
-  if (!method) return prefix;
-  const test = prefix + nameAsPattern(method.name);
-  if (!dataSet) return `${test}(?:$| )`;
-  return `${test} with data set ${bytesAsPattern(Buffer.from(String(dataSet.data?.bytes), "hex"))}$`;
+  const className = String(owner.data?.class ?? owner.name);
+  if (!method || !dataSet) return testPattern(className, method?.name);
+  const label = bytesAsPattern(Buffer.from(String(dataSet.data?.bytes), "hex"));
+  return `${nameAsPattern(className)}::${nameAsPattern(method.name)} with data set ${label}$`;
+}
+
+function testPattern(className: string, method?: string): string {
+  return `${nameAsPattern(className)}::${method === undefined ? "" : `${nameAsPattern(method)}(?:$| )`}`;
 }
 
 function nameAsPattern(name: string): string {

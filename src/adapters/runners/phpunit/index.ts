@@ -1,28 +1,34 @@
+import path from "node:path";
 import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
-import { type PhpunitMemory, planRuns } from "./plan.ts";
+import { DEFAULT_NAME } from "./paths.ts";
+import { planRuns } from "./plan.ts";
 import { claimPhpFile, markedRoot } from "./project.ts";
 import { relatedFiles } from "./related.ts";
-import { syntax } from "./syntax.ts";
+import { PARSING, syntax } from "./syntax.ts";
 
 function create(context: AdapterContext): Adapter {
-  const memory: PhpunitMemory = { roots: new Set(), strays: new Set() };
+  const roots = new Set<string>();
   return {
-    configFiles: /^(composer\.json|phpunit\.(xml|dist\.xml|xml\.dist))$/,
+    configFiles: /^(composer\.json|phpunit.*\.xml(\.dist)?)$/,
 
     root: (dir) => markedRoot(context.files, dir),
 
     claim(file) {
-      if (!file.endsWith(".php")) return { reason: "not a PHP file", foreign: true };
+      if (!/\.phpt?$/.test(file)) return { reason: "not a PHP file", foreign: true };
       return claimPhpFile(context, file).then((claim) => {
-        if (claim.root) memory.roots.add(claim.root);
-        if (claim.onlyOnRequest) memory.strays.add(file);
+        if (claim.root && !claim.onlyOnRequest) roots.add(claim.root);
         return claim;
       });
     },
 
-    discover: (source) => context.parse(source, { grammar: "php", query: "php/neotest-tests" }),
+    async discover(source) {
+      const phpt = source.path.endsWith(".phpt") ? path.basename(source.path) : undefined;
+      const { onlyOnRequest } = await claimPhpFile(context, source.path);
+      const doubtful = onlyOnRequest && !DEFAULT_NAME.test(source.path);
+      return context.parse(source, phpt || doubtful ? { ...PARSING, settings: { phpt, doubtful } } : PARSING);
+    },
 
-    plan: (request) => planRuns(context, request, memory),
+    plan: (request) => planRuns(context, request, [...roots]),
 
     related: (file, root) => relatedFiles(context.files, file, root),
   };

@@ -1,104 +1,84 @@
 import path from "node:path";
-import { foldersUpFrom, isWithin } from "../../../base/paths.ts";
-import type { ProjectFiles } from "../../../base/project-files.ts";
+import { isWithin } from "../../../base/paths.ts";
 import { filesOf } from "../../../tree/navigate.ts";
-import type { Position } from "../../../tree/types.ts";
-import { type AdapterContext, type RunRequest, type RunSpec, UserError } from "../../contract.ts";
-import { runOptions } from "../../shared/options.ts";
-import { pathArgument, pathsCovering } from "../../shared/run-paths.ts";
-import { configAt, type PhpunitConfig, suiteOf } from "./config.ts";
+import type { AdapterContext, RunRequest, RunSpec } from "../../contract.ts";
+import { pathArgument } from "../../shared/run-paths.ts";
+import { Classes } from "./classes.ts";
+import { configAt, suiteOf } from "./config.ts";
 import { underXdebug } from "./debug.ts";
-import { batchesOf } from "./filter.ts";
-import { composerAt } from "./project.ts";
+import { type Batch, batchesOf, filterOf } from "./filter.ts";
+import { launchOf } from "./launch.ts";
+import { DEFAULT_NAME, pathsFor } from "./paths.ts";
 import { PhpunitReader } from "./reader.ts";
+import { type Extra, inheritedTests, methodOf, prerequisitesOf } from "./selection.ts";
+import { withStandardReport } from "./standard-report.ts";
+import { PARSING } from "./syntax.ts";
 
-/** What the adapter has learned from the files that it was asked about. */
-export interface PhpunitMemory {
-  roots: Set<string>;
-  /** Files named like tests that no suite takes. A search of their folder would. */
-  strays: Set<string>;
-}
+const REPORTER_FAILED = /^neotest cannot follow PHPUnit: (.*)$/m;
 
+/** `roots` are all the projects known to have tests. */
 export async function planRuns(
   context: AdapterContext,
   request: RunRequest,
-  memory: PhpunitMemory,
+  roots: string[],
 ): Promise<RunSpec[]> {
   const { root, machine } = request;
-  const [options, config] = await Promise.all([runOptions(context, request), configAt(context.files, root)]);
-  const cwd = options.cwd ?? root;
-  const runner = options.command ?? [await findRunner(context.files, request)];
-  const { value: bootstrap, rest: args } = takeOption(options.args, "--bootstrap");
-  const choosesConfig = args.some((arg) => /^(-c|--configuration|--no-configuration)/.test(arg));
-  const configArgs = config.file && cwd !== root && !choosesConfig ? ["--configuration", config.file] : [];
-  const batches = batchesOf(request.targets);
+  const config = await configAt(context.files, root);
+  const { runner, args: given, selection, cwd, env, notes } = await launchOf(context, request, config);
+  const nested = roots.filter((other) => other !== root && isWithin(other, root));
+  const classes = new Classes(root, (file) => context.parse({ path: file, urgent: true }, PARSING));
+  const isRun = (file: string): boolean =>
+    !nested.some((other) => isWithin(file, other)) &&
+    (config.suites.length > 0 ? suiteOf(config, file) !== undefined : DEFAULT_NAME.test(file));
+  const inherited = await inheritedTests(classes, request, isRun);
+  const batches: Batch[] = inherited ? [{ targets: [], patterns: [] }] : batchesOf(request.targets);
 
-  const specs = batches.map(async ({ targets, filter }, index): Promise<RunSpec> => {
-    const { value: userFilter, rest: unfiltered } = takeOption(args, "--filter");
+  const specs = batches.map(async (batch, index): Promise<RunSpec> => {
+    const { targets } = batch;
+    const asked = inherited ?? targets.flatMap(methodOf);
+    const extras: Extra[] = [...(inherited ?? []), ...(await prerequisitesOf(classes, asked))];
+    const filter = filterOf(batch, extras);
+    const { value: userFilter, rest: unfiltered } = takeOption(given, "--filter");
     if (filter && userFilter !== undefined && index === 0) {
       request.report.warn("PHPUnit takes one --filter, so yours is left out when single tests are run.");
     }
-    const paths = pathsFor(targets, root, config, memory);
-    const command = [
-      ...runner,
-      ...["--bootstrap", path.join(machine.reporter("phpunit"), "bootstrap.php")],
-      ...configArgs,
-      ...(filter ? [...unfiltered, "--filter", filter] : args),
-      ...paths.map((target) => pathArgument(cwd, target)),
-    ];
+    const scripted = targets[0]?.id === root ? selection : [];
+    const own = scripted.length > 0 ? [] : pathsFor(targets, root, config, nested);
+    const paths = [...new Set([...extras.map(({ file }) => file), ...own])];
+    const chosen = [...scripted, ...paths.map((target) => pathArgument(cwd, target))];
+    const args = filter ? [...unfiltered, "--filter", filter] : given;
+    const { value: bootstrap, rest } = takeOption(args, "--bootstrap");
+    const reporter = path.join(machine.reporter("phpunit"), "bootstrap.php");
+    const command = [...runner, "--bootstrap", reporter, ...rest, ...chosen];
     const plan = machine.writeFile(`phpunit-plan-${index}.json`, JSON.stringify({ paths, bootstrap }));
-    const { onEvent, onExit } = new PhpunitReader({ ...request, targets });
+    const { onEvent, onExit } = new PhpunitReader({ ...request, targets }, extras);
+    // 2 means that a test had an error.
+    const normalExitCodes = [0, 1, 2];
     return {
       command,
       cwd,
-      env: { ...options.env, NEOTEST_PHPUNIT_PLAN: plan },
-      targets,
-      notes: [`Runner: ${runner.join(" ")}`, `Config: ${config.file ?? "none"}`],
-      // 2 means that a test had an error.
-      normalExitCodes: [0, 1, 2],
+      env: { ...env, NEOTEST_PHPUNIT_PLAN: plan },
+      ...(inherited ? { narrowed: true } : { targets }),
+      notes,
+      normalExitCodes,
       // Tests of one project tend to share a database.
       exclusive: batches.length > 1,
       onEvent,
       onExit,
+      async fallback({ tail }) {
+        const cause = REPORTER_FAILED.exec(tail)?.[1];
+        if (cause === undefined) return undefined;
+        const listed = filesOf(request.report.root).flatMap((file) => file.children);
+        const classFiles = new Map(listed.map((one) => [String(one.data?.class), one.path]));
+        const start = { command: [...runner, ...args], cwd, env };
+        const spec = await withStandardReport(request, start, chosen, classFiles, index);
+        const reason = `The PHPUnit reporter could not start (${cause}), so PHPUnit's JUnit log is used: results come at the end of a run.`;
+        return { spec: { ...spec, normalExitCodes }, reason };
+      },
       debug: request.purpose === "debug" ? await underXdebug(machine, command) : undefined,
     };
   });
   return Promise.all(specs);
-}
-
-/** With no path PHPUnit runs its suites. In a folder it ignores them, and takes every *Test.php. */
-function pathsFor(targets: Position[], root: string, config: PhpunitConfig, memory: PhpunitMemory): string[] {
-  const nested = [...memory.roots].filter((other) => other !== root && isWithin(other, root));
-  const overlaps = (other: string): boolean =>
-    config.suites.some(({ directories }) =>
-      directories.some((entry) => entry.holds(other) || isWithin(entry.path, other)),
-    );
-  if (
-    targets[0]?.id === root &&
-    config.suites.length > 0 &&
-    !config.defaultSuites &&
-    !nested.some(overlaps)
-  ) {
-    if (filesOf(targets[0]).every((file) => suiteOf(config, file.path))) return [];
-  }
-  const searchable = (folder: Position): boolean =>
-    folder.path !== root && filesOf(folder).every((file) => file.path.endsWith("Test.php"));
-  return pathsCovering(targets, [...nested, ...memory.strays], searchable);
-}
-
-async function findRunner(files: ProjectFiles, { root, machine }: RunRequest): Promise<string> {
-  const packages = foldersUpFrom(root).filter((dir) => dir === root || files.list(dir).has("composer.json"));
-  const installed = packages.flatMap((dir) => {
-    const { "bin-dir": bin, "vendor-dir": vendor = "vendor" } = composerAt(files, dir).config ?? {};
-    const binDir = path.resolve(dir, String(bin ?? `${vendor}/bin`));
-    return [path.join(binDir, "phpunit"), path.join(binDir, "simple-phpunit")];
-  });
-  const kept = ["tools/phpunit", "tools/phpunit.phar", "phpunit.phar"].map((name) => path.join(root, name));
-  const found = await machine.which([...installed, ...kept, "phpunit"]);
-  if (found) return found;
-  throw new UserError(
-    `PHPUnit is neither in ${path.dirname(installed[0] ?? root)} nor on PATH. Run \`composer install\`, or set builtin.phpunit.command.`,
-  );
 }
 
 /** Takes out an option that PHPUnit accepts only once, and that the run needs for itself. */

@@ -1,8 +1,8 @@
 import path from "node:path";
 import { type ProjectFiles, readText } from "../../../base/project-files.ts";
 import type { RelatedFile } from "../../contract.ts";
+import { composerAt } from "./composer.ts";
 import { configAt } from "./config.ts";
-import { composerAt } from "./project.ts";
 
 const INCLUDE =
   /\b(?:require|include)(?:_once)?[\s(]*(?:(?:__DIR__|dirname\(__FILE__\))\s*\.\s*)?["']\/?([^"']+)["']/g;

@@ -1,79 +1,99 @@
 import path from "node:path";
 import type { Node } from "web-tree-sitter";
-import type { Draft, Range } from "../../../tree/types.ts";
+import type { Draft, Range, Unlisted } from "../../../tree/types.ts";
 import { captured } from "../../shared/outline.ts";
 import type { ParsedFile, Syntax } from "../../syntax.ts";
+import type { Declaration } from "./classes.ts";
+import { type Dependency, dependenciesOf } from "./depends.ts";
+import { Scope } from "./scope.ts";
 
 const TEST_ATTRIBUTE = "phpunit\\framework\\attributes\\test";
 
-/** What names mean at one point of a file. PHP compares them without regard to case. */
-class Scope {
-  private readonly imports = new Map<string, string>();
+export const PARSING = { grammar: "php", query: "php/neotest-tests" };
 
-  constructor(readonly namespace: string = "") {}
-
-  import(clause: Node): void {
-    const group = clause.parent?.type === "namespace_use_group" ? clause.parent : undefined;
-    const prefix = group?.parent?.namedChildren.find(({ type }) => type === "namespace_name")?.text;
-    const name = clause.namedChildren.find(({ type }) => type.endsWith("name"))?.text ?? "";
-    const full = (prefix ? `${prefix}\\${name}` : name).replace(/^\\/, "");
-    const alias = clause.childForFieldName("alias")?.text ?? full.slice(full.lastIndexOf("\\") + 1);
-    this.imports.set(alias.toLowerCase(), full);
-  }
-
-  qualify(name: string): string {
-    return this.namespace ? `${this.namespace}\\${name}` : name;
-  }
-
-  resolve(name: string): string {
-    if (name.startsWith("\\")) return name.slice(1);
-    const [first = "", ...rest] = name.split("\\");
-    const imported = this.imports.get(first.toLowerCase());
-    return imported ? [imported, ...rest].join("\\") : this.qualify(name);
-  }
+interface Test {
+  node: Node;
+  name: string;
+  depends: Dependency[];
 }
 
 export const syntax: Syntax = {
+  /** A .phpt file is one test, and only parts of it are PHP. */
+  skim(text, { phpt }) {
+    if (typeof phpt !== "string") return undefined;
+    const range: Range = [0, 0, text.trimEnd().split("\n").length - 1, 0];
+    return { positions: /^--TEST--/m.test(text) ? [{ type: "test", name: phpt, range }] : [] };
+  },
+
   outline(file) {
     const positions: Draft[] = [];
+    const unlisted: Unlisted[] = [];
+    const classes: Declaration[] = [];
     let scope = new Scope();
     for (const match of file.matches) {
       const [namespace, clause, node] = ["namespace", "import", "class"].map((name) => captured(match, name));
       if (namespace) scope = new Scope(namespace.childForFieldName("name")?.text);
       if (clause) scope.import(clause);
-      if (node) positions.push(...testClass(node, captured(match, "base")?.text ?? "", scope, file));
+      if (!node) continue;
+      const members = node.childForFieldName("body")?.namedChildren ?? [];
+      const tests = members.flatMap((member) => testOf(member, scope));
+      const declared = declarationOf(node, members, tests, scope);
+      classes.push(declared);
+      // Where neither a suite nor the file's name speaks for it, `testConnection` is an ordinary method.
+      if (file.settings.doubtful && !/Test/.test([declared.name, ...declared.parents].join())) continue;
+      if (!declared.concrete) unlisted.push(...regionsOf(node, declared.name, tests, file));
+      else if (isTestClass(node, declared, file)) {
+        const children = tests.map(
+          ({ node, name }): Draft => ({ type: "test", name, ...placeOf(node, file) }),
+        );
+        const data = { class: declared.name };
+        positions.push({ type: "namespace", name: nameOf(node), ...placeOf(node, file), data, children });
+      }
     }
-    return { positions };
+    return { positions, unlisted, data: { classes } };
   },
 };
 
-function testClass(node: Node, base: string, scope: Scope, file: ParsedFile): Draft[] {
-  if (modifiersOf(node).includes("abstract")) return [];
-  const name = node.childForFieldName("name")?.text ?? "";
-  const members = node.childForFieldName("body")?.namedChildren ?? [];
-  const children = members
-    .filter((member) => member.type === "method_declaration" && isTest(member, scope))
-    .map((method): Draft => ({ type: "test", name: nameOf(method), ...placeOf(method, file) }));
-  const mayInherit =
-    scope.resolve(base) !== "PHPUnit\\Framework\\TestCase" ||
-    members.some(({ type }) => type === "use_declaration");
-  // Stubs beside a test class extend things too.
-  const mainClass = name.toLowerCase().endsWith(path.basename(file.path).replace(/\..*/, "").toLowerCase());
-  const listed = children.length > 0 ? mainClass || /Test/.test(name + base) : mainClass && mayInherit;
-  if (!listed) return [];
-  return [
-    { type: "namespace", name, ...placeOf(node, file), data: { class: scope.qualify(name) }, children },
-  ];
+function declarationOf(node: Node, members: Node[], tests: Test[], scope: Scope): Declaration {
+  const traits = members.filter(({ type }) => type === "use_declaration");
+  const base = node.namedChildren.filter(({ type }) => type === "base_clause");
+  const parents = [...traits, ...base].flatMap((clause) => clause.namedChildren);
+  return {
+    name: scope.qualify(nameOf(node)),
+    concrete: node.type === "class_declaration" && !modifiersOf(node).includes("abstract"),
+    parents: parents.filter(({ type }) => type.endsWith("name")).map(({ text }) => scope.resolve(text)),
+    tests: tests.map(({ name, depends }) => ({ name, depends })),
+  };
 }
 
-function isTest(method: Node, scope: Scope): boolean {
-  if (modifiersOf(method).some((modifier) => /^(private|protected|abstract)$/.test(modifier))) return false;
-  if (nameOf(method).startsWith("test") || /@test(?![\w-])/.test(docCommentOf(method)?.text ?? ""))
-    return true;
-  const attributes = method.childForFieldName("attributes")?.descendantsOfType("attribute") ?? [];
-  return attributes.some(
-    (attribute) => scope.resolve(attribute.firstNamedChild?.text ?? "").toLowerCase() === TEST_ATTRIBUTE,
-  );
+function isTestClass(node: Node, { parents, tests }: Declaration, file: ParsedFile): boolean {
+  const name = nameOf(node);
+  const base = node.namedChildren.find(({ type }) => type === "base_clause")?.text;
+  if (base === undefined) return false;
+  // Stubs beside a test class extend things too.
+  const mainClass = name.toLowerCase().endsWith(path.basename(file.path).replace(/\..*/, "").toLowerCase());
+  if (tests.length > 0) return mainClass || /Test/.test(name + base);
+  return mainClass && parents.some((parent) => parent !== "PHPUnit\\Framework\\TestCase");
+}
+
+/** The tests of an abstract class or a trait run only in the classes that inherit them. */
+function regionsOf(node: Node, className: string, tests: Test[], file: ParsedFile): Unlisted[] {
+  const region = (definition: Node, method?: string): Unlisted => {
+    const { range, totalRange = range } = placeOf(definition, file);
+    return { range: totalRange, data: { class: className, method } };
+  };
+  return tests.length > 0 ? [region(node), ...tests.map((test) => region(test.node, test.name))] : [];
+}
+
+function testOf(node: Node, scope: Scope): Test[] {
+  if (node.type !== "method_declaration") return [];
+  if (modifiersOf(node).some((modifier) => /^(private|protected|abstract)$/.test(modifier))) return [];
+  const [name, doc] = [nameOf(node), docCommentOf(node)?.text ?? ""];
+  const attributes = node.childForFieldName("attributes")?.descendantsOfType("attribute") ?? [];
+  const marked = (attribute: Node): boolean =>
+    scope.resolve(attribute.firstNamedChild?.text ?? "").toLowerCase() === TEST_ATTRIBUTE;
+  const isTest = name.startsWith("test") || /@test(?![\w-])/.test(doc) || attributes.some(marked);
+  return isTest ? [{ node, name, depends: dependenciesOf(doc, attributes, scope) }] : [];
 }
 
 function nameOf(definition: Node): string {

@@ -13,11 +13,14 @@ function create(context: AdapterContext): Adapter {
 
     claim(file) {
       const claim = claimFile(context, file);
-      if (claim.root) roots.add(claim.root);
+      if (claim.root && !claim.onlyOnRequest) roots.add(claim.root);
       return claim;
     },
 
-    discover: (source) => context.parse(source, { grammar: "ruby", query: "ruby/neotest-tests" }),
+    discover: (source) => {
+      const settings = { offPattern: claimFile(context, source.path).onlyWithTests };
+      return context.parse(source, { grammar: "ruby", query: "ruby/neotest-tests", settings });
+    },
 
     plan: async (request) => [await planRun(context, request, [...roots])],
 

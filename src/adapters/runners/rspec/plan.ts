@@ -1,12 +1,19 @@
 import path from "node:path";
 import { isWithin } from "../../../base/paths.ts";
-import { type AdapterContext, type RunRequest, type RunSpec, UserError } from "../../contract.ts";
+import type { ProjectFiles } from "../../../base/project-files.ts";
+import { filesOf } from "../../../tree/navigate.ts";
+import type { Position } from "../../../tree/types.ts";
+import type { AdapterContext, RunRequest, RunSpec } from "../../contract.ts";
 import { runOptions } from "../../shared/options.ts";
 import { pathArgument, pathsCovering } from "../../shared/run-paths.ts";
 import { underRdbg } from "./debug.ts";
-import { GEMFILES } from "./project.ts";
+import { launchOf } from "./launch.ts";
+import { optionValues } from "./project.ts";
 import { RspecReader } from "./reader.ts";
 import { selectionText } from "./selection.ts";
+import { withStandardReport } from "./standard-report.ts";
+
+const REPORTER_FAILED = /^neotest cannot follow RSpec: (.*)$/m;
 
 /** `roots` are all the projects known to have specs. */
 export async function planRun(
@@ -17,44 +24,53 @@ export async function planRun(
   const { root, machine, targets } = request;
   const options = await runOptions(context, request);
   const cwd = options.cwd ?? root;
-  const gemfile = options.command ? undefined : context.files.findUp(root, GEMFILES);
-  const runner = options.command ?? (await findRunner(request, gemfile));
-  const rule = options.command ? "builtin.rspec.command" : (gemfile ?? "there is no Gemfile");
+  const launch = options.command
+    ? { command: options.command, env: {}, rule: "builtin.rspec.command" }
+    : await launchOf(context.files, request, cwd);
 
   const nested = roots.filter((other) => other !== root && isWithin(other, root));
   // A search of the root would enter vendored gems, and RSpec reads a folder's name as a glob.
-  const paths = pathsCovering(
-    targets,
-    nested,
-    (folder) => folder.path !== root && !/[*?[\]{}\\]/.test(pathArgument(cwd, folder.path)),
-  );
+  const searchable = (folder: Position): boolean =>
+    folder.path !== root && !/[*?[\]{}\\]/.test(pathArgument(cwd, folder.path));
+  const bare = targets[0]?.id === root && cwd === root && findsSpecsItself(context.files, targets[0]);
+  const paths = bare ? [] : pathsCovering(targets, [], searchable);
   const reporter = path.join(machine.reporter("rspec"), "neotest_rspec.rb");
   const files = paths.map((target) => pathArgument(cwd, target));
-  const command = [...runner, "--require", reporter, ...options.args, ...files];
-  const bundlerFindsIt = !gemfile || context.files.findUp(cwd, GEMFILES) === gemfile;
+  const command = [...launch.command, "--require", reporter, ...options.args, ...files];
   const { onEvent, onExit } = new RspecReader(request);
-  const env = {
-    ...(bundlerFindsIt ? {} : { BUNDLE_GEMFILE: gemfile }),
-    ...options.env,
-    NEOTEST_RSPEC_SELECTION: machine.writeFile("rspec-selection.txt", selectionText(targets, paths)),
+  const start = {
+    command: [...launch.command, ...options.args],
+    cwd,
+    env: { ...launch.env, ...options.env },
   };
+  const selection = machine.writeFile("rspec-selection.txt", selectionText(request, paths, nested));
+  const env = { ...start.env, NEOTEST_RSPEC_SELECTION: selection };
   return {
     command,
     cwd,
     env,
-    notes: [`Runner: ${runner.join(" ")} (${rule})`],
+    narrowed: request.cursor !== undefined,
+    notes: [`Runner: ${launch.command.join(" ")} (${launch.rule})`],
     onEvent,
     onExit,
+    async fallback({ tail }) {
+      const cause = REPORTER_FAILED.exec(tail)?.[1];
+      if (cause === undefined) return undefined;
+      const apart = bare && nested.length === 0 ? [] : pathsCovering(targets, nested, searchable);
+      const reason = `The RSpec reporter could not start (${cause}), so RSpec's JSON report is used: results come at the end of a run.`;
+      return { spec: withStandardReport(request, start, apart), reason };
+    },
     ...(request.purpose === "debug" ? await underRdbg(machine, { command, env }) : {}),
   };
 }
 
-async function findRunner({ machine }: RunRequest, gemfile: string | undefined): Promise<string[]> {
-  if (await machine.which([gemfile ? "bundle" : "rspec"]))
-    return gemfile ? ["bundle", "exec", "rspec"] : ["rspec"];
-  throw new UserError(
-    gemfile
-      ? `${gemfile} needs Bundler, but \`bundle\` is not on PATH. Run \`gem install bundler\`, or set builtin.rspec.command.`
-      : "`rspec` is not on PATH, and the project has no Gemfile. Run `gem install rspec`, or set builtin.rspec.command.",
+/** With no path RSpec searches its default folder. A project that keeps every spec elsewhere always names one. */
+function findsSpecsItself(files: ProjectFiles, root: Position): boolean {
+  const folder = path.resolve(root.path, optionValues(files, root.path, "--default-path").at(-1) ?? "spec");
+  const listed = filesOf(root);
+  return (
+    listed.length === 0 ||
+    listed.some((file) => isWithin(file.path, folder)) ||
+    optionValues(files, root.path, "--pattern", "-P").some((pattern) => !pattern.startsWith("**"))
   );
 }

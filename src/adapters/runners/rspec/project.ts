@@ -53,11 +53,11 @@ export function claimFile(context: AdapterContext, file: string): Claim {
   const root = files.memo(`rspec\0root\0${dir}`, () => rootOf(context, dir));
   const pattern = globsOf(files, root, "--pattern", "-P");
   const rule = pattern ? `--pattern ${pattern.text}` : "*_spec.rb";
-  if (!(pattern ? pattern.matches(file) : file.endsWith("_spec.rb"))) {
-    return { reason: `its name does not match ${rule}` };
-  }
   if (usesMinitestOnly(files, root) && context.plainOption(root, "command") === undefined) {
     return { reason: "Gemfile.lock has minitest and no rspec-core" };
+  }
+  if (!(pattern ? pattern.matches(file) : file.endsWith("_spec.rb"))) {
+    return { root, reason: `its name does not match ${rule}`, onlyOnRequest: true, onlyWithTests: true };
   }
   const excluded = globsOf(files, root, "--exclude-pattern");
   const reason = `its name matches ${rule}`;

@@ -2,6 +2,7 @@ import { type Exit, type RunRequest, UserError } from "../../contract.ts";
 import type { RunnerEvent } from "../../events.ts";
 import { record } from "../../shared/record.ts";
 import { Placement, type Step } from "./placement.ts";
+import { noteMissedThreshold } from "./simplecov.ts";
 
 const NOT_IN_BUNDLE =
   /command not found: rspec|can't find executable rspec|cannot load such file -- rspec\/core /;
@@ -24,11 +25,18 @@ export class RspecReader {
       this.request.report.fault({ message: event.message.replace("\n", " ") });
       return;
     }
-    const position = this.placement.of(event.file, (event.detail?.steps ?? []) as Step[]);
-    if (position) record(this.request.report, position, event);
+    const { report, targets } = this.request;
+    if (event.detail?.widened) {
+      report.warn(`The code at the cursor defines no example, so all of ${targets[0]?.name} runs.`);
+      return;
+    }
+    const steps = event.detail?.steps as Step[] | undefined;
+    record(report, (steps && this.placement.of(event.file, steps)) ?? report.place(event), event);
   };
 
-  onExit = ({ code, tail }: Exit): void => {
+  onExit = (exit: Exit): void => {
+    const { code, tail } = exit;
+    noteMissedThreshold(this.request.report, exit);
     if (code === 0 || this.anyEvent) return;
     // What .rspec requires is loaded ahead of the reporter.
     const [whole, cause] = EARLY_LOAD_ERROR.exec(tail) ?? [];

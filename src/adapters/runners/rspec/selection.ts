@@ -1,16 +1,28 @@
 import { fileOf } from "../../../tree/navigate.ts";
-import type { Position } from "../../../tree/types.ts";
+import type { Position, Unlisted } from "../../../tree/types.ts";
+import type { RunRequest } from "../../contract.ts";
 import { Definitions, headRows } from "./lines.ts";
+import type { RegionData } from "./regions.ts";
 
-/** The targets as reporters/rspec/neotest/selection.rb reads them. `paths` are those that RSpec is given. */
-export function selectionText(targets: readonly Position[], paths: readonly string[]): string {
-  const parts = targets.filter(({ type }) => type === "namespace" || type === "test");
+/**
+ * The targets as reporters/rspec/neotest/selection.rb reads them. `paths` are those that RSpec is given,
+ * and `nested` the other projects that it may find there.
+ */
+export function selectionText({ targets, cursor }: RunRequest, paths: string[], nested: string[]): string {
+  const parts = targets.filter(({ type }) => cursor || type === "namespace" || type === "test");
   const inPart = new Set(parts.map(({ path }) => path));
   const rows = [
     ...paths.filter((path) => !inPart.has(path)).map((path) => ["all", path]),
-    ...parts.map((part) => [...fieldsOf(part), part.path]),
+    ...nested.map((path) => ["not", path]),
+    ...parts.map((part) => [...(cursor ? callsAround(cursor, part) : fieldsOf(part)), part.path]),
   ];
   return rows.map((row) => `${row.join("\t")}\n`).join("");
+}
+
+function callsAround({ range: [top, , bottom], data }: Unlisted, group: Position): string[] {
+  const around = (data as RegionData).around.map(([first, last]) => [top + first, top + last]);
+  const [start = 0, , end = bottom] = group.range ?? [];
+  return ["calls", [[top, bottom], ...around, [start, end]].map((span) => span.join("-")).join(",")];
 }
 
 function fieldsOf(target: Position): (string | number)[] {

@@ -1,9 +1,9 @@
 import type { Node } from "web-tree-sitter";
 import { captured, nestByRange, type RangedDraft } from "../../shared/outline.ts";
 import type { Syntax } from "../../syntax.ts";
+import { type Role, unlistedIn } from "./regions.ts";
 import { oneLine, titleOf } from "./titles.ts";
 
-type Role = "namespace" | "test" | "deferred";
 const ROLES: Role[] = ["namespace", "test", "deferred"];
 const SHARED_GROUP_LABELS: Record<string, string> = {
   it_behaves_like: "behaves like",
@@ -12,7 +12,8 @@ const SHARED_GROUP_LABELS: Record<string, string> = {
 const METADATA = new Set(["pair", "hash", "hash_splat_argument", "block_argument", "comment"]);
 
 export const syntax: Syntax = {
-  outline({ matches, rangeOf }) {
+  outline({ path, text, root, matches, settings, rangeOf }) {
+    if (settings.offPattern && !looksLikeRspec(path, text)) return { positions: [] };
     const calls = matches.flatMap((match) =>
       ROLES.flatMap((role) => {
         const node = captured(match, role);
@@ -20,6 +21,7 @@ export const syntax: Syntax = {
       }),
     );
     const drafts: RangedDraft[] = [];
+    const listed = new Set<number>();
     // Inside an example, a hook or a shared group, `skip` or `it` defines nothing where it stands.
     let closedUntil = 0;
     let groupUntil = 0;
@@ -32,11 +34,23 @@ export const syntax: Syntax = {
       const block = node.childForFieldName("block");
       // RSpec places a definition at its block, which a long title or metadata pushes down.
       const opens = block ? block.startPosition.row : node.endPosition.row;
+      listed.add(node.id);
       drafts.push({ type: role, name: nameOf(node, method, role), range: rangeOf(node), data: { opens } });
     }
-    return { positions: nestByRange(drafts) };
+    const roles = new Map(calls.map(({ node, role }) => [node.id, role]));
+    const isSpec = drafts.length > 0 || !settings.offPattern;
+    return {
+      positions: nestByRange(drafts),
+      unlisted: isSpec ? unlistedIn(root, { roles, listed, rangeOf }) : [],
+    };
   },
 };
+
+/** Minitest's specs, and other libraries' blocks, use the same words. */
+function looksLikeRspec(path: string, text: string): boolean {
+  if (/\bminitest\b/i.test(text)) return false;
+  return /\bRSpec\b|\b(spec|rails)_helper\b|\bexpect[ ({]/.test(text) || /[\\/]spec[\\/]/.test(path);
+}
 
 function defines(call: Node, method: string, role: Role, inGroup: boolean): boolean {
   const receiver = call.childForFieldName("receiver")?.text;

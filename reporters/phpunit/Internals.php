@@ -1,0 +1,71 @@
+<?php
+
+declare(strict_types=1);
+
+namespace Neotest\PHPUnit;
+
+use PHPUnit\Event\Facade;
+use PHPUnit\Runner\Version;
+use PHPUnit\TextUI\Command;
+use PHPUnit\TextUI\Configuration\Registry;
+
+/** How the reporter gets into PHPUnit, which has no public way that leaves the project's config alone. */
+final class Internals
+{
+    /** @return ?string What this PHPUnit lacks. */
+    public static function missing(): ?string
+    {
+        $found = self::isLegacy()
+            ? property_exists(Command::class, 'arguments')
+            : method_exists(Facade::class, 'registerTracer') && method_exists(Registry::class, 'get');
+        return $found ? null : 'it knows no way into PHPUnit ' . Version::id();
+    }
+
+    /** PHPUnit 9 has listeners, and later versions have events. */
+    public static function isLegacy(): bool
+    {
+        return self::command() !== null;
+    }
+
+    public static function isIsolatedTest(): bool
+    {
+        return function_exists('__phpunit_run_isolated_test');
+    }
+
+    /** @return ?string The config file in use. */
+    public static function follow(Events $events): ?string
+    {
+        if (self::isLegacy()) {
+            require_once __DIR__ . '/Listener.php';
+            $arguments = &self::legacyArguments();
+            $arguments['listeners'][] = new Listener($events);
+            return $arguments['configuration'] ?? null;
+        }
+        require_once __DIR__ . '/Tracer.php';
+        // An extension could only be named in the config before PHPUnit 11.
+        $facade = is_callable([Facade::class, 'instance']) ? Facade::instance() : Facade::class;
+        call_user_func([$facade, 'registerTracer'], new Tracer($events));
+        return Registry::get()->hasConfigurationFile() ? Registry::get()->configurationFile() : null;
+    }
+
+    /** @return array<string, mixed> What PHPUnit 9 lets subclasses of its command change. */
+    public static function &legacyArguments(): array
+    {
+        $reach = function &(): array {
+            return $this->arguments;
+        };
+        $bound = $reach->bindTo(self::command(), Command::class);
+        return $bound();
+    }
+
+    /** The command that is loading this script, in PHPUnit 9. */
+    private static function command(): ?Command
+    {
+        foreach (debug_backtrace(DEBUG_BACKTRACE_PROVIDE_OBJECT) as $frame) {
+            if (($frame['object'] ?? null) instanceof Command) {
+                return $frame['object'];
+            }
+        }
+        return null;
+    }
+}
