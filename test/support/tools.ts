@@ -4,7 +4,8 @@ import path from "node:path";
 import type { TestContext } from "vitest";
 
 export const ROOT = path.resolve(import.meta.dirname, "../..");
-export const TOOLS = path.join(ROOT, ".tools");
+/** `npm run test:latest` names another folder, with newer runners. */
+export const TOOLS = process.env.NEOTEST_TEST_TOOLS ?? path.join(ROOT, ".tools");
 export const PATH = `${path.join(TOOLS, "bin")}${path.delimiter}${process.env.PATH}`;
 
 /** Where a program is, with .tools/bin first; or the path itself, if one is given and it exists. */
