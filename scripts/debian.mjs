@@ -4,10 +4,10 @@ import path from "node:path";
 import { outputOf, run } from "./project.mjs";
 
 /**
- * Unpacks into `dir` those that `wanted` accepts of a package and all that it needs. It uses a package list
+ * Unpacks into `dir` those that `wanted` accepts of the packages and all that they need. It uses a package list
  * of its own, from the system's mirror, so nothing is installed or changed there.
  */
-export function unpackFromDebian(suite, name, dir, wanted) {
+export function unpackFromDebian(suite, packages, dir, wanted) {
   const targets = outputOf("apt-get", ["indextargets", "--format", "$(REPO_URI)", "Label: Debian"]);
   const mirror = targets?.split("\n")[0];
   if (!mirror) throw new Error("it comes from Debian's packages, and apt knows no Debian mirror.");
@@ -24,7 +24,13 @@ export function unpackFromDebian(suite, name, dir, wanted) {
     "Acquire::Languages": "none",
   }).map(([option, value]) => `-o${option}=${value}`);
   run("apt-get", [...options, "-qq", "update"]);
-  const plan = outputOf("apt-get", [...options, "--simulate", "--no-install-recommends", "install", name]);
+  const plan = outputOf("apt-get", [
+    ...options,
+    "--simulate",
+    "--no-install-recommends",
+    "install",
+    ...packages,
+  ]);
   const names = [...(plan ?? "").matchAll(/^Inst (\S+)/gm)].map(([, needed]) => needed).filter(wanted);
   run("apt-get", [...options, "-qq", "download", ...names], { cwd: apt });
   for (const deb of readdirSync(apt).filter((file) => file.endsWith(".deb"))) {

@@ -9,7 +9,7 @@ const PHP_ITSELF = /^php(\d|-(cli|common|mbstring|xml)$)/;
 
 export function provide() {
   once("phpunit", [`phpunit/${SUITE}`], (dir) => {
-    unpackFromDebian(SUITE, "phpunit", dir, (name) => name.startsWith("php") && !PHP_ITSELF.test(name));
+    unpackFromDebian(SUITE, ["phpunit"], dir, (name) => name.startsWith("php") && !PHP_ITSELF.test(name));
     // Debian's autoloaders name the system's folder, which holds the libraries of PHPUnit 9.
     const library = path.join(dir, "usr/share/php");
     const sources = readdirSync(library, { recursive: true }).filter((name) => /autoload\.php$/i.test(name));

@@ -84,10 +84,16 @@ export class RunEngine {
     const run = this.create(0, suite, [target], { cursor_row: row });
     const { site } = run.services;
     try {
+      await site.prepare?.([target]);
       const request = run.request("explain");
       return (await suite.owner.adapter.plan(request)).map((spec) => {
         const { command, cwd, env = {} } = site.describe(commandOf(spec, request));
-        return { command: command.map(shellQuote).join(" "), cwd, env, notes: spec.notes ?? [] };
+        return {
+          command: command.map(shellQuote).join(" "),
+          cwd,
+          env,
+          notes: [...(spec.notes ?? []), ...(site.notes ?? [])],
+        };
       });
     } finally {
       await site.dispose();
@@ -145,7 +151,7 @@ export class RunEngine {
     const { strategy = "integrated" } = args;
     const adapter = suite.owner.name;
     const site = siteFor(
-      { settings, adapter, args },
+      { settings, adapter, args, notify },
       { pluginRoot, root: suite.root, scratch: `${dir}-scratch`, environment },
     );
     return new Run(id, suite, targets, args, {

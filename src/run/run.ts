@@ -90,6 +90,7 @@ export class Run {
       const interrupted = new Promise<RunSpec[]>((resolve) => {
         this.interrupt = () => resolve([]);
       });
+      if (!this.stopped) await Promise.race([this.services.site.prepare?.(this.targets), interrupted]);
       const specs = this.stopped ? [] : await Promise.race([plan(request), interrupted]);
       this.narrowed = specs.every((spec) => spec.narrowed);
       if (this.cursor && !this.narrowed) {

@@ -1,4 +1,5 @@
 import type { Command, Machine, ReportFiles } from "../adapters/contract.ts";
+import type { TreeNode } from "../tree/node.ts";
 import type { JsonObject } from "../tree/types.ts";
 
 /** A run's arguments, as far as the host needs them. */
@@ -21,7 +22,13 @@ export type RunNotice =
   | { type: "run_started"; run: number }
   /** `output` grows while the process runs. */
   | { type: "process_started"; run: number; process: number; output: string; ids: string[]; pid?: number }
-  | { type: "process_ended"; run: number; process: number; code: number };
+  | { type: "process_ended"; run: number; process: number; code: number }
+  /** What a project's container gave in place of `remote.path_mappings`. It precedes the run's plan. */
+  | {
+      type: "mounts";
+      root: string;
+      path_mappings: { local_root: string; remote_root: string; back_only?: boolean }[];
+    };
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -70,6 +77,10 @@ export interface ProcessSinks {
 
 /** The machine of one run, as the engine drives it. */
 export interface Site extends Machine {
+  /** Finds the machine, and the targets' place on it, before anything is planned. */
+  prepare?(targets: readonly TreeNode[]): Promise<void>;
+  /** What `prepare` found, for `:Neotest why`. */
+  readonly notes?: string[];
   start(command: Command, launch: Launcher, sinks: ProcessSinks): Promise<RunningProcess>;
   /** The command that would really be started here. */
   describe(command: Command): Command;

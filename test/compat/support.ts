@@ -1,4 +1,5 @@
 import path from "node:path";
+import type { StartOptions } from "../support/editor.ts";
 import type { Editor, Project } from "../support/index.ts";
 
 export const MATHS = `
@@ -27,8 +28,13 @@ export function writeMaths(project: Project): void {
 }
 
 /** Starts with these adapters, a Lua list's items. `toy` and `lib` are globals, and `seen` is there to fill. */
-export async function startWith(editor: Editor, adapters: string, options = ""): Promise<void> {
-  await editor.start({ setup: false, runtimepath: PLUGINS });
+export async function startWith(
+  editor: Editor,
+  adapters: string,
+  options = "",
+  env?: StartOptions["env"],
+): Promise<void> {
+  await editor.start({ setup: false, runtimepath: PLUGINS, env });
   await editor.lua(`
     toy, lib, task, seen = require("toy"), require("neotest.lib"), require("neotest.task"), {}
     probe.setup({ adapters = { ${adapters} }, ${options} })`);

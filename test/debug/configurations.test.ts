@@ -3,9 +3,11 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { onTestFinished } from "vitest";
+import { test } from "../remote/engine.ts";
 import go from "../samples/go.ts";
 import python from "../samples/python.ts";
-import { type Editor, expect, needs, PATH, test } from "../support/index.ts";
+import { type Editor, expect, needs, PATH } from "../support/index.ts";
+import type { Sample } from "../support/sample.ts";
 import { DapClient } from "./dap-client.ts";
 import { COLD_BUILD, DEBUGPY, remotePython } from "./setups.ts";
 
@@ -28,14 +30,17 @@ const HAND_OVER = `
     }
   end`;
 
-function started(program: string, args: string[]): ChildProcess {
-  const child = spawn(program, args, { env: { ...process.env, PATH }, stdio: ["pipe", "pipe", "inherit"] });
+function started(program: string, args: string[], env = {}): ChildProcess {
+  const child = spawn(program, args, {
+    env: { ...process.env, PATH, ...env },
+    stdio: ["pipe", "pipe", "inherit"],
+  });
   onTestFinished(() => void child.kill());
   return child;
 }
 
-function overPipes(program: string, args: string[]): DapClient {
-  const { stdout, stdin } = started(program, args);
+function overPipes(program: string, args: string[], env = {}): DapClient {
+  const { stdout, stdin } = started(program, args, env);
   return new DapClient(stdout as never, stdin as never);
 }
 
@@ -45,11 +50,11 @@ async function delve(): Promise<DapClient> {
   return new DapClient(socket, socket);
 }
 
-async function relayed(editor: Editor): Promise<DapClient> {
+async function relayed(editor: Editor, env = {}): Promise<DapClient> {
   const { command, args } = await editor.lua<{ command: string; args: string[] }>(
     "return package.loaded.dap.adapters[probe.configuration.type]",
   );
-  return overPipes(command, args);
+  return overPipes(command, args, env);
 }
 
 const CASES = [
@@ -63,6 +68,50 @@ const CASES = [
   { name: "remote pytest with debugpy", sample: python, tool: "bwrap", open: relayed, setup: remotePython },
 ];
 
+async function debugToTheEnd(
+  editor: Editor,
+  sample: Sample,
+  open: (editor: Editor) => DapClient | Promise<DapClient>,
+) {
+  const { project } = editor;
+  await editor.lua(HAND_OVER);
+  const run = editor.run(sample.file, { strategy: "dap" });
+  await expect
+    .poll(async () => (await editor.messages()) || editor.lua("return probe.finish ~= nil"), COLD_BUILD)
+    .toBe(true);
+  const configuration = await editor.lua<{ request: string; type: string }>("return probe.configuration");
+
+  const client = await open(editor);
+  const { exceptionBreakpointFilters = [] } = await client.request("initialize", {
+    adapterID: "test",
+    linesStartAt1: true,
+    columnsStartAt1: true,
+    pathFormat: "path",
+  });
+  const launched = client.request(configuration.request, configuration);
+  await expect.poll(() => client.events.has("initialized")).toBe(true);
+  const place = { source: { path: project.path(sample.file) }, line: sample.failing.line };
+  await client.request("setBreakpoints", { source: place.source, breakpoints: [{ line: place.line }] });
+  // nvim-dap turns on the filters that the adapter marks as default.
+  const filters = exceptionBreakpointFilters.flatMap((entry) => (entry.default ? entry.filter : []));
+  await client.request("setExceptionBreakpoints", { filters });
+  await Promise.all([client.request("configurationDone"), launched]);
+
+  await expect.poll(() => client.events.get("stopped")).toMatchObject({ reason: "breakpoint" });
+  const { threadId } = client.events.get("stopped");
+  expect((await client.request("stackTrace", { threadId })).stackFrames[0]).toMatchObject(place);
+  expect((await editor.position(sample.failing.name))?.running).toBe(true);
+  await client.request("setBreakpoints", { source: place.source, breakpoints: [] });
+  await client.request("continue", { threadId });
+  await expect.poll(() => client.events.has("terminated")).toBe(true);
+  await editor.lua("probe.finish(...)", client.events.get("exited")?.exitCode ?? 0, client.output);
+
+  await run;
+  expect(await editor.tree()).toBe(sample.tree);
+  expect(await editor.output(sample.failing.name)).toContain("from the test");
+  expect(await editor.messages()).toBe("");
+}
+
 test.for(CASES)(
   "$name stops at a breakpoint, and the results show",
   async (given, { editor, project, skip }) => {
@@ -70,41 +119,13 @@ test.for(CASES)(
     needs(skip, tool, DEBUGPY, ...sample.needs);
     sample.write(project);
     await editor.start({ setup: setup?.(project) });
-    await editor.lua(HAND_OVER);
-    const run = editor.run(sample.file, { strategy: "dap" });
-    await expect
-      .poll(async () => (await editor.messages()) || editor.lua("return probe.finish ~= nil"), COLD_BUILD)
-      .toBe(true);
-    const configuration = await editor.lua<{ request: string; type: string }>("return probe.configuration");
-
-    const client = await open(editor);
-    const { exceptionBreakpointFilters = [] } = await client.request("initialize", {
-      adapterID: "test",
-      linesStartAt1: true,
-      columnsStartAt1: true,
-      pathFormat: "path",
-    });
-    const launched = client.request(configuration.request, configuration);
-    await expect.poll(() => client.events.has("initialized")).toBe(true);
-    const place = { source: { path: project.path(sample.file) }, line: sample.failing.line };
-    await client.request("setBreakpoints", { source: place.source, breakpoints: [{ line: place.line }] });
-    // nvim-dap turns on the filters that the adapter marks as default.
-    const filters = exceptionBreakpointFilters.flatMap((entry) => (entry.default ? entry.filter : []));
-    await client.request("setExceptionBreakpoints", { filters });
-    await Promise.all([client.request("configurationDone"), launched]);
-
-    await expect.poll(() => client.events.get("stopped")).toMatchObject({ reason: "breakpoint" });
-    const { threadId } = client.events.get("stopped");
-    expect((await client.request("stackTrace", { threadId })).stackFrames[0]).toMatchObject(place);
-    expect((await editor.position(sample.failing.name))?.running).toBe(true);
-    await client.request("setBreakpoints", { source: place.source, breakpoints: [] });
-    await client.request("continue", { threadId });
-    await expect.poll(() => client.events.has("terminated")).toBe(true);
-    await editor.lua("probe.finish(...)", client.events.get("exited")?.exitCode ?? 0, client.output);
-
-    await run;
-    expect(await editor.tree()).toBe(sample.tree);
-    expect(await editor.output(sample.failing.name)).toContain("from the test");
-    expect(await editor.messages()).toBe("");
+    await debugToTheEnd(editor, sample, open);
   },
 );
+
+test("pytest in a container stops at a breakpoint, by its mounts", async ({ engine, editor, project }) => {
+  python.write(project);
+  await engine.run("web", "-v", `${project.root}:/app`);
+  await editor.start({ setup: '{ remote = { docker = "web" } }', env: engine.env });
+  await debugToTheEnd(editor, python, () => relayed(editor, engine.env));
+});

@@ -40,10 +40,12 @@ const mapped = (mapping: Json): Json => ({ docker: "web", path_mappings: [mappin
 
 test.for<[Json, string]>([
   ["web", "remote must be a table"],
-  [[], "remote does not say where to run. Set one of docker, compose, kubectl, ssh, exec."],
+  [[], "remote does not say where to run. Set one of docker, compose, devcontainer, kubectl, ssh, exec."],
   [{ docker: "a", ssh: "b" }, "remote sets docker and ssh. Keep one of them."],
   [{ dokcer: "a" }, "remote.dokcer is not an option"],
   [{ ssh: "-p 22 box" }, 'remote.ssh must be one name, not "-p 22 box". Put options in args.'],
+  [{ devcontainer: 1 }, "remote.devcontainer must be true, or the path of a devcontainer.json."],
+  [{ devcontainer: false }, "remote does not say where to run"],
   [{ exec: "podman exec" }, "remote.exec must be a list of strings"],
   [{ exec: [] }, "remote.exec is empty"],
   [{ docker: "a", path_mappings: { local_root: "/a" } }, "remote.path_mappings must be a list"],

@@ -6,11 +6,20 @@ local option, group, consumer = parts.option, parts.group, parts.consumer
 local remote = group("Runs tests in a container or on another host.", {
   docker = option("string", nil, "The name of a running container."),
   compose = option("string", nil, "The name of a Compose service."),
+  devcontainer = option(
+    "boolean|string",
+    nil,
+    "The project's running dev container; of several, the path of its config."
+  ),
   kubectl = option("string", nil, "A pod, or a resource such as `deploy/web`."),
   ssh = option("string", nil, "An SSH destination."),
   exec = option("list", nil, "Any other command that runs the arguments after it on the far side."),
   args = option("list", nil, "More arguments for that client."),
-  path_mappings = option("table", nil, "A list of `{ local_root = ..., remote_root = ... }`."),
+  path_mappings = option(
+    "table",
+    nil,
+    "A list of `{ local_root = ..., remote_root = ... }`. By default a container's bind mounts."
+  ),
 }, { optional = true, switch = true })
 
 ---@param doc string

@@ -9,6 +9,9 @@ local handlers = {
   run_started = runs.started,
   process_started = runs.process_started,
   process_ended = runs.process_ended,
+  mounts = function(message)
+    require("neotest.mirror.mounts").record(message)
+  end,
   started = function()
     require("neotest.events").signal("discovered")
   end,

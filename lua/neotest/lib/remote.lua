@@ -1,5 +1,6 @@
--- Translates paths by `remote.path_mappings`, for Lua adapters whose runner is in a container or on another host.
+-- Translates paths by `remote.path_mappings` or a container's mounts, for Lua adapters whose runner is elsewhere.
 local config = require("neotest.config")
+local mounts = require("neotest.mirror.mounts")
 local paths = require("neotest.paths")
 
 local M = {}
@@ -11,23 +12,29 @@ local M = {}
 ---@class neotest.lib.Mapping
 ---@field here string
 ---@field there string
+---@field back_only? boolean
 
----@param remote any A run's `remote` argument. The run reports what is wrong with it.
----@param path string In the project whose option applies if there is none.
+---@param opts neotest.lib.RemoteOptions
+---@param near string Stands in for `opts.root`.
 ---@return neotest.lib.Mapping[]
-local function mappings_of(remote, path)
+local function mappings_of(opts, near)
+  local place = paths.real(opts.root or near)
+  local remote = opts.remote
   if remote == nil then
-    remote = config.project_of(paths.real(path)).remote
+    remote = config.project_of(place).remote
   end
-  local given, mappings = type(remote) == "table" and remote.path_mappings, {}
+  local given, mappings = mounts.path_mappings(remote, place), {}
   for _, mapping in ipairs(type(given) == "table" and given or {}) do
     if
       type(mapping) == "table"
       and type(mapping.local_root) == "string"
       and type(mapping.remote_root) == "string"
     then
-      mappings[#mappings + 1] =
-        { here = paths.real(mapping.local_root), there = mapping.remote_root:gsub("/+$", "") }
+      mappings[#mappings + 1] = {
+        here = paths.real(mapping.local_root),
+        there = mapping.remote_root:gsub("/+$", ""),
+        back_only = mapping.back_only,
+      }
     end
   end
   return mappings
@@ -41,7 +48,8 @@ end
 local function translate(path, mappings, from, to)
   local best
   for _, mapping in ipairs(mappings) do
-    if paths.is_within(path, mapping[from]) and #mapping[from] > #(best and best[from] or "") then
+    local applies = paths.is_within(path, mapping[from]) and not (mapping.back_only and to == "there")
+    if applies and #mapping[from] > #(best and best[from] or "") then
       best = mapping
     end
   end
@@ -53,9 +61,8 @@ end
 ---@param opts? neotest.lib.RemoteOptions
 ---@return string
 function M.to_remote(path, opts)
-  opts = opts or {}
   local real = paths.real(path)
-  local translated = translate(real, mappings_of(opts.remote, opts.root or path), "here", "there")
+  local translated = translate(real, mappings_of(opts or {}, path), "here", "there")
   return translated == real and path or translated
 end
 
@@ -65,8 +72,7 @@ end
 ---@param opts? neotest.lib.RemoteOptions
 ---@return string
 function M.to_local(path, opts)
-  opts = opts or {}
-  return translate(path, mappings_of(opts.remote, opts.root or "."), "there", "here")
+  return translate(path, mappings_of(opts or {}, "."), "there", "here")
 end
 
 return M

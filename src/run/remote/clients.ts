@@ -41,18 +41,19 @@ export function clientFor(target: Target, terminal: boolean): Client {
   const { name } = target;
   const args = target.args.filter((word) => terminal || !TERMINAL_OPTION.test(word));
   switch (target.client) {
-    case "docker": {
-      const [early, late] = partition(args, DOCKER_OPTIONS);
+    case "docker":
+    case "devcontainer": {
+      const variables = Object.entries(target.variables ?? {}).flatMap((entry) => ["-e", entry.join("=")]);
+      const options = [...variables, ...partition(args, DOCKER_OPTIONS)[1]];
       return {
-        place: `the container ${name}`,
+        place: `the ${target.client === "docker" ? "" : "dev "}container ${name}`,
         advice: "Check that it is running (docker ps).",
         capacity: ARGUMENTS_CAPACITY,
-        command: (words) => ["docker", ...early, "exec", "-i", ...late, name, ...words],
+        command: (words) => [...dockerCommand(args), "exec", "-i", ...options, name, ...words],
       };
     }
     case "compose": {
-      const [forDocker, rest] = partition(args, DOCKER_OPTIONS);
-      const [early, late] = partition(rest, COMPOSE_OPTIONS);
+      const [, late] = partition(partition(args, DOCKER_OPTIONS)[1], COMPOSE_OPTIONS);
       // Compose has it the other way round: a terminal unless told otherwise.
       const plain = late.filter((word) => !TERMINAL_OPTION.test(word));
       const options = plain.length === late.length ? ["-T", ...plain] : plain;
@@ -60,7 +61,7 @@ export function clientFor(target: Target, terminal: boolean): Client {
         place: `the Compose service ${name}`,
         advice: "Check that it is running (docker compose ps).",
         capacity: ARGUMENTS_CAPACITY,
-        command: (words) => ["docker", ...forDocker, "compose", ...early, "exec", ...options, name, ...words],
+        command: (words) => [...composeCommand(args), "exec", ...options, name, ...words],
       };
     }
     case "kubectl":
@@ -86,6 +87,16 @@ export function clientFor(target: Target, terminal: boolean): Client {
       };
     }
   }
+}
+
+/** The client with those of `args` that come before any of its commands. */
+export function dockerCommand(args: string[]): string[] {
+  return ["docker", ...partition(args, DOCKER_OPTIONS)[0]];
+}
+
+export function composeCommand(args: string[]): string[] {
+  const [, rest] = partition(args, DOCKER_OPTIONS);
+  return [...dockerCommand(args), "compose", ...partition(rest, COMPOSE_OPTIONS)[0]];
 }
 
 /** The listed options with their values, and the other arguments. */

@@ -37,6 +37,11 @@ export function clientsWords(said: string, { code, lost }: ProcessEnd): string {
   return lost ?? (lines.slice(-6).join("\n") || `its client exited with code ${code}.`);
 }
 
+export function requireProgram(program: string, { root, environment }: SiteOptions): void {
+  if (findProgram(program, root, environment)) return;
+  throw new UserError(`${program} was not found on this machine. Install it, or change the remote option.`);
+}
+
 /**
  * A shell on the far side (reporters/remote/session.sh) that answers all of a run's questions over one
  * connection. When it ends, however that comes about, the far side ends the run and cleans up.
@@ -92,12 +97,7 @@ export class Connection {
     );
     const script = `${loadScript(pluginRoot, "session", token)}\nnt_session neotest-${newToken()} ${rootWords.join(" ")}`;
     const command = { command: this.client.command(shellCommand(script)), cwd: root };
-    const [program = ""] = command.command;
-    if (!findProgram(program, root, environment)) {
-      throw new UserError(
-        `${program} was not found on this machine. Install it, or change the remote option.`,
-      );
-    }
+    requireProgram(command.command[0] ?? "", this.options);
 
     let said = "";
     const hear = (chunk: Buffer): void => {

@@ -2,7 +2,7 @@ import { UserError } from "../../adapters/contract.ts";
 import { projectSettings, type Settings } from "../../adapters/settings.ts";
 import type { Json } from "../../tree/types.ts";
 import { LocalSite, type SiteOptions } from "../local-site.ts";
-import type { RunArgs, Site } from "../types.ts";
+import type { RunArgs, RunNotice, Site } from "../types.ts";
 import { RemoteSite } from "./remote-site.ts";
 import { parseTarget, type Target } from "./target.ts";
 
@@ -11,10 +11,11 @@ export interface SiteChoice {
   /** The adapter's name. */
   adapter: string;
   args: RunArgs;
+  notify(notice: RunNotice): void;
 }
 
 /** The machine that a run's arguments and the options choose. */
-export function siteFor({ settings, adapter, args }: SiteChoice, options: SiteOptions): Site {
+export function siteFor({ settings, adapter, args, notify }: SiteChoice, options: SiteOptions): Site {
   const project = projectSettings(settings, options.root);
   const tables: [option: string, table: Json | undefined][] = [
     ["The run's remote", args.remote],
@@ -24,10 +25,18 @@ export function siteFor({ settings, adapter, args }: SiteChoice, options: SiteOp
   ];
   const [option = "", table] = tables.find(([, given]) => given !== undefined && given !== null) ?? [];
   if (table === undefined || table === false) return new LocalSite(options);
-  return new RemoteSite((): Target => {
+  const target = (): Target => {
     if (process.platform === "win32") {
       throw new UserError("Remote runs do not work from Windows. Run Neovim in WSL, or set remote = false.");
     }
     return parseTarget(table, option, options.environment.HOME);
-  }, options);
+  };
+  return new RemoteSite(target, options, (mappings) => {
+    const path_mappings = mappings.map(({ local, remote, backOnly }) => ({
+      local_root: local,
+      remote_root: remote,
+      back_only: backOnly,
+    }));
+    notify({ type: "mounts", root: options.root, path_mappings });
+  });
 }

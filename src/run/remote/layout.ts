@@ -3,7 +3,7 @@ import { type Command, UserError } from "../../adapters/contract.ts";
 import { isWithin, realPath } from "../../base/paths.ts";
 import type { SiteOptions } from "../local-site.ts";
 import type { Greeting } from "./connection.ts";
-import type { Mapping } from "./target.ts";
+import type { Mapping, Target } from "./target.ts";
 import { Translator } from "./translator.ts";
 
 /** Where a run's folders lie on both sides. */
@@ -19,18 +19,19 @@ export class Layout {
 
   /** Until the far side has told its `roots` and `dir`, they are guesses. */
   constructor(
-    given: Mapping[],
+    private readonly target: Target,
     private readonly options: SiteOptions,
     { roots, dir }: Omit<Greeting, "environment"> = { roots: [], dir: "/tmp/neotest" },
   ) {
     this.dir = dir;
-    this.samePaths = given.length === 0;
-    const written = this.samePaths ? [{ local: options.root, remote: options.root }] : given;
-    this.mappings = written.map(({ local, remote }, index) => ({
-      local: realPath(local),
-      remote: roots[index] ?? remote,
+    this.samePaths = target.mappings.length === 0;
+    const written = this.samePaths ? [{ local: options.root, remote: options.root }] : target.mappings;
+    this.mappings = written.map((mapping, index) => ({
+      ...mapping,
+      local: realPath(mapping.local),
+      remote: roots[index] ?? mapping.remote,
     }));
-    const all = [
+    const all: Mapping[] = [
       ...this.mappings,
       { local: options.scratch, remote: `${dir}/scratch` },
       { local: path.join(options.pluginRoot, "reporters"), remote: `${dir}/reporters` },
@@ -38,8 +39,12 @@ export class Layout {
     // Runners report real paths, but an argument or a message may go through a link.
     const linked = written.map((mapping, index) => ({ mapping, real: this.mappings[index] as Mapping }));
     this.toRemote = new Translator([
-      ...all.map(({ local, remote }): [string, string] => [local, remote]),
-      ...linked.map(({ mapping, real }): [string, string] => [mapping.local, real.remote]),
+      ...all
+        .filter(({ backOnly }) => !backOnly)
+        .map(({ local, remote }): [string, string] => [local, remote]),
+      ...linked
+        .filter(({ mapping }) => !mapping.backOnly)
+        .map(({ mapping, real }): [string, string] => [mapping.local, real.remote]),
     ]);
     this.toLocal = new Translator([
       ...all.map(({ local, remote }): [string, string] => [remote, local]),
@@ -76,6 +81,11 @@ export class Layout {
   private required(local: string): string {
     if (this.samePaths || this.toRemote.path(local)) return this.farPath(local);
     const roots = this.mappings.map((mapping) => mapping.local).join(", ");
+    if (this.target.fromMounts) {
+      throw new UserError(
+        `${local} lies outside the container's bind mounts (${roots}). Mount it, or set remote.path_mappings.`,
+      );
+    }
     throw new UserError(
       `${local} lies outside every local_root in remote.path_mappings (${roots}). ` +
         "Add a mapping for it, or set remote = false for this project.",

@@ -1,15 +1,18 @@
 import path from "node:path";
 import { type Command, type Machine, UserError } from "../../adapters/contract.ts";
+import { filesOf } from "../../tree/navigate.ts";
+import type { TreeNode } from "../../tree/node.ts";
 import type { SiteOptions } from "../local-site.ts";
 import type { Environment, Launcher, ProcessSinks, RunningProcess, Site } from "../types.ts";
 import { clientFor } from "./clients.ts";
 import { Connection } from "./connection.ts";
+import { ContainerFinder } from "./containers/finder.ts";
 import { FarProcess } from "./far-process.ts";
 import { newToken, splitFields } from "./frames.ts";
 import { Layout } from "./layout.ts";
 import { loadScript, shellCommand, startArguments, withVariables, words, writeCommand } from "./script.ts";
 import { Shipment } from "./shipment.ts";
-import type { Target } from "./target.ts";
+import { isContainer, type Mapping, type Target } from "./target.ts";
 
 interface Contact {
   connection: Connection;
@@ -19,18 +22,40 @@ interface Contact {
 /** A container or another host. A run opens one connection for its questions, and one for each process. */
 export class RemoteSite implements Site {
   private readonly shipment: Shipment;
+  private finder?: ContainerFinder;
+  private found?: Target;
   private knownLayout?: Layout;
   private connection?: Connection;
   private contact?: Promise<Contact>;
   private closing?: Promise<void>;
   private started = 0;
 
-  /** `target` is read on use, so that a bad table fails the run like any other fault of the user's. */
+  /** `given` is read on use, so that a bad table fails the run like any other fault of the user's. */
   constructor(
-    private readonly target: () => Target,
+    private readonly given: () => Target,
     private readonly options: SiteOptions,
+    private readonly onMounts?: (mappings: Mapping[]) => void,
   ) {
     this.shipment = new Shipment(options.scratch);
+  }
+
+  async prepare(targets: readonly TreeNode[]): Promise<void> {
+    const given = this.given();
+    if (!isContainer(given)) return;
+    const files = targets.flatMap((target) => [target, ...filesOf(target)]).map(({ path }) => path);
+    this.finder = new ContainerFinder(given, files, this.options);
+    this.found = await this.finder.find();
+    if (this.closing) throw new UserError("The run was stopped.");
+    if (given.mappings.length === 0) this.onMounts?.(this.found.mappings);
+  }
+
+  get notes(): string[] {
+    const { mappings, fromMounts, variables = {} } = this.target();
+    const names = Object.keys(variables).sort().join(", ");
+    return [
+      ...(fromMounts ? mappings.map(({ local, remote }) => `By the mounts, ${local} is ${remote}`) : []),
+      ...(names ? [`The dev container also sets ${names}`] : []),
+    ];
   }
 
   get remote(): Machine["remote"] {
@@ -40,8 +65,12 @@ export class RemoteSite implements Site {
     return { mappings: this.layout.mappings, relay };
   }
 
+  private target(): Target {
+    return this.found ?? this.given();
+  }
+
   private get layout(): Layout {
-    this.knownLayout ??= new Layout(this.target().mappings, this.options);
+    this.knownLayout ??= new Layout(this.target(), this.options);
     return this.knownLayout;
   }
 
@@ -118,7 +147,9 @@ export class RemoteSite implements Site {
     const script = `${words("cd", far.cwd)} && ${withVariables(far)
       .map((word) => words(word))
       .join(" ")}`;
-    return { command: clientFor(this.target(), true).command(["sh", "-c", script]), cwd: this.options.root };
+    // A dev container's variables are many, and may be secret.
+    const client = clientFor({ ...this.target(), variables: {} }, true);
+    return { command: client.command(["sh", "-c", script]), cwd: this.options.root };
   }
 
   abort(): void {
@@ -126,6 +157,7 @@ export class RemoteSite implements Site {
   }
 
   dispose(): Promise<void> {
+    this.finder?.abort();
     this.closing ??= this.connection?.close() ?? Promise.resolve();
     return this.closing;
   }
@@ -142,7 +174,7 @@ export class RemoteSite implements Site {
     const connection = new Connection(clientFor(target, false), this.options);
     this.connection = connection;
     const greeting = await connection.open(this.layout.mappings.map(({ remote }) => remote));
-    this.knownLayout = new Layout(target.mappings, this.options, greeting);
+    this.knownLayout = new Layout(target, this.options, greeting);
     const variables = Object.entries(greeting.environment);
     const environment = Object.fromEntries(
       variables.map(([name, value]) => [name, this.layout.toLocal.text(value)]),

@@ -3,26 +3,41 @@ import path from "node:path";
 import { UserError } from "../../adapters/contract.ts";
 import type { Json, JsonObject } from "../../tree/types.ts";
 
-const CLIENTS = ["docker", "compose", "kubectl", "ssh", "exec"] as const;
+const CLIENTS = ["docker", "compose", "devcontainer", "kubectl", "ssh", "exec"] as const;
 const KEYS: readonly string[] = [...CLIENTS, "args", "path_mappings"];
 
 export interface Mapping {
   local: string;
   remote: string;
+  /** A second place of `local` there. Paths come back from it, but none goes in through it. */
+  backOnly?: boolean;
 }
 
+interface Reach {
+  args: string[];
+  mappings: Mapping[];
+  /** The user wrote no mappings: they are the container's bind mounts. */
+  fromMounts?: boolean;
+  /** What a dev container sets for its tools. */
+  variables?: Record<string, string>;
+}
+
+/** Until a dev container is found, its `name` is the end of its config's path, or empty for any. */
+export type NamedTarget = Reach & { client: Exclude<(typeof CLIENTS)[number], "exec">; name: string };
+
 /** A `remote` table that has been checked. */
-export type Target = { args: string[]; mappings: Mapping[] } & (
-  | { client: Exclude<(typeof CLIENTS)[number], "exec">; name: string }
-  | { client: "exec"; prefix: string[] }
-);
+export type Target = NamedTarget | (Reach & { client: "exec"; prefix: string[] });
+
+export function isContainer(target: Target): target is NamedTarget {
+  return target.client === "docker" || target.client === "compose" || target.client === "devcontainer";
+}
 
 /** `option` is where the user wrote the table, for messages. */
 export function parseTarget(table: Json, option: string, home: string = homedir()): Target {
   if (!isTable(table)) throw fault(option, 'must be a table such as { docker = "web" }, or false');
   const unknown = Object.keys(table).find((key) => !KEYS.includes(key));
   if (unknown) throw fault(`${option}.${unknown}`, `is not an option. There are ${KEYS.join(", ")}`);
-  const [client, ...others] = CLIENTS.filter((key) => table[key] !== undefined);
+  const [client, ...others] = CLIENTS.filter((key) => table[key] !== undefined && table[key] !== false);
   if (!client) throw fault(option, `does not say where to run. Set one of ${CLIENTS.join(", ")}`);
   if (others.length > 0) throw fault(option, `sets ${[client, ...others].join(" and ")}. Keep one of them`);
 
@@ -35,6 +50,11 @@ export function parseTarget(table: Json, option: string, home: string = homedir(
     return { client, prefix, args, mappings };
   }
   const name = table[client];
+  if (client === "devcontainer") {
+    if (name !== true && typeof name !== "string")
+      throw fault(`${option}.devcontainer`, "must be true, or the path of a devcontainer.json");
+    return { client, name: name === true ? "" : name, args, mappings };
+  }
   if (typeof name !== "string" || !/^[^\s-]\S*$/.test(name)) {
     throw fault(`${option}.${client}`, `must be one name, not ${JSON.stringify(name)}. Put options in args`);
   }

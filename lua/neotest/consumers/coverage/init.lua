@@ -104,7 +104,9 @@ M.load = task.entry(function(args, opts)
   end
   local config, report = require("neotest.config"), paths.real(args[1])
   local remote = config.project_of(report).remote
-  local mappings = args.path_mappings or config.coverage.path_mappings or remote and remote.path_mappings
+  local mappings = args.path_mappings
+    or config.coverage.path_mappings
+    or require("neotest.mirror.mounts").path_mappings(remote, report)
   local loaded = ask(
     "coverage_load",
     { path = report, path_mappings = require("neotest.host.settings").as_data(mappings) }
