@@ -5,7 +5,9 @@ from __future__ import annotations
 import atexit
 import json
 import os
+import re
 import traceback
+from functools import lru_cache
 from typing import Any, Dict
 
 Json = Dict[str, Any]
@@ -17,6 +19,8 @@ RUNNER_PACKAGES = ("_pytest", "pluggy", "importlib", "_frozen_importlib", "neote
 _sink = open(os.environ.get("NEOTEST_EVENTS") or os.devnull, "ab", buffering=0)
 atexit.register(_sink.close)
 _encode = json.JSONEncoder(default=str).encode
+
+real_path = lru_cache(maxsize=None)(os.path.realpath)
 
 
 def emit(event: str, **fields: Any) -> None:
@@ -40,6 +44,51 @@ def comparison(actual: object, expected: object) -> Json:
         return {"actual": clip(pformat(actual)), "expected": clip(pformat(expected))}
     except Exception:
         return {}
+
+
+def errors_of(exception: BaseException) -> list[Json]:
+    """One error, or one for each exception in a group."""
+    error = error_of(exception)
+    if not any(cls.__name__ == "BaseExceptionGroup" for cls in type(exception).__mro__):
+        return [error]
+    inner = [leaf for member in getattr(exception, "exceptions", []) for leaf in errors_of(member)]
+    return [{**leaf, "frames": leaf["frames"] + error["frames"]} for leaf in inner]
+
+
+def errors_in_text(exception: BaseException) -> list[Json]:
+    """Of a module that does not import, unittest's discovery keeps only the printed traceback."""
+    if not (isinstance(exception, ImportError) and str(exception).startswith("Failed to import test module")):
+        return []
+    last = str(exception).rpartition("Traceback (most recent call last):\n")[2]
+    frames = [
+        {"path": real_path(file), "line": int(line) - 1}
+        for file, line in re.findall(r'^  File "([^<].*)", line (\d+)', last, re.MULTILINE)
+        if os.path.basename(os.path.dirname(file)) not in ("unittest", "importlib")
+    ]
+    message = re.sub(r"\A(?: .*\n)*", "", last).strip()
+    return [{"message": clip(message), "frames": frames[::-1]}]
+
+
+def doctest_error(failure: Any) -> Json:
+    first_line = failure.test.lineno
+    error: Json = {"line": None if first_line is None else first_line + failure.example.lineno}
+    if hasattr(failure, "exc_info"):
+        return {**error_of(failure.exc_info[1]), **error}
+    expected, actual = failure.example.want.rstrip("\n"), failure.got.rstrip("\n")
+    message = f"Expected {expected or 'nothing'}, got {actual or 'nothing'}"
+    return {**error, "message": clip(message), **comparison(actual, expected)}
+
+
+def is_reporters_fault(exception: BaseException) -> bool:
+    """Whether the innermost code that is neither the runner's nor Python's is ours."""
+    frames = [frame for frame, _ in traceback.walk_tb(exception.__traceback__)]
+    names = [str(frame.f_globals.get("__name__")) for frame in frames]
+    outside = [
+        name
+        for name in names
+        if not name.startswith(("_pytest", "pluggy", "importlib", "_frozen", "__main__"))
+    ]
+    return outside[-1].startswith("neotest_") if outside else "neotest" in str(exception)
 
 
 def error_of(exception: BaseException) -> Json:

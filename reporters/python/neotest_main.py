@@ -1,13 +1,12 @@
 """Starts a runner with the reporter in it.
 
-neotest_main.py [--without-pytest ARGUMENTS.json] pytest ARGUMENT...
-neotest_main.py unittest|django MODULES.json ARGUMENT...
+neotest_main.py pytest ARGUMENT...
+neotest_main.py unittest|django PLAN.json ARGUMENT...
 """
 
 from __future__ import annotations
 
 import gc
-import json
 import os
 import sys
 from importlib import import_module
@@ -37,12 +36,27 @@ def load_pytest() -> None:
         gc.enable()
 
 
+def give_up(message: str) -> int:
+    neotest_events.emit("error", message=message, detail={"hook": True})
+    print(message, file=sys.stderr)
+    return 3
+
+
 def run_pytest(args: list[str]) -> int:
     load_pytest()
     import pytest
 
+    version = pytest.__version__
+    # It came with 7.0. The number itself will not do: a checkout without its tags calls itself 0.1.
+    if not hasattr(pytest, "version_tuple"):
+        return give_up(f"pytest {version} is older than 7.0, which the reporter needs.")
     sys.argv = [os.path.join(os.path.dirname(pytest.__file__), "__main__.py"), *args]
-    code = pytest.main(["-p", "neotest_pytest", "--continue-on-collection-errors", *args])
+    try:
+        code = pytest.main(["-p", "neotest_pytest", "--continue-on-collection-errors", *args])
+    except Exception as error:
+        if not neotest_events.is_reporters_fault(error):
+            raise
+        return give_up(f"The reporter does not work with pytest {version} ({error!r}).")
     skipped = getattr(sys.modules.get("neotest_pytest"), "skipped_files", None)
     # Neither an empty run nor a test in a module that skips itself is a failure of the project.
     if code == pytest.ExitCode.NO_TESTS_COLLECTED or (code == pytest.ExitCode.USAGE_ERROR and skipped):
@@ -54,21 +68,15 @@ def main(args: list[str]) -> int:
     # As with `python -m`, the working folder comes first. The reporter stays importable for xdist's workers.
     here = os.path.dirname(os.path.realpath(__file__))
     sys.path[:] = [os.getcwd(), *(entry for entry in sys.path if os.path.realpath(entry) != here), here]
-    if args[0] == "--without-pytest":
-        with open(args[1], encoding="utf-8") as fallback:
-            args = args[2:] if find_spec("pytest") else ["unittest", *json.load(fallback)]
     runner, *args = args
     if runner != "unittest" and not is_installed(runner):
         return 1
     if runner == "pytest":
         return run_pytest(args)
 
-    import neotest_unittest
+    from neotest_selection import read_plan
 
-    root = neotest_unittest.load_modules(args[0])
-    return (
-        neotest_unittest.run_django(root, args[1:]) if runner == "django" else neotest_unittest.run(args[1:])
-    )
+    return int(import_module(f"neotest_{runner}").run(read_plan(args[0]), args[1:]))
 
 
 if __name__ == "__main__":

@@ -2,66 +2,37 @@
 
 from __future__ import annotations
 
-import json
-import os
 from dataclasses import dataclass, field
-from functools import lru_cache
-from io import StringIO
-from pathlib import Path
 from typing import Any, Generator
 
 import pytest
-from _pytest._io import TerminalWriter
-from neotest_events import Json, clip, comparison, emit, error_of
+from neotest_events import Json, clip, emit, is_reporters_fault, real_path
+from neotest_pytest_errors import (
+    captured_in,
+    collection_errors,
+    compared_sides,
+    missed_threshold,
+    test_errors,
+    text_of,
+)
+from neotest_pytest_items import Selector, address_of, names_in_file
+
+FINAL_OUTCOMES = ("passed", "failed", "skipped")
 
 skipped_files: list[str] = []
 
-real_path = lru_cache(maxsize=None)(os.path.realpath)
-
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    parser.addoption("--neotest-select", help="a JSON list of [path, name...], to run only those")
+    parser.addoption("--neotest-select", help="a JSON file that says which of the collected tests to run")
 
 
 def pytest_configure(config: pytest.Config) -> None:
     config.pluginmanager.register(Reporter(config), "neotest-reporter")
+    if not hasattr(config, "workerinput"):
+        config.pluginmanager.register(Session(), "neotest-session")
     selection = config.getoption("neotest_select")
     if selection:
         config.pluginmanager.register(Selector(selection), "neotest-selector")
-
-
-def names_in_file(node: Any) -> list[str]:
-    names: list[str] = []
-    for step in node.listchain():
-        names = [] if isinstance(step, (pytest.File, pytest.Session)) else [*names, step.name]
-    return names if node.getparent(pytest.File) else []
-
-
-def address_of(item: pytest.Item) -> Json:
-    names = names_in_file(item)
-    function = getattr(item, "originalname", None)
-    detail = {}
-    if function and names and item.name.startswith(function + "["):
-        names[-1], detail["case"] = function, item.name[len(function) :]
-    code = getattr(getattr(item, "function", None), "__code__", None)
-    line = code.co_firstlineno - 1 if code else None
-    return {"file": real_path(str(item.path)), "names": names, "line": line, "detail": detail}
-
-
-def text_of(report: Any) -> str:
-    """The failure as pytest prints it, then what the test printed."""
-    text = StringIO()
-    if isinstance(report.longrepr, tuple):
-        text.write(f"{report.longrepr[2]}\n")
-    elif report.longrepr:
-        writer = TerminalWriter(text)
-        writer.hasmarkup = True
-        report.toterminal(writer)
-    return text.getvalue()
-
-
-def captured_in(report: pytest.TestReport) -> str:
-    return "".join(f"--- {title} ---\n{clip(content).rstrip()}\n" for title, content in report.sections)
 
 
 def subtest_name(context: Any) -> str:
@@ -81,6 +52,7 @@ class Progress:
     errors: list[Json] = field(default_factory=list)
     text: str = ""
     subtests: dict[str, int] = field(default_factory=dict)
+    named: set[str] = field(default_factory=set)
 
 
 class Reporter:
@@ -89,6 +61,8 @@ class Reporter:
         self.addresses: dict[str, Json] = {}
         self.running: dict[str, Progress] = {}
         self.compared: Json = {}
+        # Tests that a plugin has said it will try again, and the subtests that their earlier tries reported.
+        self.retried: dict[str, set[str]] = {}
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
         self.addresses = {item.nodeid: address_of(item) for item in session.items}
@@ -102,14 +76,9 @@ class Reporter:
         if report.passed:
             return
         address = {"file": real_path(str(collector.path)), "names": names_in_file(collector)}
-        errors = []
+        errors = collection_errors(report) if report.failed else []
         if report.skipped:
             skipped_files.append(address["file"])
-        elif getattr(report, "call", None) and report.call.excinfo:
-            raised = report.call.excinfo.value
-            errors = [
-                error_of(isinstance(raised, pytest.Collector.CollectError) and raised.__cause__ or raised)
-            ]
         output = clip(text_of(report))
         fields = {"status": report.outcome, "errored": report.failed, "errors": errors, "output": output}
         emit("result", **address, detail={"class": True}, **fields)
@@ -120,30 +89,28 @@ class Reporter:
             emit("start", **self.addresses[nodeid])
 
     def pytest_assertrepr_compare(self, op: str, left: object, right: object) -> None:
-        self.compared = comparison(left, right) if op == "==" else {}
+        self.compared = compared_sides(op, left, right)
 
     @pytest.hookimpl(hookwrapper=True, trylast=True)
-    def pytest_runtest_makereport(self, call: pytest.CallInfo[None]) -> Generator[None, Any, None]:
+    def pytest_runtest_makereport(
+        self, item: pytest.Item, call: pytest.CallInfo[None]
+    ) -> Generator[None, Any, None]:
         report = (yield).get_result()
         compared, self.compared = self.compared, {}
-        if not (report.failed and call.excinfo):
-            return
-        raised = call.excinfo.value
-        examples = getattr(raised, "failures", [raised])
-        if all(hasattr(example, "example") for example in examples):
-            errors = [doctest_error(example) for example in examples]
-        else:
-            errors = [{**(compared if isinstance(raised, AssertionError) else {}), **error_of(raised)}]
-        # On the report, since plugins that rerun tests make all the reports before they log any.
-        report.neotest_errors = errors
+        if report.failed and call.excinfo:
+            # On the report, since plugins that rerun tests make all the reports before they log any.
+            report.neotest_errors = test_errors(item, report, call.excinfo.value, compared)
 
     @pytest.hookimpl(trylast=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         progress = self.running.get(report.nodeid)
+        if str(report.outcome) not in FINAL_OUTCOMES:
+            if progress:
+                self.retried.setdefault(report.nodeid, set()).update(progress.named)
+                self.running[report.nodeid] = Progress(progress.address)
+            return None
         if progress is None:
             return self.report_crashed_worker(report)
-        if str(report.outcome) == "rerun":
-            return None
         errors = (
             getattr(report, "neotest_errors", [{"message": report.longreprtext}]) if report.failed else []
         )
@@ -159,9 +126,14 @@ class Reporter:
             self.finish(report.nodeid, captured_in(report))
         return None
 
+    def pytest_runtest_logfinish(self, nodeid: str) -> None:
+        """A test whose forked process died has no teardown."""
+        if nodeid in self.running:
+            self.finish(nodeid, "")
+
     def finish(self, nodeid: str, captured: str) -> None:
         progress = self.running.pop(nodeid)
-        if progress.status is None:  # as with --setup-only
+        if progress.status is None:  # as with --setup-only, or before another try
             return
         # Without capturing, what the test printed is only in the process's output.
         output = clip(progress.text + captured) if self.config.getoption("capture") != "no" else None
@@ -173,6 +145,7 @@ class Reporter:
             duration_ms=progress.seconds * 1000,
             errors=progress.errors,
             output=output,
+            flaky=self.retried.pop(nodeid, None) is not None,
         )
 
     def report_subtest(self, progress: Progress, report: Any, errors: list[Json]) -> None:
@@ -181,7 +154,9 @@ class Reporter:
         name += f" #{progress.subtests[name]}" if progress.subtests[name] > 1 else ""
         address = {**progress.address, "detail": {**progress.address["detail"], "subtest": name}}
         output = clip(text_of(report) + captured_in(report))
-        emit("result", **address, status=report.outcome, errors=errors, output=output)
+        progress.named.add(name)
+        retry = name in self.retried.get(report.nodeid, ())
+        emit("result", **address, status=report.outcome, errors=errors, output=output, retry=retry)
 
     def report_crashed_worker(self, report: pytest.TestReport) -> None:
         """xdist's controller makes up this report for the test that a worker died in."""
@@ -202,36 +177,36 @@ class Reporter:
             emit("error", message=f"pytest was interrupted: {excinfo.exconly()}")
 
 
-def doctest_error(failure: Any) -> Json:
-    first_line = failure.test.lineno
-    error: Json = {"line": None if first_line is None else first_line + failure.example.lineno}
-    if hasattr(failure, "exc_info"):
-        return {**error_of(failure.exc_info[1]), **error}
-    expected, actual = failure.example.want.rstrip("\n"), failure.got.rstrip("\n")
-    message = f"Expected {expected or 'nothing'}, got {actual or 'nothing'}"
-    return {**error, "message": clip(message), **comparison(actual, expected)}
+class Session:
+    """Speaks for the whole run: under xdist, from the controller."""
 
+    def __init__(self) -> None:
+        self.outcomes: dict[str, str] = {}
+        self.ended = False
 
-class Selector:
-    """Selects tests whose paths cannot be given to pytest, because it reads `[` and `::` as syntax."""
+    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        if report.failed:
+            self.outcomes[report.nodeid] = "failed"
 
-    def __init__(self, selection: str) -> None:
-        entries = json.loads(Path(selection).read_text(encoding="utf-8"))
-        self.wanted = [(Path(real_path(path)), names) for path, *names in entries]
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if str(report.outcome) not in FINAL_OUTCOMES:
+            self.outcomes.pop(report.nodeid, None)
+        elif self.outcomes.get(report.nodeid) != "failed" and (report.when == "call" or not report.passed):
+            self.outcomes[report.nodeid] = report.outcome
 
-    def pytest_ignore_collect(self, collection_path: Path) -> bool | None:
-        path = Path(real_path(str(collection_path)))
-        on_the_way = any(path in (want, *want.parents) or want in path.parents for want, _ in self.wanted)
-        return None if on_the_way else True
+    def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
+        self.ended = True
+        message = missed_threshold(session.config)
+        if message and exitstatus == pytest.ExitCode.TESTS_FAILED:
+            emit("missed_threshold", message=message)
 
-    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
-        items[:] = [item for item in items if self.wants(item)]
+    def pytest_internalerror(self, excinfo: pytest.ExceptionInfo[BaseException]) -> None:
+        if is_reporters_fault(excinfo.value):
+            message = f"The reporter does not work with pytest {pytest.__version__} ({excinfo.value!r})."
+            emit("error", message=message, detail={"hook": True})
 
-    def wants(self, item: pytest.Item) -> bool:
-        address = address_of(item)
-        path = Path(address["file"])
-        spellings = (names_in_file(item), address["names"])
-        return any(
-            want in (path, *path.parents) and any(spelling[: len(names)] == names for spelling in spellings)
-            for want, names in self.wanted
-        )
+    @pytest.hookimpl(trylast=True)
+    def pytest_unconfigure(self) -> None:
+        if self.ended:
+            outcomes = list(self.outcomes.values())
+            emit("finished", counts={outcome: outcomes.count(outcome) for outcome in FINAL_OUTCOMES})

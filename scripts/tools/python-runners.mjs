@@ -1,7 +1,8 @@
 import { venv } from "../provide.mjs";
 
-/** The oldest and the middle pytest, the plugins and frameworks, and the tools that own environments. */
+/** A pytest that is too old, the oldest and the middle one, the plugins and frameworks, and the tools that own environments. */
 export function provide() {
+  venv("pytest6", ["pytest==6.2.5"]);
   venv("pytest7", ["pytest==7.0.1"]);
   venv("pytest8", ["pytest==8.3.5"]);
   venv("python-extras", [
@@ -9,6 +10,14 @@ export function provide() {
     "pytest-xdist==3.9.0",
     "pytest-rerunfailures==16.7",
     "django==5.2.20",
+  ]);
+  venv("python-plugins", [
+    "pytest==9.2.0",
+    "pytest-cov==7.1.0",
+    "pytest-describe==3.2.0",
+    "parameterized==0.9.0",
+    "django==5.2.20",
+    "unittest-xml-reporting==4.0.0",
   ]);
   venv("python-managers", ["uv==0.13.15", "poetry==2.5.3", "pipenv==2026.14.2"]);
 }

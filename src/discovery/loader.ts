@@ -13,6 +13,8 @@ interface Loaded {
   claim?: Taken;
   /** It was claimed on condition that it holds tests, and holds none. */
   empty?: boolean;
+  /** The outline's `dependsOn`, each with its stamp. */
+  sources?: Map<string, string | undefined>;
 }
 
 /** Brings single files into the trees, and takes them out. */
@@ -40,26 +42,38 @@ export class Loader {
       return suite?.tree.get(file) && suite;
     };
     const before = this.loaded.get(file);
-    const unchanged = stamp && before?.stamp === stamp && sameClaim(before.claim, claim);
+    const unchanged =
+      stamp &&
+      before?.stamp === stamp &&
+      sameClaim(before.claim, claim) &&
+      [...(before.sources ?? [])].every(([source, then]) => then && then === stampOf(statOf(source)));
     if (unchanged && (before.empty || holder())) return holder();
 
     const outline = await claim.owner.adapter.discover({ path: file, urgent }, claim.root).catch(refusal);
     if (this.loadedSince(file, time)) return holder();
+    const sources = outline.dependsOn && new Map(outline.dependsOn.map((one) => [one, stampOf(statOf(one))]));
     // What only may hold tests is worth a row once someone asks for the file.
     const likely = outline.positions.length > 0 || (urgent && !!outline.unlisted?.length);
     const empty = claim.onlyWithTests && !likely && outline.hash !== "" && !this.vouching(file);
     if (empty || !statOf(file)) {
       this.remove(file);
-      this.loaded.set(file, { time, stamp, claim, empty: empty && !outline.unlisted?.length });
+      this.loaded.set(file, { time, stamp, claim, sources, empty: empty && !outline.unlisted?.length });
       return undefined;
     }
     // A refusal may have been bad luck, so the next request tries again.
-    this.loaded.set(file, { time, stamp: outline.hash === "" ? undefined : stamp, claim });
+    this.loaded.set(file, { time, stamp: outline.hash === "" ? undefined : stamp, claim, sources });
     const suite = this.suites.ensure(claim.owner, claim.root);
     this.removeFromSuites(file, suite);
     const first = !suite.tree.get(file);
     this.suites.observer.parsed(suite, suite.tree.setFile(file, outline), first);
     return suite;
+  }
+
+  /** The files whose outlines were worked out from any of these. */
+  dependents(sources: string[]): string[] {
+    return [...this.loaded].flatMap(([file, loaded]) =>
+      sources.some((source) => loaded.sources?.has(source)) ? file : [],
+    );
   }
 
   /** The suite whose runner has reported this file. */

@@ -128,7 +128,8 @@ export class Workspace {
     const folders = paths.filter(
       (changed) => paths.length <= CHANGES_FOR_FULL_SCAN || statOf(changed)?.isDirectory(),
     );
-    await Promise.all(folders.map((changed) => this.rescan(changed)));
+    const affected = [...folders, ...this.loader.dependents(folders)];
+    await Promise.all(affected.map((changed) => this.rescan(changed)));
   }
 
   private async rescan(only: string): Promise<void> {

@@ -40,6 +40,8 @@ export interface Outline {
   /** Changes when the file's text does, so that results can be marked stale. */
   hash: string;
   data?: JsonObject;
+  /** Other files that it was worked out from, such as a base class's. It is made again when one changes. */
+  dependsOn?: string[];
   /** Why the outline may be incomplete, such as a syntax error. */
   problem?: string;
 }

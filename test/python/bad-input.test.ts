@@ -1,5 +1,5 @@
-import { dedent, expect, test, which } from "../support/index.ts";
-import { bareVenv, INI, withPython } from "./support.ts";
+import { dedent, expect, needs, test, which } from "../support/index.ts";
+import { bareVenv, INI, pythonOf, withPython } from "./support.ts";
 
 const ONE_TEST = { ...INI, "test_a.py": "def test_a(): pass\n" };
 const UNTOUCHED = "· test_a.py\n  · test_a";
@@ -81,9 +81,51 @@ test("a file with no tests, or no test file at all, says why", async ({ editor, 
   }
   expect((await editor.messages()).split("\n")).toEqual([
     expect.stringContaining("No test ran for test_empty.py"),
-    expect.stringContaining("python left it (its name does not match python_files (test_*.py *_test.py))"),
+    expect.stringContaining("No tests in util.py: python read it and found none"),
     expect.stringContaining("no adapter handles this kind of file"),
     expect.stringContaining("test_unsaved.py is not on disk. Save it first."),
   ]);
   expect(await editor.tree()).toBe("· test_empty.py");
+});
+
+test.for([
+  ["pyproject.toml", "[project]\nname = \n", "line 2"],
+  ["pytest.ini", "[pytest]\npython_files\n", "line 2 is no setting"],
+])(
+  "a %s that cannot be parsed is reported",
+  async ([name = "", text = "", cause = ""], { editor, project }) => {
+    project.write({ "test_a.py": ONE_TEST["test_a.py"], [name]: text });
+    await editor.discover();
+    expect((await editor.problems())["test_a.py"]).toContain(cause);
+    await editor.run("test_a.py");
+    expect(await editor.messages()).toContain(`${name} cannot be parsed`);
+    expect(await editor.tree()).toBe(UNTOUCHED);
+  },
+);
+
+const MIXED = dedent(`
+  import pytest
+  class TestA:
+      @pytest.mark.parametrize("n", [1, 2])
+      def test_n(self, n): assert n == 1
+`);
+const MIXED_RESULTS = "✗ test_a.py\n  ✗ TestA\n    ✗ test_n\n      ✓ test_n[1]\n      ✗ test_n[2]";
+
+test("a pytest that is too old is named, and its JUnit report is read", async ({ editor, project, skip }) => {
+  needs(skip, pythonOf("pytest6"));
+  project.write({ ...INI, "test_a.py": MIXED });
+  await editor.start(withPython(`python = "${pythonOf("pytest6")}"`));
+  await editor.run("test_a.py");
+  expect(await editor.tree()).toBe(MIXED_RESULTS);
+  await editor.run("test_a.py");
+  expect(await editor.messages()).toMatch(
+    /^[^\n]*pytest 6\.2\.5 is older than 7\.0[^\n]*JUnit report[^\n]*$/,
+  );
+});
+
+test("so is one that has dropped something the reporter uses", async ({ editor, project }) => {
+  project.write({ ...INI, "test_a.py": MIXED, "conftest.py": "import pytest\ndel pytest.File\n" });
+  await editor.run("test_a.py");
+  expect(await editor.tree()).toBe(MIXED_RESULTS);
+  expect(await editor.messages()).toMatch(/The reporter does not work with pytest \d+\.\d+/);
 });

@@ -66,6 +66,7 @@ test("only what pytest would collect is listed", async ({ editor, project }) => 
         · Sums
           · test_case
         · More
+          · test_case
         · test_async`),
   );
 });

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { dedent, expect, needs, test } from "../support/index.ts";
-import { INI, pythonOf, withPython } from "./support.ts";
+import { INI, outcomes, pythonOf, withPython } from "./support.ts";
 
 const PARAMETRIZED = {
   "pytest.ini": "[pytest]\n",
@@ -254,6 +254,10 @@ test("subtests, reruns and a crashed xdist worker", async ({ editor, project, sk
           open("tried", "w").close()
           assert not first
 
+      @pytest.mark.flaky(reruns=1)
+      def test_hopeless():
+          assert False
+
       def test_crash():
           os._exit(3)
     `,
@@ -267,9 +271,12 @@ test("subtests, reruns and a crashed xdist worker", async ({ editor, project, sk
           ✓ (n=1)
           ✗ (n=2)
         ✓ test_flaky
+        ✗ test_hopeless
         ✗ test_crash`),
   );
   expect((await editor.position("test_crash"))?.result?.errors?.[0]?.message).toContain("crashed");
+  expect((await editor.position("test_flaky"))?.result).toMatchObject({ flaky: true });
+  expect(await editor.messages()).toBe("");
 });
 
 test("a folder's run stays out of a project nested in it", async ({ editor, project }) => {
@@ -306,4 +313,74 @@ test("tests find the garbage collector on, and their cycles are finalised at exi
   await editor.run("test_a.py");
   expect(await editor.tree()).toBe("✓ test_a.py\n  ✓ test_collector_is_on");
   expect(existsSync(project.path("finalised"))).toBe(true);
+});
+
+test("errors point at the assertion in a group, and at the test that lacks a fixture", async ({
+  editor,
+  project,
+}) => {
+  project.write({
+    ...INI,
+    "test_a.py": `
+      import pytest
+
+      def test_group():
+          try:
+              assert 1 == 2
+          except AssertionError as error:
+              raise ExceptionGroup("several", [error, OSError("disk")])
+
+      @pytest.mark.filterwarnings("error")
+      def test_lacks(nothing): pass
+    `,
+  });
+  await editor.run("test_a.py");
+  expect((await editor.position("test_group"))?.result?.errors).toMatchObject([
+    { line: 4, message: "assert 1 == 2" },
+    { line: 6, message: "OSError: disk" },
+  ]);
+  expect((await editor.position("test_lacks"))?.result?.errors).toMatchObject([
+    { line: 9, message: expect.stringContaining("fixture 'nothing' not found") },
+  ]);
+});
+
+test("a workspace's member runs from the config's folder, in its import mode, and any file runs by name", async ({
+  editor,
+  project,
+}) => {
+  project.write({
+    "pytest.ini": "[pytest]\naddopts = --doctest-modules --import-mode=importlib\n",
+    "member/pyproject.toml": "",
+    "member/src/size.py": 'def one():\n    """\n    >>> one()\n    1\n    """\n    return 1\n',
+    "member/checks.py": "def test_top(): open('pytest.ini').close()\n",
+  });
+  await editor.open("member/src/size.py", { line: 3 });
+  await editor.run();
+  await editor.run("member/checks.py");
+  expect(await outcomes(editor)).toEqual(["✓ test_top", "✓ size.one"]);
+});
+
+test("with nothing configured, a folder's run takes in unittest's tests.py", async ({ editor, project }) => {
+  const source = "import unittest\nclass A(unittest.TestCase):\n  def test_a(self): pass\n";
+  project.write({ "setup.py": "", "pkg/tests.py": source, "pkg/test_b.py": "def test_b(): pass\n" });
+  await editor.run("pkg");
+  expect(await outcomes(editor)).toEqual(["✓ test_b", "✓ A/test_a"]);
+});
+
+test("a missed coverage threshold is a notice for one test, and fails the suite", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  needs(skip, pythonOf("python-plugins"));
+  project.write({
+    "pytest.ini": "[pytest]\naddopts = --cov=. --cov-fail-under=100\n",
+    "test_a.py": "def test_a(): pass\ndef unused():\n  return 1\n",
+  });
+  await editor.start(withPython(`python = "${pythonOf("python-plugins")}"`));
+  await editor.run("test_a.py::test_a");
+  expect(await editor.tree()).toBe("✓ test_a.py\n  ✓ test_a");
+  expect(await editor.messages()).toContain("Only part of the suite ran. Coverage is 66.67%");
+  await editor.run({ suite: true });
+  expect((await editor.rows())[0]?.result?.status).toBe("failed");
 });

@@ -1,5 +1,6 @@
-import { dedent, expect, needs, test } from "../support/index.ts";
-import { bareVenv, pythonOf, withPython } from "./support.ts";
+import { existsSync } from "node:fs";
+import { dedent, expect, test } from "../support/index.ts";
+import { bareVenv, outcomes, withPython } from "./support.ts";
 
 const CASES = `
   import unittest
@@ -80,47 +81,96 @@ test("with nothing configured and no pytest, unittest runs TestCase classes", as
   expect(await editor.output("test_passes")).toContain("Ran 1 test");
 });
 
-test.for([[[]], [["--parallel", "2"]]])(
-  "Django runs through manage.py with a test database %j",
-  async ([extra_args], { editor, project, skip }) => {
-    needs(skip, pythonOf("python-extras"));
+test("load_tests prepares for a single test, and a doctest reruns without its function being called", async ({
+  editor,
+  project,
+}) => {
+  project.write({
+    "setup.py": "",
+    "tests/__init__.py": `
+      import os, unittest
+
+      class Prepared(unittest.TestSuite):
+          def run(self, result):
+              os.environ["READY"] = "yes"
+              return super().run(result)
+
+      def load_tests(loader, tests, pattern):
+          return Prepared(loader.discover(os.path.dirname(__file__), pattern))
+    `,
+    "tests/test_a.py": `
+      import doctest, io, os, sys, unittest
+
+      def wipe():
+          """
+          >>> 1
+          2
+          """
+          open("wiped", "w").close()
+
+      class Ready(unittest.TestCase):
+          def test_ready(self):
+              self.assertEqual(os.environ["READY"], "yes")
+              self.assertIs(type(sys.stdout), io.TextIOWrapper)
+
+          def test_twice(self):
+              self.addCleanup(self.fail)
+              self.fail()
+
+      def load_tests(loader, tests, pattern):
+          tests.addTests(doctest.DocTestSuite())
+          return tests
+    `,
+  });
+  await editor.run("tests/test_a.py::Ready::test_ready");
+  expect(await outcomes(editor)).toEqual(["✓ Ready/test_ready"]);
+  await editor.run({ suite: true });
+  expect(await outcomes(editor)).toEqual(["✓ Ready/test_ready", "✗ Ready/test_twice", "✗ tests.test_a.wipe"]);
+  await editor.host("clear");
+  await editor.run("tests/test_a.py");
+  await editor.run("tests/test_a.py::tests.test_a.wipe");
+  expect(await editor.output("tests.test_a.wipe")).toContain("Ran 1 test");
+  expect(existsSync(project.path("wiped"))).toBe(false);
+  expect(await editor.messages()).toBe("");
+});
+
+test("folders that are no packages are discovered one by one, and helpers and scripts stay out", async ({
+  editor,
+  project,
+}) => {
+  const source = (name: string) =>
+    `import unittest\ndef test_data(): raise OSError\nclass ${name}(unittest.TestCase):\n  def test_a(self): pass\n`;
+  project.write({
+    "setup.py": "",
+    "test/test_same.py": source("Top"),
+    "test/unit/test_same.py": source("Unit"),
+    "tests/wide/test_relative.py": `from . import helper\n${source("Wide")}`,
+    "tests/wide/helper.py": "",
+    "scripts/test_mail.py": 'open("sent", "w").close()\n',
+  });
+  bareVenv(project.path(".venv"));
+  await editor.run({ suite: true });
+  expect(await outcomes(editor)).toEqual(["✓ Top/test_a", "✓ Unit/test_a", "✓ Wide/test_a"]);
+  expect(existsSync(project.path("sent"))).toBe(false);
+  expect(await editor.messages()).toBe("");
+});
+
+test.for([
+  [
+    "tox.ini",
+    "[testenv]\nsetenv =\n  MODE = on\ncommands =\n  python -m unittest discover -s checks -p 'check_*.py' {posargs}\n",
+  ],
+  ["Makefile", "test: build\n\t@MODE=on $(PYTHON) -m unittest discover checks --pattern=check_*.py\n"],
+])(
+  "the test command in %s gives the runner, its flags and variables",
+  async ([name = "", text = ""], { editor, project }) => {
     project.write({
-      "manage.py": `
-      import os, sys
-      os.environ.setdefault("DJANGO_SETTINGS_MODULE", "settings")
-      from django.core.management import execute_from_command_line
-      execute_from_command_line(sys.argv)
-    `,
-      "settings.py": `
-      SECRET_KEY = "x"
-      INSTALLED_APPS = ["django.contrib.contenttypes", "django.contrib.auth"]
-      DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}}
-    `,
-      "shop/__init__.py": "",
-      "shop/tests.py": `
-      from django.contrib.auth.models import User
-      from django.test import TestCase
-
-      class Users(TestCase):
-          def test_saves(self):
-              User.objects.create(username="a")
-              self.assertEqual(User.objects.count(), 1)
-
-      class Others(TestCase):
-          def test_skips(self):
-              self.skipTest("later")
-    `,
+      "setup.py": "",
+      [name]: text,
+      "checks/check_a.py":
+        "import os, unittest\nclass A(unittest.TestCase):\n  def test_a(self): os.environ['MODE']\n",
     });
-    await editor.start(withPython(`python = "${pythonOf("python-extras")}"`));
-    await editor.run("shop", { extra_args });
-    expect(await editor.tree()).toBe(
-      dedent(`
-      ✓ shop
-        ✓ tests.py
-          ✓ Users
-            ✓ test_saves
-          - Others
-            - test_skips`),
-    );
+    await editor.run({ suite: true });
+    expect(await outcomes(editor)).toEqual(["✓ A/test_a"]);
   },
 );

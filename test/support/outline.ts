@@ -23,6 +23,7 @@ export async function expectSameParse(
     await outliner.outline(job, { ...syntax, abridge: undefined, skim: undefined }),
   ];
   expect(fast.positions).toEqual(full.positions);
+  if (syntax.skim) expect([fast.unlisted, fast.data]).toEqual([full.unlisted, full.data]);
   const applied =
     syntax.skim?.(text, settings) !== undefined || (syntax.abridge?.(text, settings) ?? text) !== text;
   return applied && full.positions.length > 0;

@@ -1,5 +1,4 @@
-import type { Draft, Range } from "../../../tree/types.ts";
-import { matchesName } from "./patterns.ts";
+import type { Range } from "../../../tree/types.ts";
 
 export type PythonSettings = {
   /** Patterns for plain classes and functions. Without them, only `TestCase` classes hold tests. */
@@ -7,49 +6,48 @@ export type PythonSettings = {
   functions?: string[];
   /** The module's dotted name, if its docstrings are tests. */
   doctestModule?: string;
+  /** Give the module's definitions and imports, and no positions: another file's class extends one here. */
+  asBase?: boolean;
 };
 
-/** A class or function that is not inside a function. */
-export interface Definition {
+/** A class, a function or a statement that may make tests, outside any function. */
+export type Definition = {
+  /** Empty for a statement that binds no name. */
   name: string;
   /** Set for a class: its bases, as written. */
   bases?: string[];
+  /** Set for a statement: the word that its value starts with. */
+  value?: string;
   range: Range;
   /** With its decorators, if it has any. */
   totalRange?: Range;
-  isFixture: boolean;
+  isFixture?: boolean;
+  /** A decorator may put other tests in its place. */
+  mayExpand?: boolean;
   members: Definition[];
+};
+
+/** `test_b = variant(test_a)`, `__test__ = False`, or a call that adds names. It gives the name and the value. */
+export const STATEMENT =
+  /(\w*[tT]est\w*)[ \t]*=(?!=)[ \t]*([A-Za-z_]\w*\b(?!["']))?|(?:scenarios|setattr|globals|locals)\(/y;
+
+const FIXTURE = /^@\s*[\w.]*\bfixture\b/;
+const KEEPS_NAME =
+  /^@\s*(?:[\w.]*\b(?:mark|mock|patch)\b|[\w.]*\b(?:skip\w*|expectedFailure|override_settings|staticmethod|classmethod)\b)/;
+
+export function traitsOf(decorators: string[]): Pick<Definition, "isFixture" | "mayExpand"> {
+  return {
+    isFixture: decorators.some((text) => FIXTURE.test(text)) || undefined,
+    mayExpand: decorators.some((text) => !KEEPS_NAME.test(text)) || undefined,
+  };
 }
 
-export const FIXTURE_DECORATOR = /^@\s*[\w.]*\bfixture\b/;
-const PLAIN_BASES =
-  /^(object|(abc\.)?ABC|(typing\.)?(Generic|Protocol|NamedTuple)\b.*|\w*(Enum|Error|Exception))$/s;
+/** The statement that starts at an index and takes those rows, if it is one that may make tests. */
+export function statementAt(text: string, index: number, rows: () => Range): Definition | undefined {
+  STATEMENT.lastIndex = index;
+  const match = STATEMENT.exec(text);
+  return match ? { name: match[1] ?? "", value: match[2] ?? "", range: rows(), members: [] } : undefined;
+}
 
 /** Python compares identifiers in this form, so the runner reports them in it. */
 export const normalName = (name: string): string => name.normalize("NFKC");
-
-/** The definitions that the runner would collect. */
-export function testsIn(module: Definition[], { classes = [], functions = [] }: PythonSettings): Draft[] {
-  /** What is known of the classes that later ones may extend. */
-  const kin = new Map<string, { testCase: boolean; hasTests: boolean }>();
-  const testsAmong = (definitions: Definition[], inTestCase: boolean): Draft[] =>
-    definitions.flatMap(({ name, bases, range, totalRange, isFixture, members }): Draft[] => {
-      if (!bases) {
-        const named = inTestCase ? name.startsWith("test") : matchesName(name, functions);
-        return named && !isFixture ? [{ type: "test", name, range, totalRange }] : [];
-      }
-      const imported = bases.filter((base) => !kin.has(base) && !PLAIN_BASES.test(base));
-      const named = matchesName(name, classes) && !members.some((member) => member.name === "__init__");
-      const surely =
-        imported.some((base) => /Test(Case)?s?$/.test(base)) || bases.some((base) => kin.get(base)?.testCase);
-      // A base from another module may be a TestCase, and only a run can tell.
-      const testCase = surely || (!named && imported.length > 0);
-      const children = testsAmong(members, testCase);
-      const hasTests = children.length > 0 || bases.some((base) => kin.get(base)?.hasTests);
-      kin.set(name, { testCase, hasTests });
-      const mayInherit = (named || surely) && imported.some((base) => !/(^|\.)\w*TestCase$/.test(base));
-      const listed = !inTestCase && (named || testCase) && (hasTests || mayInherit);
-      return listed ? [{ type: "namespace", name, range, totalRange, children }] : [];
-    });
-  return testsAmong(module, false);
-}

@@ -12,18 +12,15 @@ const IMPORT =
 export function relatedFiles(files: ProjectFiles, file: string, root: string): RelatedFile[] {
   const dir = path.dirname(file);
   const above = foldersUpFrom(dir).filter((folder) => isWithin(folder, root));
-  const searchPath = new Set([
-    packageBase(files, dir),
-    ...above,
-    path.join(root, "src"),
-    path.join(root, "lib"),
-  ]);
   const imported = new Set<string>();
-  for (const module of importedModules(readText(file) ?? "")) {
-    const dots = /^\.*/.exec(module)?.[0].length ?? 0;
-    const parts = module.slice(dots).split(".").filter(Boolean);
-    for (const base of dots > 0 ? foldersUpFrom(dir).slice(dots - 1, dots) : searchPath) {
-      for (const found of filesOnTheWay(files, base, parts)) imported.add(found);
+  // `from a import b` may name the module `a.b`, or only `a`, which is on the way to it.
+  for (const [, target] of importsIn(readText(file) ?? "", "whole")) {
+    const { bases, parts } = searchFor(files, file, root, target);
+    for (const base of bases) {
+      for (let count = target.startsWith(".") ? 0 : 1; count <= parts.length; count++) {
+        const found = fileOfModule(files, base, parts.slice(0, count));
+        if (found) imported.add(found);
+      }
     }
   }
   // Importing a module also runs the packages that hold it.
@@ -36,19 +33,57 @@ export function relatedFiles(files: ProjectFiles, file: string, root: string): R
   ].filter((related) => related.path !== file && files.exists(related.path));
 }
 
-/** `from a import b` may name the module `a.b`, so both are given. */
-function importedModules(text: string): string[] {
-  return [...text.matchAll(IMPORT)].flatMap(([, from, list = ""]) => {
-    const entries = list.replace(/#.*/g, "").split(",");
-    const names = entries.flatMap((entry) => /[.\p{L}\p{N}_]+/u.exec(entry)?.[0] ?? []);
-    if (from === undefined) return names;
-    return [from, ...names.map((name) => (from.endsWith(".") ? from + name : `${from}.${name}`))];
-  });
+/** The project's file that holds what a dotted name means in `file`, and the rest of the name. */
+export function moduleFile(
+  files: ProjectFiles,
+  file: string,
+  root: string,
+  target: string,
+): { file: string; name: string } | undefined {
+  const { bases, parts } = searchFor(files, file, root, target);
+  for (const base of bases) {
+    for (let count = parts.length - 1; count >= (target.startsWith(".") ? 0 : 1); count--) {
+      const found = fileOfModule(files, base, parts.slice(0, count));
+      if (found) return { file: found, name: parts.slice(count).join(".") };
+    }
+  }
+  return undefined;
 }
 
-function filesOnTheWay(files: ProjectFiles, base: string, parts: string[]): string[] {
-  const steps = parts.map((_, index) => path.join(base, ...parts.slice(0, index + 1)));
-  return steps
-    .flatMap((step) => [`${step}.py`, path.join(step, "__init__.py")])
-    .filter((file) => files.exists(file));
+/** Each name that a module imports, with its dotted origin. `import a.b` binds `a`, and its whole origin is `a.b`. */
+export function importsIn(text: string, origin: "bound" | "whole"): [string, string][] {
+  return [...text.matchAll(IMPORT)].flatMap(([, from, list = ""]) =>
+    list
+      .replace(/#.*/g, "")
+      .split(",")
+      .flatMap((entry): [string, string][] => {
+        const [name, , alias] = entry.match(/[.*\p{L}\p{N}_]+/gu) ?? [];
+        if (name === undefined) return [];
+        if (from !== undefined)
+          return [[alias ?? name, from.endsWith(".") ? from + name : `${from}.${name}`]];
+        const head = name.replace(/\..*/, "");
+        return [[alias ?? head, alias || origin === "whole" ? name : head]];
+      }),
+  );
+}
+
+function searchFor(
+  files: ProjectFiles,
+  file: string,
+  root: string,
+  target: string,
+): { bases: string[]; parts: string[] } {
+  const dir = path.dirname(file);
+  const dots = /^\.*/.exec(target)?.[0].length ?? 0;
+  const parts = target.slice(dots).split(".").filter(Boolean);
+  const way = foldersUpFrom(dir);
+  if (dots > 0) return { bases: way.slice(dots - 1, dots), parts };
+  const above = way.filter((folder) => isWithin(folder, root));
+  const bases = [packageBase(files, dir), ...above, path.join(root, "src"), path.join(root, "lib")];
+  return { bases: [...new Set(bases)], parts };
+}
+
+function fileOfModule(files: ProjectFiles, base: string, parts: string[]): string | undefined {
+  const stem = path.join(base, ...parts);
+  return [path.join(stem, "__init__.py"), `${stem}.py`].find((file) => files.exists(file));
 }

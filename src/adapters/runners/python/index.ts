@@ -6,14 +6,16 @@ import type { Outline } from "../../../tree/types.ts";
 import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
 import type { PythonSettings } from "./definitions.ts";
 import { relatedFiles } from "./imports.ts";
+import { withInherited } from "./inheritance.ts";
 import { type PythonMemory, planRun } from "./plan.ts";
 import { claimIn, markedRoot, moduleName, packageBase, projectAt, ROOT_MARKERS, rootOf } from "./project.ts";
-import { syntax } from "./syntax.ts";
+import { SCRIPT_FILES } from "./script.ts";
+import { PARSE, syntax } from "./syntax.ts";
 
 /** Python, and the kinds of text that `--doctest-glob` is used for. */
 const CANDIDATE = /\.(py|txt|rst|md|doctest)$/;
 const CONFIG_FILES = new RegExp(
-  `^(${[...ROOT_MARKERS, "conftest.py", "__init__.py"].map(escapeRegExp).join("|")})$`,
+  `^(${[...ROOT_MARKERS, ...SCRIPT_FILES, "conftest.py", "__init__.py"].map(escapeRegExp).join("|")})$`,
 );
 
 function create(context: AdapterContext): Adapter {
@@ -42,7 +44,9 @@ function create(context: AdapterContext): Adapter {
       const settings: PythonSettings = plain ? { classes: config.classes, functions: config.functions } : {};
       if (doctestModules)
         settings.doctestModule = moduleName(packageBase(files, path.dirname(source.path)), source.path);
-      return context.parse(source, { grammar: "python", query: "python/neotest-tests", settings });
+      const parsed = await context.parse(source, { ...PARSE, settings });
+      const outline = await withInherited(context, { file: source.path, root }, parsed, settings);
+      return { ...outline, problem: outline.problem ?? config.problem };
     },
 
     async collect(request) {
@@ -53,13 +57,11 @@ function create(context: AdapterContext): Adapter {
         (file) => instances === "always" || readText(file.path)?.includes("parametrize"),
       );
       if (targets.length === 0 || runner === "unittest" || runner === "django") return undefined;
-      return {
-        ...(await planRun(context, { ...request, targets }, memory, ["--collect-only", "-qq"])),
-        targets,
-      };
+      const [spec] = await planRun(context, { ...request, targets }, memory, ["--collect-only", "-qq"]);
+      return spec && { ...spec, targets, fallback: undefined };
     },
 
-    plan: async (request) => [await planRun(context, request, memory)],
+    plan: (request) => planRun(context, request, memory),
 
     related: async (file, root) => relatedFiles(files, file, root),
   };

@@ -1,13 +1,18 @@
 import path from "node:path";
 import { readText } from "../../../base/project-files.ts";
+import { filesOf } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
-import type { AdapterContext, RunRequest, RunSpec } from "../../contract.ts";
+import { type AdapterContext, type RunRequest, type RunSpec, UserError } from "../../contract.ts";
 import { runOptions } from "../../shared/options.ts";
-import { pytestArguments, suitsUnittest, unittestPlan } from "./arguments.ts";
 import { underDebugpy } from "./debug.ts";
+import { withJUnitReport } from "./fallback.ts";
 import { findInterpreter } from "./interpreter.ts";
-import { projectAt } from "./project.ts";
+import { type PythonProject, projectAt } from "./project.ts";
+import { pytestArguments } from "./pytest-arguments.ts";
 import { PythonReader } from "./reader.ts";
+import type { Runner } from "./script.ts";
+import { selectionOf } from "./selection.ts";
+import { djangoLoad, unittestLoads } from "./unittest-plan.ts";
 
 /** What the adapter has learned so far. */
 export interface PythonMemory {
@@ -15,60 +20,109 @@ export interface PythonMemory {
   environments: Map<string, string>;
 }
 
-/** One process of reporters/python/neotest_main.py, which starts the runner with the reporter in it. */
+const HAS_PYTEST = "import importlib.util, sys; sys.exit(0 if importlib.util.find_spec('pytest') else 3)";
+
+/** Processes of reporters/python/neotest_main.py, which starts the runner with the reporter in it. */
 export async function planRun(
   context: AdapterContext,
   request: RunRequest,
   memory: PythonMemory,
   pytestExtras: string[] = [],
-): Promise<RunSpec> {
-  const { root, machine, targets } = request;
+): Promise<RunSpec[]> {
+  const { root, machine, targets, report } = request;
   const project = await projectAt(context, root);
-  const runner = project.runner === "auto" ? "pytest" : project.runner;
+  const { command: python, rule } = await findInterpreter(context, machine, root, memory.environments);
+  const { runner, reason } = await runnerFor(project, request, python);
+  if (runner !== "pytest" && pytestExtras.length > 0) return [];
   const { id, type, name, path: file } = targets[0] as Position;
   const strategy = request.purpose === "debug" ? "dap" : "integrated";
-  const [interpreter, options] = await Promise.all([
-    findInterpreter(context, machine, root, memory.environments),
-    runOptions(context, request, [runner, { id, type, name, path: file }, strategy]),
-  ]);
-  const cwd = options.cwd ?? root;
-
-  const unittestArguments = (): string[] => {
-    const { labels, modules } = unittestPlan(request, context.files);
-    return [machine.writeFile("modules.json", JSON.stringify({ root, modules })), ...options.args, ...labels];
-  };
-  const args: string[] = [];
-  if (runner === "pytest") {
-    const usesUnittest = (source: string): boolean => /\bunittest\b|TestCase/.test(readText(source) ?? "");
-    if (project.runner === "auto" && suitsUnittest(targets, usesUnittest)) {
-      args.push("--without-pytest", machine.writeFile("fallback.json", JSON.stringify(unittestArguments())));
-    }
-    args.push(
-      "pytest",
-      ...pytestExtras,
-      ...pytestArguments(request, cwd, [...memory.roots]),
-      ...options.args,
-    );
-  } else {
-    args.push(runner, ...unittestArguments());
-  }
+  const options = await runOptions(context, request, [runner, { id, type, name, path: file }, strategy]);
+  const script = project.script?.runner === runner ? project.script : undefined;
+  const ambient = await machine.environment();
+  const variables = Object.entries(script?.env ?? {}).filter(([variable]) => ambient[variable] === undefined);
+  const env = { ...Object.fromEntries(variables), ...options.env };
+  const cwd = options.cwd ?? (runner === "pytest" ? project.home : root);
+  const args = [...(script?.args ?? []), ...options.args];
+  const selection = selectionOf(request, project.isTestFile);
+  if (project.config.problem) report.warnOnce(project.config.problem);
 
   const program = path.join(machine.reporter("python"), "neotest_main.py");
-  const { onEvent, onExit } = new PythonReader(request.report);
-  return {
-    command: [...interpreter.command, program, ...args],
-    cwd,
-    env: options.env,
-    notes: [
-      `Runner: ${project.runner === "auto" ? "pytest, or unittest without it" : runner} (${project.reason})`,
-      `Interpreter: ${interpreter.command.join(" ")} (${interpreter.rule})`,
-    ],
-    // pytest gives 2 when xdist stops at a failure, and 4 for a test in a file that does not import.
-    normalExitCodes: runner === "pytest" ? [0, 1, 2, 4] : [0, 1],
-    onEvent,
-    onExit,
-    ...(request.purpose === "debug"
-      ? await underDebugpy(machine, interpreter.command, program, args, cwd)
-      : {}),
+  const specFor = async (words: string[], plain?: string[]): Promise<RunSpec> => {
+    const reader = new PythonReader(report);
+    return {
+      command: [...python, program, runner, ...words],
+      cwd,
+      env,
+      narrowed: selection.narrowed,
+      notes: [
+        `Runner: ${runner} (${reason})`,
+        `Interpreter: ${python.join(" ")} (${rule})`,
+        ...(script ? [`Test script: ${script.file}`] : []),
+      ],
+      // pytest gives 2 when xdist stops at a failure, and 4 for a test in a file that does not import.
+      normalExitCodes: runner === "pytest" ? [0, 1, 2, 4] : [0, 1],
+      onEvent: reader.onEvent,
+      positionOf: reader.place,
+      onExit: reader.onExit,
+      async fallback({ tail }) {
+        const fault = reader.hookFault ?? (reader.heard ? undefined : await tooOld(request, python, tail));
+        if (!fault) return undefined;
+        if (!plain || selection.narrowed || request.purpose !== "run") throw new UserError(fault);
+        const command = [...python, "-m", "pytest", "--continue-on-collection-errors", ...plain];
+        const spec = await withJUnitReport(request, { command, cwd, env }, project.home);
+        return { spec, reason: `${fault} Results come from pytest's JUnit report, at the end of each run.` };
+      },
+      ...(request.purpose === "debug"
+        ? await underDebugpy(machine, python, program, [runner, ...words], cwd)
+        : {}),
+    };
   };
+
+  if (runner === "pytest") {
+    const { ours, plain } = pytestArguments(request, project, selection, cwd, [...memory.roots]);
+    return [await specFor([...pytestExtras, ...ours, ...args], [...pytestExtras, ...plain, ...args])];
+  }
+  const flags = args.filter((arg, index) => arg !== "discover" || args[index - 1] === "-k");
+  const loads =
+    runner === "django"
+      ? [djangoLoad(context.files, request, selection)]
+      : unittestLoads(context.files, request, project, selection, flags);
+  const manage = path.resolve(root, script?.manage ?? "manage.py");
+  return Promise.all(
+    loads.map(async ({ targets: part, ...load }, index) => {
+      const plan = { ...load, wanted: selection.wanted, manage, whole: id === root && cwd === root };
+      const planFile = machine.writeFile(`plan-${index}.json`, JSON.stringify(plan));
+      return { ...(await specFor([planFile, ...flags])), targets: part, exclusive: true };
+    }),
+  );
+}
+
+/** Where nothing names a runner, unittest stands in for a missing pytest if the files may hold tests of its kind. */
+async function runnerFor(
+  { runner, reason, root }: PythonProject,
+  { targets, machine }: RunRequest,
+  python: string[],
+): Promise<{ runner: Runner; reason: string }> {
+  if (runner !== "auto") return { runner, reason };
+  const files = targets.flatMap((target) => filesOf(target));
+  const suits = ({ path: file }: Position): boolean =>
+    /\b(unit|doc)test\b|^\s*class \w+\(|^class (?!Test)/m.test(readText(file) ?? "");
+  const missing =
+    (files.length === 0 || files.some(suits)) &&
+    (await machine.exec({ command: [...python, "-c", HAS_PYTEST], cwd: root })).code === 3;
+  return missing
+    ? { runner: "unittest", reason: `${reason}, and pytest is not installed` }
+    : { runner: "pytest", reason };
+}
+
+/** A Python that cannot read the reporter cannot have it say so. */
+async function tooOld(
+  { machine, root }: RunRequest,
+  python: string[],
+  tail: string,
+): Promise<string | undefined> {
+  if (!tail.includes("neotest_main.py")) return undefined;
+  const { stdout, stderr } = await machine.exec({ command: [...python, "-V"], cwd: root });
+  const version = /Python (2\.\S+|3\.[0-6]\.\S+)/.exec(stdout + stderr)?.[0];
+  return version && `${version} is older than 3.7, which the reporter needs.`;
 }

@@ -5,18 +5,26 @@ import type { AdapterContext, Claim } from "../../contract.ts";
 import { wordsOf } from "../../shared/options.ts";
 import { fnmatch, matchesPath } from "./patterns.ts";
 import { PYTEST_CONFIGS, type PytestConfig, pytestConfig } from "./pytest-config.ts";
+import { type Runner, type Script, scriptIn, valuesOf } from "./script.ts";
 
 export const ROOT_MARKERS = [...PYTEST_CONFIGS, "setup.py", "manage.py", "Pipfile"];
 
 export interface PythonProject {
   root: string;
+  /** Where pytest starts: the folder of the config that governs the root. */
+  home: string;
   /** "auto" is pytest where the interpreter has it, else unittest. */
-  runner: "pytest" | "unittest" | "django" | "auto";
+  runner: Runner | "auto";
   /** Why that runner. */
   reason: string;
   config: PytestConfig;
+  script?: Script;
+  /** The files that unittest and Django discover. */
+  pattern: string;
   doctestModules: boolean;
   doctestGlobs: string[];
+  /** Whether the runner would find the file by itself. */
+  isTestFile(file: string): boolean;
 }
 
 export function markedRoot(files: ProjectFiles, dir: string): string | undefined {
@@ -46,49 +54,59 @@ export function moduleName(base: string, file: string): string {
 }
 
 export function projectAt(context: AdapterContext, root: string): Promise<PythonProject> {
-  return context.files.memo(`python\0project\0${root}`, async () => {
-    const config = pytestConfig(context.files, root);
+  const { files } = context;
+  return files.memo(`python\0project\0${root}`, async () => {
+    const config = pytestConfig(files, root);
+    const script = scriptIn(files, homeOf(context, root, config));
     const chosen = await context.option(root, "runner", root);
-    const detected = detectRunner(context.files, root, config);
     const { runner, reason } =
       chosen === "pytest" || chosen === "unittest" || chosen === "django"
-        ? { runner: chosen as PythonProject["runner"], reason: "the runner option" }
-        : detected;
-    const given = context.plainOption(root, "args");
-    const args =
-      runner === "pytest" || runner === "auto" ? [...config.addopts, ...wordsOf(given)] : undefined;
+        ? { runner: chosen as Runner, reason: "the runner option" }
+        : detectRunner(files, root, config, script);
+    const given = [
+      ...(script?.runner === runner ? script.args : []),
+      ...wordsOf(context.plainOption(root, "args")),
+    ];
+    const args = runner === "pytest" || runner === "auto" ? [...config.addopts, ...given] : undefined;
     const globs = valuesOf(args ?? [], "--doctest-glob");
-    const doctestGlobs = args && globs.length === 0 ? ["test*.txt"] : globs;
-    return {
+    const project: PythonProject = {
       root,
+      home: homeOf(context, root, config),
       runner,
       reason,
       config,
+      script,
+      pattern: (args ? undefined : valuesOf(given, "-p", "--pattern").at(-1)) ?? "test*.py",
       doctestModules: args?.includes("--doctest-modules") ?? false,
-      doctestGlobs,
+      doctestGlobs: args && globs.length === 0 ? ["test*.txt"] : globs,
+      isTestFile: (file) => !claimIn(project, files, file).onlyOnRequest,
     };
+    return project;
   });
+}
+
+/** A config outside both the repository and the working folder is somebody's default, not the project's. */
+function homeOf({ files, cwd }: AdapterContext, root: string, { file }: PytestConfig): string {
+  const repository = files.findUp(root, [".git"]);
+  return file && isWithin(file, repository ? path.dirname(repository) : cwd) ? path.dirname(file) : root;
 }
 
 function detectRunner(
   files: ProjectFiles,
   root: string,
   config: PytestConfig,
+  script: Script | undefined,
 ): Pick<PythonProject, "runner" | "reason"> {
-  const names = files.list(root);
+  const holds = (name: string, pattern: RegExp): boolean =>
+    files.exists(path.join(root, name)) && pattern.test(files.text(path.join(root, name)) ?? "");
   if (config.file) return { runner: "pytest", reason: `configured in ${config.file}` };
-  if (names.has("conftest.py")) return { runner: "pytest", reason: "the root has a conftest.py" };
-  if (/django/i.test((names.has("manage.py") && files.text(path.join(root, "manage.py"))) || "")) {
+  if (files.list(root).has("conftest.py")) return { runner: "pytest", reason: "the root has a conftest.py" };
+  if (script) return { runner: script.runner, reason: `${script.file} starts it` };
+  if (holds("manage.py", /django/i))
     return { runner: "django", reason: "the root has a manage.py, and no pytest config" };
-  }
+  const loader = ["tests/__init__.py", "test/__init__.py"].find((name) => holds(name, /^def load_tests\b/m));
+  if (loader) return { runner: "unittest", reason: `${loader} has a load_tests` };
   return { runner: "auto", reason: "nothing names a runner" };
-}
-
-function valuesOf(args: string[], option: string): string[] {
-  return args.flatMap((arg, index) => {
-    if (arg.startsWith(`${option}=`)) return arg.slice(option.length + 1);
-    return args[index - 1] === option ? arg : [];
-  });
 }
 
 /** Whether the project's runner would take a file. */
@@ -101,12 +119,20 @@ export function claimIn(project: PythonProject, files: ProjectFiles, file: strin
     if (!doctest) return { reason: "not a Python file or a doctest", foreign: true };
     return withinSearch(project, files, file, { root, reason: "it matches --doctest-glob" });
   }
-  const unittestName = fnmatch(name, "test*.py");
+  const unittestName = fnmatch(name, project.pattern);
+  const matched = `its name matches ${project.pattern}`;
+  const unlikely = (patterns: string): Claim => ({
+    root,
+    reason: `it was asked for, though its name does not match ${patterns}`,
+    onlyOnRequest: true,
+    onlyWithTests: true,
+  });
   if (runner === "unittest" || runner === "django") {
-    if (unittestName)
-      return { root, reason: "its name matches test*.py", onlyWithTests: !name.startsWith("test_") };
+    if (unittestName) return { root, reason: matched, onlyWithTests: !name.startsWith("test_") };
+    if (name === "__init__.py" && /^tests?$/.test(path.basename(path.dirname(file))))
+      return { root, reason: "discovery loads it with its package", onlyWithTests: true };
     if (name.endsWith("_test.py")) return { root, reason: "its name ends in _test.py", onlyWithTests: true };
-    return { reason: "its name does not match test*.py" };
+    return unlikely(project.pattern);
   }
   const patterns = `python_files (${config.files.join(" ")})`;
   if (matchesPath(relative, config.files)) {
@@ -119,9 +145,9 @@ export function claimIn(project: PythonProject, files: ProjectFiles, file: strin
       onlyWithTests: true,
     });
   }
-  if (runner === "auto" && unittestName)
-    return { root, reason: "its name matches test*.py", onlyWithTests: true };
-  return { reason: `its name does not match ${patterns}` };
+  return runner === "auto" && unittestName
+    ? { root, reason: matched, onlyWithTests: true }
+    : unlikely(patterns);
 }
 
 /** pytest runs a file outside its search when told to, so such a file is listed once it is opened. */

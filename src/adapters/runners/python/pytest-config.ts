@@ -1,9 +1,11 @@
 import path from "node:path";
-import { parse as parseToml } from "smol-toml";
+import { parse as parseToml, TomlError } from "smol-toml";
 import { foldersUpFrom } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
+import { messageOf } from "../../../base/text.ts";
 import type { Json } from "../../../tree/types.ts";
 import { wordsOf } from "../../shared/options.ts";
+import { readIni } from "./ini.ts";
 
 /** In the order in which pytest tries them in each folder. */
 export const PYTEST_CONFIGS = [
@@ -19,6 +21,8 @@ export const PYTEST_CONFIGS = [
 export interface PytestConfig {
   /** Absent where the defaults apply. */
   file?: string;
+  /** A file on the way that cannot be parsed. */
+  problem?: string;
   files: string[];
   classes: string[];
   functions: string[];
@@ -30,16 +34,19 @@ export interface PytestConfig {
 
 type Table = Record<string, Json | undefined>;
 
-/** The config that pytest finds for a folder. A file that does not parse is left for pytest to complain of. */
+/** The config that pytest finds for a folder. */
 export function pytestConfig(files: ProjectFiles, dir: string): PytestConfig {
+  let problem: string | undefined;
   for (const folder of foldersUpFrom(dir)) {
     for (const name of PYTEST_CONFIGS.filter((candidate) => files.list(folder).has(candidate))) {
       const file = path.join(folder, name);
-      const table = pytestTable(name, files.text(file) ?? "");
-      if (table) return { ...withDefaults(table, folder), file };
+      const { table, problem: cause } = pytestTable(name, files.text(file) ?? "");
+      if (cause)
+        problem ??= `${file} cannot be parsed (${cause}), so its test settings may be missed. Mend it.`;
+      if (table) return { ...withDefaults(table, folder), file, problem };
     }
   }
-  return withDefaults({}, dir);
+  return { ...withDefaults({}, dir), problem };
 }
 
 function withDefaults(table: Table, folder: string): PytestConfig {
@@ -62,35 +69,23 @@ function withDefaults(table: Table, folder: string): PytestConfig {
   };
 }
 
-function pytestTable(name: string, text: string): Table | undefined {
+function pytestTable(name: string, text: string): { table?: Table; problem?: string } {
   const dedicated = name.includes("pytest");
   if (!name.endsWith(".toml")) {
-    return iniSection(text, name === "setup.cfg" ? "tool:pytest" : "pytest") ?? (dedicated ? {} : undefined);
+    const { sections, problem } = readIni(text);
+    return {
+      table: sections.get(name === "setup.cfg" ? "tool:pytest" : "pytest") ?? (dedicated ? {} : undefined),
+      problem,
+    };
   }
   try {
     const toml = parseToml(text) as { pytest?: Table; tool?: { pytest?: Table & { ini_options?: Table } } };
-    return dedicated ? (toml.pytest ?? {}) : (toml.tool?.pytest?.ini_options ?? toml.tool?.pytest);
-  } catch {
-    return dedicated || text.includes("[tool.pytest") ? {} : undefined;
+    return { table: dedicated ? (toml.pytest ?? {}) : (toml.tool?.pytest?.ini_options ?? toml.tool?.pytest) };
+  } catch (error) {
+    const [cause] = messageOf(error).split("\n");
+    return {
+      table: dedicated || text.includes("[tool.pytest") ? {} : undefined,
+      problem: error instanceof TomlError ? `${cause}, on line ${error.line}` : cause,
+    };
   }
-}
-
-/** The dialect of pytest's iniconfig: `=` or `:`, and values that continue on indented lines. */
-function iniSection(text: string, wanted: string): Table | undefined {
-  let table: Record<string, string> | undefined;
-  let inside = false;
-  let key: string | undefined;
-  for (const line of text.split(/\r\n?|\n/)) {
-    if (/^\s*([#;]|$)/.test(line)) continue;
-    const section = /^\[([^\]]*)\]/.exec(line)?.[1];
-    if (section !== undefined) {
-      inside = section.trim() === wanted;
-      if (inside) table ??= {};
-    } else if (inside && table) {
-      const [, name, value = ""] = /^([^\s=:]+)\s*[=:](.*)$/.exec(line) ?? [];
-      key = name ?? key;
-      if (key) table[key] = name ? value : `${table[key]} ${line}`;
-    }
-  }
-  return table;
 }

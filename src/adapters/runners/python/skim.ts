@@ -1,4 +1,4 @@
-import { type Definition, FIXTURE_DECORATOR, normalName } from "./definitions.ts";
+import { type Definition, normalName, statementAt, traitsOf } from "./definitions.ts";
 import { type LogicalLine, logicalLines, matchesAt } from "./logical-lines.ts";
 
 const KEYWORD = /(?:class|def|async[ \t]+def)(?![\w\u0080-\uffff])/y;
@@ -14,7 +14,7 @@ export function skim(text: string): Definition[] | undefined {
   const module: Definition[] = [];
   const open: { indent: number; definition: Definition }[] = [];
   const rowOf = rowCounter(text);
-  let decorators: { row: number; isFixture: boolean } | undefined;
+  let decorators: { row: number; texts: string[] } | undefined;
 
   const closeBefore = (at: number, indent: number): boolean => {
     for (let inner = open.at(-1); inner && inner.indent >= indent; inner = open.at(-1)) {
@@ -36,11 +36,16 @@ export function skim(text: string): Definition[] | undefined {
     if (parent && !parent.bases) continue;
     const code = start + indent;
     if (text[code] === "@") {
-      decorators ??= { row: rowOf(start), isFixture: false };
-      decorators.isFixture ||= FIXTURE_DECORATOR.test(text.slice(code, codeEnd));
+      decorators ??= { row: rowOf(start), texts: [] };
+      decorators.texts.push(text.slice(code, codeEnd));
       continue;
     }
-    if (!decorators && !matchesAt(KEYWORD, text, code)) continue;
+    if (!decorators && !matchesAt(KEYWORD, text, code)) {
+      const statement = statementAt(text, code, () => [rowOf(start), 0, rowOf(codeEnd), 0]);
+      if (statement && text.slice(code, codeEnd).includes(";")) return undefined;
+      if (statement) (parent?.members ?? module).push(statement);
+      continue;
+    }
     const [, isClass, name, rest = ""] = HEADER.exec(text.slice(code, codeEnd)) ?? [];
     const bases = isClass ? basesIn(rest) : undefined;
     if (name === undefined || (isClass ? !bases : !/^\(.*\)\s*(->.*)?:/s.test(rest))) return undefined;
@@ -49,7 +54,7 @@ export function skim(text: string): Definition[] | undefined {
       bases,
       range: [rowOf(start), indent, 0, 0],
       totalRange: decorators && [decorators.row, indent, 0, 0],
-      isFixture: decorators?.isFixture ?? false,
+      ...(decorators && traitsOf(decorators.texts)),
       members: [],
     };
     decorators = undefined;

@@ -1,49 +1,74 @@
 import type { Node } from "web-tree-sitter";
-import type { Draft } from "../../../tree/types.ts";
+import type { Draft, Range } from "../../../tree/types.ts";
 import { captured } from "../../shared/outline.ts";
-import type { ParsedFile, Syntax } from "../../syntax.ts";
+import type { Found, ParsedFile, Syntax } from "../../syntax.ts";
 import {
   type Definition,
-  FIXTURE_DECORATOR,
   normalName,
   type PythonSettings,
-  testsIn,
+  STATEMENT,
+  statementAt,
+  traitsOf,
 } from "./definitions.ts";
+import { importsIn } from "./imports.ts";
+import { baseName, classesIn, isWellKnown } from "./kin.ts";
+import { testsIn } from "./listing.ts";
 import { skim } from "./skim.ts";
 
-interface ParsedDefinition extends Definition {
-  node: Node;
-  members: ParsedDefinition[];
-}
+/** An outline's `data` where it takes other files to finish it. */
+export type ModuleFacts = { definitions: Definition[]; imports: [string, string][] };
+
+export const PARSE = { grammar: "python", query: "python/neotest-tests" };
 
 /** Below this size the parse is cheap enough, and it sees every syntax error. */
 const SKIM_FROM = 4096;
+const LINE_OF_STATEMENT = new RegExp(`^[ \\t]*(?=${STATEMENT.source})`, "gm");
 
 export const syntax: Syntax = {
   skim(text, settings: PythonSettings) {
     const definitions =
       settings.doctestModule === undefined && text.length >= SKIM_FROM ? skim(text) : undefined;
-    return definitions && { positions: testsIn(definitions, settings) };
+    return definitions && foundIn(definitions, text, settings);
   },
 
   outline(file) {
     const { doctestModule } = file.settings as PythonSettings;
-    const definitions = definitionsIn(file);
-    const positions = testsIn(definitions, file.settings);
-    if (doctestModule !== undefined) {
-      positions.push(
-        ...doctestOf(file.root, doctestModule, file),
-        ...doctestsAmong(definitions, doctestModule, file),
-      );
-      positions.sort((a, b) => (a.range?.[0] ?? 0) - (b.range?.[0] ?? 0));
-    }
-    return { positions };
+    const nodes = new Map<Definition, Node>();
+    const definitions = definitionsIn(file, nodes);
+    const found = foundIn(definitions, file.text, file.settings);
+    if (doctestModule === undefined) return found;
+    const doctestsAmong = (members: Definition[], prefix: string): Draft[] =>
+      members.flatMap((member) => {
+        const [node, name] = [nodes.get(member), `${prefix}.${member.name}`];
+        return node ? [...doctestOf(node, name, file), ...doctestsAmong(member.members, name)] : [];
+      });
+    found.positions.push(
+      ...doctestOf(file.root, doctestModule, file),
+      ...doctestsAmong(definitions, doctestModule),
+    );
+    found.positions.sort((a, b) => (a.range?.[0] ?? 0) - (b.range?.[0] ?? 0));
+    return found;
   },
 };
 
-function definitionsIn(file: ParsedFile): ParsedDefinition[] {
+function foundIn(definitions: Definition[], text: string, settings: PythonSettings): Found {
+  const facts = (): ModuleFacts => ({ definitions, imports: importsIn(text, "bound") });
+  if (settings.asBase) return { positions: [], data: facts() };
+  const local = new Set<string>();
+  const importsBase = classesIn(definitions).some(([names, { bases = [] }]) => {
+    const foreign = bases.map(baseName).some((base) => !local.has(base) && !isWellKnown(base));
+    local.add(names.join("."));
+    return foreign;
+  });
+  return { ...testsIn(definitions, settings), data: importsBase ? facts() : undefined };
+}
+
+/** Fills `nodes` with the node of each class and function. */
+function definitionsIn(file: ParsedFile, nodes: Map<Definition, Node>): Definition[] {
   const decorators = new Map<number, Node | undefined>();
-  const found: { node: Node; name: Node; isClass: boolean }[] = [];
+  const found: { node: Node; name?: Node; isClass?: boolean }[] = statementsIn(file).map((node) => ({
+    node,
+  }));
   for (const match of file.matches) {
     const inner = captured(match, "decorated.definition");
     if (inner) decorators.set(inner.id, captured(match, "decorated"));
@@ -51,26 +76,48 @@ function definitionsIn(file: ParsedFile): ParsedDefinition[] {
     const node = asClass ?? captured(match, "function");
     if (name && node) found.push({ node, name, isClass: asClass !== undefined });
   }
-  const module: ParsedDefinition[] = [];
-  const open: { end: number; definition: ParsedDefinition }[] = [];
+  const module: Definition[] = [];
+  const open: { end: number; definition: Definition }[] = [];
   for (const { node, name, isClass } of found.sort((a, b) => a.node.startIndex - b.node.startIndex)) {
     while ((open.at(-1)?.end ?? Number.POSITIVE_INFINITY) <= node.startIndex) open.pop();
     const parent = open.at(-1)?.definition;
     if (parent && !parent.bases) continue;
+    const members = parent?.members ?? module;
+    if (!name) {
+      const rows = (): Range => [node.startPosition.row, 0, node.endPosition.row, 0];
+      members.push(statementAt(file.text, node.startIndex, rows) as Definition);
+      continue;
+    }
     const [decorated, last] = [decorators.get(node.id), lastCode(node, file.text)];
-    const definition: ParsedDefinition = {
-      node,
+    const marks = decorated?.children.filter(({ type }) => type === "decorator").map(({ text }) => text);
+    const definition: Definition = {
       name: normalName(name.text),
       bases: isClass ? basesOf(node) : undefined,
       range: file.rangeOf(node, last),
       totalRange: decorated && file.rangeOf(decorated, last),
-      isFixture: decorated?.children.some(({ text }) => FIXTURE_DECORATOR.test(text)) ?? false,
+      ...(marks && traitsOf(marks)),
       members: [],
     };
-    (parent?.members ?? module).push(definition);
+    nodes.set(definition, node);
+    members.push(definition);
     open.push({ end: node.endIndex, definition });
   }
   return module;
+}
+
+/** Found in the text, since a query would match every statement of every test. */
+function statementsIn({ text, root }: ParsedFile): Node[] {
+  return [...text.matchAll(LINE_OF_STATEMENT)].flatMap(({ 0: indent, index }) => {
+    const start = index + indent.length;
+    for (
+      let node = root.descendantForIndex(start, start + 1);
+      node?.startIndex === start;
+      node = node.parent
+    ) {
+      if (node.parent?.type === "block" || node.parent?.type === "module") return [node];
+    }
+    return [];
+  });
 }
 
 function basesOf(definition: Node): string[] {
@@ -86,13 +133,6 @@ function lastCode(node: Node, text: string): Node {
   if (!text.slice(text.lastIndexOf("\n", end - 1) + 1, end).includes("#")) return node;
   const last = node.children.findLast(({ type }) => type !== "comment");
   return last ? lastCode(last, text) : node;
-}
-
-function doctestsAmong(definitions: ParsedDefinition[], prefix: string, file: ParsedFile): Draft[] {
-  return definitions.flatMap(({ name, node, members }) => [
-    ...doctestOf(node, `${prefix}.${name}`, file),
-    ...doctestsAmong(members, `${prefix}.${name}`, file),
-  ]);
 }
 
 function doctestOf(owner: Node, name: string, file: ParsedFile): Draft[] {

@@ -1,0 +1,53 @@
+import path from "node:path";
+import { foldersUpFrom, isWithin, relativePosix } from "../../../base/paths.ts";
+import { filesOf } from "../../../tree/navigate.ts";
+import type { RunRequest } from "../../contract.ts";
+import { matchesPath } from "./patterns.ts";
+import type { PythonProject } from "./project.ts";
+import type { Selection } from "./selection.ts";
+
+/**
+ * `ours` select with the reporter's help, and `plain` without it. `otherRoots` are projects with suites of
+ * their own, which a run of a folder must not enter.
+ */
+export function pytestArguments(
+  request: RunRequest,
+  project: PythonProject,
+  { wanted, searched, loose }: Selection,
+  cwd: string,
+  otherRoots: string[],
+): { ours: string[]; plain: string[] } {
+  // A leading dot keeps a name from being read as an option or an @file.
+  const relative = (target: string): string => relativePosix(cwd, target).replace(/^(?=[-@])|^$/, "./");
+  const nested = otherRoots.filter((other) => searched.some((dir) => dir !== other && isWithin(other, dir)));
+  const common = [
+    ...nested.map((other) => `--ignore=${relative(other)}`),
+    ...unittestNames(request, project),
+  ];
+  // With no path, pytest applies testpaths.
+  const named = (paths: string[]): string[] =>
+    searched[0] === request.root && cwd === request.root ? [] : [...new Set(paths)];
+  const plain = [
+    ...common,
+    ...named(wanted.map(({ path: file, names }) => [relative(file), ...names].join("::"))),
+  ];
+
+  const unsayable = (target: string): boolean => /\[|::/.test(relative(target));
+  if (!loose && !searched.some(unsayable)) return { ours: plain, plain };
+  const starts = searched.map((target) => foldersUpFrom(target).find((dir) => !unsayable(dir)) ?? cwd);
+  const plan = JSON.stringify({ wanted, searched: searched.some(unsayable) ? searched : [] });
+  const selector = `--neotest-select=${request.machine.writeFile("selection.json", plan)}`;
+  return { ours: [...common, selector, ...named(starts.map(relative))], plain };
+}
+
+/** Where pytest only stands in for unittest, it is told of the files that unittest would take, such as tests.py. */
+function unittestNames({ targets }: RunRequest, { runner, config, pattern }: PythonProject): string[] {
+  if (runner !== "auto") return [];
+  const names = targets
+    .flatMap((target) => (target.type === "dir" ? filesOf(target) : []))
+    .map((file) => path.basename(file.path))
+    .filter(
+      (name) => /^\w+\.py$/.test(name) && matchesPath(name, [pattern]) && !matchesPath(name, config.files),
+    );
+  return names.length > 0 ? ["-o", `python_files=${[...config.files, ...new Set(names)].join(" ")}`] : [];
+}

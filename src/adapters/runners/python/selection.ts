@@ -1,0 +1,73 @@
+import { fileOf, pathInFile, subtree } from "../../../tree/navigate.ts";
+import type { Position } from "../../../tree/types.ts";
+import type { RunRequest } from "../../contract.ts";
+import type { Marks, Region } from "./listing.ts";
+
+/** What reporters/python/neotest_selection.py looks for among the collected tests. */
+export type Wanted = {
+  path: string;
+  names: string[];
+  /** Only the test around this row, if there is one. */
+  row?: number;
+  /** It is a mixin, whose heirs in any file count. */
+  anywhere?: boolean;
+  /** It is a test outside any class. */
+  function?: boolean;
+};
+
+export interface Selection {
+  wanted: Wanted[];
+  /** The files and folders for the runner to collect. */
+  searched: string[];
+  /** The runner's own names for the tests may differ, so the reporter has to choose among them. */
+  loose: boolean;
+  /** It is what the cursor means, and less than the target. */
+  narrowed: boolean;
+}
+
+const marksOf = ({ data }: Position): Marks => data ?? {};
+
+/** The names that select a position. A subtest cannot run alone, and a case's name replaces its parent's. */
+function namesOf(position: Position): string[] {
+  const steps = pathInFile(position).filter(({ data }) => !data?.subtest);
+  return steps.filter((_, index) => !steps[index + 1]?.data?.case).map(({ name }) => name);
+}
+
+export function selectionOf(request: RunRequest, isTestFile: (file: string) => boolean): Selection {
+  const { targets, cursor } = request;
+  const region = cursor?.data as Region | undefined;
+  if (cursor && region?.names.length) {
+    const { path } = targets[0] as Position;
+    const { names, mixin } = region;
+    return {
+      wanted: [mixin ? { path, names, anywhere: true } : { path, names, row: cursor.row }],
+      searched: mixin ? homesOfHeirs(request, path, mixin, isTestFile(path)) : [path],
+      loose: true,
+      narrowed: true,
+    };
+  }
+  const isLoose = (step: Position): boolean => !!(marksOf(step).loose || marksOf(step).doctest);
+  return {
+    wanted: targets.map((target) => ({
+      path: target.path,
+      names: namesOf(target),
+      function: pathInFile(target)[0]?.type === "test" || undefined,
+    })),
+    searched: [...new Set(targets.map(({ path }) => path))],
+    loose: targets.some((target) => pathInFile(target).some(isLoose)),
+    narrowed: false,
+  };
+}
+
+/** Where no listed class extends the mixin, only the whole suite can tell. */
+function homesOfHeirs(
+  { report, root }: RunRequest,
+  file: string,
+  { name, usedHere }: NonNullable<Region["mixin"]>,
+  isTestFile: boolean,
+): string[] {
+  const heirs = subtree(report.root).filter((node) => marksOf(node).lenders?.includes(`${file}::${name}`));
+  const homes = heirs.flatMap((heir) => fileOf(heir)?.path ?? []);
+  if (homes.length === 0) return [usedHere && isTestFile ? file : root];
+  return [...new Set([...(isTestFile ? [file] : []), ...homes])];
+}
