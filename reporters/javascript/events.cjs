@@ -3,13 +3,14 @@
 // Taken now, since tests may replace what the module exports.
 const { openSync, readFileSync, writeSync } = require("node:fs");
 const path = require("node:path");
-const { flatten } = require("./placement.cjs");
+const { flatten, markLeftOut } = require("./placement.cjs");
 
 const MAX_TEXT = 1_000_000;
 const { NEOTEST_EVENTS, NEOTEST_PLAN } = process.env;
 
 /** See `Plan` in src/adapters/families/javascript/selection.ts. */
-const plan = NEOTEST_PLAN ? JSON.parse(readFileSync(NEOTEST_PLAN, "utf8")) : { selections: {} };
+const plan = NEOTEST_PLAN ? JSON.parse(readFileSync(NEOTEST_PLAN, "utf8")) : { selections: {}, without: [] };
+const [paths, without] = [plan.paths && new Set(plan.paths), new Set(plan.without)];
 let sink;
 
 function emit(event) {
@@ -17,6 +18,20 @@ function emit(event) {
   sink ??= openSync(NEOTEST_EVENTS, "a");
   const bytes = Buffer.from(`${JSON.stringify(event)}\n`);
   for (let written = 0; written < bytes.length; ) written += writeSync(sink, bytes, written);
+}
+
+/** Whether the plan wants a file that the runner has found. */
+function isWanted(file) {
+  if (without.has(file)) return false;
+  for (let at = file; paths && !paths.has(at); at = path.dirname(at))
+    if (at === path.dirname(at)) return false;
+  return true;
+}
+
+/** Tells the host that the hook cannot work here, so that it runs the tests without it. */
+function giveUp(error) {
+  emit({ event: "error", message: String(error?.message ?? error), detail: { hook: true } });
+  throw error;
 }
 
 /** Keeps both ends of a long text. */
@@ -35,9 +50,11 @@ class FileEvents {
     this.printed = new Map();
   }
 
-  collected(tasks) {
+  /** Marks the tasks that are not to run, given what the runner's own filter by name `passes`, and reports all. */
+  collected(tasks, passes) {
+    const widened = markLeftOut(tasks, this.selection, passes);
     this.indexes = new Map(flatten(tasks).map((task, index) => [task, index]));
-    this.send("collected", undefined, {}, { tasks });
+    this.send("collected", undefined, {}, { tasks, widened });
   }
 
   start(task) {
@@ -62,11 +79,11 @@ class FileEvents {
   }
 
   send(event, task, fields, detail) {
-    if (task?.leftOut) return;
+    if (task?.leftOut && fields?.status !== "failed") return;
     const { file, project } = this;
     const names = task ? [task.title] : [];
     emit({ event, file, names, ...fields, detail: { project, index: this.indexes.get(task), ...detail } });
   }
 }
 
-module.exports = { FileEvents, plan };
+module.exports = { FileEvents, emit, giveUp, isWanted, plan };

@@ -1,34 +1,20 @@
 // A `testRunner` that hands each file to jest-circus and listens to its events. Unlike a reporter, it takes
 // the place of none of the user's, can select tests by location, and knows which test printed what.
 const { AsyncLocalStorage } = require("node:async_hooks");
-const { createRequire } = require("node:module");
-const path = require("node:path");
-const { FileEvents, plan } = require("./events.cjs");
+const { FileEvents, giveUp, plan } = require("./events.cjs");
 const { framesOf } = require("./frames.cjs");
-const { overhear } = require("./jest-console.cjs");
-const { markLeftOut } = require("./placement.cjs");
-
-/** Follows Jest's own dependencies, since a strict package manager shows jest-circus to no one else. */
-function findCircus(rootDir) {
-  for (const start of [require.main?.filename, path.join(rootDir, "package.json")].filter(Boolean)) {
-    let from = start;
-    for (const name of ["jest", "@jest/core", "jest-config", "jest-circus/runner"]) {
-      try {
-        from = createRequire(from).resolve(name);
-        if (name === "jest-circus/runner") return from;
-      } catch {
-        // A flat node_modules has the next one all the same.
-      }
-    }
-  }
-  throw new Error(`neotest found no jest-circus from ${rootDir}. It needs Jest 27 or later.`);
-}
+const { errorOf, errorsOutsideTests } = require("./jest-errors.cjs");
+const { loadCircus, overhear, retriesTests } = require("./jest-internals.cjs");
 
 class Listener {
-  constructor(globalConfig, config, testPath, load) {
+  constructor(globalConfig, config, environment, testPath, circus) {
     this.events = new FileEvents(testPath, config.id ?? config.name);
-    this.messages = load("jest-message-util");
-    this.pretty = load("pretty-format").format;
+    this.circus = circus;
+    this.environment = environment;
+    /** The failures of tests that may yet be retried. */
+    this.held = new Map();
+    this.told = new Set();
+    this.outside = [];
     this.formatting = [config, globalConfig, testPath];
     this.origins = new Map();
     this.tasks = new Map();
@@ -45,7 +31,19 @@ class Listener {
     } else if (name === "test_done" || name === "test_skip" || name === "test_todo") {
       this.current = undefined;
       if (this.tasks.has(test)) this.finish(test, name === "test_done");
+    } else if (name === "run_describe_finish" || name === "run_finish") {
+      for (const held of this.held.keys())
+        if (name === "run_finish" || held.parent === event.describeBlock) this.tell(held);
+    } else if (name === "hook_failure" && event.hook.type === "afterAll") {
+      this.note("afterAll failed", event.error, event.hook.asyncError);
+    } else if (name === "error" && !this.current) {
+      this.note(event.promise ? "Unhandled rejection" : "Error outside a test", event.error);
     }
+  }
+
+  note(what, thrown, origin) {
+    const error = this.errorOf(thrown, origin);
+    this.outside.push({ ...error, message: `${what}: ${error.message}` });
   }
 
   print(text) {
@@ -55,12 +53,20 @@ class Listener {
   collect({ rootDescribeBlock, testNamePattern }) {
     const describe = (entry) => {
       const origin = framesOf((this.origins.get(entry) ?? entry.asyncError)?.stack);
-      const line = origin.find((frame) => frame.path === this.events.file)?.line;
-      this.tasks.set(entry, { title: String(entry.name), line, children: entry.children?.map(describe) });
+      const [line, ...callers] = origin.flatMap((frame) =>
+        frame.path === this.events.file ? frame.line : [],
+      );
+      const told = this.events.selection?.cursor && { callers };
+      this.tasks.set(entry, {
+        title: String(entry.name),
+        line,
+        ...told,
+        children: entry.children?.map(describe),
+      });
       return this.tasks.get(entry);
     };
     const tasks = rootDescribeBlock.children.map(describe);
-    markLeftOut(tasks, this.events.selection, (fullName) => testNamePattern?.test(fullName) ?? true);
+    this.events.collected(tasks, (titles) => testNamePattern?.test(titles.join(" ")) ?? true);
     for (const [entry, task] of this.tasks) {
       if (task.children) continue;
       if (task.leftOut) entry.mode = "skip";
@@ -68,7 +74,6 @@ class Listener {
       const apply = (...call) => this.concurrent.run(task, Reflect.apply, ...call);
       if (entry.concurrent && entry.fn) entry.fn = new Proxy(entry.fn, { apply });
     }
-    this.events.collected(tasks);
   }
 
   finish(test, ran) {
@@ -77,48 +82,31 @@ class Listener {
     const errors = test.errors.map((entry) => this.errorOf(...[entry].flat()));
     const failureMessages = errors.map(({ stack }) => stack);
     const summary = { ancestorTitles: [], title: task.title, failureMessages, failureDetails: [] };
-    this.events.result(task, {
+    this.held.set(test, {
       status: errors.length > 0 ? "failed" : "passed",
       duration_ms: test.duration ?? undefined,
+      flaky: test.invocations > 1,
       errors,
-      failure: this.messages.formatResultsErrors([summary], ...this.formatting) ?? "",
+      failure: this.circus.formatResultsErrors([summary], ...this.formatting) ?? "",
     });
+    // By the time of a retry, another project's result may share the position, so only the last try is told.
+    if (errors.length === 0 || !retriesTests(this.environment)) this.tell(test);
   }
 
-  /** `origin` is where the test or hook was defined, which is all there is for a timeout. */
+  tell(test) {
+    this.events.result(this.tasks.get(test), { ...this.held.get(test), retry: this.told.has(test) });
+    this.held.delete(test);
+    this.told.add(test);
+  }
+
   errorOf(thrown, origin) {
-    const isError = typeof thrown?.stack === "string" || Boolean(thrown?.message);
-    const message = isError
-      ? String(thrown.message || thrown)
-      : `thrown: ${this.pretty(thrown, { maxDepth: 3 })}`;
-    const own = framesOf(thrown?.stack);
-    const inFile = own.some((frame) => frame.path === this.events.file);
-    const originLines = String(origin?.stack ?? "").replace(/^.*/, "");
-    const compared = thrown?.matcherResult ?? (thrown?.code === "ERR_ASSERTION" ? thrown : {});
-    const show = (value) => (typeof value === "string" ? value : this.pretty(value));
-    const both = "expected" in compared && "actual" in compared;
-    return {
-      message,
-      stack: typeof thrown?.stack === "string" && thrown.stack ? thrown.stack : message + originLines,
-      frames: inFile ? own : [...own, ...framesOf(originLines)],
-      ...(both ? { expected: show(compared.expected), actual: show(compared.actual) } : {}),
-    };
+    return errorOf(this.events.file, this.circus.pretty, thrown, origin);
   }
 
   /** The file did not load, or failed outside its tests. */
-  broken(error, text = this.messages.formatExecError(error, ...this.formatting)) {
-    const frames = framesOf(error?.stack);
-    // Babel gives the place of a syntax error apart from the stack.
-    if (error?.loc && error.message?.includes(this.events.file)) {
-      frames.unshift({ path: this.events.file, line: error.loc.line - 1 });
-    }
-    const message = error?.message || String(error?.stack ?? error).split(/\n\s+at /)[0];
-    this.events.result(undefined, {
-      status: "failed",
-      errored: true,
-      errors: [{ message, frames }],
-      failure: text,
-    });
+  broken(error, text = this.circus.formatExecError(error, ...this.formatting)) {
+    const errors = this.outside.length > 0 ? this.outside : errorsOutsideTests(this.events.file, error);
+    this.events.result(undefined, { status: "failed", errored: true, errors, failure: text });
   }
 }
 
@@ -140,9 +128,13 @@ function hideAddedArguments({ argv }) {
 }
 
 module.exports = async function runFile(globalConfig, config, environment, runtime, testPath, ...rest) {
-  const circus = findCircus(config.rootDir);
-  const load = createRequire(circus);
-  const listener = new Listener(globalConfig, config, testPath, load);
+  let circus;
+  try {
+    circus = loadCircus(config.rootDir);
+  } catch (error) {
+    giveUp(error);
+  }
+  const listener = new Listener(globalConfig, config, environment, testPath, circus);
   const usersHandler = environment.handleTestEvent?.bind(environment);
   environment.handleTestEvent = (event, state) => {
     const listen = () => void listener.handle(event, state);
@@ -153,8 +145,7 @@ module.exports = async function runFile(globalConfig, config, environment, runti
   hideAddedArguments(environment.global.process);
   overhear(environment.global.console, (text) => listener.print(text));
   try {
-    const run = load(circus);
-    const result = await (run.default ?? run)(globalConfig, config, environment, runtime, testPath, ...rest);
+    const result = await circus.run(globalConfig, config, environment, runtime, testPath, ...rest);
     if (result.testExecError) listener.broken(result.testExecError, result.failureMessage ?? undefined);
     dropUnwritableDetails(result);
     return result;

@@ -62,8 +62,9 @@ function place(definitions, tasks) {
   const ways = trace(tasks, definitions, [], []);
   const uses = new Map();
   for (const way of ways) uses.set(way.at(-1).definition, (uses.get(way.at(-1).definition) ?? 0) + 1);
-  const varies = ({ definition }) =>
+  const varies = ({ task, definition }) =>
     definition !== undefined &&
+    !task.static &&
     (definition.table ||
       uses.get(definition) > 1 ||
       (definition.type === "test" && definition.title === undefined));
@@ -100,22 +101,44 @@ function place(definitions, tasks) {
   return ways.map((way, index) => ofTests[index] ?? positionsOf(way, false));
 }
 
-/** Sets `leftOut` on each task that holds no test which is in the selection and whose full name passes. */
-function markLeftOut(tasks, selection, passes = () => true) {
-  const wanted = new Set(selection?.ids);
-  const places = selection ? place(selection.definitions, tasks) : [];
-  const chosen = new Set(
-    flatten(tasks).filter((_, index) => places[index]?.some(({ id }) => wanted.has(id))),
+/** The tasks that are defined on some rows, or lie in a suite that is. */
+function definedOn(rows, tasks) {
+  const here = ({ line, callers = [] }) => [line, ...callers].some((row) => rows[0] <= row && row <= rows[1]);
+  return tasks.flatMap((task) => (here(task) ? flatten([task]) : definedOn(rows, task.children ?? [])));
+}
+
+/** The tasks of a selection. It is `widened` to the group around the cursor if no test is defined there. */
+function choose(tasks, { definitions, ids, cursor }) {
+  const wanted = new Set(ids);
+  const places = place(definitions, tasks);
+  const all = flatten(tasks).filter(
+    (_, index) => wanted.has("") || places[index].some(({ id }) => wanted.has(id)),
   );
+  const group = new Set(all);
+  // The rows of the call itself come first: those of its helper also hold the tests of its other calls.
+  for (const rows of cursor?.rows ?? []) {
+    const found = definedOn(rows, tasks).filter((task) => cursor.anywhere || group.has(task));
+    if (found.length > 0) return { chosen: new Set(found) };
+  }
+  return { chosen: group, widened: cursor !== undefined };
+}
+
+/**
+ * Sets `leftOut` on each task that holds no test which is in the selection and whose titles pass.
+ * Tells whether the selection had to be widened.
+ */
+function markLeftOut(tasks, selection, passes = () => true) {
+  const { chosen, widened } = selection ? choose(tasks, selection) : {};
   const visit = (task, above) => {
     const titles = [...above, task.title];
     for (const child of task.children ?? []) visit(child, titles);
     const stays = task.children?.length
       ? task.children.some((child) => !child.leftOut)
-      : (!selection || chosen.has(task)) && passes(titles.join(" "));
+      : (!selection || chosen.has(task)) && passes(titles);
     if (!stays) task.leftOut = true;
   };
   for (const task of tasks) visit(task, []);
+  return widened;
 }
 
 module.exports = { NO_TITLE, flatten, markLeftOut, place };

@@ -12,13 +12,28 @@ export type Definition = {
 };
 
 /** A suite (it has `children`) or a test, as the runner collected it. */
-export type Task = { title: string; line?: number; leftOut?: boolean; children?: Task[] };
+export type Task = {
+  title: string;
+  line?: number;
+  /** The rows of the calls in its file that led to its definition, where the runner knows them. */
+  callers?: number[];
+  /** The runner read it from the source, as a type checker does, so a table is one task. */
+  static?: boolean;
+  leftOut?: boolean;
+  children?: Task[];
+};
 
 export type Place =
   { id: string; name?: undefined } | { id: string; name: string; type: "namespace" | "test" };
 
 /** The part of one file that is to run. */
-export type Selection = { definitions: Definition[]; ids: string[] };
+export type Selection = {
+  definitions: Definition[];
+  /** The empty id is the file's. */
+  ids: string[];
+  /** Only the tests defined on the first of these `rows` that has any: within `ids`, or `anywhere`. */
+  cursor?: { rows: [number, number][]; anywhere: boolean };
+};
 
 export const NO_TITLE: string;
 export function flatten(tasks: Task[]): Task[];
@@ -26,5 +41,5 @@ export function place(definitions: Definition[], tasks: Task[]): Place[][];
 export function markLeftOut(
   tasks: Task[],
   selection?: Selection,
-  passes?: (fullName: string) => boolean,
-): void;
+  passes?: (titles: string[]) => boolean,
+): boolean | undefined;

@@ -1,80 +1,58 @@
-// Reads Vitest's task tree, which has kept its shape from Vitest 1 to 4 while the reporter API changed.
+// Reports Vitest's tasks as they change, and makes it run what the plan selects.
 const path = require("node:path");
-const { FileEvents, plan } = require("./events.cjs");
-const { framesOf } = require("./frames.cjs");
-const { markLeftOut } = require("./placement.cjs");
+const { FileEvents, emit, giveUp, isWanted, plan } = require("./events.cjs");
+const { failureOf } = require("./vitest-errors.cjs");
+const internals = require("./vitest-internals.cjs");
 const { describeFile } = require("./vitest-tasks.cjs");
-const { restoreReporters } = require("./vitest-user-reporters.cjs");
 
 const STATUSES = { pass: "passed", fail: "failed", skip: "skipped", todo: "skipped" };
-const SETUP_FILE = path.join(__dirname, "vitest-setup.mjs").replaceAll(path.sep, "/");
 
-function prepareProject(project) {
-  const { config } = project;
-  config.includeTaskLocation = true;
-  if (plan.debug) Object.assign(config, { testTimeout: 0, hookTimeout: 0 });
-  if (plan.files) {
-    // On the command line a path is a substring, which also matches `a.test.tsx` and `other/a.test.ts`.
-    const wanted = new Set(plan.files);
-    const filterFiles = project.filterFiles.bind(project);
-    project.filterFiles = (...args) =>
-      filterFiles(...args).filter((file) => wanted.has(path.normalize(file)));
-  }
-  if (Object.keys(plan.selections).length === 0) return;
-  if (config.browser?.enabled) {
-    // A browser cannot load the set-up file.
-    if (plan.namePattern) config.testNamePattern ??= new RegExp(plan.namePattern);
-  } else {
-    config.setupFiles = [SETUP_FILE, ...config.setupFiles];
-    (project.vite ?? project.server).config.server.fs.allow.push(path.dirname(SETUP_FILE));
-  }
-}
-
-function errorOf(error) {
-  const name = error?.name ?? error?.nameStr;
-  const text = String(error?.message ?? error);
-  const parsed = error?.stacks
-    ?.map(({ method, file, line }) => `at ${method} (${file}:${line}:1)`)
-    .join("\n");
-  const frames = framesOf(parsed || error?.stack);
-  // Vite gives the place of a syntax error apart from the stack.
-  const source = error?.loc?.file ?? error?.id;
-  if (source && error.loc) frames.unshift({ path: path.normalize(source), line: error.loc.line - 1 });
-  const compared = error?.diff && typeof error.expected === "string" && typeof error.actual === "string";
-  return {
-    message: name ? `${name}: ${text}` : text,
-    frames,
-    ...(compared ? { expected: error.expected, actual: error.actual } : {}),
-    detail: error?.diff ?? error?.frame,
-  };
-}
-
-function failureOf(thrown = []) {
-  const errors = thrown.map(errorOf);
-  const texts = errors.map(({ message, detail, frames }) => {
-    const trace = frames.map((frame) => `  at ${frame.path}:${frame.line + 1}`).join("\n");
-    return `${[message, detail, trace].filter(Boolean).join("\n\n")}\n`;
-  });
-  return { errors, failure: texts.join("\n") };
+/** A hook that threw is still marked as running. */
+function failedHook({ hooks = {} }) {
+  const name = ["beforeAll", "afterAll"].find((hook) => hooks[hook] === "run" || hooks[hook] === "fail");
+  return name && `${name} failed`;
 }
 
 module.exports = class NeotestReporter {
   /** By the id of Vitest's task for the file. */
   files = new Map();
+  /** The files that are run, as against only type-checked. */
+  executed = new Set();
 
   async onInit(vitest) {
     this.vitest = vitest;
-    vitest.config.includeTaskLocation = true;
-    for (const project of vitest.projects) prepareProject(project);
-    await restoreReporters(vitest);
+    try {
+      internals.check(vitest);
+      vitest.config.includeTaskLocation = true;
+      for (const project of vitest.projects) this.prepare(project);
+      await internals.restoreReporters(vitest, plan.hasReporters);
+    } catch (error) {
+      giveUp(error);
+    }
+  }
+
+  prepare(project) {
+    const { config } = project;
+    config.includeTaskLocation = true;
+    if (plan.debug) Object.assign(config, { testTimeout: 0, hookTimeout: 0 });
+    // On the command line a path is a substring, which also matches `a.test.tsx` and `other/a.test.ts`.
+    internals.narrowFiles(project, (file, runs) => {
+      if (runs) this.executed.add(file);
+      return isWanted(file);
+    });
+    if (Object.keys(plan.selections).length === 0) return;
+    if (!config.browser?.enabled)
+      internals.addSetupFile(this.vitest, project, path.join(__dirname, "vitest-setup.mjs"));
+    // A browser cannot load the set-up file.
+    else if (plan.namePattern) config.testNamePattern ??= new RegExp(plan.namePattern);
   }
 
   onTaskUpdate(packs) {
-    for (const [id] of packs) this.update(this.vitest.state.idMap.get(id));
+    for (const [id] of packs) this.update(internals.taskById(this.vitest, id));
   }
 
   onUserConsoleLog({ taskId, content }) {
-    const task = this.vitest.state.idMap.get(taskId);
+    const task = internals.taskById(this.vitest, taskId);
     // What is printed while a file loads comes before its tasks are known.
     if (!task?.file || task.file === task) return;
     const run = this.runOf(task.file);
@@ -82,7 +60,7 @@ module.exports = class NeotestReporter {
     if (!entry) return;
     run.events.print(entry, content);
     // Output can arrive after its test's result.
-    if (run.sent.get(task.id) !== "run" && run.sent.delete(task.id)) this.update(task);
+    if (STATUSES[run.sent.get(task.id)] && run.sent.delete(task.id)) this.update(task);
   }
 
   /** Vitest 3 and later. */
@@ -98,49 +76,58 @@ module.exports = class NeotestReporter {
   finish(unhandled = []) {
     if (this.finished) return;
     this.finished = true;
+    const counts = { passed: 0, failed: 0, skipped: 0 };
     const sweep = (task) => {
       this.update(task, true);
       task.tasks?.forEach(sweep);
+      const status = STATUSES[task.result?.state ?? task.mode];
+      const leftOut = !task.tasks && this.runOf(task.file).entries.get(task.id)?.leftOut;
+      if (!task.tasks && status && (status === "failed" || !leftOut)) counts[status]++;
     };
-    this.vitest.state.getFiles().forEach(sweep);
-    for (const file of new Set(unhandled.map((error) => error?.VITEST_TEST_PATH).filter(Boolean))) {
-      const failure = failureOf(unhandled.filter((error) => error?.VITEST_TEST_PATH === file));
-      new FileEvents(file, "unhandled errors").result(undefined, {
-        status: "failed",
-        errored: true,
-        ...failure,
-      });
+    internals.fileTasks(this.vitest).forEach(sweep);
+    const faults = this.vitest.config.dangerouslyIgnoreUnhandledErrors ? [] : unhandled;
+    for (const file of new Set(faults.map((error) => error?.VITEST_TEST_PATH))) {
+      const failure = failureOf(faults.filter((error) => error?.VITEST_TEST_PATH === file));
+      if (file)
+        new FileEvents(file, "unhandled").result(undefined, { status: "failed", errored: true, ...failure });
+      else
+        for (const { message, frames } of failure.errors)
+          emit({ event: "error", message, detail: { frames } });
     }
+    const done = () => emit({ event: "finished", counts });
+    // Writing a coverage report takes time, and is no sign of a process that hangs.
+    if (this.vitest.config.coverage?.enabled) process.once("exit", done);
+    else done();
   }
 
   runOf(file) {
-    if (this.files.get(file.id)?.size === file.tasks.length) return this.files.get(file.id);
+    const known = this.files.get(file.id);
+    if (known?.size === file.tasks.length) return known;
     const events = new FileEvents(file.filepath, file.id);
     const { tasks, described } = describeFile(file);
     const pattern = this.vitest.config.testNamePattern;
+    const joint = Number.parseInt(this.vitest.version, 10) >= 5 ? " > " : " ";
+    // Where a file is also run, only the type checker's failures count: it passes tests that are skipped.
+    const twice = file.tasks[0]?.meta?.typecheck && this.executed.has(events.file);
     // Vitest 1 puts the file's own empty name in front.
-    markLeftOut(
-      tasks,
-      events.selection,
-      (name) => !pattern || pattern.test(name) || pattern.test(` ${name}`),
-    );
-    events.collected(tasks);
+    const matches = (name) => !pattern || pattern.test(name) || pattern.test(` ${name}`);
+    events.collected(tasks, (titles) => !twice && matches(titles.join(joint)));
     const entries = new Map([...described].map(([task, entry]) => [task.id, entry]));
-    this.files.set(file.id, { events, entries, sent: new Map(), size: file.tasks.length });
+    this.files.set(file.id, { events, entries, sent: new Map(), told: new Set(), size: file.tasks.length });
     return this.files.get(file.id);
   }
 
   update(task, final = false) {
     if (!task) return;
-    const { events, entries, sent } = this.runOf(task.file ?? task);
+    const { events, entries, sent, told } = this.runOf(task.file ?? task);
     const entry = entries.get(task.id);
-    const { state = task.mode, duration, errors } = task.result ?? {};
+    const { state = task.mode, duration, errors, retryCount } = task.result ?? {};
     const status = STATUSES[state];
     if (sent.get(task.id) === state) return;
     if (task.tasks) {
       // A suite has a result of its own only if a hook or its loading failed, or if it is an empty `todo`.
       if (status === "failed" && errors?.length)
-        events.result(entry, { status, errored: true, ...failureOf(errors) });
+        events.result(entry, { status, errored: true, ...failureOf(errors, failedHook(task.result)) });
       else if (status === "skipped" && entry && task.tasks.length === 0) events.result(entry, { status });
       else return;
     } else if (state === "run" && task.result) events.start(entry);
@@ -149,8 +136,11 @@ module.exports = class NeotestReporter {
       events.result(entry, {
         status,
         duration_ms: duration,
+        retry: told.has(task.id),
+        flaky: retryCount > 0,
         ...failureOf(status === "failed" ? errors : []),
       });
+      told.add(task.id);
     } else return;
     sent.set(task.id, state);
   }

@@ -7,7 +7,12 @@ function describeFile(file) {
   const described = new Map();
   const describe = (task) => {
     const line = task.location ? task.location.line - 1 : undefined;
-    const entry = { title: task.name, line, children: task.tasks?.map(describe) };
+    const entry = {
+      title: task.name,
+      line,
+      static: task.meta?.typecheck,
+      children: task.tasks?.map(describe),
+    };
     described.set(task, entry);
     return entry;
   };

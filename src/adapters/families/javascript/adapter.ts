@@ -1,12 +1,15 @@
 import path from "node:path";
-import { isWithin } from "../../../base/paths.ts";
-import type { Adapter, AdapterContext, AdapterDefinition, Claim } from "../../contract.ts";
+import type { Draft, Outline } from "../../../tree/types.ts";
+import type { Adapter, AdapterContext, AdapterDefinition, Claim, Source } from "../../contract.ts";
 import { importedFiles } from "./imports.ts";
 import { offerOf, ownerOf } from "./ownership.ts";
-import { projectAt, rootsFor } from "./projects.ts";
+import { type Planner, planRun } from "./plan.ts";
+import { projectsAt, scopeTaking } from "./projects.ts";
 import { resolveFile } from "./resolve.ts";
-import type { Planner, Runner } from "./runner.ts";
+import { rootsFor } from "./roots.ts";
+import type { Runner } from "./runner.ts";
 import { parseRequest, syntax } from "./syntax.ts";
+import { TEST_FILE } from "./unlisted.ts";
 
 const SOURCE = /(?<!\.d)\.[cm]?[jt]sx?$/;
 const CONFIG_FILES =
@@ -29,46 +32,64 @@ export function javascriptAdapters(members: FamilyMember[]): AdapterDefinition[]
 
 function create(context: AdapterContext, runner: Runner, runners: Runner[], planner: Planner): Adapter {
   const { files } = context;
-  /** Each test file seen so far, with its root if it is this runner's. */
-  const seen = new Map<string, string | undefined>();
+  /** Each file seen so far that some suite or framework takes, with its root if it is this runner's. */
+  const owned = new Map<string, string | undefined>();
 
   async function claimSource(file: string): Promise<Claim> {
     const owner = await ownerOf(context, runners, file);
-    const root = owner?.runner === runner ? owner.root : undefined;
-    if (owner) seen.set(file, root);
-    // Jest's default takes every file under __tests__, helpers included.
-    if (owner && root)
-      return { root, reason: owner.reason, onlyWithTests: !/\b(test|spec)\.\w+$/.test(file) };
+    const root = owner.runner === runner ? owner.root : undefined;
+    if (owner.foreign || (owner.root && !owner.unmatched)) owned.set(file, root);
+    else owned.delete(file);
+    if (root) {
+      // Jest's default takes every file under __tests__, helpers included.
+      const onlyWithTests = owner.unmatched || !TEST_FILE.test(file);
+      return { root, reason: owner.reason, onlyWithTests, onlyOnRequest: owner.unmatched };
+    }
     const offer = await offerOf(context, runner, file);
-    if (typeof offer === "string") return { reason: offer };
-    return {
-      reason: owner?.root ? `it looks more like a test for ${owner.runner?.title}` : (owner?.reason ?? ""),
-    };
+    if (!offer.project) return { reason: offer.reason };
+    return { reason: owner.runner ? `it looks more like a test for ${owner.runner.title}` : owner.reason };
+  }
+
+  async function discover(source: Source, root: string): Promise<Outline> {
+    const request = parseRequest(source.path);
+    let outline = await context.parse(source, request);
+    if (outline.problem && request.grammar === "javascript") {
+      // Flow's types, which Babel strips from .js files, are mostly TypeScript's too.
+      const typed = await context.parse(source, { ...request, grammar: "tsx" });
+      if (!typed.problem || countOf(typed.positions) > countOf(outline.positions)) outline = typed;
+    }
+    const [problem] = (await projectsAt(context, runner, root)).flatMap(({ problems }) => problems);
+    return { ...outline, problem: outline.problem ?? problem };
   }
 
   return {
     configFiles: CONFIG_FILES,
 
-    root: (dir) => rootsFor(context, runner, dir)[0],
+    root: async (dir) => (await rootsFor(context, runner, dir)).roots[0],
 
     claim: (file) =>
       SOURCE.test(file)
         ? claimSource(file)
         : { reason: "not a JavaScript or TypeScript file", foreign: true },
 
-    discover: (source) => context.parse(source, parseRequest(source.path)),
+    discover,
 
-    async plan(request) {
-      const { root } = request;
-      const owners = [...seen].filter(([file]) => isWithin(file, root));
-      const alone = owners.length > 0 && owners.every(([, owner]) => owner === root);
-      return planner(context, request, await projectAt(context, runner, root), alone);
+    plan(request) {
+      const others = [...owned].flatMap(([file, root]) => (root === request.root ? [] : file));
+      return planRun(context, request, runner, planner, others);
     },
 
     async related(file, root) {
-      const { configFile, config } = await projectAt(context, runner, root);
+      const projects = await projectsAt(context, runner, root);
+      const { configFile, config } = projects.find((project) => scopeTaking(project, file)) ?? projects[0];
       const setup = config.setupFiles.flatMap((entry) => resolveFile(files, entry) ?? []);
-      const settings = [configFile, path.join(root, "package.json"), files.findUp(root, ["tsconfig.json"])];
+      const own = path.dirname(files.findUp(path.dirname(file), ["package.json"]) ?? file);
+      const settings = [
+        configFile,
+        config.members?.includes(own) ? runner.configIn(context, own) : undefined,
+        path.join(root, "package.json"),
+        files.findUp(root, ["tsconfig.json"]),
+      ];
       return [
         ...(await importedFiles(files, file)).map((module) => ({ path: module, how: "import" })),
         ...setup.map((module) => ({ path: module, how: "set-up file" })),
@@ -76,4 +97,8 @@ function create(context: AdapterContext, runner: Runner, runners: Runner[], plan
       ].filter((related) => related.path !== file && files.exists(related.path));
     },
   };
+}
+
+function countOf(drafts: Draft[]): number {
+  return drafts.reduce((sum, { children = [] }) => sum + 1 + countOf(children), 0);
 }

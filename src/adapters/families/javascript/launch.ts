@@ -1,67 +1,99 @@
 import path from "node:path";
-import { foldersUpFrom } from "../../../base/paths.ts";
-import { type AdapterContext, type DebugLaunch, type RunRequest, UserError } from "../../contract.ts";
-import type { RunOptions } from "../../shared/options.ts";
-import { dependsOn, manifestAt } from "./manifest.ts";
-import { configArgument } from "./projects.ts";
+import type { AdapterContext, RunRequest } from "../../contract.ts";
+import { runOptions } from "../../shared/options.ts";
+import { type Flag, parseArguments } from "./command-line.ts";
+import type { Invocation } from "./invocations.ts";
+import { programOf } from "./program.ts";
+import { projectsAt } from "./projects.ts";
 import type { Project, Runner } from "./runner.ts";
+import { expand } from "./scripts.ts";
 
-const INSTALLERS = { "pnpm-lock.yaml": "pnpm", "yarn.lock": "yarn", "bun.lock": "bun", "bun.lockb": "bun" };
+/** How to start a project's runner: as its script does, with the user's options on top. */
+export interface Launch {
+  program: string[];
+  /** The script's words that choose files. */
+  filters: string[];
+  /** The config, and the script's flags that the user does not give. */
+  flags: string[];
+  /** The same, without those that leave files out. */
+  flagsForAnyFile: string[];
+  /** The user's own. They go last. */
+  args: string[];
+  /** Every flag, whoever gave it. */
+  given: Flag[];
+  cwd: string;
+  env: Record<string, string>;
+  notes: string[];
+}
 
-/** The words that start a package's program: from the nearest node_modules, through Yarn's Plug'n'Play, or on PATH. */
-export async function findProgram(
-  { files }: AdapterContext,
-  { root, machine }: RunRequest,
+const LEAVING_OUT = /^(project|selectProjects|ignoreProjects|exclude|testPath\w+)$/;
+
+export async function launchOf(
+  context: AdapterContext,
+  request: RunRequest,
   runner: Runner,
-  program: string = runner.name,
-): Promise<string[]> {
-  const installed = await machine.which(
-    foldersUpFrom(root).map((dir) => path.join(dir, "node_modules", ".bin", program)),
+  project: Project,
+): Promise<Launch> {
+  const { root, configFile, configIsNamed } = project;
+  const options = await runOptions(context, request);
+  // A `command` of the user's takes the place of the script, and may well be that script.
+  const script = options.command ? undefined : project.invocation;
+  const cwd = options.cwd ?? script?.cwd ?? root;
+  const { env, fill } = await variablesOf(request, script);
+  const users = parseArguments(
+    [...(options.command?.slice(1) ?? []), ...options.args],
+    runner.commandLine,
+  ).flags;
+  const overruled = (name: string): boolean => users.some((flag) => flag.name === name);
+
+  const [main] = await projectsAt(context, runner, root);
+  const moved =
+    cwd !== (script?.cwd ?? root) &&
+    !/^package\.json|workspace|projects/.test(path.basename(configFile ?? ""));
+  const names = configFile && (options.command ? project !== main && configIsNamed : configIsNamed || moved);
+  const kept = (script?.flags ?? []).filter(
+    ({ name, words }) =>
+      !overruled(name) && !(names && name === "config") && fill(words).length === words.length,
   );
-  if (installed) return [installed];
-  if (files.findUp(root, [".pnp.cjs", ".pnp.js"])) {
-    const hoisted = !dependsOn(manifestAt(files, root), program);
-    return ["yarn", "run", ...(hoisted ? ["--top-level"] : []), "--binaries-only", program];
-  }
-  const global = await machine.which([program]);
-  if (global) return [global];
-  const lockfile = path.basename(files.findUp(root, Object.keys(INSTALLERS)) ?? "");
-  const installer = INSTALLERS[lockfile as keyof typeof INSTALLERS] ?? "npm";
-  throw new UserError(
-    `${runner.title} is not installed for ${root}: no node_modules/.bin/${program} is there or above it. ` +
-      `Run \`${installer} install\`, or set builtin.${runner.name}.command.`,
-  );
-}
-
-/** Names the config where the runner would not find it. A `command` of the user's may already do so. */
-export function configArguments({ configFile, configIsNamed, root }: Project, options: RunOptions): string[] {
-  if (!configFile || options.command || configArgument(options.args) !== undefined) return [];
-  const elsewhere =
-    options.cwd !== undefined && options.cwd !== root && path.basename(configFile) !== "package.json";
-  return configIsNamed || (elsewhere && !/workspace|projects/.test(path.basename(configFile)))
-    ? [`--config=${configFile}`]
-    : [];
-}
-
-export function notesOn({ root, reason, configFile }: Project): string[] {
-  return [`Root: ${root} (${reason})`, `Config: ${configFile ?? "none"}`];
-}
-
-/** js-debug attaches to every Node process below the one that it starts, so a shell shim or `yarn` will do. */
-export function underJsDebug([program, ...args]: string[]): DebugLaunch {
+  const wordsOf = (flags: Flag[]): string[] => [
+    ...(names && !overruled("config") ? [`--config=${configFile}`] : []),
+    ...flags.flatMap(({ words }) => fill(words)),
+  ];
   return {
-    configuration: {
-      type: "pwa-node",
-      request: "launch",
-      name: "Neotest",
-      runtimeExecutable: program,
-      runtimeArgs: args,
-      console: "internalConsole",
-      outputCapture: "std",
-      autoAttachChildProcesses: true,
-      resolveSourceMapLocations: ["**", "!**/node_modules/**"],
-      skipFiles: ["<node_internals>/**", "**/node_modules/**"],
-    },
-    needs: "js-debug (vscode-js-debug), registered with nvim-dap as pwa-node",
+    program: options.command ?? (await programOf(context, request, runner, script, fill)),
+    filters: script?.filters ?? [],
+    flags: wordsOf(kept),
+    flagsForAnyFile: wordsOf(kept.filter(({ name }) => !LEAVING_OUT.test(name))),
+    args: options.args,
+    given: [...kept, ...users],
+    cwd,
+    env: { ...env, ...options.env },
+    notes: [
+      `Root: ${root} (${project.reason})`,
+      `Config: ${configFile ?? "none"}`,
+      ...(script ? [`Script: ${script.script}, with its variables and flags`] : []),
+      ...project.problems,
+    ],
   };
+}
+
+/** The variables that a script sets, and what fills them into its words. */
+async function variablesOf(
+  { root, machine, report }: RunRequest,
+  script?: Invocation,
+): Promise<{ env: Record<string, string>; fill(words: string[]): string[] }> {
+  const outer = script ? { ...(await machine.environment()), PWD: script.cwd, INIT_CWD: root } : {};
+  const env: Record<string, string> = {};
+  const fill = (words: string[]): string[] =>
+    words.flatMap((word) => {
+      const value = expand(word, { ...outer, ...env });
+      if (value === undefined) {
+        report.warnOnce(
+          `The script ${script?.script} has a shell compute a value, which is left out. Give it in the option env or args.`,
+        );
+      }
+      return value ?? [];
+    });
+  for (const [name, word] of script?.env ?? []) for (const value of fill([word])) env[name] = value;
+  return { env, fill };
 }

@@ -1,23 +1,34 @@
+import { readFileSync } from "node:fs";
 import path from "node:path";
 import type { ProjectFiles } from "../../../base/project-files.ts";
+import { messageOf } from "../../../base/text.ts";
 import type { Json, JsonObject } from "../../../tree/types.ts";
-import { isObject } from "./config-value.ts";
+import { isObject, UNKNOWN_KEYS } from "./config-value.ts";
 
 const STRING_OR_COMMENT = /("(?:[^"\\\n]|\\.)*")|\/\/.*|\/\*[\s\S]*?\*\//g;
 const STRING_OR_LAST_COMMA = /("(?:[^"\\\n]|\\.)*")|,(?=\s*[\]}])/g;
 
 /** A JSON file, which may have comments and trailing commas as tsconfig.json does. `null` if it is not valid. */
-export function readJson(files: ProjectFiles, file: string): Json {
+export function parseJson(files: ProjectFiles, file: string): { value: Json; problem?: string } {
   return files.memo(`javascript\0json\0${file}`, () => {
+    if (!files.exists(file)) return { value: null };
     try {
-      const text = files.exists(file) ? files.text(file) : undefined;
-      return text
-        ? JSON.parse(text.replace(STRING_OR_COMMENT, "$1").replace(STRING_OR_LAST_COMMA, "$1"))
-        : null;
-    } catch {
-      return null;
+      // Node and npm read JSON as UTF-8, whatever it was saved in.
+      const text = readFileSync(file, "utf8").replace(/^\uFEFF/, "");
+      const strict = path.basename(file) === "package.json";
+      return {
+        value: JSON.parse(
+          strict ? text : text.replace(STRING_OR_COMMENT, "$1").replace(STRING_OR_LAST_COMMA, "$1"),
+        ),
+      };
+    } catch (error) {
+      return { value: null, problem: `${file} cannot be parsed (${messageOf(error).split("\n")[0]})` };
     }
   });
+}
+
+export function readJson(files: ProjectFiles, file: string): Json {
+  return parseJson(files, file).value;
 }
 
 export function objectOf(value: Json | undefined): JsonObject {
@@ -43,8 +54,8 @@ export function dependsOn(manifest: JsonObject, name: string): boolean {
   return [manifest.devDependencies, manifest.dependencies].some((list) => name in objectOf(list));
 }
 
-/** The package's scripts that start a program, `test` first. */
-export function scriptsRunning(manifest: JsonObject, program: RegExp): string[] {
-  const { test, ...others } = objectOf(manifest.scripts);
-  return stringsOf([test ?? null, ...Object.values(others)] as Json).filter((script) => program.test(script));
+/** Whether any of these parts of a config is only known by running it. */
+export function isComputed(config: Json | undefined, keys: string[]): boolean {
+  const unknown = (key: string): boolean => [objectOf(config)[key]].flat().includes(null);
+  return config === null || [UNKNOWN_KEYS, ...keys].some(unknown);
 }

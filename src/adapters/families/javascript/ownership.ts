@@ -1,8 +1,10 @@
 import path from "node:path";
 import { readText } from "../../../base/project-files.ts";
 import type { AdapterContext } from "../../contract.ts";
+import { frameworkImported } from "./frameworks.ts";
 import { importsIn } from "./imports.ts";
-import { projectAt, rootsFor } from "./projects.ts";
+import { projectsAt, scopeTaking } from "./projects.ts";
+import { rootsFor } from "./roots.ts";
 import type { Project, Runner } from "./runner.ts";
 
 /** Which runner takes a file, if any, and why. */
@@ -10,69 +12,72 @@ export interface Ownership {
   runner?: Runner;
   root?: string;
   reason: string;
+  /** No config takes it, as far as we can read. It goes to the runner if the user asks for it. */
+  unmatched?: boolean;
+  /** It lies in a package that tests with something else. */
+  foreign?: boolean;
 }
 
-interface Offer {
+/** What one runner would do with a file. It has no project where the runner is not used. */
+export interface Offer extends Omit<Ownership, "root"> {
   runner: Runner;
-  project: Project;
-  reason: string;
+  project?: Project;
 }
 
-const OTHER_FRAMEWORKS = /^(@playwright\/test|node:test|bun:test|ava|tap|tape|uvu|mocha|@japa\/runner)$/;
-const TEST_NAME = /\.(test|spec)\.\w+$/;
+const MAY_BE_A_TEST = /test|spec|e2e/i;
 /** Imports come first, and a claim must be cheap. */
 const HEAD_LENGTH = 8192;
 
-/** The first of a runner's roots whose config takes the file, else why none does. */
-export async function offerOf(
-  context: AdapterContext,
-  runner: Runner,
-  file: string,
-): Promise<Offer | string> {
-  const roots = rootsFor(context, runner, path.dirname(file));
-  let refusal: string | undefined;
+/** The first of a runner's roots whose config takes the file, else the likeliest. */
+export async function offerOf(context: AdapterContext, runner: Runner, file: string): Promise<Offer> {
+  const { roots, foreign } = await rootsFor(context, runner, path.dirname(file));
+  let refusal: Offer | undefined;
   for (const root of roots) {
-    const project = await projectAt(context, runner, root);
-    const { config, configFile } = project;
-    const inherited = configFile !== undefined && !project.configIsNamed && path.dirname(configFile) !== root;
-    if (inherited && config.hasProjects) continue;
-    const scope = config.scopes.find(({ matches }) => matches(file));
-    if (scope) return { runner, project, reason: `it matches ${scope.description}` };
-    refusal ??= `it does not match ${config.scopes.map(({ description }) => description).join(" or ")}`;
+    const projects = await projectsAt(context, runner, root);
+    const [main] = projects;
+    const inherited =
+      main.configFile !== undefined && !main.configIsNamed && !main.configFile.startsWith(root);
+    if (inherited && main.config.members) continue;
+    for (const project of projects) {
+      const scope = scopeTaking(project, file);
+      if (scope) return { runner, project, reason: `it matches ${scope.description}` };
+    }
+    refusal ??= { runner, project: main, unmatched: true, reason: refusalBy(context, main) };
     // A package that only lists the runner does not overrule the config above it.
-    if (configFile && !inherited) break;
+    if (main.configFile && !inherited) break;
   }
-  return refusal ?? `no package.json or config above it uses ${runner.title}`;
+  const reason = foreign ?? `no package.json or config above it uses ${runner.title}`;
+  return refusal ?? { runner, reason, foreign: foreign !== undefined };
 }
 
-/** Both adapters ask this of the same runners, so they agree on every file. */
-export async function ownerOf(
-  context: AdapterContext,
-  runners: Runner[],
-  file: string,
-): Promise<Ownership | undefined> {
-  const answers = await Promise.all(runners.map((runner) => offerOf(context, runner, file)));
-  const offers = answers.filter((answer) => typeof answer !== "string");
-  if (offers.length === 0 && !TEST_NAME.test(file)) return undefined;
+function refusalBy({ files }: AdapterContext, { root, configFile, config }: Project): string {
+  return files.memo(`javascript\0refusal\0${root}\0${configFile}\0${config.scopes[0]?.description}`, () => {
+    const patterns = new Set(config.scopes.map(({ description }) => description));
+    return `it does not match ${[...patterns].join(" or ")}`;
+  });
+}
 
-  const head = readText(file)?.slice(0, HEAD_LENGTH) ?? "";
+/** All adapters of the family ask this of the same runners, so they agree on every file. */
+export async function ownerOf(context: AdapterContext, runners: Runner[], file: string): Promise<Ownership> {
+  const answers = await Promise.all(runners.map((runner) => offerOf(context, runner, file)));
+  const offers = answers.filter(({ project }) => project);
+  const dir = path.dirname(file);
+  const doubtful = offers.length > 1 || offers.some(({ unmatched }) => !unmatched);
+  const worthReading = doubtful || MAY_BE_A_TEST.test(path.relative(path.dirname(dir), file));
+  const head = worthReading ? (readText(file)?.slice(0, HEAD_LENGTH) ?? "") : "";
   const modules = importsIn(head);
   const imported = runners.find((runner) => modules.some((module) => runner.modules.test(module)));
-  const other = modules.find((module) => OTHER_FRAMEWORKS.test(module));
+  const other = frameworkImported(modules);
   if (other && !imported) return { reason: `it imports ${other}` };
 
-  const dir = path.dirname(file);
-  if (imported && rootsFor(context, imported, dir).length === 0) {
-    const manifest = context.files.findUp(dir, ["package.json"]);
-    if (manifest)
-      return { runner: imported, root: path.dirname(manifest), reason: `it imports ${imported.title}` };
-  }
-  const rank = ({ runner, project: { root, config } }: Offer): number[] => [
-    root.length,
-    Number(runner.mocking.test(head)),
-    Number(config.globals),
-    Number(config.explicit),
-  ];
+  const rank = ({ runner, project, unmatched }: Offer): number[] =>
+    [
+      !unmatched,
+      project?.root.length,
+      runner.mocking.test(head),
+      project?.config.globals,
+      project?.config.explicit,
+    ].map(Number);
   const [best] = offers
     .filter(({ runner }) => runner === (imported ?? runner))
     .sort(
@@ -81,8 +86,15 @@ export async function ownerOf(
           .map((value, index) => value - (rank(a)[index] ?? 0))
           .find(Boolean) ?? 0,
     );
-  if (best) return { runner: best.runner, root: best.project.root, reason: best.reason };
-  return imported && offers.length > 0
-    ? { runner: imported, reason: `it imports ${imported.title}` }
-    : undefined;
+  if (best)
+    return { runner: best.runner, root: best.project?.root, reason: best.reason, unmatched: best.unmatched };
+  const manifest = imported && context.files.findUp(dir, ["package.json"]);
+  if (!imported || !manifest) return { reason: "", foreign: answers.some(({ foreign }) => foreign) };
+  const unmatched = !doubtful && !/\.(test|spec)\.\w+$/.test(file);
+  return {
+    runner: imported,
+    root: path.dirname(manifest),
+    reason: `it imports ${imported.title}`,
+    unmatched,
+  };
 }

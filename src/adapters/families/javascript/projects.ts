@@ -1,81 +1,114 @@
 import path from "node:path";
 import { foldersUpFrom } from "../../../base/paths.ts";
-import type { Json } from "../../../tree/types.ts";
 import type { AdapterContext } from "../../contract.ts";
 import { wordsOf } from "../../shared/options.ts";
-import { dependsOn, manifestAt, objectOf, readJson, scriptsRunning } from "./manifest.ts";
-import type { Project, Runner } from "./runner.ts";
-import { parseRequest } from "./syntax.ts";
+import { parseArguments, valuesOf } from "./command-line.ts";
+import { ConfigReader } from "./config-file.ts";
+import { expandGlobs, globCompiler } from "./globs.ts";
+import { type Invocation, invocationsAt } from "./invocations.ts";
+import { parseJson } from "./manifest.ts";
+import type { Project, Runner, Scope } from "./runner.ts";
+import { expand } from "./scripts.ts";
+import { majorAt } from "./versions.ts";
 
 /** The folder and those above it, up to the top of its repository. */
-function foldersInRepository({ files }: AdapterContext, dir: string): string[] {
+export function foldersInRepository({ files }: AdapterContext, dir: string): string[] {
   const folders = foldersUpFrom(dir);
   const top = folders.findIndex((folder) => files.list(folder).has(".git"));
   return top < 0 ? folders : folders.slice(0, top + 1);
 }
 
-/** The value of `--config` among a command's words. */
-export function configArgument(words: readonly string[]): string | undefined {
-  const at = words.findIndex((word) => /^(-c|--config)(=|$)/.test(word));
-  return at < 0 ? undefined : (/=(.*)/s.exec(words[at] ?? "")?.[1] ?? words[at + 1]);
-}
-
-/** The roots from which a runner might run the files of a folder, likeliest first. */
-export function rootsFor(context: AdapterContext, runner: Runner, dir: string): string[] {
-  return context.files.memo(`${runner.name}\0roots\0${dir}`, () => {
-    const started: string[] = [];
-    const declared: string[] = [];
-    for (const folder of foldersInRepository(context, dir)) {
-      const manifest = manifestAt(context.files, folder);
-      if (ownConfig(context, runner, folder)) return [...started, folder, ...declared];
-      if (scriptsRunning(manifest, runner.script).length > 0) started.push(folder);
-      else if (dependsOn(manifest, runner.name)) declared.push(folder);
-    }
-    return [...started, ...declared];
-  });
-}
-
-/** The config that the options or the package's `test` script name, else the one that the runner finds there. */
-function ownConfig(
+/** The config that the options or a script name. */
+export function namedConfig(
   context: AdapterContext,
   runner: Runner,
-  dir: string,
-): { file: string; named: boolean } | undefined {
+  root: string,
+  invocation?: Invocation,
+): string | undefined {
   const { files } = context;
-  const script = objectOf(manifestAt(files, dir).scripts).test;
-  const start = typeof script === "string" ? runner.script.exec(script) : null;
-  const command = start?.input.slice(start.index).split(/[&|;]/)[0] ?? "";
-  const options = files.list(dir).has("package.json") ? wordsOf(context.plainOption(dir, "args")) : [];
-  const name = configArgument(options) ?? configArgument(command.replace(/["']/g, "").split(/\s+/));
-  const named = name === undefined ? undefined : path.resolve(dir, name);
-  if (named && files.exists(named)) return { file: named, named: true };
-  const file = runner.configIn(context, dir);
-  return file === undefined ? undefined : { file, named: false };
+  const options = files.list(root).has("package.json") ? wordsOf(context.plainOption(root, "args")) : [];
+  const flags = [...(invocation?.flags ?? []), ...parseArguments(options, runner.commandLine).flags];
+  const name = expand(valuesOf(flags, "config").at(-1) ?? "", { PWD: root });
+  const file = name && path.resolve(configFolder(runner, root, invocation), name);
+  return file && files.exists(file) ? file : undefined;
 }
 
-export function projectAt(context: AdapterContext, runner: Runner, root: string): Promise<Project> {
-  return context.files.memo(`${runner.name}\0project\0${root}`, async () => {
-    const own = ownConfig(context, runner, root);
-    const above = runner.inheritsConfig ? foldersInRepository(context, root) : [];
-    const file = own?.file ?? above.map((dir) => runner.configIn(context, dir)).find(Boolean);
-    const { default: picomatch } = await import("picomatch");
-    const config = await runner.readConfig(
-      { root, file, context, read: (module) => readConfigFile(context, module) },
-      (globs) => picomatch(globs.filter(Boolean), { dot: true }),
+function configFolder({ commandLine }: Runner, root: string, invocation?: Invocation): string {
+  return path.resolve(
+    invocation?.cwd ?? root,
+    ...valuesOf(invocation?.flags ?? [], commandLine.rootFlag ?? ""),
+  );
+}
+
+/** The ways in which a root starts its runner, the main one first. A file belongs to the first that takes it. */
+export function projectsAt(
+  context: AdapterContext,
+  runner: Runner,
+  root: string,
+): Promise<[Project, ...Project[]]> {
+  return context.files.memo(`${runner.name}\0projects\0${root}`, async () => {
+    const { commandLine } = runner;
+    const choiceOf = (invocation?: Invocation): string[] => [
+      namedConfig(context, runner, root, invocation) ?? "",
+      path.relative(root, invocation?.cwd ?? root),
+      ...(invocation?.filters ?? []),
+      ...(invocation?.flags ?? []).flatMap(({ name, words }) =>
+        commandLine.choosing.test(name) ? words : [],
+      ),
+    ];
+    const isPlain = (invocation?: Invocation): boolean =>
+      choiceOf(invocation).join("") === choiceOf().join("");
+    const all = invocationsAt(context.files, root, commandLine);
+    const main = all.filter(({ script }) => script === "test");
+    // Without a `test` script, the main way is the runner's own: with no config named, and nothing chosen.
+    const [first, ...rest] = main.length > 0 ? main : [all.find(isPlain)];
+    const distinct = [first, ...rest, ...all.filter((one) => !isPlain(one))].filter(
+      (one, index, list) => list.findIndex((other) => `${choiceOf(other)}` === `${choiceOf(one)}`) === index,
     );
-    const reason = own
-      ? `configured in ${path.relative(root, own.file)}`
-      : "the nearest package that uses it";
-    return { root, configFile: file, configIsNamed: own?.named, config, reason };
+    // A script that chooses some files knows better how to run them than the bare runner does.
+    const ordered = first === undefined && distinct.length > 1 ? [...distinct.slice(1), first] : distinct;
+    const projects = await Promise.all(ordered.map((one) => projectOf(context, runner, root, one)));
+    return projects as [Project, ...Project[]];
   });
 }
 
-/** A config that cannot be read leaves the defaults in force; a run will show the runner's own complaint. */
-async function readConfigFile(context: AdapterContext, file: string): Promise<Json> {
-  if (!/\.[cm]?[jt]s$/.test(file)) return readJson(context.files, file);
-  const parsed = context.parse({ path: file, urgent: true }, parseRequest(file, { config: true }));
-  return parsed.then(
-    ({ data }) => data?.exported ?? null,
-    () => null,
-  );
+async function projectOf(
+  context: AdapterContext,
+  runner: Runner,
+  root: string,
+  invocation?: Invocation,
+): Promise<Project> {
+  const { files } = context;
+  const major = majorAt(files, root, runner);
+  const start = configFolder(runner, root, invocation);
+  const named = namedConfig(context, runner, root, invocation);
+  const folders = runner.inheritsConfig(major) ? foldersInRepository(context, start) : [start];
+  const file = named ?? folders.map((dir) => runner.configIn(context, dir)).find(Boolean);
+  const reader = new ConfigReader(context);
+  const compile = await globCompiler();
+  const { flags = [], filters = [], cwd = root } = invocation ?? {};
+  const config = await runner.readConfig({ context, cwd, file, flags, major, read: reader.read, compile });
+  // The shell expands a glob that names files, and passes on any other.
+  const expanded = filters.flatMap((filter) => {
+    const found = filter.includes("*") ? expandGlobs(files, cwd, [filter], compile) : [];
+    return found.length > 0 ? found.map((one) => path.relative(cwd, one)) : expand(filter, {}) || [];
+  });
+  const narrowed = ({ description, matches }: Scope): Scope => ({
+    description: `${description} within "${filters.join(" ")}" of the script ${invocation?.script}`,
+    matches: (one) => matches(one) && expanded.some((filter) => runner.commandLine.selects(filter, one, cwd)),
+  });
+  const manifest = parseJson(files, path.join(root, "package.json"));
+  return {
+    root,
+    invocation: invocation && { ...invocation, filters: expanded },
+    configFile: file,
+    configIsNamed: named !== undefined,
+    config: expanded.length > 0 ? { ...config, scopes: config.scopes.map(narrowed) } : config,
+    problems: [...new Set([manifest.problem ?? [], ...reader.problems].flat())],
+    reason: file ? `configured in ${path.relative(root, file)}` : "the nearest package that uses it",
+  };
+}
+
+export function scopeTaking({ config }: Project, file: string): Scope | undefined {
+  return config.scopes.find(({ matches }) => matches(file));
 }

@@ -1,88 +1,69 @@
-import { flatten, place, type Task } from "../../../../reporters/javascript/placement.cjs";
-import type { Position } from "../../../tree/types.ts";
-import { type Exit, type Outcome, type Report, type RunRequest, UserError } from "../../contract.ts";
-import { outcomeOf, type RunnerEvent } from "../../events.ts";
+import { flatten, type Place, place, type Task } from "../../../../reporters/javascript/placement.cjs";
+import type { Position, TestError } from "../../../tree/types.ts";
+import { FILTERED_OUT, type Report } from "../../contract.ts";
+import { outcomeOf, type ResultEvent, type RunnerEvent } from "../../events.ts";
 import { definitionsOf } from "./selection.ts";
-
-const FOUND_NO_FILES = /^No (tests|test files) found/m;
-const RANK = { skipped: 0, passed: 1, failed: 2 };
 
 /** Places the events of reporters/javascript in the tree. */
 export class JavaScriptReader {
-  private readonly report: Report;
-  /** For each run of a file, the position of each task. */
-  private readonly places = new Map<string, (Position | undefined)[]>();
-  /** A position can stand for several tasks: a file may run in several projects, and a `describe` in a loop. */
-  private readonly outcomes = new Map<Position, Map<string, Outcome>>();
   /** Whether each file that the runner has spoken of has a failure. */
-  readonly failedFiles = new Map<string, boolean>();
+  readonly heardOf = new Map<string, boolean>();
+  /** How many tests the runner calls skipped only because they were not asked for. */
+  leftOut = 0;
+  /** Why the hook gave up, if it did. */
+  hookFailure?: string;
+  /** For each run of a file, the way to the position of each task. */
+  private readonly places = new Map<string, Place[][]>();
+  /** Which task spoke last for a position. It can stand for several: a file may run in several projects. */
+  private readonly speakers = new Map<Position, string>();
 
-  constructor(
-    private readonly request: RunRequest,
-    private readonly runner: string,
-  ) {
-    this.report = request.report;
-  }
+  constructor(private readonly report: Report) {}
 
-  onEvent = (event: RunnerEvent): void => {
-    if (event.event === "error") return;
+  onEvent = (event: RunnerEvent): typeof FILTERED_OUT | undefined => {
+    if (event.event === "error") {
+      if (event.detail?.hook) this.hookFailure = event.message;
+      else this.report.fault({ message: event.message, frames: event.detail?.frames as TestError["frames"] });
+      return undefined;
+    }
     const failed = event.event === "result" && event.status === "failed";
-    this.failedFiles.set(event.file, failed || this.failedFiles.get(event.file) === true);
+    this.heardOf.set(event.file, failed || this.heardOf.get(event.file) === true);
+    const { project, index, tasks, widened } = event.detail ?? {};
+    const all = flatten((tasks ?? []) as Task[]);
+    this.leftOut += all.filter((task) => task.leftOut && !task.children).length;
+    // The core finds a place for the results of a file outside the root.
     const file = this.report.file(event.file);
-    if (!file) return;
-    const { project, index, tasks } = event.detail ?? {};
+    if (!file) return undefined;
     const run = `${project}\0${event.file}`;
     if (event.event === "collected") {
-      this.places.set(run, this.positionsOf(file, tasks as Task[]));
-      return;
+      const places = place(definitionsOf(file), tasks as Task[]);
+      this.places.set(run, places);
+      for (const [at, task] of all.entries()) if (!task.leftOut) this.positionAt(file, places[at]);
+      if (widened) this.report.warn("No test is defined at the cursor, so all of the group around it runs.");
+      return undefined;
     }
-    const position = typeof index === "number" ? this.places.get(run)?.[index] : file;
-    if (!position) return;
-    if (event.event === "result") this.record(position, `${run}\0${index}`, outcomeOf(event));
-    else this.report.started(position);
+    const steps = typeof index === "number" ? this.places.get(run)?.[index] : [];
+    const position = steps && this.positionAt(file, steps);
+    if (!position) return undefined;
+    if (event.event === "result") return this.record(position, `${run}\0${index}`, event);
+    this.report.started(position);
+    return undefined;
   };
 
-  /** A runner that fails before any file ends with a stack trace, which would hide its message. */
-  onExit = ({ code, tail }: Exit): void => {
-    if (code !== 1 || this.failedFiles.size > 0) return;
-    if (FOUND_NO_FILES.test(tail)) {
-      const names = this.request.targets.map(({ name }) => name).join(", ");
-      throw new UserError(
-        `${this.runner} ran nothing: its config does not take ${names} for tests. :Neotest why shows the config and the command.`,
-      );
-    }
-    const lines = tail.split("\n").filter((line) => line.trim() && !/^\s+at /.test(line));
-    const cause = Math.max(
-      0,
-      lines.findIndex((line) => /^\W*\w*Error\b|\bERROR\b/.test(line)),
-    );
-    const message = lines.slice(cause).join("\n");
-    if (message) this.request.report.fault({ message });
-  };
-
-  private positionsOf(file: Position, tasks: Task[]): (Position | undefined)[] {
-    const places = place(definitionsOf(file), tasks);
-    return flatten(tasks).map((task, index) => {
-      if (task.leftOut) return undefined;
-      let position = file;
-      for (const step of places[index] ?? []) {
-        const id = file.path + step.id;
-        position =
-          step.name === undefined
-            ? (this.report.position(id) ?? position)
-            : this.report.child(position, { id, type: step.type, name: step.name });
-      }
-      return position;
-    });
+  private positionAt(file: Position, steps: Place[] = []): Position {
+    return steps.reduce((above, step) => {
+      const id = file.path + step.id;
+      return step.name === undefined
+        ? (this.report.position(id) ?? above)
+        : this.report.child(above, { id, type: step.type, name: step.name });
+    }, file);
   }
 
-  /** The worst outcome stands, so that a pass in one project hides no failure in another. */
-  private record(position: Position, source: string, outcome: Outcome): void {
-    const bySource = this.outcomes.get(position) ?? new Map<string, Outcome>();
-    // Only a failure's text can be needed again.
-    const kept = outcome.status === "failed" ? outcome : { ...outcome, output: undefined };
-    this.outcomes.set(position, bySource.set(source, kept));
-    const worse = [...bySource.values()].find(({ status }) => RANK[status] > RANK[outcome.status]);
-    this.report.result(position, worse ?? outcome);
+  /** A task's second result replaces its first, and never another task's. */
+  private record(position: Position, speaker: string, event: ResultEvent): typeof FILTERED_OUT | undefined {
+    const retry = event.retry && this.speakers.get(position) === speaker;
+    if (event.retry && !retry && event.status !== "failed") return FILTERED_OUT;
+    this.speakers.set(position, speaker);
+    this.report.result(position, { ...outcomeOf(event), retry });
+    return undefined;
   }
 }

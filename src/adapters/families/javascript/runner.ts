@@ -1,5 +1,7 @@
 import type { Json, JsonObject } from "../../../tree/types.ts";
-import type { AdapterContext, RunRequest, RunSpec } from "../../contract.ts";
+import type { AdapterContext } from "../../contract.ts";
+import type { CommandLine, Flag } from "./command-line.ts";
+import type { Invocation } from "./invocations.ts";
 
 /** One set of patterns by which a runner finds test files. A config with `projects` has several. */
 export interface Scope {
@@ -12,23 +14,29 @@ export interface RunnerConfig {
   scopes: Scope[];
   /** The config names its test files, rather than leave that to the defaults. */
   explicit: boolean;
+  /** Something that decides which files it takes is only known by running it, so the scopes are a guess. */
+  computed: boolean;
   /** A test file need not import `test` and `expect`. */
   globals: boolean;
-  /** The config is that of a workspace, and only works from its own folder. */
-  hasProjects: boolean;
+  /** Set if the config is that of a workspace: the folders of its members, which run through it. */
+  members?: string[];
   setupFiles: string[];
   /** All that could be read of it. */
   values: JsonObject;
 }
 
-/** Where a runner is started, and with what. */
+/** One way in which a root starts its runner. It has one for each config or filter that its scripts name. */
 export interface Project {
   root: string;
+  /** Absent if no script starts the runner this way. */
+  invocation?: Invocation;
   configFile?: string;
   /** The runner would not find `configFile` by itself. */
   configIsNamed?: boolean;
   config: RunnerConfig;
-  /** Why this folder, as in "it has vitest.config.ts". */
+  /** Each file of the config that could not be parsed, and why. */
+  problems: string[];
+  /** Why this folder, as in "configured in vitest.config.ts". */
   reason: string;
 }
 
@@ -38,30 +46,33 @@ export const NEGATED_GLOB = /^!(?!\()/;
 /** Tells whether a path matches any of some globs. */
 export type GlobCompiler = (globs: string[]) => (file: string) => boolean;
 
-/** What differs between Vitest and Jest in finding projects and files. */
+export interface ConfigSource {
+  context: AdapterContext;
+  /** Where the runner is started. */
+  cwd: string;
+  file?: string;
+  /** Those of the script, which overrule the config. */
+  flags: Flag[];
+  /** The runner's major version. */
+  major: number;
+  read(file: string): Promise<Json>;
+  compile: GlobCompiler;
+}
+
+/** What differs between runners in finding projects and files. */
 export interface Runner {
   /** The name of its adapter, its package and its program. */
-  name: "vitest" | "jest";
+  name: string;
   title: string;
-  /** Matches a package script that starts it. */
-  script: RegExp;
+  /** The oldest and newest major versions that its hook is known to work in. */
+  majors: [number, number];
+  commandLine: CommandLine;
   /** Matches the modules that only its tests import. */
   modules: RegExp;
   /** Matches code that only its tests have. */
   mocking: RegExp;
-  /** It looks for its config above the package that it is started in. */
-  inheritsConfig: boolean;
+  /** Whether it looks for its config above the folder that it is started in. */
+  inheritsConfig(major: number): boolean;
   configIn(context: AdapterContext, dir: string): string | undefined;
-  readConfig(
-    source: { root: string; file?: string; read(file: string): Promise<Json>; context: AdapterContext },
-    compile: GlobCompiler,
-  ): Promise<RunnerConfig>;
+  readConfig(source: ConfigSource): Promise<RunnerConfig>;
 }
-
-/** `alone` says that no test file below the root belongs to another root or runner. */
-export type Planner = (
-  context: AdapterContext,
-  request: RunRequest,
-  project: Project,
-  alone: boolean,
-) => Promise<RunSpec[]>;

@@ -1,14 +1,21 @@
 import { type Definition, NO_TITLE, type Selection } from "../../../../reporters/javascript/placement.cjs";
 import { escapeRegExp } from "../../../base/text.ts";
 import { filesOf, pathInFile } from "../../../tree/navigate.ts";
-import type { Position } from "../../../tree/types.ts";
+import type { Position, Unlisted } from "../../../tree/types.ts";
 import type { RunRequest } from "../../contract.ts";
+import type { Portion } from "./portions.ts";
 import type { TitleData } from "./syntax.ts";
+import type { CallData } from "./unlisted.ts";
+
+/** What runners put between the titles of a full name. */
+const JOINT = " (> )?";
 
 /** What the hook inside the runner reads from the file that `NEOTEST_PLAN` names. */
 export interface Plan {
-  /** Absent if the runner is to find the files itself. */
-  files?: string[];
+  /** The files and folders that are to run. Absent if that is all that the runner finds. */
+  paths?: string[];
+  /** Files in those folders that something else runs. */
+  without: string[];
   /** For each file of which only a part is to run. */
   selections: Record<string, Selection>;
   /** Selects at least as much by full name, for where the hook cannot select. */
@@ -16,6 +23,8 @@ export interface Plan {
   debug: boolean;
   /** The arguments that the user did not give, which tests are not to see. */
   added?: string[];
+  /** The config may have reporters, which the command line's would replace. */
+  hasReporters?: boolean;
 }
 
 /** What discovery found in a file, as placement takes it. */
@@ -32,25 +41,26 @@ export function definitionsOf(parent: Position): Definition[] {
   });
 }
 
-/** A run of the whole root is left to the runner's own search, unless that would take others' files. */
-export function planOf(
-  { targets, root, purpose }: Pick<RunRequest, "targets" | "root" | "purpose">,
-  alone: boolean,
-): Plan {
+export function planOf({ root, purpose, cursor }: RunRequest, { targets, without }: Portion): Plan {
   const selections: Plan["selections"] = {};
   const parts = targets.filter(({ type }) => type === "test" || type === "namespace");
-  for (const part of parts) {
+  for (const part of cursor ? targets : parts) {
     const selection = selections[part.path] ?? { definitions: filesOf(part).flatMap(definitionsOf), ids: [] };
     selection.ids.push(part.id.slice(part.path.length));
-    selections[part.path] = selection;
+    selections[part.path] = { ...selection, cursor: cursor && cursorRowsOf(cursor) };
   }
-  const files = new Set(targets.flatMap((target) => filesOf(target)).map(({ path }) => path));
   return {
-    files: targets[0]?.id === root && (alone || files.size === 0) ? undefined : [...files],
+    paths: targets[0]?.id === root ? undefined : [...new Set(targets.map(({ path }) => path))],
+    without,
     selections,
     namePattern: parts.length === targets.length ? parts.map(namePatternOf).join("|") : undefined,
     debug: purpose === "debug",
   };
+}
+
+function cursorRowsOf({ range, data }: Unlisted): Selection["cursor"] {
+  const { helper, call }: CallData = data ?? {};
+  return { rows: [[range[0], range[2]], ...(helper ? [helper] : [])], anywhere: !call };
 }
 
 function namePatternOf(target: Position): string {
@@ -59,10 +69,10 @@ function namePatternOf(target: Position): string {
     const { parts }: TitleData = position.data ?? {};
     return parts
       ? ["", ...parts.map(escapeRegExp), ""].join(".*")
-      : escapeRegExp(position.name).replaceAll(" › ", " ");
+      : escapeRegExp(position.name).replaceAll(" › ", JOINT);
   };
   // A run-time name may already hold the titles above it.
   const made = steps.filter(({ range }) => !range);
-  const pattern = made.length > 0 ? `(^| )${made.map(own).join(" ")}` : `^ ?${steps.map(own).join(" ")}`;
+  const pattern = made.length > 0 ? `(^| )${made.map(own).join(JOINT)}` : `^ ?${steps.map(own).join(JOINT)}`;
   return target.type === "test" ? `${pattern}$` : `${pattern} `;
 }

@@ -6,8 +6,9 @@ import { captured, nestByRange, type RangedDraft } from "../../shared/outline.ts
 import type { ParsedFile, ParseRequest, Syntax } from "../../syntax.ts";
 import { abridge } from "./abridge.ts";
 import { type Definer, Definers } from "./callee.ts";
-import { exportedValue } from "./config-value.ts";
+import { isObject, moduleValue } from "./config-value.ts";
 import { piecesOf, unwrap, withoutComments } from "./literals.ts";
+import { unlistedCalls } from "./unlisted.ts";
 
 /** A position's `data`. With neither field, its name is its title. */
 export type TitleData = {
@@ -38,19 +39,32 @@ export const syntax: Syntax = {
   abridge: (text, { config }) => (config ? undefined : abridge(text)),
 
   outline(file) {
-    if (file.settings.config)
-      return { positions: [], data: { exported: exportedValue(file.root, file.path) } };
+    const { config, imported } = file.settings;
+    if (config)
+      return { positions: [], data: moduleValue(file.root, file.path, isObject(imported) ? imported : {}) };
     const calls = definingCalls(file);
     const groups = calls.filter(({ draft }) => draft.type === "namespace");
     const listed: Call[] = [];
+    const helpers = new Map<number, Node>();
     let hiddenUntil = 0;
     for (const call of calls) {
       if (call.start < hiddenUntil) continue;
-      const elsewhere = isDefinedForOthers(call, groups, file.text);
-      if (!elsewhere) listed.push(call);
-      if (elsewhere || call.draft.type === "test") hiddenUntil = call.end;
+      const helper = helperForOthers(call, groups, file.text);
+      if (helper) helpers.set(helper.id, helper);
+      else listed.push(call);
+      if (helper || call.draft.type === "test") hiddenUntil = call.end;
     }
-    return { positions: nestByRange(listed.map(({ draft }) => draft)) };
+    const inHelpers = [...helpers.values()].flatMap((helper) => [
+      helper,
+      ...calls.flatMap(({ node, start, end }) =>
+        helper.startIndex <= start && end <= helper.endIndex ? node : [],
+      ),
+    ]);
+    const unlisted = [
+      ...inHelpers.map((node) => ({ range: file.rangeOf(node) })),
+      ...unlistedCalls(file, listed, calls.length > 0),
+    ];
+    return { positions: nestByRange(listed.map(({ draft }) => draft)), unlisted };
   },
 };
 
@@ -64,9 +78,11 @@ function definingCalls(file: ParsedFile): Call[] {
     if (!node || !callee) continue;
     const definer = definers.of(callee) ?? (hasTitleAndBody(node) ? Definers.guess(callee) : undefined);
     if (!definer || definer.curried || definer.type === "module") continue;
-    const [title, body] = argumentsOf(node);
+    const [title, body, ...more] = argumentsOf(node);
     if (!title || FUNCTIONS.has(title.type) || (!body && !/string$/.test(title.type))) continue;
-    if (body && NOT_A_BODY.has(body.type)) continue;
+    // `it.prop` takes its values between title and body, or in a call of their own before both.
+    if (body && NOT_A_BODY.has(body.type) && !FUNCTIONS.has(more.at(-1)?.type ?? "")) continue;
+    if (title.type === "array" || title.type === "object") continue;
     const draft = { type: definer.type, ...titleOf(title, definer), range: file.rangeOf(node) };
     calls.set(node.id, { node, start: node.startIndex, end: node.endIndex, draft });
   }
@@ -94,17 +110,17 @@ function titleOf(title: Node, { table }: Definer): Pick<Draft, "name" | "data"> 
 }
 
 /**
- * Whether a call is in a helper function that some other `describe` calls. Its tests then belong to that
+ * The helper function around a call, if some other `describe` calls. Its tests then belong to that
  * `describe`, where a run will add them; here they would be a position that never gets a result.
  */
-function isDefinedForOthers(call: Call, groups: Call[], text: string): boolean {
+function helperForOthers(call: Call, groups: Call[], text: string): Node | undefined {
   const holds = (group: Call, at: number): boolean => group.start < at && at < group.end;
   const from = groups.findLast((group) => holds(group, call.start))?.start ?? 0;
   // Walking up a syntax tree is slow, and most calls have no named function before them in their group.
   if (
     !/\bfunction\b[\s*]+[\w$]|=\s*(async\s*)?(function\b|[(<]|[\w$]+\s*=>)/.test(text.slice(from, call.start))
   )
-    return false;
+    return undefined;
   for (let node = call.node.parent; node && node.startIndex >= from; node = node.parent) {
     if (!FUNCTIONS.has(node.type)) continue;
     const owner = node.type === "function_declaration" ? node : node.parent;
@@ -116,7 +132,7 @@ function isDefinedForOthers(call: Call, groups: Call[], text: string): boolean {
     const outside = groups.filter(
       (group) => !holds(group, startIndex) && !(startIndex <= group.start && group.end <= endIndex),
     );
-    for (const { index } of uses) if (outside.some((group) => holds(group, index))) return true;
+    for (const { index } of uses) if (outside.some((group) => holds(group, index))) return node;
   }
-  return false;
+  return undefined;
 }

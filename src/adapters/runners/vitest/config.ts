@@ -1,15 +1,18 @@
 import path from "node:path";
-import { relativePosix } from "../../../base/paths.ts";
-import { readText } from "../../../base/project-files.ts";
 import type { Json, JsonObject } from "../../../tree/types.ts";
+import { isOn, valuesOf } from "../../families/javascript/command-line.ts";
 import { isObject, merge } from "../../families/javascript/config-value.ts";
-import { dependsOn, listOr, manifestAt, objectOf, stringsOf } from "../../families/javascript/manifest.ts";
 import {
-  type GlobCompiler,
-  NEGATED_GLOB,
-  type Runner,
-  type Scope,
-} from "../../families/javascript/runner.ts";
+  dependsOn,
+  isComputed,
+  manifestAt,
+  objectOf,
+  stringsOf,
+} from "../../families/javascript/manifest.ts";
+import { membersNamed } from "../../families/javascript/members.ts";
+import type { ConfigSource, Runner } from "../../families/javascript/runner.ts";
+import { commandLine } from "./command-line.ts";
+import { scopesOf } from "./scopes.ts";
 
 const ENDINGS = ["ts", "mts", "cts", "js", "mjs", "cjs"];
 const named = (stem: string): string[] => ENDINGS.map((ending) => `${stem}.${ending}`);
@@ -17,15 +20,22 @@ const WORKSPACE_FILES = ["vitest.workspace", "vitest.projects"].flatMap((stem) =
   ...named(stem),
   `${stem}.json`,
 ]);
-const DEFAULT_INCLUDE = ["**/*.{test,spec}.?(c|m)[jt]s?(x)"];
+const FILE_KEYS = ["include", "exclude", "includeSource", "root", "dir", "projects", "workspace"];
+
+/** One of Vitest's projects: its config, and the folder that its paths start from. */
+interface Part {
+  dir: string;
+  config: Json;
+}
 
 export const vitestRunner: Runner = {
   name: "vitest",
   title: "Vitest",
-  script: /(?<![\w.-])vitest(?![\w./-])/,
+  majors: [1, 5],
+  commandLine,
   modules: /^(vitest|@[\w-]+\/vitest)(\/|$)/,
   mocking: /\bvi\.\w+\(|import\.meta\.vitest/,
-  inheritsConfig: true,
+  inheritsConfig: (major) => major < 5,
 
   configIn({ files }, dir) {
     const find = (names: string[]): string | undefined =>
@@ -38,67 +48,87 @@ export const vitestRunner: Runner = {
     return find(named("vitest.config")) ?? (forTests ? vite : undefined) ?? find(WORKSPACE_FILES);
   },
 
-  async readConfig({ root, file, read, context }, compile) {
-    const values = objectOf(file ? await read(file) : null);
-    const test = objectOf(values.test);
-    const dir = file ? path.dirname(file) : root;
-    const workspace = WORKSPACE_FILES.find((name) => context.files.list(dir).has(name));
-    const given = workspace
-      ? await read(path.join(dir, workspace))
-      : "projects" in test
-        ? test.projects
-        : test.workspace;
-    const expand = async (entry: Json | undefined): Promise<JsonObject> => {
-      if (isObject(entry)) return entry.extends ? objectOf(merge(values, entry)) : entry;
-      // A folder without a config has the defaults, and one with a config is a root of its own.
-      const isConfig = typeof entry === "string" && /^[^*{]+\.[cm]?[jt]s$/.test(entry);
-      return isConfig ? { root: path.dirname(entry), ...objectOf(await read(path.resolve(dir, entry))) } : {};
+  async readConfig(source) {
+    const { cwd, file, flags, read, compile } = source;
+    const top = { dir: path.resolve(cwd, ...valuesOf(flags, "root")), config: file ? await read(file) : {} };
+    const members = await membersOf(top, source);
+    const chosen = valuesOf(flags, "project");
+    const isChosen =
+      chosen.some((name) => /^!/.test(name)) || chosen.length === 0 ? () => true : compile(chosen);
+    const parts = (members ?? [top]).filter((part) => {
+      const name = nameOf(part, source);
+      return name === undefined || isChosen(name);
+    });
+    const options = [top, ...parts].map(({ config }) => objectOf(objectOf(config).test));
+    const typecheck = {
+      enabled: isOn(flags, /^typecheck(\.enabled)?$/),
+      only: isOn(flags, /^typecheck\.only$/),
     };
-    const projects = given === undefined ? [values] : await Promise.all([given].flat().map(expand));
-    const options = projects.map((project) => objectOf(project.test));
+    const test = {
+      exclude: valuesOf(flags, "exclude"),
+      ...Object.fromEntries(valuesOf(flags, "dir").map((dir) => ["dir", dir])),
+      typecheck: Object.fromEntries(Object.entries(typecheck).filter(([, on]) => on)),
+    };
     return {
-      scopes: projects.flatMap((project) => scopesOf(root, project, compile)),
+      scopes: parts.flatMap(({ dir, config }) => scopesOf(dir, overlay(objectOf(config), test), compile)),
       explicit: options.some(({ include }) => include),
-      globals: options.some(({ globals }) => globals),
-      hasProjects: given !== undefined,
-      setupFiles: [test, ...options]
-        .flatMap(({ setupFiles, globalSetup }) => [setupFiles, globalSetup].flatMap(stringsOf))
-        .map((entry) => path.resolve(root, entry)),
-      values,
+      computed: [top, ...parts].some(
+        ({ config }) => isComputed(config, ["root", "test"]) || isComputed(objectOf(config).test, FILE_KEYS),
+      ),
+      globals: options.some(({ globals }) => globals) || isOn(flags, /^globals$/),
+      members: members?.map(({ dir, config }) => path.resolve(dir, ...rootOf(config))),
+      setupFiles: [top, ...parts].flatMap(({ dir }, at) =>
+        [options[at]?.setupFiles, options[at]?.globalSetup]
+          .flatMap(stringsOf)
+          .map((entry) => path.resolve(dir, entry)),
+      ),
+      values: objectOf(top.config),
     };
   },
 };
 
-function scopesOf(root: string, project: JsonObject, compile: GlobCompiler): Scope[] {
-  const test = objectOf(project.test);
-  const base = path.resolve(root, ...stringsOf(test.root ?? project.root), ...stringsOf(test.dir));
-  // Where the folder is computed, the patterns may start at any depth.
-  const depth = [test.root, project.root, test.dir].includes(null) ? "**/" : "";
-  const relative = (glob: string): string =>
-    path.isAbsolute(glob) ? relativePosix(base, glob) : depth + glob.replace(/^\.\//, "");
-  const include = listOr(test.include, DEFAULT_INCLUDE);
-  const exclude = [
-    ...stringsOf(test.exclude),
-    ...include.filter((glob) => NEGATED_GLOB.test(glob)).map((glob) => glob.slice(1)),
-  ];
-  const excluded = compile(
-    exclude.flatMap((glob) => [relative(glob), `${relative(glob).replace(/\/$/, "")}/**`]),
+/** Nothing if the config has no `projects`. */
+async function membersOf(top: Part, source: ConfigSource): Promise<Part[] | undefined> {
+  const { context, file, read, major } = source;
+  const home = file ? path.dirname(file) : top.dir;
+  const test = objectOf(objectOf(top.config).test);
+  const workspace = stringsOf(test.workspace).find((name) => name === test.workspace);
+  const listing = workspace ?? WORKSPACE_FILES.find((name) => context.files.list(home).has(name));
+  const given = listing
+    ? await read(path.resolve(home, listing))
+    : "projects" in test
+      ? test.projects
+      : test.workspace;
+  if (given === undefined) return undefined;
+  const entries = [given].flat();
+  const inline = entries.map(async (entry): Promise<Part[]> => {
+    if (!isObject(entry)) return entry === null ? [{ dir: top.dir, config: null }] : [];
+    const { extends: base = major >= 5 } = entry;
+    const inherited =
+      typeof base === "string" ? await read(path.resolve(home, base)) : base ? top.config : {};
+    return [{ dir: top.dir, config: merge(inherited, entry) }];
+  });
+  const named = membersNamed(vitestRunner, source, top.dir, stringsOf(entries)).map(
+    async ({ dir, file: own }): Promise<Part[]> => [{ dir, config: own ? await read(own) : {} }],
   );
-  const less = exclude.length > 0 ? ` without exclude (${exclude.join(" ")})` : "";
-  const scope = (key: string, globs: string[], holdsTests: (file: string) => boolean): Scope => {
-    const included = compile(globs.filter((glob) => !NEGATED_GLOB.test(glob)).map(relative));
-    return {
-      description: `${key} (${globs.join(" ")})${less}`,
-      matches(file) {
-        const name = relativePosix(base, file);
-        return included(name) && !excluded(name) && holdsTests(file);
-      },
-    };
-  };
-  const inSource = stringsOf(test.includeSource);
-  const hasInlineTests = (file: string): boolean => readText(file)?.includes("import.meta.vitest") ?? false;
-  return [
-    scope("include", include, () => true),
-    ...(inSource.length > 0 ? [scope("includeSource", inSource, hasInlineTests)] : []),
-  ];
+  return (await Promise.all([...inline, ...named])).flat();
+}
+
+function rootOf(config: Json): string[] {
+  return stringsOf(objectOf(objectOf(config).test).root ?? objectOf(config).root);
+}
+
+/** Nothing if it cannot be told. */
+function nameOf({ dir, config }: Part, { context }: ConfigSource): string | undefined {
+  const { name } = objectOf(objectOf(config).test);
+  if (config === null || name === null) return undefined;
+  return stringsOf(objectOf(name).label ?? name ?? manifestAt(context.files, dir).name)[0];
+}
+
+/** Unlike `merge`, this keeps what is unknown so. */
+function overlay(config: JsonObject, flags: JsonObject): JsonObject {
+  const test = objectOf(config.test);
+  const exclude = [test.exclude, flags.exclude].flatMap(stringsOf);
+  const typecheck = { ...objectOf(test.typecheck), ...objectOf(flags.typecheck) };
+  return { ...config, test: { ...test, ...flags, exclude, typecheck } };
 }

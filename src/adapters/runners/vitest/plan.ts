@@ -1,10 +1,9 @@
 import path from "node:path";
-import { configArguments, findProgram, notesOn, underJsDebug } from "../../families/javascript/launch.ts";
-import { JavaScriptReader } from "../../families/javascript/reader.ts";
-import type { Planner } from "../../families/javascript/runner.ts";
-import { planOf } from "../../families/javascript/selection.ts";
-import { runOptions } from "../../shared/options.ts";
-import { vitestRunner } from "./config.ts";
+import { filesOf } from "../../../tree/navigate.ts";
+import { isOn, valuesOf } from "../../families/javascript/command-line.ts";
+import { isComputed, objectOf } from "../../families/javascript/manifest.ts";
+import type { Order, Planner } from "../../families/javascript/plan.ts";
+import { scopeTaking } from "../../families/javascript/projects.ts";
 
 /** More paths than this are left to the plan alone, which has no limit on its length. */
 const MAX_FILTERS = 20;
@@ -12,38 +11,52 @@ const MAX_FILTERS = 20;
 const REPORTER_LOADER =
   'data:text/javascript,import{createRequire}from"node:module";' +
   "const file=process.env.NEOTEST_REPORTER;export default createRequire(file)(file)";
+const TYPE_TEST = /\.(test|spec)-d\.\w+$/;
 
-/** One process. The paths on its command line only narrow the search: the reporter selects, from the plan. */
-export const planVitest: Planner = async (context, request, project, alone) => {
-  const { root, machine, targets } = request;
-  const options = await runOptions(context, request);
-  const plan = planOf(request, alone);
-  const filters = [...new Set(targets.map((target) => target.path))].filter((filter) => filter !== root);
-  const command = [
-    ...(options.command ?? (await findProgram(context, request, vitestRunner))),
-    ...(filters.length <= MAX_FILTERS ? filters : []),
+export const planVitest: Planner = async (order) => {
+  const { request, portion, launch, plan, hooked } = order;
+  const { project, targets } = portion;
+  const { values, computed } = project.config;
+  const test = objectOf(values.test);
+  const given = (name: RegExp): boolean => launch.given.some((flag) => name.test(flag.name));
+  const reporter = path.join(request.machine.reporter("javascript"), "vitest-reporter.cjs");
+  // Without Vite's module runner, a reporter must be a path.
+  const native =
+    ![undefined, true].includes(objectOf(test.experimental).viteModuleRunner as boolean) ||
+    valuesOf(launch.given, "experimental.viteModuleRunner").includes("false");
+  const typeTests = targets.some(
+    (target) => TYPE_TEST.test(target.path) && !scopeTaking(project, target.path),
+  );
+  const args = [
+    ...filtersOf(order),
     "--run",
-    `--reporter=${REPORTER_LOADER}`,
-    ...configArguments(project, options),
-    ...(plan.debug && !options.args.some((arg) => /file-?parallelism/i.test(arg))
-      ? ["--no-file-parallelism"]
-      : []),
-    ...options.args,
+    ...(hooked ? [`--reporter=${native ? reporter : REPORTER_LOADER}`] : standardReport(order)),
+    ...(typeTests && !isOn(launch.given, /^typecheck/) ? ["--typecheck"] : []),
+    ...(plan.debug && !given(/^fileParallelism$/) ? ["--no-file-parallelism"] : []),
+    ...launch.flags,
+    ...launch.args,
   ];
-  const { onEvent, onExit } = new JavaScriptReader(request, vitestRunner.title);
-  return [
-    {
-      command,
-      cwd: options.cwd ?? root,
-      env: {
-        ...options.env,
-        NEOTEST_REPORTER: path.join(machine.reporter("javascript"), "vitest-reporter.cjs"),
-        NEOTEST_PLAN: machine.writeFile("plan.json", JSON.stringify(plan)),
-      },
-      notes: notesOn(project),
-      onEvent,
-      onExit,
-      debug: plan.debug ? underJsDebug(command) : undefined,
-    },
-  ];
+  const hasReporters = computed || "reporters" in test || isComputed(test, []);
+  return { args, env: { NEOTEST_REPORTER: reporter }, plan: { hasReporters } };
 };
+
+/** With the hook, paths on the command line only narrow the search: it selects, from the plan. */
+function filtersOf({ portion, launch, plan, hooked }: Order): string[] {
+  const { targets } = portion;
+  const searches = targets.some(({ type }) => type === "dir");
+  if (!hooked && plan.without.length > 0)
+    return targets.flatMap((target) => filesOf(target)).map((file) => file.path);
+  if (!plan.paths || (hooked && searches && launch.filters.length > 0)) return launch.filters;
+  return !hooked || plan.paths.length <= MAX_FILTERS ? plan.paths : [];
+}
+
+function standardReport({ launch, plan, major, reportFile }: Order): string[] {
+  const selects = plan.namePattern && !launch.given.some(({ name }) => name === "testNamePattern");
+  return [
+    "--reporter=default",
+    "--reporter=json",
+    `--outputFile.json=${reportFile}`,
+    ...(major >= 3 ? ["--includeTaskLocation"] : []),
+    ...(selects ? [`--testNamePattern=${plan.namePattern}`] : []),
+  ];
+}

@@ -1,0 +1,70 @@
+// Every use of what Jest does not promise to keep. Only `loadCircus` is needed; the rest do what they can.
+const { createRequire } = require("node:module");
+const path = require("node:path");
+const { Writable } = require("node:stream");
+
+const CLEAR_LINE = "\x1b[999D\x1b[K";
+
+/** Follows Jest's own dependencies, since a strict package manager shows jest-circus to no one else. */
+function findCircus(rootDir) {
+  for (const start of [require.main?.filename, path.join(rootDir, "package.json")].filter(Boolean)) {
+    let from = start;
+    for (const name of ["jest", "@jest/core", "jest-config", "jest-circus/runner"]) {
+      try {
+        from = createRequire(from).resolve(name);
+        if (name === "jest-circus/runner") return from;
+      } catch {
+        // A flat node_modules has the next one all the same.
+      }
+    }
+  }
+  throw new Error(`no jest-circus is found from ${rootDir}`);
+}
+
+/** The test runner that Jest would have used, and the packages that it words failures with. */
+function loadCircus(rootDir) {
+  const circus = findCircus(rootDir);
+  const load = createRequire(circus);
+  const loaded = load(circus);
+  const parts = {
+    run: loaded.default ?? loaded,
+    pretty: load("pretty-format").format,
+    ...load("jest-message-util"),
+  };
+  const needed = ["run", "pretty", "formatResultsErrors", "formatExecError"];
+  const missing = needed.filter((name) => typeof parts[name] !== "function");
+  if (missing.length > 0) throw new Error(`it has no ${missing.join(", ")}`);
+  return parts;
+}
+
+/** Whether the file has called `jest.retryTimes`. */
+function retriesTests(environment) {
+  return Number(environment.global[Symbol.for("RETRY_TIMES")]) > 0;
+}
+
+/**
+ * Copies what Jest's console is given to `listener`. It listens below the console's methods: wrapping
+ * those would change the origin that Jest shows for each message, and what `jest.spyOn` sees.
+ */
+function overhear(console, listener) {
+  if (Array.isArray(console._buffer)) {
+    const push = (entry) => {
+      listener(`${entry.message}\n`);
+      return Array.prototype.push.call(console._buffer, entry);
+    };
+    Object.defineProperty(console._buffer, "push", { value: push, configurable: true });
+    return;
+  }
+  for (const name of ["_stdout", "_stderr"]) {
+    const stream = console[name];
+    if (!stream) continue;
+    const write = (text, _encoding, done) => {
+      if (text !== CLEAR_LINE) listener(String(text));
+      stream.write(text);
+      done();
+    };
+    console[name] = Object.assign(new Writable({ decodeStrings: false, write }), { isTTY: stream.isTTY });
+  }
+}
+
+module.exports = { loadCircus, overhear, retriesTests };

@@ -1,0 +1,94 @@
+// Every use of what Vitest does not promise to keep. `check` fails if one that no run can do without is gone.
+const { copyFileSync, realpathSync } = require("node:fs");
+const { createRequire } = require("node:module");
+const path = require("node:path");
+const { pathToFileURL } = require("node:url");
+
+const listOf = (value) => (Array.isArray(value) ? value : value ? [value] : []);
+const serverOf = (owner) => owner.vite ?? owner.server;
+
+function check(vitest) {
+  const present = {
+    "state.idMap": vitest.state?.idMap instanceof Map,
+    "state.getFiles": vitest.state?.getFiles,
+    reporters: Array.isArray(vitest.reporters),
+    "project.globTestFiles": vitest.projects?.every((project) => project.globTestFiles),
+  };
+  const missing = Object.keys(present).filter((name) => !present[name]);
+  if (missing.length > 0) throw new Error(`it has no ${missing.join(", ")}`);
+}
+
+/** The task tree has kept its shape from Vitest 1 to 5, while the reporter API changed. */
+const taskById = (vitest, id) => vitest.state.idMap.get(id);
+const fileTasks = (vitest) => vitest.state.getFiles();
+
+/** Leaves a project only the files that `keep` accepts. It is told whether a file is run, or only type-checked. */
+function narrowFiles(project, keep) {
+  const glob = project.globTestFiles.bind(project);
+  const only = (files, runs) => files.filter((file) => keep(path.normalize(file), runs));
+  project.globTestFiles = async (...args) => {
+    const found = await glob(...args);
+    // Vitest 1 has one list.
+    if (Array.isArray(found)) return only(found, !project.config.typecheck?.enabled);
+    return {
+      ...found,
+      testFiles: only(found.testFiles, true),
+      typecheckTestFiles: only(found.typecheckTestFiles),
+    };
+  };
+}
+
+/** A file of the running Vitest's package, as a URL. */
+function distUrl(vitest, name) {
+  const start = vitest.distPath ? path.join(vitest.distPath, "index.js") : realpathSync(process.argv[1]);
+  const folder = path.dirname(createRequire(start).resolve("vitest/package.json"));
+  return pathToFileURL(path.join(folder, "dist", name)).href;
+}
+
+function addSetupFile(vitest, project, original) {
+  let file = original;
+  // Vite leaves what lies under node_modules to Node, which would load it once and find no Vitest from there.
+  if (/[\\/]node_modules[\\/]/.test(file)) {
+    file = `${process.env.NEOTEST_PLAN}.setup.mjs`;
+    copyFileSync(original, file);
+  }
+  if (project.config.experimental?.viteModuleRunner === false)
+    process.env.NEOTEST_VITEST = distUrl(vitest, "index.js");
+  file = realpathSync(file).replaceAll(path.sep, "/");
+  project.config.setupFiles = [file, ...project.config.setupFiles];
+  serverOf(project).config.server.fs.allow.push(path.posix.dirname(file));
+}
+
+async function instantiate(vitest, reference) {
+  const [name, options = {}] = listOf(reference);
+  if (typeof name !== "string") return name;
+  // Vitest 4.1 moved its own reporters to "vitest/node".
+  const load = async (module) => (await import(distUrl(vitest, module))).ReportersMap;
+  const BuiltIn = ((await load("node.js")) ?? (await load("reporters.js")))[name];
+  if (BuiltIn) return new BuiltIn(options);
+  const id = name === "html" ? "@vitest/ui/reporter" : name;
+  const loaded = await (vitest.import ? vitest.import(id) : vitest.runner.executeId(id));
+  return new loaded.default(options);
+}
+
+async function configuredReporters(vitest, mayHaveSome) {
+  const { test, configFile, mode, root } = serverOf(vitest).config;
+  if (test?.reporters !== vitest.config.reporters) return listOf(test?.reporters);
+  // Vitest 5 keeps nothing of those that the command line replaced, so the config is loaded once more.
+  if (!mayHaveSome || !configFile) return [];
+  const vite = await import(pathToFileURL(createRequire(distUrl(vitest, "index.js")).resolve("vite")).href);
+  const loaded = await vite.loadConfigFromFile({ command: "serve", mode }, configFile, root, "silent");
+  return listOf(loaded?.config.test?.reporters);
+}
+
+/** `--reporter` replaces the reporters of the config, so they are put back unless the user gave one too. */
+async function restoreReporters(vitest, mayHaveSome) {
+  if (vitest.config.reporters.length > 1) return;
+  const configured = await configuredReporters(vitest, mayHaveSome);
+  const references = configured.length > 0 ? configured : ["default"];
+  const reporters = await Promise.all(references.map((reference) => instantiate(vitest, reference)));
+  vitest.reporters.push(...reporters);
+  await Promise.all(reporters.map((reporter) => reporter.onInit?.(vitest)));
+}
+
+module.exports = { addSetupFile, check, fileTasks, narrowFiles, restoreReporters, taskById };

@@ -1,0 +1,33 @@
+import { type Exit, type RunRequest, UserError } from "../../contract.ts";
+
+const MISSED_THRESHOLD =
+  /^(ERROR|Jest): (Coverage for .* does not meet|Uncovered .* exceed|.* coverage threshold for .* not met|Coverage data for .* not found).*/gm;
+
+export function foundNoFiles({ tail }: Exit): boolean {
+  return /^No (tests|test files) found/m.test(tail);
+}
+
+/** Reports what a runner says only in its output. It was `silent` if it failed before it spoke of any file. */
+export function readExit(
+  exit: Exit,
+  { report, targets }: Pick<RunRequest, "report" | "targets">,
+  { title, silent, cause }: { title: string; silent: boolean; cause?: string },
+): void {
+  const { code, tail } = exit;
+  if (code === 0) return;
+  if (!silent) {
+    for (const [line] of tail.matchAll(MISSED_THRESHOLD)) report.missedThreshold(line.trim());
+    return;
+  }
+  if (foundNoFiles(exit)) {
+    const names = targets.map(({ name }) => name).join(", ");
+    throw new UserError(
+      `${title} ran nothing: its config does not take ${names} for tests. :Neotest why shows the config and the command.`,
+    );
+  }
+  // Such a runner ends with a stack trace, which would hide its message.
+  const lines = tail.split("\n").filter((line) => line.trim() && !/^\s+at /.test(line));
+  const first = lines.findIndex((line) => /^\W*\w*Error\b|\bERROR\b/.test(line));
+  const message = [cause ?? [], lines.slice(Math.max(0, first))].flat().join("\n");
+  if (message && (code === 1 || cause)) report.fault({ message });
+}

@@ -1,0 +1,24 @@
+import type { JsonObject } from "../../../tree/types.ts";
+import { programName } from "./invocations.ts";
+import { dependsOn, objectOf } from "./manifest.ts";
+import { commandsOf } from "./scripts.ts";
+
+const MODULES = /^(@playwright\/test|node:test|bun:test|ava|tap|tape|uvu|mocha|@japa\/runner)$/;
+const COMMANDS =
+  /^(_?mocha|ts-mocha|ava|tape?|uvu|jasmine|karma|qunit|bun test|deno test|(node|tsx) (.* )?--test)( |$)/;
+/** Their tests look just like Jest's, and import nothing that tells them apart. */
+const LOOK_ALIKES = ["mocha", "jasmine"];
+
+/** The test framework, among some imports, that no member of the family runs. */
+export function frameworkImported(modules: string[]): string | undefined {
+  return modules.find((module) => MODULES.test(module));
+}
+
+/** The test framework that a package's `test` script starts, else the look-alike that it depends on. */
+export function frameworkOfPackage(manifest: JsonObject): string | undefined {
+  const started = commandsOf(manifest, "test").flatMap(({ words }) =>
+    words.flatMap((_, at) => COMMANDS.exec(words.slice(at).map(programName).join(" "))?.[1] ?? []),
+  );
+  const scripted = "test" in objectOf(manifest.scripts);
+  return started[0] ?? (scripted ? undefined : LOOK_ALIKES.find((name) => dependsOn(manifest, name)));
+}

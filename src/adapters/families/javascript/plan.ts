@@ -1,0 +1,124 @@
+import path from "node:path";
+import type { AdapterContext, Exit, RunRequest, RunSpec } from "../../contract.ts";
+import { underJsDebug } from "./debug.ts";
+import { foundNoFiles, readExit } from "./exit.ts";
+import { type Launch, launchOf } from "./launch.ts";
+import { type Portion, portionsOf } from "./portions.ts";
+import { JavaScriptReader } from "./reader.ts";
+import type { Runner } from "./runner.ts";
+import { type Plan, planOf } from "./selection.ts";
+import { StandardReport } from "./standard-report.ts";
+import { majorAt, nodeTooOld, titleAt } from "./versions.ts";
+
+/** All that a runner's planner needs to write one command. */
+export interface Order {
+  context: AdapterContext;
+  request: RunRequest;
+  portion: Portion;
+  launch: Launch;
+  plan: Plan;
+  major: number;
+  /** Without our hook, the command must select by the runner's own means, and have it write `reportFile`. */
+  hooked: boolean;
+  /** For a report in the format of Jest's `--json`. */
+  reportFile: string;
+}
+
+/** The arguments after the program, and what to add to the environment and to the plan. */
+export type Planner = (
+  order: Order,
+) => Promise<{ args: string[]; env?: Record<string, string>; plan?: Partial<Plan> }>;
+
+const HOOK_IN_TRACE =
+  /Failed to load custom Reporter from (data:|.*vitest-reporter)|reporters[\\/]javascript[\\/]/;
+
+/** One process for each of the root's configs that has something to run. */
+export async function planRun(
+  context: AdapterContext,
+  request: RunRequest,
+  runner: Runner,
+  planner: Planner,
+  others: string[],
+): Promise<RunSpec[]> {
+  const { root, machine, report } = request;
+  const { files } = context;
+  const major = majorAt(files, root, runner);
+  const [oldest, newest] = runner.majors;
+  const title = titleAt(files, root, runner);
+  const degraded = "Results come from its JSON report when it ends, and tests are selected by name.";
+  if (major < oldest)
+    report.warnOnce(`${title} is too old for neotest's hook, which needs ${oldest}. ${degraded}`);
+  if (major > newest) report.warnOnce(`${title} is newer than neotest knows, which is up to ${newest}.`);
+  const portions = await portionsOf(context, request, runner, others);
+  let processes = 0;
+
+  async function specOf(portion: Portion, launch: Launch, hooked: boolean): Promise<RunSpec> {
+    const number = processes++;
+    const reportFile = machine.scratchPath(`report-${number}.json`);
+    const plan = planOf(request, portion);
+    const planned = await planner({ context, request, portion, launch, plan, major, hooked, reportFile });
+    const command = [...launch.program, ...planned.args];
+    const reader = new JavaScriptReader(report);
+    const standard = new StandardReport(report, reader, plan);
+    const NEOTEST_PLAN = machine.writeFile(
+      `plan-${number}.json`,
+      JSON.stringify({ ...plan, ...planned.plan }),
+    );
+
+    async function fallback(exit: Exit): ReturnType<NonNullable<RunSpec["fallback"]>> {
+      if (reader.heardOf.size > 0) return undefined;
+      const ranUnheard = /^\s*Test Files +\d+ /m.test(exit.tail) && !standard.written;
+      if (
+        hooked &&
+        (reader.hookFailure || ranUnheard || (HOOK_IN_TRACE.test(exit.tail) && !standard.written))
+      ) {
+        const reason = `neotest's hook does not work in ${title}${reader.hookFailure ? ` (${reader.hookFailure})` : ""}.`;
+        return { spec: await specOf(portion, launch, false), reason: `${reason} ${degraded}` };
+      }
+      const narrow = launch.filters.length > 0 || launch.flags.length > launch.flagsForAnyFile.length;
+      if (!narrow || !plan.paths || !foundNoFiles(exit)) return undefined;
+      return {
+        spec: await specOf(portion, { ...launch, filters: [], flags: launch.flagsForAnyFile }, hooked),
+        reason: `The script ${portion.project.invocation?.script} leaves out what you asked for, so that runs without its filters.`,
+      };
+    }
+
+    return {
+      command,
+      cwd: launch.cwd,
+      env: { ...launch.env, ...planned.env, NEOTEST_PLAN },
+      // What the first process does not report in a folder is not going to run, unless a later one names it.
+      targets: portion === portions[0] ? portion.targets : portion.targets.flatMap(narrowedTo(portion)),
+      narrowed: hooked && request.cursor !== undefined,
+      exclusive: portions.length > 1,
+      notes: launch.notes,
+      onEvent: reader.onEvent,
+      reports: { dirs: [path.dirname(reportFile)], suffix: path.basename(reportFile), read: standard.take },
+      fallback,
+      async onExit(exit) {
+        // The report only fills gaps, so it must wait for the last event.
+        standard.fillGaps();
+        const silent = exit.code !== 0 && reader.heardOf.size === 0;
+        const cause = silent ? await nodeTooOld(files, machine, root, runner) : undefined;
+        readExit(exit, { ...request, targets: portion.targets }, { title: runner.title, silent, cause });
+      },
+      debug: plan.debug ? underJsDebug(command) : undefined,
+    };
+  }
+
+  const specs: RunSpec[] = [];
+  for (const portion of portions) {
+    for (const problem of portion.project.problems) {
+      report.warnOnce(`${problem}. Until it is mended, the listed files are a guess.`);
+    }
+    specs.push(
+      await specOf(portion, await launchOf(context, request, runner, portion.project), major >= oldest),
+    );
+  }
+  return specs;
+}
+
+const narrowedTo =
+  ({ files }: Portion) =>
+  (target: Portion["targets"][number]): Portion["targets"] =>
+    target.type === "dir" ? files.filter((file) => file.path.startsWith(target.path + path.sep)) : [target];

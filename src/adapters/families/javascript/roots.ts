@@ -1,0 +1,70 @@
+import path from "node:path";
+import type { AdapterContext } from "../../contract.ts";
+import { frameworkOfPackage } from "./frameworks.ts";
+import { invocationsAt } from "./invocations.ts";
+import { dependsOn, manifestAt, parseJson } from "./manifest.ts";
+import { foldersInRepository, namedConfig, projectsAt } from "./projects.ts";
+import type { Runner } from "./runner.ts";
+
+export interface Roots {
+  /** From which a runner might run the files of a folder, likeliest first. */
+  roots: string[];
+  /** Set if the search ended at a package that tests with something else. */
+  foreign?: string;
+}
+
+export function rootsFor(context: AdapterContext, runner: Runner, dir: string): Promise<Roots> {
+  const { files } = context;
+  return files.memo(`${runner.name}\0roots\0${dir}`, async () => {
+    const started: string[] = [];
+    const declared: string[] = [];
+    for (const folder of foldersInRepository(context, dir)) {
+      const use = useAt(context, runner, folder);
+      if (use === undefined) continue;
+      const workspace = await workspaceOf(context, runner, folder);
+      if (workspace) return { roots: [...started, workspace] };
+      if (typeof use === "object") return { roots: [...started, ...declared], foreign: use.foreign };
+      if (use === "configured") return { roots: [...started, folder, ...declared] };
+      (use === "started" ? started : declared).push(folder);
+    }
+    return { roots: [...started, ...declared] };
+  });
+}
+
+type Use = "configured" | "started" | "declared" | { foreign: string } | undefined;
+
+function useAt(context: AdapterContext, runner: Runner, dir: string): Use {
+  const { files } = context;
+  return files.memo(`${runner.name}\0use\0${dir}`, () => {
+    const invocations = invocationsAt(files, dir, runner.commandLine);
+    const main = invocations.find(({ script }) => script === "test");
+    if (runner.configIn(context, dir) ?? namedConfig(context, runner, dir, main)) return "configured";
+    if (invocations.length > 0) return "started";
+    const file = path.join(dir, "package.json");
+    // The runner's own complaint about a broken manifest is of more use than a file that nobody takes.
+    if (parseJson(files, file).problem && files.text(file)?.includes(runner.name)) return "started";
+    const manifest = manifestAt(files, dir);
+    const other = frameworkOfPackage(manifest);
+    const listed = dependsOn(manifest, runner.name);
+    if (other && (!listed || !dependsOn(manifest, other) || manifest.scripts)) {
+      return { foreign: `${file} tests with ${other}` };
+    }
+    return listed ? "declared" : undefined;
+  });
+}
+
+/** The outermost folder whose config has this one among its `projects`, itself or through a member. */
+async function workspaceOf(
+  context: AdapterContext,
+  runner: Runner,
+  member: string,
+): Promise<string | undefined> {
+  for (const folder of foldersInRepository(context, member).slice(1)) {
+    if (useAt(context, runner, folder) !== "configured") continue;
+    const projects = await projectsAt(context, runner, folder);
+    if (projects.some(({ config }) => config.members?.includes(member))) {
+      return (await workspaceOf(context, runner, folder)) ?? folder;
+    }
+  }
+  return undefined;
+}
