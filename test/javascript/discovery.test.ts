@@ -146,3 +146,31 @@ test("configs are read as data, and each runner takes its own files", async ({ e
   ]);
   expect(project.has("executed") || project.has("vite/executed")).toBe(false);
 });
+
+test("Flow's types, property tests and imported configs hide no test", async ({ editor, project }) => {
+  project.write({
+    "package.json": '{ "devDependencies": { "jest": "*" } }',
+    "flow.test.js": `
+      describe("list", () => {
+        const names: Array<?string> = [];
+        it("one", () => {});
+      });
+    `,
+    "vite/base.ts": 'export const shared = { test: { include: ["checks/*.js"] } };',
+    "vite/vitest.config.ts": 'import { shared as base } from "./base.js";\nexport default mergeConfig(base, {});',
+    "vite/checks/a.js": 'it.prop("between", [nat], () => {});\ntest.prop([nat], {})("before", () => {});',
+    "vite/main.js": "start();",
+    "mocha/package.json": '{ "scripts": { "test": "nyc mocha" } }',
+    "mocha/a.test.js": 'it("t", () => {});',
+  });
+  await editor.discover();
+  await editor.run(project.path("vite/main.js"));
+  const tests = (await editor.rows()).filter(({ type }) => type === "test");
+  expect(tests.map(({ names }) => names.slice(1).join(" ")).sort()).toEqual([
+    "checks a.js before",
+    "checks a.js between",
+    "flow.test.js list one",
+  ]);
+  expect(await editor.position("main.js")).toBeUndefined();
+  expect(await editor.problems()).toEqual({});
+});

@@ -114,7 +114,7 @@ describe.each(RUNNERS)("%s", (runner) => {
     expect((await editor.position(runner.name === "jest" ? "a.test.js" : "d"))?.result).toMatchObject({
       status: "failed",
       errored: true,
-      errors: [{ message: expect.stringContaining("left open"), line: 1 }],
+      errors: [{ message: expect.stringMatching(/^afterAll failed: .*left open/), line: 1 }],
     });
   });
 

@@ -35,6 +35,7 @@ export class Runner {
 const OLD_MODULES = path.join(TOOLS, "oldest-javascript-runners", "node_modules");
 
 export const vitest = new Runner("vitest");
+export const vitest5 = new Runner("vitest", path.join(TOOLS, "vitest5", "node_modules"), "vitest 5");
 export const jest = new Runner("jest");
 export const RUNNERS = [vitest, jest];
 export const OLDEST = [

@@ -1,3 +1,4 @@
+import { chmodSync } from "node:fs";
 import { jest, TRACE, takeTrace } from "../javascript/runners.ts";
 import { dedent, expect, test } from "../support/index.ts";
 
@@ -114,4 +115,38 @@ test("a test sees only the user's arguments in process.argv", async ({ editor, p
   project.write({ "a.test.js": 'it("t", () => expect(process.argv.slice(2)).toEqual(["--runInBand"]));' });
   await editor.run(project.path("a.test.js"), { extra_args: ["--runInBand"] });
   expect(await editor.tree()).toBe("✓ a.test.js\n  ✓ t");
+});
+
+test("a wrapper is started as its script does, and --forceExit ends it", async ({ editor, project }) => {
+  project.write({
+    "package.json": '{ "scripts": { "test": "react-app-rewired test --forceExit" } }',
+    "node_modules/.bin/react-app-rewired": `#!/bin/sh\n[ "$1" = test ] && shift && exec "${jest.modules}/.bin/jest" "$@"`,
+    "a.test.js": 'it("t", () => { require("node:timers").setInterval(() => {}, 1000); });',
+  });
+  chmodSync(project.path("node_modules/.bin/react-app-rewired"), 0o755);
+  await editor.run(project.path("a.test.js"));
+  expect(await editor.tree()).toBe("✓ a.test.js\n  ✓ t");
+});
+
+test("a type error is on its line, and a missed threshold fails no file", async ({ editor, project, skip }) => {
+  jest.install(project, skip, {
+    transform: { "\\.ts$": "./checker.js", "\\.js$": "babel-jest" },
+    collectCoverage: true,
+    coverageThreshold: { global: { functions: 100 } },
+  });
+  project.write({
+    // The words of ts-jest.
+    "checker.js":
+      'exports.process = () => { throw new Error("\\x1b[96ma.test.ts\\x1b[0m:2:9 - error TS2322: Not a number."); };',
+    "a.test.ts": 'it("t", () => {\n  const n: number = "two";\n});',
+    "m.js": "exports.one = () => 1;",
+    "b.test.js": 'it("u", () => void require("./m.js"));',
+  });
+  await editor.run(project.path("b.test.js"));
+  expect(await editor.messages()).toMatch(/^Only part of the suite ran. Jest: Coverage for functions/);
+  await editor.run(project.path("a.test.ts"));
+  expect(await editor.tree()).toBe("✗ a.test.ts\n  · t\n✓ b.test.js\n  ✓ u");
+  expect((await editor.position("a.test.ts"))?.result?.errors).toMatchObject([
+    { line: 1, message: "TS2322: Not a number." },
+  ]);
 });

@@ -67,7 +67,7 @@ test("an unhandled rejection fails its file", async ({ editor, project, skip }) 
   await editor.run(project.path("a.test.js"));
   expect(await editor.tree()).toBe("✗ a.test.js\n  ✓ t");
   expect((await editor.position("a.test.js"))?.result?.errors).toMatchObject([
-    { message: "Error: lost", line: 1 },
+    { message: "Unhandled Rejection: Error: lost", line: 1 },
   ]);
 });
 
@@ -109,4 +109,26 @@ test("the hook loads where Vite serves only the allowed folders, as 6.4 does", a
   });
   await editor.run(project.path("a.test.js::t"));
   expect(await editor.tree()).toBe("· a.test.js\n  ✓ t\n  · u");
+});
+
+test("where the hook cannot work, the JSON report stands in, and that is said once", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  vitest.install(project, skip);
+  project.write({
+    "vitest.config.mjs": `
+      const future = { name: "future", configureVitest({ vitest }) {
+        Object.setPrototypeOf(vitest.state.idMap, Object.create(null, Object.getOwnPropertyDescriptors(Map.prototype)));
+      } };
+      export default { plugins: [future], test: { globals: true } };
+    `,
+    "a.test.js": 'it("t", () => expect(1).toBe(2));\nit("u", () => {});',
+  });
+  await editor.run(project.path("a.test.js::t"));
+  expect(await editor.tree()).toBe("✗ a.test.js\n  ✗ t\n  · u");
+  await editor.run(project.path("a.test.js::u"));
+  expect(await editor.tree()).toBe("✗ a.test.js\n  ✗ t\n  ✓ u");
+  expect(await editor.messages()).toMatch(/^neotest's hook does not work in Vitest 4[^\n]*idMap[^\n]*$/);
 });

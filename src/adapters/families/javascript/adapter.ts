@@ -64,6 +64,7 @@ function create(context: AdapterContext, runner: Runner, runners: Runner[], plan
 
   return {
     configFiles: CONFIG_FILES,
+    updatesSnapshots: true,
 
     root: async (dir) => (await rootsFor(context, runner, dir)).roots[0],
 

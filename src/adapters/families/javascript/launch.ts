@@ -2,11 +2,10 @@ import path from "node:path";
 import type { AdapterContext, RunRequest } from "../../contract.ts";
 import { runOptions } from "../../shared/options.ts";
 import { type Flag, parseArguments } from "./command-line.ts";
-import type { Invocation } from "./invocations.ts";
 import { programOf } from "./program.ts";
 import { projectsAt } from "./projects.ts";
 import type { Project, Runner } from "./runner.ts";
-import { expand } from "./scripts.ts";
+import { variablesOf } from "./variables.ts";
 
 /** How to start a project's runner: as its script does, with the user's options on top. */
 export interface Launch {
@@ -39,7 +38,7 @@ export async function launchOf(
   // A `command` of the user's takes the place of the script, and may well be that script.
   const script = options.command ? undefined : project.invocation;
   const cwd = options.cwd ?? script?.cwd ?? root;
-  const { env, fill } = await variablesOf(request, script);
+  const { env, fill } = await variablesOf(context, request, script);
   const users = parseArguments(
     [...(options.command?.slice(1) ?? []), ...options.args],
     runner.commandLine,
@@ -77,23 +76,3 @@ export async function launchOf(
   };
 }
 
-/** The variables that a script sets, and what fills them into its words. */
-async function variablesOf(
-  { root, machine, report }: RunRequest,
-  script?: Invocation,
-): Promise<{ env: Record<string, string>; fill(words: string[]): string[] }> {
-  const outer = script ? { ...(await machine.environment()), PWD: script.cwd, INIT_CWD: root } : {};
-  const env: Record<string, string> = {};
-  const fill = (words: string[]): string[] =>
-    words.flatMap((word) => {
-      const value = expand(word, { ...outer, ...env });
-      if (value === undefined) {
-        report.warnOnce(
-          `The script ${script?.script} has a shell compute a value, which is left out. Give it in the option env or args.`,
-        );
-      }
-      return value ?? [];
-    });
-  for (const [name, word] of script?.env ?? []) for (const value of fill([word])) env[name] = value;
-  return { env, fill };
-}

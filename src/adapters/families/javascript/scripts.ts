@@ -93,13 +93,24 @@ class Scripts {
     if (/^(exec|x|dlx)$/.test(verb)) return this.command(next(afterFlags(after)));
     const [name = "", ...given] = /^run(-script)?$/.test(verb) ? afterFlags(after) : [verb, ...after];
     const passed = first === "npm" ? rest.slice(own.length + 1) : given;
+    // pnpm takes a pattern between slashes.
+    const [, pattern] = /^\/(.+)\/$/.exec(name) ?? [];
+    if (pattern) return this.matching(pattern).flatMap((one) => this.run(one, next(passed)));
     if (name in this.scripts && !this.open.has(name)) return this.run(name, next(passed));
     return first === "npm" ? [] : this.command(next([name, ...given]));
   }
 
   private named(pattern: string): string[] {
     const source = escapeRegExp(pattern).replaceAll("\\*\\*", ".+").replaceAll("\\*", "[^:]*");
-    return Object.keys(this.scripts).filter((name) => new RegExp(`^${source}$`).test(name));
+    return this.matching(`^${source}$`);
+  }
+
+  private matching(source: string): string[] {
+    try {
+      return Object.keys(this.scripts).filter((name) => new RegExp(source).test(name));
+    } catch {
+      return [];
+    }
   }
 }
 

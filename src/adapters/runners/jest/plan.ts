@@ -31,6 +31,7 @@ export const planJest: Planner = async (order) => {
     ...(given(/^outputFile$/) ? [] : ["--json", `--outputFile=${reportFile}`]),
     ...(plan.debug && !given(/^(runInBand|maxWorkers)$/) ? ["--runInBand"] : []),
     ...(plan.debug && !given(/^testTimeout$/) ? [`--testTimeout=${DEBUG_TIMEOUT_MS}`] : []),
+    ...(request.updateSnapshots && !given(/^updateSnapshot$/) ? ["--updateSnapshot"] : []),
     ...(watches ? ["--watchAll=false"] : []),
   ];
   // Words that are no flags come first, since some of Jest's flags take all that follow them.

@@ -29,6 +29,7 @@ export const planVitest: Planner = async (order) => {
   );
   const args = [
     ...filtersOf(order),
+    ...(request.updateSnapshots && !given(/^update$/) ? ["--update"] : []),
     "--run",
     ...(hooked ? [`--reporter=${native ? reporter : REPORTER_LOADER}`] : standardReport(order)),
     ...(typeTests && !isOn(launch.given, /^typecheck/) ? ["--typecheck"] : []),

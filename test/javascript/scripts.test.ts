@@ -1,0 +1,70 @@
+import { ProjectFiles } from "../../src/base/project-files.ts";
+import { invocationsAt } from "../../src/adapters/families/javascript/invocations.ts";
+import { commandLine } from "../../src/adapters/runners/jest/command-line.ts";
+import { expect, test } from "../support/index.ts";
+import { jest, RUNNERS, TRACE, takeTrace } from "./runners.ts";
+
+test.for([
+  ["tsc && A=1 B='x y' jest --ci src >out.txt 2>&1", "A=1 B=x y | jest | --ci | src"],
+  ["cross-env-shell A=1 'npm run unit -- --silent'", "A=1 | jest | --bail --silent | "],
+  ["export A=1; yarn -s unit --watchAll -w 2", "A=1 | jest | --bail -w 2 | "],
+  ["run-s lint 'un*'", " | jest | --bail | "],
+  ['pnpm run "/^(lint|unit)$/"', " | jest | --bail | "],
+  ["concurrently -n a,b npm:lint npm:unit", " | jest | --bail | "],
+  ["npx --no-install jest --reporters a b --no-cache lib", " | jest | --reporters a b --no-cache | lib"],
+  ["dotenv -e .env.test -- jest -i", " | dotenv -e .env.test -- jest | -i | "],
+  ["node --expose-gc --inspect-brk node_modules/.bin/jest", " | node --expose-gc jest |  | "],
+  ["craco test --env=node", " | craco test | --env=node | "],
+  ["jest --clearCache", undefined],
+  ["eslint --plugin jest . && npm test", undefined],
+  ["npm run unit --workspaces", undefined],
+])("the test script %s", ([script, expected], { project }) => {
+  project.write({ "package.json": JSON.stringify({ scripts: { test: script, lint: "eslint .", unit: "jest --bail" } }) });
+  const found = invocationsAt(new ProjectFiles(), project.root, commandLine).find((one) => one.script === "test");
+  const parts = found && [
+    found.env.map((pair) => pair.join("=")),
+    [...found.wrapper, ...found.starter],
+    found.flags.flatMap(({ words }) => words),
+    found.filters,
+  ];
+  expect(parts?.map((words) => words.join(" ")).join(" | ")).toBe(expected);
+});
+
+for (const runner of RUNNERS) {
+  test(`${runner}: scripts give variables, flags, filters and more configs, also computed ones`, async ({
+    editor,
+    project,
+    skip,
+  }) => {
+    runner.install(project, skip);
+    const body = `${TRACE}\nit("t", () => ran(process.env.KIND));\nit("left out", () => ran("left out"));`;
+    const pattern = '["**/*.e2e", "js"].join(".")';
+    const scripts = {
+      test: "cross-env KIND=caf\u00e9-$OUTER npm run -s base -- unit",
+      base: `${runner.name} --watch -t '^ ?t$'`,
+      "test:e2e": `KIND=e2e ${runner.name} -t '^ ?t$' --config e2e.config.mjs`,
+    };
+    project.write({
+      // npm reads this as UTF-8.
+      "package.json": Buffer.from(JSON.stringify({ scripts }), "latin1"),
+      "e2e.config.mjs":
+        runner === jest
+          ? `export default { testMatch: [${pattern}] };`
+          : `export default { test: { globals: true, include: [${pattern}] } };`,
+      "unit/a.test.js": body,
+      "other/b.test.js": body,
+      "c.e2e.js": body,
+    });
+    await editor.start({ env: { OUTER: "outer" } });
+    const unit = "caf\ufffd-outer";
+    await editor.run(project.path("c.e2e.js"));
+    expect(takeTrace(project)).toEqual(["e2e"]);
+    await editor.run({ suite: true });
+    expect(takeTrace(project)).toEqual([unit, "e2e"]);
+    expect(await editor.messages()).toBe("");
+    await editor.run(project.path("other/b.test.js"));
+    expect(takeTrace(project)).toEqual([unit]);
+    const tests = (await editor.rows()).filter(({ name }) => name === "t");
+    expect(tests.map(({ result }) => result?.status)).toEqual(Array(3).fill("passed"));
+  });
+}
