@@ -23,7 +23,9 @@ export type Lookup = Located | { reason: string };
 /** Finds a position by its id or path. */
 export async function locate(workspace: Workspace, id: string, adapter?: string): Promise<Lookup> {
   const holder = (): Suite | undefined =>
-    workspace.suites.holding(id).find((suite) => adapter === undefined || suite.id === adapter);
+    workspace.suites
+      .holding(id)
+      .find((suite) => adapter === undefined || workspace.suites.answersTo(suite, adapter));
   const file = holder()?.tree.get(id)?.path ?? fileInId(id);
   if (file === undefined) {
     // Ids of Lua adapters need not hold a path.
@@ -101,7 +103,7 @@ async function loadFile(
 ): Promise<Suite | { reason: string }> {
   const { suite, answers } = await workspace.load(file);
   const name = path.basename(file);
-  if (suite && adapter !== undefined && suite.id !== adapter) {
+  if (suite && adapter !== undefined && !workspace.suites.answersTo(suite, adapter)) {
     return { reason: `${name} belongs to the adapter ${suite.id}, not to ${adapter}.` };
   }
   if (suite) return suite;

@@ -1,3 +1,4 @@
+import path from "node:path";
 import type { NamedAdapter } from "../adapters/roster.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { PositionTree } from "../tree/position-tree.ts";
@@ -34,6 +35,11 @@ export class Suites {
 
   get(id: string): Suite | undefined {
     return this.byId.get(id);
+  }
+
+  /** Whether an adapter id means this suite: it is its own, or that of a root which has become part of it. */
+  answersTo(suite: Suite, id: string): boolean {
+    return suite.id === id || (!this.byId.has(id) && id.startsWith(suite.id + path.sep));
   }
 
   /** The suites whose tree holds a position, those with the innermost root first. */

@@ -157,7 +157,8 @@ test("Flow's types, property tests and imported configs hide no test", async ({ 
       });
     `,
     "vite/base.ts": 'export const shared = { test: { include: ["checks/*.js"] } };',
-    "vite/vitest.config.ts": 'import { shared as base } from "./base.js";\nexport default mergeConfig(base, {});',
+    "vite/vitest.config.ts":
+      'import { shared as base } from "./base.js";\nexport default mergeConfig(base, {});',
     "vite/checks/a.js": 'it.prop("between", [nat], () => {});\ntest.prop([nat], {})("before", () => {});',
     "vite/main.js": "start();",
     "mocha/package.json": '{ "scripts": { "test": "nyc mocha" } }',

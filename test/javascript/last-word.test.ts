@@ -4,7 +4,11 @@ import { expect, test } from "../support/index.ts";
 import { jest, OLDEST, RUNNERS, TRACE, takeTrace } from "./runners.ts";
 
 for (const runner of [...RUNNERS, ...OLDEST]) {
-  test(`${runner}: a folder runs what the runner finds there, listed or not`, async ({ editor, project, skip }) => {
+  test(`${runner}: a folder runs what the runner finds there, listed or not`, async ({
+    editor,
+    project,
+    skip,
+  }) => {
     runner.install(project, skip, { [runner.name === "jest" ? "testMatch" : "include"]: ["**/*.check.js"] });
     const body = (name: string) => `${TRACE}\nglobalThis["i" + "t"]("t", () => ran("${name}"));`;
     project.write({
@@ -22,10 +26,15 @@ for (const runner of [...RUNNERS, ...OLDEST]) {
 }
 
 describe.each(RUNNERS)("%s", (runner) => {
-  test("the cursor in a shared body or a helper's call takes no neighbour", async ({ editor, project, skip }) => {
+  test("the cursor in a shared body or a helper's call takes no neighbour", async ({
+    editor,
+    project,
+    skip,
+  }) => {
     runner.install(project, skip);
     project.write({
-      "shared.js": 'exports.behaves = (it, ran, name) => it(name, () => ran(name));\nexports.nothing = () => {};',
+      "shared.js":
+        "exports.behaves = (it, ran, name) => it(name, () => ran(name));\nexports.nothing = () => {};",
       "a.test.js": `
         ${TRACE}
         const { behaves, nothing } = require("./shared.js");
@@ -60,7 +69,9 @@ describe.each(RUNNERS)("%s", (runner) => {
     runner.install(project, skip, { projects: ["packages/*"], globalSetup: "./start.cjs" });
     project.write({
       "start.cjs": 'module.exports = async () => { process.env.STORE = "ready"; };',
-      ...runner.packageFiles("packages/a", { [runner === jest ? "testMatch" : "include"]: ["**/*.check.js"] }),
+      ...runner.packageFiles("packages/a", {
+        [runner === jest ? "testMatch" : "include"]: ["**/*.check.js"],
+      }),
       "packages/a/a.check.js": 'it("t", () => expect(process.env.STORE).toBe("ready"));',
     });
     // A member's own adapter id, as a stored last run may have it, stands for the workspace's.
@@ -75,7 +86,9 @@ describe.each(RUNNERS)("%s", (runner) => {
   test("snapshots are updated for the target alone", async ({ editor, project, skip }) => {
     runner.install(project, skip);
     const tests = (value: string) =>
-      ["a", "b"].map((name) => `it("${name}", () => expect("${value} ${name}").toMatchSnapshot());`).join("\n");
+      ["a", "b"]
+        .map((name) => `it("${name}", () => expect("${value} ${name}").toMatchSnapshot());`)
+        .join("\n");
     project.write({ "a.test.js": tests("old") });
     await editor.run(project.path("a.test.js"), { update_snapshots: true });
     project.write({ "a.test.js": tests("new") });
@@ -83,7 +96,10 @@ describe.each(RUNNERS)("%s", (runner) => {
     expect(project.read("__snapshots__/a.test.js.snap").match(/(old|new) \w/g)).toEqual(["new a", "old b"]);
   });
 
-  test("a version too old for the hook is named, and read from its JSON report", async ({ editor, project }) => {
+  test("a version too old for the hook is named, and read from its JSON report", async ({
+    editor,
+    project,
+  }) => {
     const { name, modules } = runner;
     const version = runner === jest ? "26.6.3" : "0.34.6";
     project.write({
@@ -91,7 +107,9 @@ describe.each(RUNNERS)("%s", (runner) => {
       [`node_modules/${name}/package.json`]: JSON.stringify({ version }),
       "a.test.js": 'describe("d", () => {\n  it("t", () => expect(1).toBe(2));\n  it("u", () => {});\n});',
     });
-    await editor.start({ setup: `{ builtin = { ${name} = { command = { "${path.join(modules, ".bin", name)}" } } } }` });
+    await editor.start({
+      setup: `{ builtin = { ${name} = { command = { "${path.join(modules, ".bin", name)}" } } } }`,
+    });
     await editor.run(project.path("a.test.js::d::t"));
     expect(await editor.tree()).toBe("✗ a.test.js\n  ✗ d\n    ✗ t\n    · u");
     expect((await editor.position("t"))?.result?.errors).toMatchObject([{ line: 1 }]);
@@ -113,5 +131,23 @@ describe.each(RUNNERS)("%s", (runner) => {
     });
     await editor.run(project.path("config/b.test.js"));
     expect(await editor.messages()).toContain("config.js cannot be parsed (Syntax error near line");
+  });
+});
+
+test("results that were stored while a member was a root of its own come back", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  jest.install(project, skip);
+  project.write({ ...jest.packageFiles("a"), "a/a.test.js": 'it("t", () => {});' });
+  await editor.run(project.path("a/a.test.js"));
+  await editor.quit();
+  project.write(jest.packageFiles(".", { projects: ["a"] }));
+  await editor.start();
+  await editor.discover();
+  expect(await editor.position("t")).toMatchObject({
+    adapter: `jest:${project.root}`,
+    result: { status: "passed", stale: true },
   });
 });

@@ -1,6 +1,6 @@
-import { ProjectFiles } from "../../src/base/project-files.ts";
 import { invocationsAt } from "../../src/adapters/families/javascript/invocations.ts";
 import { commandLine } from "../../src/adapters/runners/jest/command-line.ts";
+import { ProjectFiles } from "../../src/base/project-files.ts";
 import { expect, test } from "../support/index.ts";
 import { jest, RUNNERS, TRACE, takeTrace } from "./runners.ts";
 
@@ -19,8 +19,12 @@ test.for([
   ["eslint --plugin jest . && npm test", undefined],
   ["npm run unit --workspaces", undefined],
 ])("the test script %s", ([script, expected], { project }) => {
-  project.write({ "package.json": JSON.stringify({ scripts: { test: script, lint: "eslint .", unit: "jest --bail" } }) });
-  const found = invocationsAt(new ProjectFiles(), project.root, commandLine).find((one) => one.script === "test");
+  project.write({
+    "package.json": JSON.stringify({ scripts: { test: script, lint: "eslint .", unit: "jest --bail" } }),
+  });
+  const found = invocationsAt(new ProjectFiles(), project.root, commandLine).find(
+    (one) => one.script === "test",
+  );
   const parts = found && [
     found.env.map((pair) => pair.join("=")),
     [...found.wrapper, ...found.starter],

@@ -128,7 +128,11 @@ test("a wrapper is started as its script does, and --forceExit ends it", async (
   expect(await editor.tree()).toBe("✓ a.test.js\n  ✓ t");
 });
 
-test("a type error is on its line, and a missed threshold fails no file", async ({ editor, project, skip }) => {
+test("a type error is on its line, and a missed threshold fails no file", async ({
+  editor,
+  project,
+  skip,
+}) => {
   jest.install(project, skip, {
     transform: { "\\.ts$": "./checker.js", "\\.js$": "babel-jest" },
     collectCoverage: true,

@@ -1,6 +1,6 @@
 import { copyFileSync, cpSync } from "node:fs";
 import { TRACE, takeTrace, vitest5 } from "../javascript/runners.ts";
-import { dedent, expect, needs, PATH, ROOT, test, TOOLS } from "../support/index.ts";
+import { dedent, expect, needs, PATH, ROOT, TOOLS, test } from "../support/index.ts";
 
 const NODE_24 = `${TOOLS}/node24/bin`;
 
@@ -57,17 +57,25 @@ test("a package takes no config from above it, and a Node that is too old is nam
   project.write({
     "p/package.json": '{ "scripts": { "test": "vitest" } }',
     "p/a.test.js": 'import { it } from "vitest";\nit("t", () => {});',
-    "old/node": '#!/bin/sh\n[ "$1" = --version ] && echo v18.20.0 || { echo "SyntaxError: too new"; exit 1; }',
+    "old/node":
+      '#!/bin/sh\n[ "$1" = --version ] && echo v18.20.0 || { echo "SyntaxError: too new"; exit 1; }',
   });
   await editor.start(onNode24);
   await editor.discover();
   expect(await editor.tree()).toBe("· a.test.js\n  · t");
-  await editor.lua("vim.uv.fs_chmod(..., 493); vim.env.PATH = vim.fs.dirname((...)) .. ':' .. vim.env.PATH", project.path("old/node"));
+  await editor.lua(
+    "vim.uv.fs_chmod(..., 493); vim.env.PATH = vim.fs.dirname((...)) .. ':' .. vim.env.PATH",
+    project.path("old/node"),
+  );
   await editor.run(project.path("p/a.test.js"));
   expect(await editor.messages()).toMatch(/Vitest 5\.[\d.]+ needs Node .* is 18\.20\.0/);
 });
 
-test("type tests run, and the type checker overrules a run only with a failure", async ({ editor, project, skip }) => {
+test("type tests run, and the type checker overrules a run only with a failure", async ({
+  editor,
+  project,
+  skip,
+}) => {
   vitest5.install(project, skip, { typecheck: { enabled: true, include: ["*.ts"] } });
   const imports = 'import { expectTypeOf, it } from "vitest";';
   project.write({
@@ -100,7 +108,11 @@ test("type tests run, and the type checker overrules a run only with a failure",
   expect(await editor.messages()).toBe("");
 });
 
-test("a coverage threshold fails the suite, and is a notice for one test", async ({ editor, project, skip }) => {
+test("a coverage threshold fails the suite, and is a notice for one test", async ({
+  editor,
+  project,
+  skip,
+}) => {
   vitest5.install(project, skip, { coverage: { enabled: true, thresholds: { functions: 100 } } });
   project.write({
     "m.js": "export const one = () => 1;\nexport const two = () => 2;",

@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
+import { foldersUpFrom, isWithin } from "../../base/paths.ts";
 import { messageOf } from "../../base/text.ts";
-import type { Suite } from "../../discovery/suites.ts";
+import { type Suite, suiteId } from "../../discovery/suites.ts";
 import { fileOf } from "../../tree/navigate.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import type { StoredFile, StoredPosition } from "./format.ts";
@@ -21,6 +22,8 @@ interface SuiteStore {
 /** Keeps results and learned positions across restarts. */
 export class ResultStore {
   private readonly suites = new Map<Suite, SuiteStore>();
+  /** By adapter id: the stores of inner folders, which may once have been roots. */
+  private readonly former = new Map<string, SuiteStore>();
   private timer?: NodeJS.Timeout;
   private restoring = false;
   private failed = false;
@@ -34,8 +37,9 @@ export class ResultStore {
   restore(suite: Suite, file: TreeNode): void {
     const { unrestored } = this.storeOf(suite);
     const { tree } = suite;
+    const stored = unrestored.get(file.path) ?? this.takeOver(suite, file.path);
     this.restoring = true;
-    for (const { id, learned, result, omitted } of unrestored.get(file.path)?.positions ?? []) {
+    for (const { id, learned, result, omitted } of stored?.positions ?? []) {
       const parent = learned && tree.get(learned.parent);
       const node =
         learned && parent?.path === file.path ? tree.learn(parent, { ...learned, id }) : tree.get(id);
@@ -71,6 +75,24 @@ export class ResultStore {
     while (!this.save() && Date.now() < deadline) Atomics.wait(pause, 0, 0, 10);
   }
 
+  /** Moves over what was stored for a file under an inner root that has since become part of this suite. */
+  private takeOver(suite: Suite, file: string): StoredFile | undefined {
+    for (const dir of foldersUpFrom(path.dirname(file))) {
+      if (dir === suite.root || !isWithin(dir, suite.root)) break;
+      const id = suiteId(suite.owner.name, dir);
+      const former = this.former.get(id) ?? this.open(id);
+      this.former.set(id, former);
+      const stored = former.unrestored.get(file);
+      if (!stored) continue;
+      former.unrestored.delete(file);
+      former.changed.set(file, new Set());
+      this.storeOf(suite).changed.set(file, new Set(stored.positions.map(idOf)));
+      this.saveSoon();
+      return stored;
+    }
+    return undefined;
+  }
+
   private saveSoon(): void {
     this.timer ??= setTimeout(() => {
       this.timer = undefined;
@@ -81,7 +103,8 @@ export class ResultStore {
   /** False if something is left to save. */
   private save(): boolean {
     let done = true;
-    for (const [suite, { file, changed }] of this.suites) {
+    const former = [...this.former.values()].map((store) => [undefined, store] as const);
+    for (const [suite, { file, changed }] of [...this.suites, ...former]) {
       try {
         if (changed.size === 0 || file.update((files) => merge(files, suite, changed))) changed.clear();
         else done = false;
@@ -96,21 +119,31 @@ export class ResultStore {
   private storeOf(suite: Suite): SuiteStore {
     let store = this.suites.get(suite);
     if (!store) {
-      const file = new StoreFile(path.join(this.stateDir, "results"), suite.id, this.warn);
-      store = { file, unrestored: file.read(), changed: new Map() };
+      store = this.open(suite.id);
       this.suites.set(suite, store);
     }
     return store;
+  }
+
+  private open(id: string): SuiteStore {
+    const file = new StoreFile(path.join(this.stateDir, "results"), id, this.warn);
+    return { file, unrestored: file.read(), changed: new Map() };
   }
 }
 
 const idOf = ({ id }: StoredPosition): string => id;
 
-function merge(files: Map<string, StoredFile>, suite: Suite, changed: Map<string, Set<string>>): void {
+/** With no suite, the changed files are dropped. */
+function merge(
+  files: Map<string, StoredFile>,
+  suite: Suite | undefined,
+  changed: Map<string, Set<string>>,
+): void {
   for (const [file, ids] of changed) {
+    if (!suite) files.delete(file);
     const positions = new Map(files.get(file)?.positions.map((position) => [position.id, position]));
     for (const id of ids) {
-      const node = suite.tree.get(id);
+      const node = suite?.tree.get(id);
       if (node && (node.own || node.learned || node.omitted)) positions.set(id, toStored(node));
       else positions.delete(id);
     }

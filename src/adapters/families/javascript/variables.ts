@@ -20,7 +20,9 @@ export async function variablesOf(
     .map((dir) => path.join(dir, "node_modules", ".bin"));
   // What a package manager gives to every script, as far as tests are known to use it.
   const env: Record<string, string> = {
-    ...(inherited.PATH && { PATH: [...programs, inherited.PATH].join(machine.remote ? ":" : path.delimiter) }),
+    ...(inherited.PATH && {
+      PATH: [...programs, inherited.PATH].join(machine.remote ? ":" : path.delimiter),
+    }),
     ...(typeof name === "string" && { npm_package_name: name }),
     ...(typeof version === "string" && { npm_package_version: version }),
     npm_lifecycle_event: script.script,

@@ -60,10 +60,12 @@ export const jestRunner: Runner = {
     const globs = stringsOf(entries).map((entry) => entry.replace(/^(!?)<rootDir>/, "$1."));
     const all: JsonObject[] = entries
       ? [
-          ...entries.filter((entry) => typeof entry !== "string").map((entry) => withRootDir(objectOf(entry), rootDir)),
+          ...entries
+            .filter((entry) => typeof entry !== "string")
+            .map((entry) => withRootDir(objectOf(entry), rootDir)),
           ...(await Promise.all(
-            membersNamed(jestRunner, source, rootDir, globs).map(async ({ dir, file: own }): Promise<JsonObject> =>
-              own ? load(own, dir) : { rootDir: dir },
+            membersNamed(jestRunner, source, rootDir, globs).map(
+              async ({ dir, file: own }): Promise<JsonObject> => (own ? load(own, dir) : { rootDir: dir }),
             ),
           )),
         ]
