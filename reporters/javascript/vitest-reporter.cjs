@@ -104,11 +104,11 @@ module.exports = class NeotestReporter {
     const known = this.files.get(file.id);
     if (known?.size === file.tasks.length) return known;
     const events = new FileEvents(file.filepath, file.id);
-    const { tasks, described } = describeFile(file);
+    const { tasks, described, typed } = describeFile(file);
     const pattern = this.vitest.config.testNamePattern;
     const joint = Number.parseInt(this.vitest.version, 10) >= 5 ? " > " : " ";
     // Where a file is also run, only the type checker's failures count: it passes tests that are skipped.
-    const twice = file.tasks[0]?.meta?.typecheck && this.executed.has(events.file);
+    const twice = typed && this.executed.has(events.file);
     // Vitest 1 puts the file's own empty name in front.
     const matches = (name) => !pattern || pattern.test(name) || pattern.test(` ${name}`);
     events.collected(tasks, (titles) => !twice && matches(titles.join(joint)));

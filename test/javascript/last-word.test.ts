@@ -113,7 +113,7 @@ describe.each(RUNNERS)("%s", (runner) => {
     await editor.run(project.path("a.test.js::d::t"));
     expect(await editor.tree()).toBe("✗ a.test.js\n  ✗ d\n    ✗ t\n    · u");
     expect((await editor.position("t"))?.result?.errors).toMatchObject([{ line: 1 }]);
-    expect(await editor.messages()).toMatch(new RegExp(`^\\w+ ${version} is too old[^\\n]*$`));
+    expect(await editor.messages()).toMatch(new RegExp(`^neotest: \\w+ ${version} is too old[^\\n]*$`));
   });
 
   test("a manifest or config that cannot be parsed is reported", async ({ editor, project, skip }) => {

@@ -147,7 +147,9 @@ test("a type error is on its line, and a missed threshold fails no file", async 
     "b.test.js": 'it("u", () => void require("./m.js"));',
   });
   await editor.run(project.path("b.test.js"));
-  expect(await editor.messages()).toMatch(/^Only part of the suite ran. Jest: Coverage for functions/);
+  expect(await editor.messages()).toMatch(
+    /^neotest: Only part of the suite ran. Jest: Coverage for functions/,
+  );
   await editor.run(project.path("a.test.ts"));
   expect(await editor.tree()).toBe("✗ a.test.ts\n  · t\n✓ b.test.js\n  ✓ u");
   expect((await editor.position("a.test.ts"))?.result?.errors).toMatchObject([

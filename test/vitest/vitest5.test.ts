@@ -121,7 +121,9 @@ test("a coverage threshold fails the suite, and is a notice for one test", async
   await editor.start(onNode24);
   await editor.run(project.path("a.test.js::t"));
   expect(await editor.tree()).toBe("✓ a.test.js\n  ✓ t");
-  expect(await editor.messages()).toMatch(/^Only part of the suite ran. ERROR: Coverage for functions/);
+  expect(await editor.messages()).toMatch(
+    /^neotest: Only part of the suite ran. ERROR: Coverage for functions/,
+  );
   await editor.run({ suite: true });
   expect((await editor.rows())[0]?.result?.status).toBe("failed");
 });
@@ -138,7 +140,7 @@ test.for([true, false])(
     project.write({ "a.test.js": `${TRACE}\nit("t", () => ran("t"));\nit("u", () => ran("u"));` });
     await editor.start({ ...onNode24, plugin });
     await editor.run(project.path("a.test.js::t"));
-    expect([takeTrace(project), await editor.tree()]).toEqual([["t"], "✓ a.test.js\n  ✓ t\n  · u"]);
+    expect([takeTrace(project), await editor.tree()]).toEqual([["t"], "· a.test.js\n  ✓ t\n  · u"]);
     expect(await editor.messages()).toBe("");
   },
 );

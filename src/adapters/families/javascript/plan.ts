@@ -46,9 +46,9 @@ export async function planRun(
   const [oldest, newest] = runner.majors;
   const title = titleAt(files, root, runner);
   const degraded = "Results come from its JSON report when it ends, and tests are selected by name.";
-  if (major < oldest)
-    report.warnOnce(`${title} is too old for neotest's hook, which needs ${oldest}. ${degraded}`);
-  if (major > newest) report.warnOnce(`${title} is newer than neotest knows, which is up to ${newest}.`);
+  if (major < oldest) report.warnOnce(`${title} is too old for the hook, which needs ${oldest}. ${degraded}`);
+  if (major > newest)
+    report.warnOnce(`${title} is newer than the versions that were tested, which end at ${newest}.`);
   const portions = await portionsOf(context, request, runner, others);
   let processes = 0;
 
@@ -72,7 +72,7 @@ export async function planRun(
         hooked &&
         (reader.hookFailure || ranUnheard || (HOOK_IN_TRACE.test(exit.tail) && !standard.written))
       ) {
-        const reason = `neotest's hook does not work in ${title}${reader.hookFailure ? ` (${reader.hookFailure})` : ""}.`;
+        const reason = `The hook does not work in ${title}${reader.hookFailure ? ` (${reader.hookFailure})` : ""}.`;
         return { spec: await specOf(portion, launch, false), reason: `${reason} ${degraded}` };
       }
       const narrow = launch.filters.length > 0 || launch.flags.length > launch.flagsForAnyFile.length;

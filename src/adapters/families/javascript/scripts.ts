@@ -121,7 +121,7 @@ function wordLists(text: string): string[][] {
     .replace(REDIRECTION, (_, quoted) => quoted ?? "");
   const lists: string[][] = [[]];
   try {
-    for (const token of parse(plain, (name) => MARK + name + MARK)) {
+    for (const token of parse(plain, (name) => (name ? MARK + name + MARK : "$"))) {
       if (typeof token === "string") lists.at(-1)?.push(token);
       else if ("pattern" in token) lists.at(-1)?.push(token.pattern);
       else lists.push([]);
