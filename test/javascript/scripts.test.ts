@@ -49,8 +49,8 @@ for (const runner of RUNNERS) {
       "test:e2e": `KIND=e2e ${runner.name} -t '^ ?t$' --config e2e.config.mjs`,
     };
     project.write({
-      // npm reads this as UTF-8.
-      "package.json": Buffer.from(JSON.stringify({ scripts }), "latin1"),
+      // npm reads Latin-1 as UTF-8. Vite's bundler does not read it at all.
+      "package.json": Buffer.from(JSON.stringify({ scripts }), runner === jest ? "latin1" : "utf8"),
       "e2e.config.mjs":
         runner === jest
           ? `export default { testMatch: [${pattern}] };`
@@ -60,7 +60,7 @@ for (const runner of RUNNERS) {
       "c.e2e.js": body,
     });
     await editor.start({ env: { OUTER: "outer" } });
-    const unit = "caf\ufffd-outer";
+    const unit = runner === jest ? "caf\ufffd-outer" : "café-outer";
     await editor.run(project.path("c.e2e.js"));
     expect(takeTrace(project)).toEqual(["e2e"]);
     await editor.run({ suite: true });
