@@ -3,17 +3,36 @@ if vim.fn.has("nvim-0.10") == 0 then
   return vim.notify("neotest needs Neovim 0.10 or later.", vim.log.levels.ERROR)
 end
 
-vim.api.nvim_create_user_command("Neotest", function(command)
-  require("neotest.commands").run(command.fargs)
-end, {
-  desc = "Run tests and see their results",
-  nargs = "*",
-  bang = true,
-  range = true,
-  complete = function(...)
-    return require("neotest.commands").complete(...)
-  end,
-})
+local function define_command()
+  vim.api.nvim_create_user_command("Neotest", function(command)
+    if not require("neotest.copies").warn() then
+      require("neotest.commands").run(command.fargs)
+    end
+  end, {
+    desc = "Run tests and see their results",
+    nargs = "*",
+    bang = true,
+    range = true,
+    complete = function(...)
+      local _, shadowed = require("neotest.copies").find()
+      return shadowed and {} or require("neotest.commands").complete(...)
+    end,
+  })
+end
+
+define_command()
+
+-- If upstream is installed too, its command may replace this one, which is the one that can say so.
+vim.schedule(function()
+  if #vim.api.nvim_get_runtime_file("lua/neotest/init.lua", true) > 1 then
+    define_command()
+    local _, shadowed = require("neotest.copies").find()
+    -- None of this plugin's code would run to say it later.
+    if shadowed then
+      require("neotest.copies").warn()
+    end
+  end
+end)
 
 for name, words in pairs({
   run = "run",

@@ -40,7 +40,8 @@ function M.emit(event, ...)
       listener(unpack(args, 1, count))
     end, function(ok, err)
       if not ok then
-        require("neotest.notify").error(("The %s consumer failed on %s: %s"):format(name, event, err))
+        local notify = require("neotest.notify")
+        notify.error(("The %s consumer failed on %s: %s"):format(name, event, notify.describe(err)))
       end
     end)
   end

@@ -36,19 +36,13 @@ local function check_installation()
   else
     health.error("Neovim 0.10 or later is needed.")
   end
-  local paths, copies = require("neotest.paths"), {}
-  for _, file in ipairs(vim.api.nvim_get_runtime_file("lua/neotest/init.lua", true)) do
-    copies[paths.real(vim.fn.fnamemodify(file, ":h:h:h"))] = true
+  local copies = require("neotest.copies")
+  local others = copies.find()
+  for _, other in ipairs(others) do
+    health.error("A second neotest is on the runtimepath: " .. other, copies.ADVICE)
   end
-  copies[paths.plugin_root()] = nil
-  for other in vim.spairs(copies) do
-    health.error(
-      "A second neotest is on the runtimepath: " .. other,
-      "Remove or disable it: both use the name `neotest`."
-    )
-  end
-  if not next(copies) then
-    health.ok("The only neotest on the runtimepath is " .. paths.plugin_root())
+  if not others[1] then
+    health.ok("The only neotest on the runtimepath is " .. require("neotest.paths").plugin_root())
   end
   local config = require("neotest.config")
   for _, problem in ipairs(config.problems()) do

@@ -24,6 +24,21 @@ local function at(level)
   end
 end
 
+---An error as text. Lua can throw any value, and some libraries throw tables.
+---@param err any
+---@return string
+function M.describe(err)
+  if type(err) ~= "table" or (getmetatable(err) or {}).__tostring then
+    return tostring(err)
+  end
+  local is_lines = err[1]
+    and vim.islist(err)
+    and vim.iter(err):all(function(line)
+      return type(line) == "string"
+    end)
+  return is_lines and table.concat(err, "\n") or vim.inspect(err, { depth = 4 })
+end
+
 M.info = at("info")
 M.warn = at("warn")
 M.error = at("error")

@@ -21,7 +21,8 @@ end
 ---@param err any
 local function report(ok, err)
   if not ok then
-    require("neotest.notify").error(tostring(err))
+    local notify = require("neotest.notify")
+    notify.error(notify.describe(err))
   end
 end
 

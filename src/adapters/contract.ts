@@ -61,6 +61,8 @@ export interface Adapter {
   root(dir: string): string | undefined | Promise<string | undefined>;
   /** Asked of every file in the workspace: refuse by name first. Executes nothing. */
   claim(path: string): Claim | Promise<Claim>;
+  /** Only for Lua adapters, which call all outside their known roots `foreign`: a built-in one is about to take it. */
+  contest?(path: string): Promise<Claim>;
   discover(source: Source, root: string): Promise<Outline>;
   /**
    * The second phase of discovery, for files that were just parsed (`request.targets`): a process whose

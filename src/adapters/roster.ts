@@ -65,8 +65,16 @@ export class Roster {
     return this.instance(handle, () => ({
       name,
       handle,
-      adapter: luaAdapter(this.services.callEditor, handle, name),
+      adapter: luaAdapter({ call: this.services.callEditor, handle, name }, (path) => this.builtinFor(path)),
     }));
+  }
+
+  /** The name of the built-in adapter that would take a file if no Lua adapter did. */
+  private async builtinFor(path: string): Promise<string | undefined> {
+    for (const { name, adapter, handle } of this.at(path)) {
+      if (handle === undefined && (await adapter.claim(path)).root !== undefined) return name;
+    }
+    return undefined;
   }
 
   private builtin({ name, create }: AdapterDefinition): NamedAdapter {

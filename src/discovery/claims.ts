@@ -26,7 +26,7 @@ export class Claims {
   async ask(file: string): Promise<Answer[]> {
     const asked = this.roster.at(file).map((owner) => this.askOne(owner, file));
     const answers = asked.some((answer) => answer instanceof Promise)
-      ? await Promise.all(asked)
+      ? await this.contested(file, await Promise.all(asked))
       : (asked as Answer[]);
     const [first, ...others] = answers.filter(isTaken);
     if (first?.owner.handle === undefined) return answers;
@@ -72,13 +72,28 @@ export class Claims {
     return (await Promise.all(found)).flat();
   }
 
-  private askOne(owner: NamedAdapter, file: string): Answer | Promise<Answer> {
+  /** The user's adapter must get its files whether or not one is open, so it is asked before a built-in one wins. */
+  private async contested(file: string, answers: Answer[]): Promise<Answer[]> {
+    const first = answers.find((answer) => isTaken(answer) && !answer.onlyOnRequest);
+    if (!first || first.owner.handle !== undefined) return answers;
+    return Promise.all(
+      answers.map((answer) =>
+        answer.foreign && answer.owner.adapter.contest ? this.askOne(answer.owner, file, "contest") : answer,
+      ),
+    );
+  }
+
+  private askOne(
+    owner: NamedAdapter,
+    file: string,
+    question: "claim" | "contest" = "claim",
+  ): Answer | Promise<Answer> {
     const checked = (claim: Claim): Answer =>
       claim.root === undefined || (isWithin(file, claim.root) && file !== claim.root)
         ? { ...claim, owner }
         : { owner, reason: `the file is outside its root, ${claim.root}` };
     try {
-      const claim = owner.adapter.claim(file);
+      const claim = owner.adapter[question]?.(file) ?? owner.adapter.claim(file);
       return claim instanceof Promise
         ? claim.then(checked, (error) => this.failure(owner, error))
         : checked(claim);

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { messageOf } from "../base/text.ts";
 import { ELSEWHERE } from "../tree/ids.ts";
+import type { TreeNode } from "../tree/node.ts";
 import type { Outline } from "../tree/types.ts";
 import type { Taken } from "./claims.ts";
 import { stampOf, statOf } from "./stamp.ts";
@@ -47,7 +48,10 @@ export class Loader {
       before?.stamp === stamp &&
       sameClaim(before.claim, claim) &&
       [...(before.sources ?? [])].every(([source, then]) => then && then === stampOf(statOf(source)));
-    if (unchanged && (before.empty || holder())) return holder();
+    // A Lua adapter's answer may rest on other files, or on a language server that was still loading.
+    const mayHaveMore =
+      urgent && claim.owner.handle !== undefined && !holder()?.tree.get(file)?.children.some(isListed);
+    if (unchanged && !mayHaveMore && (before.empty || holder())) return holder();
 
     const outline = await claim.owner.adapter.discover({ path: file, urgent }, claim.root).catch(refusal);
     if (this.loadedSince(file, time)) return holder();
@@ -97,6 +101,8 @@ export class Loader {
     }
   }
 }
+
+const isListed = ({ learned }: TreeNode): boolean => !learned;
 
 /** Adapters are made anew when their config changes, so the same one means the same config. */
 function sameClaim(a: Taken | undefined, b: Taken): boolean {

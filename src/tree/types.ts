@@ -55,6 +55,8 @@ export interface Position {
   readonly range?: Range;
   readonly totalRange?: Range;
   readonly data?: JsonObject;
+  /** Why a file's tests may not all be listed. */
+  readonly problem?: string;
   readonly parent?: Position;
   readonly children: readonly Position[];
 }

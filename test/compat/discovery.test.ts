@@ -44,8 +44,6 @@ test("a built-in adapter yields its root, even to one with its name and no root"
       is_test_file = function(path) return path:find("%.py$") end })`,
   );
   await editor.discover();
-  expect(await editor.tree()).toContain("test_it");
-  await editor.open("test_a.py");
   await expect.poll(editor.tree).toBe("· test_a.py");
   expect(await editor.lua("return probe.client:get_adapters()")).toEqual([`python#2:${project.root}`]);
 });
@@ -165,4 +163,38 @@ test("a built-in adapter keeps its root if it would take the other's file only o
   );
   await editor.discover();
   expect(await editor.tree()).toMatch(/a_test.rb[\s\S]*kept|kept[\s\S]*a_test.rb/);
+});
+
+test("the user's adapter wins a project below the working folder, with no file open", async ({
+  editor,
+  project,
+}) => {
+  project.write({ "web/x.toyproject": "", "web/pytest.ini": "", "web/test_a.py": "def test_it(): pass\n" });
+  await startWith(
+    editor,
+    `toy({ discover_positions = function() end, is_test_file = function(path) return path:find("%.py$") end,
+      build_spec = function() return { command = "true" } end, results = function() seen.ran = true; return {} end })`,
+  );
+  await editor.discover();
+  expect(await editor.lua("return probe.client:get_adapters()")).toEqual([`toy:${project.path("web")}`]);
+  await editor.run("web");
+  expect(await editor.lua("return seen.ran")).toBe(true);
+});
+
+test("a file that was found empty is asked about again when it is opened or run", async ({
+  editor,
+  project,
+}) => {
+  project.write({ "a.toyproject": "", "a_toy.lua": 'it("a", tostring)', "b_toy.lua": 'it("b", error)' });
+  await startWith(
+    editor,
+    "toy({ discover_positions = function(path) return seen.ready and toy.discover_positions(path) or nil end })",
+  );
+  await editor.discover();
+  expect(await editor.tree()).toBe("· a_toy.lua\n· b_toy.lua");
+  await editor.lua("seen.ready = true");
+  await editor.open("a_toy.lua");
+  await expect.poll(editor.tree).toBe("· a_toy.lua\n  · a\n· b_toy.lua");
+  await editor.run("b_toy.lua");
+  expect(await editor.position("b")).toMatchObject({ range: [0, 0, 0, 14], result: { status: "failed" } });
 });

@@ -1,4 +1,4 @@
-import { expect, test } from "../support/index.ts";
+import { expect, ROOT, test } from "../support/index.ts";
 import { startWith, writeMaths } from "./support.ts";
 
 const HANG = "function() task.await(function() end) end";
@@ -99,5 +99,39 @@ test.for(["build_spec", "results"])(
     await expect.poll(() => editor.lua("return #probe.finals")).toBe(1);
     expect(await editor.tree()).not.toMatch(/[✓✗…]/);
     expect((await editor.messages()).split("\n")).toHaveLength(1);
+  },
+);
+
+test("without its parser a file gets no status, and the built-in adapter is offered", async ({
+  editor,
+  project,
+}) => {
+  project.write({ "a.toyproject": "", "pytest.ini": "", "test_a.py": "def test_a(): assert False\n" });
+  await startWith(editor, `toy({ is_test_file = function(path) return vim.endswith(path, ".py") end })`);
+  await editor.lua(`vim.filetype.add({ extension = { py = "snake" } })`);
+  await editor.run("test_a.py");
+  await editor.run(project.root);
+  expect(await editor.tree()).toBe("· test_a.py");
+  expect(await editor.messages()).toMatch(
+    /Nothing was run\..* no tree-sitter parser for snake\..* the built-in python adapter needs no parser/,
+  );
+});
+
+test.for(["before", "after"])(
+  "upstream, installed %s this plugin, is named",
+  async (place, { editor, project }) => {
+    project.write({
+      "upstream/lua/neotest/init.lua": "return {}",
+      "upstream/plugin/neotest.lua": `vim.api.nvim_create_user_command("Neotest", "throw 'misread'", { nargs = "*" })`,
+      "test_a.py": "def test_a(): pass\n",
+    });
+    const upstream = project.path("upstream");
+    const [plugin, second] = place === "before" ? [upstream, ROOT] : [ROOT, upstream];
+    await editor.start({ setup: false, plugin, runtimepath: [second] });
+    await editor.command("Neotest run suite");
+    expect(await editor.messages()).toMatch(`A second neotest is on the runtimepath`);
+    expect(await editor.messages()).toContain(upstream);
+    if (place === "after")
+      await expect.poll(() => editor.lua("return require('neotest').state.adapter_ids()")).toHaveLength(1);
   },
 );

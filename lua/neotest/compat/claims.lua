@@ -27,7 +27,7 @@ local function ask(entry, name, ...)
 end
 
 ---The roots in which an adapter is at work. Some start a process for every question, so it is asked
----nothing about files outside them until the user opens or names one.
+---nothing about files outside them until the user opens or names one, or a built-in adapter would take it.
 ---@class neotest.AdapterRoots
 ---@field epoch integer The host numbers each fresh start: new options, a new working folder, a refresh.
 ---@field by_folder table<string, string|false> What `root` said of the working folder and of named folders.
@@ -90,8 +90,9 @@ end
 ---@param entry neotest.AdapterEntry
 ---@param epoch integer
 ---@param files string[]
+---@param contested? boolean A built-in adapter takes them unless this one does.
 ---@return table[] claims A `Claim` of src/adapters/contract.ts for each file.
-function M.claim(entry, epoch, files)
+function M.claim(entry, epoch, files, contested)
   local cwd, adopted = paths.real(vim.fn.getcwd(-1)), roots_of(entry, epoch).adopted
   local wanted = memoize(wanted_paths)
 
@@ -136,7 +137,7 @@ function M.claim(entry, epoch, files)
     pace.breathe()
     local dir = vim.fs.dirname(file)
     local root = known_root(dir)
-    if not root and not wanted()[file] then
+    if not root and not contested and not wanted()[file] then
       return { reason = "it has no root here, and the file is not open", foreign = true }
     elseif not ask(entry, "is_test_file", file) then
       return { reason = "its is_test_file says no" }

@@ -43,14 +43,13 @@ end
 ---@param cause any
 ---@return string
 function M.blame(entry, name, cause)
-  cause = type(cause) == "string" and cause or vim.inspect(cause, { depth = 2 })
-  return ("The %s adapter failed in %s: %s"):format(entry.name, name, cause)
+  return ("The %s adapter failed in %s: %s"):format(entry.name, name, notify.describe(cause))
 end
 
 ---@param err any
 ---@return any
 local function log_traceback(err)
-  require("neotest.logging").error(debug.traceback(tostring(err), 2))
+  require("neotest.logging").error(debug.traceback(notify.describe(err), 2))
   return err
 end
 

@@ -25,6 +25,7 @@ local CATCH_UP = { every_ms = 10, times = 200 }
 ---@field sources neotest.Source[] What its stream may be reading.
 ---@field feed? neotest.TextQueue The output as a strategy in the editor streams it.
 ---@field output? string The file with its output, once it has started.
+---@field output_alias? string Where upstream would have put that file.
 ---@field private outbox table[]
 ---@field private taken integer
 ---@field private taker? fun()
@@ -98,12 +99,14 @@ end
 ---@private
 ---@async
 ---@param given table<string, any>
-function Job:post(given)
+---@param final? true They are from `results`.
+function Job:post(given, final)
   local suite = require("neotest.mirror").suites[self.run.adapter]
   -- The adapter may add to its table while this waits for its next slice.
   for _, id in ipairs(vim.tbl_keys(given)) do
     pace.breathe()
     local result = results.for_host(self:host_id(id), given[id])
+    result.final = final
     if result.id and suite and not self.done then
       suite.extras[result.id] = results.extras(given[id])
       table.insert(self.outbox, result)
@@ -181,12 +184,17 @@ end
 function Job:call_results(code)
   self.concluding = true
   local result = { code = code, output = self.output }
-  return guard.call(
+  local is_linked = self.output and self.output_alias and vim.uv.fs_link(self.output, self.output_alias)
+  local ok, given = guard.call(
     self.entry,
     "results",
     { self.spec, result, self.node },
     { run = self.run, urgent = true }
   )
+  if is_linked then
+    vim.uv.fs_unlink(self.output_alias)
+  end
+  return ok, given
 end
 
 ---@private
@@ -219,7 +227,7 @@ function Job:finish(code)
       if type(given) ~= "table" then
         error(("it returned %s, not a table of results by id"):format(vim.inspect(given)), 0)
       end
-      self:post(given)
+      self:post(given, true)
       return self:added_nodes()
     end)
     given = ok and given or guard.blame(self.entry, "results", given)

@@ -112,6 +112,8 @@ return function(entry, params)
         path_of = path_of,
         remote = params.remote,
         sources = locals.streams,
+        -- neotest-deno reads its output from the next temporary name after its own.
+        output_alias = vim.fn.tempname(),
       })
       local valid, described = pcall(describe, job, args)
       local problem = not valid and wire.text(guard.blame(entry, "build_spec", described))

@@ -1,4 +1,5 @@
 -- Reads the results that adapters give, which are often loose about their shape.
+local notify = require("neotest.notify")
 local wire = require("neotest.compat.wire")
 
 local M = {}
@@ -16,20 +17,26 @@ local OWN_FIELDS = {
   stale = true,
 }
 
+---@param value any
+---@return string?
+local function text_of(value)
+  return wire.text(type(value) == "table" and notify.describe(value) or value, TEXT_BYTES)
+end
+
 ---@param errors any A list of errors, one error, or just messages.
 ---@return table[]?
 local function errors_of(errors)
   local list = {}
   for _, err in ipairs(type(errors) == "table" and not errors.message and errors or { errors }) do
     err = type(err) == "table" and err or { message = err }
-    local message = wire.text(err.message, TEXT_BYTES)
+    local message = text_of(err.message)
     if message and #list < MAX_ERRORS then
       list[#list + 1] = {
         message = message,
         line = wire.number(err.line),
         severity = wire.number(err.severity),
-        expected = wire.text(err.expected, TEXT_BYTES),
-        actual = wire.text(err.actual, TEXT_BYTES),
+        expected = text_of(err.expected),
+        actual = text_of(err.actual),
       }
     end
   end
@@ -45,7 +52,7 @@ function M.for_host(id, result)
     id = wire.text(id),
     status = wire.text(result.status, 100),
     output = wire.text(result.output, TEXT_BYTES),
-    short = wire.text(result.short, TEXT_BYTES),
+    short = text_of(result.short),
     errors = errors_of(result.errors),
     duration_ms = wire.number(result.duration_ms),
   }

@@ -14,11 +14,11 @@ function M.root(params)
 end
 
 ---@async
----@param params { handle: integer, epoch: integer, paths: string[] }
+---@param params { handle: integer, epoch: integer, paths: string[], contested?: boolean }
 ---@return table[]
 function M.claim(params)
   task.locals({ urgent = #params.paths == 1 })
-  return claims.claim(by_handle[params.handle], params.epoch, params.paths)
+  return claims.claim(by_handle[params.handle], params.epoch, params.paths, params.contested)
 end
 
 ---@async

@@ -7,6 +7,9 @@ local wire = require("neotest.compat.wire")
 
 local M = {}
 
+---The row for tests that lie in no file, as in src/tree/ids.ts. No adapter could run it.
+local ELSEWHERE = "(other tests)"
+
 ---By the adapter's name, then by path. `began` orders the parses of one file.
 ---@type table<string, table<string, { tree?: neotest.Tree, began: number }>>
 local parsed = {}
@@ -95,7 +98,7 @@ end
 ---@async
 ---@param entry neotest.AdapterEntry
 ---@param source { path: string, text?: string, urgent?: boolean }
----@return { positions?: string, problem?: string } outline The positions are JSON, to spread the cost of encoding.
+---@return { positions?: string, problem?: string, lacks_parser?: boolean } outline The positions are JSON, to spread the cost of encoding.
 function M.discover(entry, source)
   pace.breathe()
   local path, began = source.path, vim.uv.hrtime()
@@ -111,9 +114,11 @@ function M.discover(entry, source)
     files[path] = { tree = ok and tree or nil, began = began }
   end
   if not ok then
+    -- Adapters pass on the library's error, or Neovim's own, only as text.
+    local missing_parser = tree:match("[Nn]o [%a-]* ?parser for [^\n]*")
     -- Each missing parser is news; other faults differ by little more than the file.
-    guard.report_once(entry, tree:match("parser for %S+") or "discover_positions", tree)
-    return { problem = wire.text(tree) }
+    guard.report_once(entry, missing_parser or "discover_positions", tree)
+    return { problem = wire.text(tree), lacks_parser = missing_parser ~= nil }
   end
   pace.breathe()
   return { positions = drafts and vim.json.encode(drafts) }
@@ -145,8 +150,8 @@ function M.project(suite)
     for _, below in Tree.iter_nodes(node) do
       nodes[below._data.id], below._nodes = below, nodes
     end
-    for index, child in ipairs(position.type == "dir" and mirrored:children() or {}) do
-      node._children[index] = build(child, node)
+    for _, child in ipairs(position.type == "dir" and mirrored:children() or {}) do
+      node._children[#node._children + 1] = child:data().name ~= ELSEWHERE and build(child, node) or nil
     end
     return node
   end

@@ -26,6 +26,7 @@ for name, passive in pairs(BUILTIN) do
 end
 
 require("neotest.events").on("host_launched", "consumers.init", function()
+  require("neotest.copies").warn()
   registry.activate()
   require("neotest.client.startup").host_starting()
 end)

@@ -211,7 +211,7 @@ local function serve(from, call)
     local value = M.services[service]()[name](call.params)
     return vim.json.encode({ type = "reply", id = call.id, value = value })
   end, function(ok, reply)
-    reply = ok and reply or vim.json.encode({ type = "reply", id = call.id, error = tostring(reply) })
+    reply = ok and reply or vim.json.encode({ type = "reply", id = call.id, error = notify.describe(reply) })
     if vim.in_fast_event() then
       vim.schedule_wrap(from.job.send)(reply)
     else

@@ -24,18 +24,21 @@ export interface LuaResult {
   short?: string;
   errors?: TestError[];
   duration_ms?: number;
+  /** It is from `results`, not from a stream. */
+  final?: boolean;
 }
 
 /** What the host asks of the editor's Lua adapters. Part of `EditorMethods` in src/host/protocol.ts. */
 export interface LuaAdapterCalls {
   /** The editor remembers an adapter's roots until `epoch` goes up. */
   "adapters.root"(params: { handle: number; epoch: number; dir: string }): string | undefined;
-  "adapters.claim"(params: { handle: number; epoch: number; paths: string[] }): Claim[];
+  /** `contested` files are asked about even outside the adapter's roots. */
+  "adapters.claim"(params: { handle: number; epoch: number; paths: string[]; contested?: boolean }): Claim[];
   /** `positions` is the JSON text of a list of drafts, each with its `id`. */
   "adapters.discover"(params: {
     handle: number;
     sources: Source[];
-  }): { positions?: string; problem?: string }[];
+  }): { positions?: string; problem?: string; lacks_parser?: boolean }[];
   /** `build_spec` for each target, and for its parts where the adapter cannot run it whole. */
   "adapters.plan"(params: {
     handle: number;

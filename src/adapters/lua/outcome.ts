@@ -10,9 +10,12 @@ const WORDS: [Status, RegExp][] = [
   ["skipped", /^(skip(ped)?|pending|todo|ignored?|disabled|excluded)$/i],
 ];
 
+export const statusOf = (result: LuaResult): Status | undefined =>
+  WORDS.find(([, words]) => words.test(result.status ?? ""))?.[0];
+
 /** Nothing if its status means nothing. */
 export function outcomeOf(result: LuaResult, processOutput: string): Outcome | undefined {
-  const status = WORDS.find(([, words]) => words.test(result.status ?? ""))?.[0];
+  const status = statusOf(result);
   if (!status) return undefined;
   const { output, short, errors, duration_ms: durationMs } = result;
   // Some put the text itself where the path of a file belongs.

@@ -1,7 +1,9 @@
 import { messageOf } from "../../base/text.ts";
 import { type RunRequest, type RunSpec, UserError } from "../contract.ts";
 import type { CallEditor, LuaResult, LuaSpec } from "./calls.ts";
+import { statusOf } from "./outcome.ts";
 import { addressOf, positionAt } from "./positions.ts";
+import { Statements } from "./statements.ts";
 import { Tally } from "./tally.ts";
 
 export interface EditorAdapter {
@@ -27,15 +29,20 @@ export async function planRun(editor: EditorAdapter, request: RunRequest): Promi
   }
   if (problem) report.warn(more.length > 0 ? `${problem} (and ${more.length} more)` : problem);
 
+  const statements = new Statements(report);
   const tallies = new Map<string, Tally>();
   return specs.flatMap((spec) => {
     const target = positionAt(report, spec);
     if (!target) return [];
-    const tally = tallies.get(target.id) ?? new Tally(editor.name, report, target);
+    const tally = tallies.get(target.id) ?? new Tally(editor.name, report, target, statements);
     tallies.set(target.id, tally);
     return runSpecFor(editor.call, spec, tally);
   });
 }
+
+/** A stream may name two tests alike, so only `results` can take back a failure. */
+const hidesFailure = (earlier: LuaResult | undefined, later: LuaResult): boolean =>
+  earlier !== undefined && statusOf(earlier) === "failed" && statusOf(later) !== "failed";
 
 function runSpecFor(call: CallEditor, spec: LuaSpec, tally: Tally): RunSpec {
   const { job, in_editor } = spec;
@@ -48,8 +55,9 @@ function runSpecFor(call: CallEditor, spec: LuaSpec, tally: Tally): RunSpec {
       const page = await call("adapters.take", { job });
       done = page.done;
       for (const result of Object.values(page.results)) {
+        if (!result.final && hidesFailure(results.get(result.id), result)) continue;
         results.set(result.id, result);
-        if (!exited) tally.show(result, outputPath);
+        if (!exited) tally.show(job, result, outputPath);
       }
     }
   }
@@ -74,7 +82,7 @@ function runSpecFor(call: CallEditor, spec: LuaSpec, tally: Tally): RunSpec {
       if (!spec.streams) await takeAll(exit.outputPath);
       if (problem !== undefined) throw new UserError(problem);
       for (const { parent, draft } of Object.values(added)) tally.add(parent, draft);
-      tally.conclude([...results.values()], exit);
+      tally.conclude(job, [...results.values()], exit);
     },
   };
 }

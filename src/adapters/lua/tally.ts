@@ -1,88 +1,134 @@
+import { ELSEWHERE } from "../../tree/ids.ts";
 import { subtree } from "../../tree/navigate.ts";
 import type { Draft, Position, Status } from "../../tree/types.ts";
 import type { Exit, Outcome, Report } from "../contract.ts";
 import type { LuaResult } from "./calls.ts";
 import { outcomeOf } from "./outcome.ts";
-import { ownId } from "./positions.ts";
+import { Placement } from "./placement.ts";
+import type { Statements } from "./statements.ts";
 
 const TAIL_LINES = 12;
+/** Stands for a job where a status is filled in. Real jobs count from 1. */
+const FILLED_IN = 0;
 
 /** What an adapter has said about one position that it was asked to run, over all the specs that it gave. */
 export class Tally {
   /** Undefined where the adapter's result made no sense. */
   private readonly outcomes = new Map<Position, Outcome | undefined>();
-  private readonly added = new Set<Position>();
-  private index?: Map<string, Position[]>;
+  private readonly placement: Placement;
   private processesLeft = 0;
+  /** Whether `results`, and not only a stream, said anything about the target. */
+  private answered = false;
+  private badExit?: Exit;
 
   constructor(
     private readonly adapter: string,
     readonly report: Report,
     readonly target: Position,
-  ) {}
+    private readonly statements: Statements,
+  ) {
+    this.placement = new Placement(report, target);
+  }
 
   expectProcess(): void {
     this.processesLeft++;
   }
 
   /** Shows a streamed result. */
-  show(result: LuaResult, processOutput: string): void {
+  show(job: number, result: LuaResult, processOutput: string): void {
     const outcome = outcomeOf(result, processOutput);
-    for (const position of outcome ? this.find(result.id) : []) {
-      this.report.result(position, { ...(outcome as Outcome), retry: true });
+    for (const position of outcome ? this.placement.find(result.id) : []) {
+      this.statements.record(job, position, outcome as Outcome);
     }
   }
 
-  add(parentId: string, { type, name, id }: Draft & { id: string }): void {
-    const [parent] = this.find(parentId);
-    if (!parent) return;
-    this.added.add(this.report.child(parent, { type, name, id, data: { id, added: true } }));
+  add(parentId: string, draft: Draft & { id: string }): void {
+    const [parent] = this.placement.find(parentId);
+    if (parent) this.placement.add(parent, draft);
   }
 
-  /** Records one process's results, and after the last one fills in the positions that have none. */
-  conclude(results: LuaResult[], exit: Exit): void {
-    const given = new Set<Position>();
+  /** Records one process's results, and after the last one accounts for the positions that have none. */
+  conclude(job: number, results: LuaResult[], exit: Exit): void {
+    const given = new Map<Position, Outcome>();
     let nonsense: string | undefined;
-    for (const result of results) {
+    const note = (result: LuaResult, positions: Position[]): void => {
       const outcome = outcomeOf(result, exit.outputPath);
-      for (const position of this.find(result.id)) {
-        if (!outcome) nonsense ??= `${JSON.stringify(result.status) ?? "no status"} for ${position.name}`;
-        this.outcomes.set(position, outcome);
-        given.add(position);
+      for (const position of positions) {
+        if (outcome) given.set(position, outcome);
+        else nonsense ??= `${JSON.stringify(result.status) ?? "no status"} for ${position.name}`;
+        if (this.outcomes.get(position)?.status !== "failed") this.outcomes.set(position, outcome);
+        this.placement.confirm(position);
+        this.answered ||= !!result.final && this.placement.isInTarget(position);
       }
-    }
-    for (const position of given) {
-      const outcome = this.outcomes.get(position);
-      if (outcome) this.report.result(position, { ...this.withoutEcho(position, outcome), retry: true });
+    };
+    const unknown = results.filter(({ id }) => this.placement.find(id).length === 0);
+    for (const result of results) note(result, this.placement.find(result.id));
+    const known = new Map(given);
+    for (const result of unknown) note(result, this.placeFor(result, known, exit));
+
+    for (const [position, outcome] of given) {
+      this.statements.record(job, position, this.withoutEcho(position, outcome));
     }
     if (nonsense) {
       this.report.warn(`The ${this.adapter} adapter gave ${nonsense}, not passed, failed or skipped.`);
     }
-    if (--this.processesLeft === 0) this.fillIn(exit);
+    if (exit.code !== 0) this.badExit = exit;
+    if (--this.processesLeft === 0) this.fillIn(this.badExit ?? exit);
   }
 
   /**
-   * Adapters rely on this: a test with no result takes the status of what was run, and fails if there is
-   * no result at all. A file without tests is skipped.
+   * Adapters also give one test under several ids, and a test's cases beside the test. So an unknown id
+   * is added only where it says something new.
+   */
+  private placeFor(result: LuaResult, known: Map<Position, Outcome>, exit: Exit): Position[] {
+    const outcome = outcomeOf(result, exit.outputPath);
+    // Runners also call skipped what a filter left out.
+    if (!outcome || outcome.status === "skipped") return [];
+    const { above = this.target, rest } = this.placement.nearest(result.id);
+    const covering = above.type === "test" ? known.get(above)?.status : undefined;
+    const isBelow = rest !== result.id && above.type !== "dir";
+    const words = JSON.stringify(outcome.errors);
+    const isShown = (other: Outcome): boolean =>
+      other.status === "failed" && JSON.stringify(other.errors) === words;
+    const isNews =
+      outcome.status === "failed"
+        ? covering !== "failed" && (isBelow || ![...known.values()].some(isShown))
+        : isBelow && !covering && this.placement.isInTarget(above);
+    return isNews ? [this.placement.add(above, { type: "test", name: rest, id: result.id })] : [];
+  }
+
+  /**
+   * Adapters rely on this: a test with no result fails or is skipped with what was run, and fails if `results`
+   * gave nothing. A file without tests is skipped. But only the adapter's own word makes a test pass.
    */
   private fillIn({ code, tail, outputPath }: Exit): void {
     const positions = subtree(this.target);
-    const status = this.statusOfTarget(positions);
-    const silent = !positions.some((position) => this.outcomes.has(position));
-    if (!status && !silent) return;
-    let blamed = false;
-    for (const position of positions) {
-      const forgotten = position.data?.added && !this.added.has(position);
-      const standsFor = position.children.some((child) => !child.data?.added || this.added.has(child));
-      if (this.outcomes.has(position) || forgotten || standsFor) continue;
-      const own = position.type === "file" ? "skipped" : status;
-      this.report.result(position, { status: own ?? "failed", errored: !own, outputPath, retry: true });
-      blamed ||= !own;
-    }
-    if (!blamed) return;
+    const status = this.answered ? this.statusOfTarget(positions) : undefined;
+    const unreported = positions.filter(
+      (position) =>
+        !this.outcomes.has(position) &&
+        !this.statements.worst(position) &&
+        position.name !== ELSEWHERE &&
+        this.placement.isPresent(position) &&
+        !position.children.some((child) => this.placement.isPresent(child)),
+    );
+    // A file that could not be parsed may hold anything.
+    const isEmptyFile = ({ type, problem }: Position): boolean => type === "file" && !problem;
+    const missing = unreported.filter((position) => !isEmptyFile(position));
+    const broke = code !== 0 && status !== "failed" && !this.outcomes.get(this.target);
+    const fill = (position: Position, as: Status, errored?: boolean): void =>
+      this.statements.record(FILLED_IN, position, { status: as, errored, outputPath });
+
+    if (!broke) for (const file of unreported.filter(isEmptyFile)) fill(file, "skipped");
+    if (!this.answered) for (const position of missing) fill(position, "failed", true);
+    else if (status && status !== "passed") for (const position of missing) fill(position, status);
+
+    if (missing.length === 0 || (this.answered && !broke)) return;
     const ending = tail ? `:\n${tail.split("\n").slice(-TAIL_LINES).join("\n")}` : ", with no output.";
-    const what = `The ${this.adapter} adapter gave no result for ${this.target.name}`;
-    this.report.warn(`${what}. Its command exited with code ${code}${ending}`);
+    const what = this.outcomes.size === 0 ? this.target.name : describe(missing);
+    const message = `The ${this.adapter} adapter gave no result for ${what}. Its command exited with code ${code}${ending}`;
+    this.report.warn(message);
+    if (this.answered) this.report.fault({ message }, this.target);
   }
 
   private statusOfTarget(positions: Position[]): Status | undefined {
@@ -106,18 +152,7 @@ export class Tally {
       failures.length > 0 && (outcome.errors ?? []).every(({ message }) => messages.has(message));
     return echoes ? { ...outcome, status: "skipped", errors: undefined } : outcome;
   }
-
-  /** An id may stand for several positions, or for one outside the target. */
-  private find(id: string): Position[] {
-    if (!this.index) {
-      this.index = new Map();
-      for (const position of subtree(this.target)) {
-        const alike = this.index.get(ownId(position));
-        if (alike) alike.push(position);
-        else this.index.set(ownId(position), [position]);
-      }
-    }
-    const elsewhere = this.report.position(id);
-    return this.index.get(id) ?? (elsewhere ? [elsewhere] : []);
-  }
 }
+
+const describe = ([first, ...others]: Position[]): string =>
+  `${first?.name}${others.length > 0 ? ` and ${others.length} more` : ""}`;

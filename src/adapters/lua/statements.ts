@@ -1,0 +1,29 @@
+import type { Position } from "../../tree/types.ts";
+import type { Outcome, Report } from "../contract.ts";
+
+const RANK = { skipped: 0, passed: 1, failed: 2 };
+
+/**
+ * What each spec of a run has said about each position. A spec may take back its own word, as when `results`
+ * restates what was streamed, but never another's: the position shows the worst.
+ */
+export class Statements {
+  private readonly said = new Map<Position, Map<number, Outcome>>();
+
+  constructor(private readonly report: Report) {}
+
+  record(job: number, position: Position, outcome: Outcome): void {
+    const byJob = this.said.get(position) ?? new Map<number, Outcome>();
+    this.said.set(position, byJob.set(job, outcome));
+    this.report.result(position, { ...(this.worst(position) as Outcome), retry: true });
+  }
+
+  /** With the errors of every spec in which it failed. */
+  worst(position: Position): Outcome | undefined {
+    const all = [...(this.said.get(position)?.values() ?? [])];
+    const [worst, ...others] = all.sort((a, b) => RANK[b.status] - RANK[a.status]);
+    if (!worst || !others.some(({ status }) => status === "failed")) return worst;
+    const errors = all.flatMap((one) => (one.status === "failed" && one.errors) || []);
+    return { ...worst, errors: [...new Map(errors.map((error) => [JSON.stringify(error), error])).values()] };
+  }
+}
