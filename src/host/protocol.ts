@@ -15,7 +15,6 @@ import type { Change } from "../tree/changes.ts";
 import type { Json } from "../tree/types.ts";
 import type { WatchCalls } from "../watch/editor.ts";
 import type { WatchRequest } from "../watch/watch.ts";
-import type { WatchReport } from "../watch/watches.ts";
 
 export interface Explanation {
   path: string;
@@ -58,7 +57,8 @@ export interface HostMethods {
   /** Starts a watch, whose runs the host then asks for with `watch.run`. */
   watch(params: WatchRequest): Promise<void>;
   unwatch(params: { watch: number }): void;
-  watched(params: { watch: number }): WatchReport | undefined;
+  /** Lines that describe the watches which concern a file or folder. */
+  watched(params: { path: string }): string[];
   /** A language server has attached or finished loading, so the watches ask it again. */
   ask_servers(params: object): void;
   /** Nothing if the file was never measured. `text` is that of a modified buffer, here and below. */

@@ -110,7 +110,7 @@ export class Session {
     explain: (at) => explain(this.core.workspace, this.core.engine, at),
     watch: (request) => this.core.watches.start(request),
     unwatch: ({ watch }) => this.core.watches.stop(watch),
-    watched: ({ watch }) => this.core.watches.report(watch),
+    watched: ({ path }) => this.core.watches.explain(path),
     ask_servers: () => this.core.watches.askServers(),
     coverage: async ({ path, text }) => (await this.coverage()).file(path, text),
     coverage_tests: async ({ path, row, text }) => (await this.coverage()).tests(path, row, text),

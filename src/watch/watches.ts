@@ -1,13 +1,6 @@
-import type { Reached } from "../impact/graph.ts";
+import { explainWatch } from "./explain.ts";
 import { FolderEvents } from "./folder-events.ts";
 import { Watch, type WatchRequest, type WatchServices } from "./watch.ts";
-
-/** What one watch covers, as `:Neotest why` shows it. */
-export interface WatchReport {
-  files: Reached[];
-  /** Files are still being found, or a change is still to be answered. */
-  busy: boolean;
-}
 
 /** All watches, which share the system's handles. */
 export class Watches {
@@ -54,9 +47,10 @@ export class Watches {
     for (const { files } of this.all()) files.relink(files.reached.keys(), "server");
   }
 
-  report(number: number): WatchReport | undefined {
-    const watch = this.byNumber.get(number);
-    return watch && { files: [...watch.files.reached.values()], busy: watch.busy || this.events.busy };
+  explain(about: string): string[] {
+    return this.all().flatMap(({ request, files, busy }) =>
+      explainWatch(request, [...files.reached.values()], busy || this.events.busy, about),
+    );
   }
 
   private all(): Watch[] {

@@ -86,7 +86,11 @@ end
 ---@param path string
 ---@return string[] lines None if no watcher concerns the path.
 function M.explain(path)
-  return require("neotest.client.watch.explain")(path)
+  if not next(watchers.by_number) then
+    return {}
+  end
+  local _, lines = require("neotest.host").call("watched", { path = paths.real(path) })
+  return lines or {}
 end
 
 return setmetatable(M, {

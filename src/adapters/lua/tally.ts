@@ -64,6 +64,8 @@ export class Tally {
     const unknown = results.filter(({ id }) => this.placement.find(id).length === 0);
     for (const result of results) note(result, this.placement.find(result.id));
     const known = new Map(given);
+    // A Lua table has no order.
+    unknown.sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true }));
     for (const result of unknown) note(result, this.placeFor(result, known, exit));
 
     for (const [position, outcome] of given) {
