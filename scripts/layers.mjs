@@ -5,7 +5,7 @@ import { ROOT } from "./project.mjs";
 // Lowest first. A part may use itself and any part before it. `folder/*` makes each folder in it a part,
 // and those may not use each other. A file belongs to the longest name that fits.
 const LUA = {
-  base: ["paths", "copies", "config", "logging", "types", "notify", "task", "events", "pace"],
+  base: ["paths", "copies", "config", "logging", "types", "fit", "notify", "task", "events", "pace"],
   model: ["mirror"],
   link: ["host"],
   drawing: ["ui"],

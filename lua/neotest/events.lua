@@ -17,6 +17,7 @@ M.listeners = {
 ---| "changed" # (adapter_id: string, delta: neotest.Delta) The mirror changed; the suite may be gone.
 ---| "run_started" # (run: neotest.Run)
 ---| "run_finished" # (run: neotest.Run) Once for every run, whatever went wrong.
+---| "profile_changed"
 ---| "process_started" # (process: neotest.RunProcess)
 ---| "process_ended" # (process: neotest.RunProcess)
 ---| "buffer_changed" # (buf: integer, unloaded: boolean) A file's buffer was read, edited or unloaded.

@@ -28,7 +28,7 @@ export class Inventory {
     return found;
   }
 
-  private hashOf(file: string): string | undefined {
+  hashOf(file: string): string | undefined {
     const stats = statOf(file);
     if (!stats || stats.size > MAX_HASHED_BYTES) return stats && `${stats.size}:${stats.mtimeMs}`;
     const [stamp, known] = [stampOf(stats), this.hashes.get(file)];

@@ -5,6 +5,7 @@ import { Roster } from "../adapters/roster.ts";
 import type { Settings } from "../adapters/settings.ts";
 import { Coverage } from "../coverage/coverage.ts";
 import { CoverageStore } from "../coverage/store.ts";
+import { Finder } from "../discovery/finder.ts";
 import type { SourceParser } from "../discovery/parser.ts";
 import { type Suite, Suites } from "../discovery/suites.ts";
 import { Workspace } from "../discovery/workspace.ts";
@@ -12,6 +13,7 @@ import { Impact } from "../impact/impact.ts";
 import { Collector } from "../run/collector.ts";
 import { EditorStrategies } from "../run/editor-launcher.ts";
 import { RunEngine } from "../run/engine.ts";
+import { History } from "../run/history/history.ts";
 import { ResultStore } from "../run/store/result-store.ts";
 import type { Environment } from "../run/types.ts";
 import { subtree } from "../tree/navigate.ts";
@@ -36,6 +38,8 @@ export class Core {
   readonly watches: Watches;
   readonly coverage: Coverage;
   readonly impact: Impact;
+  readonly history: History;
+  readonly finder: Finder;
   private readonly coverageStore?: CoverageStore;
   private readonly store?: ResultStore;
   private readonly changedSuites = new Set<Suite>();
@@ -100,7 +104,11 @@ export class Core {
     });
     [this.coverage, this.impact] = [coverage, impact];
     const measured = impact.measured.bind(impact);
+    this.finder = new Finder(workspace);
+    this.history = new History({ workspace, changed: (suite, node) => this.store?.note(suite, node), log });
     this.engine = new RunEngine({
+      history: this.history,
+      inform: (text) => notify({ type: "message", level: "info", text }),
       pluginRoot,
       workspace,
       strategies,
@@ -126,7 +134,11 @@ export class Core {
     for (const suite of this.workspace.suites.all()) {
       const top = id === undefined ? suite.tree.root : suite.tree.get(id);
       if (!top || (adapter !== undefined && suite.id !== adapter)) continue;
-      for (const node of subtree(top)) suite.tree.setOwn(node, undefined);
+      for (const node of subtree(top)) {
+        if (node.history) this.store?.note(suite, node);
+        node.history = undefined;
+        suite.tree.setOwn(node, undefined);
+      }
       if (top === suite.tree.root) this.store?.forgetUnrestored(suite);
     }
   }

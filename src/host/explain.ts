@@ -3,6 +3,7 @@ import { locate, locateNearest } from "../discovery/lookup.ts";
 import { statOf } from "../discovery/stamp.ts";
 import type { Workspace } from "../discovery/workspace.ts";
 import type { RunEngine } from "../run/engine.ts";
+import type { RunArgs } from "../run/types.ts";
 import type { Explanation, HostMethods } from "./protocol.ts";
 
 /** What each adapter makes of a file, and what running it would start. */
@@ -10,6 +11,7 @@ export async function explain(
   workspace: Workspace,
   engine: RunEngine,
   at: Parameters<HostMethods["explain"]>[0],
+  argsFor: (root: string) => Promise<RunArgs>,
 ): Promise<Explanation> {
   const { path, row } = at;
   const answers = statOf(path)?.isFile() ? workspace.claims.settled(await workspace.claims.ask(path)) : [];
@@ -29,7 +31,11 @@ export async function explain(
   const suite = workspace.suites.get(found.adapter);
   const target = suite?.tree.get(found.id);
   try {
-    if (suite && target) explanation.commands = await engine.explain(suite, target, found.row);
+    if (suite && target)
+      explanation.commands = await engine.explain(suite, target, {
+        ...(await argsFor(suite.root)),
+        cursor_row: found.row,
+      });
   } catch (error) {
     explanation.problem = messageOf(error);
   }

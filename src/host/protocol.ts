@@ -8,8 +8,10 @@ import type { Settings } from "../adapters/settings.ts";
 import type { LineTests } from "../coverage/coverage.ts";
 import type { FileCoverage } from "../coverage/lines.ts";
 import type { ReportRow } from "../coverage/report.ts";
+import type { FoundPage } from "../discovery/finder.ts";
 import type { Located, Lookup } from "../discovery/lookup.ts";
 import type { Selection } from "../impact/selection.ts";
+import type { TestHistory } from "../run/history/history.ts";
 import type { Environment, PlannedCommand, RunArgs, RunNotice, StrategyStart } from "../run/types.ts";
 import type { Change } from "../tree/changes.ts";
 import type { Json } from "../tree/types.ts";
@@ -53,7 +55,18 @@ export interface HostMethods {
   /** Forgets results: those at and below `id`, of one adapter, or all. */
   clear(params: { adapter?: string; id?: string }): void;
   /** What `:Neotest why` shows. `path` may be a root, which gives the command for its whole suite. */
-  explain(params: { path: string; row?: number; text?: string; adapter?: string }): Promise<Explanation>;
+  explain(params: {
+    path: string;
+    row?: number;
+    text?: string;
+    adapter?: string;
+    profile?: string | false;
+  }): Promise<Explanation>;
+  /** The first page of the tests that match, or of the best `limit` of them. */
+  find(params: { text: string; limit?: number; adapter?: string }): Promise<FoundPage>;
+  find_more(params: { search: number }): FoundPage;
+  /** The last outcomes of the tests at and below a position. */
+  history(params: { adapter: string; id: string }): Promise<{ tests: TestHistory[]; total: number }>;
   /** Starts a watch, whose runs the host then asks for with `watch.run`. */
   watch(params: WatchRequest): Promise<void>;
   unwatch(params: { watch: number }): void;
@@ -84,6 +97,8 @@ export interface EditorMethods extends LuaAdapterCalls, WatchCalls {
   "options.call"(params: { root: string; path: string[]; args: Json[] }): Json | undefined;
   /** `discovery.filter_dir` for many folders at once. */
   "options.filter_dirs"(params: { root: string; dirs: { name: string; rel_path: string }[] }): boolean[];
+  /** The arguments that a profile, by default the chosen one, gives a run in that root. */
+  "options.run_args"(params: { root: string; profile?: string | false }): RunArgs;
   /** Runs a process with one of the editor's strategies. Answered with its exit code. */
   "strategy.run"(params: StrategyStart): number;
   "strategy.stop"(params: { process: number }): void;

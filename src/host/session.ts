@@ -107,7 +107,16 @@ export class Session {
     input: ({ process, text }) => this.core.engine.input(process, text),
     output: ({ process, data }) => this.core.strategies.output(process, Buffer.from(data, "base64")),
     clear: ({ adapter, id }) => this.core.clear(adapter, id),
-    explain: (at) => explain(this.core.workspace, this.core.engine, at),
+    explain: (at) =>
+      explain(this.core.workspace, this.core.engine, at, (root) =>
+        this.link.call("options.run_args", { root, profile: at.profile }),
+      ),
+    find: ({ text, limit, adapter }) => this.core.finder.find(text, limit, adapter),
+    find_more: ({ search }) => this.core.finder.next(search),
+    history: async ({ adapter, id }) => {
+      const top = this.core.workspace.suites.get(adapter)?.tree.get(id);
+      return top ? this.core.history.below(top) : { tests: [], total: 0 };
+    },
     watch: (request) => this.core.watches.start(request),
     unwatch: ({ watch }) => this.core.watches.stop(watch),
     watched: ({ path }) => this.core.watches.explain(path),

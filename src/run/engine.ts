@@ -12,7 +12,9 @@ import type { TreeNode } from "../tree/node.ts";
 import { debugLauncher } from "./debug.ts";
 import type { EditorStrategies } from "./editor-launcher.ts";
 import { commandOf } from "./execution.ts";
+import type { History } from "./history/history.ts";
 import { launcherFor } from "./launch.ts";
+import { Order } from "./order.ts";
 import { siteFor } from "./remote/index.ts";
 import { Run } from "./run.ts";
 import { RunFiles } from "./run-files.ts";
@@ -22,10 +24,12 @@ export interface EngineServices {
   pluginRoot: string;
   workspace: Workspace;
   strategies: EditorStrategies;
+  history: History;
   environment(): Environment;
   /** A run has measured something. It does not end before this settles. */
   measured(suite: Suite, measurement: Measurement): Promise<void>;
   notify(notice: RunNotice): void;
+  inform(message: string): void;
   warn(message: string): void;
   log(message: string): void;
 }
@@ -46,23 +50,23 @@ export class RunEngine {
   constructor(private readonly services: EngineServices) {}
 
   async run(id: number, adapter: string, ids: string[], args: RunArgs): Promise<void> {
-    const { workspace, notify } = this.services;
+    const { warn, inform, history } = this.services;
     this.active.set(id, undefined);
     try {
-      const { suite, targets } = await this.resolve(adapter, ids);
+      const { suite, targets } = await this.resolve(adapter, ids, warn);
       if (!this.active.has(id)) return;
+      const order = this.order(suite, args);
+      const { rounds, setting } = order;
+      for (const warning of order.envFiles.warnings) warn(warning);
       if (args.update_snapshots && !suite.owner.adapter.updatesSnapshots)
-        this.services.warn(`${suite.owner.name} has no snapshots to update, so its tests run as usual.`);
-      const run = this.create(id, suite, targets, args);
-      this.active.set(id, run);
-      const release = workspace.gate.hold(HEAD_START_MS);
-      run.begin();
-      notify({ type: "run_started", run: id });
-      await run.perform((request) => suite.owner.adapter.plan(request));
-      release();
-      await this.handOverCoverage(run);
-      this.ended.push(run);
-      this.removeUnusedOutput();
+        warn(`${suite.owner.name} has no snapshots to update, so its tests run as usual.`);
+      const began = Date.now();
+      try {
+        const last = await this.performRounds(id, suite, targets, order);
+        if (rounds.repeats) (rounds.failed > 0 ? warn : inform)(rounds.describe(last.stopped));
+      } finally {
+        history.record({ suite, began, setting }, id, rounds.take());
+      }
     } finally {
       this.active.delete(id);
     }
@@ -71,7 +75,7 @@ export class RunEngine {
   /** The second phase of discovery. If it fails, the tree stays as it is. */
   async collect(suite: Suite, files: TreeNode[]): Promise<void> {
     try {
-      const run = this.create(0, suite, files, {});
+      const run = this.create(0, suite, files, this.order(suite, {}));
       await run.perform(async (request) => [(await suite.owner.adapter.collect?.(request)) ?? []].flat());
       await run.services.files.remove();
     } catch (error) {
@@ -79,22 +83,33 @@ export class RunEngine {
     }
   }
 
-  /** The processes that a run would start. */
-  async explain(suite: Suite, target: TreeNode, row?: number): Promise<PlannedCommand[]> {
-    const run = this.create(0, suite, [target], { cursor_row: row });
+  /** The processes that a run would start, without the values of its env files. */
+  async explain(suite: Suite, target: TreeNode, args: RunArgs): Promise<PlannedCommand[]> {
+    const order = this.order(suite, args);
+    const { conceal } = order.envFiles;
+    const run = this.create(0, suite, [target], order);
     const { site } = run.services;
     try {
       await site.prepare?.([target]);
       const request = run.request("explain");
       return (await suite.owner.adapter.plan(request)).map((spec) => {
-        const { command, cwd, env = {} } = site.describe(commandOf(spec, request));
+        const planned = commandOf(spec, { cwd: request.cwd, env: order.shownEnv });
+        const variables = Object.entries(planned.env ?? {}).map(([name, value]) => [name, conceal(value)]);
+        const shown = {
+          ...planned,
+          command: planned.command.map(conceal),
+          env: Object.fromEntries(variables),
+        };
+        const { command, cwd, env = {} } = site.describe(shown);
         return {
           command: command.map(shellQuote).join(" "),
           cwd,
           env,
-          notes: [...(spec.notes ?? []), ...(site.notes ?? [])],
+          notes: [...(spec.notes ?? []), ...(site.notes ?? [])].map(conceal),
         };
       });
+    } catch (error) {
+      throw new UserError(conceal(messageOf(error)));
     } finally {
       await site.dispose();
     }
@@ -108,6 +123,46 @@ export class RunEngine {
 
   input(process: number, text: string): void {
     for (const run of this.active.values()) run?.processes.get(process)?.write(text);
+  }
+
+  private order(suite: Suite, args: RunArgs): Order {
+    const { workspace, environment } = this.services;
+    return new Order(args, suite, workspace.claims.roster, environment());
+  }
+
+  /** Gives the last round. It stays the active run until the next begins, so that no stop is missed. */
+  private async performRounds(id: number, suite: Suite, first: TreeNode[], order: Order): Promise<Run> {
+    const { workspace, notify } = this.services;
+    const { rounds } = order;
+    const file = order.args.cursor_row === undefined ? undefined : fileOf(first[0] as TreeNode);
+    const hash = file?.hash;
+    for (let targets = first; ; rounds.number++) {
+      const { number, count, failed } = rounds;
+      const run = this.create(id, suite, targets, order);
+      this.active.set(id, run);
+      const release = workspace.gate.hold(number === 1 ? HEAD_START_MS : 0);
+      run.begin();
+      if (number === 1) notify({ type: "run_started", run: id });
+      if (rounds.repeats) notify({ type: "round_started", run: id, number, count, failed });
+      await run.perform((request) => suite.owner.adapter.plan(request));
+      release();
+      const again = rounds.close();
+      await this.handOverCoverage(run);
+      this.ended.push(run);
+      this.removeUnusedOutput();
+      if (!again || run.stopped) return run;
+      ({ targets } = await this.resolve(
+        suite.id,
+        targets.map((target) => target.id),
+        run.services.warn,
+      ));
+      if (run.stopped) return run;
+      // The cursor's row may now be another test's.
+      if (file && file.hash !== hash)
+        throw new UserError(
+          `${file.name} has changed, so round ${number} was the last; ${rounds.failed} failed.`,
+        );
+    }
   }
 
   private async handOverCoverage({ id, suite, coverage, ranWhole, stopped, ledger }: Run): Promise<void> {
@@ -125,8 +180,12 @@ export class RunEngine {
   }
 
   /** Brings the targets up to date with the disk, and leaves out those that lie inside others. */
-  private async resolve(adapter: string, ids: string[]): Promise<{ suite: Suite; targets: TreeNode[] }> {
-    const { workspace, warn } = this.services;
+  private async resolve(
+    adapter: string,
+    ids: string[],
+    warn: (message: string) => void,
+  ): Promise<{ suite: Suite; targets: TreeNode[] }> {
+    const { workspace } = this.services;
     const known = workspace.suites.get(adapter)?.tree;
     // One lookup parses a file, however many of its tests are asked for.
     const oneForEachFile = new Map(ids.map((id) => [known?.get(id)?.path ?? id, id]));
@@ -143,8 +202,13 @@ export class RunEngine {
     return { suite, targets: [...found].filter((node) => !isInner(node)) };
   }
 
-  private create(id: number, suite: Suite, targets: TreeNode[], args: RunArgs): Run {
-    const { pluginRoot, workspace, strategies, notify, warn, log } = this.services;
+  private create(id: number, suite: Suite, targets: TreeNode[], order: Order): Run {
+    const { pluginRoot, workspace, strategies, notify } = this.services;
+    const { args, envFiles } = order;
+    const log = (message: string): void => this.services.log(envFiles.conceal(message));
+    const warn = (message: string): void => {
+      if (order.isNews(message)) this.services.warn(envFiles.conceal(message));
+    };
     const { settings } = workspace.claims.roster;
     const environment = this.services.environment();
     const dir = path.join(settings.temp_dir, String(++this.folders));
@@ -157,9 +221,11 @@ export class RunEngine {
     return new Run(id, suite, targets, args, {
       site,
       files: new RunFiles(dir),
+      round: order.rounds.number,
+      keep: (node, own) => order.keep(node, own),
       concurrent: projectSettings(settings, suite.root).running.concurrent,
       launcher: (spec, process, [first]) => {
-        log(`Run ${id} starts ${spec.command.map(shellQuote).join(" ")}`);
+        log(`Run ${id} starts ${spec.command.map(envFiles.conceal).map(shellQuote).join(" ")}`);
         const terminal = launcherFor(spec, environment, settings.terminal);
         const start = { run: id, process, id: first?.id ?? suite.root, strategy: spec.strategy };
         if (spec.strategy || (strategy !== "integrated" && strategy !== "dap"))

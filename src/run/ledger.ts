@@ -3,7 +3,7 @@ import type { Outcome, Report } from "../adapters/contract.ts";
 import { isWithin, realPath } from "../base/paths.ts";
 import { draftId, ELSEWHERE } from "../tree/ids.ts";
 import { fileOf, filesOf, lineage, subtree } from "../tree/navigate.ts";
-import { TreeNode } from "../tree/node.ts";
+import { type OwnResult, TreeNode } from "../tree/node.ts";
 import type { PositionTree } from "../tree/position-tree.ts";
 import type { Draft, Position, Result, RunnerCounts, TestError } from "../tree/types.ts";
 import { toResult, worseOf } from "./results.ts";
@@ -12,6 +12,10 @@ import type { Testimony } from "./testimony.ts";
 
 export interface LedgerServices {
   files: RunFiles;
+  /** From 1. A later round leaves the results of those before it in place. */
+  round?: number;
+  /** Is told of each result, and gives what the position is to show. */
+  keep?(node: TreeNode, own: OwnResult): OwnResult;
   warn(message: string): void;
   warnOnce(message: string): void;
 }
@@ -46,14 +50,16 @@ export class Ledger implements Report {
 
   /** Marks the targets as running. If they run `whole`, clears the results that this run is to replace. */
   begin(whole: boolean): void {
+    const first = (this.services.round ?? 1) === 1;
     for (const target of this.targets) {
       for (const node of subtree(target)) {
         if (!node.learned) this.outlined.set(node.id, node);
-        if (whole) this.tree.setOwn(node, undefined);
+        if (whole && first) this.tree.setOwn(node, undefined);
         if (whole && node.children.length === 0) this.hold(node);
       }
       // An import or build error above the target is about to be confirmed or disproved.
-      for (const node of lineage(target)) if (node.own?.result.errored) this.tree.setOwn(node, undefined);
+      for (const node of lineage(target))
+        if (first && node.own?.result.errored) this.tree.setOwn(node, undefined);
       this.hold(target);
     }
   }
@@ -136,11 +142,12 @@ export class Ledger implements Report {
     const result = shownFor({ earlier, last });
     speaker?.record(node, result, last, replaced);
     this.anyFailed ||= result.status === "failed";
-    if (overruled) return;
     // Only the process's output holds both failures.
     if (earlier?.status === "failed" && last.status === "failed") result.output = speaker?.outputPath;
     if (this.edited(node)) result.stale = true;
-    this.tree.setOwn(node, { result, run: this.run, processOutput: speaker?.outputPath });
+    const own = { result, run: this.run, round: this.services.round, processOutput: speaker?.outputPath };
+    const shown = this.services.keep?.(node, own) ?? own;
+    if (!overruled) this.tree.setOwn(node, shown);
   }
 
   fault(error: TestError, position?: Position): void {
@@ -207,7 +214,8 @@ export class Ledger implements Report {
   /** Whether any of this run's results is still shown. */
   hasResults(): boolean {
     for (const node of this.reported) {
-      if (this.tree.holds(node) && node.own?.run === this.run) return true;
+      const { run, round } = node.own ?? {};
+      if (this.tree.holds(node) && run === this.run && round === this.services.round) return true;
       this.reported.delete(node);
     }
     return false;

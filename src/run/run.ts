@@ -7,20 +7,16 @@ import type { Suite } from "../discovery/suites.ts";
 import { fileOf, unlistedAt } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { commandOf, Execution } from "./execution.ts";
-import { Ledger } from "./ledger.ts";
-import type { RunFiles } from "./run-files.ts";
+import { Ledger, type LedgerServices } from "./ledger.ts";
 import type { Launcher, RunArgs, RunNotice, RunningProcess, Site } from "./types.ts";
 import { judge } from "./verdict.ts";
 
-export interface RunServices {
+export interface RunServices extends LedgerServices {
   site: Site;
-  files: RunFiles;
   /** Whether processes may overlap, where the run's arguments do not say. */
   concurrent: boolean;
   launcher(spec: RunSpec, process: number, targets: readonly TreeNode[]): Launcher;
   notify(notice: RunNotice): void;
-  warn(message: string): void;
-  warnOnce(message: string): void;
 }
 
 let lastProcess = 0;

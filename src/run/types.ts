@@ -6,6 +6,8 @@ import type { JsonObject } from "../tree/types.ts";
 export interface RunArgs {
   extra_args?: string[];
   env?: JsonObject;
+  /** Dotenv files, whose variables `env` overrides. */
+  env_file?: string | string[];
   cwd?: string;
   concurrent?: boolean | number;
   /** "integrated" runs in the host. Any other, such as "dap", is started by the editor. */
@@ -13,6 +15,9 @@ export interface RunArgs {
   remote?: JsonObject | false;
   coverage?: boolean;
   update_snapshots?: boolean;
+  /** How many rounds; with `until_failure`, at most. */
+  count?: number;
+  until_failure?: boolean;
   /** Where the cursor was, if among unlisted tests. */
   cursor_row?: number;
 }
@@ -20,6 +25,8 @@ export interface RunArgs {
 export type RunNotice =
   /** The run's positions are now marked as running. */
   | { type: "run_started"; run: number }
+  /** A round of a repeated run begins. `failed` counts those before it. */
+  | { type: "round_started"; run: number; number: number; count?: number; failed: number }
   /** `output` grows while the process runs. */
   | { type: "process_started"; run: number; process: number; output: string; ids: string[]; pid?: number }
   | { type: "process_ended"; run: number; process: number; code: number }

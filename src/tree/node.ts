@@ -1,4 +1,4 @@
-import type { Counts, JsonObject, Position, PositionType, Range, Result, Unlisted } from "./types.ts";
+import type { Counts, JsonObject, Position, PositionType, Range, Result, Status, Unlisted } from "./types.ts";
 
 /** A result that a runner gave, as opposed to one that was rolled up. */
 export interface OwnResult {
@@ -7,7 +7,14 @@ export interface OwnResult {
   run: number;
   /** The whole output of the process that gave it, which is what its parents show. */
   processOutput?: string;
+  /** Which round of a repeated run gave it. */
+  round?: number;
+  /** Takes what must not be stored out of its texts. */
+  conceal?(text: string): string;
 }
+
+/** One request's outcome for a test. Equal digests, unless empty, mean that nothing relevant had changed. */
+export type PastOutcome = [status: Status, durationMs: number | null, digest: string, flaky: 0 | 1];
 
 /** What is computed from a node and its children. */
 export interface NodeState {
@@ -37,6 +44,8 @@ export class TreeNode implements Position {
   /** A run or a collection added it, so a new outline of its file does not remove it. */
   learned = false;
   own?: OwnResult;
+  /** Tests only. Oldest first. */
+  history?: PastOutcome[];
   /** A run covered it to the end and did not run it, so its parents need not wait for it. */
   omitted = false;
   /** How many runs have yet to report on it. */

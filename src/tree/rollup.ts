@@ -30,6 +30,7 @@ function combinedResult(node: TreeNode): Result | undefined {
     ...own,
     status,
     stale: stale || undefined,
+    flaky: all.some(({ flaky }) => flaky) || undefined,
     duration_ms:
       own?.duration_ms ??
       (timed.length > 0 ? timed.reduce((sum, result) => sum + (result.duration_ms ?? 0), 0) : undefined),

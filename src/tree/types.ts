@@ -114,8 +114,10 @@ export interface Result {
   errored?: boolean;
   /** Restored from an earlier start, or its file changed since. */
   stale?: boolean;
-  /** It passed only on a retry. */
+  /** It passed only on a retry, or both passed and failed with nothing changed. A parent has its children's. */
   flaky?: boolean;
+  /** In a repeated run, how many rounds it passed and failed. */
+  rounds?: { passed: number; failed: number };
   errors?: TestError[];
   short?: string;
   /** The path of a file that holds the output. */

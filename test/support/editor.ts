@@ -195,6 +195,14 @@ export class Editor {
 
   screen = (): Promise<string> => this.lua("return probe.screen()");
 
+  /** Gives it a screen of 80 by 24, without which it never waits at a prompt. */
+  attachScreen = async (): Promise<void> => {
+    await (await this.nvim()).request("nvim_ui_attach", [80, 24, { ext_linegrid: true }]);
+  };
+
+  isAtPrompt = async (): Promise<boolean> =>
+    (await (await this.nvim()).request("nvim_get_mode", [])).mode.startsWith("r");
+
   /** Quits, and gives the last error that the editor showed, if any. */
   quit = async (): Promise<string> => {
     const { process: child, client } = this;

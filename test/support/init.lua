@@ -2,6 +2,7 @@
 _G.probe = { messages = {}, finals = {}, started = 0 }
 local probe = _G.probe
 
+probe.stock_notify = vim.notify
 vim.notify = function(text)
   table.insert(probe.messages, text)
 end

@@ -2,17 +2,21 @@
 local config = require("neotest.config")
 local host = require("neotest.host")
 local mirror = require("neotest.mirror")
+local profiles = require("neotest.config.profiles")
 local runs = require("neotest.mirror.runs")
 
 local M = {}
 
 ---@param args table
 ---@return table
-local function host_args(args)
+function M.host_args(args)
   local as_data = require("neotest.host.settings").as_data
   return {
     extra_args = type(args.extra_args) == "table" and as_data(args.extra_args) or { args.extra_args },
     env = as_data(args.env),
+    env_file = as_data(args.env_file or nil),
+    count = as_data(args.count or nil),
+    until_failure = args.until_failure and true or nil,
     cwd = args.cwd and require("neotest.paths").real(args.cwd),
     concurrent = args.concurrent,
     coverage = args.coverage and true or nil,
@@ -31,17 +35,23 @@ end
 function M.start(adapter_id, ids, args, opts)
   opts = opts or {}
   local root = mirror.suites[adapter_id] and mirror.suites[adapter_id].root
-  args = vim.tbl_extend("keep", args, { strategy = config.project_of(root or "").default_strategy })
-  local params = { adapter = adapter_id, ids = ids, args = host_args(args) }
+  local merged, problem = profiles.apply(args, root or "")
+  args = vim.tbl_extend("keep", merged or args, { strategy = config.project_of(root or "").default_strategy })
+  local params = { adapter = adapter_id, ids = ids, args = M.host_args(args) }
   local run = runs.add(adapter_id, ids, args, opts.batch)
   params.run = run.id
-  host.request("run", params, function(err)
+  local function finish(err)
     host.show_error(err)
     runs.finish(run)
     if opts.on_finish then
       opts.on_finish(run)
     end
-  end)
+  end
+  if problem then
+    vim.schedule_wrap(finish)(problem)
+  else
+    host.request("run", params, finish)
+  end
   return run
 end
 

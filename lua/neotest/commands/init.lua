@@ -15,6 +15,12 @@ local VALUES = {
   cwd = function(lead)
     return vim.fn.getcompletion(lead, "dir")
   end,
+  env_file = function(lead)
+    return vim.fn.getcompletion(lead == "" and ".env" or lead, "file")
+  end,
+  profile = function()
+    return require("neotest.config.profiles").names()
+  end,
   strategy = { "dap", "integrated" },
   status = STATUSES,
   auto_close = BOOLEANS,
@@ -26,6 +32,7 @@ local VALUES = {
   quiet = BOOLEANS,
   short = BOOLEANS,
   suite = BOOLEANS,
+  until_failure = BOOLEANS,
   update_snapshots = BOOLEANS,
 }
 
@@ -87,7 +94,7 @@ function M.complete(lead, line, cursor)
     end
   else
     candidates = count == #words and subcommands(command) or {}
-    vim.list_extend(candidates, command.takes == "text" and STATUSES or {})
+    vim.list_extend(candidates, command.words and command.words() or {})
     for _, name in ipairs(command.keys or {}) do
       candidates[#candidates + 1] = name .. "="
     end

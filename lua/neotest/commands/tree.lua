@@ -5,6 +5,7 @@ local consumers = require("neotest.consumers")
 ---@field doc? string
 ---@field run? fun(args: table)
 ---@field takes? "position"|"text" What its plain words are, if it has any.
+---@field words? fun(): string[] The plain words that completion offers.
 ---@field keys? string[] The keys that completion offers.
 ---@field sub? table<string, neotest.Command>
 
@@ -12,14 +13,19 @@ local RUN_KEYS = {
   "adapter",
   "concurrent",
   "coverage",
+  "count",
   "cwd",
   "env",
+  "env_file",
   "extra_args",
+  "profile",
   "remote",
   "strategy",
+  "until_failure",
   "update_snapshots",
 }
 local ACTIVE_KEYS = { "adapter", "interactive", "suite" }
+local FIND_KEYS = { "adapter", "text" }
 local OUTPUT_KEYS = { "adapter", "auto_close", "enter", "last_run", "position_id", "quiet", "short" }
 
 ---@param call string Such as `run.stop`.
@@ -63,6 +69,12 @@ end
 local function for_suite(args)
   args.suite = true
   return args
+end
+
+---@param args table
+---@return string?
+local function plain_words(args)
+  return args[1]
 end
 
 ---@type neotest.Command
@@ -115,6 +127,36 @@ return {
         export = command("coverage.export", "Write it to a file as LCOV.", { takes = "position" }),
       },
     }),
+    find = command("jump.find", "Pick a test by name, and go to it.", {
+      takes = "text",
+      keys = FIND_KEYS,
+      sub = {
+        run = command(
+          "run.find",
+          "Pick one and run it.",
+          { takes = "text", keys = { "text", unpack(RUN_KEYS) } }
+        ),
+      },
+    }),
+    profile = command(
+      "run.profile",
+      "Choose the profile that runs use: the named one, `none`, or from a list.",
+      {
+        takes = "text",
+        adapt = plain_words,
+        words = function()
+          return vim.list_extend(require("neotest.config.profiles").names(), { "none" })
+        end,
+      }
+    ),
+    history = command(
+      "run.history",
+      "Show the last outcomes of the nearest test, or of the given path or id.",
+      {
+        takes = "position",
+        keys = { "adapter", "suite" },
+      }
+    ),
     stop = command("run.stop", "Stop a run.", { takes = "position", keys = ACTIVE_KEYS }),
     attach = command("run.attach", "Open the terminal of a run.", { takes = "position", keys = ACTIVE_KEYS }),
     clear = command(
@@ -144,11 +186,26 @@ return {
         filter = command("summary.filter", "Filter it by status or text; with neither, show all.", {
           takes = "text",
           keys = { "status", "text" },
+          words = function()
+            return require("neotest.consumers.summary.filter").STATUSES
+          end,
           adapt = function(args)
             return (args.status or args.text) and { status = args.status, text = args.text or args[1] }
               or args[1]
           end,
         }),
+        sort = command("summary.sort", "Sort it by `duration` or `source`; with neither, by the other.", {
+          takes = "text",
+          adapt = plain_words,
+          words = function()
+            return { "duration", "source" }
+          end,
+        }),
+        find = command(
+          "summary.find",
+          "Pick a test by name, and show it there.",
+          { takes = "text", keys = FIND_KEYS }
+        ),
         mark = command("summary.toggle_mark", "Mark or unmark the position at its cursor.", {
           sub = {
             toggle = command("summary.toggle_mark", "The same."),
@@ -179,16 +236,14 @@ return {
         suite = command("watch.toggle", "Toggle watching the suite.", { keys = RUN_KEYS, adapt = for_suite }),
         stop = command("watch.stop", "Stop watching everything, or the given path or id.", {
           takes = "position",
-          adapt = function(args)
-            return args[1]
-          end,
+          adapt = plain_words,
         }),
       },
     }),
     why = {
       doc = "Show what each adapter makes of this file, the command that would run, and the tests that a change would choose.",
       takes = "position",
-      keys = { "adapter", "since" },
+      keys = { "adapter", "profile", "since" },
       run = function(args)
         require("neotest.commands.why")(args)
       end,

@@ -113,7 +113,7 @@ local function describe_choices(place, args)
   return vim.list_extend(describe_choice("run related", related), describe_choice("run changed", changed))
 end
 
----@param args { [1]?: string, adapter?: string, since?: string }
+---@param args { [1]?: string, adapter?: string, since?: string, profile?: string|false }
 return task.entry(function(args)
   local file = not args[1] and paths.of_buffer(0) or nil
   local path = file or paths.real_id(args[1] or vim.fn.getcwd())
@@ -122,6 +122,7 @@ return task.entry(function(args)
     row = file and vim.fn.line(".") - 1,
     text = file and require("neotest.client").modified_text(file),
     adapter = args.adapter,
+    profile = args.profile,
   }
   local err, explanation = host.call("explain", place)
   if err then

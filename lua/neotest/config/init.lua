@@ -4,7 +4,8 @@
 ---@alias neotest.Config table The options of |neotest.config|.
 ---@alias neotest.CoreConfig table Those that a project may set.
 
-local PROJECT_KEYS = { "adapters", "builtin", "remote", "discovery", "running", "default_strategy" }
+local PROJECT_KEYS =
+  { "adapters", "builtin", "remote", "discovery", "running", "default_strategy", "profiles" }
 
 local M = {}
 

@@ -92,6 +92,7 @@ local all = {
   running = group("Running tests.", {
     concurrent = option("boolean", true, "Let the processes of one run overlap."),
   }),
+  profiles = group("Sets of run arguments, by name. See |neotest-profiles|.", {}, { open = true }),
   projects = option("table", {}, "Options for single projects, by root folder."),
   consumers = option("table", {}, "More consumers, by name."),
   host = option("string", "own", "Our own Node process, or Neovim's stock Node host.", { "own", "shared" }),

@@ -70,6 +70,20 @@ M.last = task.entry(function()
   navigate.go(navigate.place_of(node))
 end)
 
+---Goes to a test that the user picks by name.
+---@param args? string|neotest.FindArgs
+M.find = task.entry(function(args)
+  local test = require("neotest.client.find")(type(args) == "table" and args or { args }, "Go to test:")
+  if not test then
+    return
+  end
+  local node, _, reason = client:get_position(test.id, test)
+  if not node then
+    return host.show_error(reason)
+  end
+  navigate.go(navigate.place_of(node))
+end)
+
 return setmetatable(M, {
   __call = function(_, given)
     client = given

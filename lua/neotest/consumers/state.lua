@@ -55,7 +55,9 @@ function M.statusline(args)
   for adapter_id in pairs(mirror.suites) do
     progress.add(sum, M.status_counts(adapter_id, args))
   end
-  return look.for_statusline(look.counts(sum), " ", args and args.highlight or false)
+  local chunks, round = look.counts(sum), progress.round()
+  chunks[#chunks + 1] = round and { "round " .. round } or nil
+  return look.for_statusline(chunks, " ", args and args.highlight or false)
 end
 
 ---@param name string
@@ -98,6 +100,9 @@ return setmetatable(M, {
       fire("NeotestRunStarted", { adapter = run.adapter, ids = run.ids })
     end)
     events.on("run_finished", "state", function(run)
+      if run.round then
+        changed()
+      end
       local failed = has_failed(run)
       fire(
         "NeotestRunFinished",

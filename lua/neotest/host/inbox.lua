@@ -7,6 +7,7 @@ local TREE_CHANGES =
 ---@type table<string, fun(message: table)>
 local handlers = {
   run_started = runs.started,
+  round_started = runs.round_started,
   process_started = runs.process_started,
   process_ended = runs.process_ended,
   mounts = function(message)

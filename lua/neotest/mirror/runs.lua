@@ -15,7 +15,8 @@ local M = {}
 ---@field ended? number
 ---@field stopped? boolean
 ---@field results table<string, neotest.Result> So far, with the parents that they roll up to.
----@field processes neotest.RunProcess[]
+---@field processes neotest.RunProcess[] Of a repeated run, those of the round under way.
+---@field round? { number: integer, count?: integer, failed: integer } Set if it is repeated.
 
 ---@class neotest.RunProcess
 ---@field id integer
@@ -141,6 +142,12 @@ function M.started(message)
       events.emit("run", run.adapter, id, ids)
     end
   end
+end
+
+---@param message { run: integer, number: integer, count?: integer, failed: integer }
+function M.round_started(message)
+  local run = M.active[message.run]
+  run.round, run.processes = message, {}
 end
 
 ---@param message { run: integer, process: integer, output: string, ids: string[], pid?: integer }

@@ -10,6 +10,7 @@ local LINKS = {
   Failed = "DiagnosticError",
   Failing = "DiagnosticError",
   File = "Identifier",
+  Flaky = "DiagnosticWarn",
   Indent = "NonText",
   Marked = "DiagnosticWarn",
   Namespace = "Special",

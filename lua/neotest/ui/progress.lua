@@ -84,6 +84,18 @@ function M.current()
   }
 end
 
+---@return string? text Such as `3/20`, if a repeated run is under way.
+---@return integer failed How many of its rounds have.
+function M.round()
+  for _, run in vim.spairs(runs.active) do
+    local round = run.round
+    if round then
+      return round.number .. (round.count and "/" .. round.count or ""), round.failed
+    end
+  end
+  return nil, 0
+end
+
 ---@return string? text How the latest request ended, if it has.
 function M.outcome()
   local first, ended, stopped, reported = runs.latest[1], 0, false, false

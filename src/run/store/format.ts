@@ -1,3 +1,4 @@
+import type { PastOutcome } from "../../tree/node.ts";
 import type { JsonObject, Result } from "../../tree/types.ts";
 
 /** Raise it with any change that an older release could not read, and migrate in `parseStored`. */
@@ -10,6 +11,7 @@ export interface StoredPosition {
   result?: Result;
   /** The last run that covered it left it out. */
   omitted?: boolean;
+  history?: PastOutcome[];
 }
 
 export interface StoredFile {
@@ -44,7 +46,13 @@ function isFile(file: StoredFile): boolean {
   return typeof file.path === "string" && isListOf(file.positions, isPosition);
 }
 
-function isPosition({ id, learned, result }: StoredPosition): boolean {
+const STATUSES = ["passed", "failed", "skipped"];
+
+function isOutcome(outcome: PastOutcome): boolean {
+  return STATUSES.includes(outcome[0]) && typeof (outcome[1] ?? 0) === "number" && outcome.length === 4;
+}
+
+function isPosition({ id, learned, result, history }: StoredPosition): boolean {
   const placed =
     learned === undefined ||
     (typeof learned?.parent === "string" &&
@@ -52,7 +60,9 @@ function isPosition({ id, learned, result }: StoredPosition): boolean {
       ["namespace", "test"].includes(learned.type));
   const settled =
     result === undefined ||
-    (["passed", "failed", "skipped"].includes(result?.status) &&
+    (STATUSES.includes(result?.status) &&
       (result.errors === undefined || isListOf(result.errors, (error) => typeof error.message === "string")));
-  return typeof id === "string" && placed && settled;
+  return (
+    typeof id === "string" && placed && settled && (history === undefined || isListOf(history, isOutcome))
+  );
 }

@@ -4,7 +4,8 @@ import { foldersUpFrom, isWithin } from "../../base/paths.ts";
 import { messageOf } from "../../base/text.ts";
 import { type Suite, suiteId } from "../../discovery/suites.ts";
 import { fileOf } from "../../tree/navigate.ts";
-import type { TreeNode } from "../../tree/node.ts";
+import type { OwnResult, TreeNode } from "../../tree/node.ts";
+import type { Result } from "../../tree/types.ts";
 import type { StoredFile, StoredPosition } from "./format.ts";
 import { StoreFile } from "./store-file.ts";
 
@@ -39,11 +40,12 @@ export class ResultStore {
     const { tree } = suite;
     const stored = unrestored.get(file.path) ?? this.takeOver(suite, file.path);
     this.restoring = true;
-    for (const { id, learned, result, omitted } of stored?.positions ?? []) {
+    for (const { id, learned, result, omitted, history } of stored?.positions ?? []) {
       const parent = learned && tree.get(learned.parent);
       const node =
         learned && parent?.path === file.path ? tree.learn(parent, { ...learned, id }) : tree.get(id);
       if (node && result && !node.own) tree.setOwn(node, { result: { ...result, stale: true }, run: 0 });
+      if (node && history) node.history ??= history;
       if (node && omitted) tree.omit(node);
     }
     this.restoring = false;
@@ -144,7 +146,8 @@ function merge(
     const positions = new Map(files.get(file)?.positions.map((position) => [position.id, position]));
     for (const id of ids) {
       const node = suite?.tree.get(id);
-      if (node && (node.own || node.learned || node.omitted)) positions.set(id, toStored(node));
+      if (node && (node.own || node.learned || node.omitted || node.history))
+        positions.set(id, toStored(node));
       else positions.delete(id);
     }
     files.delete(file);
@@ -153,7 +156,17 @@ function merge(
   }
 }
 
-function toStored({ id, type, name, data, parent, learned, own, omitted }: TreeNode): StoredPosition {
+function toStored({
+  id,
+  type,
+  name,
+  data,
+  parent,
+  learned,
+  own,
+  omitted,
+  history,
+}: TreeNode): StoredPosition {
   return {
     id,
     learned:
@@ -161,7 +174,21 @@ function toStored({ id, type, name, data, parent, learned, own, omitted }: TreeN
         ? { parent: parent.id, type: type === "test" ? type : "namespace", name, data }
         : undefined,
     omitted: omitted || undefined,
-    // Output files end with the editor that made them.
-    result: own && { ...own.result, output: undefined, stale: undefined },
+    result: own && toStoredResult(own),
+    history,
   };
+}
+
+function toStoredResult({ result, conceal }: OwnResult): Result {
+  // Output files end with the editor that made them.
+  const lasting = { ...result, output: undefined, stale: undefined };
+  if (!conceal) return lasting;
+  const hide = (text?: string): string | undefined => text && conceal(text);
+  const errors = result.errors?.map((error) => ({
+    ...error,
+    message: conceal(error.message),
+    expected: hide(error.expected),
+    actual: hide(error.actual),
+  }));
+  return { ...lasting, short: hide(result.short), errors };
 }

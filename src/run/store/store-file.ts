@@ -75,17 +75,23 @@ export class StoreFile {
   }
 }
 
+/** Histories get only the room that results leave. */
 function newestThatFit(files: StoredFile[]): string[] {
-  const kept: string[] = [];
+  const kept = new Map<StoredFile, string>();
   let room = MAX_SUITE_BYTES;
-  for (const file of files.reverse()) {
-    const text = JSON.stringify(file);
-    const size = Buffer.byteLength(text) + 2;
-    if (size > room) continue;
+  const offer = (file: StoredFile, text: string): void => {
+    const before = kept.get(file);
+    const size = Buffer.byteLength(text) + (before ? -Buffer.byteLength(before) : 2);
+    if (size > room) return;
     room -= size;
-    kept.push(text);
+    kept.set(file, text);
+  };
+  for (const file of files.reverse()) {
+    const positions = file.positions.map((position) => ({ ...position, history: undefined }));
+    offer(file, JSON.stringify({ ...file, positions }));
   }
-  return kept.reverse();
+  for (const file of kept.keys()) offer(file, JSON.stringify(file));
+  return [...kept.values()].reverse();
 }
 
 function takeLock(lock: string): boolean {

@@ -27,4 +27,11 @@ function M.filter_dirs(params)
   end, params.dirs)
 end
 
+---@param params { root: string, profile?: string|false }
+---@return table args A `RunArgs` of src/run/types.ts.
+function M.run_args(params)
+  local args, problem = require("neotest.config.profiles").apply({ profile = params.profile }, params.root)
+  return require("neotest.client.requests").host_args(args or error(problem, 0))
+end
+
 return M

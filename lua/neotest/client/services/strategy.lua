@@ -111,6 +111,8 @@ function M.run(params)
   if job then
     -- A Lua adapter's strategy gets its own spec; in a remote run, with the command that reaches the far side.
     local wrapped = { command = spec.command, cwd = spec.cwd, env = spec.env }
+    -- The variables of an `env_file` are known only to the host.
+    job.spec.env = not job.remote and spec.env or job.spec.env
     spec = job.remote and vim.tbl_extend("force", job.spec, wrapped) or job.spec
     strategy = type(spec.strategy) == "function" and spec.strategy or strategy
     context.position = job.node:data()

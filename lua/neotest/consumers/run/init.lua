@@ -5,6 +5,7 @@ local last = require("neotest.consumers.run.last")
 local mirror = require("neotest.mirror")
 local notify = require("neotest.notify")
 local paths = require("neotest.paths")
+local profiles = require("neotest.config.profiles")
 local target = require("neotest.consumers.run.target")
 local task = require("neotest.task")
 
@@ -20,6 +21,10 @@ local task = require("neotest.task")
 ---@field remote? table|false
 ---@field coverage? boolean
 ---@field update_snapshots? boolean
+---@field profile? string|false
+---@field env_file? string|string[]
+---@field count? integer
+---@field until_failure? boolean
 
 local M = {}
 
@@ -116,6 +121,11 @@ end
 M.run = task.entry(function(args)
   args = normalise(args)
   task.leave_fast_event()
+  if not args[1] and not args.suite then
+    -- A profile may also say what to run.
+    local aimed = profiles.apply(args, paths.of_buffer(0) or paths.real(vim.fn.getcwd())) or args
+    args[1], args.suite, args.adapter = aimed[1], aimed.suite, aimed.adapter
+  end
   local path = not args[1] and not args.suite and paths.of_buffer(0)
   local place = path and { path = path, row = vim.fn.line(".") - 1 }
   local selection, tree, cursor_row = M.select(args, place and function()
@@ -208,6 +218,49 @@ M.run_last = task.entry(function(args)
   end
   selection = selection or M.select(args)
   return selection and M.run_selection(selection, args)
+end)
+
+---Runs a test that the user picks by name.
+---@param args? string|neotest.FindArgs|neotest.run.RunArgs
+M.find = task.entry(function(args)
+  args = normalise(args)
+  local test = require("neotest.client.find")(args, "Run test:")
+  if test then
+    args[1], args.adapter, args.text = test.id, test.adapter, nil
+    M.run(args)
+  end
+end)
+
+---Chooses the profile that runs use.
+---@param name? string|false `false` for none. The user picks one if absent.
+M.profile = task.entry(function(name)
+  local profile = require("neotest.consumers.run.profile")
+  return (name == nil and profile.pick or profile.choose)(name)
+end)
+
+---@return string? name
+function M.get_profile()
+  return profiles.chosen
+end
+
+---The last outcomes of the tests at and below a position. With no callback, they are shown.
+---@param args? string|{ [1]?: string, adapter?: string, suite?: boolean }
+---@param callback? fun(tests: neotest.TestHistory[])
+M.history = task.entry(function(args, callback)
+  task.leave_fast_event()
+  local tree, adapter_id, err = target.find(client, normalise(args))
+  local found
+  if tree then
+    err, found = host.call("history", { adapter = adapter_id, id = tree:data().id })
+  end
+  host.show_error(not found and err or nil)
+  if callback then
+    callback(found and found.tests or {})
+  elseif tree and found and found.total == 0 then
+    notify.info(("%s has no history yet."):format(tree:data().name))
+  elseif tree and found then
+    require("neotest.consumers.run.history")(tree:data().name, found.tests, found.total)
+  end
 end)
 
 ---Forgets results, stored ones too: all of them, or those of one adapter or at and below one position.

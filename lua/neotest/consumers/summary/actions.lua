@@ -54,6 +54,19 @@ function on_position.debug(_, id, adapter)
   call("run", "run", { id, adapter = adapter, strategy = "dap" })
 end
 
+function on_position.run_repeatedly(_, id, adapter)
+  vim.ui.input({ prompt = "Rounds (empty: until one fails): " }, function(text)
+    if text then
+      local count = vim.trim(text) ~= "" and (tonumber(text) or text) or nil
+      call("run", "run", { id, adapter = adapter, count = count, until_failure = not count })
+    end
+  end)
+end
+
+function on_position.history(_, id, adapter)
+  call("run", "history", { id, adapter = adapter })
+end
+
 function on_position.update_snapshots(_, id, adapter)
   call("run", "run", { id, adapter = adapter, update_snapshots = true })
 end
@@ -154,10 +167,22 @@ function anywhere.clear_marked(_, adapter)
 end
 
 function anywhere.filter()
-  local prompt = "Filter (failed, passed, skipped, running and/or text): "
+  local prompt = "Filter (failed, passed, skipped, running, flaky and/or text): "
   vim.ui.input({ prompt = prompt, default = model.filter and model.filter:describe() }, function(text)
     return text and call("summary", "filter", text)
   end)
+end
+
+function anywhere.find()
+  call("summary", "find")
+end
+
+function anywhere.profile()
+  call("run", "profile")
+end
+
+function anywhere.sort()
+  call("summary", "sort")
 end
 
 function anywhere.clear_filter()

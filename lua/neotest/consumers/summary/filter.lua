@@ -1,14 +1,14 @@
 -- Decides which positions a filter lets through, decoding as few files as it can.
 
 ---@class neotest.summary.Filter
----@field status? "passed"|"failed"|"skipped"|"running"
+---@field status? "passed"|"failed"|"skipped"|"running"|"flaky"
 ---@field text? string Part of a name, in lower case.
 ---@field collapsed table<string, true> While it applies, all is expanded but these.
 ---@field private encoded table<string, boolean> Whether the text is in a file's encoded positions, by those.
 local Filter = {}
 Filter.__index = Filter
 
-Filter.STATUSES = { "failed", "passed", "running", "skipped" }
+Filter.STATUSES = { "failed", "flaky", "passed", "running", "skipped" }
 
 ---@param wanted? string|{ status?: string, text?: string } A string may start with a status.
 ---@return neotest.summary.Filter? filter Nothing if it would let all through.
@@ -73,6 +73,9 @@ function Filter:admits(suite, node, named, spend)
   local holds_status = not status
     or state == status
     or (is_counted and (suite.counts[position.id] or {})[status] or 0) > 0
+  if status == "flaky" then
+    holds_status = (suite.results[position.id] or {}).flaky == true
+  end
   named = named or self:names(node)
   if holds_status and named then
     return true

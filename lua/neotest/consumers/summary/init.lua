@@ -87,6 +87,28 @@ function M.filter(wanted)
   view.redraw_soon()
 end
 
+---@param order? "duration"|"source" The other one if absent.
+function M.sort(order)
+  if order ~= nil and order ~= "duration" and order ~= "source" then
+    return notify.warn(("The summary sorts by duration or source, not %s."):format(order))
+  end
+  model.by_duration = order == "duration" or (order == nil and not model.by_duration)
+  view.redraw_soon()
+end
+
+---Puts the summary's cursor on a test that the user picks by name.
+---@param args? string|neotest.FindArgs
+M.find = task.entry(function(args)
+  local test = require("neotest.client.find")(type(args) == "table" and args or { args }, "Show test:")
+  local node = test and mirror.find(test.id, test.adapter)
+  if test and node then
+    M.open({ enter = true })
+    model.filter, model.of(test.adapter).target = nil, nil
+    model.reveal(test.adapter, node)
+    view.point_at(test.adapter, node, true)
+  end
+end)
+
 ---@param ids? table<string, boolean> Positions to expand.
 function M.render(ids)
   for adapter_id in pairs(mirror.suites) do
@@ -122,7 +144,14 @@ return setmetatable(M, {
     if view.panel.current and view.panel.current:is_alive() then
       view.map_keys(view.panel.current)
     end
-    for _, event in ipairs({ "run_started", "run_finished", "host_starting", "host_stopped", "watch_changed" }) do
+    for _, event in ipairs({
+      "run_started",
+      "run_finished",
+      "host_starting",
+      "host_stopped",
+      "watch_changed",
+      "profile_changed",
+    }) do
       events.on(event, "summary", view.redraw_soon)
     end
     events.on("changed", "summary", function()

@@ -12,6 +12,8 @@ local by_adapter = {}
 ---@type neotest.summary.Filter?
 M.filter = nil
 
+M.by_duration = false
+
 ---The id of the position that the cursor of the source window is in.
 ---@type string?
 M.focused = nil

@@ -48,8 +48,25 @@ end
 ---@field rows neotest.summary.Row[]
 ---@field drawn table<neotest.Tree|string, neotest.summary.Row>
 ---@field frame_at fun(row: integer): string? The animation's frame, for rows that are in view.
+---@field width integer The cells that a row may take.
 ---@field spend fun(cost: number) Ends the attempt if it has done enough.
 ---@field is_watching? fun(id: string): boolean
+
+---Equal ones, and those with no duration, keep their order.
+---@param nodes neotest.Tree[]
+---@param suite neotest.Suite
+---@return neotest.Tree[]
+local function slowest_first(nodes, suite)
+  local timed, others, durations, places = {}, {}, {}, {}
+  for index, node in ipairs(nodes) do
+    durations[node], places[node] = (suite.results[node._data.id] or {}).duration_ms, index
+    table.insert(durations[node] and timed or others, node)
+  end
+  table.sort(timed, function(a, b)
+    return durations[a] > durations[b] or (durations[a] == durations[b] and places[a] < places[b])
+  end)
+  return vim.list_extend(timed, others)
+end
 
 ---@param layout neotest.summary.Layout
 ---@param suite neotest.Suite
@@ -58,10 +75,11 @@ end
 local function add_children(layout, suite, parent, above)
   local icons, filter, choices, rows = config.icons, model.filter, model.of(suite.id), layout.rows
   layout.spend(#(rawget(parent, "_encoded") or "") / 200)
-  local children = parent._children
+  local all = model.by_duration and slowest_first(parent._children, suite) or parent._children
+  local children = all
   if filter then
     children = {}
-    for _, child in ipairs(parent._children) do
+    for _, child in ipairs(all) do
       if #rows + #children > MAX_FILTERED_ROWS then
         break
       end
@@ -86,6 +104,7 @@ local function add_children(layout, suite, parent, above)
     local was = row and row.looks
     local is_same = was and was.result == result and was.running == running and was.frame == frame
     is_same = is_same and was.prefix == prefix and was.marker == marker and was.in_stale == above.stale
+    is_same = is_same and was.width == layout.width
     if not (is_same and was.marked == marked and was.focused == focused and was.watched == watched) then
       layout.spend(1)
       row = position_row(suite, node, {
@@ -99,6 +118,7 @@ local function add_children(layout, suite, parent, above)
         focused = focused,
         watched = watched,
         depth = above.depth,
+        width = layout.width,
       })
       drawn[node] = row
     end
@@ -176,11 +196,13 @@ end
 ---One attempt at all the rows. If that would hold up the editor it gives nothing, and the next goes further.
 ---@param frame_at fun(row: integer): string?
 ---@param attempt integer From 1. Later ones do more, so that rows which keep changing are still drawn.
+---@param width integer
 ---@return neotest.summary.Row[]?
-function M.build(frame_at, attempt)
+function M.build(frame_at, attempt, width)
   local watch, left =
     require("neotest.client.consumers").public.watch, NEW_ROWS_AT_ONCE * math.ceil(attempt / 10)
-  local layout = { rows = {}, drawn = {}, frame_at = frame_at, is_watching = watch and watch.is_watching }
+  local layout =
+    { rows = {}, drawn = {}, frame_at = frame_at, width = width, is_watching = watch and watch.is_watching }
   function layout.spend(cost)
     if cost > 0 and left <= 0 then
       error(UNFINISHED)

@@ -2,6 +2,7 @@
 local Canvas = require("neotest.ui.canvas")
 local Panel = require("neotest.ui.panel")
 local config = require("neotest.config")
+local fit = require("neotest.fit")
 local highlights = require("neotest.ui.highlights")
 local host = require("neotest.host")
 local look = require("neotest.ui.look")
@@ -26,6 +27,12 @@ M.panel = Panel.new({
   option = "summary",
   prepare = function(canvas)
     M.map_keys(canvas)
+    vim.api.nvim_create_autocmd("WinResized", {
+      group = vim.api.nvim_create_augroup("neotest.Summary", { clear = true }),
+      callback = function()
+        M.redraw_soon()
+      end,
+    })
     vim.api.nvim_create_autocmd({ "BufWinEnter", "BufWinLeave" }, {
       buffer = canvas.buf,
       callback = function(event)
@@ -48,10 +55,16 @@ local function key_for(name)
 end
 
 ---@param current? neotest.Progress
+---@param width integer
 ---@return string
-local function winbar(current)
+local function winbar(current, width)
   local groups, chunks = highlights(), {}
-  if current then
+  local round, failed_rounds = progress.round()
+  if current and round then
+    chunks[1] = { "Round " .. round, groups.running }
+    chunks[2] = failed_rounds > 0 and { ("%d failed"):format(failed_rounds), groups.failed } or nil
+    chunks[#chunks + 1] = { ("%d/%d tests"):format(current.done, current.total) }
+  elseif current then
     chunks[1] = { ("Running %d/%d"):format(current.done, current.total), groups.running }
     chunks[2] = current.failed > 0 and { ("%d failed"):format(current.failed), groups.failed } or nil
     local seconds = math.floor(current.elapsed_ms / 1000)
@@ -61,10 +74,16 @@ local function winbar(current)
   else
     chunks[1] = { progress.outcome() or "Tests" }
   end
+  local profile, plain = require("neotest.config.profiles").chosen, #chunks
+  chunks[#chunks + 1] = profile and { "profile: " .. profile, groups.marked } or nil
   chunks[#chunks + 1] = model.filter and { "filter: " .. model.filter:describe(), groups.marked } or nil
-  local help = not model.filter
-      and key_for("help")
-      and { { " " .. key_for("help") .. " help ", groups.detail } }
+  chunks[#chunks + 1] = model.by_duration and { "slowest first", groups.marked } or nil
+  local is_plain = #chunks == plain
+  -- What the user has set matters more than how the last run ended.
+  if not current and #chunks > 1 and fit.width(look.for_statusline(chunks, " · ", false)) > width then
+    table.remove(chunks, 1)
+  end
+  local help = is_plain and key_for("help") and { { " " .. key_for("help") .. " help ", groups.detail } }
     or {}
   return look.for_statusline(chunks, " · ", true) .. "%<%=" .. look.for_statusline(help, "", true)
 end
@@ -151,7 +170,8 @@ function M.redraw()
     return
   end
   attempts = attempts + 1
-  local lines = rows.build(animation(windows), attempts)
+  local info = vim.fn.getwininfo(M.panel:window() or windows[1])[1]
+  local lines = rows.build(animation(windows), attempts, info.width - info.textoff)
   if not lines then
     return carry_on()
   end
@@ -163,7 +183,7 @@ function M.redraw()
   end
   local current = progress.current()
   canvas:update(#lines > 0 and lines or why_empty())
-  local bar = winbar(current)
+  local bar = winbar(current, info.width)
   for win, before in pairs(views) do
     local row, view = before.row, before.view
     local now = lines[view.lnum]

@@ -5,6 +5,17 @@ local M = {}
 ---@type table<string, true>
 local queued = {}
 
+---Whether messages go to Neovim's own command line, where one that does not fit waits for a key.
+---@return boolean
+local function would_prompt()
+  local source = type(vim.notify) == "function" and debug.getinfo(vim.notify, "S").source:gsub("\\", "/")
+    or ""
+  local is_stock = source:find("vim/_editor") ~= nil or source:find("vim/_core/editor") ~= nil
+  return is_stock and vim.iter(vim.api.nvim_list_uis()):any(function(ui)
+    return not ui.ext_messages
+  end)
+end
+
 ---@param level "info"|"warn"|"error"
 ---@return fun(text: string)
 local function at(level)
@@ -16,7 +27,11 @@ local function at(level)
     vim.schedule(function()
       queued[text] = nil
       require("neotest.logging")[level](text)
-      vim.notify("neotest: " .. text:gsub("%z", "^@"), vim.log.levels[level:upper()], {
+      local whole = "neotest: " .. text:gsub("%z", "^@")
+      if would_prompt() then
+        return require("neotest.notify.screen")(whole, level)
+      end
+      vim.notify(whole, vim.log.levels[level:upper()], {
         title = "Neotest",
         icon = require("neotest.config").icons.notify,
       })
