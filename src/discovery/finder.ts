@@ -72,8 +72,8 @@ export class Finder {
   }
 }
 
-/** A case such as `test_a[1]` already holds its parent's name. */
-function namesOf({ name, parent }: TreeNode): string {
+/** A test's groups and name. A case such as `test_a[1]` already holds its parent's name. */
+export function namesOf({ name, parent }: TreeNode): string {
   const above = parent?.type === "test" && name.startsWith(parent.name) ? parent.parent : parent;
   return !above || above.type === "file" ? name : `${namesOf(above)} › ${name}`;
 }

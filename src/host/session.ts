@@ -92,6 +92,7 @@ export class Session {
     },
     touch: async ({ path, written }) => {
       this.core.watches.touched(path, written === true);
+      if (written) this.core.history.saved(path);
       if (written) this.core.workspace.changed([path]);
       await this.core.workspace.touch(path);
     },

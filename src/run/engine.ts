@@ -65,7 +65,7 @@ export class RunEngine {
         const last = await this.performRounds(id, suite, targets, order);
         if (rounds.repeats) (rounds.failed > 0 ? warn : inform)(rounds.describe(last.stopped));
       } finally {
-        history.record({ suite, began, setting }, id, rounds.take());
+        history.record({ suite, began, ended: Date.now(), setting }, id, rounds.take());
       }
     } finally {
       this.active.delete(id);

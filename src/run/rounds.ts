@@ -11,6 +11,8 @@ export class Rounds {
   /** Absent if only a failure or a stop ends them. */
   readonly count?: number;
   private readonly untilFailure: boolean;
+  /** Whether any test ran in the round that closed last. */
+  private ran = false;
   private readonly settled = new Map<TreeNode, OwnResult>();
   private readonly current = new Map<TreeNode, OwnResult>();
 
@@ -33,14 +35,18 @@ export class Rounds {
 
   /** Ends a round, and says whether another is due. */
   close(): boolean {
-    const results = [...this.current].map(([{ type }, { result }]) => ({ type, status: result.status }));
-    for (const [node, own] of this.current) this.settled.set(node, this.combined(node, own));
+    let failed = false;
+    this.ran = false;
+    for (const [node, own] of this.current) {
+      const { status, errored } = own.result;
+      this.settled.set(node, this.combined(node, own));
+      failed ||= status === "failed";
+      this.ran ||= status !== "skipped" && (node.type === "test" || !errored);
+    }
     this.current.clear();
-    const failed = results.some(({ status }) => status === "failed");
     this.failed += Number(failed);
     // A missing runner, a broken build or a skip would only say the same again.
-    const ran = results.some(({ type, status }) => type === "test" && status !== "skipped");
-    return ran && this.number !== this.count && !(failed && this.untilFailure);
+    return this.ran && this.number !== this.count && !(failed && this.untilFailure);
   }
 
   /** Gives the closed rounds' results and forgets them: a run is kept for as long as its output. */
@@ -56,7 +62,7 @@ export class Rounds {
     const round = count === undefined ? `round ${number}` : `round ${number} of ${count}`;
     if (stopped) return `Stopped in ${round}; ${failed || "none"} failed.`;
     if (failed > 0 && this.untilFailure) return `Failed in ${round}.`;
-    if (number !== count) return `No test ran in ${round}, so it was the last.`;
+    if (!this.ran) return `No test ran in ${round}, so it was the last.`;
     return failed > 0 ? `${failed} of ${count} rounds failed.` : `All ${count} rounds passed.`;
   }
 

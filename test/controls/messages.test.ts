@@ -1,7 +1,7 @@
-import { ex, press } from "../editor/drive.ts";
+import { ex, press, shown } from "../editor/drive.ts";
 import { expect, test } from "../support/index.ts";
 
-test("with Neovim's own vim.notify no notice waits for a key, and :messages has each whole", async ({
+test("with Neovim's own vim.notify no notice waits for a key, and each is kept whole", async ({
   editor,
   project,
 }) => {
@@ -38,9 +38,9 @@ test("with Neovim's own vim.notify no notice waits for a key, and :messages has 
 
   await editor.lua("require('neotest.notify').error(('tall\\n'):rep(60))");
   await shows("tall");
-  const history = await editor.lua<string>("return vim.fn.execute('messages')");
-  for (const text of ["line 11 wide", `${folder}one.py`, "two.py", "tall\n".repeat(59)])
-    expect(history).toContain(text);
   await press(editor, "j");
   await expect.poll(() => editor.lua("return #vim.api.nvim_list_wins()")).toBe(1);
+  await ex(editor, "Neotest messages");
+  const kept = await shown(editor, "neotest-messages");
+  for (const text of ["line 11 wide", `${folder}one.py`, "two.py", "  tall\n".repeat(59)]) expect(kept).toContain(text);
 });

@@ -249,6 +249,12 @@ return {
       end,
     },
     build = upkeep("build", "Build the plugin, after installing or updating it."),
+    messages = {
+      doc = "Show the latest messages whole.",
+      run = function()
+        require("neotest.commands.messages")()
+      end,
+    },
     refresh = upkeep("refresh", "Search the project again, and read runners' configs anew."),
     restart = upkeep("restart", "Restart the host. This stops all runs."),
     log = upkeep("log", "Open the log."),

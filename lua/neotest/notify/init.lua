@@ -1,6 +1,12 @@
 -- Messages for the user. Each also goes to the log.
 local M = {}
 
+local MAX_KEPT = 200
+
+---The latest messages, oldest first.
+---@type { text: string, level: "info"|"warn"|"error", time: integer }[]
+M.kept = {}
+
 ---One fault often stops several steps of a request, and is shown once.
 ---@type table<string, true>
 local queued = {}
@@ -27,6 +33,10 @@ local function at(level)
     vim.schedule(function()
       queued[text] = nil
       require("neotest.logging")[level](text)
+      table.insert(M.kept, { text = text, level = level, time = os.time() })
+      if #M.kept > MAX_KEPT then
+        table.remove(M.kept, 1)
+      end
       local whole = "neotest: " .. text:gsub("%z", "^@")
       if would_prompt() then
         return require("neotest.notify.screen")(whole, level)

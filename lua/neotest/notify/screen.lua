@@ -1,5 +1,5 @@
 -- Shows notices with no "Press ENTER" prompt. One that fits goes on the command line; a longer one, or several
--- in a row, go in a window above it that closes by itself. `:messages` has them whole.
+-- in a row, go in a window above it that closes by itself. `:Neotest messages` has them whole.
 local fit = require("neotest.fit")
 
 local GROUPS = { warn = "WarningMsg", error = "ErrorMsg" }
@@ -20,6 +20,12 @@ local shown_at = -math.huge
 
 ---@type integer?
 local window
+
+---The loop's own clock stands still while a question waits for its answer.
+---@return number milliseconds
+local function now()
+  return vim.uv.hrtime() / 1e6
+end
 
 local function close()
   timer:stop()
@@ -62,7 +68,7 @@ local function open(notices)
     height = 1,
     style = "minimal",
     border = { "", "─", "", "", "", "", "", "" },
-    title = " :messages has the whole text ",
+    title = " :Neotest messages ",
     title_pos = "right",
     focusable = false,
     noautocmd = true,
@@ -74,16 +80,19 @@ local function open(notices)
   vim.api.nvim_win_set_height(window, math.min(vim.api.nvim_win_text_height(window, {}).all, most + 2))
   timer:start(SHOWN_MS, 0, vim.schedule_wrap(close))
   vim.on_key(function()
-    timer:start(math.max(0, shown_at + UNREAD_MS - vim.uv.now()), 0, vim.schedule_wrap(close))
+    timer:start(math.max(0, math.ceil(shown_at + UNREAD_MS - now())), 0, vim.schedule_wrap(close))
   end, namespace)
 end
 
+---Puts as much as fits on the command line, and so in `:messages`.
 ---@param notice neotest.Notice
+---@return boolean whole
 local function echo(notice)
-  local more = vim.o.more
-  vim.o.more = false
-  vim.api.nvim_echo({ { notice.text, notice.group } }, true, {})
-  vim.o.more = more
+  local line = fit.shorten(notice.text:gsub("%s*%c%s*", " "), math.max(2, vim.v.echospace - 1))
+  -- Without a redraw it would go under the message before it, and the two would wait for a key.
+  vim.cmd.redraw()
+  vim.api.nvim_echo({ { line, notice.group } }, true, {})
+  return line == notice.text
 end
 
 local function show_waiting()
@@ -93,18 +102,19 @@ local function show_waiting()
   end
   local notices = waiting
   waiting = {}
-  recent = vim.list_extend(vim.uv.now() - shown_at < UNREAD_MS and recent or {}, notices)
-  recent, shown_at = vim.list_slice(recent, math.max(1, #recent - MAX_ROWS + 1)), vim.uv.now()
-  -- A redraw cancels the prompt that the messages before it have earned.
-  vim.cmd.redraw()
-  vim.iter(notices):each(echo)
-  local text = recent[1].text
-  if #recent == 1 and not text:find("%c") and fit.width(text) < vim.v.echospace and vim.o.cmdheight > 0 then
+  recent = vim.list_extend(now() - shown_at < UNREAD_MS and recent or {}, notices)
+  recent, shown_at = vim.list_slice(recent, math.max(1, #recent - MAX_ROWS + 1)), now()
+  local is_whole = false
+  -- With no command line, even one row may wait for a key.
+  for _, notice in ipairs(vim.o.cmdheight > 0 and notices or {}) do
+    is_whole = echo(notice)
+  end
+  if #recent == 1 and is_whole then
     return close()
   end
   vim.cmd.redraw()
   vim.api.nvim_echo({ { "" } }, false, {})
-  -- Where no window may open, the notice is still in `:messages` and the log.
+  -- Where no window may open, the notice is still in `:Neotest messages`.
   pcall(open, recent)
   vim.cmd.redraw()
 end

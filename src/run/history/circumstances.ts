@@ -20,6 +20,7 @@ export interface Occasion {
   suite: Suite;
   /** In Unix milliseconds. */
   began: number;
+  ended: number;
   /** Stands for its arguments and options. */
   setting: string;
 }
@@ -34,6 +35,8 @@ interface Source {
 
 /** Sums up all that a test file's outcomes are known to depend on, so that two runs can be compared. */
 export class Circumstances {
+  /** The files that the user has written in the editor. */
+  readonly saved = new Set<string>();
   private readonly inventory = new Inventory();
   private readonly sourceHashes = new Map<string, string | undefined>();
   /** Data as a run left it. What tests write themselves is no change to the project. */
@@ -44,14 +47,14 @@ export class Circumstances {
 
   /** A digest for each of the test files that has one. Gives way to other work as it goes. */
   async of(occasion: Occasion, testFiles: Iterable<string>): Promise<Map<string, string>> {
-    const { suite, began, setting } = occasion;
+    const { suite, setting } = occasion;
     const files = (await walk(suite.root)).files.filter((file) => !isByProduct(file));
     const byName = new Map<string, string[]>();
     for (const file of files) {
       if (!byName.get(path.basename(file))?.push(file)) byName.set(path.basename(file), [file]);
     }
     const shared = files.filter((file) => SHARED.test(file.slice(suite.root.length)));
-    const common = digest([setting, ...(await this.dataLines(shared, began))].join("\n"));
+    const common = digest([setting, ...(await this.dataLines(shared, occasion))].join("\n"));
     const sources = new Map<string, Source>();
     const digests = new Map<string, string>();
     for (const testFile of testFiles) {
@@ -71,10 +74,11 @@ export class Circumstances {
 
   private async read(
     file: string,
-    { suite, began }: Occasion,
+    occasion: Occasion,
     byName: Map<string, string[]>,
   ): Promise<Source> {
     const { workspace } = this;
+    const { suite, began } = occasion;
     await this.breathe();
     const hash = this.inventory.hashOf(file);
     // The adapter may remember the imports of its old text.
@@ -88,18 +92,21 @@ export class Circumstances {
     );
     const data = await this.dataLines(
       [...names].flatMap((name) => byName.get(name) ?? []),
-      began,
+      occasion,
     );
     return { hash: changedSince(file, began) ? undefined : (hash ?? "absent"), imports, data };
   }
 
-  private async dataLines(files: string[], began: number): Promise<string[]> {
+  private async dataLines(files: string[], { began, ended }: Occasion): Promise<string[]> {
     const lines: string[] = [];
     for (const file of files) {
       await this.breathe();
       const hash = this.inventory.hashOf(file);
-      if (changedSince(file, began)) this.written.set(file, hash);
-      if (this.written.get(file) !== hash) lines.push(`${file}:${hash}`);
+      const changed = changedSince(file, began);
+      const byTests = !this.saved.has(file) && (this.written.has(file) || !changedSince(file, ended));
+      if (changed && byTests) this.written.set(file, hash);
+      // If someone else has changed it since the run began, this run is like no other.
+      if (this.written.get(file) !== hash) lines.push(`${file}:${changed ? began : hash}`);
     }
     return lines.length > 0 ? [digest(lines.join("\n"))] : [];
   }

@@ -1,7 +1,8 @@
 import { messageOf } from "../../base/text.ts";
+import { namesOf } from "../../discovery/finder.ts";
 import type { Suite } from "../../discovery/suites.ts";
 import type { Workspace } from "../../discovery/workspace.ts";
-import { pathInFile, subtree } from "../../tree/navigate.ts";
+import { subtree } from "../../tree/navigate.ts";
 import type { PastOutcome, TreeNode } from "../../tree/node.ts";
 import type { Result, Status } from "../../tree/types.ts";
 import { Circumstances, type Occasion } from "./circumstances.ts";
@@ -52,6 +53,11 @@ export class History {
       .catch((error) => this.services.log(`Run ${run} was not compared with others: ${messageOf(error)}`));
   }
 
+  /** The editor wrote this file, so no test did. */
+  saved(file: string): void {
+    this.circumstances.saved.add(file);
+  }
+
   /** The tests at and below a position that have a history, flaky ones first. */
   async below(top: TreeNode): Promise<{ tests: TestHistory[]; total: number }> {
     await this.turn;
@@ -60,9 +66,7 @@ export class History {
     const shown = [...all.filter(flaky), ...all.filter((node) => !flaky(node))].slice(0, MAX_SHOWN_TESTS);
     const tests = shown.map((node) => ({
       id: node.id,
-      name: pathInFile(node)
-        .map(({ name }) => name)
-        .join(" › "),
+      name: namesOf(node),
       flaky: flaky(node),
       outcomes: (node.history ?? []).map(([status, ms]) => ({ status, duration_ms: ms ?? undefined })),
     }));

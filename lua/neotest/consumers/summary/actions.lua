@@ -217,7 +217,9 @@ function anywhere.help()
     end
     lines[index] = Canvas.line(chunks)
   end
-  require("neotest.ui.float").page("Summary keys", "neotest-help", lines)
+  local float = require("neotest.ui.float").page("Summary keys", "neotest-help", lines)
+  -- All of them, even if that is more than `floating.max_height`.
+  vim.api.nvim_win_set_height(float.win_id, math.max(#lines, vim.api.nvim_win_get_height(float.win_id)))
 end
 
 ---Does an action at the cursor of the summary's window.
