@@ -42,5 +42,6 @@ test("with Neovim's own vim.notify no notice waits for a key, and each is kept w
   await expect.poll(() => editor.lua("return #vim.api.nvim_list_wins()")).toBe(1);
   await ex(editor, "Neotest messages");
   const kept = await shown(editor, "neotest-messages");
-  for (const text of ["line 11 wide", `${folder}one.py`, "two.py", "  tall\n".repeat(59)]) expect(kept).toContain(text);
+  for (const text of ["line 11 wide", `${folder}one.py`, "two.py", "  tall\n".repeat(59)])
+    expect(kept).toContain(text);
 });

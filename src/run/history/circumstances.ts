@@ -72,11 +72,7 @@ export class Circumstances {
     return digests;
   }
 
-  private async read(
-    file: string,
-    occasion: Occasion,
-    byName: Map<string, string[]>,
-  ): Promise<Source> {
+  private async read(file: string, occasion: Occasion, byName: Map<string, string[]>): Promise<Source> {
     const { workspace } = this;
     const { suite, began } = occasion;
     await this.breathe();
