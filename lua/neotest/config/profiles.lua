@@ -40,7 +40,7 @@ end
 ---@return table? args
 ---@return string? problem
 function M.apply(args, path)
-  local name = vim.F.if_nil(args.profile, M.chosen)
+  local name = args.profile == nil and M.chosen or args.profile
   local profile = name and config.project_of(path).profiles[name]
   if not profile and args.profile then
     return nil, M.check(name) or ("The profile %s belongs to another project than %s."):format(name, path)
