@@ -30,17 +30,18 @@ const HAND_OVER = `
     }
   end`;
 
-function started(program: string, args: string[], env = {}): ChildProcess {
+function started(program: string, args: string[], env = {}, cwd?: string): ChildProcess {
   const child = spawn(program, args, {
     env: { ...process.env, PATH, ...env },
+    cwd,
     stdio: ["pipe", "pipe", "inherit"],
   });
   onTestFinished(() => void child.kill());
   return child;
 }
 
-function overPipes(program: string, args: string[], env = {}): DapClient {
-  const { stdout, stdin } = started(program, args, env);
+function overPipes(program: string, args: string[], env = {}, cwd?: string): DapClient {
+  const { stdout, stdin } = started(program, args, env, cwd);
   return new DapClient(stdout as never, stdin as never);
 }
 
@@ -51,10 +52,12 @@ async function delve(): Promise<DapClient> {
 }
 
 async function relayed(editor: Editor, env = {}): Promise<DapClient> {
-  const { command, args } = await editor.lua<{ command: string; args: string[] }>(
-    "return package.loaded.dap.adapters[probe.configuration.type]",
-  );
-  return overPipes(command, args, env);
+  const { command, args, options } = await editor.lua<{
+    command: string;
+    args: string[];
+    options: { cwd: string };
+  }>("return package.loaded.dap.adapters[probe.configuration.type]");
+  return overPipes(command, args, env, options.cwd);
 }
 
 const CASES = [
@@ -125,7 +128,8 @@ test.for(CASES)(
 
 test("pytest in a container stops at a breakpoint, by its mounts", async ({ engine, editor, project }) => {
   python.write(project);
-  await engine.run("web", "-v", `${project.root}:/app`);
-  await editor.start({ setup: '{ remote = { docker = "web" } }', env: engine.env });
+  project.write({ "compose.yaml": engine.composeFile([".:/app"]) });
+  await engine.docker("compose", "up", "--detach");
+  await editor.start({ setup: '{ remote = { compose = "app" } }', env: engine.env });
   await debugToTheEnd(editor, python, () => relayed(editor, engine.env));
 });

@@ -57,10 +57,12 @@ local function registered_variant(debug, wanted)
 end
 
 ---@param argv string[]
+---@param cwd string Where the run's own client starts. Compose finds its project from there.
 ---@return table variant
-local function relay_variant(argv)
+local function relay_variant(argv, cwd)
   local dap = M.require_dap()
-  dap.adapters[RELAY_TYPE] = { type = "executable", command = argv[1], args = vim.list_slice(argv, 2) }
+  dap.adapters[RELAY_TYPE] =
+    { type = "executable", command = argv[1], args = vim.list_slice(argv, 2), options = { cwd = cwd } }
   return { type = RELAY_TYPE }
 end
 
@@ -70,7 +72,8 @@ end
 ---@return table configuration
 function M.configuration(debug, suite, node)
   local own = dap_option(suite, node)
-  local variant = debug.relay and relay_variant(debug.relay) or registered_variant(debug, own.type)
+  local variant = debug.relay and relay_variant(debug.relay, suite.root)
+    or registered_variant(debug, own.type)
   local planned = literal.shield(vim.tbl_extend("force", debug.configuration, variant))
   return vim.tbl_deep_extend("force", planned, own, debug.relay and variant or {})
 end
