@@ -13,9 +13,14 @@ const WHERE = `
       print("ran in", os.getcwd().replace("/", "|"), "as", os.getuid(), os.environ.get("SAYS"), end=".")
       assert __file__ is None`;
 
-async function where(editor: Editor, file: string, remote?: object): Promise<string | undefined> {
+async function where(
+  editor: Editor,
+  file: string,
+  remote?: object,
+  cwd?: string,
+): Promise<string | undefined> {
   await editor.host("clear");
-  await editor.run(editor.project.path(file), remote && { remote });
+  await editor.run(editor.project.path(file), remote && { remote, ...(cwd && { cwd }) });
   expect(await editor.messages()).toBe("");
   const output = await editor.output("test_where");
   return /ran in (.*?)\./.exec(output.slice(output.lastIndexOf("ran in")))?.[1]?.replaceAll("|", "/");
@@ -110,6 +115,12 @@ test("the project is found however it is mounted", async ({ engine, editor, proj
     expect(await where(editor, file, { docker: name }), name).toBe(`${farRoot} as 0 None`);
     expect((await editor.position("test_where"))?.result?.errors?.[0]?.line, name).toBe(3);
   }
+
+  await engine.run("renamed", "-v", `${tests}:/code`);
+  expect(await refusal(editor, file, { docker: "renamed" })).toContain(
+    `${api} lies outside the container's bind mounts (${tests})`,
+  );
+  expect(await where(editor, file, { docker: "renamed" }, "tests")).toBe("/code as 0 None");
 
   await engine.run("copy", "-v", `${api}/data:/app/data`, "-v", "code:/app");
   expect(await refusal(editor, file, { docker: "copy" })).toContain(

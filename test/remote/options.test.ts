@@ -1,5 +1,7 @@
+import { chmodSync } from "node:fs";
 import python from "../samples/python.ts";
-import { expect, needs, test } from "../support/index.ts";
+import { expect, isAlive, needs, PATH, test } from "../support/index.ts";
+import { held } from "../support/latch.ts";
 import { asLua, FAR_ROOT, mappingsOf, sandbox } from "./far-sides.ts";
 
 /** A client that only says which table chose it. */
@@ -57,6 +59,33 @@ test("`why` shows a readable command, and ~ is the home folder", async ({
   expect(commands[0]?.command).toMatch(
     /^bwrap .* sh -c 'cd .*\/srv\/far app.* && \S+python3 \S+neotest_main.py pytest test_a.py'$/,
   );
+});
+
+test("a client that hangs on inspect can be stopped, and one that refuses it leaves the paths", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  needs(skip, "pytest");
+  python.write(project);
+  project.write({
+    "bin/docker": `
+      #!/bin/sh
+      [ "$1" = exec ] && shift 3 && exec "$@"
+      [ -e inspect.held ] && echo Forbidden >&2 && exit 1
+      echo $$ >draft && mv draft inspect.held && exec sleep 300`,
+  });
+  chmodSync(project.path("bin/docker"), 0o755);
+  const env = { PATH: `${project.path("bin")}:${PATH}`, DOCKER_HOST: `unix://${project.path("none")}` };
+  await editor.start({ setup: asLua({ remote: { docker: "web" } }), env });
+  const stopped = editor.run(project.path(python.file));
+  const client = await held(project, "inspect");
+  await editor.lua("require('neotest').run.stop(...)", project.path(python.file));
+  await stopped;
+  await expect.poll(() => isAlive(client)).toBe(false);
+
+  await editor.run(project.path(python.file));
+  expect([await editor.tree(), await editor.messages()]).toEqual([python.tree, ""]);
 });
 
 test("Lua adapters can translate paths", async ({ editor, project }) => {

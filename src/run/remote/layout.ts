@@ -83,7 +83,8 @@ export class Layout {
     const roots = this.mappings.map((mapping) => mapping.local).join(", ");
     if (this.target.fromMounts) {
       throw new UserError(
-        `${local} lies outside the container's bind mounts (${roots}). Mount it, or set remote.path_mappings.`,
+        `${local} lies outside the container's bind mounts (${roots}). ` +
+          "Mount it, or set cwd or remote.path_mappings.",
       );
     }
     throw new UserError(
