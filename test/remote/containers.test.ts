@@ -120,7 +120,7 @@ test("the project is found however it is mounted", async ({ engine, editor, proj
   expect(await refusal(editor, file, { docker: "renamed" })).toContain(
     `${api} lies outside the container's bind mounts (${tests})`,
   );
-  expect(await where(editor, file, { docker: "renamed" }, "tests")).toBe("/code as 0 None");
+  expect(await where(editor, file, { docker: "renamed" }, tests)).toBe("/code as 0 None");
 
   await engine.run("copy", "-v", `${api}/data:/app/data`, "-v", "code:/app");
   expect(await refusal(editor, file, { docker: "copy" })).toContain(
