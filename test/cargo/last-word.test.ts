@@ -14,10 +14,13 @@ describe.for(["cargo test", "nextest"])("with %s", (runner) => {
     project.write({
       ...config,
       "Cargo.toml": '[workspace]\nmembers = ["crates/*"]\ndefault-members = ["crates/a"]\nresolver = "2"\n',
-      "crates/a/Cargo.toml": manifest("a"),
-      "crates/a/src/lib.rs": one("same"),
+      "crates/a/Cargo.toml": manifest("a", "[features]\nshared = []\n"),
+      "crates/a/src/lib.rs": `${one("same")}#[cfg(feature = "shared")]\n${one("unified")}`,
       "crates/a/src/main.rs": `fn main() {}\n${one("same", "panic!()")}`,
-      "crates/b/Cargo.toml": manifest("b", "[features]\nmore = []\n"),
+      "crates/b/Cargo.toml": manifest(
+        "b",
+        "[features]\nmore = []\n[dependencies]\na = { path = '../a', features = ['shared'] }\n",
+      ),
       "crates/b/src/lib.rs": `${CASE}case!(same);\n`,
       "crates/b/examples/shown.rs": `fn main() {}\n${one("example")}`,
     });
@@ -32,6 +35,7 @@ describe.for(["cargo test", "nextest"])("with %s", (runner) => {
     expect(await statuses()).toEqual(["passed", "failed", "failed"]);
     await ranBy(editor, project.path("crates/a/src/lib.rs::same"), args);
     expect(await statuses()).toEqual(["passed", undefined, undefined]);
+    expect(await ranBy(editor, project.path("crates/a/src/lib.rs"))).toContain("lib.rs > unified");
     expect(await editor.messages()).toBe("");
   });
 

@@ -12,18 +12,24 @@ export const command = () => "go test";
 export const reportArguments = (_, args) => ["-json", "-count=1", ...(args.length > 0 ? args : ["./..."])];
 
 export function read({ dir, env, output }) {
-  const events = output
+  const all = output
     .split("\n")
     .filter((line) => line.startsWith('{"'))
     .map((line) => JSON.parse(line))
-    .filter(({ Test, Action }) => Test && Action in STATUS);
+    .filter(({ Test }) => Test);
+  const events = all.filter(({ Action }) => Action in STATUS);
   const packages = [...new Set(events.map(({ Package }) => Package))];
   const listed = execFileSync("go", ["list", "-e", "-f", "{{.Dir}}", ...packages], { cwd: dir, env });
   const folders = String(listed).split("\n");
   const ran = new Set(events.map(({ Package, Test }) => `${Package} ${Test}`));
-  // A subtest's own name may hold slashes, so any shorter name may be its parent.
-  for (const { Package, Test } of events) {
-    for (const { index } of Test.matchAll(/\//g)) ran.delete(`${Package} ${Test.slice(0, index)}`);
+  // A title may hold slashes, so a shorter name is a parent only if its test is under way.
+  const active = new Set();
+  for (const { Package, Test, Action } of all) {
+    const above = Action === "run" ? [...Test.matchAll(/\//g)] : [];
+    for (const name of above.map(({ index }) => `${Package} ${Test.slice(0, index)}`))
+      if (active.has(name)) ran.delete(name);
+    if (Action === "run" || Action === "cont") active.add(`${Package} ${Test}`);
+    else if (Action === "pause" || Action in STATUS) active.delete(`${Package} ${Test}`);
   }
   return events
     .filter(({ Package, Test }) => ran.has(`${Package} ${Test}`))

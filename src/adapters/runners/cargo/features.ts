@@ -4,15 +4,27 @@ import { allOf, rulesOut } from "./cfg.ts";
 import type { Crate } from "./crate.ts";
 import { rustData } from "./syntax.ts";
 
-/** The features to turn on, beside `enabled`, for a chosen position none of whose tests would be built. */
-export function featuresToBuild(crate: Crate, chosen: Position, enabled: string[]): string[] {
+/**
+ * The features to turn on, beside `enabled`, for a chosen position: what it needs if none of its tests would
+ * be built, else the workspace's `shared` ones if they add tests to it and take none away.
+ */
+export function featuresToBuild(
+  crate: Crate,
+  chosen: Position,
+  enabled: string[],
+  shared: string[],
+): string[] {
   const mount = crate.mounts.find(({ file }) => file === chosen.path);
   const conditions = subtree(chosen)
     .filter(({ type, range, children }) => children.length === 0 && (range || type === "test"))
     .map((leaf) => allOf([mount?.cfg, ...lineage(leaf).map((above) => rustData(above).cfg)]));
   const builds = (condition: string | undefined, more: string[]): boolean =>
     !rulesOut(condition, { ...crate.facts, features: [...enabled, ...more] });
-  if (conditions.some((condition) => builds(condition, []))) return [];
+  const built = conditions.filter((condition) => builds(condition, []));
+  if (built.length > 0) {
+    const adds = conditions.filter((condition) => builds(condition, shared)).length > built.length;
+    return adds && built.every((condition) => builds(condition, shared)) ? shared : [];
+  }
   return conditions.flatMap((condition) => {
     const named = [...(condition ?? "").matchAll(/\bfeature\s*=\s*"([^"]*)"/g)]
       .map(([, name = ""]) => name)

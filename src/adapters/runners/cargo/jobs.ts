@@ -9,7 +9,7 @@ import { type CargoArguments, enabledFeatures, takesDocs, takesPackage, takesTar
 import { Crate, isDocTest, type Place } from "./crate.ts";
 import { featuresToBuild } from "./features.ts";
 import { type CargoPackage, packageAt } from "./manifest.ts";
-import { featuresFor } from "./members.ts";
+import { featuresFor, type Member } from "./members.ts";
 import { rustData } from "./syntax.ts";
 
 /** What one Cargo process is to run. */
@@ -31,7 +31,7 @@ export interface Job {
 
 export interface Workspace {
   files: ProjectFiles;
-  members: CargoPackage[];
+  members: Member[];
   args: CargoArguments;
 }
 
@@ -61,7 +61,9 @@ export function jobsFor(request: RunRequest, workspace: Workspace): Job[] {
       all.chosen.push(...parts);
       continue;
     }
-    const own = crates.flatMap((crate) => jobsOfCrate(crate, parts, isWhole ? [owner.dir] : folders, args));
+    const own = crates.flatMap((crate) =>
+      jobsOfCrate(crate, parts, isWhole ? [owner.dir] : folders, workspace),
+    );
     const isUsual = ({ kind, crates: [crate], chosen }: Job): boolean =>
       chosen.some((part) => targets.includes(part)) ||
       (kind === "docs" ? takesDocs(args) : usual.includes(crate as Crate));
@@ -83,7 +85,9 @@ function partsByPackage(
 ): Map<CargoPackage, Position[]> {
   const byPackage = new Map<CargoPackage, Position[]>();
   for (const folder of folders) {
-    const below = members.filter(({ dir }) => folder === root || isWithin(dir, folder));
+    const below = members
+      .map(({ owner }) => owner)
+      .filter(({ dir }) => folder === root || isWithin(dir, folder));
     const around = packageAt(files, folder);
     for (const owner of around ? [around, ...below] : below) byPackage.set(owner, []);
   }
@@ -108,7 +112,12 @@ function adoptStrays(crates: Crate[], parts: Position[]): void {
     if (!mounted.has(file)) crates.some((crate) => crate.adopt(file));
 }
 
-function jobsOfCrate(crate: Crate, parts: Position[], folders: string[], args: CargoArguments): Job[] {
+function jobsOfCrate(
+  crate: Crate,
+  parts: Position[],
+  folders: string[],
+  { args, members }: Workspace,
+): Job[] {
   const mounted = new Set(crate.mounts.map(({ file }) => file));
   const chosen = parts.filter((part) => mounted.has(part.path));
   const ids = new Set(chosen.map(({ id }) => id));
@@ -116,9 +125,10 @@ function jobsOfCrate(crate: Crate, parts: Position[], folders: string[], args: C
   const whole = [...mounted].every((file) => ids.has(file) || inFolder(file));
   const touched = [...mounted].some(inFolder);
   const enabled = [...enabledFeatures(args, crate.owner), ...crate.target.features];
+  const shared = members.find(({ owner }) => owner === crate.owner)?.shared ?? [];
   const job = (kind: Job["kind"], wanted: Position[]): Job[] => {
     const named = wanted.filter((part) => !inFolder(part.path));
-    const features = named.flatMap((part) => featuresToBuild(crate, part, enabled));
+    const features = named.flatMap((part) => featuresToBuild(crate, part, enabled, shared));
     return wanted.length > 0 || touched
       ? [{ kind, crates: [crate], chosen: wanted, folders, whole, features }]
       : [];

@@ -2,11 +2,14 @@ import { homedir } from "node:os";
 import path from "node:path";
 import { foldersUpFrom, isWithin } from "../../../base/paths.ts";
 import { ProjectFiles, readText } from "../../../base/project-files.ts";
+import { subtree } from "../../../tree/navigate.ts";
+import type { Position } from "../../../tree/types.ts";
 import { type AdapterContext, type Command, type RunRequest, UserError } from "../../contract.ts";
 import { runOptions } from "../../shared/options.ts";
 import { parseArguments, withoutTerse } from "./arguments.ts";
 import type { Workspace } from "./jobs.ts";
 import { membersOf } from "./members.ts";
+import { rustData } from "./syntax.ts";
 
 const OWN_CONFIG = [".cargo/config.toml", ".cargo/config", "rust-toolchain.toml", "rust-toolchain"];
 
@@ -46,7 +49,10 @@ export async function cargoTool(context: AdapterContext, request: RunRequest): P
     cwd,
     env: { CARGO_TERM_PROGRESS_WHEN: "never", CARGO_TERM_QUIET: "false", ...more, ...env },
   });
-  const needsMembers = request.targets.some(({ type }) => type === "dir") || parsed.features.length > 0;
+  const isGated = (position: Position): boolean => rustData(position).cfg?.includes("feature") ?? false;
+  const needsMembers =
+    parsed.features.length > 0 ||
+    request.targets.some((target) => target.type === "dir" || subtree(target).some(isGated));
   const members = needsMembers ? await membersOf(request.machine, cargoCommand, files) : [];
   return {
     workspace: { files, members, args: parsed },

@@ -1,39 +1,21 @@
 import { BoundedText } from "../../../base/bounded-text.ts";
-import { readText } from "../../../base/project-files.ts";
-import { fileOf, subtree } from "../../../tree/navigate.ts";
+import { fileOf } from "../../../tree/navigate.ts";
 import type { Position, Status, TestError } from "../../../tree/types.ts";
-import type { Outcome, Report } from "../../contract.ts";
-import { Crash, withoutClosing } from "./crashes.ts";
-import { buildErrors, hostedErrors, loggedErrors, raceErrors } from "./failures.ts";
+import type { Report } from "../../contract.ts";
+import { Blame, type Running } from "./blame.ts";
+import { Crash } from "./crashes.ts";
+import { buildErrors, hostedErrors } from "./failures.ts";
 import type { PathOf } from "./frames.ts";
 import type { GoModule } from "./module.ts";
 import type { GoPackage } from "./package.ts";
 
-/** A test between its start and its result. */
-interface Running {
-  name: string;
-  position: Position;
-  parent?: Running;
-  paused: boolean;
-  own: BoundedText;
-  /** With what its subtests printed. */
-  all: BoundedText;
-  /** Output after the verdict: a panic's text, or what an example should have printed. */
-  afterVerdict?: BoundedText;
-  lastChild?: Running;
-  outcome?: Outcome;
-}
-
-const LAST_LINES = 5;
 const FRAMING = /^=== (RUN|PAUSE|CONT|NAME) /;
 
 /** Follows the test binary of one package. */
 export class PackageRun {
   private readonly running = new Map<string, Running>();
   private readonly starts = new Map<Position, number>();
-  /** The files in which a test has ended. */
-  private readonly ran = new Set<Position>();
-  private readonly sources = new Map<string, string[] | undefined>();
+  private readonly blame: Blame;
   private readonly outside = new BoundedText();
   private readonly pathOf: PathOf;
   private anyFailed = false;
@@ -45,6 +27,7 @@ export class PackageRun {
     module: GoModule,
   ) {
     this.pathOf = (printed) => module.fileNamed(printed, tests.dir);
+    this.blame = new Blame(tests, report, this.pathOf);
   }
 
   start(name: string): void {
@@ -91,7 +74,7 @@ export class PackageRun {
     const durationMs = seconds === undefined ? undefined : Math.round(seconds * 1000);
     const failed = status === "failed";
     const hosted = failed ? hostedErrors(own, this.pathOf) : [];
-    const errors = failed ? [...hosted, ...this.errorsIn(own, position)] : [];
+    const errors = failed ? [...hosted, ...this.blame.errorsIn(own, position)] : [];
     test.outcome = { status, durationMs, errors, output };
     if (parent) parent.lastChild = test;
     if (output || failed) parent?.all.add(`--- ${status}: ${name}\n${output}`);
@@ -103,7 +86,7 @@ export class PackageRun {
       return;
     }
     this.report.result(position, test.outcome);
-    this.ran.add(fileOf(position) ?? position);
+    this.blame.ran.add(fileOf(position) ?? position);
     this.anyFailed ||= failed;
     if (!parent) this.shareWithSpecs(test, hosted);
   }
@@ -114,69 +97,12 @@ export class PackageRun {
     for (const { position } of open) this.report.interrupted(position);
     if (this.panicked) {
       this.report.warn(`The test binary ended during ${this.panicked}, so any later tests did not run.`);
-    } else if (open.length > 0) this.cutOff(open);
-    else if (!passed && !this.anyFailed) {
-      const output = String(this.outside);
-      const crash = Crash.in(output, this.pathOf);
-      const races = raceErrors(output, this.pathOf);
-      const message = withoutClosing(output) || "The test binary exited with an error, and gave no reason";
-      const errorsFor = (file: Position): TestError[] =>
-        crash ? [crash.errorFor(file)] : races.length > 0 ? races : [{ message }];
-      this.failFiles(output, errorsFor, [...this.ran]);
-    }
+    } else if (open.length > 0) this.blame.cutOff(open, String(this.outside));
+    else if (!passed && !this.anyFailed) this.blame.failOutsideTests(String(this.outside));
   }
 
   failToBuild(output: string, cwd: string): void {
-    this.failFiles(output, (file) => buildErrors(output, cwd, file.path));
-  }
-
-  /** The binary ended while tests were running. One of them is blamed only if it must be the cause. */
-  private cutOff(open: Running[]): void {
-    const output = [...open.map(({ own }) => own), this.outside].join("");
-    const crash = Crash.in(output, this.pathOf);
-    const innermost = (tests: Running[]): Running[] =>
-      tests.filter((test) => !tests.some(({ parent }) => parent === test));
-    const active = innermost(open).filter(({ paused }) => !paused);
-    const implicated = innermost(open.filter(({ position }) => crash?.implicates(position)));
-    // A goroutine may be left from an earlier test.
-    const alone = active.length === 1 && (!crash || this.ran.size === 0 || crash.isInTest);
-    const suspects = alone ? active : implicated.length === 1 ? implicated : [];
-    const blamed = crash?.isStandstill ? active : suspects;
-    const lastWords = withoutClosing(output).split("\n").slice(-LAST_LINES).join("\n");
-    const exited = (when: string): TestError => ({
-      message: `The test binary exited during ${when}${lastWords ? `:\n${lastWords}` : "."}`,
-    });
-    for (const { position, own, all } of blamed) {
-      const errors = [
-        crash?.errorFor(position) ?? exited("this test"),
-        ...this.errorsIn(String(own), position),
-      ];
-      const shown = crash && !String(all).includes(crash.message) ? all + crash.text : String(all);
-      this.report.result(position, { status: "failed", errored: true, errors, output: shown });
-    }
-    const names = (blamed.length > 0 ? blamed : active).map(({ name }) => name).join(", ") || "its tests";
-    const cause = crash ? crash.message.split("\n")[0] : lastWords.split("\n").at(-1);
-    this.report.warn(
-      `The test binary ended during ${names}, so any later tests did not run${cause ? `: ${cause}` : "."}`,
-    );
-    if (blamed.length > 0) return;
-    const sources = this.tests
-      .files()
-      .filter((file) => subtree(file).some((test) => crash?.implicates(test)));
-    const files = sources.length > 0 ? sources : open.map(({ position }) => position);
-    this.failFiles(output, (file) => [crash?.errorFor(file) ?? exited(names)], files);
-  }
-
-  /** Fails the files of `culprits`, or else those that were to run. */
-  private failFiles(
-    output: string,
-    errorsFor: (file: Position) => TestError[],
-    culprits: Position[] = [],
-  ): void {
-    const files = (culprits.length > 0 ? culprits : this.tests.targets).map((part) => fileOf(part) ?? part);
-    for (const file of files.length > 0 ? new Set(files) : [this.report.place({ names: [] })]) {
-      this.report.result(file, { status: "failed", errored: true, errors: errorsFor(file), output });
-    }
+    this.blame.failFiles(output, (file) => buildErrors(output, cwd, file.path));
   }
 
   /** A file of Ginkgo's or gocheck's tests shows the failures in it, or the verdict of a run of it alone. */
@@ -215,13 +141,5 @@ export class PackageRun {
     const error = crash.errorFor(test.position);
     if (test === top) top.outcome?.errors?.push(error);
     else this.report.result(test.position, { status: "failed", errors: [error], output: crash.text });
-  }
-
-  private errorsIn(output: string, position: Position): TestError[] {
-    const logged = loggedErrors(output, position, this.pathOf, (file) => {
-      if (!this.sources.has(file)) this.sources.set(file, readText(file)?.split("\n"));
-      return this.sources.get(file);
-    });
-    return [...raceErrors(output, this.pathOf), ...logged];
   }
 }

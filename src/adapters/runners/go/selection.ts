@@ -1,5 +1,6 @@
 import { groupUnless } from "../../../base/groups.ts";
 import { readText } from "../../../base/project-files.ts";
+import { divideFlags } from "./flags.ts";
 import { patternFor } from "./names.ts";
 import type { GoPackage } from "./package.ts";
 import { testFilesIn } from "./sources.ts";
@@ -21,12 +22,14 @@ export function filterFor(packages: GoPackage[], go: GoTool): string[] {
       tests.targets.flatMap((target) => (target.type === "test" ? tests.lookalikesOf(target) : [])),
     )
     .filter((name) => !leadsToChosen(name));
-  const maySkip = skipped.length > 0 && !go.args.some((arg) => /^--?skip(=|$)/.test(arg));
+  // Of two `-skip` flags the later holds, so ours takes in the user's.
+  const given = divideFlags(go.args).binary.findLast((flag) => flag.startsWith("-test.skip="));
+  const skips = [given?.slice("-test.skip=".length), patternFor(skipped)].filter(Boolean);
   // Go takes the first alternative that fits, and a parent must not be taken for its child's sake alone.
   const shortestFirst = [...names].sort((a, b) => a.split("/").length - b.split("/").length);
   return [
     `-run=${patternFor(shortestFirst)}`,
-    ...(maySkip ? [`-skip=${patternFor(skipped)}`] : []),
+    ...(skipped.length > 0 ? [`-skip=${skips.join("|")}`] : []),
     ...packages.flatMap(({ hosts }) => hosts?.focus ?? []),
   ];
 }
