@@ -7,6 +7,7 @@ import type { Report } from "../../contract.ts";
 import { buildErrorsFor, type CompilerMessage } from "../../shared/build-errors.ts";
 import { Crate } from "./crate.ts";
 import type { Job } from "./jobs.ts";
+import { parseObject } from "./json.ts";
 import type { TargetKind } from "./manifest.ts";
 
 interface Span {
@@ -29,14 +30,6 @@ interface CargoMessage {
 }
 
 export const MESSAGE_FORMAT = "json-diagnostic-rendered-ansi";
-
-export function parseObject<Shape>(line: string): Partial<Shape> | undefined {
-  try {
-    return line.startsWith("{") ? JSON.parse(line) : undefined;
-  } catch {
-    return undefined;
-  }
-}
 
 /** Reads Cargo's messages about a build: its errors, and which binary holds which crate's tests. */
 export class Build {

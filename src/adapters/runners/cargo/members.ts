@@ -2,7 +2,7 @@ import path from "node:path";
 import { realPath } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
 import type { Command, Machine } from "../../contract.ts";
-import { parseObject } from "./build.ts";
+import { parseObject } from "./json.ts";
 import { type CargoPackage, packageAt } from "./manifest.ts";
 
 interface Metadata {
