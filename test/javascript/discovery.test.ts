@@ -175,3 +175,27 @@ test("Flow's types, property tests and imported configs hide no test", async ({ 
   expect(await editor.position("main.js")).toBeUndefined();
   expect(await editor.problems()).toEqual({});
 });
+
+test("a config that only another script uses lists its files, and a member may look upwards", async ({
+  editor,
+  project,
+}) => {
+  const plain = 'it("t", () => {});';
+  project.write({
+    "two/package.json": '{ "scripts": { "test": "jest -c unit.json", "integration": "jest" } }',
+    "two/unit.json": '{ "testRegex": "unit.js$" }',
+    "two/jest.config.json": '{ "testRegex": "int.js$" }',
+    "two/a.unit.js": plain,
+    "two/b.int.js": plain,
+    "top/jest.config.json": '{ "projects": ["<rootDir>/packages/*"] }',
+    "top/packages/a/jest.config.json": '{ "rootDir": "../.." }',
+    "top/packages/a/c.test.js": plain,
+  });
+  await editor.discover();
+  const files = (await editor.rows()).filter(({ type }) => type === "file");
+  expect(files.map(({ names, name }) => `${names[0]} ${name}`).sort()).toEqual([
+    "top c.test.js",
+    "two a.unit.js",
+    "two b.int.js",
+  ]);
+});

@@ -1,6 +1,6 @@
 import type { JsonObject } from "../../../tree/types.ts";
 import { programName } from "./invocations.ts";
-import { dependsOn, objectOf } from "./manifest.ts";
+import { dependsOn } from "./manifest.ts";
 import { commandsOf } from "./scripts.ts";
 
 const MODULES = /^(@playwright\/test|node:test|bun:test|ava|tap|tape|uvu|mocha|@japa\/runner)$/;
@@ -14,11 +14,13 @@ export function frameworkImported(modules: string[]): string | undefined {
   return modules.find((module) => MODULES.test(module));
 }
 
-/** The test framework that a package's `test` script starts, else the look-alike that it depends on. */
-export function frameworkOfPackage(manifest: JsonObject): string | undefined {
-  const started = commandsOf(manifest, "test").flatMap(({ words }) =>
+/** The test framework that a package's `test` script starts. */
+export function frameworkStarted(manifest: JsonObject): string | undefined {
+  return commandsOf(manifest, "test").flatMap(({ words }) =>
     words.flatMap((_, at) => COMMANDS.exec(words.slice(at).map(programName).join(" "))?.[1] ?? []),
-  );
-  const scripted = "test" in objectOf(manifest.scripts);
-  return started[0] ?? (scripted ? undefined : LOOK_ALIKES.find((name) => dependsOn(manifest, name)));
+  )[0];
+}
+
+export function lookAlikeListed(manifest: JsonObject): string | undefined {
+  return LOOK_ALIKES.find((name) => dependsOn(manifest, name));
 }

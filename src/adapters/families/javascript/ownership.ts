@@ -62,8 +62,8 @@ export async function ownerOf(context: AdapterContext, runners: Runner[], file: 
   const answers = await Promise.all(runners.map((runner) => offerOf(context, runner, file)));
   const offers = answers.filter(({ project }) => project);
   const dir = path.dirname(file);
-  const doubtful = offers.length > 1 || offers.some(({ unmatched }) => !unmatched);
-  const worthReading = doubtful || MAY_BE_A_TEST.test(path.relative(path.dirname(dir), file));
+  const matched = offers.some(({ unmatched }) => !unmatched);
+  const worthReading = matched || MAY_BE_A_TEST.test(path.relative(path.dirname(dir), file));
   const head = worthReading ? (readText(file)?.slice(0, HEAD_LENGTH) ?? "") : "";
   const modules = importsIn(head);
   const imported = runners.find((runner) => modules.some((module) => runner.modules.test(module)));
@@ -90,7 +90,7 @@ export async function ownerOf(context: AdapterContext, runners: Runner[], file: 
     return { runner: best.runner, root: best.project?.root, reason: best.reason, unmatched: best.unmatched };
   const manifest = imported && context.files.findUp(dir, ["package.json"]);
   if (!imported || !manifest) return { reason: "", foreign: answers.some(({ foreign }) => foreign) };
-  const unmatched = !doubtful && !/\.(test|spec)\.\w+$/.test(file);
+  const unmatched = !matched && !/\.(test|spec)\.\w+$/.test(file);
   return {
     runner: imported,
     root: path.dirname(manifest),

@@ -24,10 +24,17 @@ export interface Order {
   reportFile: string;
 }
 
-/** The arguments after the program, and what to add to the environment and to the plan. */
-export type Planner = (
-  order: Order,
-) => Promise<{ args: string[]; env?: Record<string, string>; plan?: Partial<Plan> }>;
+export interface Planned {
+  /** Those after the program. */
+  args: string[];
+  /** What to add to the environment, and to the plan. */
+  env?: Record<string, string>;
+  plan?: Partial<Plan>;
+  /** No hook selects the tests, so they cannot be run by line. */
+  selectsByName: boolean;
+}
+
+export type Planner = (order: Order) => Promise<Planned>;
 
 const HOOK_IN_TRACE =
   /Failed to load custom Reporter from (data:|.*vitest-reporter)|reporters[\\/]javascript[\\/]/;
@@ -89,7 +96,7 @@ export async function planRun(
       env: { ...launch.env, ...planned.env, NEOTEST_PLAN },
       // What the first process does not report in a folder is not going to run, unless a later one names it.
       targets: portion === portions[0] ? portion.targets : portion.targets.flatMap(narrowedTo(portion)),
-      narrowed: hooked && request.cursor !== undefined,
+      narrowed: !planned.selectsByName && request.cursor !== undefined,
       exclusive: portions.length > 1,
       notes: launch.notes,
       onEvent: reader.onEvent,

@@ -47,29 +47,35 @@ export function projectsAt(
   root: string,
 ): Promise<[Project, ...Project[]]> {
   return context.files.memo(`${runner.name}\0projects\0${root}`, async () => {
-    const { commandLine } = runner;
-    const choiceOf = (invocation?: Invocation): string[] => [
-      namedConfig(context, runner, root, invocation) ?? "",
-      path.relative(root, invocation?.cwd ?? root),
-      ...(invocation?.filters ?? []),
-      ...(invocation?.flags ?? []).flatMap(({ name, words }) =>
-        commandLine.choosing.test(name) ? words : [],
-      ),
-    ];
-    const isPlain = (invocation?: Invocation): boolean =>
-      choiceOf(invocation).join("") === choiceOf().join("");
-    const all = invocationsAt(context.files, root, commandLine);
-    const main = all.filter(({ script }) => script === "test");
-    // Without a `test` script, the main way is the runner's own: with no config named, and nothing chosen.
-    const [first, ...rest] = main.length > 0 ? main : [all.find(isPlain)];
-    const distinct = [first, ...rest, ...all.filter((one) => !isPlain(one))].filter(
-      (one, index, list) => list.findIndex((other) => `${choiceOf(other)}` === `${choiceOf(one)}`) === index,
-    );
-    // A script that chooses some files knows better how to run them than the bare runner does.
-    const ordered = first === undefined && distinct.length > 1 ? [...distinct.slice(1), first] : distinct;
-    const projects = await Promise.all(ordered.map((one) => projectOf(context, runner, root, one)));
+    const ways = waysAt(context, runner, root);
+    const projects = await Promise.all(ways.map((way) => projectOf(context, runner, root, way)));
     return projects as [Project, ...Project[]];
   });
+}
+
+/** The invocations that differ in which files they take. `undefined` is the bare runner. */
+function waysAt(context: AdapterContext, runner: Runner, root: string): (Invocation | undefined)[] {
+  const { commandLine } = runner;
+  const configOf = (way?: Invocation): string | undefined => namedConfig(context, runner, root, way);
+  const choiceOf = (way?: Invocation): string =>
+    JSON.stringify([
+      configOf(way),
+      way?.cwd ?? root,
+      way?.filters ?? [],
+      (way?.flags ?? []).flatMap(({ name, words }) => (commandLine.choosing.test(name) ? words : [])),
+    ]);
+  const all = invocationsAt(context.files, root, commandLine);
+  const main = all.filter(({ script }) => script === "test");
+  const plain = all.find((way) => choiceOf(way) === choiceOf());
+  const others = all.filter((way) => choiceOf(way) !== choiceOf());
+  const narrow = others.filter((way) => configOf(way) === configOf());
+  const hasDefault = runner.configIn(context, root) !== undefined;
+  // What `test` leaves out of its own config stays out. Without it, a script that chooses files knows them best.
+  const ways =
+    main.length > 0
+      ? [...main, ...others, ...(plain && hasDefault && main.every((way) => configOf(way)) ? [plain] : [])]
+      : [...narrow, ...(hasDefault || plain ? [plain, ...others] : [...others, plain])];
+  return ways.filter((way, index) => ways.findIndex((other) => choiceOf(other) === choiceOf(way)) === index);
 }
 
 async function projectOf(

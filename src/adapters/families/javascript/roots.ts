@@ -1,6 +1,6 @@
 import path from "node:path";
 import type { AdapterContext } from "../../contract.ts";
-import { frameworkOfPackage } from "./frameworks.ts";
+import { frameworkStarted, lookAlikeListed } from "./frameworks.ts";
 import { invocationsAt } from "./invocations.ts";
 import { dependsOn, manifestAt, parseJson } from "./manifest.ts";
 import { foldersInRepository, namedConfig, projectsAt } from "./projects.ts";
@@ -44,11 +44,9 @@ function useAt(context: AdapterContext, runner: Runner, dir: string): Use {
     // The runner's own complaint about a broken manifest is of more use than a file that nobody takes.
     if (parseJson(files, file).problem && files.text(file)?.includes(runner.name)) return "started";
     const manifest = manifestAt(files, dir);
-    const other = frameworkOfPackage(manifest);
     const listed = dependsOn(manifest, runner.name);
-    if (other && (!listed || !dependsOn(manifest, other) || manifest.scripts)) {
-      return { foreign: `${file} tests with ${other}` };
-    }
+    const other = frameworkStarted(manifest) ?? (listed ? undefined : lookAlikeListed(manifest));
+    if (other) return { foreign: `${file} tests with ${other}` };
     return listed ? "declared" : undefined;
   });
 }

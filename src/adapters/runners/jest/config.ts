@@ -58,18 +58,14 @@ export const jestRunner: Runner = {
     const rootDir = String(values.rootDir);
     const entries = values.projects === undefined ? undefined : [values.projects].flat();
     const globs = stringsOf(entries).map((entry) => entry.replace(/^(!?)<rootDir>/, "$1."));
-    const all: JsonObject[] = entries
-      ? [
-          ...entries
-            .filter((entry) => typeof entry !== "string")
-            .map((entry) => withRootDir(objectOf(entry), rootDir)),
-          ...(await Promise.all(
-            membersNamed(jestRunner, source, rootDir, globs).map(
-              async ({ dir, file: own }): Promise<JsonObject> => (own ? load(own, dir) : { rootDir: dir }),
-            ),
-          )),
-        ]
-      : [values];
+    const named = membersNamed(jestRunner, source, rootDir, globs);
+    const inline = (entries ?? [])
+      .filter((entry) => typeof entry !== "string")
+      .map((entry) => withRootDir(objectOf(entry), rootDir));
+    const loaded = named.map(
+      async ({ dir, file: own }): Promise<JsonObject> => (own ? load(own, dir) : { rootDir: dir }),
+    );
+    const all = entries ? [...inline, ...(await Promise.all(loaded))] : [values];
     const [selected, ignored] = [valuesOf(flags, "selectProjects"), valuesOf(flags, "ignoreProjects")];
     const projects = all.filter(({ displayName }) => {
       const [name] = stringsOf(objectOf(displayName).name ?? displayName);
@@ -82,7 +78,7 @@ export const jestRunner: Runner = {
       explicit: projects.some(({ testMatch, testRegex, roots }) => testMatch ?? testRegex ?? roots),
       computed: [values, ...all].some((project) => isComputed(project, [...PATTERN_KEYS, "projects"])),
       globals: values.injectGlobals !== false,
-      members: entries && all.map((project) => String(project.rootDir)),
+      members: entries && [...named.map(({ dir }) => dir), ...all.map((project) => String(project.rootDir))],
       setupFiles: projects.flatMap((project) =>
         [project.setupFiles, project.setupFilesAfterEnv, project.globalSetup]
           .flatMap(stringsOf)

@@ -18,7 +18,8 @@ export const planJest: Planner = async (order) => {
   const circus = order.hooked && !ownRunner;
   const hooked = circus && runner === undefined;
   const { filters, selecting } = chooseFiles(order);
-  const watches = portion.project.invocation?.starter[1] === "test" && launch.program.at(-1) === "test";
+  // Create React App watches unless it is told not to.
+  const watches = portion.project.invocation?.starter[1] === "test" && !given(/^watchAll$/);
   const added = [
     ...selecting,
     ...(circus
@@ -36,7 +37,7 @@ export const planJest: Planner = async (order) => {
   ];
   // Words that are no flags come first, since some of Jest's flags take all that follow them.
   const args = [...filters, ...added, ...launch.flags, ...launch.args];
-  return { args, env: await esmEnvironment(order), plan: { added } };
+  return { args, env: await esmEnvironment(order), plan: { added }, selectsByName: !hooked };
 };
 
 /** Files go by their paths. In a folder Jest searches by itself, and its `filter` keeps what the plan wants. */

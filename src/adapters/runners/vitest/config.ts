@@ -76,7 +76,7 @@ export const vitestRunner: Runner = {
         ({ config }) => isComputed(config, ["root", "test"]) || isComputed(objectOf(config).test, FILE_KEYS),
       ),
       globals: options.some(({ globals }) => globals) || isOn(flags, /^globals$/),
-      members: members?.map(({ dir, config }) => path.resolve(dir, ...rootOf(config))),
+      members: members?.flatMap(({ dir, config }) => [dir, path.resolve(dir, ...rootOf(config))]),
       setupFiles: [top, ...parts].flatMap(({ dir }, at) =>
         [options[at]?.setupFiles, options[at]?.globalSetup]
           .flatMap(stringsOf)

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { filesOf } from "../../../tree/navigate.ts";
 import { isOn, valuesOf } from "../../families/javascript/command-line.ts";
-import { isComputed, objectOf } from "../../families/javascript/manifest.ts";
+import { objectOf } from "../../families/javascript/manifest.ts";
 import type { Order, Planner } from "../../families/javascript/plan.ts";
 import { scopeTaking } from "../../families/javascript/projects.ts";
 
@@ -37,8 +37,8 @@ export const planVitest: Planner = async (order) => {
     ...launch.flags,
     ...launch.args,
   ];
-  const hasReporters = computed || "reporters" in test || isComputed(test, []);
-  return { args, env: { NEOTEST_REPORTER: reporter }, plan: { hasReporters } };
+  const hasReporters = computed || "reporters" in test;
+  return { args, env: { NEOTEST_REPORTER: reporter }, plan: { hasReporters }, selectsByName: !hooked };
 };
 
 /** With the hook, paths on the command line only narrow the search: it selects, from the plan. */
