@@ -171,6 +171,13 @@ test("Composer's test script gives the variables, flags and config", async ({ ed
   expect(await ranBy(editor, project, "tests/SlowTest.php")).toEqual(["SlowTest"]);
 });
 
+test("a missing autoloader names the mend", async ({ editor, project, skip }) => {
+  needs(skip, "phpunit");
+  project.write({ "phpunit.xml": config('bootstrap="vendor/autoload.php"'), "tests/ATest.php": source("ATest") });
+  await editor.run("tests/ATest.php");
+  expect(await editor.messages()).toMatch(/vendor\/autoload.php. Run `composer install`.$/);
+});
+
 test("the sums are those after PHPUnit's time, not those that a test printed", () => {
   const none = { errors: 0, tests: 0 };
   const printed = "Tests: 9, Assertions: 9, Failures: 9.\n.\n\nTime: 00:00.01\n";

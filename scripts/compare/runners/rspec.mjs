@@ -20,7 +20,9 @@ export function read({ report }) {
 
 export function keysOf({ file, names, trail }) {
   const range = trail.findLast((position) => position.type === "test" && position.range)?.range;
-  return keys(file, names.join(" "), range && range[0] + 1);
+  // A title that a loop computes is listed as written, above a child for each turn.
+  const titles = names.filter((name, index) => !name.includes("#{") || index === names.length - 1);
+  return keys(file, titles.join(" "), range && range[0] + 1);
 }
 
 /** RSpec words the title of a one-liner from its outcome, so the line may have to decide. */
