@@ -173,7 +173,10 @@ test("Composer's test script gives the variables, flags and config", async ({ ed
 
 test("a missing autoloader names the mend", async ({ editor, project, skip }) => {
   needs(skip, "phpunit");
-  project.write({ "phpunit.xml": config('bootstrap="vendor/autoload.php"'), "tests/ATest.php": source("ATest") });
+  project.write({
+    "phpunit.xml": config('bootstrap="vendor/autoload.php"'),
+    "tests/ATest.php": source("ATest"),
+  });
   await editor.run("tests/ATest.php");
   expect(await editor.messages()).toMatch(/vendor\/autoload.php. Run `composer install`.$/);
 });

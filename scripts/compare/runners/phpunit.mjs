@@ -18,7 +18,8 @@ export function read({ dir, report, text }) {
     const [, method, dataSet] = /^(.*?)(?: with data set (.*))?$/s.exec(name);
     const file = own && path.relative(dir, own);
     // PHPUnit 9 gives it the class's file with the parent's line.
-    const line = file && text(file).split("\n")[one.line - 1]?.includes(method) ? Number(one.line) : undefined;
+    const line =
+      file && text(file).split("\n")[one.line - 1]?.includes(method) ? Number(one.line) : undefined;
     return { keys: keys((one.class ?? "").split("\\").at(-1), method, dataSet), status, file, line };
   });
 }
