@@ -75,6 +75,15 @@ test.for(["pytest", "unittest"])(
   },
 );
 
+test("an ordinary module gets no row when it is opened", async ({ editor, project }) => {
+  project.write({
+    ...INI,
+    "rules.py": "from lib import Base\nclass Checker(Base): pass\nsetattr(Base, 'a', 1)\n",
+  });
+  await editor.run("rules.py");
+  expect(await editor.messages()).toContain("No tests in rules.py");
+});
+
 const EXPANDED = `
   import unittest
   from parameterized import parameterized, parameterized_class

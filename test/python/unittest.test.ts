@@ -174,3 +174,10 @@ test.for([
     expect(await outcomes(editor)).toEqual(["✓ A/test_a"]);
   },
 );
+
+test("a suite of *_test.py files runs with that pattern", async ({ editor, project }) => {
+  project.write({ "a_test.py": "import unittest\nclass A(unittest.TestCase):\n  def test_a(self): pass\n" });
+  await editor.start(withPython('runner = "unittest"'));
+  await editor.run({ suite: true });
+  expect(await outcomes(editor)).toEqual(["✓ A/test_a"]);
+});

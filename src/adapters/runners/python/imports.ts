@@ -52,7 +52,7 @@ export function moduleFile(
 
 /** Each name that a module imports, with its dotted origin. `import a.b` binds `a`, and its whole origin is `a.b`. */
 export function importsIn(text: string, origin: "bound" | "whole"): [string, string][] {
-  return [...text.matchAll(IMPORT)].flatMap(([, from, list = ""]) =>
+  return [...aroundImports(text).matchAll(IMPORT)].flatMap(([, from, list = ""]) =>
     list
       .replace(/#.*/g, "")
       .split(",")
@@ -65,6 +65,14 @@ export function importsIn(text: string, origin: "bound" | "whole"): [string, str
         return [[alias ?? head, alias || origin === "whole" ? name : head]];
       }),
   );
+}
+
+/** The lines with the word on them, and those that continue them. `IMPORT` is slow on a whole file. */
+function aroundImports(text: string): string {
+  const statements = [...text.matchAll(/import[ \t]*(?:\([^)]*\)|(?:\\\r?\n|[^\n])*)/g)];
+  return statements
+    .map(({ 0: rest, index }) => text.slice(text.lastIndexOf("\n", index) + 1, index) + rest)
+    .join("\n");
 }
 
 function searchFor(

@@ -7,6 +7,8 @@ import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.
 import type { PythonSettings } from "./definitions.ts";
 import { relatedFiles } from "./imports.ts";
 import { withInherited } from "./inheritance.ts";
+import { lendsTests } from "./listing.ts";
+import { matchesPath } from "./patterns.ts";
 import { type PythonMemory, planRun } from "./plan.ts";
 import { claimIn, markedRoot, moduleName, packageBase, projectAt, ROOT_MARKERS, rootOf } from "./project.ts";
 import { SCRIPT_FILES } from "./script.ts";
@@ -46,7 +48,15 @@ function create(context: AdapterContext): Adapter {
         settings.doctestModule = moduleName(packageBase(files, path.dirname(source.path)), source.path);
       const parsed = await context.parse(source, { ...PARSE, settings });
       const outline = await withInherited(context, { file: source.path, root }, parsed, settings);
-      return { ...outline, problem: outline.problem ?? config.problem };
+      const plausible =
+        matchesPath(source.path, ["*test*", ...config.files]) ||
+        outline.positions.length > 0 ||
+        lendsTests(outline);
+      return {
+        ...outline,
+        unlisted: plausible ? outline.unlisted : undefined,
+        problem: outline.problem ?? config.problem,
+      };
     },
 
     async collect(request) {

@@ -110,6 +110,14 @@ export function testsIn(
   return { positions, unlisted: unlisted.length > 0 ? unlisted : undefined };
 }
 
+/** Whether a mixin there has a test. Nothing less makes an ordinary module worth a row in the tree. */
+export function lendsTests({ unlisted = [] }: Found): boolean {
+  return unlisted.some(({ data }) => {
+    const { names, mixin } = data as Region;
+    return mixin !== undefined && names.at(-1)?.startsWith("test");
+  });
+}
+
 function withoutRange({ type, name, data, children }: Draft): Draft {
   return { type, name, data, children: children?.map(withoutRange) };
 }

@@ -12,7 +12,7 @@ import { pytestArguments } from "./pytest-arguments.ts";
 import { PythonReader } from "./reader.ts";
 import type { Runner } from "./script.ts";
 import { selectionOf } from "./selection.ts";
-import { djangoLoad, unittestLoads } from "./unittest-plan.ts";
+import { djangoLoad, patternFlags, unittestLoads } from "./unittest-plan.ts";
 
 /** What the adapter has learned so far. */
 export interface PythonMemory {
@@ -82,7 +82,8 @@ export async function planRun(
     const { ours, plain } = pytestArguments(request, project, selection, cwd, [...memory.roots]);
     return [await specFor([...pytestExtras, ...ours, ...args], [...pytestExtras, ...plain, ...args])];
   }
-  const flags = args.filter((arg, index) => arg !== "discover" || args[index - 1] === "-k");
+  const given = args.filter((arg, index) => arg !== "discover" || args[index - 1] === "-k");
+  const flags = [...patternFlags(request, project), ...given];
   const loads =
     runner === "django"
       ? [djangoLoad(context.files, request, selection)]

@@ -89,6 +89,14 @@ export function unittestLoads(
   }));
 }
 
+/** Where all test files are named `*_test.py`, as with absl, discovery needs to be told. */
+export function patternFlags({ report }: RunRequest, { isTestFile }: PythonProject): string[] {
+  const listed = filesOf(report.root).filter((file) => isTestFile(file.path));
+  return listed.length > 0 && listed.every(({ name }) => name.endsWith("_test.py"))
+    ? ["-p", "*_test.py"]
+    : [];
+}
+
 /** The outermost package around a file or folder that loads its own tests, and may prepare for them. */
 function startOf(files: ProjectFiles, entry: string): string {
   const way = foldersUpFrom(path.dirname(entry));
