@@ -3,7 +3,7 @@ import path from "node:path";
 import { isWithin } from "../../../base/paths.ts";
 import { readText } from "../../../base/project-files.ts";
 import { messageOf } from "../../../base/text.ts";
-import type { Command, Machine, RunRequest } from "../../contract.ts";
+import { type Command, type Machine, type RunRequest, UserError } from "../../contract.ts";
 import { childrenNamed, type XmlElement } from "../../shared/junit-xml.ts";
 import { elementsAt, type Poms, textAt } from "./pom.ts";
 
@@ -54,6 +54,7 @@ export async function modelOf(
         modules: byFolder(poms, written.modules, poms.parse(await describe(machine, maven))),
       });
     } catch (error) {
+      if (error instanceof UserError) throw error;
       const unread = "so profiles and parents from outside the project are not allowed for";
       report.warnOnce(`Maven did not give its effective pom, ${unread}: ${messageOf(error)}`);
       return written;
@@ -67,6 +68,7 @@ async function describe(machine: Machine, maven: Command): Promise<Buffer> {
   const output = machine.scratchPath("effective-pom.xml");
   const command = [...maven.command, "--batch-mode", "--quiet", `-Doutput=${output}`, DESCRIBE];
   const { code, stdout, stderr } = await machine.exec({ ...maven, command });
+  if (code > 128) throw new UserError("Maven was ended while it read the build, so no test was run.");
   if (code !== 0) throw new Error((/\[ERROR\] (.*)/.exec(stdout)?.[1] ?? stderr.trim()).slice(0, 300));
   if (!machine.remote) return readFileSync(output);
   return Buffer.from((await machine.exec({ command: ["cat", output], cwd: maven.cwd })).stdout);

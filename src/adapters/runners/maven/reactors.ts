@@ -1,7 +1,7 @@
 import path from "node:path";
 import { isWithin } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
-import type { RunRequest } from "../../contract.ts";
+import { type RunRequest, UserError } from "../../contract.ts";
 import { type Share, shareOut } from "../../families/jvm/selection.ts";
 import type { Model } from "./model.ts";
 import { testRoots } from "./module.ts";
@@ -52,6 +52,9 @@ export async function reactorsFor(
       (active.length === 0 || targets.some((target) => isWithin(target.path, share.owner))),
   );
   const reactors: Reactor[] = [];
+  if (shares.length === 0 && !targets.some((target) => target.path === root)) {
+    throw new UserError(`No module of this build has test sources in ${targets[0]?.name}.`);
+  }
   if (active.length > 0 || idle.length === 0) reactors.push({ ...main, model, shares: active });
   for (const share of idle) {
     // Alone it would look for its siblings in a repository.
