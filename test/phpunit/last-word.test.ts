@@ -1,4 +1,4 @@
-import { describe } from "vitest";
+import { beforeEach, describe } from "vitest";
 import { countsIn } from "../../src/adapters/runners/phpunit/counts.ts";
 import { expect, needs, test } from "../support/index.ts";
 import { ranBy } from "../support/ran.ts";
@@ -9,12 +9,12 @@ const source = (name: string) =>
   `${HEAD} class ${name} extends TestCase { function testIt() { ran("${name}"); } }`;
 
 describe.for(RUNNERS)("%s", (runner) => {
+  beforeEach(({ skip }) => needs(skip, runner));
+
   test("a test runs with what it depends on, and an inherited one in each heir", async ({
     editor,
     project,
-    skip,
   }) => {
-    needs(skip, runner);
     project.write({
       "phpunit.xml": config('bootstrap="boot.php"'),
       "boot.php": `${HEAD} ${RAN} require "tests/Base.php";`,
@@ -49,9 +49,7 @@ describe.for(RUNNERS)("%s", (runner) => {
   test("a suite or folder is what the config takes, and any test file runs when asked for", async ({
     editor,
     project,
-    skip,
   }) => {
-    needs(skip, runner);
     project.write({
       "phpunit.xml": `
         <phpunit bootstrap="boot.php" defaultTestSuite="unit"><testsuites>
@@ -83,9 +81,7 @@ describe.for(RUNNERS)("%s", (runner) => {
   test("a test that did not run is not passed, and PHPUnit's sums agree with what is shown", async ({
     editor,
     project,
-    skip,
   }) => {
-    needs(skip, runner);
     project.write({
       "phpunit.xml": config(),
       "tests/ATest.php": `
@@ -123,12 +119,7 @@ describe.for(RUNNERS)("%s", (runner) => {
     expect(await editor.messages()).toBe("");
   });
 
-  test("without its reporter, the JUnit log is used, and that is said once", async ({
-    editor,
-    project,
-    skip,
-  }) => {
-    needs(skip, runner);
+  test("without its reporter, the JUnit log is used, and that is said once", async ({ editor, project }) => {
     project.write({
       "phpunit.xml": config('bootstrap="boot.php"'),
       "boot.php": `${HEAD} ${RAN}`,
