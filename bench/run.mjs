@@ -7,6 +7,7 @@ import { parseArgs } from "node:util";
 import { build } from "esbuild";
 import { BUNDLE_OPTIONS, outputOf, ROOT } from "../scripts/project.mjs";
 import { cpython, dense, wide } from "./corpora.mjs";
+import { studyFaults } from "./faults.mjs";
 import { barePytestMs, inEditor, median } from "./measure.mjs";
 import { measureWatch } from "./watch.mjs";
 
@@ -17,6 +18,8 @@ const { values: options } = parseArgs({
     with: list,
     project: list,
     only: list,
+    faults: { type: "string", default: "60" },
+    seed: { type: "string", default: "1" },
     rounds: { type: "string", default: "5" },
   },
 });
@@ -111,6 +114,14 @@ const SECTIONS = {
 
   async watch() {
     console.log("\nWatching a test that depends on 200 modules\n ", JSON.stringify(await measureWatch()));
+  },
+
+  /** It edits the projects, so it runs only when named. */
+  async faults() {
+    for (const dir of options.only.includes("faults") ? options.project.map(given) : []) {
+      console.log(`\nSeeded faults in ${path.basename(dir)}`);
+      await studyFaults(ours, dir, { faults: Number(options.faults), seed: Number(options.seed) }, scratch);
+    }
   },
 
   async exactness() {

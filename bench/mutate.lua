@@ -1,0 +1,54 @@
+-- Puts a fault in one line of Python or JavaScript, leaving it valid.
+local COMMON = {
+  { " == ", " != " },
+  { " != ", " == " },
+  { " <= ", " > " },
+  { " >= ", " < " },
+  { " %+ ", " - " },
+  { "%f[%w_.](%d+)%f[^%w_.]", "(%1 + 1)" },
+}
+local PYTHON = {
+  { " is not ", " is " },
+  { " and ", " or " },
+  { " or ", " and " },
+  { "%f[%w]True%f[%W]", "False" },
+  { "%f[%w]False%f[%W]", "True" },
+  { "^(%s*e?l?if) (.+):$", "%1 not (%2):" },
+  { "^(%s*return) .+$", "%1 None" },
+  { "^(%s*[%w_.]+ =) .+$", "%1 None" },
+  { "^(%s*)[%w_.]+%b()$", "%1pass" },
+}
+local JAVASCRIPT = {
+  { " === ", " !== " },
+  { " !== ", " === " },
+  { " && ", " || " },
+  { " || ", " && " },
+  { "%f[%w]true%f[%W]", "false" },
+  { "%f[%w]false%f[%W]", "true" },
+  { "^(%s*if) (%b())", "%1 (!%2)" },
+  { "^(%s*return) .+;$", "%1 undefined;" },
+  { "^(.*[%w_] =) .+;$", "%1 undefined;" },
+  { "^(%s*)[%w_.]+%b();$", "%1;" },
+}
+
+---@param line string
+---@return boolean
+local function is_whole(line)
+  return not line:gsub("%b()", ""):gsub("%b[]", ""):gsub("%b{}", ""):find("[][(){}\\`]") and not line:find('"""', 1, true)
+end
+
+---@param line string
+---@param path string
+---@return string? faulty Nothing if no fault fits the line.
+return function(line, path)
+  local python, faults = vim.endswith(path, ".py"), {}
+  local code = line:gsub(python and "%s+# .*$" or "%s+// .*$", "")
+  for _, rule in ipairs(vim.list_extend(vim.list_slice(COMMON), python and PYTHON or JAVASCRIPT)) do
+    local faulty = code:gsub(rule[1], rule[2], 1)
+    -- A rule that rewrites the rest of the line needs a statement that ends on it.
+    if faulty ~= code and (is_whole(code) or not rule[1]:find("%$$")) then
+      faults[#faults + 1] = faulty
+    end
+  end
+  return faults[1] and faults[math.random(#faults)]
+end
