@@ -16,10 +16,13 @@ async function functionFinder(scratch) {
   await build({ ...BUNDLE_OPTIONS, stdin: { contents, resolveDir: ROOT }, outfile });
   const { Functions, WorkerPool, around } = createRequire(import.meta.url)(outfile);
   const workers = [];
-  const pool = new WorkerPool(() => workers[workers.push(startWorker(path.join(ROOT, "dist", "worker.js"))) - 1]);
+  const pool = new WorkerPool(
+    () => workers[workers.push(startWorker(path.join(ROOT, "dist", "worker.js"))) - 1],
+  );
   const functions = new Functions({ pluginRoot: ROOT, pool });
   return {
-    holds: async ({ path: file, row }) => around(await functions.in(file, readFileSync(file, "utf8")), row, row + 1).length > 0,
+    holds: async ({ path: file, row }) =>
+      around(await functions.in(file, readFileSync(file, "utf8")), row, row + 1).length > 0,
     close: () => workers.forEach((worker) => void worker.unref()),
   };
 }
@@ -34,13 +37,20 @@ export async function studyFaults(plugin, dir, { faults, seed }, scratch) {
     trial.inside = await finder.holds(place);
     const main = Object.values(reasons ?? []).sort((a, b) => b.tests - a.tests)[0]?.reason ?? "";
     console.log(`  ${path.relative(dir, place.path)}:${place.row + 1} ${line.trim()}`);
-    console.log(`      ${failed} fail, ${tests} of ${total} chosen: ${main}`, ...Object.values(missed).map((id) => `\n      MISSED ${id}`));
+    console.log(
+      `      ${failed} fail, ${tests} of ${total} chosen: ${main}`,
+      ...Object.values(missed).map((id) => `\n      MISSED ${id}`),
+    );
   }
   finder.close();
   const share = (some) => `${(100 * median(some.map(({ tests, total }) => tests / total))).toFixed(1)}%`;
   const inside = trials.filter((trial) => trial.inside);
   const missing = trials.filter(({ missed }) => Object.keys(missed).length > 0);
-  console.log(`  ${trials.length} faults, ${trials.filter(({ failed }) => failed > 0).length} made a test fail, ${missing.length} had one missed`);
-  console.log(`  Median share chosen: ${share(trials)}; for the ${inside.length} inside functions: ${share(inside)}`);
+  console.log(
+    `  ${trials.length} faults, ${trials.filter(({ failed }) => failed > 0).length} made a test fail, ${missing.length} had one missed`,
+  );
+  console.log(
+    `  Median share chosen: ${share(trials)}; for the ${inside.length} inside functions: ${share(inside)}`,
+  );
   if (missing.length > 0 || trials.length < faults) process.exitCode = 1;
 }

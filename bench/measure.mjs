@@ -10,20 +10,18 @@ const TIMEOUT_MS = 300_000;
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
 /** One scenario of scenario.lua in a new editor. Without `cache`, it starts cold. */
-export function inEditor(plugin, cwd, plan, cache, { script = "scenario.lua", timeout = TIMEOUT_MS, env: more } = {}) {
+export function inEditor(
+  plugin,
+  cwd,
+  plan,
+  cache,
+  { script = "scenario.lua", timeout = TIMEOUT_MS, env: more } = {},
+) {
   const home = mkdtempSync(path.join(tmpdir(), "neotest-bench-"));
   const env = { ...toolsEnv(), ...more, BENCH_PLAN: JSON.stringify({ ...plugin, ...plan }) };
   for (const kind of ["CONFIG", "DATA", "STATE"]) env[`XDG_${kind}_HOME`] = path.join(home, kind);
   env.XDG_CACHE_HOME = cache ?? path.join(home, "CACHE");
-  const args = [
-    "--headless",
-    "--noplugin",
-    "-n",
-    "-i",
-    "NONE",
-    "-u",
-    path.join(ROOT, "bench", script),
-  ];
+  const args = ["--headless", "--noplugin", "-n", "-i", "NONE", "-u", path.join(ROOT, "bench", script)];
   const done = spawnSync("nvim", args, {
     cwd,
     env,

@@ -13,6 +13,7 @@ from importlib import import_module
 from importlib.util import find_spec
 
 import neotest_events
+from neotest_coverage import measurement
 
 
 def is_installed(package: str) -> bool:
@@ -51,8 +52,10 @@ def run_pytest(args: list[str]) -> int:
     if not hasattr(pytest, "version_tuple"):
         return give_up(f"pytest {version} is older than 7.0, which the reporter needs.")
     sys.argv = [os.path.join(os.path.dirname(pytest.__file__), "__main__.py"), *args]
+    measurement.start()
+    plugins = ["-p", "neotest_pytest", *(["-p", "neotest_pytest_coverage"] if measurement.coverage else [])]
     try:
-        code = pytest.main(["-p", "neotest_pytest", "--continue-on-collection-errors", *args])
+        code = pytest.main([*plugins, "--continue-on-collection-errors", *args])
     except Exception as error:
         if not neotest_events.is_reporters_fault(error):
             raise
@@ -76,7 +79,11 @@ def main(args: list[str]) -> int:
 
     from neotest_selection import read_plan
 
-    return int(import_module(f"neotest_{runner}").run(read_plan(args[0]), args[1:]))
+    measurement.start()
+    try:
+        return int(import_module(f"neotest_{runner}").run(read_plan(args[0]), args[1:]))
+    finally:
+        measurement.finish()
 
 
 if __name__ == "__main__":

@@ -24,9 +24,18 @@ skipped_files: list[str] = []
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--neotest-select", help="a JSON file that says which of the collected tests to run")
+    parser.addoption("--neotest-update-snapshots", action="store_true", help="has syrupy update them")
+
+
+def update_snapshots(options: Any) -> None:
+    if not hasattr(options, "update_snapshots"):
+        return emit("warn_once", message="pytest has no snapshots to update: syrupy is not installed.")
+    options.update_snapshots = True
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    if config.getoption("neotest_update_snapshots"):
+        update_snapshots(config.option)
     config.pluginmanager.register(Reporter(config), "neotest-reporter")
     if not hasattr(config, "workerinput"):
         config.pluginmanager.register(Session(), "neotest-session")

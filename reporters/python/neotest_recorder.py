@@ -9,6 +9,7 @@ import traceback
 from time import perf_counter
 from typing import Any, Callable
 
+from neotest_coverage import measurement
 from neotest_events import MAX_TEXT, Json, clip, emit, errors_in_text, errors_of
 from neotest_loading import address_of, flatten
 
@@ -85,8 +86,10 @@ class Recorder:
         self.address, self.began = address_of(test), perf_counter()
         self.verdict, self.subtests, self.tap = {}, {}, Tap()
         emit("start", **self.address)
+        measurement.enter(self.address)
 
     def stopTest(self, test: Any) -> None:
+        measurement.enter(None)
         tap, self.tap = self.tap, None
         output = tap.close() if tap else ""
         # An interrupt leaves the test by way of here too.

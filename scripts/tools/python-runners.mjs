@@ -14,6 +14,8 @@ export function provide() {
   venv("python-plugins", [
     "pytest==9.2.0",
     "pytest-cov==7.1.0",
+    "pytest-xdist==3.9.0",
+    "syrupy==5.0.0",
     "pytest-describe==3.2.0",
     "parameterized==0.9.0",
     "django==5.2.20",

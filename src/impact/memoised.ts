@@ -11,6 +11,7 @@ const KEEPS =
   /\b(global|nonlocal|setdefault|computeIfAbsent|get_or_init|getOrPut)\b|cache|memo|once\b|lazy|\?\?=|\|\|=|static \$|(self|static)::\$\w+\s*=[^=]/i;
 const GUARD = /\b(?:if|unless)\b.*/g;
 const STORED = /([\p{L}_$@][\p{L}\p{N}_$.]*?)(?:\[.*?\]\s*=[^=]|\.(?:set|put)\(|\s*=[^=>])/gu;
+const NO_USE = /^\s*(import\b|from\b|use\b|#|\/\/|\*)/;
 const MAX_CALLERS = 400;
 
 export interface Place {
@@ -43,13 +44,15 @@ export async function beneficiariesOf(
       for (const share of model.sharesAt(path, span.first, span.last)) found.shares.add(share);
     if (span.name === "" || queue.size > MAX_CALLERS) continue;
     for (const { file, row, text } of mentions(model, span.name, path, witnesses)) {
-      const [caller] = around(await functions.in(file, model.files.get(file)?.text ?? ""), row, row + 1);
-      if (
-        !caller &&
-        MEMOISER.test(withoutSignature(text, span.name)) &&
-        !/^\s*(import|from|use|#|\/\/|\*)/.test(text)
-      )
-        found.files.add(file);
+      const spans = await functions.in(file, model.files.get(file)?.text ?? "");
+      const [caller] = around(spans, row, row + 1);
+      if (!caller && !NO_USE.test(text)) {
+        // A module that a test imports for the first time is run once, for all that follow.
+        const onImport =
+          witnesses.some(({ footprints }) => footprints.get(file)?.touches(row)) &&
+          !spans.some((one) => one.head === row);
+        if (onImport || MEMOISER.test(withoutSignature(text, span.name))) found.files.add(file);
+      }
       const both = caller
         ? witnesses.filter(({ footprints }) => footprints.get(file)?.touches(caller.first, caller.last))
         : [];

@@ -8,13 +8,18 @@ import { pytestConfig } from "./pytest-config.ts";
 const IMPORT =
   /(?:^|[;:])[ \t]*(?:from[ \t]+([.\p{L}\p{N}_]+)[ \t]+)?import[ \t]*(\([^)]*\)|(?:\\\r?\n|[^\n#;])+)/gmu;
 
-/** The project's modules that a file imports, the conftest.py files above it, and the runner's config. */
+/** How settings, URL tables, entry points and `mock.patch` name a module. */
+const DOTTED_STRING = /["']([\p{L}_][\p{L}\p{N}_]*(?:\.[\p{L}_][\p{L}\p{N}_]*)+)[:"']/gu;
+
+/** The project's modules that a file imports or names, the conftest.py files above it, and the runner's config. */
 export function relatedFiles(files: ProjectFiles, file: string, root: string): RelatedFile[] {
   const dir = path.dirname(file);
   const above = foldersUpFrom(dir).filter((folder) => isWithin(folder, root));
   const imported = new Set<string>();
   // `from a import b` may name the module `a.b`, or only `a`, which is on the way to it.
-  for (const [, target] of importsIn(readText(file) ?? "", "whole")) {
+  const text = readText(file) ?? "";
+  const named = [...text.matchAll(DOTTED_STRING)].map((match) => match[1] as string);
+  for (const target of new Set([...importsIn(text, "whole").map(([, origin]) => origin), ...named])) {
     const { bases, parts } = searchFor(files, file, root, target);
     for (const base of bases) {
       for (let count = target.startsWith(".") ? 0 : 1; count <= parts.length; count++) {
@@ -29,6 +34,8 @@ export function relatedFiles(files: ProjectFiles, file: string, root: string): R
   return [
     ...[...imported].map((module) => ({ path: module, how: "import" })),
     ...above.map((folder) => ({ path: path.join(folder, "conftest.py"), how: "conftest" })),
+    // Through its settings and URLs, Django's test client reaches code that no test imports.
+    { path: path.join(root, "manage.py"), how: "runner config" },
     ...(config ? [{ path: config, how: "runner config" }] : []),
   ].filter((related) => related.path !== file && files.exists(related.path));
 }

@@ -25,6 +25,7 @@ function create(context: AdapterContext): Adapter {
   const memory: PythonMemory = { roots: new Set(), environments: new Map() };
   return {
     configFiles: CONFIG_FILES,
+    updatesSnapshots: true,
 
     root: (dir) => markedRoot(files, dir),
 

@@ -41,6 +41,13 @@ export async function planRun(
   const ambient = await machine.environment();
   const variables = Object.entries(script?.env ?? {}).filter(([variable]) => ambient[variable] === undefined);
   const env = { ...Object.fromEntries(variables), ...options.env };
+  const measures = request.coverage && request.purpose !== "debug";
+  if (!measures)
+    request.coverage?.unavailable(
+      "debugpy and coverage.py cannot trace one process. It is debugged without coverage.",
+    );
+  if (request.updateSnapshots && runner !== "pytest") report.warn(`${runner} has no snapshots to update.`);
+  let processes = 0;
   const cwd = options.cwd ?? (runner === "pytest" ? project.home : root);
   const args = [...(script?.args ?? []), ...options.args];
   const selection = selectionOf(request, project.isTestFile);
@@ -52,7 +59,7 @@ export async function planRun(
     return {
       command: [...python, program, runner, ...words],
       cwd,
-      env,
+      env: measures ? { ...env, NEOTEST_COVERAGE: machine.scratchPath(`coverage-${++processes}`) } : env,
       narrowed: selection.narrowed,
       notes: [
         `Runner: ${runner} (${reason})`,
@@ -80,6 +87,7 @@ export async function planRun(
 
   if (runner === "pytest") {
     const { ours, plain } = pytestArguments(request, project, selection, cwd, [...memory.roots]);
+    if (request.updateSnapshots) ours.push("--neotest-update-snapshots");
     return [await specFor([...pytestExtras, ...ours, ...args], [...pytestExtras, ...plain, ...args])];
   }
   const given = args.filter((arg, index) => arg !== "discover" || args[index - 1] === "-k");
