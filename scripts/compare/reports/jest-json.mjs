@@ -3,9 +3,18 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 
 export function read({ dir, report }) {
-  return JSON.parse(readFileSync(report, "utf8")).testResults.flatMap(({ name, assertionResults }) => {
+  const { testResults } = JSON.parse(readFileSync(report, "utf8"));
+  const isRun = ({ meta }) => !meta?.typecheck;
+  const executed = new Set(
+    testResults.filter((one) => one.assertionResults.some(isRun)).map(({ name }) => name),
+  );
+  return testResults.flatMap(({ name, assertionResults }) => {
     const file = path.relative(dir, name);
-    return assertionResults.map(({ ancestorTitles, title, status }) => ({
+    // Vitest's type checker lists a file's tests once more, and passes those that the run skips.
+    const tests = assertionResults.filter(
+      (test) => isRun(test) || test.status === "failed" || !executed.has(name),
+    );
+    return tests.map(({ ancestorTitles, title, status }) => ({
       keys: keys(file, [...ancestorTitles.filter(Boolean), title]),
       status: status === "passed" || status === "failed" ? status : "skipped",
       file,
