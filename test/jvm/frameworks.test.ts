@@ -76,7 +76,13 @@ test("tests that are not plain annotated methods are listed, and can be selected
   expect(await filter(at("Chain.java"), 6)).toBe("p.Chain");
   expect(await filter(at("MarkedTest.java"), 5)).toBe("p.MarkedTest#maybe");
   expect(await filter(at("Rules.java"), 2)).toBe("p.Rules");
+  expect((await explain(editor, at("Rules.java"), 2)).command).toContain(
+    "-Darchunit.junit.testFilter=layers",
+  );
   expect(await filter(at("Sums.kt"), 4)).toBe("p.Sums");
   expect(await filter("src/main/java/p/Smoke.java")).toBe("p.Smoke");
   expect(await filter("src/main/java/p/Service.java")).toBeUndefined();
+
+  await editor.run(project.path(`${at("Chain.java")}::Chain::last`));
+  expect(await editor.messages()).toContain("last cannot be selected alone, so its whole class runs");
 });

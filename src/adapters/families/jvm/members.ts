@@ -26,7 +26,9 @@ export type MethodData = {
   case?: string;
   /** It may have cases, even without parameters. */
   template?: boolean;
-  /** No filter selects it without its class: a rule in a field, or a test that depends on a group. */
+  /** An ArchUnit rule. The build tools select only its class. */
+  field?: boolean;
+  /** It depends on a TestNG group, so it cannot run without its class. */
   withClass?: boolean;
   /** The methods that TestNG wants in the same run: `name` or `p.Class.name`. */
   needs?: string[];

@@ -78,9 +78,9 @@ export function selectorsOf(target: Position): Selector[] {
   }
   if (!owner) return [];
   const { class: className = "", parameterized, whole } = classData(owner);
-  const { method, mangled, case: own, withClass } = methodData(target);
+  const { method, mangled, case: own, withClass, field } = methodData(target);
   const member = lineage(target).find(({ type }) => type === "namespace") !== owner;
-  if (method === undefined || whole || member) return [{ className }];
+  if (method === undefined || field || whole || member) return [{ className }];
   const needed = dependenciesOf(owner, target);
   if (withClass || !needed) return [{ className }];
   const name = mangled ? `${method}$*` : method;
@@ -92,6 +92,21 @@ export function selectorsOf(target: Position): Selector[] {
 /** The method at the cursor, if it is one that only the runner can know for a test. */
 export function selectorAtCursor({ cursor }: RunRequest): Selector | undefined {
   return cursor?.data && { className: String(cursor.data.className), method: String(cursor.data.method) };
+}
+
+/** The value of ArchUnit's own filter. It holds for a whole JVM, so there is one only if all targets are rules. */
+export function ruleFilter({ targets }: RunRequest): string | undefined {
+  const all = targets.map(methodData);
+  return all.every(({ field }) => field) ? all.map(({ method }) => method).join(",") : undefined;
+}
+
+/** Tells the user where one test cannot run without the others of its class. */
+export function noteWidening({ targets, report, purpose }: RunRequest): void {
+  const [test] = targets.filter(
+    (one) => one.type === "test" && !methodData(one).field && selectorsOf(one)[0]?.method === undefined,
+  );
+  if (test && purpose !== "explain")
+    report.warn(`${test.name} cannot be selected alone, so its whole class runs.`);
 }
 
 /** All that a TestNG test depends on. Nothing if that cannot be told. */

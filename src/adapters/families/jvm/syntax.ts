@@ -131,7 +131,7 @@ function testOf(declaration: Declaration, file: ParsedFile): Draft {
     );
   }
   if (keywords.includes("internal")) data.mangled = true;
-  if (kind === "field") data.withClass = true;
+  if (kind === "field") data.field = true;
   else if (!annotations.has("Test")) data.template = true;
   return { type: "test", ...namesOf(declaration), ...placeOf(declaration.node, file), data };
 }

@@ -5,7 +5,13 @@ import { debugAgent } from "../../families/jvm/debug.ts";
 import { JdkChooser, jdkNote } from "../../families/jvm/jdk.ts";
 import { ModuleResults } from "../../families/jvm/module-results.ts";
 import { buildCommand, compileFirst } from "../../families/jvm/prepare.ts";
-import { batches, type Share, selectorAtCursor } from "../../families/jvm/selection.ts";
+import {
+  batches,
+  noteWidening,
+  ruleFilter,
+  type Share,
+  selectorAtCursor,
+} from "../../families/jvm/selection.ts";
 import { sourceRoots } from "../../families/jvm/sources.ts";
 import { junitReports } from "../../shared/junit.ts";
 import { runOptions } from "../../shared/options.ts";
@@ -58,9 +64,12 @@ export async function planRun(
   const processes = (debugging ? shares.map((share) => [share]) : [shares]).flatMap((some) =>
     batches(some, filtered),
   );
+  const rules = ruleFilter(request);
+  noteWidening(request);
   const hook = [
     ...["--init-script", path.join(machine.reporter("gradle"), "run.gradle")],
     ...(launcher.testsOn ? [`-Pneotest.javaHome=${launcher.testsOn.home}`] : []),
+    ...(rules ? [`-Pneotest.rules=${rules}`] : []),
     ...(debugging ? [`-Pneotest.debugAgent=${debugging.agent}`] : []),
   ];
 

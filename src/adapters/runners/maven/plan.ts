@@ -4,7 +4,14 @@ import { debugAgent } from "../../families/jvm/debug.ts";
 import { JdkChooser, jdkNote } from "../../families/jvm/jdk.ts";
 import { ModuleResults } from "../../families/jvm/module-results.ts";
 import { buildCommand, compileFirst } from "../../families/jvm/prepare.ts";
-import { batches, type Share, selectorAtCursor, shareOut } from "../../families/jvm/selection.ts";
+import {
+  batches,
+  noteWidening,
+  ruleFilter,
+  type Share,
+  selectorAtCursor,
+  shareOut,
+} from "../../families/jvm/selection.ts";
 import { sourceRoots } from "../../families/jvm/sources.ts";
 import { junitReports } from "../../shared/junit.ts";
 import { runOptions } from "../../shared/options.ts";
@@ -48,7 +55,13 @@ export async function planRun(
 
   const debugging = await debugAgent(context, request);
   // Surefire 3 holds back a forked JVM's notice that it waits for a debugger, so tests run in Maven's own JVM.
-  const lastArguments = [...(debugging ? ["-DforkCount=0"] : []), ...options.args];
+  const rules = ruleFilter(request);
+  noteWidening(request);
+  const lastArguments = [
+    ...(rules ? [`-Darchunit.junit.testFilter=${rules}`] : []),
+    ...(debugging ? ["-DforkCount=0"] : []),
+    ...options.args,
+  ];
   if (debugging) {
     const given = env.MAVEN_OPTS ?? (await machine.environment()).MAVEN_OPTS ?? "";
     env.MAVEN_OPTS = `${given} ${debugging.agent}`.trim();
