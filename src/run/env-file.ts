@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
@@ -36,7 +37,11 @@ export class EnvFiles {
   };
 
   private read(file: string, outer: Environment): void {
-    const text = textOf(file);
+    const bytes = bytesOf(file);
+    const text = decodeText(bytes);
+    if (text.includes("\0")) throw refusal(file, "is not UTF-8, or UTF-16 with a byte-order mark");
+    if (!isUtf8(bytes) && !bytes.includes(0))
+      this.warnings.push(`${file} is not UTF-8, so it is read as Latin-1. Save it as UTF-8.`);
     const parsed = parse(text);
     const written = this.survey(file, text, parsed);
     for (const [name, value] of Object.entries(parsed)) {
@@ -98,16 +103,14 @@ function find(name: unknown, folders: string[]): string {
   throw new UserError(`The env_file ${candidates.join(" or ")} does not exist, so nothing was run.`);
 }
 
-function textOf(file: string): string {
-  const refusal = (why: string): UserError =>
-    new UserError(`The env_file ${file} ${why}, so nothing was run.`);
-  if (!statOf(file)?.isFile()) throw refusal("is not a plain file");
-  let text: string;
+const refusal = (file: string, why: string): UserError =>
+  new UserError(`The env_file ${file} ${why}, so nothing was run.`);
+
+function bytesOf(file: string): Buffer {
+  if (!statOf(file)?.isFile()) throw refusal(file, "is not a plain file");
   try {
-    text = decodeText(readFileSync(file));
+    return readFileSync(file);
   } catch (error) {
-    throw refusal(`cannot be read (${(error as NodeJS.ErrnoException).code})`);
+    throw refusal(file, `cannot be read (${(error as NodeJS.ErrnoException).code})`);
   }
-  if (text.includes("\0")) throw refusal("is not UTF-8, or UTF-16 with a byte-order mark");
-  return text;
 }

@@ -111,7 +111,15 @@ export function commandOf(
   spec: RunSpec,
   run: { env: Readonly<Record<string, string>>; cwd?: string },
 ): Command {
-  return { command: spec.command, cwd: run.cwd ?? spec.cwd, env: { ...spec.env, ...run.env } };
+  // An adapter may have added a flag of its own to the run's value, as to NODE_OPTIONS.
+  const overrides = Object.entries(run.env).filter(
+    ([name, value]) => !spec.env?.[name]?.startsWith(`${value} `),
+  );
+  return {
+    command: spec.command,
+    cwd: run.cwd ?? spec.cwd,
+    env: { ...spec.env, ...Object.fromEntries(overrides) },
+  };
 }
 
 /** A process that is killed may leave half a line. */

@@ -1,8 +1,11 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: env files refer to variables in this way
+
 import { EnvFiles } from "../../src/run/env-file.ts";
+import { commandOf } from "../../src/run/execution.ts";
+import { MATHS_RUN, startWith, writeMaths } from "../compat/support.ts";
 import { ex, press, runs, shown } from "../editor/drive.ts";
 import { INI } from "../python/support.ts";
-import { expect, test } from "../support/index.ts";
+import { dedent, expect, test } from "../support/index.ts";
 import { completions, leftBehind, picks, winbar } from "./support.ts";
 
 const SECRET = "s3cr3t-t0ken";
@@ -81,6 +84,31 @@ test("a remote run gets the env file's values, and they are neither shown nor ke
   expect(why + leftBehind(editor)).not.toContain(SECRET);
 });
 
+test("a Lua adapter gets a profile's arguments, and its strategy the env file's values", async ({
+  editor,
+  project,
+}) => {
+  writeMaths(project);
+  project.write({ ".env": "WHO=file\n" });
+  const profile = `{ suite = true, env_file = ".env", strategy = "noted", count = 2, coverage = true, update_snapshots = true }`;
+  await startWith(editor, "toy()", `profiles = { all = ${profile} }`);
+  await runs(editor, "Neotest run profile=all");
+  expect(await editor.tree()).toBe(dedent(MATHS_RUN));
+  expect(await editor.lua("return noted.spec.env.WHO")).toBe("file");
+  expect((await editor.position("divides"))?.result?.rounds).toEqual({ passed: 0, failed: 2 });
+  await expect
+    .poll(editor.messages)
+    .toMatch(/^.*has no snapshots.*\n.*gave no coverage.*\n.*2 of 2 rounds failed.$/);
+});
+
+test("a run's variable keeps the flag that an adapter has added to it", () => {
+  const spec = { command: [], cwd: "/", env: { NODE_OPTIONS: "--mine --adapters", COLOR: "10" } };
+  expect(commandOf(spec, { env: { NODE_OPTIONS: "--mine", COLOR: "1" } }).env).toEqual({
+    ...spec.env,
+    COLOR: "1",
+  });
+});
+
 test("env files are read as people write them", ({ project }) => {
   const lines = [
     "# comment",
@@ -108,6 +136,11 @@ test("env files are read as people write them", ({ project }) => {
     });
     expect(read(name).warnings).toEqual([`${project.path(name)}:5 is not NAME=value, and is left out.`]);
   }
+  project.write({ latin: Buffer.from("A=é", "latin1") });
+  expect(read("latin")).toMatchObject({
+    variables: { A: "é" },
+    warnings: [expect.stringContaining("Latin-1")],
+  });
   expect(() => read("open")).toThrow("open:2: the quote of B is not closed");
   expect(() => read("nul")).toThrow("is not UTF-8");
   expect(() => read(".")).toThrow("is not a plain file");

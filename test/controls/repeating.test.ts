@@ -1,6 +1,6 @@
 import { ex, find, press, runs, STILL, summary } from "../editor/drive.ts";
 import { INI } from "../python/support.ts";
-import { expect, test } from "../support/index.ts";
+import { expect, needs, test } from "../support/index.ts";
 import { HOLD, held } from "../support/latch.ts";
 import { TURN, winbar } from "./support.ts";
 
@@ -63,4 +63,25 @@ test("the summary repeats a test and shows the round, and a stop ends all rounds
   await expect.poll(summary(editor)).toContain("✗ test_holds 1/2 failed flaky");
   await expect.poll(editor.finishedRuns).toBe(1);
   expect(project.read("holds.txt")).toHaveLength(3);
+});
+
+test("a run by the cursor's line repeats only that test, and ends when its file changes", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  needs(skip, "rspec");
+  const spec = `RSpec.describe "g" do
+  it("listed") { File.write("neighbour", "") }
+  its_own = method(:it)
+  %w[a].each do |name|
+    its_own.call(name) { File.write("n", "x", mode: "a"); File.write(__FILE__, "\\n" + File.read(__FILE__)) if File.size("n") == 2 }
+  end
+end
+`;
+  project.write({ ".rspec": "", "spec/g_spec.rb": spec });
+  await editor.open("spec/g_spec.rb", { line: 5 });
+  await editor.run({ count: 5 });
+  expect([project.read("n"), project.has("neighbour")]).toEqual(["xx", false]);
+  await expect.poll(editor.messages).toContain("g_spec.rb has changed, so round 2 was the last");
 });

@@ -19,6 +19,7 @@ local task = require("neotest.task")
 -- What Neovim's own list needs beside the tests: its prompt, the row for more, and its question.
 local OTHER_ROWS = 4
 local NUMBER_CELLS = 8
+local PATIENCE_MS = 1000
 
 ---@async
 ---@param default string
@@ -33,7 +34,14 @@ end
 ---@param params { text: string, limit?: integer, adapter?: string }
 ---@return neotest.FoundTest[]? tests, integer? total
 local function search(params)
+  local is_waiting = true
+  vim.defer_fn(function()
+    if is_waiting and not require("neotest.client.startup").is_discovered then
+      notify.info("Still finding tests. The list opens when that ends.")
+    end
+  end, PATIENCE_MS)
   local tests, err, page = {}, host.call("find", params)
+  is_waiting = false
   while not err do
     vim.list_extend(tests, page.tests)
     if not page.search then

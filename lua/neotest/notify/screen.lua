@@ -100,7 +100,7 @@ local function show_waiting()
   if vim.api.nvim_get_mode().mode:find("^[cr]") then
     return vim.defer_fn(show_waiting, RETRY_MS)
   end
-  local notices = waiting
+  local notices = vim.list_slice(waiting, math.max(1, #waiting - MAX_ROWS + 1))
   waiting = {}
   recent = vim.list_extend(now() - shown_at < UNREAD_MS and recent or {}, notices)
   recent, shown_at = vim.list_slice(recent, math.max(1, #recent - MAX_ROWS + 1)), now()
