@@ -1,11 +1,11 @@
 import { execFile } from "node:child_process";
 import path from "node:path";
 import { UserError } from "../adapters/contract.ts";
-import { realPath } from "../base/paths.ts";
-import { readText } from "../base/project-files.ts";
+import { foldersUpFrom, realPath } from "../base/paths.ts";
+import { ProjectFiles, readText } from "../base/project-files.ts";
 import { decodeText } from "../base/text.ts";
 import { isByProduct } from "../coverage/inventory.ts";
-import { isInstalledFile } from "../discovery/skip.ts";
+import { isEnvironment, isInstalledFile } from "../discovery/skip.ts";
 import type { Change } from "./choice.ts";
 
 const MAX_OUTPUT_BYTES = 256 * 2 ** 20;
@@ -38,11 +38,9 @@ export class Repository {
       this.git("ls-files", "--others", "--exclude-standard", "-z"),
     ]);
     const names = new Set(lists.flatMap((list) => list.toString().split("\0")).filter(Boolean));
+    const files = new ProjectFiles();
     return [...names]
-      .filter(
-        (name) =>
-          !isByProduct(name) && !isInstalledFile(path.normalize(name)) && !/(^|\/)\.\w+_cache\//.test(name),
-      )
+      .filter((name) => !isLeftByTools(path.join(this.top, name), this.top, files))
       .map((name) => ({
         path: path.join(this.top, name),
         texts: async () => {
@@ -76,6 +74,13 @@ export class Repository {
   private git(...args: string[]): Promise<Buffer> {
     return git(this.top, this.env, args);
   }
+}
+
+/** Environments, caches and logs that the project forgot to ignore. */
+function isLeftByTools(file: string, top: string, files: ProjectFiles): boolean {
+  if (isByProduct(file) || isInstalledFile(file.slice(top.length))) return true;
+  const folders = foldersUpFrom(path.dirname(file)).filter((dir) => dir.length > top.length);
+  return folders.some((dir) => isEnvironment([...files.list(dir)]));
 }
 
 function git(cwd: string, env: Environment, args: string[]): Promise<Buffer> {

@@ -68,7 +68,12 @@ test("run changed goes by git, and takes the whole suite for what no test import
   git(project, "checkout", "-b", "topic");
   project.write({ "tax.py": "RATE = 20\n" });
   commitAll(project);
-  project.write({ "new/test_né w.py": "def test_new(): pass\n" });
+  project.write({
+    "new/test_né w.py": "def test_new(): pass\n",
+    "tools/pyvenv.cfg": "",
+    "tools/bin/x": "",
+    "run.log": "",
+  });
   expect(await chosen(editor)).toEqual(["new/test_né w.py"]);
   await editor.command("Neotest run changed since=main");
   await expect
