@@ -8,6 +8,8 @@ export interface ParseRequest {
   query: string;
   /** All that the outline depends on beside the file's text and path. Part of the cache's key. */
   settings?: JsonObject;
+  /** The cache keeps one answer for each file and slot, so a second kind of answer needs a slot of its own. */
+  slot?: string;
 }
 
 export interface ParsedFile {

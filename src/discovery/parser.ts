@@ -40,12 +40,13 @@ export class SourceParser {
     const settings = request.settings ?? {};
     const stamp = source.text === undefined ? stampOf(statOf(source.path)) : undefined;
     const key = stamp && digest(JSON.stringify([adapter, stamp, version, settings]));
-    const cached = key && this.cache?.get(source.path, key);
-    if (cached) return JSON.parse(cached);
+    const slot = request.slot ?? "";
+    const cached = key && this.cache?.get(source.path, slot, key);
+    if (cached) return cached;
     const job = { adapter, path: source.path, text: source.text, grammar: request.grammar, query, settings };
     const answer = await this.pool.run(job, source.urgent ?? false);
     if ("error" in answer) throw new Error(answer.error);
-    if (key) this.cache?.set(source.path, key, answer.outline);
+    if (key) this.cache?.set(source.path, slot, key, answer.outline);
     return JSON.parse(answer.outline);
   }
 

@@ -76,7 +76,7 @@ test("the cache is used after a restart, but never for a changed file, query, gr
   project.write(FILES);
   utimesSync(project.path("test_a.py"), 1, 1);
   const plugin = pluginCopy(scratch);
-  const cache = path.join(editor.home, "CACHE/nvim/neotest/outlines-v1");
+  const cache = path.join(editor.home, "CACHE/nvim/neotest/outlines-v2");
   // Renaming the test in the cache shows whether the next start reads it from there.
   const restart = async () => {
     await editor.start({ plugin: plugin.root });
@@ -84,7 +84,7 @@ test("the cache is used after a restart, but never for a changed file, query, gr
     const tree = await editor.tree();
     await editor.quit();
     for (const shard of readdirSync(cache).map((name) => path.join(cache, name))) {
-      writeFileSync(shard, readFileSync(shard, "utf8").replace(/(name\\":\\")\w+/, "$1from_cache"));
+      writeFileSync(shard, readFileSync(shard, "utf8").replace(/(name":")\w+/g, "$1from_cache"));
     }
     return tree.split(" ").at(-1);
   };

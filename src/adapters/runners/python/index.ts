@@ -48,7 +48,7 @@ function create(context: AdapterContext): Adapter {
       if (doctestModules)
         settings.doctestModule = moduleName(packageBase(files, path.dirname(source.path)), source.path);
       const parsed = await context.parse(source, { ...PARSE, settings });
-      const outline = await withInherited(context, { file: source.path, root }, parsed, settings);
+      const outline = await withInherited(context, source, root, parsed, settings);
       const plausible =
         matchesPath(source.path, ["*test*", ...config.files]) ||
         outline.positions.length > 0 ||

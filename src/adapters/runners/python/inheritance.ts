@@ -1,30 +1,30 @@
-import { readText } from "../../../base/project-files.ts";
 import type { Outline } from "../../../tree/types.ts";
-import type { AdapterContext } from "../../contract.ts";
+import type { AdapterContext, Source } from "../../contract.ts";
 import type { PythonSettings } from "./definitions.ts";
 import { moduleFile } from "./imports.ts";
 import { baseName, classesIn, isWellKnown, type Kin, kinOf, stranger } from "./kin.ts";
 import { testsIn } from "./listing.ts";
-import { type ModuleFacts, PARSE } from "./syntax.ts";
+import { type Borrowings, type ModuleFacts, PARSE } from "./syntax.ts";
 
 /** Lists again a file whose classes have imported bases, with what those bring that are in the project. */
 export async function withInherited(
   context: AdapterContext,
-  { file, root }: { file: string; root: string },
+  source: Source,
+  root: string,
   { data, ...outline }: Outline,
   settings: PythonSettings,
 ): Promise<Outline> {
   if (!data) return outline;
-  const module = data as ModuleFacts;
+  const borrowings = data as Borrowings;
   const ancestry = new Ancestry(context, root);
   const imported = new Map<string, Kin>();
-  const bases = classesIn(module.definitions).flatMap(([, { bases = [] }]) => bases.map(baseName));
-  for (const name of new Set(bases)) {
-    const kin = await ancestry.imported(file, module, name, []);
+  for (const name of borrowings.bases) {
+    const kin = await ancestry.imported(source.path, borrowings, name, []);
     if (kin) imported.set(name, kin);
   }
   const dependsOn = [...ancestry.read];
-  if (imported.size === 0) return { ...outline, dependsOn };
+  const module = imported.size > 0 ? await factsOf(context, source) : undefined;
+  if (!module) return { ...outline, dependsOn };
   const { positions, unlisted } = testsIn(module.definitions, settings, imported);
   positions.push(...outline.positions.filter((draft) => draft.data?.doctest));
   positions.sort((a, b) => (a.range?.[0] ?? 0) - (b.range?.[0] ?? 0));
@@ -40,7 +40,12 @@ class Ancestry {
     private readonly root: string,
   ) {}
 
-  async imported(file: string, module: ModuleFacts, name: string, trail: string[]): Promise<Kin | undefined> {
+  async imported(
+    file: string,
+    module: Pick<ModuleFacts, "imports">,
+    name: string,
+    trail: string[],
+  ): Promise<Kin | undefined> {
     if (isWellKnown(name)) return undefined;
     const [head = "", ...rest] = name.split(".");
     const bound = module.imports.findLast(([alias]) => alias === head);
@@ -76,17 +81,13 @@ class Ancestry {
   private factsOf(file: string): Promise<ModuleFacts | undefined> {
     const { context } = this;
     this.read.add(file);
-    return context.files.memo(`python\0base\0${file}`, () =>
-      // With the text given, the answer does not take the place of the file's own outline in the cache.
-      context
-        .parse(
-          { path: file, text: readText(file) ?? "", urgent: true },
-          { ...PARSE, settings: { asBase: true } },
-        )
-        .then(
-          ({ data }) => data as ModuleFacts | undefined,
-          () => undefined,
-        ),
-    );
+    return context.files.memo(`python\0base\0${file}`, () => factsOf(context, { path: file, urgent: true }));
   }
+}
+
+function factsOf(context: AdapterContext, source: Source): Promise<ModuleFacts | undefined> {
+  return context.parse(source, { ...PARSE, slot: "facts", settings: { asBase: true } }).then(
+    ({ data }) => data as ModuleFacts | undefined,
+    () => undefined,
+  );
 }

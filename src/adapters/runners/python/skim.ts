@@ -2,6 +2,7 @@ import { type Definition, normalName, statementAt, traitsOf } from "./definition
 import { type LogicalLine, logicalLines, matchesAt } from "./logical-lines.ts";
 
 const KEYWORD = /(?:class|def|async[ \t]+def)(?![\w\u0080-\uffff])/y;
+const STRING_OR_COMMENT = /("""|'''|"|')(?:\\.|[^\\])*?\1|#[^\n]*/gs;
 const HEADER = /^(?:(class)|(?:async[ \t]+)?def)[ \t]+([\w\u0080-\uffff]+)[ \t]*([(:].*)$/s;
 
 /**
@@ -20,7 +21,7 @@ export function skim(text: string): Definition[] | undefined {
     for (let inner = open.at(-1); inner && inner.indent >= indent; inner = open.at(-1)) {
       const { codeEnd } = lines[at - 1] as LogicalLine;
       const ending = text.slice(text.lastIndexOf("\n", codeEnd - 1) + 1, codeEnd).trimEnd();
-      if (ending === "" || ending.endsWith(";")) return false;
+      if (ending === "") return false;
       for (const range of [inner.definition.range, inner.definition.totalRange]) {
         range?.splice(2, 2, rowOf(codeEnd), Buffer.byteLength(ending));
       }
@@ -42,7 +43,8 @@ export function skim(text: string): Definition[] | undefined {
     }
     if (!decorators && !matchesAt(KEYWORD, text, code)) {
       const statement = statementAt(text, code, () => [rowOf(start), 0, rowOf(codeEnd), 0]);
-      if (statement && text.slice(code, codeEnd).includes(";")) return undefined;
+      if (statement && text.slice(code, codeEnd).replace(STRING_OR_COMMENT, "").includes(";"))
+        return undefined;
       if (statement) (parent?.members ?? module).push(statement);
       continue;
     }

@@ -15,7 +15,9 @@ import { baseName, classesIn, isWellKnown } from "./kin.ts";
 import { testsIn } from "./listing.ts";
 import { skim } from "./skim.ts";
 
-/** An outline's `data` where it takes other files to finish it. */
+/** An outline's `data` where it may take other files to finish it: the bases that the file does not define. */
+export type Borrowings = { bases: string[]; imports: [string, string][] };
+/** An outline's `data` with `asBase`. */
 export type ModuleFacts = { definitions: Definition[]; imports: [string, string][] };
 
 export const PARSE = { grammar: "python", query: "python/neotest-tests" };
@@ -52,15 +54,16 @@ export const syntax: Syntax = {
 };
 
 function foundIn(definitions: Definition[], text: string, settings: PythonSettings): Found {
-  const facts = (): ModuleFacts => ({ definitions, imports: importsIn(text, "bound") });
-  if (settings.asBase) return { positions: [], data: facts() };
-  const local = new Set<string>();
-  const importsBase = classesIn(definitions).some(([names, { bases = [] }]) => {
-    const foreign = bases.map(baseName).some((base) => !local.has(base) && !isWellKnown(base));
+  if (settings.asBase) return { positions: [], data: { definitions, imports: importsIn(text, "bound") } };
+  const [local, foreign] = [new Set<string>(), new Set<string>()];
+  for (const [names, { bases = [] }] of classesIn(definitions)) {
+    for (const base of bases.map(baseName)) if (!local.has(base) && !isWellKnown(base)) foreign.add(base);
     local.add(names.join("."));
-    return foreign;
-  });
-  return { ...testsIn(definitions, settings), data: importsBase ? facts() : undefined };
+  }
+  const heads = new Set(["*", ...[...foreign].map((base) => base.split(".")[0])]);
+  const imports = foreign.size > 0 ? importsIn(text, "bound").filter(([alias]) => heads.has(alias)) : [];
+  const data: Borrowings | undefined = imports.length > 0 ? { bases: [...foreign], imports } : undefined;
+  return { ...testsIn(definitions, settings), data };
 }
 
 /** Fills `nodes` with the node of each class and function. */
