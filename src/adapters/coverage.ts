@@ -14,6 +14,8 @@ export interface SourceLines {
 export interface CoverageFeed {
   /** All the lines and branches of a file that the tool counts, run or not. Other files are not shown. */
   measurable(source: SourceLines): void;
+  /** The tool can miss lines that ran, such as before an exception, so a change goes to all who ran its file. */
+  mayMissLines(): void;
   /**
    * What ran in a test; or somewhere in some files or groups, where the tool cannot tell their tests apart.
    * Say only what is certain: the tests of a change are chosen by this.

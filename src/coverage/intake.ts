@@ -13,12 +13,14 @@ export interface Measurement {
   ranWhole: readonly Position[];
   measurable: Map<string, Footprint>;
   shares: Share[];
+  inexact: boolean;
 }
 
 /** Gathers what the adapter reports during one run. */
 export class Intake implements CoverageFeed {
   /** The user has been told why there is no coverage. */
   excused = false;
+  private inexact = false;
   private readonly began = Date.now();
   private files = new Map<string, Footprint>();
   private readonly shares = new Map<string, Share>();
@@ -46,6 +48,10 @@ export class Intake implements CoverageFeed {
     this.add([scope], true, sources);
   }
 
+  mayMissLines(): void {
+    this.inexact = true;
+  }
+
   unavailable(message: string): void {
     if (!this.excused) this.warn(message);
     this.excused = true;
@@ -53,11 +59,11 @@ export class Intake implements CoverageFeed {
 
   /** Gives all that was gathered, if anything, and forgets it: a run is kept for as long as its output. */
   take(run: number, ranWhole: readonly Position[]): Measurement | undefined {
-    const { began, files: measurable } = this;
+    const { began, inexact, files: measurable } = this;
     const shares = [...this.shares.values()];
     [this.files, this.pool] = [new Map(), new FootprintPool()];
     this.shares.clear();
-    return measurable.size > 0 ? { run, began, ranWhole, measurable, shares } : undefined;
+    return measurable.size > 0 ? { run, began, ranWhole, measurable, shares, inexact } : undefined;
   }
 
   private add(by: readonly Position[], outside: boolean, sources: readonly SourceLines[]): void {

@@ -7,7 +7,7 @@ import type { TreeNode } from "../tree/node.ts";
 import type { PositionTree } from "../tree/position-tree.ts";
 import { Footprint } from "./footprint.ts";
 import type { Measurement } from "./intake.ts";
-import { type CoverageModel, type Owner, type Share, shareKey } from "./model.ts";
+import { type CoverageModel, type MeasuredFile, type Owner, type Share, shareKey } from "./model.ts";
 
 const MAX_SOURCE_BYTES = 8 * 2 ** 20;
 
@@ -49,7 +49,7 @@ function dropShareOf(model: CoverageModel, share: Share): void {
 }
 
 /** Brings the measured files up to their present text. Gives those that changed while the tests ran. */
-function takeFiles(model: CoverageModel, { measurable, began }: Measurement): string[] {
+function takeFiles(model: CoverageModel, { measurable, began, inexact }: Measurement): string[] {
   const unsure: string[] = [];
   // With no share left, this run speaks for the whole suite, and so for which files are measured.
   const afresh = model.shares.size === 0;
@@ -59,17 +59,19 @@ function takeFiles(model: CoverageModel, { measurable, began }: Measurement): st
     const text = stats?.isFile() && stats.size <= MAX_SOURCE_BYTES ? readText(path) : undefined;
     const edited = stats !== undefined && stats.mtimeMs > began && stats.mtimeMs < Date.now() + 2000;
     if (edited) unsure.push(path);
-    else if (text !== undefined) retext(model, path, text, lines);
+    else if (text !== undefined)
+      retext(model, path, { text, measurable: lines, inexact: inexact || undefined });
   }
   return unsure;
 }
 
 /** Gives a file its new text, and moves along what other tests ran in the old one. */
-function retext(model: CoverageModel, path: string, text: string, measurable: Footprint): void {
+function retext(model: CoverageModel, path: string, file: Omit<MeasuredFile, "shares">): void {
+  const { text } = file;
   const old = model.files.get(path);
   const diff = new LineDiff(old?.text ?? text, text);
   const shares = old?.shares ?? new Set<Share>();
-  model.files.set(path, { text, measurable, shares });
+  model.files.set(path, { ...file, shares });
   if (diff.same) return;
   const moved = new Map<Footprint, Footprint>();
   for (const { footprints } of shares) {

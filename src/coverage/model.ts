@@ -24,6 +24,8 @@ export interface MeasuredFile {
   readonly measurable: Footprint;
   /** The lines may have been measured on another text. */
   readonly doubtful?: boolean;
+  /** The tool can miss lines that ran. */
+  readonly inexact?: boolean;
   /** The shares that ran any of it. */
   readonly shares: Set<Share>;
 }

@@ -13,7 +13,7 @@ interface Stored {
   root: string;
   inventory: [path: string, content: string][];
   footprints: StoredFootprint[];
-  files: { path: string; text: string; measurable: number; doubtful?: boolean }[];
+  files: { path: string; text: string; measurable: number; doubtful?: boolean; inexact?: boolean }[];
   /** `ran` alternates between an index into `files` and one into `footprints`. */
   shares: { owners: Owner[]; outside?: true; outdated?: true; ran: number[] }[];
 }
@@ -25,10 +25,11 @@ export function encode(model: CoverageModel): string {
   const numberOf = (footprint: Footprint): number =>
     footprints.get(footprint) ?? footprints.set(footprint, footprints.size).size - 1;
   const fileNumbers = new Map([...model.files.keys()].map((path, index) => [path, index]));
-  const files = [...model.files].map(([path, { text, measurable, doubtful }]) => ({
+  const files = [...model.files].map(([path, { text, measurable, doubtful, inexact }]) => ({
     path,
     text,
     doubtful,
+    inexact,
     measurable: numberOf(measurable),
   }));
   const shares = [...model.shares.values()].map((share) => ({
@@ -67,11 +68,12 @@ export function decode(text: string): CoverageModel {
     ([lines, hits, branches]) =>
       new Footprint(unpack(lines), hits ? unpack(hits) : undefined, unpack(branches)),
   );
-  for (const { path, text: source, measurable, doubtful } of stored.files) {
+  for (const { path, text: source, measurable, doubtful, inexact } of stored.files) {
     model.files.set(string(path), {
       text: string(source),
       measurable: at(footprints, measurable),
       doubtful,
+      inexact,
       shares: new Set(),
     });
   }

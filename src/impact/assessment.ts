@@ -1,13 +1,14 @@
 import path from "node:path";
 import { LineDiff } from "../base/line-diff.ts";
 import { isWithin, relativePosix } from "../base/paths.ts";
-import type { CoverageModel, Share } from "../coverage/model.ts";
+import type { CoverageModel, MeasuredFile, Share } from "../coverage/model.ts";
 import type { FunctionSpan } from "../discovery/functions.ts";
 import type { Suite } from "../discovery/suites.ts";
 import { type Change, Choice } from "./choice.ts";
 import { around, type Functions } from "./functions.ts";
 import type { Imports } from "./imports.ts";
 import { beneficiariesOf } from "./memoised.ts";
+import { rewrittenRows } from "./statements.ts";
 
 /** Prose and the settings of other tools. They matter only if the code names them. */
 const INERT =
@@ -16,7 +17,7 @@ const INERT =
 export interface AssessmentServices {
   functions: Functions;
   imports(): Promise<Imports>;
-  /** Whether a file is the code of another suite. */
+  /** Whether a file is another project's, and nothing here points to that. */
   belongsElsewhere(file: string): Promise<boolean>;
 }
 
@@ -60,29 +61,49 @@ export class Assessment {
     if (!edited || (change.at && edited.length === 0)) return "this code is outside any function";
 
     const [diff, spans] = [new LineDiff(measured.text, after), await functions.in(file, measured.text)];
+    const rows = change.at
+      ? [diff.backward(row) ?? -1]
+      : (rewrittenRows(measured, before as string, after) ?? []);
     for (const { head } of edited) {
       const own = spans.findLast((span) => span.head === diff.backward(head));
       if (!own) return "the function is newer than the coverage";
-      // The tool may count a nested function's lines with those of the one around it.
-      const ranBy = (span: FunctionSpan): Share[] => model.sharesAt(file, span.first, span.last);
-      const span = [own, ...around(spans, own.head, own.last + 1)].find((one) => ranBy(one).length > 0);
-      if (!span) return "no test is known to run the function";
-      const shares = ranBy(span);
-      if (shares.some(this.isShared)) return "the function also runs outside any test";
-      const line = diff.backward(row);
-      const exact = change.at && line !== undefined && line >= span.first ? model.sharesAt(file, line) : [];
-      const what =
-        exact.length > 0
-          ? `${this.nameOf(file)}:${row + 1}`
-          : `${span.name || "a function"} in ${this.nameOf(file)}`;
-      choice.addShares(exact.length > 0 ? exact : shares, `they ran ${what}`);
-
-      const others = await beneficiariesOf(model, functions, { path: file, span }, shares);
-      if ([...others.shares].some(this.isShared)) return "its result may be kept from outside any test";
-      if (exact.length === 0) choice.addShares(others.shares, `they may use a kept result of ${what}`);
-      for (const holder of others.files) await this.byImports(holder, `it may memoise ${what}`);
+      const doubt = await this.byFunction(file, [own, ...around(spans, own.head, own.last + 1)], rows);
+      if (doubt) return doubt;
     }
     choice.byCoverage.add(file);
+    return undefined;
+  }
+
+  /** `spans` are a function and those around it, since a tool may count a nested one's lines with its holder's. */
+  private async byFunction(file: string, spans: FunctionSpan[], rows: number[]): Promise<string | undefined> {
+    const { model, choice } = this;
+    const { shares: ofFile, inexact } = model.files.get(file) as MeasuredFile;
+    const ranBy = ({ first, last }: FunctionSpan): Share[] => model.sharesAt(file, first, last);
+    const span = spans.find((one) => ranBy(one).length > 0);
+    if (!span) return "no test is known to run the function";
+    const inside = inexact ? [] : rows.filter((row) => span.first <= row && row <= span.last);
+    const ofRows = [...new Set(inside.flatMap((row) => model.sharesAt(file, row)))];
+    const exact = ofRows.length > 0;
+    const witnesses = exact ? ofRows : inexact ? [...ofFile] : ranBy(span);
+    if (witnesses.some(this.isShared)) return "this code also runs outside any test";
+    const name = this.nameOf(file);
+    const row = exact ? Math.min(...inside) : span.first;
+    const what = inexact
+      ? name
+      : exact && inside.length === 1
+        ? `${name}:${row + 1}`
+        : `${span.name || "a function"} in ${name}`;
+    choice.addShares(witnesses, `they ran ${what}`);
+
+    const others = await beneficiariesOf(model, this.services.functions, {
+      path: file,
+      span,
+      row,
+      witnesses,
+    });
+    if ([...others.shares].some(this.isShared)) return "its result may be kept from outside any test";
+    choice.addShares(others.shares, `they may use a kept result of ${what}`);
+    for (const holder of others.files) await this.byImports(holder, `it may keep a result of ${what}`);
     return undefined;
   }
 
@@ -103,7 +124,7 @@ export class Assessment {
       choice.addTestFiles(imports.spawning(), `they start processes, which may run ${name}`);
       return;
     }
-    if (INERT.test(name) && !imports.mentions(file)) return;
+    if (INERT.test(name) && !imports.mention([path.basename(file)], "code")) return;
     const ours =
       measured.length > 0 || (isWithin(suite.root, path.dirname(file)) && !isWithin(file, suite.root));
     if (!ours && (await services.belongsElsewhere(file))) return;

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { readText } from "../base/project-files.ts";
+import { escapeRegExp } from "../base/text.ts";
 import type { Suite } from "../discovery/suites.ts";
 import type { Workspace } from "../discovery/workspace.ts";
 import { filesOf } from "../tree/navigate.ts";
@@ -58,10 +59,11 @@ export class Imports {
     return this.graph.affectedBy(starters).filter((file) => this.testFiles.has(file));
   }
 
-  /** Whether any of the files names this one, as code does that reads it. */
-  mentions(file: string): boolean {
-    const name = path.basename(file);
-    const isCode = (other: string): boolean => !/\.(toml|json|cfg|ini|xml)$/.test(other);
-    return [...this.files].some((other) => isCode(other) && readText(other)?.includes(name));
+  /** Whether any of the files has one of these words, as code does that reads a file or uses a package. */
+  mention(words: string[], where: "code" | "anywhere"): boolean {
+    const pattern = new RegExp(`(?<!\\w)(${words.map(escapeRegExp).join("|")})(?!\\w)`);
+    const counts = (file: string): boolean =>
+      where === "anywhere" || !/\.(toml|json|cfg|ini|xml)$/.test(file);
+    return [...this.files].some((file) => counts(file) && pattern.test(readText(file) ?? ""));
   }
 }

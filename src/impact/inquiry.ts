@@ -1,5 +1,5 @@
 import path from "node:path";
-import { isWithin } from "../base/paths.ts";
+import { isWithin, relativePosix } from "../base/paths.ts";
 import type { Coverage } from "../coverage/coverage.ts";
 import type { Suite } from "../discovery/suites.ts";
 import type { Workspace } from "../discovery/workspace.ts";
@@ -36,15 +36,32 @@ export class Inquiry {
     return graph;
   }
 
-  /** Whether a file lies in a neighbouring project, or is the code of a suite that shares this one's folder. */
   private async belongsElsewhere(suite: Suite, file: string): Promise<boolean> {
+    const ours = await this.imports(suite);
     for (const other of this.workspace.suites.all()) {
       if (other === suite || !isWithin(file, other.root)) continue;
-      if (!isWithin(suite.root, other.root) && !isWithin(file, suite.root)) return true;
-      const { files, testFiles } = await this.imports(other);
-      const isItsLanguage = [...testFiles].some((test) => path.extname(test) === path.extname(file));
-      if (files.has(file) && isItsLanguage) return true;
+      const theirs = await this.imports(other);
+      if (theirs.testFiles.has(file)) return true;
+      const isTheirCode = theirs.files.has(file) && speaks(theirs, file);
+      if (isTheirCode && !speaks(ours, file)) return true;
+      if (!isTheirCode && isWithin(file, suite.root)) continue;
+      // An installed or built copy of a neighbour is out of the import graph's sight, but has to be named.
+      const [top = ""] = relativePosix(other.root, file)
+        .replace(/^(src|lib)\//, "")
+        .split("/");
+      const names = [path.basename(other.root), path.parse(top).name];
+      if (!ours.mention(names, "anywhere")) return true;
     }
     return false;
   }
+}
+
+/** Whether a suite's tests are in the file's language. */
+function speaks({ testFiles }: Imports, file: string): boolean {
+  const language = (one: string): string =>
+    path
+      .extname(one)
+      .replace(/^\.[cm]?[jt]sx?$/, ".js")
+      .replace(".kt", ".java");
+  return [...testFiles].some((test) => language(test) === language(file));
 }

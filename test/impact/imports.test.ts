@@ -82,3 +82,23 @@ test("run changed goes by git, and takes the whole suite for what no test import
       "✓ new\n  ✓ test_né w.py\n    ✓ test_new\n✗ test_cart.py\n  ✗ test_total\n· test_users.py\n  · test_name",
     );
 });
+
+test("a change reaches a neighbouring project only if that names it", async ({ editor, project, skip }) => {
+  needs(skip, "git");
+  const neighbour = (name: string, imports: string) => ({
+    [`${name}/pytest.ini`]: "[pytest]\n",
+    [`${name}/test_it.py`]: `import ${imports}\n\ndef test_it(): pass\n`,
+  });
+  project.write({
+    ...neighbour("library", "shop"),
+    ...neighbour("user", "shop"),
+    ...neighbour("stranger", "os"),
+    "library/src/shop/__init__.py": "X = 1\n",
+  });
+  commitAll(project);
+  expect((await chosenAfter(editor, "library/src/shop/__init__.py", "1", "2")).sort()).toEqual([
+    "library/test_it.py",
+    "user",
+  ]);
+  expect(await chosenAfter(editor, "library/test_it.py", "pass", "return")).toEqual(["library/test_it.py"]);
+});
