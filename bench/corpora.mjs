@@ -37,3 +37,24 @@ export function wide(dir, files) {
 export function dense(dir, tests) {
   return project(dir, { "test_dense.py": testsModule(tests) });
 }
+
+/** Modules of 200 lines, each with 20 tests. Every test runs one function of its own, and `shared.py`'s. */
+export function measured(dir, modules) {
+  const steps = (name, count) => Array.from({ length: count }, (_, n) => `    ${name} += ${n}\n`).join("");
+  const twenty = (text) => Array.from({ length: 20 }, (_, n) => text(n)).join("");
+  const source = twenty(
+    (n) => `def f_${n}(x):\n    if x < 0:\n        x = 0\n${steps("x", 6)}    return shared.check(x)\n`,
+  );
+  const files = {
+    ".coveragerc": "[run]\nbranch = true\nsource = app\n",
+    "pytest.ini": "[pytest]\npythonpath = .\n",
+    "app/__init__.py": "",
+    "app/shared.py": `def check(x):\n${steps("x", 100)}    return x\n`,
+  };
+  for (let m = 0; m < modules; m++) {
+    files[`app/m_${m}.py`] = `from app import shared\n${source}`;
+    files[`tests/part${Math.floor(m / 50)}/test_${m}.py`] =
+      `from app import m_${m}\n${twenty((n) => `def test_${n}():\n    assert m_${m}.f_${n}(1)\n`)}`;
+  }
+  return project(dir, files);
+}

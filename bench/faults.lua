@@ -45,7 +45,8 @@ local function outcomes()
       local position, result = node:data(), results[node:data().id] or {}
       lineage, broken = { position.id, unpack(lineage) }, broken or result.errored
       if position.type == "test" and not node:children()[1] then
-        tests[position.id] = { fails = result.status == "failed" or (broken and not result.status) or false, lineage = lineage }
+        tests[position.id] =
+          { fails = result.status == "failed" or (broken and not result.status) or false, lineage = lineage }
       end
       for _, child in ipairs(node:children()) do
         visit(child, lineage, broken)
@@ -84,9 +85,11 @@ local function try(place, healthy, limit_ms)
   end
   vim.fn.writefile(faulty, place.path, "b")
   local ok, trial = pcall(function()
-    local chosen, trial = {}, { tests = 0, total = 0, failed = 0, missed = {}, line = faulty[place.row + 1], place = place }
+    local chosen, trial =
+      {}, { tests = 0, total = 0, failed = 0, missed = {}, line = faulty[place.row + 1], place = place }
     for _, selection in ipairs(ask("changed").selections) do
-      trial.tests, trial.total, trial.reasons = trial.tests + selection.tests, trial.total + selection.total, selection.reasons
+      trial.tests, trial.total, trial.reasons =
+        trial.tests + selection.tests, trial.total + selection.total, selection.reasons
       for _, id in ipairs(selection.ids) do
         chosen[id] = true
       end
@@ -131,8 +134,11 @@ options.consumers = {
 }
 neotest.setup(options)
 vim.schedule(function()
-  task.run(study, vim.schedule_wrap(function(ok, trials)
-    (ok and io.stdout or io.stderr):write("\n", vim.json.encode(ok and { trials = trials } or trials), "\n")
-    vim.cmd("qall!")
-  end))
+  task.run(
+    study,
+    vim.schedule_wrap(function(ok, trials)
+      (ok and io.stdout or io.stderr):write("\n", vim.json.encode(ok and { trials = trials } or trials), "\n")
+      vim.cmd("qall!")
+    end)
+  )
 end)

@@ -34,7 +34,8 @@ local JAVASCRIPT = {
 ---@param line string
 ---@return boolean
 local function is_whole(line)
-  return not line:gsub("%b()", ""):gsub("%b[]", ""):gsub("%b{}", ""):find("[][(){}\\`]") and not line:find('"""', 1, true)
+  return not line:gsub("%b()", ""):gsub("%b[]", ""):gsub("%b{}", ""):find("[][(){}\\`]")
+    and not line:find('"""', 1, true)
 end
 
 ---@param line string

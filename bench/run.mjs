@@ -6,7 +6,8 @@ import path from "node:path";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
 import { BUNDLE_OPTIONS, outputOf, ROOT } from "../scripts/project.mjs";
-import { cpython, dense, wide } from "./corpora.mjs";
+import { cpython, dense, measured, wide } from "./corpora.mjs";
+import { coverageAtScale, coverageCost } from "./coverage.mjs";
 import { studyFaults } from "./faults.mjs";
 import { barePytestMs, inEditor, median } from "./measure.mjs";
 import { measureWatch } from "./watch.mjs";
@@ -104,6 +105,26 @@ const SECTIONS = {
     sideBySide("Cold discovery of files of 20 tests", {
       "500 files": () => discover(ours, corpus("wide-500", wide, 500)),
       "5,000 files": () => discover(ours, corpus("wide-5000", wide, 5000)),
+    });
+  },
+
+  million() {
+    sideBySide("Cold discovery of 100,000 tests, and of a million", {
+      "5,000 files": () => discover(ours, corpus("wide-5000", wide, 5000)),
+      "50,000 files": () => discover(ours, corpus("wide-50000", wide, 50_000)),
+    });
+  },
+
+  coverage() {
+    const projects = options.project.map(given);
+    for (const dir of projects.length > 0 ? projects : [corpus("measured-25", measured, 25)]) {
+      sideBySide(`The suite of ${path.basename(dir)} with coverage`, coverageCost(ours, dir, scratch));
+    }
+  },
+
+  "large-coverage"() {
+    sideBySide("Coverage of 20,000 tests over 200,000 lines, with the summary and a source open", {
+      ours: () => coverageAtScale(ours, corpus("measured-1000", measured, 1000)),
     });
   },
 

@@ -1,5 +1,14 @@
 -- Times one scenario through the public API alone, so that it measures upstream too. Prints JSON.
----@type { scenario: "discover"|"run"|"file", runtimepath: string[], options: string, file?: string, runs?: integer }
+---@class bench.Plan
+---@field scenario "discover"|"run"|"file"|"suite"
+---@field runtimepath string[]
+---@field options string
+---@field file? string
+---@field runs? integer
+---@field args? table Those of the runs.
+---@field lines? table<string, { [1]: string, [2]: integer }> Whose tests to ask for at the end, by the figure's name.
+
+---@type bench.Plan
 local plan = vim.json.decode(vim.env.BENCH_PLAN)
 vim.opt.runtimepath:append(plan.runtimepath)
 
@@ -21,6 +30,14 @@ local function peak_mb(pid)
 end
 
 local function finish()
+  local name, line = next(plan.lines or {})
+  if name then
+    plan.lines[name], began = nil, clock()
+    return require("neotest").coverage.tests(line[1], line[2], function(ids)
+      figures[name], figures[name:gsub("_ms$", "_tests")] = clock() - began, #ids
+      vim.defer_fn(finish, 100)
+    end)
+  end
   figures.editor_mb, figures.host_mb, figures.tests = peak_mb(vim.fn.getpid()), 0, 0
   for _, child in ipairs(vim.api.nvim_get_proc_children(vim.fn.getpid())) do
     figures.host_mb = figures.host_mb + (peak_mb(child) or 0)
@@ -35,7 +52,7 @@ end
 
 local function run()
   began = clock()
-  require("neotest").run.run(plan.scenario == "file" and plan.file or nil)
+  require("neotest").run.run(plan.scenario == "file" and plan.file or plan.args)
 end
 
 ---@param client neotest.Client

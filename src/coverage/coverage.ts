@@ -1,4 +1,3 @@
-import path from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { UserError } from "../adapters/contract.ts";
 import { writeAtomically } from "../base/atomic-file.ts";
@@ -7,9 +6,9 @@ import { readText } from "../base/project-files.ts";
 import { messageOf } from "../base/text.ts";
 import { statOf } from "../discovery/stamp.ts";
 import type { Suites } from "../discovery/suites.ts";
-import type { PositionType, Status } from "../tree/types.ts";
 import { lcovRecord, type PathMapping, readReport } from "./exchange.ts";
 import { Footprint } from "./footprint.ts";
+import { type LineTests, testsOfLine } from "./line-tests.ts";
 import { coverageOf, type FileCoverage, sourcesOf } from "./lines.ts";
 import { CoverageModel, type Share } from "./model.ts";
 import { type ReportRow, reportRows, type Totals, totalsOf } from "./report.ts";
@@ -21,17 +20,6 @@ export interface CoverageServices {
   cwd(): string;
   /** Any file's coverage may be different now. */
   changed(): void;
-}
-
-/** Who ran one line. */
-export interface LineTests {
-  /** Failures first. Anything but a test stands for some test inside it. */
-  tests: { adapter: string; id: string; label: string; type: PositionType; status?: Status }[];
-  /** Why these are not all: the line also ran outside any test, or is in a loaded report. */
-  outside: boolean;
-  loaded: boolean;
-  /** What is known of the line. "changed" and "unmeasured" have no tests. */
-  state: "current" | "stale" | "changed" | "unmeasured";
 }
 
 const FILES_AT_ONCE = 50;
@@ -64,34 +52,7 @@ export class Coverage {
   }
 
   tests(file: string, row: number, text: string = readText(file) ?? ""): LineTests {
-    const found: LineTests = { tests: [], outside: false, loaded: false, state: "unmeasured" };
-    const seen = new Set<string>();
-    for (const { model, file: measured, diff } of sourcesOf(this.all(), file, text)) {
-      const line = diff.backward(row);
-      if (line === undefined && found.state === "unmeasured") found.state = "changed";
-      if (line === undefined || !measured.measurable.touches(line)) continue;
-      const shares = model.sharesAt(file, line);
-      found.state =
-        diff.same && !shares.some((share) => share.outdated && !share.outside) ? "current" : "stale";
-      found.outside ||= shares.some(({ outside }) => outside);
-      found.loaded ||= shares.some(({ owners }) => owners.length === 0);
-      const tree = this.services.suites.get(model.id)?.tree;
-      for (const { id } of shares.flatMap(({ owners, outside }) => (outside ? [] : owners))) {
-        const node = tree?.get(id);
-        if (!node || seen.size === seen.add(`${model.id}\0${id}`).size) continue;
-        const label = (path.relative(model.root, node.path) || node.name) + id.slice(node.path.length);
-        found.tests.push({
-          adapter: model.id,
-          id,
-          label,
-          type: node.type,
-          status: node.state.result?.status,
-        });
-      }
-    }
-    const rank = ({ status }: { status?: Status }): number => Number(status !== "failed");
-    found.tests.sort((a, b) => rank(a) - rank(b) || (a.label < b.label ? -1 : 1));
-    return found;
+    return testsOfLine(sourcesOf(this.all(), file, text), file, row, this.services.suites);
   }
 
   async report(): Promise<ReportRow[]> {

@@ -5,7 +5,7 @@
 import type { LanguageServerRequest } from "../adapters/contract.ts";
 import type { LuaAdapterCalls } from "../adapters/lua/calls.ts";
 import type { Settings } from "../adapters/settings.ts";
-import type { LineTests } from "../coverage/coverage.ts";
+import type { LineTests } from "../coverage/line-tests.ts";
 import type { FileCoverage } from "../coverage/lines.ts";
 import type { ReportRow } from "../coverage/report.ts";
 import type { FoundPage } from "../discovery/finder.ts";

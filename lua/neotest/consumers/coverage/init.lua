@@ -68,9 +68,11 @@ M.tests = task.entry(function(path, line, callback)
   local at = place(path, line or vim.fn.line(".") - 1)
   local found = at and ask("coverage_tests", at)
   if callback then
-    callback(vim.tbl_map(function(test)
-      return test.id
-    end, found and found.tests or {}))
+    local ids = {}
+    for _, own in vim.spairs(found and found.ids or {}) do
+      vim.list_extend(ids, own)
+    end
+    callback(ids)
   elseif found then
     require("neotest.consumers.coverage.tests")(at, found)
   end

@@ -6,19 +6,16 @@ local navigate = require("neotest.ui.navigate")
 local notify = require("neotest.notify")
 local registry = require("neotest.client.consumers")
 
--- A line of a framework can be run by every test.
-local MAX_LISTED = 500
-
 local WITHOUT_TESTS = {
   unmeasured = "No coverage is known for this line.",
   changed = "This line has changed since it was measured.",
 }
 local GROUPS = { dir = "folder", file = "file", namespace = "group" }
 
----@param found table A `LineTests` of src/coverage/coverage.ts.
+---@param found table A `LineTests` of src/coverage/line-tests.ts.
 ---@return string[]
 local function notes_on(found)
-  local coarse = vim.iter(found.tests):any(function(test)
+  local coarse = vim.iter(found.listed):any(function(test)
     return test.type ~= "test"
   end)
   local notes = {}
@@ -26,39 +23,33 @@ local function notes_on(found)
   notes[#notes + 1] = found.outside and "It ran outside any test: on import, or in shared set-up." or nil
   notes[#notes + 1] = found.loaded and "A loaded report covers it, and names no tests." or nil
   notes[#notes + 1] = found.state == "stale" and "Stale: the code has changed since it was measured." or nil
-  notes[#notes + 1] = #found.tests > MAX_LISTED and ("Only the first %d are listed."):format(MAX_LISTED)
+  notes[#notes + 1] = found.count > #found.listed and ("Only the first %d are listed."):format(#found.listed)
     or nil
   return notes
 end
 
----@param tests table[]
+---@param selection table<string, string[]>
 ---@param args? neotest.run.RunArgs
-local function run(tests, args)
-  local selection = {}
-  for _, test in ipairs(tests) do
-    selection[test.adapter] = selection[test.adapter] or {}
-    table.insert(selection[test.adapter], test.id)
-  end
+local function run(selection, args)
   registry.call("run", "run_positions", selection, args)
 end
 
 ---@param at { path: string, row: integer }
----@param found table A `LineTests` of src/coverage/coverage.ts.
+---@param found table A `LineTests` of src/coverage/line-tests.ts.
 return function(at, found)
   local notes = notes_on(found)
-  if not found.tests[1] then
+  if not found.listed[1] then
     return notify.info(WITHOUT_TESTS[found.state] or notes[1] or "No test ran this line.")
   end
   local detail, lines = require("neotest.ui.highlights")().detail, {}
-  for index, test in ipairs(vim.list_slice(found.tests, 1, MAX_LISTED)) do
+  for index, test in ipairs(found.listed) do
     local kind = GROUPS[test.type] and (" (%s)"):format(GROUPS[test.type]) or ""
     lines[index] = Canvas.line({ look.icon(test.status or "test"), { " " .. test.label }, { kind, detail } })
   end
-  local listed = #lines
   for _, note in ipairs(vim.list_extend(notes, { "<CR> go  r run  d debug  R run all  q close" })) do
     lines[#lines + 1] = Canvas.line({ { note, detail } })
   end
-  local title = ("%s:%d: %s"):format(vim.fs.basename(at.path), at.row + 1, look.counted(#found.tests, "test"))
+  local title = ("%s:%d: %s"):format(vim.fs.basename(at.path), at.row + 1, look.counted(found.count, "test"))
   local float = require("neotest.ui.float").page(title, "neotest-coverage-tests", lines)
 
   ---@param key string
@@ -66,7 +57,7 @@ return function(at, found)
   ---@param action fun(test: table)
   local function map(key, desc, action)
     vim.keymap.set("n", key, function()
-      local test = found.tests[math.min(vim.fn.line("."), listed)]
+      local test = found.listed[math.min(vim.fn.line("."), #found.listed)]
       float:close(true)
       action(test)
     end, { buffer = float:get_buf(), nowait = true, desc = desc })
@@ -76,12 +67,12 @@ return function(at, found)
     return node and navigate.go(navigate.place_of(node))
   end)
   map("r", "Run the test", function(test)
-    run({ test })
+    run({ [test.adapter] = { test.id } })
   end)
   map("d", "Debug the test", function(test)
-    run({ test }, { strategy = "dap" })
+    run({ [test.adapter] = { test.id } }, { strategy = "dap" })
   end)
   map("R", "Run them all", function()
-    run(found.tests)
+    run(found.ids)
   end)
 end
