@@ -22,7 +22,10 @@ interface Span {
 interface CargoMessage {
   reason?: string;
   success?: boolean;
+  package_id?: string;
+  manifest_path?: string;
   executable?: string | null;
+  filenames?: string[];
   features?: string[];
   profile?: { test: boolean };
   target?: { name: string; kind: string[]; src_path: string };
@@ -34,10 +37,15 @@ export const MESSAGE_FORMAT = "json-diagnostic-rendered-ansi";
 /** Reads Cargo's messages about a build: its errors, and which binary holds which crate's tests. */
 export class Build {
   readonly binaries = new Map<string, Crate>();
+  /** The folders of the packages on this disk, what of theirs a test may start or load, and what ran to compile them. */
+  readonly packages = new Set<string>();
+  readonly programs = new Set<string>();
+  readonly builders = new Set<string>();
+  readonly workspaceDir: string;
+  succeeded = false;
   private finished = false;
   private readonly errors = new Map<string, CompilerMessage>();
   private readonly rendered = new BoundedText();
-  private readonly workspaceDir: string;
 
   constructor(
     private readonly job: Job,
@@ -52,6 +60,7 @@ export class Build {
     if (!parsed?.reason) return false;
     const { reason, success, executable, features, profile, target, message } = parsed;
     if (message) this.diagnostic(message);
+    if (reason === "compiler-artifact" && !profile?.test) this.noteProduct(parsed);
     if (executable && profile?.test && target) {
       const root = realPath(target.src_path);
       const rooted = this.job.crates.filter((crate) => realPath(crate.target.file) === root);
@@ -63,8 +72,20 @@ export class Build {
       if (crate) crate.facts.features = features;
     }
     this.finished = reason === "build-finished";
+    this.succeeded = this.finished && success === true;
     if (this.finished && !success) this.failFiles();
     return true;
+  }
+
+  private noteProduct({ package_id, manifest_path, executable, filenames = [], target }: CargoMessage): void {
+    if (!package_id?.includes("path+") || !manifest_path) return;
+    this.packages.add(realPath(path.dirname(manifest_path)));
+    const kinds = target?.kind ?? [];
+    const file = executable ?? filenames.find((name) => /\.(so|dylib)$|build-script-[^/]*$/.test(name));
+    if (!file || kinds.includes("example")) return;
+    (kinds.includes("proc-macro") || kinds.includes("custom-build") ? this.builders : this.programs).add(
+      file,
+    );
   }
 
   /** A target that Cargo found and our reading of the manifest did not. */

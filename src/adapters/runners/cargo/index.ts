@@ -12,6 +12,8 @@ function create(context: AdapterContext): Adapter {
   return {
     configFiles: /^Cargo\.toml$/,
 
+    updatesSnapshots: true,
+
     root: (dir) => rootAt(files, dir),
 
     claim(file) {

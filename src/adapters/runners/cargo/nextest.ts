@@ -23,6 +23,7 @@ interface NextestEvent {
 const STATUSES: Record<string, Status> = { ok: "passed", failed: "failed", ignored: "skipped" };
 const STATUS_LINE = /^ {0,10}[A-Z][A-Z\d /+-]* \[ *>? *[\d.]*s?\] (?:\(.*?\) )?(\S+) (\S+)$/;
 const UNDER_WAY = /^ *(TRY \d+ )?(SLOW|START|RETRY|DELAY|TERMINATING|TRMNTG)\b/;
+const KILLED = /^ *(TRY \d+ )?(SIG|ABORT|ABRT|SEGV|KILL|TERM\b|TIMEOUT|TMT)/;
 const SUMMARY = /^ {0,5}Summary \[.*?\] [\d/]+ tests? run: (.*)/;
 /** What libtest prints around the one test that nextest has it run. */
 const HARNESS_LINES =
@@ -30,13 +31,14 @@ const HARNESS_LINES =
 
 /** Reads nextest. Its JSON gives the verdicts, but only its text has what passing tests printed. */
 export class NextestReader {
-  private readonly build: Build;
+  readonly build: Build;
   private readonly verdicts = new Map<string, { crate: Crate; verdict: Verdict }>();
   private readonly outputs = new Map<string, string>();
-  private readonly recorder: Recorder;
+  readonly recorder: Recorder;
   /** Verdicts whose binary is not known yet, and the tests that the text has told of, in its order. */
   private unplaced: { rivals: Crate[]; verdict: Verdict }[] = [];
   private readonly told = new Set<string>();
+  private readonly killed: { crate: Crate; name: string }[] = [];
   private block?: { key: string; text: BoundedText };
 
   constructor(
@@ -70,6 +72,7 @@ export class NextestReader {
         passed: count("passed"),
         failed: count("failed") + count("timed out") + count("exec failed"),
       });
+    if (crate && name && KILLED.test(plain)) this.killed.push({ crate, name });
     if (crate) {
       this.block = { key: `${binary} ${name}`, text: new BoundedText() };
       if (!skipped && !UNDER_WAY.test(plain)) this.tell(this.block.key);
@@ -79,6 +82,10 @@ export class NextestReader {
   onExit = (): void => {
     this.endBlock();
     this.place(true);
+    for (const { crate, name } of this.killed) {
+      const { position } = crate.locate(name);
+      if (position) this.recorder.finished.get(crate)?.delete(position);
+    }
   };
 
   private tell(key: string): void {

@@ -4,9 +4,11 @@ import { MESSAGE_FORMAT } from "./build.ts";
 import { narrowToCursor } from "./cursor.ts";
 import { underLldb } from "./debug.ts";
 import { libtestFilter, nextestFilter } from "./filters.ts";
+import { instrumented } from "./instrument.ts";
 import { type Job, jobsFor, partsOfKind, selectorsOf } from "./jobs.ts";
 import { NextestReader } from "./nextest.ts";
 import { CargoTestReader } from "./reader.ts";
+import { snapshotUpdate } from "./snapshots.ts";
 import { type CargoTool, cargoTool } from "./tool.ts";
 
 const NEXTEST_OPTIONS = [
@@ -21,9 +23,17 @@ const NEXTEST_OPTIONS = [
   `--cargo-message-format=${MESSAGE_FORMAT}`,
 ];
 
+const NO_PROFILER = "This Rust has no profiler runtime for the target, so the tests run without coverage.";
+
 export async function planRun(context: AdapterContext, request: RunRequest): Promise<RunSpec[]> {
-  const cargo = await cargoTool(context, request);
-  const wide = jobsFor(request, cargo.workspace);
+  const usual = await cargoTool(context, request);
+  const wide = jobsFor(request, usual.workspace);
+  const update = await snapshotUpdate(request, usual, wide);
+  const plain = update?.cargo ?? usual;
+  const onlyDocs = wide.every(({ kind }) => kind === "docs");
+  if (onlyDocs)
+    request.coverage?.unavailable("Doc tests are not measured, since rustdoc needs nightly Rust for that.");
+  const cargo = onlyDocs ? plain : await instrumented(request, plain);
   const narrow = request.cursor ? await narrowToCursor(request, cargo, wide) : [];
   const chosen = narrow.length > 0 ? narrow : wide;
   if (request.purpose === "debug") return [await underLldb(request, cargo, chosen)];
@@ -33,8 +43,19 @@ export async function planRun(context: AdapterContext, request: RunRequest): Pro
     const byNextest = cargo.nextest && (job.kind === "all" || job.kind === "tests");
     const mixed = job.kind === "all" && !byNextest;
     const parts = mixed ? job.chosen : job.chosen.flatMap((part) => partsOfKind(part, job.kind === "docs"));
+    const runWith = async (tool: CargoTool): Promise<RunSpec> =>
+      byNextest ? nextestRun(request, tool, job) : cargoTest(request, tool, job);
+    const spec = await runWith(cargo);
     specs.push({
-      ...(byNextest ? nextestRun(request, cargo, job) : await cargoTest(request, cargo, job)),
+      ...spec,
+      onExit: async (exit) => {
+        await spec.onExit?.(exit);
+        if (job === jobs.at(-1)) await update?.finish();
+      },
+      fallback: async (exit) =>
+        cargo.coverage && exit.tail.includes("profiler_builtins")
+          ? { spec: await runWith(plain), reason: NO_PROFILER }
+          : spec.fallback?.(exit),
       targets: jobs.length > 1 ? parts : undefined,
       narrowed: narrow.length > 0,
       notes: cargo.notes,
@@ -58,15 +79,13 @@ async function cargoTest(request: RunRequest, cargo: CargoTool, job: Job): Promi
   const ours = [...(libtest ? ["--show-output"] : []), ...(await libtestFilter(request, cargo, job))];
   const options = withoutRepeats(["--no-fail-fast", `--message-format=${MESSAGE_FORMAT}`], cargo.buildArgs);
   const timing = libtest && job.kind !== "docs" ? cargo.timing : [];
-  const { onLine, onExit } = new CargoTestReader(job, request.report);
+  const reader = new CargoTestReader(job, request.report);
   const words = ["test", ...selectorsOf(job, cargo.workspace), ...options, ...timing, ...cargo.buildArgs];
   return {
     ...cargo.command([...words, "--", ...withoutRepeats(ours, cargo.testArgs), ...cargo.testArgs]),
     // A harness of the project's own may end with any code.
     normalExitCodes: libtest ? [0, 101] : [0, 1, 101],
-    hidesOutput: true,
-    onLine,
-    onExit,
+    ...readBy(reader, cargo),
   };
 }
 
@@ -80,13 +99,11 @@ function nextestRun(request: RunRequest, cargo: CargoTool, job: Job): RunSpec {
     ...nextestFilter(job),
     ...cargo.cargoArgs,
   ];
-  const { onLine, onExit } = new NextestReader(job, request.report);
+  const reader = new NextestReader(job, request.report);
   return {
     ...cargo.command([...words, "--", ...cargo.testArgs], { NEXTEST_EXPERIMENTAL_LIBTEST_JSON: "1" }),
     normalExitCodes: [0, 100, 101],
-    hidesOutput: true,
-    onLine,
-    onExit,
+    ...readBy(reader, cargo),
     // Its stream is experimental, and older versions lack some of the options.
     fallback: async ({ code, tail }) => {
       const refused = /(?:unexpected argument|invalid value .* for) '(--[\w-]+)/.exec(tail)?.[1];
@@ -95,6 +112,20 @@ function nextestRun(request: RunRequest, cargo: CargoTool, job: Job): RunSpec {
       const version = /^\S+ \S+/.exec(stdout)?.[0] ?? "This nextest";
       const reason = `${version} does not take ${refused}, so cargo test runs in its place. Update nextest.`;
       return { spec: await cargoTest(request, cargo, job), reason };
+    },
+  };
+}
+
+function readBy(
+  reader: CargoTestReader | NextestReader,
+  { coverage }: CargoTool,
+): Pick<RunSpec, "hidesOutput" | "onLine" | "onExit"> {
+  return {
+    hidesOutput: true,
+    onLine: reader.onLine,
+    onExit: async (exit) => {
+      reader.onExit(exit);
+      await coverage?.read(reader.build, reader.recorder);
     },
   };
 }

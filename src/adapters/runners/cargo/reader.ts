@@ -9,9 +9,9 @@ import { Recorder, type Source } from "./recorder.ts";
 
 /** Reads `cargo test`, which builds, and then runs one binary after another. */
 export class CargoTestReader {
-  private readonly build: Build;
+  readonly build: Build;
   private current?: { source: Source; run: LibtestRun };
-  private readonly recorder: Recorder;
+  readonly recorder: Recorder;
   private readonly counts = { passed: 0, failed: 0, skipped: 0 };
   private anyVerdict = false;
 

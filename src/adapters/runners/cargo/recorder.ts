@@ -14,6 +14,8 @@ export interface Source {
 
 /** Puts the verdicts of one process in the tree. */
 export class Recorder {
+  /** The tests whose process came to a proper end, and so wrote its coverage. Doc tests write none. */
+  readonly finished = new Map<Crate, Set<Position>>();
   /** The test that each position last heard of. A file can be part of several crates. */
   private readonly recorded = new Map<Position, { crate: Crate; name: string }>();
 
@@ -40,6 +42,7 @@ export class Recorder {
     // A status streams before the test's output is known.
     const amends = last?.crate === crate && last.name === name;
     this.recorded.set(position, { crate, name });
+    if (!docs) this.finished.set(crate, (this.finished.get(crate) ?? new Set<Position>()).add(position));
     const known = status === "failed" && evidence !== undefined;
     const errors = known ? errorsOf(evidence, name, position, crate.owner) : undefined;
     const errored = known && docs && evidence.includes("Couldn't compile the test");
@@ -48,6 +51,7 @@ export class Recorder {
 
   /** A binary ended without its summary. Unless the test is known, the files that it left unfinished fail. */
   crashed({ crate, docs }: Source, culprit: string | undefined, said: string): void {
+    if (!docs) this.finished.delete(crate);
     const inCrate = this.job.chosen.filter((part) => crate.mounts.some(({ file }) => file === part.path));
     const isLeft = (test: Position): boolean =>
       test.children.length === 0 && isDocTest(test) === docs && !this.recorded.has(test);

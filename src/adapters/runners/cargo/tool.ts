@@ -7,6 +7,7 @@ import type { Position } from "../../../tree/types.ts";
 import { type AdapterContext, type Command, type RunRequest, UserError } from "../../contract.ts";
 import { runOptions } from "../../shared/options.ts";
 import { parseArguments, withoutTerse } from "./arguments.ts";
+import type { CoverageReader } from "./coverage.ts";
 import type { Workspace } from "./jobs.ts";
 import { membersOf } from "./members.ts";
 import { rustData } from "./syntax.ts";
@@ -25,6 +26,8 @@ export interface CargoTool {
   /** Options that have libtest report durations. */
   timing: string[];
   notes: string[];
+  /** Set if the builds are instrumented. */
+  coverage?: CoverageReader;
   command(words: string[], env?: Record<string, string>): Command;
 }
 
@@ -113,6 +116,10 @@ async function timingOptions({ machine }: RunRequest, cwd: string): Promise<stri
   const hasRunner = [...foldersUpFrom(cwd).map((dir) => path.join(dir, ".cargo")), CARGO_HOME]
     .flatMap((dir) => [path.join(dir, "config.toml"), path.join(dir, "config")])
     .some((file) => /^[^#\n]*\brunner\s*=/m.test(readText(file) ?? ""));
-  const script = JSON.stringify(path.join(machine.reporter("cargo"), "timed.sh"));
-  return hasRunner ? [] : ["--config", `target.'cfg(all())'.runner=["sh",${script}]`];
+  return hasRunner ? [] : runnerOption(path.join(machine.reporter("cargo"), "timed.sh"));
+}
+
+/** Has Cargo start each test binary through a shell script. */
+export function runnerOption(script: string): string[] {
+  return ["--config", `target.'cfg(all())'.runner=["sh",${JSON.stringify(script)}]`];
 }

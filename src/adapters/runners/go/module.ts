@@ -44,7 +44,7 @@ export class GoModule {
   /** The rest of a file's package, the local packages that it imports, and the module's config. */
   related(file: string): RelatedFile[] {
     const config = [path.join(this.root, "go.mod"), this.workspace()?.file];
-    const modules = [this, ...this.localModules().map((dir) => new GoModule(this.files, dir))];
+    const modules = this.withLocal();
     const imported = directives(readText(file)?.split(/^(?:func|type|var|const)\b/m)[0], "import")
       .map((entry) => unquoted(entry.replace(/^[^"`]*/, "")))
       .flatMap((name) => modules.flatMap((module) => module.dirOf(name) ?? []));
@@ -61,12 +61,14 @@ export class GoModule {
     ].filter((related) => related.path !== file);
   }
 
-  private localModules(): string[] {
+  /** This module, and those on this disk that its `replace` lines or its workspace name. */
+  withLocal(): GoModule[] {
     const replaced = directives(this.files.text(path.join(this.root, "go.mod")), "replace")
       .map((entry) => unquoted(entry.split("=>")[1]?.trim() ?? ""))
       .filter((target) => /^[./]/.test(target))
       .map((target) => realPath(path.resolve(this.root, target)));
-    return [...replaced, ...(this.workspace()?.members ?? [])];
+    const others = [...replaced, ...(this.workspace()?.members ?? [])];
+    return [this, ...others.map((dir) => new GoModule(this.files, dir))];
   }
 }
 

@@ -86,6 +86,8 @@ export class PackageRun {
       return;
     }
     this.report.result(position, test.outcome);
+    // Under a focus, the test has run only some of its specs.
+    if (!this.tests.hosts?.focus.length) this.tests.finished.add(position);
     this.blame.ran.add(fileOf(position) ?? position);
     this.anyFailed ||= failed;
     if (!parent) this.shareWithSpecs(test, hosted);

@@ -23,6 +23,8 @@ export class GoPackage {
   whole = false;
   /** Names of files that build constraints leave out. */
   readonly excluded = new Set<string>();
+  /** The tests that have run to their end. */
+  readonly finished = new Set<Position>();
   suites?: Suites;
   hosts?: Hosts;
   /** Only `hosts` are to run, since the cursor is among their tests. */

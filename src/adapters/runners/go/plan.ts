@@ -3,6 +3,7 @@ import { isWithin, relativePosix } from "../../../base/paths.ts";
 import { fileOf, filesOf } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import { type AdapterContext, type RunRequest, type RunSpec, UserError } from "../../contract.ts";
+import { goCoverage, type Measuring } from "./coverage.ts";
 import { underDelve } from "./debug.ts";
 import { divideFlags, splitAtArgs } from "./flags.ts";
 import { focusOn } from "./hosted.ts";
@@ -28,11 +29,14 @@ export async function planRun(
   await Promise.all(packages.map((tests) => lookAcrossFiles(request, tests, outlineOf)));
   const runnable = packages.filter((tests) => tests.targets.some((target) => tests.builds(target)));
   refuseIfEmpty(request, packages, runnable);
+  const measure = await goCoverage(request, go);
   if (request.purpose === "debug") return [await underDelve(request, go, runnable)];
   const folders = request.targets.filter((target) => isSearched(request, target));
   const groups = groupByFilter(runnable);
   if (folders.length > 0 && !groups[0]?.every(isWhole)) groups.unshift([]);
-  return groups.map((group, index) => processFor(request, go, group, index === 0 ? folders : []));
+  return groups.map((group, index) =>
+    processFor(request, go, group, index === 0 ? folders : [], measure?.()),
+  );
 }
 
 /** Whether it is a folder in which Go finds the packages itself. */
@@ -124,7 +128,13 @@ function refuseIfEmpty({ targets }: RunRequest, packages: GoPackage[], runnable:
   }
 }
 
-function processFor(request: RunRequest, go: GoTool, group: GoPackage[], folders: Position[]): RunSpec {
+function processFor(
+  request: RunRequest,
+  go: GoTool,
+  group: GoPackage[],
+  folders: Position[],
+  measuring?: Measuring,
+): RunSpec {
   const { report } = request;
   const targets = request.targets.filter(
     (target) =>
@@ -134,25 +144,30 @@ function processFor(request: RunRequest, go: GoTool, group: GoPackage[], folders
       ),
   );
   const byDir = new Map(group.map((tests) => [tests.dir, tests]));
-  const { onLine, onExit } = new JsonReader(
-    report,
-    go,
-    (dir) => byDir.get(dir) ?? new GoPackage(dir, report),
-  );
+  const { onLine, onExit } = new JsonReader(report, go, (dir) => {
+    const tests = byDir.get(dir) ?? new GoPackage(dir, report);
+    byDir.set(dir, tests);
+    return tests;
+  });
   const named = group.filter(({ dir }) => !folders.some((folder) => isWithin(dir, folder.path)));
   const packages = [
     ...folders.map((folder) => `${go.argumentFor(folder.path)}/...`),
     ...named.map(({ dir }) => go.argumentFor(dir)),
   ];
   const [flags, passedOn] = splitAtArgs(go.args);
+  const ours = [...(measuring?.flags ?? []), ...filterFor(group, go)];
   return {
     // `-count=1` keeps Go from answering out of its cache.
-    ...go.command(["test", "-json", "-count=1", ...packages, ...flags, ...filterFor(group, go), ...passedOn]),
+    ...go.command(["test", "-json", "-count=1", ...packages, ...flags, ...ours, ...passedOn]),
     targets,
     narrowed: group[0]?.narrowed,
     notes: go.notes,
     hidesOutput: true,
     onLine,
-    onExit,
+    reports: measuring?.reports,
+    onExit: (exit) => {
+      onExit(exit);
+      measuring?.finish([...byDir.values()]);
+    },
   };
 }

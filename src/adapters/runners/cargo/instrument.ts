@@ -1,0 +1,72 @@
+import { randomUUID } from "node:crypto";
+import path from "node:path";
+import type { RunRequest } from "../../contract.ts";
+import { CoverageReader } from "./coverage.ts";
+import { parseObject } from "./json.ts";
+import { findLlvm } from "./llvm.ts";
+import { type CargoTool, runnerOption } from "./tool.ts";
+
+/** The same Cargo, set up to measure; or as it is, if the run is not to be measured or cannot be. */
+export async function instrumented(request: RunRequest, cargo: CargoTool): Promise<CargoTool> {
+  const { coverage, machine, purpose } = request;
+  if (!coverage) return cargo;
+  const without = (message: string): CargoTool => {
+    coverage.unavailable(message);
+    return cargo;
+  };
+  if (purpose === "debug") return without("Cargo's coverage is not measured in the debugger.");
+  const { cwd, env: own } = cargo.command([]);
+  const env = { ...(await machine.environment()), ...own };
+  if ((process.platform === "win32" && !machine.remote) || !(await machine.which(["sh"])))
+    return without("Cargo's coverage needs a Unix shell. Use cargo-llvm-cov, and :Neotest coverage load.");
+  if (env.RUSTC_WORKSPACE_WRAPPER)
+    return without("Cargo's coverage needs RUSTC_WORKSPACE_WRAPPER for itself. Unset it for this run.");
+  const [llvm, target] = await Promise.all([findLlvm(machine, cargo, env), targetFolder(request, cargo)]);
+  if (typeof llvm === "string") return without(llvm);
+  // Cargo cannot read the project, and the run will show why.
+  if (!target) return cargo;
+
+  const folder = path.join(target, "neotest-coverage");
+  // On a remote machine, the tests and the tools that read after them need not share a temporary folder.
+  const profiles = path.join(folder, "profiles", randomUUID());
+  const scripts = machine.reporter("cargo");
+  const step = (name: string, ...words: string[]): ReturnType<typeof machine.exec> =>
+    machine.exec({
+      command: ["sh", path.join(scripts, "coverage.sh"), name, folder, profiles, ...words],
+      cwd,
+      env: llvm,
+    });
+  const prepared = purpose === "run" ? await step("prepare") : undefined;
+  if (prepared?.code) return without(`The tests run without coverage: ${prepared.stderr.trim()}`);
+
+  // Only as Cargo's runner can we tell the binaries' profiles apart.
+  const apart =
+    cargo.timing.length > 0 && !Object.keys(env).some((name) => /^CARGO_TARGET_.+_RUNNER$/.test(name));
+  const options = [
+    `--target-dir=${folder}`,
+    `--config=build.rustc-workspace-wrapper=${JSON.stringify(path.join(folder, "instrument.sh"))}`,
+    ...(apart ? runnerOption(path.join(scripts, "profiled.sh")) : []),
+  ];
+  const others = apart ? path.join(folder, "build-profiles") : path.join(profiles, "joined");
+  const variables = { NEOTEST_PROFILES: profiles, LLVM_PROFILE_FILE: path.join(others, "%m.profraw") };
+  return {
+    ...cargo,
+    cargoArgs: [...cargo.cargoArgs.filter(isNotTargetDir), ...options],
+    buildArgs: [...cargo.buildArgs.filter(isNotTargetDir), ...options],
+    timing: [],
+    notes: [...cargo.notes, `Coverage: ${llvm.LLVM_COV}, built in ${folder}`],
+    command: (words, more) => cargo.command(words, { ...more, ...variables }),
+    coverage: new CoverageReader(request, coverage, { target, apart, step }),
+  };
+}
+
+function isNotTargetDir(arg: string, index: number, args: string[]): boolean {
+  return !/^--target-dir(=|$)/.test(arg) && args[index - 1] !== "--target-dir";
+}
+
+async function targetFolder({ machine }: RunRequest, cargo: CargoTool): Promise<string | undefined> {
+  const given = cargo.buildArgs.filter((...each) => !isNotTargetDir(...each)).at(-1);
+  const metadata = cargo.command(["metadata", "--no-deps", "--format-version=1"]);
+  if (given) return path.resolve(metadata.cwd, given.replace(/^--target-dir=/, ""));
+  return parseObject<{ target_directory: string }>((await machine.exec(metadata)).stdout)?.target_directory;
+}
