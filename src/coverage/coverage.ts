@@ -106,7 +106,7 @@ export class Coverage {
     for (const [index, file] of files.entries()) {
       if (index % FILES_AT_ONCE === FILES_AT_ONCE - 1) await nextTurn();
       const coverage = this.file(file);
-      if (coverage) visit(file, coverage);
+      if (coverage?.lines.length) visit(file, coverage);
     }
   }
 

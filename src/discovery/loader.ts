@@ -1,10 +1,8 @@
-import path from "node:path";
 import { messageOf } from "../base/text.ts";
-import { ELSEWHERE } from "../tree/ids.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { Outline } from "../tree/types.ts";
 import type { Taken } from "./claims.ts";
-import { stampOf, statOf } from "./stamp.ts";
+import { isPresent, stampOf, statOf } from "./stamp.ts";
 import { type Suite, type Suites, suiteId } from "./suites.ts";
 
 interface Loaded {
@@ -82,9 +80,8 @@ export class Loader {
 
   /** The suite whose runner has reported this file. */
   vouching(file: string): Suite | undefined {
-    const present = path.basename(file) === ELSEWHERE ? path.dirname(file) : file;
     const suite = this.suites.holding(file).find(({ tree }) => tree.get(file)?.vouched);
-    return suite && statOf(present) && suite;
+    return suite && isPresent(file) ? suite : undefined;
   }
 
   /** Takes out a file that no claim lists, unless its runner has reported it. */

@@ -20,6 +20,8 @@ export interface Located {
 /** What a lookup found, or why it found nothing. */
 export type Lookup = Located | { reason: string };
 
+export const SEE_WHY = " See :Neotest why.";
+
 /** Finds a position by its id or path. */
 export async function locate(workspace: Workspace, id: string, adapter?: string): Promise<Lookup> {
   const holder = (): Suite | undefined =>
@@ -109,7 +111,7 @@ async function loadFile(
   if (suite) return suite;
   if (!statOf(file)) return { reason: `${file} is not on disk. Save it first.` };
   return {
-    reason: `No tests in ${name}: ${whyNotTaken(workspace.claims.settled(answers))}. See :Neotest why.`,
+    reason: `No tests in ${name}: ${whyNotTaken(workspace.claims.settled(answers))}.${SEE_WHY}`,
   };
 }
 

@@ -1,4 +1,6 @@
 import { type Stats, statSync } from "node:fs";
+import path from "node:path";
+import { ELSEWHERE } from "../tree/ids.ts";
 
 export function statOf(file: string): Stats | undefined {
   try {
@@ -6,6 +8,11 @@ export function statOf(file: string): Stats | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Whether a file of a tree is on disk. The stand-in for tests from no file lasts as long as its folder. */
+export function isPresent(file: string): boolean {
+  return statOf(path.basename(file) === ELSEWHERE ? path.dirname(file) : file) !== undefined;
 }
 
 /**

@@ -1,5 +1,5 @@
 import { messageOf } from "../base/text.ts";
-import { locate, locateNearest } from "../discovery/lookup.ts";
+import { locate, locateNearest, SEE_WHY } from "../discovery/lookup.ts";
 import { statOf } from "../discovery/stamp.ts";
 import type { Workspace } from "../discovery/workspace.ts";
 import type { RunEngine } from "../run/engine.ts";
@@ -26,7 +26,7 @@ export async function explain(
   const found = await (row === undefined
     ? locate(workspace, path, at.adapter)
     : locateNearest(workspace, { ...at, row }));
-  if ("reason" in found) return { ...explanation, problem: found.reason };
+  if ("reason" in found) return { ...explanation, problem: found.reason.replace(SEE_WHY, "") };
   explanation.position = found;
   const suite = workspace.suites.get(found.adapter);
   const target = suite?.tree.get(found.id);

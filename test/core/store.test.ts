@@ -98,3 +98,33 @@ test("a store keeps the newest files that fit, and the folder the newest suites"
   expect(statSync(project.path(`${digest("suite")}.json`)).size).toBeLessThan(8 * 2 ** 20);
   expect(readdirSync(project.root)).toHaveLength(200);
 });
+
+test("a folder's own failure, and a file that only the runner knew, survive a restart", async ({
+  editor,
+  project,
+}) => {
+  project.write({
+    "pytest.ini": "[pytest]\n",
+    "leaky/test_a.py": "def test_a(): pass\n",
+    "leaky/conftest.py": "def pytest_sessionfinish(session):\n    session.exitstatus = 1\n",
+    "data/test_b.py": "def test_b(): pass\n",
+    "data/case.yml": "",
+    "data/conftest.py": `
+      import pytest
+
+      class Item(pytest.Item):
+          def runtest(self): assert False
+      class File(pytest.File):
+          def collect(self): yield Item.from_parent(self, name="row")
+      def pytest_collect_file(parent, file_path):
+          return File.from_parent(parent, path=file_path) if file_path.suffix == ".yml" else None`,
+  });
+  for (const dir of ["data", "leaky"]) await editor.run(dir);
+  const tree =
+    "✗ data\n  ✗ case.yml\n    ✗ row\n  ✓ test_b.py\n    ✓ test_b\n✗ leaky\n  ✓ test_a.py\n    ✓ test_a";
+  await editor.host("refresh", { reset: true });
+  expect(await editor.tree()).toBe(tree);
+  await editor.quit();
+  await editor.discover();
+  expect(await editor.tree()).toBe(tree);
+});

@@ -81,6 +81,11 @@ describe.each(RUNNERS)("%s", (runner) => {
       adapter: `${runner.name}:${project.root}`,
       result: { status: "passed" },
     });
+    await editor.run({ suite: true, adapter });
+    await editor.awaitTask("require('neotest').run.run_positions(...)", {
+      [adapter]: [project.path("packages/a")],
+    });
+    expect([await editor.finishedRuns(), await editor.messages()]).toEqual([3, ""]);
   });
 
   test("snapshots are updated for the target alone", async ({ editor, project, skip }) => {

@@ -145,7 +145,14 @@ function Client:run_positions(selection, args)
   end
   local origin = focus.take()
   for adapter_id, ids in vim.spairs(selection) do
-    requests.start(adapter_id, ids, args or {}, { batch = batch, on_finish = on_finish }).focus = origin
+    local suite = mirror.suite_for(adapter_id)
+    requests.start(
+      suite and suite.id or adapter_id,
+      ids,
+      args or {},
+      { batch = batch, on_finish = on_finish }
+    ).focus =
+      origin
   end
   if left > 0 and task.is_async() then
     task.await(function(resume)

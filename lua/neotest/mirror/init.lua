@@ -31,6 +31,21 @@ function M.adapter_ids()
   return ids
 end
 
+---The suite that an adapter id means: its own, or the one that its root has since become part of.
+---@param adapter_id string
+---@return neotest.Suite?
+function M.suite_for(adapter_id)
+  local found = M.suites[adapter_id]
+  for id, suite in pairs(found and {} or M.suites) do
+    if
+      vim.startswith(adapter_id, id .. require("neotest.paths").sep) and #id > #(found and found.id or "")
+    then
+      found = suite
+    end
+  end
+  return found
+end
+
 ---Finds a position in one adapter's tree, or in that of the innermost root that holds it.
 ---@param id string
 ---@param adapter_id? string

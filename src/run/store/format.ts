@@ -14,8 +14,11 @@ export interface StoredPosition {
   history?: PastOutcome[];
 }
 
+/** Or a folder, with only its own result. */
 export interface StoredFile {
   path: string;
+  /** Only a run has found it, so discovery will not. */
+  vouched?: boolean;
   /** Parents come before their children. */
   positions: StoredPosition[];
 }

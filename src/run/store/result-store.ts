@@ -1,9 +1,9 @@
-import { existsSync } from "node:fs";
 import path from "node:path";
 import { foldersUpFrom, isWithin } from "../../base/paths.ts";
 import { messageOf } from "../../base/text.ts";
+import { isPresent } from "../../discovery/stamp.ts";
 import { type Suite, suiteId } from "../../discovery/suites.ts";
-import { fileOf } from "../../tree/navigate.ts";
+import { fileOf, lineage } from "../../tree/navigate.ts";
 import type { OwnResult, TreeNode } from "../../tree/node.ts";
 import type { Result } from "../../tree/types.ts";
 import type { StoredFile, StoredPosition } from "./format.ts";
@@ -25,6 +25,7 @@ export class ResultStore {
   private readonly suites = new Map<Suite, SuiteStore>();
   /** By adapter id: the stores of inner folders, which may once have been roots. */
   private readonly former = new Map<string, SuiteStore>();
+  private readonly restored = new WeakSet<Suite>();
   private timer?: NodeJS.Timeout;
   private restoring = false;
   private failed = false;
@@ -34,11 +35,26 @@ export class ResultStore {
     private readonly warn: (message: string) => void,
   ) {}
 
-  /** Gives a newly discovered file what was stored for it, marked stale. */
+  /**
+   * Gives a newly discovered file what was stored for it, marked stale. So that no failure is lost on the way
+   * to the root, its folders get theirs too, and the files that only a run could find come back with the first.
+   */
   restore(suite: Suite, file: TreeNode): void {
+    const first = !this.restored.has(suite);
+    const { unrestored } = this.storeOf(suite);
+    this.restored.add(suite);
+    this.restoreEntry(suite, file, unrestored.get(file.path) ?? this.takeOver(suite, file.path));
+    for (const stored of first ? [...unrestored.values()] : []) {
+      if (!stored.vouched || !isWithin(stored.path, suite.root) || !isPresent(stored.path)) continue;
+      this.restoreEntry(suite, Object.assign(suite.tree.ensureFile(stored.path), { vouched: true }), stored);
+    }
+    for (const dir of unrestored.size > 0 ? lineage(file) : [])
+      this.restoreEntry(suite, dir, unrestored.get(dir.path));
+  }
+
+  private restoreEntry(suite: Suite, file: TreeNode, stored: StoredFile | undefined): void {
     const { unrestored } = this.storeOf(suite);
     const { tree } = suite;
-    const stored = unrestored.get(file.path) ?? this.takeOver(suite, file.path);
     this.restoring = true;
     for (const { id, learned, result, omitted, history } of stored?.positions ?? []) {
       const parent = learned && tree.get(learned.parent);
@@ -54,8 +70,7 @@ export class ResultStore {
 
   note(suite: Suite, node: TreeNode): void {
     // A file that leaves the tree keeps what is stored: it may be back after the next branch switch.
-    const file = fileOf(node);
-    if (this.restoring || !file || !suite.tree.holds(file)) return;
+    if (this.restoring || !suite.tree.holds(fileOf(node) ?? node)) return;
     const { changed } = this.storeOf(suite);
     changed.set(node.path, (changed.get(node.path) ?? new Set<string>()).add(node.id));
     this.saveSoon();
@@ -151,8 +166,10 @@ function merge(
       else positions.delete(id);
     }
     files.delete(file);
-    if (positions.size > 0 && existsSync(file))
-      files.set(file, { path: file, positions: [...positions.values()] });
+    const node = suite?.tree.get(file);
+    const vouched = (node?.vouched && node.hash === undefined) || undefined;
+    if (positions.size > 0 && isPresent(file))
+      files.set(file, { path: file, vouched, positions: [...positions.values()] });
   }
 }
 

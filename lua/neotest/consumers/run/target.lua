@@ -14,10 +14,11 @@ function M.find(client, args)
   if args.suite then
     local first = client:get_adapters()[1]
     local adapter_id = args.adapter or first
-    local tree = adapter_id and mirror.suites[adapter_id] and mirror.suites[adapter_id].tree
+    local suite = adapter_id and mirror.suite_for(adapter_id)
+    local tree = suite and suite.tree:get_key(suite.root .. adapter_id:sub(#suite.id + 1))
     local reason = args.adapter and ("There is no adapter %s."):format(args.adapter)
       or ("No adapter found a test file in %s. Open one and use :Neotest why."):format(vim.fn.getcwd())
-    return tree, adapter_id, host.is_running() and reason or host.STOPPED
+    return tree, suite and suite.id or adapter_id, host.is_running() and reason or host.STOPPED
   elseif args[1] and args[1] ~= "" then
     return client:get_position(args[1], args)
   end
