@@ -211,8 +211,30 @@ export interface RunSpec extends Command {
    */
   fallback?(exit: Exit): Promise<{ spec: RunSpec; reason: string } | undefined>;
   debug?: DebugLaunch;
+  standby?: Standby;
   /** Starts the process in place of the run's strategy. Opaque to the core, which hands it to the editor. */
   strategy?: JsonObject;
+}
+
+/**
+ * How the runner's next process can be started ahead, in the spec's folder and with its variables. The hook loads
+ * nothing of the project's code or config. It then connects to the socket that `NEOTEST_STANDBY` names, sends the line
+ * `{ binary, paths }`, and reads to the end: `{ args, env }` to act as the spec's command would, or nothing, to exit.
+ * `binary` is the running interpreter. `paths` are all files and folders that decided what was loaded, missing ones
+ * too. `env` holds the run's `NEOTEST_*` variables, which are not set before. To decline, print why and exit.
+ */
+export interface Standby {
+  /** Its name, for the log. One process waits for each runner and folder. */
+  runner: string;
+  /** The program that `command` comes to start. None waits if it is a shim that chooses another. */
+  interpreter: string;
+  /** Run first, where starting the interpreter could itself load the project's code. It declines by failing. */
+  check?: string[];
+  /** Starts the hook. It includes any argument that the runner reads while it loads. */
+  command: string[];
+  env?: Record<string, string>;
+  /** This run's arguments, for the hook. */
+  args: string[];
 }
 
 export interface Exit {

@@ -144,6 +144,7 @@ export class Core {
   }
 
   close(): void {
+    this.engine.close();
     this.store?.saveNow();
     this.coverageStore?.saveNow();
     rmSync(this.settings.temp_dir, { recursive: true, force: true, maxRetries: 3 });

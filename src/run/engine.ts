@@ -18,6 +18,7 @@ import { Order } from "./order.ts";
 import { siteFor } from "./remote/index.ts";
 import { Run } from "./run.ts";
 import { RunFiles } from "./run-files.ts";
+import { Standbys } from "./standby/standbys.ts";
 import type { Environment, PlannedCommand, RunArgs, RunNotice } from "./types.ts";
 
 export interface EngineServices {
@@ -45,6 +46,7 @@ export class RunEngine {
   private readonly active = new Map<number, Run | undefined>();
   private ended: Run[] = [];
   private folders = 0;
+  private readonly standbys = new Standbys();
   private readonly said = new Set<string>();
 
   constructor(private readonly services: EngineServices) {}
@@ -119,6 +121,10 @@ export class RunEngine {
     const run = this.active.get(id);
     if (run) run.stop();
     else this.active.delete(id);
+  }
+
+  close(): void {
+    this.standbys.close();
   }
 
   input(process: number, text: string): void {
@@ -218,18 +224,23 @@ export class RunEngine {
       { settings, adapter, args, notify },
       { pluginRoot, root: suite.root, scratch: `${dir}-scratch`, environment },
     );
+    const { concurrent, standby } = projectSettings(settings, suite.root).running;
+    const ahead =
+      standby && id > 0 && strategy === "integrated" && !site.remote && process.platform !== "win32";
+    const venue = { base: environment, terminal: settings.terminal, tempDir: settings.temp_dir, log };
     return new Run(id, suite, targets, args, {
       site,
       files: new RunFiles(dir),
       round: order.rounds.number,
       keep: (node, own) => order.keep(node, own),
-      concurrent: projectSettings(settings, suite.root).running.concurrent,
-      launcher: (spec, process, [first]) => {
+      concurrent,
+      launcher: (spec, process, [first], command) => {
         log(`Run ${id} starts ${spec.command.map(envFiles.conceal).map(shellQuote).join(" ")}`);
         const terminal = launcherFor(spec, environment, settings.terminal);
         const start = { run: id, process, id: first?.id ?? suite.root, strategy: spec.strategy };
         if (spec.strategy || (strategy !== "integrated" && strategy !== "dap"))
           return strategies.launcher(start);
+        if (ahead && spec.standby) return this.standbys.launcher(spec.standby, command, venue);
         return strategy === "dap"
           ? debugLauncher(spec, { adapter, machine: site, start, strategies, terminal })
           : terminal;

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import path from "node:path";
-import { type RunRequest, type RunSpec, UserError } from "../adapters/contract.ts";
+import { type Command, type RunRequest, type RunSpec, UserError } from "../adapters/contract.ts";
 import { messageOf, stringMap } from "../base/text.ts";
 import { Intake } from "../coverage/intake.ts";
 import type { Suite } from "../discovery/suites.ts";
@@ -15,7 +15,12 @@ export interface RunServices extends LedgerServices {
   site: Site;
   /** Whether processes may overlap, where the run's arguments do not say. */
   concurrent: boolean;
-  launcher(spec: RunSpec, process: number, targets: readonly TreeNode[]): Launcher;
+  launcher(
+    spec: RunSpec,
+    process: number,
+    targets: readonly TreeNode[],
+    command: Command,
+  ): Launcher | Promise<Launcher>;
   notify(notice: RunNotice): void;
 }
 
@@ -128,8 +133,9 @@ export class Run {
     const execution = new Execution(spec, targets, services.files.nextPath(), ledger, this.coverage);
     let substitute: RunSpec | undefined;
     try {
-      const launch = services.launcher(spec, process, targets);
-      const running = await services.site.start(commandOf(spec, request), launch, execution.sinks());
+      const command = commandOf(spec, request);
+      const launch = await services.launcher(spec, process, targets, command);
+      const running = await services.site.start(command, launch, execution.sinks());
       // A debugger or another strategy has a window of its own, and may pause for as long as it likes.
       if ((this.args.strategy ?? "integrated") === "integrated" && !spec.strategy) execution.keepVigil();
       const write = (text: string): void => {

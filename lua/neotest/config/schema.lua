@@ -91,6 +91,7 @@ local all = {
   }),
   running = group("Running tests.", {
     concurrent = option("boolean", true, "Let the processes of one run overlap."),
+    standby = option("boolean", true, "After a run of pytest, Vitest or Jest, load the next process ahead."),
   }),
   profiles = group("Sets of run arguments, by name. See |neotest-profiles|.", {}, { open = true }),
   projects = option("table", {}, "Options for single projects, by root folder."),

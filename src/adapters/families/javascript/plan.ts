@@ -8,6 +8,7 @@ import { JavaScriptReader } from "./reader.ts";
 import type { Runner } from "./runner.ts";
 import { type Plan, planOf } from "./selection.ts";
 import { StandardReport } from "./standard-report.ts";
+import { standbyOf } from "./standby.ts";
 import { majorAt, nodeTooOld, titleAt } from "./versions.ts";
 
 /** All that a runner's planner needs to write one command. */
@@ -72,6 +73,8 @@ export async function planRun(
       JSON.stringify({ ...plan, ...planned.plan }),
     );
 
+    const env = { ...launch.env, ...planned.env, NEOTEST_PLAN };
+
     async function fallback(exit: Exit): ReturnType<NonNullable<RunSpec["fallback"]>> {
       if (reader.heardOf.size > 0) return undefined;
       const ranUnheard = /^\s*Test Files +\d+ /m.test(exit.tail) && !standard.written;
@@ -93,7 +96,8 @@ export async function planRun(
     return {
       command,
       cwd: launch.cwd,
-      env: { ...launch.env, ...planned.env, NEOTEST_PLAN },
+      env,
+      standby: await standbyOf(request, runner, { command, env }),
       // What the first process does not report in a folder is not going to run, unless a later one names it.
       targets: portion === portions[0] ? portion.targets : portion.targets.flatMap(narrowedTo(portion)),
       narrowed: !planned.selectsByName && request.cursor !== undefined,

@@ -2,7 +2,13 @@ import path from "node:path";
 import { readText } from "../../../base/project-files.ts";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
-import { type AdapterContext, type RunRequest, type RunSpec, UserError } from "../../contract.ts";
+import {
+  type AdapterContext,
+  type RunRequest,
+  type RunSpec,
+  type Standby,
+  UserError,
+} from "../../contract.ts";
 import { runOptions } from "../../shared/options.ts";
 import { underDebugpy } from "./debug.ts";
 import { withJUnitReport } from "./fallback.ts";
@@ -61,6 +67,7 @@ export async function planRun(
       cwd,
       env: measures ? { ...env, NEOTEST_COVERAGE: machine.scratchPath(`coverage-${++processes}`) } : env,
       narrowed: selection.narrowed,
+      standby: runner === "pytest" ? standbyFor(python, program, words) : undefined,
       notes: [
         `Runner: ${runner} (${reason})`,
         `Interpreter: ${python.join(" ")} (${rule})`,
@@ -104,6 +111,19 @@ export async function planRun(
       return { ...(await specFor([planFile, ...flags])), targets: part, exclusive: true };
     }),
   );
+}
+
+/** Not for a command such as `uv run python`, which has work of its own to do at each start. */
+function standbyFor([interpreter, ...more]: string[], program: string, args: string[]): Standby | undefined {
+  if (!interpreter || more.length > 0) return undefined;
+  const hook = path.join(path.dirname(program), "neotest_standby.py");
+  return {
+    runner: "pytest",
+    interpreter,
+    check: [interpreter, "-S", hook],
+    command: [interpreter, hook],
+    args,
+  };
 }
 
 /** Where nothing names a runner, unittest stands in for a missing pytest if the files may hold tests of its kind. */
