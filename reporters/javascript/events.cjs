@@ -78,11 +78,15 @@ class FileEvents {
     this.send("result", task, { ...fields, errors: clipped, output });
   }
 
+  /** What the host finds a task's position by. */
+  detailOf(task) {
+    return { project: this.project, index: this.indexes.get(task) };
+  }
+
   send(event, task, fields, detail) {
     if (task?.leftOut && fields?.status !== "failed") return;
-    const { file, project } = this;
     const names = task ? [task.title] : [];
-    emit({ event, file, names, ...fields, detail: { project, index: this.indexes.get(task), ...detail } });
+    emit({ event, file: this.file, names, ...fields, detail: { ...this.detailOf(task), ...detail } });
   }
 }
 

@@ -5,25 +5,25 @@ const { Writable } = require("node:stream");
 
 const CLEAR_LINE = "\x1b[999D\x1b[K";
 
-/** Follows Jest's own dependencies, since a strict package manager shows jest-circus to no one else. */
-function findCircus(rootDir) {
+/** Follows Jest's own dependencies to the last of `names`, which a strict package manager shows to no one else. */
+function findPackage(rootDir, names) {
   for (const start of [require.main?.filename, path.join(rootDir, "package.json")].filter(Boolean)) {
     let from = start;
-    for (const name of ["jest", "@jest/core", "jest-config", "jest-circus/runner"]) {
+    for (const name of names) {
       try {
         from = createRequire(from).resolve(name);
-        if (name === "jest-circus/runner") return from;
+        if (name === names.at(-1)) return from;
       } catch {
         // A flat node_modules has the next one all the same.
       }
     }
   }
-  throw new Error(`no jest-circus is found from ${rootDir}`);
+  throw new Error(`no ${names.at(-1)} is found from ${rootDir}`);
 }
 
 /** The test runner that Jest would have used, and the packages that it words failures with. */
 function loadCircus(rootDir) {
-  const circus = findCircus(rootDir);
+  const circus = findPackage(rootDir, ["jest", "@jest/core", "jest-config", "jest-circus/runner"]);
   const load = createRequire(circus);
   const loaded = load(circus);
   const parts = {
@@ -67,4 +67,19 @@ function overhear(console, listener) {
   }
 }
 
-module.exports = { loadCircus, overhear, retriesTests };
+/** The path of a library that Jest's own coverage reporter uses. */
+function coverageLibrary(rootDir, name) {
+  try {
+    return findPackage(rootDir, ["jest", "@jest/core", "@jest/reporters", name]);
+  } catch {
+    return undefined;
+  }
+}
+
+/** What has started V8's coverage for this file, with its inspector session. */
+function v8Instrumenter(runtime) {
+  const instrumenter = runtime.v8Coverage?.instrumenter ?? runtime._v8CoverageInstrumenter;
+  return instrumenter?.session && instrumenter.stopInstrumenting ? instrumenter : undefined;
+}
+
+module.exports = { coverageLibrary, loadCircus, overhear, retriesTests, v8Instrumenter };

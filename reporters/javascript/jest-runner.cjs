@@ -135,9 +135,23 @@ module.exports = async function runFile(globalConfig, config, environment, runti
     giveUp(error);
   }
   const listener = new Listener(globalConfig, config, environment, testPath, circus);
+  const detailOf = (test) => listener.events.detailOf(listener.tasks.get(test));
+  const coverage =
+    plan.coverage &&
+    require("./jest-coverage.cjs").recordCoverage(
+      globalConfig,
+      config,
+      environment,
+      runtime,
+      testPath,
+      detailOf,
+    );
   const usersHandler = environment.handleTestEvent?.bind(environment);
   environment.handleTestEvent = (event, state) => {
-    const listen = () => void listener.handle(event, state);
+    const listen = () => {
+      listener.handle(event, state);
+      coverage?.handle(event);
+    };
     // The environment may skip a test or add an error, so it goes first. Jest does not await a definition.
     const pending = usersHandler?.(event, state);
     return pending?.then && event.name !== "start_describe_definition" ? pending.then(listen) : listen();
@@ -148,6 +162,7 @@ module.exports = async function runFile(globalConfig, config, environment, runti
     const result = await circus.run(globalConfig, config, environment, runtime, testPath, ...rest);
     if (result.testExecError) listener.broken(result.testExecError, result.failureMessage ?? undefined);
     dropUnwritableDetails(result);
+    coverage?.finish();
     return result;
   } catch (error) {
     listener.broken(error);

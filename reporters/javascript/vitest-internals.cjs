@@ -1,5 +1,5 @@
 // Every use of what Vitest does not promise to keep. `check` fails if one that no run can do without is gone.
-const { copyFileSync, realpathSync } = require("node:fs");
+const { copyFileSync, existsSync, realpathSync } = require("node:fs");
 const { createRequire } = require("node:module");
 const path = require("node:path");
 const { pathToFileURL } = require("node:url");
@@ -56,7 +56,62 @@ function addSetupFile(vitest, project, original) {
     process.env.NEOTEST_VITEST = distUrl(vitest, "index.js");
   file = realpathSync(file).replaceAll(path.sep, "/");
   project.config.setupFiles = [file, ...project.config.setupFiles];
+  allowFile(project, file);
+}
+
+/** Lets Vite serve a file from outside the project. */
+function allowFile(project, file) {
   serverOf(project).config.server.fs.allow.push(path.posix.dirname(file));
+}
+
+/** The name and module of the class that runs tests in a worker. */
+function defaultRunner(vitest) {
+  const [major, minor] = String(vitest.version).split(".").map(Number);
+  const moved = major > 4 || (major === 4 && minor >= 1);
+  return moved
+    ? ["TestRunner", distUrl(vitest, "index.js")]
+    : ["VitestTestRunner", distUrl(vitest, "runners.js")];
+}
+
+/** Starts the coverage provider, if the config has not, and gives it. From Vitest 4 there is a call for this. */
+async function enableCoverage(vitest) {
+  if (vitest.coverageProvider) return vitest.coverageProvider;
+  if (vitest.enableCoverage) {
+    await vitest.enableCoverage().catch((error) => {
+      vitest.disableCoverage();
+      throw error;
+    });
+    return vitest.coverageProvider;
+  }
+  vitest.config.coverage.enabled = true;
+  vitest.coverageProvider = undefined;
+  await vitest.initCoverageProvider();
+  await vitest.coverageProvider.clean(true);
+  for (const { config } of vitest.projects) config.coverage = vitest.config.coverage;
+  return vitest.coverageProvider;
+}
+
+/** From Vitest 5, the Istanbul provider keeps source maps to itself: one for each environment. */
+function sourceMapsOf(vitest, provider, id) {
+  const environments = vitest.projects.flatMap((project) =>
+    Object.values(serverOf(project).environments ?? {}),
+  );
+  return environments.flatMap((environment) => provider.inputSourceMaps?.get(environment)?.get(id) ?? []);
+}
+
+/** A file, and those of the project that it was seen to import, directly or not. */
+function importedBy(vitest, file) {
+  const graphs = vitest.projects
+    .map(serverOf)
+    .flatMap((server) =>
+      Object.values(server.environments ?? { server }).map(({ moduleGraph }) => moduleGraph),
+    );
+  const modules = new Set(
+    graphs.flatMap((graph) => [...(graph.getModulesByFile(file.replaceAll(path.sep, "/")) ?? [])]),
+  );
+  for (const { importedModules } of modules) for (const module of importedModules) modules.add(module);
+  const files = new Set([file, ...[...modules].map((module) => module.file)]);
+  return [...files].filter((one) => one && !one.includes("/node_modules/") && existsSync(one));
 }
 
 async function instantiate(vitest, reference) {
@@ -91,4 +146,17 @@ async function restoreReporters(vitest, mayHaveSome) {
   await Promise.all(reporters.map((reporter) => reporter.onInit?.(vitest)));
 }
 
-module.exports = { addSetupFile, check, fileTasks, narrowFiles, restoreReporters, taskById };
+module.exports = {
+  addSetupFile,
+  allowFile,
+  check,
+  defaultRunner,
+  distUrl,
+  enableCoverage,
+  fileTasks,
+  importedBy,
+  narrowFiles,
+  restoreReporters,
+  sourceMapsOf,
+  taskById,
+};

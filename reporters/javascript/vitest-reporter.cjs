@@ -29,6 +29,7 @@ module.exports = class NeotestReporter {
     } catch (error) {
       giveUp(error);
     }
+    if (plan.coverage) await require("./vitest-coverage.cjs").measureCoverage(vitest);
   }
 
   prepare(project) {

@@ -8,6 +8,9 @@ export function provide() {
     ["5.1.2", "7.3.2"],
   ]) {
     const packages = ["vitest", "@vitest/coverage-v8", "@vitest/coverage-istanbul"];
-    npmPackages(`vitest${version[0]}-coverage`, [...packages.map((name) => `${name}@${version}`), `vite@${vite}`]);
+    npmPackages(`vitest${version[0]}-coverage`, [
+      ...packages.map((name) => `${name}@${version}`),
+      `vite@${vite}`,
+    ]);
   }
 }

@@ -42,8 +42,8 @@ export type CoreEvent =
 /** Each stands for a call of the `CoverageFeed`. A line of the stream holds at most 16 MB. */
 export type CoverageEvent =
   | { event: "measurable"; sources: SourceLines[] }
-  /** `outside` makes the address a scope. With no address, it is all outside any test. */
-  | { event: "covered"; sources: SourceLines[]; by?: TestAddress; outside?: boolean }
+  /** A list is of tests that cannot be told apart. `outside` makes one address a scope. With none, it is all outside. */
+  | { event: "covered"; sources: SourceLines[]; by?: TestAddress | TestAddress[]; outside?: boolean }
   | { event: "no_coverage"; message: string };
 
 export function outcomeOf(event: ResultEvent): Outcome {

@@ -85,9 +85,12 @@ export class Execution {
 
   private cover({ sources, by, outside }: CoreEvent & { event: "covered" }): void {
     const { spec, ledger, coverage } = this;
-    const position = by && (spec.positionOf ? spec.positionOf(by) : ledger.place(by));
-    if (position && !outside) coverage?.ran([position], sources);
-    else coverage?.ranOutside(sources, position);
+    const found = [by ?? []]
+      .flat()
+      .map((one) => (spec.positionOf ? spec.positionOf(one) : ledger.place(one)));
+    const positions = found.every((one) => one !== undefined) ? [...new Set(found)] : [];
+    if (outside) coverage?.ranOutside(sources, positions[0]);
+    else coverage?.ran(positions, sources);
   }
 
   /** A reader that throws loses one line, not the run. */

@@ -1,7 +1,8 @@
 import { type Exit, type RunRequest, UserError } from "../../contract.ts";
 
+/** In a terminal, Jest writes over its note on untested files. */
 const MISSED_THRESHOLD =
-  /^(ERROR|Jest): (Coverage for .* does not meet|Uncovered .* exceed|.* coverage threshold for .* not met|Coverage data for .* not found).*/gm;
+  /(?<=^|untested files\.\.\.)(ERROR|Jest): (Coverage for .* does not meet|Uncovered .* exceed|.* coverage threshold for .* not met|Coverage data for .* not found).*/gm;
 
 export function foundNoFiles({ tail }: Exit): boolean {
   return /^No (tests|test files) found/m.test(tail);

@@ -104,6 +104,7 @@ export async function planRun(
       exclusive: portions.length > 1,
       notes: launch.notes,
       onEvent: reader.onEvent,
+      positionOf: reader.positionOf,
       reports: { dirs: [path.dirname(reportFile)], suffix: path.basename(reportFile), read: standard.take },
       fallback,
       async onExit(exit) {

@@ -1,7 +1,7 @@
 import { flatten, type Place, place, type Task } from "../../../../reporters/javascript/placement.cjs";
 import type { Position, TestError } from "../../../tree/types.ts";
 import { FILTERED_OUT, type Report } from "../../contract.ts";
-import { outcomeOf, type ResultEvent, type RunnerEvent } from "../../events.ts";
+import { outcomeOf, type ResultEvent, type RunnerEvent, type TestAddress } from "../../events.ts";
 import { definitionsOf } from "./selection.ts";
 
 /** Places the events of reporters/javascript in the tree. */
@@ -41,12 +41,17 @@ export class JavaScriptReader {
       if (widened) this.report.warn("No test is defined at the cursor, so all of the group around it runs.");
       return undefined;
     }
-    const steps = typeof index === "number" ? this.places.get(run)?.[index] : [];
-    const position = steps && this.positionAt(file, steps);
+    const position = this.positionOf(event);
     if (!position) return undefined;
     if (event.event === "result") return this.record(position, `${run}\0${index}`, event);
     this.report.started(position);
     return undefined;
+  };
+
+  positionOf = ({ file: path, detail: { project, index } = {} }: TestAddress): Position | undefined => {
+    const file = this.report.file(path);
+    const steps = typeof index === "number" ? this.places.get(`${project}\0${path}`)?.[index] : [];
+    return file && steps && this.positionAt(file, steps);
   };
 
   private positionAt(file: Position, steps: Place[] = []): Position {

@@ -25,6 +25,8 @@ export interface Plan {
   added?: string[];
   /** The config may have reporters, which the command line's would replace. */
   hasReporters?: boolean;
+  /** Set to measure coverage: a folder for the workers' notes, and whether a plain run checks thresholds. */
+  coverage?: { dir: string; thresholds: boolean };
 }
 
 /** What discovery found in a file, as placement takes it. */

@@ -2,6 +2,7 @@ import path from "node:path";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { Order, Planner } from "../../families/javascript/plan.ts";
 import { pathArgument } from "../../shared/run-paths.ts";
+import { coverageOf } from "./coverage.ts";
 import { esmEnvironment } from "./esm.ts";
 
 /** The longest that a timer can wait. */
@@ -20,6 +21,7 @@ export const planJest: Planner = async (order) => {
   const { filters, selecting } = chooseFiles(order);
   // Create React App watches unless it is told not to.
   const watches = portion.project.invocation?.starter[1] === "test" && !given(/^watchAll$/);
+  const coverage = coverageOf(order);
   const added = [
     ...selecting,
     ...(circus
@@ -34,10 +36,16 @@ export const planJest: Planner = async (order) => {
     ...(plan.debug && !given(/^testTimeout$/) ? [`--testTimeout=${DEBUG_TIMEOUT_MS}`] : []),
     ...(request.updateSnapshots && !given(/^updateSnapshot$/) ? ["--updateSnapshot"] : []),
     ...(watches ? ["--watchAll=false"] : []),
+    ...coverage.added,
   ];
   // Words that are no flags come first, since some of Jest's flags take all that follow them.
-  const args = [...filters, ...added, ...launch.flags, ...launch.args];
-  return { args, env: await esmEnvironment(order), plan: { added }, selectsByName: !hooked };
+  const args = [...filters, ...added, ...coverage.given];
+  return {
+    args,
+    env: await esmEnvironment(order),
+    plan: { added, coverage: coverage.plan },
+    selectsByName: !hooked,
+  };
 };
 
 /** Files go by their paths. In a folder Jest searches by itself, and its `filter` keeps what the plan wants. */

@@ -4,6 +4,7 @@ import { isOn, valuesOf } from "../../families/javascript/command-line.ts";
 import { objectOf } from "../../families/javascript/manifest.ts";
 import type { Order, Planner } from "../../families/javascript/plan.ts";
 import { scopeTaking } from "../../families/javascript/projects.ts";
+import { coverageOf } from "./coverage.ts";
 
 /** More paths than this are left to the plan alone, which has no limit on its length. */
 const MAX_FILTERS = 20;
@@ -27,6 +28,7 @@ export const planVitest: Planner = async (order) => {
   const typeTests = targets.some(
     (target) => TYPE_TEST.test(target.path) && !scopeTaking(project, target.path),
   );
+  const coverage = coverageOf(order);
   const args = [
     ...filtersOf(order),
     ...(request.updateSnapshots && !given(/^update$/) ? ["--update"] : []),
@@ -34,11 +36,16 @@ export const planVitest: Planner = async (order) => {
     ...(hooked ? [`--reporter=${native ? reporter : REPORTER_LOADER}`] : standardReport(order)),
     ...(typeTests && !isOn(launch.given, /^typecheck/) ? ["--typecheck"] : []),
     ...(plan.debug && !given(/^fileParallelism$/) ? ["--no-file-parallelism"] : []),
-    ...launch.flags,
-    ...launch.args,
+    ...coverage.added,
+    ...coverage.given,
   ];
   const hasReporters = computed || "reporters" in test;
-  return { args, env: { NEOTEST_REPORTER: reporter }, plan: { hasReporters }, selectsByName: !hooked };
+  return {
+    args,
+    env: { NEOTEST_REPORTER: reporter, ...coverage.env },
+    plan: { hasReporters, coverage: coverage.plan },
+    selectsByName: !hooked,
+  };
 };
 
 /** With the hook, paths on the command line only narrow the search: it selects, from the plan. */

@@ -1,0 +1,34 @@
+import { type CommandLine, parseArguments } from "./command-line.ts";
+import type { Order } from "./plan.ts";
+import type { Plan } from "./selection.ts";
+
+/** What measuring coverage makes of a command. */
+export interface Measuring {
+  added: string[];
+  /** The script's and the user's arguments, without those that `added` replaces. */
+  given: string[];
+  env?: Record<string, string>;
+  plan?: Plan["coverage"];
+}
+
+export const unmeasured = ({ launch }: Order): Measuring => ({
+  added: [],
+  given: [...launch.flags, ...launch.args],
+});
+
+export const scratchOf = ({ reportFile }: Order): string => `${reportFile}.coverage`;
+
+/** Both runners refuse, or misread, a flag that is given twice. */
+export function givenWithout({ launch }: Order, replaced: RegExp, grammar: CommandLine): string[] {
+  return [launch.flags, launch.args].flatMap((words) => {
+    const { flags, filters } = parseArguments(words, grammar);
+    const kept = flags.filter(({ name }) => !replaced.test(name));
+    return kept.length === flags.length ? words : [...filters, ...kept.flatMap((flag) => flag.words)];
+  });
+}
+
+/** Whether a plain run measures coverage, and so checks its thresholds. The last flag overrules the config. */
+export function measuresAnyway({ launch }: Order, flag: RegExp, configured: unknown): boolean {
+  const last = launch.given.findLast(({ name }) => flag.test(name));
+  return last ? last.values[0] !== "false" : configured === true;
+}
