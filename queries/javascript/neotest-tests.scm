@@ -20,7 +20,7 @@
     .
     (_)
     .)
-  (#any-of? @bare "it" "test" "todo" "skip")) @call
+  (#any-of? @bare "it" "test" "specify" "xit" "todo" "skip")) @call
 
 ; Other names for the runner's functions.
 (variable_declarator

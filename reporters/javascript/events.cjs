@@ -61,6 +61,18 @@ class FileEvents {
     this.send("start", task);
   }
 
+  /** It started, and will get no result through no fault of its own. */
+  interrupt(task) {
+    this.send("start", task, {}, { interrupted: true });
+  }
+
+  /** A part of a task, such as a subtest, which stands for a task in the other calls. */
+  partOf(task, title) {
+    const [whole, below] = [task.whole ?? task, [...(task.below ?? []), title]];
+    const agrees = (names) => names.every((name, at) => at >= below.length || name === below[at]);
+    return { title, whole, below, leftOut: whole.leftOut || whole.parts?.some(agrees) === false };
+  }
+
   print(task, text) {
     const all = (this.printed.get(task) ?? "") + text;
     this.printed.set(task, all.length > 2 * MAX_TEXT ? clip(all) : all);
@@ -80,7 +92,7 @@ class FileEvents {
 
   /** What the host finds a task's position by. */
   detailOf(task) {
-    return { project: this.project, index: this.indexes.get(task) };
+    return { project: this.project, index: this.indexes.get(task?.whole ?? task), below: task?.below };
   }
 
   send(event, task, fields, detail) {

@@ -108,9 +108,13 @@ function definedOn(rows, tasks) {
 }
 
 /** The tasks of a selection. It is `widened` to the group around the cursor if no test is defined there. */
-function choose(tasks, { definitions, ids, cursor }) {
+function choose(tasks, { definitions, ids, inner = [], cursor }) {
   const wanted = new Set(ids);
   const places = place(definitions, tasks);
+  for (const [index, task] of inner.length > 0 ? flatten(tasks).entries() : []) {
+    const parts = inner.filter(({ id }) => id === places[index].at(-1)?.id);
+    if (parts.length > 0) task.parts = parts.map(({ names }) => names);
+  }
   const all = flatten(tasks).filter(
     (_, index) => wanted.has("") || places[index].some(({ id }) => wanted.has(id)),
   );

@@ -31,6 +31,8 @@ export type Selection = {
   definitions: Definition[];
   /** The empty id is the file's. */
   ids: string[];
+  /** Of these tests among `ids`, only the parts with these names. */
+  inner?: { id: string; names: string[] }[];
   /** Only the tests defined on the first of these `rows` that has any: within `ids`, or `anywhere`. */
   cursor?: { rows: [number, number][]; anywhere: boolean };
 };

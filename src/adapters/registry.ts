@@ -5,7 +5,10 @@ import { go } from "./runners/go/index.ts";
 import { gradle } from "./runners/gradle/index.ts";
 import { jest } from "./runners/jest/index.ts";
 import { maven } from "./runners/maven/index.ts";
+import { mocha } from "./runners/mocha/index.ts";
+import { node } from "./runners/node/index.ts";
 import { phpunit } from "./runners/phpunit/index.ts";
+import { playwright } from "./runners/playwright/index.ts";
 import { python } from "./runners/python/index.ts";
 import { rspec } from "./runners/rspec/index.ts";
 import { vitest } from "./runners/vitest/index.ts";
@@ -13,7 +16,7 @@ import { vitest } from "./runners/vitest/index.ts";
 /** The built-in adapters. Where two would take a file, the earlier one gets it. */
 export const BUILTIN_ADAPTERS: readonly AdapterDefinition[] = [
   python,
-  ...javascriptAdapters([vitest, jest]),
+  ...javascriptAdapters([vitest, jest, mocha, playwright, node]),
   go,
   cargo,
   gradle,

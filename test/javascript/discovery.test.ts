@@ -140,6 +140,7 @@ test("configs are read as data, and each runner takes its own files", async ({ e
     "jest:named (1) api/c.js",
     "jest:shared packages/listing/a.test.js",
     "jest:shared/packages/running a.test.js",
+    "playwright:both browser.spec.ts",
     "vitest:both imports.test.ts",
     "vitest:vite checks/a.ts",
     "vitest:vite src/inline.ts",

@@ -1,6 +1,6 @@
 import path from "node:path";
-import type { TestContext } from "vitest";
-import { needs, type Project, ROOT, TOOLS } from "../support/index.ts";
+import { type TestContext, vi } from "vitest";
+import { type Editor, needs, type Project, ROOT, TOOLS } from "../support/index.ts";
 
 /** One installed runner. `JS_RUNNER_MODULES` names a node_modules folder with other versions to test. */
 export class Runner {
@@ -53,4 +53,25 @@ export function takeTrace(project: Project, dir = "."): string[] {
   const lines = project.read(log).trimEnd().split("\n");
   project.remove(log);
   return lines.sort();
+}
+
+/** Links the packages of one of the pinned tools into the project. */
+export function linkTool(project: Project, skip: TestContext["skip"], tool: string): void {
+  const modules = path.join(TOOLS, tool, "node_modules");
+  needs(skip, modules);
+  project.link("node_modules", modules);
+}
+
+/** How often each measured line of a file ran, by its number from 1. */
+export async function hitsIn(editor: Editor, file: string): Promise<Record<number, number>> {
+  await editor.lua(
+    `probe.lines = nil
+     require("neotest").coverage.get(..., function(file) probe.lines = file and file.lines or {} end)`,
+    editor.project.path(file),
+  );
+  const lines = await vi.waitUntil(
+    () => editor.lua<{ line: number; hits: number }[]>("return probe.lines"),
+    30_000,
+  );
+  return Object.fromEntries(lines.map(({ line, hits }) => [line + 1, hits]));
 }

@@ -60,6 +60,12 @@ local builtin = group("The built-in adapters. `false` turns one or all of them o
 
   jest = runner("Jest."),
 
+  node = runner("Node's own test runner, node:test."),
+
+  mocha = runner("Mocha."),
+
+  playwright = runner("Playwright Test."),
+
   go = runner("go test."),
 
   cargo = runner("cargo test and cargo-nextest.", {

@@ -13,24 +13,27 @@ import { TEST_FILE } from "./unlisted.ts";
 
 const SOURCE = /(?<!\.d)\.[cm]?[jt]sx?$/;
 const CONFIG_FILES =
-  /^(package\.json|(vite|vitest|jest)([.-].*)?\.(config|workspace|projects)(\..*)?\.([cm]?[jt]s|json)|jest-.*\.json)$/;
+  /^(package\.json|\.mocharc\..*|(vite|vitest|jest|playwright)([.-].*)?\.(config|workspace|projects)(\..*)?\.([cm]?[jt]s|json)|jest-.*\.json)$/;
 
 export interface FamilyMember {
   runner: Runner;
   planner: Planner;
+  /** The runner has no snapshots. */
+  withoutSnapshots?: boolean;
 }
 
 /** An adapter for each runner. They compete for a file: where nothing tells them apart, the earlier takes it. */
 export function javascriptAdapters(members: FamilyMember[]): AdapterDefinition[] {
   const runners = members.map(({ runner }) => runner);
-  return members.map(({ runner, planner }) => ({
-    name: runner.name,
+  return members.map((member) => ({
+    name: member.runner.name,
     syntax,
-    create: (context) => create(context, runner, runners, planner),
+    create: (context) => create(context, member, runners),
   }));
 }
 
-function create(context: AdapterContext, runner: Runner, runners: Runner[], planner: Planner): Adapter {
+function create(context: AdapterContext, member: FamilyMember, runners: Runner[]): Adapter {
+  const { runner, planner } = member;
   const { files } = context;
   /** Each file seen so far that some suite or framework takes, with its root if it is this runner's. */
   const owned = new Map<string, string | undefined>();
@@ -46,12 +49,17 @@ function create(context: AdapterContext, runner: Runner, runners: Runner[], plan
       return { root, reason: owner.reason, onlyWithTests, onlyOnRequest: owner.unmatched };
     }
     const offer = await offerOf(context, runner, file);
+    if (offer.foreign) owned.set(file, undefined);
     if (!offer.project) return { reason: offer.reason };
-    return { reason: owner.runner ? `it looks more like a test for ${owner.runner.title}` : owner.reason };
+    return {
+      reason: owner.runner
+        ? `it looks more like a test for ${owner.runner.title}`
+        : owner.reason || `it does not import ${runner.title}`,
+    };
   }
 
   async function discover(source: Source, root: string): Promise<Outline> {
-    const request = parseRequest(source.path);
+    const request = parseRequest(source.path, runner.definers && { definers: runner.definers });
     let outline = await context.parse(source, request);
     if (outline.problem && request.grammar === "javascript") {
       // Flow's types, which Babel strips from .js files, are mostly TypeScript's too.
@@ -64,7 +72,7 @@ function create(context: AdapterContext, runner: Runner, runners: Runner[], plan
 
   return {
     configFiles: CONFIG_FILES,
-    updatesSnapshots: true,
+    updatesSnapshots: !member.withoutSnapshots,
 
     root: async (dir) => (await rootsFor(context, runner, dir)).roots[0],
 

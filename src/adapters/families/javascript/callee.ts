@@ -1,4 +1,5 @@
 import type { Node, QueryMatch } from "web-tree-sitter";
+import type { Json } from "../../../tree/types.ts";
 import { captured } from "../../shared/outline.ts";
 import { unwrap } from "./literals.ts";
 
@@ -22,7 +23,7 @@ const TABLES = /^(each|for)$/;
 const CURRIED = /^(each|for|skipIf|runIf|extend)$/;
 /** `layer` is how @effect/vitest groups tests. */
 const GROUPS = /^(describe|suite|layer)$/;
-const NOT_DEFINING = /^((before|after|around)(All|Each)|override|step|use|call|apply|bind)$/;
+const NOT_DEFINING = /^((before|after|around)(All|Each)|override|step|use|mock|expect|info|call|apply|bind)$/;
 /** The custom for a `test.extend(...)` that comes from another file, as in `dbTest`. */
 const EXTENDED = /[a-z]Test$/;
 
@@ -30,7 +31,8 @@ const EXTENDED = /[a-z]Test$/;
 export class Definers {
   private readonly known = new Map(GLOBALS);
 
-  constructor(matches: QueryMatch[]) {
+  constructor(matches: QueryMatch[], more: Json | undefined) {
+    for (const [name, type] of Object.entries(more ?? {})) this.known.set(name, { type } as Definer);
     for (const match of matches) {
       const [alias, meaning, module] = ["alias", "meaning", "module"].map((name) => captured(match, name));
       if (module) this.known.set(module.text, { type: "module" });

@@ -2,6 +2,8 @@
 export interface CommandLine {
   /** The commands that start it, its own program first. The others carry it inside them. */
   starters: string[][];
+  /** A flag without which the program is no test runner. */
+  requires?: RegExp;
   aliases: Record<string, string>;
   /** Flags that take no value. Any other takes the next word. */
   switches: RegExp;
@@ -16,10 +18,10 @@ export interface CommandLine {
   choosing: RegExp;
   /** The flag that moves the folder in which it looks for its config. */
   rootFlag?: string;
-  /** Whether a word that is no flag selects a file. */
-  selects(filter: string, file: string, cwd: string): boolean;
+  /** Whether a word that is no flag selects one of the config's files. Absent if such words are paths and globs. */
+  selects?(filter: string, file: string, cwd: string): boolean;
   /** The arguments with which it prints the paths of its test files, as JSON, and runs none. */
-  listing: string[];
+  listing?: string[];
 }
 
 export interface Flag {

@@ -19,6 +19,7 @@ export class ConfigReader {
 
   private async exportsOf(file: string, importers: string[]): Promise<JsonObject> {
     const { files } = this.context;
+    if (/\.ya?ml$/.test(file)) return { default: await this.readYaml(file) };
     if (!/\.[cm]?[jt]s$/.test(file)) {
       const { value, problem } = parseJson(files, file);
       if (problem) this.problems.add(problem);
@@ -32,6 +33,16 @@ export class ConfigReader {
       imported[name] = await this.exportsOf(module, [...importers, file]);
     }
     return objectOf((Object.keys(imported).length > 0 ? await this.parse(file, imported) : alone).exports);
+  }
+
+  private async readYaml(file: string): Promise<Json> {
+    const { parse } = await import("yaml");
+    try {
+      return parse(this.context.files.text(file) ?? "", { logLevel: "error" }) ?? {};
+    } catch (error) {
+      this.problems.add(`${file} cannot be parsed (${messageOf(error).split(/:?\n/)[0]})`);
+      return null;
+    }
   }
 
   private async parse(file: string, imported: JsonObject): Promise<JsonObject> {

@@ -5,7 +5,7 @@ const MISSED_THRESHOLD =
   /(?<=^|untested files\.\.\.)(ERROR|Jest): (Coverage for .* does not meet|Uncovered .* exceed|.* coverage threshold for .* not met|Coverage data for .* not found).*/gm;
 
 export function foundNoFiles({ tail }: Exit): boolean {
-  return /^No (tests|test files) found/m.test(tail);
+  return /^(Error: )?No (tests|test files) found/m.test(tail);
 }
 
 /** Reports what a runner says only in its output. It was `silent` if it failed before it spoke of any file. */

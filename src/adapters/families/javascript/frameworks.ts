@@ -3,7 +3,7 @@ import { programName } from "./invocations.ts";
 import { dependsOn } from "./manifest.ts";
 import { commandsOf } from "./scripts.ts";
 
-const MODULES = /^(@playwright\/test|node:test|bun:test|ava|tap|tape|uvu|mocha|@japa\/runner)$/;
+const MODULES = /^(bun:test|ava|tap|tape|uvu|@japa\/runner)$/;
 const COMMANDS =
   /^(_?mocha|ts-mocha|ava|tape?|uvu|jasmine|karma|qunit|bun test|deno test|(node|tsx) (.* )?--test)( |$)/;
 /** Their tests look just like Jest's, and import nothing that tells them apart. */

@@ -12,6 +12,8 @@ export interface Invocation extends Arguments, Pick<ScriptCommand, "env"> {
   starter: string[];
   /** Programs around the runner that it needs, such as `dotenv --` or `node --expose-gc`, with their words. */
   wrapper: string[];
+  /** A program around the runner that it does not need, such as `c8 --all`, with its words. */
+  observer: string[];
   /** The runner's own file, where `node` is given that. */
   entry?: string;
 }
@@ -62,6 +64,7 @@ function invocationIn(
     if (!starter) continue;
     const { flags, filters } = parseArguments(words.slice(at + starter.length), grammar);
     if (grammar.otherModes.test(filters[0] ?? "") || isOn(flags, grammar.otherModes)) return undefined;
+    if (grammar.requires && !isOn(flags, grammar.requires)) return undefined;
     const before = words.slice(0, at).filter((one) => !one.startsWith("--inspect"));
     const wrapper = LOADERS.test(first) || (first === "node" && before.length > 1) ? before : [];
     return {
@@ -70,6 +73,7 @@ function invocationIn(
       cwd: path.resolve(dir, cwd),
       starter,
       wrapper,
+      observer: OBSERVERS.test(first) ? before : [],
       entry: wrapper.includes("node") ? word : undefined,
       flags,
       filters: filters.slice(Number(grammar.runModes?.test(filters[0] ?? "") ?? false)),

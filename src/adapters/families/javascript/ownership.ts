@@ -1,9 +1,11 @@
 import path from "node:path";
+import { isWithin } from "../../../base/paths.ts";
 import { readText } from "../../../base/project-files.ts";
 import type { AdapterContext } from "../../contract.ts";
 import { frameworkImported } from "./frameworks.ts";
 import { importsIn } from "./imports.ts";
 import { projectsAt, scopeTaking } from "./projects.ts";
+import { resolveFile } from "./resolve.ts";
 import { rootsFor } from "./roots.ts";
 import type { Project, Runner } from "./runner.ts";
 
@@ -27,6 +29,8 @@ export interface Offer extends Omit<Ownership, "root"> {
 const MAY_BE_A_TEST = /test|spec|e2e/i;
 /** Imports come first, and a claim must be cheap. */
 const HEAD_LENGTH = 8192;
+const TEST_FROM_FIXTURES = /\{[^{}]*\b(?:test|it)\b[^{}]*\}\s*(?:from\s*|=\s*require\()["'](\.[^"']*)/;
+const MAX_FIXTURE_DEPTH = 3;
 
 /** The first of a runner's roots whose config takes the file, else the likeliest. */
 export async function offerOf(context: AdapterContext, runner: Runner, file: string): Promise<Offer> {
@@ -60,16 +64,21 @@ function refusalBy({ files }: AdapterContext, { root, configFile, config }: Proj
 /** All adapters of the family ask this of the same runners, so they agree on every file. */
 export async function ownerOf(context: AdapterContext, runners: Runner[], file: string): Promise<Ownership> {
   const answers = await Promise.all(runners.map((runner) => offerOf(context, runner, file)));
-  const offers = answers.filter(({ project }) => project);
   const dir = path.dirname(file);
-  const matched = offers.some(({ unmatched }) => !unmatched);
+  const matched = answers.some(({ project, unmatched }) => project && !unmatched);
   const worthReading = matched || MAY_BE_A_TEST.test(path.relative(path.dirname(dir), file));
-  const head = worthReading ? (readText(file)?.slice(0, HEAD_LENGTH) ?? "") : "";
-  const modules = importsIn(head);
-  const imported = runners.find((runner) => modules.some((module) => runner.modules.test(module)));
-  const other = frameworkImported(modules);
+  const head = worthReading ? headOf(file) : "";
+  const imported = runnerImported(context, runners, file, head);
+  const other = frameworkImported(importsIn(head));
   if (other && !imported) return { reason: `it imports ${other}` };
 
+  const offers = answers.filter(
+    ({ runner, project, unmatched }) =>
+      project &&
+      (!runner.needsImport ||
+        runner === imported ||
+        (!unmatched && (project.config.explicit || runner.mocking.test(head)))),
+  );
   const rank = ({ runner, project, unmatched }: Offer): number[] =>
     [
       !unmatched,
@@ -88,13 +97,35 @@ export async function ownerOf(context: AdapterContext, runners: Runner[], file: 
     );
   if (best)
     return { runner: best.runner, root: best.project?.root, reason: best.reason, unmatched: best.unmatched };
-  const manifest = imported && context.files.findUp(dir, ["package.json"]);
-  if (!imported || !manifest) return { reason: "", foreign: answers.some(({ foreign }) => foreign) };
-  const unmatched = !matched && !/\.(test|spec)\.\w+$/.test(file);
-  return {
-    runner: imported,
-    root: path.dirname(manifest),
-    reason: `it imports ${imported.title}`,
-    unmatched,
-  };
+  const root = imported && rootWithoutConfig(context, imported, dir);
+  if (!imported || !root) return { reason: "", foreign: answers.some(({ foreign }) => foreign) };
+  const unmatched = !matched && imported.package !== false && !/\.(test|spec)\.\w+$/.test(file);
+  return { runner: imported, root, reason: `it imports ${imported.title}`, unmatched };
+}
+
+/** The runner that a file imports, itself or through the module from which it takes `test`. */
+function runnerImported(
+  context: AdapterContext,
+  runners: Runner[],
+  file: string,
+  head: string,
+  depth = 0,
+): Runner | undefined {
+  const modules = importsIn(head);
+  const direct = runners.find((runner) => modules.some((module) => runner.modules.test(module)));
+  const name = !direct && depth < MAX_FIXTURE_DEPTH && TEST_FROM_FIXTURES.exec(head)?.[1];
+  const fixtures = name && resolveFile(context.files, path.resolve(path.dirname(file), name));
+  return fixtures ? runnerImported(context, runners, fixtures, headOf(fixtures), depth + 1) : direct;
+}
+
+function headOf(file: string): string {
+  return readText(file)?.slice(0, HEAD_LENGTH) ?? "";
+}
+
+/** Node's own runner needs no package. */
+function rootWithoutConfig({ files, cwd }: AdapterContext, runner: Runner, dir: string): string | undefined {
+  const manifest = files.findUp(dir, ["package.json"]);
+  if (manifest) return path.dirname(manifest);
+  if (runner.package !== false) return undefined;
+  return isWithin(dir, cwd) ? cwd : dir;
 }

@@ -3,11 +3,12 @@ import type { AdapterContext, Exit, RunRequest, RunSpec } from "../../contract.t
 import { underJsDebug } from "./debug.ts";
 import { foundNoFiles, readExit } from "./exit.ts";
 import { type Launch, launchOf } from "./launch.ts";
+import { feedLcov } from "./lcov-report.ts";
 import { type Portion, portionsOf } from "./portions.ts";
 import { JavaScriptReader } from "./reader.ts";
 import type { Runner } from "./runner.ts";
 import { type Plan, planOf } from "./selection.ts";
-import { StandardReport } from "./standard-report.ts";
+import { type RunReport, StandardReport } from "./standard-report.ts";
 import { standbyOf } from "./standby.ts";
 import { majorAt, nodeTooOld, titleAt } from "./versions.ts";
 
@@ -21,11 +22,13 @@ export interface Order {
   major: number;
   /** Without our hook, the command must select by the runner's own means, and have it write `reportFile`. */
   hooked: boolean;
-  /** For a report in the format of Jest's `--json`. */
+  /** For the runner's JSON report. */
   reportFile: string;
 }
 
 export interface Planned {
+  /** Words to put before the program, such as a coverage tool's. */
+  before?: string[];
   /** Those after the program. */
   args: string[];
   /** What to add to the environment, and to the plan. */
@@ -33,6 +36,12 @@ export interface Planned {
   plan?: Partial<Plan>;
   /** No hook selects the tests, so they cannot be run by line. */
   selectsByName: boolean;
+  /** Turns the runner's report into Jest's format, if it has another. */
+  parseReport?(text: string): RunReport;
+  /** Its exit code is the number of failures. */
+  exitsWithFailures?: boolean;
+  /** An LCOV file that the command writes, where coverage was asked for. */
+  lcov?: string;
 }
 
 export type Planner = (order: Order) => Promise<Planned>;
@@ -65,9 +74,10 @@ export async function planRun(
     const reportFile = machine.scratchPath(`report-${number}.json`);
     const plan = planOf(request, portion);
     const planned = await planner({ context, request, portion, launch, plan, major, hooked, reportFile });
-    const command = [...launch.program, ...planned.args];
+    const command = [...(planned.before ?? []), ...launch.program, ...planned.args];
     const reader = new JavaScriptReader(report);
-    const standard = new StandardReport(report, reader, plan);
+    const standard = new StandardReport(report, reader, plan, planned.parseReport);
+    const normalExitCodes = [0, 1];
     const NEOTEST_PLAN = machine.writeFile(
       `plan-${number}.json`,
       JSON.stringify({ ...plan, ...planned.plan }),
@@ -77,7 +87,7 @@ export async function planRun(
 
     async function fallback(exit: Exit): ReturnType<NonNullable<RunSpec["fallback"]>> {
       if (reader.heardOf.size > 0) return undefined;
-      const ranUnheard = /^\s*Test Files +\d+ /m.test(exit.tail) && !standard.written;
+      const ranUnheard = standard.written ? standard.countsOnly : /^\s*Test Files +\d+ /m.test(exit.tail);
       if (
         hooked &&
         (reader.hookFailure || ranUnheard || (HOOK_IN_TRACE.test(exit.tail) && !standard.written))
@@ -105,14 +115,17 @@ export async function planRun(
       notes: launch.notes,
       onEvent: reader.onEvent,
       positionOf: reader.positionOf,
+      normalExitCodes,
       reports: { dirs: [path.dirname(reportFile)], suffix: path.basename(reportFile), read: standard.take },
       fallback,
       async onExit(exit) {
         // The report only fills gaps, so it must wait for the last event.
         standard.fillGaps();
+        if (planned.exitsWithFailures) normalExitCodes.push(Math.min(reader.failures, 255));
         const silent = exit.code !== 0 && reader.heardOf.size === 0;
         const cause = silent ? await nodeTooOld(files, machine, root, runner) : undefined;
         readExit(exit, { ...request, targets: portion.targets }, { title: runner.title, silent, cause });
+        if (planned.lcov) await feedLcov(request, portion, planned.lcov, launch.cwd);
       },
       debug: plan.debug ? underJsDebug(command) : undefined,
     };

@@ -61,10 +61,12 @@ function askForFiles(
   project: Project,
 ): Promise<Set<string> | undefined> {
   const { root, configFile, invocation } = project;
+  const { listing } = runner.commandLine;
+  if (!listing) return Promise.resolve(undefined);
   const key = `${runner.name}\0files\0${root}\0${configFile}\0${invocation?.script}\0${invocation?.filters}`;
   return context.files.memo(key, async () => {
     const { program, filters, flags, cwd, env } = await launchOf(context, request, runner, project);
-    const [verb = "", ...more] = runner.commandLine.listing;
+    const [verb = "", ...more] = listing;
     const command = [...program, verb, ...filters, ...more, ...flags];
     try {
       const { code, stdout } = await request.machine.exec({ command, cwd, env });

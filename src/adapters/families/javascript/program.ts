@@ -21,7 +21,7 @@ export async function programOf(
   const own = entry.length > 0 ? entry : await findProgram(context, request, runner, name);
   // Without the file that it was to be given, `node` has nothing to start.
   if (!wrapper || (script?.entry && entry.length === 0)) return [...own, ...verbs];
-  const outer = wrapper === "node" ? [wrapper] : await findProgram(context, request, runner, wrapper);
+  const outer = await findProgram(context, request, runner, wrapper);
   return [...outer, ...before, ...own, ...verbs];
 }
 
@@ -32,6 +32,7 @@ async function findProgram(
   runner: Runner,
   program: string,
 ): Promise<string[]> {
+  if (program === "node") return [program];
   const installed = await machine.which(
     foldersUpFrom(root).map((dir) => path.join(dir, "node_modules", ".bin", program)),
   );

@@ -93,15 +93,17 @@ async function projectOf(
   const reader = new ConfigReader(context);
   const compile = await globCompiler();
   const { flags = [], filters = [], cwd = root } = invocation ?? {};
-  const config = await runner.readConfig({ context, cwd, file, flags, major, read: reader.read, compile });
+  const { selects } = runner.commandLine;
   // The shell expands a glob that names files, and passes on any other.
   const expanded = filters.flatMap((filter) => {
-    const found = filter.includes("*") ? expandGlobs(files, cwd, [filter], compile) : [];
+    const found = selects && filter.includes("*") ? expandGlobs(files, cwd, [filter], compile) : [];
     return found.length > 0 ? found.map((one) => path.relative(cwd, one)) : expand(filter, {}) || [];
   });
+  const source = { context, cwd, file, flags, filters: expanded, major, read: reader.read, compile };
+  const config = await runner.readConfig(source);
   const narrowed = ({ description, matches }: Scope): Scope => ({
     description: `${description} within "${filters.join(" ")}" of the script ${invocation?.script}`,
-    matches: (one) => matches(one) && expanded.some((filter) => runner.commandLine.selects(filter, one, cwd)),
+    matches: (one) => matches(one) && expanded.some((filter) => selects?.(filter, one, cwd)),
   });
   const manifest = parseJson(files, path.join(root, "package.json"));
   return {
@@ -109,7 +111,7 @@ async function projectOf(
     invocation: invocation && { ...invocation, filters: expanded },
     configFile: file,
     configIsNamed: named !== undefined,
-    config: expanded.length > 0 ? { ...config, scopes: config.scopes.map(narrowed) } : config,
+    config: selects && expanded.length > 0 ? { ...config, scopes: config.scopes.map(narrowed) } : config,
     problems: [...new Set([manifest.problem ?? [], ...reader.problems].flat())],
     reason: file ? `configured in ${path.relative(root, file)}` : "the nearest package that uses it",
   };

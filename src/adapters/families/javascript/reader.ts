@@ -2,7 +2,8 @@ import { flatten, type Place, place, type Task } from "../../../../reporters/jav
 import type { Position, TestError } from "../../../tree/types.ts";
 import { FILTERED_OUT, type Report } from "../../contract.ts";
 import { outcomeOf, type ResultEvent, type RunnerEvent, type TestAddress } from "../../events.ts";
-import { definitionsOf } from "./selection.ts";
+import { stringsOf } from "./manifest.ts";
+import { definitionsOf, INNER } from "./selection.ts";
 
 /** Places the events of reporters/javascript in the tree. */
 export class JavaScriptReader {
@@ -10,6 +11,8 @@ export class JavaScriptReader {
   readonly heardOf = new Map<string, boolean>();
   /** How many tests the runner calls skipped only because they were not asked for. */
   leftOut = 0;
+  /** How many failures the runner has spoken of. */
+  failures = 0;
   /** Why the hook gave up, if it did. */
   hookFailure?: string;
   /** For each run of a file, the way to the position of each task. */
@@ -22,12 +25,16 @@ export class JavaScriptReader {
   onEvent = (event: RunnerEvent): typeof FILTERED_OUT | undefined => {
     if (event.event === "error") {
       if (event.detail?.hook) this.hookFailure = event.message;
-      else this.report.fault({ message: event.message, frames: event.detail?.frames as TestError["frames"] });
+      else {
+        this.failures++;
+        this.report.fault({ message: event.message, frames: event.detail?.frames as TestError["frames"] });
+      }
       return undefined;
     }
     const failed = event.event === "result" && event.status === "failed";
+    this.failures += Number(failed);
     this.heardOf.set(event.file, failed || this.heardOf.get(event.file) === true);
-    const { project, index, tasks, widened } = event.detail ?? {};
+    const { project, index, tasks, widened, interrupted } = event.detail ?? {};
     const all = flatten((tasks ?? []) as Task[]);
     this.leftOut += all.filter((task) => task.leftOut && !task.children).length;
     // The core finds a place for the results of a file outside the root.
@@ -44,14 +51,22 @@ export class JavaScriptReader {
     const position = this.positionOf(event);
     if (!position) return undefined;
     if (event.event === "result") return this.record(position, `${run}\0${index}`, event);
-    this.report.started(position);
+    if (interrupted) this.report.interrupted(position);
+    else this.report.started(position);
     return undefined;
   };
 
-  positionOf = ({ file: path, detail: { project, index } = {} }: TestAddress): Position | undefined => {
+  positionOf = ({
+    file: path,
+    detail: { project, index, below } = {},
+  }: TestAddress): Position | undefined => {
     const file = this.report.file(path);
     const steps = typeof index === "number" ? this.places.get(`${project}\0${path}`)?.[index] : [];
-    return file && steps && this.positionAt(file, steps);
+    if (!file || !steps) return undefined;
+    return stringsOf(below).reduce(
+      (above, name) => this.report.child(above, { type: "test", name, data: INNER }),
+      this.positionAt(file, steps),
+    );
   };
 
   private positionAt(file: Position, steps: Place[] = []): Position {

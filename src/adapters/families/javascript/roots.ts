@@ -5,6 +5,7 @@ import { invocationsAt } from "./invocations.ts";
 import { dependsOn, manifestAt, parseJson } from "./manifest.ts";
 import { foldersInRepository, namedConfig, projectsAt } from "./projects.ts";
 import type { Runner } from "./runner.ts";
+import { packageOf } from "./versions.ts";
 
 export interface Roots {
   /** From which a runner might run the files of a folder, likeliest first. */
@@ -40,12 +41,15 @@ function useAt(context: AdapterContext, runner: Runner, dir: string): Use {
     const main = invocations.find(({ script }) => script === "test");
     if (runner.configIn(context, dir) ?? namedConfig(context, runner, dir, main)) return "configured";
     if (invocations.length > 0) return "started";
+    const name = packageOf(runner);
+    if (!name) return undefined;
     const file = path.join(dir, "package.json");
     // The runner's own complaint about a broken manifest is of more use than a file that nobody takes.
-    if (parseJson(files, file).problem && files.text(file)?.includes(runner.name)) return "started";
+    if (parseJson(files, file).problem && files.text(file)?.includes(name)) return "started";
     const manifest = manifestAt(files, dir);
-    const listed = dependsOn(manifest, runner.name);
+    const listed = dependsOn(manifest, name);
     const other = frameworkStarted(manifest) ?? (listed ? undefined : lookAlikeListed(manifest));
+    if (runner.commandLine.starters.some(([program]) => program === other)) return "started";
     if (other) return { foreign: `${file} tests with ${other}` };
     return listed ? "declared" : undefined;
   });

@@ -53,6 +53,8 @@ export interface ConfigSource {
   file?: string;
   /** Those of the script, which overrule the config. */
   flags: Flag[];
+  /** The script's words that are no flags. */
+  filters: string[];
   /** The runner's major version. */
   major: number;
   read(file: string): Promise<Json>;
@@ -61,8 +63,10 @@ export interface ConfigSource {
 
 /** What differs between runners in finding projects and files. */
 export interface Runner {
-  /** The name of its adapter, its package and its program. */
+  /** The name of its adapter and its program. */
   name: string;
+  /** Its package, if that has another name. `false` for the one that comes with Node. */
+  package?: string | false;
   title: string;
   /** The oldest and newest major versions that its hook is known to work in. */
   majors: [number, number];
@@ -71,6 +75,12 @@ export interface Runner {
   modules: RegExp;
   /** Matches code that only its tests have. */
   mocking: RegExp;
+  /** reporters/javascript/standby.mjs can hold its process ready for the next run. */
+  standsBy?: boolean;
+  /** It has no globals, so a file is not its test merely by its name. */
+  needsImport?: boolean;
+  /** Names that define groups and tests only for this runner. */
+  definers?: Record<string, "namespace" | "test">;
   /** Whether it looks for its config above the folder that it is started in. */
   inheritsConfig(major: number): boolean;
   configIn(context: AdapterContext, dir: string): string | undefined;

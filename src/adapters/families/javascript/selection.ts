@@ -10,6 +10,16 @@ import type { CallData } from "./unlisted.ts";
 /** What runners put between the titles of a full name. */
 const JOINT = " (> )?";
 
+/** The `data` of a position that is a part of one of the runner's tests: a subtest, or its run in one project. */
+export const INNER = { inner: true };
+
+/** The runner's test that a position is a part of, or the position itself, and the names that lead down from it. */
+export function outerOf(position: Position): { outer: Position; names: string[] } {
+  if (!position.data?.inner || !position.parent) return { outer: position, names: [] };
+  const { outer, names } = outerOf(position.parent);
+  return { outer, names: [...names, position.name] };
+}
+
 /** What the hook inside the runner reads from the file that `NEOTEST_PLAN` names. */
 export interface Plan {
   /** The files and folders that are to run. Absent if that is all that the runner finds. */
@@ -27,6 +37,11 @@ export interface Plan {
   hasReporters?: boolean;
   /** Set to measure coverage: a folder for the workers' notes, and whether a plain run checks thresholds. */
   coverage?: { dir: string; thresholds: boolean };
+  /** For node:test: the hook reports the tests, and they run in the runner's own process. */
+  hooked?: boolean;
+  inOneProcess?: boolean;
+  /** For Mocha: the files that every run loads. */
+  always?: string[];
 }
 
 /** What discovery found in a file, as placement takes it. */
@@ -48,7 +63,10 @@ export function planOf({ root, purpose, cursor }: RunRequest, { targets, without
   const parts = targets.filter(({ type }) => type === "test" || type === "namespace");
   for (const part of cursor ? targets : parts) {
     const selection = selections[part.path] ?? { definitions: filesOf(part).flatMap(definitionsOf), ids: [] };
-    selection.ids.push(part.id.slice(part.path.length));
+    const { outer, names } = outerOf(part);
+    const id = outer.id.slice(part.path.length);
+    selection.ids.push(id);
+    if (outer !== part) selection.inner = [...(selection.inner ?? []), { id, names }];
     selections[part.path] = { ...selection, cursor: cursor && cursorRowsOf(cursor) };
   }
   return {
@@ -66,7 +84,7 @@ function cursorRowsOf({ range, data }: Unlisted): Selection["cursor"] {
 }
 
 function namePatternOf(target: Position): string {
-  const steps = pathInFile(target);
+  const steps = pathInFile(outerOf(target).outer);
   const own = (position: Position): string => {
     const { parts }: TitleData = position.data ?? {};
     return parts

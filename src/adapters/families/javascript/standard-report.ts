@@ -6,7 +6,7 @@ import type { Report } from "../../contract.ts";
 import type { JavaScriptReader } from "./reader.ts";
 import type { Plan } from "./selection.ts";
 
-interface Assertion {
+export interface Assertion {
   ancestorTitles: string[];
   title: string;
   status: string;
@@ -22,7 +22,7 @@ interface FileReport {
   assertionResults: Assertion[];
 }
 
-interface RunReport {
+export interface RunReport {
   numPassedTests: number;
   numFailedTests: number;
   numTotalTests: number;
@@ -37,6 +37,7 @@ export class StandardReport {
     private readonly report: Report,
     private readonly reader: JavaScriptReader,
     private readonly plan: Plan,
+    private readonly parse: (text: string) => RunReport = JSON.parse,
   ) {}
 
   /** A runner writes none if it stops early. */
@@ -44,9 +45,15 @@ export class StandardReport {
     return this.content !== undefined;
   }
 
+  /** It counts tests and names none, which it leaves to the hook. */
+  get countsOnly(): boolean {
+    const { numTotalTests = 0, testResults = [] } = this.content ?? {};
+    return numTotalTests > 0 && testResults.every(({ assertionResults }) => assertionResults.length === 0);
+  }
+
   take = ({ bytes }: { bytes: Buffer }): boolean => {
     try {
-      this.content = JSON.parse(bytes.toString());
+      this.content = this.parse(bytes.toString());
     } catch {
       return false;
     }
@@ -128,4 +135,20 @@ function replay(
       detail: { project, index },
     });
   }
+}
+
+/** A report of tests that each come with their file. */
+export function reportOf(tests: [file: string, test: Assertion][]): RunReport {
+  const count = (wanted: string): number => tests.filter(([, { status }]) => status === wanted).length;
+  const files = new Map<string, FileReport>();
+  for (const [name, test] of tests) {
+    if (!files.has(name)) files.set(name, { name, status: "", message: "", assertionResults: [] });
+    files.get(name)?.assertionResults.push(test);
+  }
+  return {
+    numPassedTests: count("passed"),
+    numFailedTests: count("failed"),
+    numTotalTests: tests.length,
+    testResults: [...files.values()],
+  };
 }

@@ -12,10 +12,11 @@ const COLOUR_FLAG = /^--(no-)?colou?rs?(=|$)/;
 /** Only for the installed runner's own program: whatever is put around it has work to do at each start. */
 export async function standbyOf(
   { machine, env: given }: RunRequest,
-  { name }: Runner,
+  { name, standsBy }: Runner,
   { command: [program = "", ...args], env }: Omit<Command, "cwd">,
 ): Promise<Standby | undefined> {
-  if (machine.remote || !program.endsWith(path.join("node_modules", ".bin", name))) return undefined;
+  if (!standsBy || machine.remote || !program.endsWith(path.join("node_modules", ".bin", name)))
+    return undefined;
   const { NODE_OPTIONS: options, NODE_V8_COVERAGE } = { ...(await machine.environment()), ...env, ...given };
   const words = options?.split(" ").filter(Boolean) ?? [];
   if (NODE_V8_COVERAGE || !words.every((word) => PLAIN_OPTION.test(word))) return undefined;

@@ -70,7 +70,7 @@ export const syntax: Syntax = {
 
 /** In source order. */
 function definingCalls(file: ParsedFile): Call[] {
-  const definers = new Definers(file.matches);
+  const definers = new Definers(file.matches, file.settings.definers);
   const calls = new Map<number, Call>();
   for (const match of file.matches) {
     const node = captured(match, "call");

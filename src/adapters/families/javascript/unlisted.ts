@@ -18,7 +18,7 @@ interface Listed {
 
 export const TEST_FILE = /\b(test|spec)(-d)?\.\w+$/;
 const DEFINES_NOTHING =
-  /^((before|after|around)(All|Each)?|vi|vitest|jest|expect|expectTypeOf|assert\w*|console|process|Object|require|import|chai)\b|\.((before|after|around)(All|Each)|override|use|push|set|add)$/;
+  /^((before|after|around)(All|Each)?|vi|vitest|jest|expect|expectTypeOf|assert\w*|console|process|Object|require|import|chai|this|setup|teardown|suiteSetup|suiteTeardown|mock)\b|\.((before|after|around)(All|Each)|override|use|configure|push|set|add)$/;
 const NAMED_FOR_TESTS = /test|describe|suite|spec/i;
 const BLOCKS = /^(statement_block|(for|for_in|while|if|try)_statement|else_clause)$/;
 

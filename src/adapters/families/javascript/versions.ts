@@ -6,7 +6,13 @@ import type { Machine } from "../../contract.ts";
 import { manifestAt, objectOf, stringsOf } from "./manifest.ts";
 import type { Runner } from "./runner.ts";
 
-function installedManifest(files: ProjectFiles, dir: string, { name }: Runner): JsonObject {
+export function packageOf(runner: Runner): string | false {
+  return runner.package ?? runner.name;
+}
+
+function installedManifest(files: ProjectFiles, dir: string, runner: Runner): JsonObject {
+  const name = packageOf(runner);
+  if (!name) return {};
   const manifests = foldersUpFrom(dir).map((folder) =>
     manifestAt(files, path.join(folder, "node_modules", name)),
   );
@@ -17,7 +23,9 @@ function installedManifest(files: ProjectFiles, dir: string, { name }: Runner): 
 export function majorAt(files: ProjectFiles, dir: string, runner: Runner): number {
   const asked = foldersUpFrom(dir).flatMap((folder) => {
     const { devDependencies, dependencies } = manifestAt(files, folder);
-    return [devDependencies, dependencies].flatMap((list) => stringsOf(objectOf(list)[runner.name]));
+    return [devDependencies, dependencies].flatMap((list) =>
+      stringsOf(objectOf(list)[packageOf(runner) || ""]),
+    );
   });
   const versions = [...stringsOf(installedManifest(files, dir, runner).version), ...asked];
   const [major] = versions.flatMap((version) => /^[~^]?(\d+)/.exec(version)?.[1] ?? []);

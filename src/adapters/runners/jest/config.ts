@@ -24,6 +24,7 @@ export const jestRunner: Runner = {
   title: "Jest",
   majors: [27, 30],
   commandLine,
+  standsBy: true,
   modules: /^@jest\/globals$/,
   mocking: /\bjest\.\w+\(/,
   inheritsConfig: () => false,

@@ -33,6 +33,7 @@ export const vitestRunner: Runner = {
   title: "Vitest",
   majors: [1, 5],
   commandLine,
+  standsBy: true,
   modules: /^(vitest|@[\w-]+\/vitest)(\/|$)/,
   mocking: /\bvi\.\w+\(|import\.meta\.vitest/,
   inheritsConfig: (major) => major < 5,

@@ -1,0 +1,86 @@
+// Turns the documented events of one of Mocha's runners into ours.
+const path = require("node:path");
+const { FileEvents, emit, isWanted, plan } = require("./events.cjs");
+const { GrowingFile, overhear } = require("./growing-file.cjs");
+const { failureOf } = require("./thrown.cjs");
+
+/** Mocha shortens a stack's paths from the folder in which it began. */
+const CWD = process.cwd();
+const SHORT_PATH = /^(\s+at (?:.*? \(|async )?)(?!node:|file:|<|\/|[A-Z]:)([^()]+:\d+:\d+\)?)$/gm;
+
+const titleOf = (node) => node.title;
+const childrenOf = (node) => node.suites && [...node.tests, ...node.suites];
+/** A retry is a copy of the test. */
+const originalOf = (test) => test.retriedTest?.() ?? test;
+
+let hear;
+overhear((text) => hear?.(text));
+
+function failureIn(error, origin) {
+  const stack = error?.stack?.replace?.(SHORT_PATH, (_, start, place) => start + path.join(CWD, place));
+  return failureOf(error, origin, stack);
+}
+
+function reportLoadError(file, error) {
+  new FileEvents(file, "").result(undefined, { status: "failed", errored: true, ...failureOf(error) });
+}
+
+function listen(runner) {
+  const root = runner.suite;
+  const files = new Map();
+  const topOf = (node) => (node.parent.root ? node : topOf(node.parent));
+  const fileOf = (node) => topOf(node).file;
+  const eventsOf = (node) => {
+    const file = fileOf(node) ?? runner.currentRunnable?.file ?? CWD;
+    const top = () => childrenOf(root).filter((one) => one.file === fileOf(node));
+    if (!files.has(file)) files.set(file, new GrowingFile(file, { top, titleOf, childrenOf }));
+    return files.get(file);
+  };
+  const taskOf = (node) => eventsOf(node).taskOf(originalOf(node));
+  let unfinished;
+
+  function prune(suite) {
+    const stays = (node) => (!fileOf(node) || isWanted(fileOf(node))) && !taskOf(node).leftOut;
+    // A file's tasks are all made at the first question, before any is taken away.
+    [suite.tests, suite.suites] = [suite.tests.filter(stays), suite.suites.filter(stays)];
+    for (const node of plan.debug ? [...suite.tests, suite] : []) node.timeout(0);
+    for (const inner of suite.suites) prune(inner);
+  }
+
+  function finish(test, fields) {
+    hear = unfinished = undefined;
+    eventsOf(test).result(taskOf(test), { duration_ms: test.duration, ...fields });
+  }
+
+  /** Mocha gives no result to the tests that a failed hook keeps from running. */
+  function failOutsideTests(hook, error) {
+    if (unfinished) eventsOf(unfinished).interrupt(taskOf(unfinished));
+    hear = unfinished = undefined;
+    const near = hook.parent.root ? hook.ctx?.currentTest : hook.parent;
+    const { errors, failure } = failureIn(error, near && eventsOf(near).originOf(near));
+    const message = `${hook.title}: ${errors[0].message}`;
+    if (!near) return emit({ event: "error", message, detail: { frames: errors[0].frames } });
+    const outcome = { status: "failed", errored: true, errors: [{ ...errors[0], message }], failure };
+    eventsOf(near).result(hook.parent.root ? undefined : taskOf(near), outcome);
+  }
+
+  // Ahead of the project's reporter, whose lines are no test's output.
+  const on = (event, listener) => runner.prependListener(event, listener);
+  on("start", () => prune(root));
+  runner.on("test", (test) => {
+    const [events, task] = [eventsOf(test), taskOf(test)];
+    events.start(task);
+    [unfinished, hear] = [test, (text) => events.print(task, text)];
+  });
+  on("hook", (hook) => plan.debug && hook.timeout(0));
+  on("retry", (test, error) => hear?.(`Try ${test.currentRetry() + 1}: ${failureIn(error).failure}\n`));
+  on("pass", (test) => finish(test, { status: "passed", flaky: test.currentRetry() > 0 }));
+  on("pending", (test) => finish(test, { status: "skipped" }));
+  on("fail", (test, error) =>
+    test.type === "test"
+      ? finish(test, { status: "failed", ...failureIn(error, eventsOf(test).originOf(originalOf(test))) })
+      : failOutsideTests(test, error),
+  );
+}
+
+module.exports = { listen, reportLoadError };

@@ -1,0 +1,108 @@
+// A reporter for Playwright Test. It uses only the public interface.
+const { FileEvents, emit, isWanted } = require("./events.cjs");
+const { errorOf, textOf } = require("./playwright-text.cjs");
+
+const TEST_FILE = /\.(spec|test|setup|e2e)\.\w+$/;
+
+class Reporter {
+  /** For each test, its file's events and its task. */
+  places = new Map();
+  reported = new Set();
+
+  printsToStdio() {
+    return false;
+  }
+
+  /** Older versions do not call this, and select by their command line. */
+  preprocess({ config, suite, testRun }) {
+    this.collect(config, suite, testRun);
+  }
+
+  onBegin(config, suite) {
+    this.collect(config, suite);
+  }
+
+  collect(config, root, testRun) {
+    for (const [number, project] of root.suites.entries()) {
+      for (const [round, file] of project.suites.entries()) {
+        if (this.places.has(file.allTests()[0])) continue;
+        const events = new FileEvents(file.location.file, `${testRun ? "" : "late "}${number} ${round}`);
+        const tasks = new Map();
+        const top = tasksIn(file, events.file, tasks);
+        if (testRun && !isWanted(events.file) && exclude(testRun, file)) continue;
+        events.collected(top);
+        for (const [test, whole] of tasks) {
+          const task = config.projects.length > 1 ? events.partOf(whole, project.title || "default") : whole;
+          // A set-up project runs whole.
+          if (task.leftOut && !exclude(testRun, test)) task.leftOut = false;
+          this.places.set(test, { events, task });
+        }
+      }
+    }
+  }
+
+  onTestBegin(test) {
+    const { events, task } = this.places.get(test);
+    events.start(task);
+  }
+
+  onTestEnd(test, result) {
+    const { events, task } = this.places.get(test);
+    const expected = result.status === test.expectedStatus;
+    // These did not run to their end: an earlier test of their group failed, or the run was cut short.
+    if (!expected && /^(interrupted|skipped)$/.test(result.status)) return events.interrupt(task);
+    const status = result.status === "skipped" ? "skipped" : expected ? "passed" : "failed";
+    const errors = result.errors.length > 0 ? result.errors : [{ message: "Expected to fail, but passed." }];
+    events.print(task, textOf(result));
+    events.result(task, {
+      status,
+      duration_ms: result.duration,
+      errors: status === "failed" ? errors.map((error) => errorOf(error, test.location)) : [],
+      retry: this.reported.has(test),
+    });
+    this.reported.add(test);
+  }
+
+  onError(thrown) {
+    const error = errorOf(thrown);
+    if (/^(Error: )?No tests found/.test(error.message)) return;
+    const file = !this.places.size && error.frames.findLast((frame) => TEST_FILE.test(frame.path))?.path;
+    const outcome = { status: "failed", errored: true, errors: [error], failure: thrown.stack };
+    if (file) new FileEvents(file, "").result(undefined, outcome);
+    else emit({ event: "error", message: error.message, detail: { frames: error.frames } });
+  }
+
+  onEnd() {
+    const count = (outcome) => [...this.reported].filter((test) => test.outcome() === outcome).length;
+    emit({
+      event: "finished",
+      counts: { passed: count("expected") + count("flaky"), failed: count("unexpected") },
+    });
+  }
+}
+
+/** Also fills `tasks`, by test. A group without a title is none. */
+function tasksIn(suite, file, tasks) {
+  const taskOf = ({ title, location }) => ({
+    title,
+    line: location?.file === file ? location.line - 1 : undefined,
+  });
+  return [
+    ...suite.tests.map((test) => tasks.set(test, taskOf(test)).get(test)),
+    ...suite.suites.flatMap((inner) => {
+      const children = tasksIn(inner, file, tasks);
+      return inner.title ? { ...taskOf(inner), children } : children;
+    }),
+  ];
+}
+
+function exclude(testRun, testOrSuite) {
+  try {
+    testRun.exclude(testOrSuite);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+module.exports = Reporter;

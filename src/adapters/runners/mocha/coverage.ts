@@ -1,0 +1,40 @@
+import path from "node:path";
+import { foldersUpFrom } from "../../../base/paths.ts";
+import { type CommandLine, parseArguments } from "../../families/javascript/command-line.ts";
+import { programName } from "../../families/javascript/invocations.ts";
+import { dependsOn, manifestAt } from "../../families/javascript/manifest.ts";
+import type { Order, Planned } from "../../families/javascript/plan.ts";
+
+const TOOLS = ["c8", "nyc"];
+/** The flags of both tools that say what is measured, and not how it is reported or judged. */
+const MEASURING = /^(a|all|n|include|x|exclude\w*|e|extension|src|i|require|c|config|nycrcPath)$/;
+const GRAMMAR = { aliases: {}, switches: /^(a|all|100|checkCoverage)$/ } as CommandLine;
+
+/** Puts the project's coverage tool before Mocha: the script's, else the one that the package lists. */
+export async function measuring(order: Order): Promise<Pick<Planned, "before" | "lcov">> {
+  const { context, request, portion, reportFile } = order;
+  const { coverage, machine, root } = request;
+  if (!coverage) return {};
+  const [observer = "", ...words] = portion.project.invocation?.observer ?? [];
+  const scripted = TOOLS.filter((tool) => tool === programName(observer));
+  const listed = TOOLS.filter((tool) => dependsOn(manifestAt(context.files, root), tool));
+  const program = await machine.which(
+    [...scripted, ...listed, ...TOOLS].flatMap((tool) =>
+      foldersUpFrom(root).map((dir) => path.join(dir, "node_modules", ".bin", tool)),
+    ),
+  );
+  if (!program) {
+    coverage.unavailable("Mocha measures no coverage by itself. Run `npm install --save-dev c8`.");
+    return {};
+  }
+  const flags = parseArguments(scripted.length > 0 ? words : [], GRAMMAR).flags;
+  const dir = `${reportFile}.coverage`;
+  const before = [
+    program,
+    ...flags.flatMap((flag) => (MEASURING.test(flag.name) ? flag.words : [])),
+    ...["--reporter=lcovonly", `--report-dir=${dir}`, `--temp-directory=${path.join(dir, "raw")}`],
+    ...(programName(program) === "nyc" ? [`--temp-dir=${path.join(dir, "raw")}`, "--cache=false"] : []),
+    "--check-coverage=false",
+  ];
+  return { before, lcov: path.join(dir, "lcov.info") };
+}

@@ -1,0 +1,47 @@
+import path from "node:path";
+import { filesOf } from "../../../tree/navigate.ts";
+import { stringsOf } from "../../families/javascript/manifest.ts";
+import type { Order, Planner } from "../../families/javascript/plan.ts";
+import { pathArgument } from "../../shared/run-paths.ts";
+import { measuring } from "./coverage.ts";
+import { parseMochaReport } from "./standard-report.ts";
+
+export const planMocha: Planner = async (order) => {
+  const { request, portion, launch, plan, hooked, reportFile } = order;
+  const hook = path.join(request.machine.reporter("javascript"), "mocha-hook.cjs");
+  const greps = plan.namePattern && !launch.given.some(({ name }) => /^f?grep$/.test(name));
+  const standard = [
+    ...["--reporter=json", `--reporter-option=output=${reportFile}`],
+    ...(greps ? [`--grep=${plan.namePattern}`] : []),
+  ];
+  const args = [
+    ...specOf(order),
+    ...(hooked ? [`--require=${hook}`] : []),
+    ...launch.flags.filter((word, at, all) => hooked || ![word, all[at - 1]].some(isReporterFlag)),
+    ...(hooked ? [] : standard),
+    ...launch.args,
+  ];
+  return {
+    ...(await measuring(order)),
+    args,
+    plan: { always: stringsOf(portion.project.config.values.file) },
+    selectsByName: !hooked,
+    exitsWithFailures: true,
+    parseReport: (text) => parseMochaReport(text, request.report),
+  };
+};
+
+const isReporterFlag = (word = ""): boolean => /^(-R|--reporter)$/.test(word);
+
+/** Mocha searches as it always does, since set-up files may be among what it finds. The hook drops other tests. */
+function specOf({ context, portion: { project, targets }, launch, plan, hooked }: Order): string[] {
+  const named = (hooked ? targets.filter(({ type }) => type !== "dir") : targets).flatMap((one) =>
+    filesOf(one),
+  );
+  const files = [...new Set(named.map((file) => pathArgument(launch.cwd, file.path)))];
+  if (files.length === 0 || (!plan.paths && plan.without.length === 0)) return launch.filters;
+  if (!hooked) return files;
+  const { explicit, computed } = project.config;
+  const byDefault = !explicit && !computed && context.files.list(launch.cwd).has("test");
+  return [...(byDefault ? ["test"] : launch.filters), ...files];
+}

@@ -1,0 +1,33 @@
+import { readdir } from "node:fs/promises";
+import path from "node:path";
+import { filesOf } from "../../../tree/navigate.ts";
+import type { Order } from "../../families/javascript/plan.ts";
+import { scopeTaking } from "../../families/javascript/projects.ts";
+
+/** The files to name. Node's versions differ on folders and globs, and agree on files. */
+export async function filesToRun({ portion }: Order, typeScript: () => Promise<boolean>): Promise<string[]> {
+  const { project, targets, without } = portion;
+  const { invocation } = project;
+  const files = new Set(portion.files.map((file) => file.path));
+  for (const target of targets) {
+    // Where no script starts the runner, a file is its test only by importing it.
+    if (target.type !== "dir" || !invocation) for (const file of filesOf(target)) files.add(file.path);
+    else for (const file of await filesBelow(target.path)) if (scopeTaking(project, file)) files.add(file);
+  }
+  for (const file of without) files.delete(file);
+  const named = new Set(targets.map((target) => target.path));
+  const searched = invocation?.filters.length === 0 ? [...files].filter((file) => !named.has(file)) : [];
+  const typed = searched.filter((file) => /\.[cm]?ts$/.test(file));
+  if (typed.length > 0 && !(await typeScript())) for (const file of typed) files.delete(file);
+  return [...files].sort();
+}
+
+async function filesBelow(dir: string): Promise<string[]> {
+  const entries = await readdir(dir, { withFileTypes: true }).catch(() => []);
+  const found = entries
+    .filter(({ name }) => !/^(\.|node_modules$)/.test(name))
+    .map((entry) =>
+      entry.isDirectory() ? filesBelow(path.join(dir, entry.name)) : [path.join(dir, entry.name)],
+    );
+  return (await Promise.all(found)).flat();
+}

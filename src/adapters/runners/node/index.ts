@@ -1,0 +1,58 @@
+import path from "node:path";
+import type { FamilyMember } from "../../families/javascript/adapter.ts";
+import { pathMatcher } from "../../families/javascript/path-patterns.ts";
+import type { Runner } from "../../families/javascript/runner.ts";
+import { planNode } from "./plan.ts";
+
+const DEFAULT_FILES = ["**/{test,test/**/*,test-*,*[._-]test}.?(c|m)[jt]s"];
+const TAKES_A_VALUE =
+  "require|import|(experimentalL|l)oader|conditions|envFile\\w*|disableWarning|tsconfig|experimentalConfigFile|" +
+  "(experimentalT|t)estIsolation|test(Concurrency|Timeout|Shard|GlobalSetup|RandomSeed|RerunFailures)|" +
+  "test(Reporter|Coverage)\\w*|test\\w+Pattern";
+
+const runner: Runner = {
+  name: "node",
+  package: false,
+  title: "node:test",
+  majors: [20, 24],
+  commandLine: {
+    starters: [["node"], ["tsx"]],
+    requires: /^test$/,
+    aliases: { r: "require", C: "conditions" },
+    switches: new RegExp(`^(?!(${TAKES_A_VALUE})$)`),
+    otherModes: /^(help|version)$/,
+    unwanted: /^(watch\w*|inspect\w*|testShard|testReporter\w*|testUpdateSnapshots|testRerunFailures)$/,
+    choosing: /^$/,
+  },
+  modules: /^node:test$/,
+  mocking: /\bt\.(test|assert|mock)\b/,
+  needsImport: true,
+  inheritsConfig: () => false,
+  configIn: () => undefined,
+
+  async readConfig(source) {
+    const { cwd, filters, flags } = source;
+    const words = filters.length > 0 ? filters : ["."];
+    // All in a folder called `test` is a test, also if that is the folder that was named.
+    const whole = words.filter((word) => /(^|\/)test\/?$/.test(word));
+    const matchers = [
+      pathMatcher(source, words, DEFAULT_FILES),
+      pathMatcher(source, whole, ["**/*.?(c|m)js"]),
+    ];
+    const description =
+      filters.length > 0 ? `"${filters.join(" ")}" of the script` : "Node's names for test files";
+    const preloaded = flags.flatMap(({ name, values }) =>
+      /^(require|import|testGlobalSetup)$/.test(name) ? values : [],
+    );
+    return {
+      scopes: [{ description, matches: (file) => matchers.some((matches) => matches(file)) }],
+      explicit: false,
+      computed: false,
+      globals: false,
+      setupFiles: preloaded.map((file) => path.resolve(cwd, file)),
+      values: {},
+    };
+  },
+};
+
+export const node: FamilyMember = { runner, planner: planNode };

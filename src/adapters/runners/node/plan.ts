@@ -1,0 +1,78 @@
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+import { escapeRegExp } from "../../../base/text.ts";
+import { UserError } from "../../contract.ts";
+import { isOn, valuesOf } from "../../families/javascript/command-line.ts";
+import type { Order, Planner } from "../../families/javascript/plan.ts";
+import { outerOf } from "../../families/javascript/selection.ts";
+import { pathArgument } from "../../shared/run-paths.ts";
+import { filesToRun } from "./files.ts";
+
+const GLOB_CHARACTER = /[[*?({]/g;
+/** The first major versions that read paths as globs, and that have snapshots and search for TypeScript. */
+const [GLOBS, SNAPSHOTS, TYPESCRIPT] = [21, 22, 22];
+
+export const planNode: Planner = async (order) => {
+  const { request, portion, launch, plan, hooked, reportFile } = order;
+  const { machine, report } = request;
+  let asked: Promise<number> | undefined;
+  const major = (): Promise<number> => (asked ??= majorOf(order));
+  const given = (name: RegExp): boolean => isOn(launch.given, name);
+
+  const { invocation } = portion.project;
+  const loads = invocation?.starter[0] === "tsx" || given(/^(import|require|(experimentalL|l)oader)$/);
+  const found = await filesToRun(order, async () => loads || (await major()) >= TYPESCRIPT);
+  if (found.length === 0)
+    throw new UserError("No file there is a test for node:test. :Neotest why says why.");
+  let files = found.map((file) => pathArgument(launch.cwd, file));
+  if (files.some((file) => file.match(GLOB_CHARACTER)) && (await major()) >= GLOBS) {
+    files = files.map((file) => file.replace(GLOB_CHARACTER, (char) => (char === "{" ? "?" : `[${char}]`)));
+  }
+  const updates = request.updateSnapshots && (await major()) >= SNAPSHOTS;
+  if (request.updateSnapshots && !updates)
+    report.warn(`node:test has no snapshots before Node ${SNAPSHOTS}.`);
+
+  const lcov = request.coverage && `${reportFile}.lcov`;
+  const hooks = machine.reporter("javascript");
+  const reporter = path.join(hooks, "node-reporter.cjs");
+  // Node pairs reporters with destinations by their order.
+  const own = valuesOf(launch.given, "testReporter").length;
+  const unpaired = own - valuesOf(launch.given, "testReporterDestination").length;
+  const isolation = ["testIsolation", "experimentalTestIsolation"].flatMap((name) =>
+    valuesOf(launch.given, name),
+  );
+  const args = [
+    ...(hooked ? [`--require=${path.join(hooks, "node-hook.cjs")}`] : byName(order)),
+    ...launch.flags.filter((word, at, all) => !plan.debug || !isTimeout(word, all[at - 1])),
+    ...(given(/^test$/) ? [] : ["--test"]),
+    ...(own > 0 ? [] : reportTo("spec", "stdout")),
+    ...reportTo(path.sep === "/" || machine.remote ? reporter : pathToFileURL(reporter).href, reportFile),
+    ...(lcov ? ["--experimental-test-coverage", ...reportTo("lcov", lcov)] : []),
+    ...(updates ? ["--test-update-snapshots"] : []),
+    ...(plan.debug ? ["--test-concurrency=1"] : []),
+    ...launch.args,
+    ...(unpaired > 0 ? ["--test-reporter-destination=stdout"] : []),
+    ...files,
+  ];
+  return { args, lcov, plan: { hooked, inOneProcess: isolation.includes("none") }, selectsByName: !hooked };
+};
+
+const isTimeout = (word: string, previous?: string): boolean =>
+  word.startsWith("--test-timeout") || previous === "--test-timeout";
+
+function reportTo(reporter: string, destination: string): string[] {
+  return [`--test-reporter=${reporter}`, `--test-reporter-destination=${destination}`];
+}
+
+/** Node 20 matches a pattern against each title alone. */
+function byName({ portion, plan }: Order): string[] {
+  const targets = portion.targets.map((target) => outerOf(target).outer);
+  if (!plan.namePattern || targets.some(({ data }) => data?.parts)) return [];
+  return targets.map(({ name }) => `--test-name-pattern=^${escapeRegExp(name.split(" › ").at(-1) ?? "")}$`);
+}
+
+async function majorOf({ request, launch: { program, cwd, env } }: Order): Promise<number> {
+  const node = program.length === 1 && /node(\.exe)?$/.test(program[0] ?? "") ? program : ["node"];
+  const { stdout } = await request.machine.exec({ command: [...node, "--version"], cwd, env });
+  return Number(/\d+/.exec(stdout)?.[0]);
+}
