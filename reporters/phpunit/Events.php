@@ -11,6 +11,8 @@ final class Events
 
     /** @var ?Record */
     public $current;
+    /** @var ?Attribution */
+    public $coverage;
     /** @var resource */
     private $file;
     /** @var int|false */
@@ -25,6 +27,7 @@ final class Events
     public function start(Record $test): void
     {
         $this->finish();
+        $this->measure('creditScope');
         $this->current = $test;
         $this->emit(['event' => 'start'] + $test->address);
     }
@@ -35,13 +38,29 @@ final class Events
         if ($this->current !== null && $this->current->status !== null) {
             $this->emit($this->current->result());
         }
+        if ($this->current !== null) {
+            $this->measure('creditTest', $this->current);
+        }
         $this->current = null;
+    }
+
+    /**
+     * Calls that method of the coverage, if there is any.
+     *
+     * @param mixed ...$arguments
+     */
+    public function measure(string $method, ...$arguments): void
+    {
+        if ($this->coverage !== null && getmypid() === $this->pid) {
+            $this->coverage->$method(...$arguments);
+        }
     }
 
     /** PHPUnit has run its last test. */
     public function end(): void
     {
         $this->finish();
+        $this->measure('end');
         $this->emit(['event' => 'finished']);
     }
 
@@ -75,21 +94,32 @@ final class Events
             }
         }
         $this->finish();
+        $this->measure('end');
     }
 
     /** @param array<string, mixed> $event */
-    private function emit(array $event): void
+    public function emit(array $event): void
     {
         if (getmypid() !== $this->pid) {
             return;
         }
+        $flags = JSON_UNESCAPED_SLASHES | JSON_UNESCAPED_UNICODE;
+        $json = json_encode($event, $flags) ?: json_encode(self::inUtf8($event), $flags | JSON_PARTIAL_OUTPUT_ON_ERROR);
+        fwrite($this->file, "$json\n");
+    }
+
+    /**
+     * @param array<string, mixed> $event
+     * @return array<string, mixed>
+     */
+    private static function inUtf8(array $event): array
+    {
         array_walk_recursive($event, static function (&$value): void {
             // As the editor does for a source file that is not UTF-8.
             if (is_string($value) && !mb_check_encoding($value, 'UTF-8')) {
                 $value = mb_convert_encoding($value, 'UTF-8', 'ISO-8859-1');
             }
         });
-        $flags = JSON_UNESCAPED_SLASHES | JSON_UNESCAPED_UNICODE | JSON_PARTIAL_OUTPUT_ON_ERROR;
-        fwrite($this->file, json_encode($event, $flags) . "\n");
+        return $event;
     }
 }

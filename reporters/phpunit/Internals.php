@@ -7,7 +7,9 @@ namespace Neotest\PHPUnit;
 use PHPUnit\Event\Facade;
 use PHPUnit\Runner\Version;
 use PHPUnit\TextUI\Command;
+use PHPUnit\TextUI\Configuration\CodeCoverageFilterRegistry;
 use PHPUnit\TextUI\Configuration\Registry;
+use PHPUnit\TextUI\XmlConfiguration\CodeCoverage\FilterMapper;
 
 /** How the reporter gets into PHPUnit, which has no public way that leaves the project's config alone. */
 final class Internals
@@ -46,6 +48,46 @@ final class Internals
         $facade = is_callable([Facade::class, 'instance']) ? Facade::instance() : Facade::class;
         call_user_func([$facade, 'registerTracer'], new Tracer($events));
         return Registry::get()->hasConfigurationFile() ? Registry::get()->configurationFile() : null;
+    }
+
+    /** @return array<string, mixed> What the config and the command line say of coverage, for a `Meter`. */
+    public static function coverageSettings(): array
+    {
+        if (self::isLegacy()) {
+            return self::legacyCoverageSettings(self::legacyArguments());
+        }
+        $config = Registry::get();
+        $registry = new CodeCoverageFilterRegistry();
+        $registry->init($config, true);
+        return [
+            'files' => $registry->configured() ? $registry->get()->files() : null,
+            'paths' => $config->pathCoverage(),
+            'ignores' => !$config->disableCodeCoverageIgnore(),
+            'deprecated' => !$config->ignoreDeprecatedCodeUnitsFromCodeCoverage(),
+            'uncovered' => !method_exists($config, 'includeUncoveredFiles') || $config->includeUncoveredFiles(),
+        ];
+    }
+
+    /**
+     * @param array<string, mixed> $arguments
+     * @return array<string, mixed>
+     */
+    private static function legacyCoverageSettings(array $arguments): array
+    {
+        $filter = Meter::make('Filter');
+        array_map([$filter, 'includeDirectory'], (array) ($arguments['coverageFilter'] ?? []));
+        $config = isset($arguments['configurationObject']) ? $arguments['configurationObject']->codeCoverage() : null;
+        $named = $config && $config->hasNonEmptyListOfFilesToBeIncludedInCodeCoverageReport();
+        if ($named) {
+            (new FilterMapper())->map($filter, $config);
+        }
+        return [
+            'files' => $named || !$filter->isEmpty() ? $filter->files() : null,
+            'paths' => $arguments['pathCoverage'] ?? ($config && $config->pathCoverage()),
+            'ignores' => !($arguments['disableCodeCoverageIgnore'] ?? ($config && $config->disableCodeCoverageIgnore())),
+            'deprecated' => !($config && $config->ignoreDeprecatedCodeUnits()),
+            'uncovered' => !$config || $config->includeUncoveredFiles(),
+        ];
     }
 
     /** @return array<string, mixed> What PHPUnit 9 lets subclasses of its command change. */

@@ -38,11 +38,13 @@ final class Listener implements TestListener
     public function startTestSuite(TestSuite $suite): void
     {
         $this->suites[] = $suite->getName();
+        $this->events->measure('enterSuite', $suite->getName());
     }
 
     public function endTestSuite(TestSuite $suite): void
     {
         array_pop($this->suites);
+        $this->events->measure('leaveSuite');
         if ($this->suites === []) {
             $this->events->end();
         }

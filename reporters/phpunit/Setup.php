@@ -17,6 +17,7 @@ final class Setup
     public static function attach(): void
     {
         if (Internals::isIsolatedTest()) {
+            Attribution::measureIsolatedTest();
             return;
         }
         $events = new Events();
@@ -35,6 +36,7 @@ final class Setup
         $_SERVER[self::BOOTSTRAP] = $bootstrap === null ? '' : (realpath($bootstrap) ?: $bootstrap);
         putenv(self::BOOTSTRAP . '=' . $_SERVER[self::BOOTSTRAP]);
         register_shutdown_function([$events, 'shutDown']);
+        $events->coverage = Attribution::askedFor($events);
     }
 
     public static function projectBootstrap(): ?string

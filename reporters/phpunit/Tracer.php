@@ -43,6 +43,11 @@ final class Tracer implements EventTracer
             'TestRunner\ExecutionFinished' => $this->events->end(),
             default => null,
         };
+        match ($name) {
+            'TestSuite\Started' => $this->events->measure('enterSuite', $event->testSuite()->name()),
+            'TestSuite\Finished' => $this->events->measure('leaveSuite'),
+            default => null,
+        };
     }
 
     private function begin(Event $event): Record

@@ -7,8 +7,10 @@ declare(strict_types=1);
 
 namespace Neotest\PHPUnit;
 
+require_once __DIR__ . '/Attribution.php';
 require_once __DIR__ . '/Events.php';
 require_once __DIR__ . '/Internals.php';
+require_once __DIR__ . '/Meter.php';
 require_once __DIR__ . '/Record.php';
 require_once __DIR__ . '/Setup.php';
 

@@ -3,7 +3,9 @@
 # Loaded with `rspec --require`. It is no formatter: adding one would displace the user's own.
 # It loads no library either, since that could activate a gem ahead of Bundler.
 begin
-  %w[events failures internals listener output places selection].each { |name| require_relative "neotest/#{name}" }
+  %w[attribution counters events failures internals listener measurable output places selection].each do |name|
+    require_relative "neotest/#{name}"
+  end
 
   module NeotestRSpec
     Internals.check
@@ -12,6 +14,7 @@ begin
     PLACES = Places.new
     SELECTION = Selection.read(ENV.fetch("NEOTEST_RSPEC_SELECTION"))
     LISTENER = Listener.new(EVENTS, PLACES, Failures.new(CONFIGURATION))
+    ATTRIBUTION = Attribution.asked_for(EVENTS, PLACES)
     Internals.attach
   end
 rescue StandardError, ScriptError => e

@@ -91,3 +91,18 @@ test("a test is related to the classes it names, what it includes and the config
     [...others, "phpunit.xml", "boot.php", "composer.json"].map((name) => project.path(name)).sort(),
   );
 });
+
+test("a source is related to what each of Composer's rules would load", async ({ project }) => {
+  const others = ["lib/Old/Rate.php", "legacy/zones.php", "helpers.php", "data/rows.php", "composer.json"];
+  project.write({
+    ...Object.fromEntries(others.map((name) => [name, ""])),
+    "legacy/zones.php": "<?php class Zone {}",
+    "legacy/unused.php": "<?php class Unused {}",
+    "composer.json": JSON.stringify({
+      autoload: { "psr-0": { Old_: "lib" }, classmap: ["legacy/"], files: ["helpers.php"] },
+    }),
+    "src/Cart.php": '<?php require dirname(__DIR__) . "/data/rows.php"; new Old_Rate(new Zone);',
+  });
+  const related = await relatedFiles(new ProjectFiles(), project.path("src/Cart.php"), project.root);
+  expect(related.map(({ path }) => path).sort()).toEqual(others.map((name) => project.path(name)).sort());
+});

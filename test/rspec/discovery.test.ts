@@ -117,3 +117,35 @@ test("a spec is related to what it requires, autoloads and is configured by", ({
     [...others.slice(0, -1), ".rspec"].map((name) => project.path(name)),
   );
 });
+
+test("a source is related to its namespace's constants, its models and what it requires by pattern", ({
+  project,
+}) => {
+  const others = [
+    "config/boot.rb",
+    "spec/support/deep/data.rb",
+    "app/models/billing/tax.rb",
+    "app/models/concerns/priced.rb",
+    "app/models/entry.rb",
+  ];
+  project.write({
+    ...Object.fromEntries([...others, "app/models/shipping/tax.rb"].map((name) => [name, ""])),
+    "app/models/billing/invoice.rb": `
+      require File.expand_path("../../../config/boot", __dir__)
+      Dir[Rails.root.join("spec", "support", "**", "*.rb")].sort.each { |file| require file }
+      module Billing
+        class Invoice
+          include Priced
+          has_many :entries
+          def rate = Tax::RATE
+        end
+      end
+    `,
+  });
+  const related = relatedFiles(
+    new ProjectFiles(),
+    project.path("app/models/billing/invoice.rb"),
+    project.root,
+  );
+  expect(related.map(({ path }) => path).sort()).toEqual(others.map((name) => project.path(name)).sort());
+});

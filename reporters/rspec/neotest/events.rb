@@ -31,7 +31,8 @@ module NeotestRSpec
     def json(value)
       case value
       when Hash then "{#{value.map { |key, entry| "#{json(key)}:#{json(entry)}" }.join(",")}}"
-      when Array then "[#{value.map { |entry| json(entry) }.join(",")}]"
+      when Array then "[#{(value.all?(Integer) ? value : value.map { |entry| json(entry) }).join(",")}]"
+      when Symbol then "\"#{value}\""
       when nil then "null"
       when true, false, Integer, Float then value.to_s
       else "\"#{Events.utf8(value).gsub(/["\\\x00-\x1f]/) { |char| format("\\u%04x", char.ord) }}\""

@@ -17,6 +17,7 @@ module NeotestRSpec
         # A suite that tests RSpec extensions has reporters of its own.
         return super unless @configuration.equal?(CONFIGURATION)
 
+        LISTENER.guarded { ATTRIBUTION&.notified(event, notification) }
         LISTENER.guarded { LISTENER.ahead_of_formatters(event, notification) }
         super
         LISTENER.guarded { LISTENER.example_started(notification.example) } if event == :example_started

@@ -8,7 +8,8 @@ export interface ComposerFile {
   "autoload-dev"?: Autoload;
   scripts?: Record<string, unknown> | null;
 }
-type Autoload = { "psr-4"?: Record<string, string | string[]> };
+type Prefixes = Record<string, string | string[]>;
+type Autoload = { "psr-4"?: Prefixes; "psr-0"?: Prefixes; classmap?: string[]; files?: string[] };
 
 export function composerAt(files: ProjectFiles, dir: string): ComposerFile {
   return files.memo(`phpunit\0composer\0${dir}`, () => {

@@ -59,6 +59,10 @@ export function sourcesBelow(dir: string): string[] {
   });
 }
 
+/** The same for an entry of Composer's, which may also name one file. */
+export const sourcesAt = (entry: string): string[] =>
+  /\.(php|inc)$/.test(entry) ? [entry] : sourcesBelow(entry);
+
 const isDependencies = (dir: string): boolean => /^(vendor|node_modules)$/.test(path.basename(dir));
 
 /** PHPUnit enters no hidden folder. */

@@ -5,11 +5,12 @@ import type { AdapterContext, RunRequest, RunSpec } from "../../contract.ts";
 import { pathArgument } from "../../shared/run-paths.ts";
 import { Classes } from "./classes.ts";
 import { configAt, suiteOf } from "./config.ts";
+import { coverageEnv, withoutReports } from "./coverage.ts";
 import { underXdebug } from "./debug.ts";
 import { type Batch, batchesOf, filterOf } from "./filter.ts";
 import { launchOf } from "./launch.ts";
 import { DEFAULT_NAME, pathsFor } from "./paths.ts";
-import { PhpunitReader } from "./reader.ts";
+import { PhpunitReader, placeTest } from "./reader.ts";
 import { type Extra, inheritedTests, methodOf, prerequisitesOf } from "./selection.ts";
 import { withStandardReport } from "./standard-report.ts";
 import { PARSING } from "./syntax.ts";
@@ -32,6 +33,7 @@ export async function planRuns(
     (config.suites.length > 0 ? suiteOf(config, file) !== undefined : DEFAULT_NAME.test(file));
   const inherited = await inheritedTests(classes, request, isRun);
   const batches: Batch[] = inherited ? [{ targets: [], patterns: [] }] : batchesOf(request.targets);
+  const measuring = request.coverage && (await coverageEnv(context.files, request, env));
 
   const specs = batches.map(async (batch, index): Promise<RunSpec> => {
     const { targets } = batch;
@@ -47,7 +49,7 @@ export async function planRuns(
     const paths = [...new Set([...extras.map(({ file }) => file), ...own])];
     const chosen = [...scripted, ...paths.map((target) => pathArgument(cwd, target))];
     const args = filter ? [...unfiltered, "--filter", filter] : given;
-    const { value: bootstrap, rest } = takeOption(args, "--bootstrap");
+    const { value: bootstrap, rest } = takeOption(measuring ? withoutReports(args) : args, "--bootstrap");
     const reporter = path.join(machine.reporter("phpunit"), "bootstrap.php");
     const command = [...runner, "--bootstrap", reporter, ...rest, ...chosen];
     const plan = machine.writeFile(`phpunit-plan-${index}.json`, JSON.stringify({ paths, bootstrap }));
@@ -57,7 +59,7 @@ export async function planRuns(
     return {
       command,
       cwd,
-      env: { ...env, NEOTEST_PHPUNIT_PLAN: plan },
+      env: { ...env, ...measuring, NEOTEST_PHPUNIT_PLAN: plan },
       ...(inherited ? { narrowed: true } : { targets }),
       notes,
       normalExitCodes,
@@ -65,6 +67,7 @@ export async function planRuns(
       exclusive: batches.length > 1,
       onEvent,
       onExit,
+      positionOf: (address) => placeTest(request.report, address),
       async fallback({ tail }) {
         const cause = REPORTER_FAILED.exec(tail)?.[1];
         if (cause === undefined) return undefined;

@@ -6,6 +6,7 @@ import type { Position } from "../../../tree/types.ts";
 import type { AdapterContext, RunRequest, RunSpec } from "../../contract.ts";
 import { runOptions } from "../../shared/options.ts";
 import { pathArgument, pathsCovering } from "../../shared/run-paths.ts";
+import { coverageEnv } from "./coverage.ts";
 import { underRdbg } from "./debug.ts";
 import { launchOf } from "./launch.ts";
 import { optionValues } from "./project.ts";
@@ -37,14 +38,15 @@ export async function planRun(
   const reporter = path.join(machine.reporter("rspec"), "neotest_rspec.rb");
   const files = paths.map((target) => pathArgument(cwd, target));
   const command = [...launch.command, "--require", reporter, ...options.args, ...files];
-  const { onEvent, onExit } = new RspecReader(request);
+  const { onEvent, onExit, positionOf } = new RspecReader(request);
   const start = {
     command: [...launch.command, ...options.args],
     cwd,
     env: { ...launch.env, ...options.env },
   };
   const selection = machine.writeFile("rspec-selection.txt", selectionText(request, paths, nested));
-  const env = { ...start.env, NEOTEST_RSPEC_SELECTION: selection };
+  const measuring = request.coverage && (await coverageEnv(request, start.env));
+  const env = { ...start.env, ...measuring, NEOTEST_RSPEC_SELECTION: selection };
   return {
     command,
     cwd,
@@ -53,6 +55,7 @@ export async function planRun(
     notes: [`Runner: ${launch.command.join(" ")} (${launch.rule})`],
     onEvent,
     onExit,
+    positionOf,
     async fallback({ tail }) {
       const cause = REPORTER_FAILED.exec(tail)?.[1];
       if (cause === undefined) return undefined;

@@ -1,5 +1,6 @@
+import type { Position } from "../../../tree/types.ts";
 import { type Exit, type RunRequest, UserError } from "../../contract.ts";
-import type { RunnerEvent } from "../../events.ts";
+import type { RunnerEvent, TestAddress } from "../../events.ts";
 import { record } from "../../shared/record.ts";
 import { Placement, type Step } from "./placement.ts";
 import { noteMissedThreshold } from "./simplecov.ts";
@@ -14,6 +15,7 @@ const EARLY_LOAD_ERROR =
 export class RspecReader {
   private readonly placement: Placement;
   private anyEvent = false;
+  private lastStarted?: Position;
 
   constructor(private readonly request: RunRequest) {
     this.placement = new Placement(request.report, request.targets);
@@ -30,9 +32,19 @@ export class RspecReader {
       report.warn(`The code at the cursor defines no example, so all of ${targets[0]?.name} runs.`);
       return;
     }
-    const steps = event.detail?.steps as Step[] | undefined;
-    record(report, (steps && this.placement.of(event.file, steps)) ?? report.place(event), event);
+    const position = this.place(event);
+    if (event.event === "start") this.lastStarted = position;
+    record(report, position, event);
   };
+
+  /** An example's coverage comes without its address, which is long. */
+  positionOf = (address: TestAddress): Position | undefined =>
+    address.file ? this.place(address) : this.lastStarted;
+
+  private place(address: TestAddress): Position {
+    const steps = address.detail?.steps as Step[] | undefined;
+    return (steps && this.placement.of(address.file, steps)) ?? this.request.report.place(address);
+  }
 
   onExit = (exit: Exit): void => {
     const { code, tail } = exit;

@@ -1,0 +1,64 @@
+# frozen_string_literal: true
+
+# Loaded through RUBYOPT, since Ruby measures only the files that it compiles later, and RSpec loads
+# what .rspec requires ahead of the reporter.
+require "coverage"
+
+module NeotestRSpec
+  # Keeps Ruby's Coverage running, and hands it over to a project that starts it too, as SimpleCov does.
+  module Measuring
+    # Until the project starts it, Coverage looks unused.
+    module Handover
+      #: () -> bool
+      def running?
+        # Bootsnap asks so as to leave its cache alone, whose code cannot be measured.
+        (Measuring.owner != :editor || caller_locations(1, 1).first.path.include?("bootsnap")) && super
+      end
+
+      %i[start setup].select { |name| Coverage.respond_to?(name) }.each do |name|
+        define_method(name) do |*modes|
+          result if Measuring.owner == :editor
+          Measuring.owner = :project
+          super(*modes)
+        end
+      end
+    end
+
+    # Each look at the counters copies those of every measured file. Code compiled here has none.
+    module UnmeasuredLibraries
+      #: (String) -> RubyVM::InstructionSequence?
+      def load_iseq(path)
+        compile_file(path) if Measuring.library?(path)
+      rescue SyntaxError, StandardError
+        nil
+      end
+    end
+
+    class << self
+      attr_accessor :owner #: Symbol?
+
+      #: () -> void
+      def start
+        @folder = "#{Dir.pwd}/"
+        unless Coverage.respond_to?(:running?) && Coverage.running?
+          Coverage.start(lines: true, branches: true)
+          @owner = :editor
+        end
+        Coverage.singleton_class.prepend(Handover)
+        RubyVM::InstructionSequence.extend(UnmeasuredLibraries) if defined?(RubyVM::InstructionSequence)
+      end
+
+      # Whether the file is Ruby's own or an installed gem's.
+      #: (String) -> bool
+      def library?(path)
+        return false unless defined?(Gem)
+
+        folders = Gem.path + RbConfig::CONFIG.values_at("rubylibprefix", "vendordir", "sitedir").compact
+        folders.any? { |folder| path.start_with?("#{folder}/") && !@folder.start_with?("#{folder}/") }
+      end
+    end
+  end
+end
+
+# The reporter takes the variable away, so the processes that examples start are left alone.
+NeotestRSpec::Measuring.start if ENV["NEOTEST_RSPEC_COVERAGE"]

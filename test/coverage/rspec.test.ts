@@ -1,0 +1,98 @@
+import { readdirSync } from "node:fs";
+import { mappingsOf, sandbox } from "../remote/far-sides.ts";
+import { expect, needs } from "../support/index.ts";
+import { test } from "./support.ts";
+
+const PROJECT = {
+  ".rspec": "--require helper\n",
+  "spec/helper.rb": 'require "cart"\n',
+  "lib/cart.rb": `
+    module Cart
+      autoload :Rates, "rates"
+      def self.total(n)
+        n > 9 ? 9 : n
+      end
+      def self.open
+        :open
+      end
+      def self.table
+        [1]
+      end
+      # :nocov:
+      def self.unused
+        :never
+      end
+      # :nocov:
+    end
+  `,
+  "lib/rates.rb": "Cart::Rates = Cart.table\n",
+  "spec/cart_spec.rb": `
+    RSpec.describe "cart" do
+      [1, 2].each { |n| it("sums #{n}") { expect(Cart.total(n)).to eq 1 } }
+      context "open" do
+        before(:context) { Cart.open }
+        it("has rates") { expect(Cart::Rates.map { |n| Cart.total(n) }).to eq [1] }
+      end
+    end
+  `,
+};
+const GROUP = "spec/cart_spec.rb::cart";
+
+test("RSpec's lines and branches are kept by example, from a sandbox", async ({
+  editor,
+  project,
+  covering,
+  skip,
+}) => {
+  needs(skip, "rspec", "bwrap");
+  project.write(PROJECT);
+  const remote = { exec: sandbox(project), path_mappings: mappingsOf(project) };
+  await editor.run(project.root, { coverage: true, remote });
+  expect(await editor.messages()).toBe("");
+  expect(await covering.lines("lib/cart.rb")).toEqual({ ran: [1, 2, 3, 4, 6, 7, 9, 10, 13], missed: [14] });
+  expect((await covering.file("lib/cart.rb"))?.lines[3]).toMatchObject({
+    hits: 3,
+    branches: 2,
+    branches_taken: 1,
+    failing: true,
+  });
+  expect(await covering.tests("lib/cart.rb", 4)).toEqual([
+    `${GROUP}::open::has rates`,
+    `${GROUP}::sums #{n}::sums 1`,
+    `${GROUP}::sums #{n}::sums 2`,
+  ]);
+  expect(await covering.file("spec/helper.rb")).toBeNull();
+  expect(readdirSync(project.root).sort()).toEqual([".rspec", "lib", "spec"]);
+
+  // The hook and the autoloaded file ran these, and no example did.
+  for (const line of [7, 10]) expect(await covering.tests("lib/cart.rb", line)).toEqual([]);
+});
+
+test("SimpleCov decides what counts, and still writes its report", async ({
+  editor,
+  project,
+  covering,
+  skip,
+}) => {
+  needs(skip, "rspec");
+  project.write({
+    ...PROJECT,
+    "spec/helper.rb": `
+      require "early"
+      require "simplecov"
+      SimpleCov.start { add_filter "rates"; track_files "lib/{idle,cart}.rb" }
+      require "cart"
+    `,
+    "lib/early.rb": "EARLY = 1\n",
+    "lib/idle.rb": "# Never loaded.\nIDLE = 1\n",
+  });
+  await editor.run(project.root, { coverage: true });
+  expect(await editor.messages()).toBe("");
+  expect(await covering.lines("lib/cart.rb")).toEqual({ ran: [1, 2, 3, 4, 6, 7, 9, 10], missed: [] });
+  expect(await covering.lines("lib/idle.rb")).toEqual({ ran: [], missed: [2] });
+  expect(await covering.tests("lib/cart.rb", 4)).toHaveLength(3);
+  for (const name of ["rates", "early"]) expect(await covering.file(`lib/${name}.rb`)).toBeNull();
+  const own = JSON.parse(project.read("coverage/.resultset.json")).RSpec.coverage;
+  expect(own[project.path("lib/cart.rb")].lines[3]).toBe(3);
+  expect(own[project.path("lib/early.rb")]).toBeUndefined();
+});
