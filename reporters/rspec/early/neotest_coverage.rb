@@ -7,6 +7,8 @@ require "coverage"
 module NeotestRSpec
   # Keeps Ruby's Coverage running, and hands it over to a project that starts it too, as SimpleCov does.
   module Measuring
+    REPORTER = File.expand_path("../neotest", __dir__).freeze
+
     # Until the project starts it, Coverage looks unused.
     module Handover
       #: () -> bool
@@ -45,12 +47,13 @@ module NeotestRSpec
           @owner = :editor
         end
         Coverage.singleton_class.prepend(Handover)
-        RubyVM::InstructionSequence.extend(UnmeasuredLibraries) if defined?(RubyVM::InstructionSequence)
+        RubyVM::InstructionSequence.singleton_class.prepend(UnmeasuredLibraries) if defined?(RubyVM)
       end
 
-      # Whether the file is Ruby's own or an installed gem's.
+      # Whether the file is Ruby's own, an installed gem's or the reporter's.
       #: (String) -> bool
       def library?(path)
+        return true if path.start_with?(REPORTER)
         return false unless defined?(Gem)
 
         folders = Gem.path + RbConfig::CONFIG.values_at("rubylibprefix", "vendordir", "sitedir").compact

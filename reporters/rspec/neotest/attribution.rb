@@ -38,15 +38,17 @@ module NeotestRSpec
       @measurable = Measurable.new(@counters, root, whole)
       @owners = [OUTSIDE]
       @requires = 0
+      @hooks_ran = true
     end
 
     #: (Symbol, untyped) -> void
     def notified(event, notification)
       case event
       when :start then watch_loads
-      when :example_group_started then enter({ by: @places.address(notification.group), outside: true })
+      when :example_group_started then enter(notification.group)
       when :example_started then enter(EXAMPLE)
-      when :example_finished, :example_group_finished then leave
+      when :example_finished then leave(true)
+      when :example_group_finished then leave(Internals.context_hooks?(notification.group, :after))
       when :dump_summary then finish
       end
     end
@@ -65,18 +67,18 @@ module NeotestRSpec
 
     private
 
-    #: (Hash[Symbol, untyped]) -> void
+    # An owner is `EXAMPLE`, `OUTSIDE` or a group. The counters are dear to read, so not where only RSpec ran.
+    #: (untyped) -> void
     def enter(owner)
-      # Between siblings only RSpec runs.
-      settle unless @after_sibling
-      @after_sibling = false
+      settle if @hooks_ran
+      @hooks_ran = !owner.equal?(EXAMPLE) && Internals.context_hooks?(owner, :before)
       @owners.push(owner)
     end
 
-    #: () -> void
-    def leave
-      settle
-      @after_sibling = true
+    #: (bool) -> void
+    def leave(code_ran)
+      settle if code_ran || @hooks_ran
+      @hooks_ran = false
       @owners.pop
     end
 
@@ -86,7 +88,7 @@ module NeotestRSpec
       @unbounded_load = false
     end
 
-    #: () -> Array[Hash[Symbol, untyped]]
+    #: () -> Array[untyped]
     def present_owners
       @unbounded_load ? [@owners.last, OUTSIDE] : [@owners.last]
     end
@@ -114,11 +116,16 @@ module NeotestRSpec
       @requires.zero? ? @unbounded_load = true : @loading = @requires
     end
 
-    #: (*Hash[Symbol, untyped]) -> void
+    #: (*untyped) -> void
     def credit(*owners)
       measuring do
         sources = @counters.take.reject { |source| source[:lines].empty? }
-        owners.uniq.each { |owner| @events.emit(event: "covered", sources: sources, **owner) } unless sources.empty?
+        next if sources.empty?
+
+        owners.uniq.each do |owner|
+          whose = owner.is_a?(Hash) ? owner : { by: @places.address(owner), outside: true }
+          @events.emit(event: "covered", sources: sources, **whose)
+        end
       end
     end
 

@@ -10,14 +10,17 @@ module NeotestRSpec
     def initialize
       @files = {}
       @branches = {}
+      @foreign = Hash.new { |known, path| known[path] = Measuring.library?(path) }
     end
 
     #: () -> Array[Hash[Symbol, untyped]]
     def take
       Coverage.peek_result.each_with_object([]) do |(path, counts), sources|
+        next if @foreign[path]
+
         counts = { lines: counts } if counts.is_a?(Array)
         before = @files[path]
-        next if before && before[:lines] == counts[:lines] || path.start_with?(__dir__)
+        next if before && before[:lines] == counts[:lines]
 
         @files[path] = counts
         sources << difference(path, counts, before || { lines: [] })
@@ -52,13 +55,18 @@ module NeotestRSpec
       now = counts.fetch(:lines) { raise "the project starts Coverage without `lines: true`" }
       old = before[:lines]
       rows = []
-      now.each_with_index { |count, row| rows << row if count && count > (old[row] || 0) }
+      # A block for each line would take several times as long.
+      row = now.size
+      while (row -= 1) >= 0
+        count = now[row]
+        rows << row if count && count > (old[row] || 0)
+      end
       earlier = branch_counts(before)
       taken = []
       branch_counts(counts).each_with_index do |count, index|
         taken << branches_in(path)[index].first(2) if count > (earlier[index] || 0)
       end
-      { path: path, lines: rows, hits: rows.map { |row| now[row] - (old[row] || 0) }, branches: taken }
+      { path: path, lines: rows, hits: rows.map { |ran| now[ran] - (old[ran] || 0) }, branches: taken }
     end
 
     #: (Hash[Symbol, untyped]) -> Array[Integer]

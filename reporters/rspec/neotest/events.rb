@@ -18,6 +18,8 @@ module NeotestRSpec
       @file = File.open(path, "ab")
       @file.sync = true
       @pid = Process.pid
+      # Keys, paths and titles come again and again.
+      @quoted = Hash.new { |known, text| known[text] = quote(text) }
     end
 
     #: (Hash[Symbol, untyped]) -> void
@@ -32,11 +34,15 @@ module NeotestRSpec
       case value
       when Hash then "{#{value.map { |key, entry| "#{json(key)}:#{json(entry)}" }.join(",")}}"
       when Array then "[#{(value.all?(Integer) ? value : value.map { |entry| json(entry) }).join(",")}]"
-      when Symbol then "\"#{value}\""
       when nil then "null"
       when true, false, Integer, Float then value.to_s
-      else "\"#{Events.utf8(value).gsub(/["\\\x00-\x1f]/) { |char| format("\\u%04x", char.ord) }}\""
+      else value.to_s.size < 300 ? @quoted[value] : quote(value)
       end
+    end
+
+    #: (Object) -> String
+    def quote(value)
+      "\"#{Events.utf8(value).gsub(/["\\\x00-\x1f]/) { |char| format("\\u%04x", char.ord) }}\""
     end
   end
 end

@@ -85,6 +85,13 @@ module NeotestRSpec
         @world.example_groups
       end
 
+      # Whether a group may have hooks of that kind, `:before` or `:after`, for the context.
+      #: (untyped, Symbol) -> bool
+      def context_hooks?(group, kind)
+        name = :"@#{kind}_context_hooks"
+        !group.hooks.instance_variable_defined?(name) || !group.hooks.instance_variable_get(name).nil?
+      end
+
       # In the order of their definitions.
       #: (untyped) -> Array[untyped]
       def members_of(group)

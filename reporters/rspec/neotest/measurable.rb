@@ -18,7 +18,7 @@ module NeotestRSpec
       return by_simplecov if Measuring.owner != :editor && defined?(SimpleCov.filtered)
 
       own = @counters.files.select do |path, _|
-        path.start_with?(@root) && !NOT_SOURCE.match?(path.delete_prefix(@root).b) && !Measuring.library?(path)
+        path.start_with?(@root) && !NOT_SOURCE.match?(path.delete_prefix(@root).b)
       end
       own.map { |path, counts| source(path, counts[:lines], []) }
     end

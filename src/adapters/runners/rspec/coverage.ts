@@ -14,6 +14,8 @@ export async function coverageEnv(
   return {
     RUBYLIB: [folder, RUBYLIB].filter(Boolean).join(machine.remote ? ":" : path.delimiter),
     RUBYOPT: ["-rneotest_coverage", RUBYOPT].filter(Boolean).join(" "),
+    // Bootsnap would take over the compiling of gems, and Ruby would then count their lines too.
+    DISABLE_BOOTSNAP_COMPILE_CACHE: "1",
     NEOTEST_RSPEC_COVERAGE: runsEveryFile(request) ? "suite" : "part",
     NEOTEST_RSPEC_ROOT: root,
   };
