@@ -96,3 +96,46 @@ test("SimpleCov decides what counts, and still writes its report", async ({
   expect(own[project.path("lib/cart.rb")].lines[3]).toBe(3);
   expect(own[project.path("lib/early.rb")]).toBeUndefined();
 });
+
+test("related examples are found by constants, and then by coverage", async ({ editor, project, skip }) => {
+  needs(skip, "rspec");
+  project.write({
+    ".rspec": "--require helper\n",
+    "spec/helper.rb": `
+      require "simplecov"
+      SimpleCov.start { add_filter "/spec/"; minimum_coverage 100 }
+      module Shop; %w[cart tax].each { |name| autoload name.capitalize, "shop/#{name}" }; end
+    `,
+    "lib/shop/cart.rb": `
+      module Shop
+        class Cart
+          def self.total
+            Tax.rate
+          end
+          def self.empty
+            0
+          end
+        end
+      end
+    `,
+    "lib/shop/tax.rb": "class Shop::Tax\n  def self.rate\n    1\n  end\n  def idle\n    0\n  end\nend\n",
+    "spec/a_spec.rb": `RSpec.describe("a") do\n  it("taxed") { Shop::Cart.total }\n  it("free") { Shop::Cart.empty }\nend\n`,
+    "spec/b_spec.rb": `RSpec.describe("b") { it("apart") {} }\n`,
+  });
+  const related = async (): Promise<string[]> => {
+    await editor.awaitTask(`require("neotest").run.clear()`);
+    await editor.awaitTask(`require("neotest").run.run_related()`);
+    return (await editor.rows())
+      .filter(({ type, result }) => type === "test" && result)
+      .map(({ name }) => name)
+      .sort();
+  };
+  await editor.open("lib/shop/tax.rb", { line: 3 });
+  await editor.discover();
+  expect(await related()).toEqual(["free", "taxed"]);
+  await editor.run(project.root, { coverage: true });
+  const root = (await editor.rows()).find(({ id }) => id === project.root);
+  expect(root?.result?.status).toBe("failed");
+  expect(root?.result?.errors?.[0]?.message).toContain("below the expected minimum coverage");
+  expect(await related()).toEqual(["taxed"]);
+});
