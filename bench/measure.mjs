@@ -6,6 +6,8 @@ import path from "node:path";
 import { ROOT, toolsEnv } from "../scripts/project.mjs";
 
 const TIMEOUT_MS = 300_000;
+/** As a user would leave between two runs. The standby loads meanwhile. */
+export const PAUSE_MS = 1500;
 
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 

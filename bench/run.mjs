@@ -9,6 +9,7 @@ import { BUNDLE_OPTIONS, outputOf, ROOT } from "../scripts/project.mjs";
 import { cpython, dense, measured, wide } from "./corpora.mjs";
 import { coverageAtScale, coverageCost } from "./coverage.mjs";
 import { studyFaults } from "./faults.mjs";
+import { laterRuns } from "./later.mjs";
 import { barePytestMs, inEditor, median } from "./measure.mjs";
 import { measureWatch } from "./watch.mjs";
 
@@ -19,6 +20,7 @@ const { values: options } = parseArgs({
     with: list,
     project: list,
     only: list,
+    runner: list,
     faults: { type: "string", default: "60" },
     seed: { type: "string", default: "1" },
     rounds: { type: "string", default: "5" },
@@ -81,6 +83,11 @@ const SECTIONS = {
       ours: () => runs(ours),
       upstream: upstream && (() => runs(upstream)),
     });
+  },
+
+  async later() {
+    for (const [name, measure] of await laterRuns(ours, scratch, options.runner))
+      sideBySide(`A later run of one test with ${name}`, { [name]: measure });
   },
 
   dense() {

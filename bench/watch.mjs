@@ -1,10 +1,10 @@
-// How soon a save starts the runner, and what an idle watch costs.
+// How soon a save starts the runner and gives its result, and what an idle watch costs.
 import { spawn, spawnSync } from "node:child_process";
 import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { ROOT, toolsEnv } from "../scripts/project.mjs";
-import { median } from "./measure.mjs";
+import { median, PAUSE_MS } from "./measure.mjs";
 
 const MODULES = 200;
 const SAMPLES = 5;
@@ -33,7 +33,7 @@ function cpuMs(pid) {
 
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-/** The medians of five: from a save in the editor or outside it to the runner's start, and idle CPU. */
+/** The medians of five: from a save in the editor or outside it to the runner's start and its result, and idle CPU. */
 export async function measureWatch() {
   const scratch = realpathSync(mkdtempSync(path.join(tmpdir(), "neotest-bench-")));
   const cwd = path.join(scratch, "project");
@@ -53,6 +53,7 @@ export async function measureWatch() {
         BENCH_ROOT: ROOT,
         BENCH_FILE: `app/m${MODULES - 1}.py`,
         BENCH_SAMPLES: SAMPLES,
+        BENCH_PAUSE_MS: PAUSE_MS,
       },
       stdio: ["ignore", "pipe", "pipe"],
     },
@@ -80,8 +81,10 @@ export async function measureWatch() {
     }
     return {
       watchedFiles: latencies.files,
-      saveToStartMs: Math.round(median(latencies.inside)),
-      outsideWriteToStartMs: Math.round(median(latencies.outside)),
+      saveToStartMs: Math.round(median(latencies.inside.start)),
+      saveToResultMs: Math.round(median(latencies.inside.result)),
+      outsideWriteToStartMs: Math.round(median(latencies.outside.start)),
+      outsideWriteToResultMs: Math.round(median(latencies.outside.result)),
       idleCpuPercent: median(idle),
     };
   } finally {
