@@ -1,0 +1,60 @@
+import { chmodSync } from "node:fs";
+import { onTestFinished, vi } from "vitest";
+import { pathToBinary } from "../../src/run/standby/interpreter.ts";
+import { LIMITS, Standbys } from "../../src/run/standby/standbys.ts";
+import { expect, isAlive, needs, PATH, ROOT, test } from "../support/index.ts";
+
+/** Runs a command that does nothing in a folder, and gives the process id of the pytest that then waits. */
+async function standbyIn(standbys: Standbys, cwd: string, tempDir: string): Promise<number> {
+  const hook = `${ROOT}/reporters/python/neotest_standby.py`;
+  const standby = { runner: "pytest", interpreter: "python3", command: ["python3", hook], args: [] };
+  const command = { command: ["true"], cwd };
+  let said = "";
+  const log = (message: string) => {
+    said = message;
+  };
+  const venue = { base: { PATH }, terminal: { width: 80, height: 24 }, tempDir, log };
+  (await standbys.launcher(standby, command, venue))(command, () => {});
+  await expect.poll(() => said).toContain("is ready");
+  return Number(/\d+$/.exec(said));
+}
+
+test("only the latest few wait, until they have been idle too long or the host closes", async ({
+  project,
+  scratch,
+  skip,
+}) => {
+  needs(skip, "pytest");
+  const standbys = new Standbys({ ...LIMITS, processes: 1 });
+  const older = await standbyIn(standbys, project.root, scratch);
+  const newer = await standbyIn(standbys, scratch, scratch);
+  await expect.poll(() => [older, newer].filter(isAlive)).toEqual([newer]);
+  standbys.close();
+  await expect.poll(() => isAlive(newer)).toBe(false);
+
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"], shouldAdvanceTime: true });
+  onTestFinished(() => void vi.useRealTimers());
+  const idle = await standbyIn(new Standbys(), scratch, scratch);
+  expect(isAlive(idle)).toBe(true);
+  vi.advanceTimersByTime(LIMITS.idleMs);
+  vi.useRealTimers();
+  await expect.poll(() => isAlive(idle)).toBe(false);
+});
+
+test("a script that only forwards is followed, and one that may choose is not", ({ project }) => {
+  const scripts = {
+    forwards: `#!/bin/sh\nexec "\${0%/*}/binary" "$@"\n`,
+    chooses: `#!/bin/sh\nexec "$(cat .python-version)" "$@"\n`,
+    prepares: `#!/bin/sh\n. ./.env\nexec "${project.path("binary")}" "$@"\n`,
+    loops: `#!/bin/sh\nexec "$(dirname "$0")/loops" "$@"\n`,
+  };
+  project.write(scripts);
+  project.link("binary", process.execPath);
+  for (const name of Object.keys(scripts)) chmodSync(project.path(name), 0o755);
+  expect(Object.keys(scripts).map((name) => pathToBinary(name, project.root, { PATH: project.root }))).toEqual([
+    [project.path("forwards"), project.path("binary")],
+    undefined,
+    undefined,
+    undefined,
+  ]);
+});
