@@ -51,10 +51,7 @@ test("a script that only forwards is followed, and one that may choose is not", 
   project.write(scripts);
   project.link("binary", process.execPath);
   for (const name of Object.keys(scripts)) chmodSync(project.path(name), 0o755);
-  expect(Object.keys(scripts).map((name) => pathToBinary(name, project.root, { PATH: project.root }))).toEqual([
-    [project.path("forwards"), project.path("binary")],
-    undefined,
-    undefined,
-    undefined,
-  ]);
+  expect(
+    Object.keys(scripts).map((name) => pathToBinary(name, project.root, { PATH: project.root })),
+  ).toEqual([[project.path("forwards"), project.path("binary")], undefined, undefined, undefined]);
 });

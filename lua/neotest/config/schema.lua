@@ -97,7 +97,7 @@ local all = {
   }),
   running = group("Running tests.", {
     concurrent = option("boolean", true, "Let the processes of one run overlap."),
-    standby = option("boolean", true, "After a run of pytest, Vitest or Jest, load the next process ahead."),
+    standby = option("boolean", true, "Load the next process ahead. See |neotest-standby|."),
   }),
   profiles = group("Sets of run arguments, by name. See |neotest-profiles|.", {}, { open = true }),
   projects = option("table", {}, "Options for single projects, by root folder."),

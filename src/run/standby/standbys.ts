@@ -12,7 +12,7 @@ export const LIMITS = {
   /** After a run, so that its results are drawn first, and runs that follow at once start none. */
   delayMs: 50,
   /** A process that is still loading is ahead of a new one, unless it hangs. */
-  loadingMs: 3000,
+  loadingMs: 10_000,
 };
 
 /** Where a process would be started. */
