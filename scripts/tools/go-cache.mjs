@@ -17,6 +17,7 @@ export function provide() {
     writeFileSync(path.join(cwd, "go.mod"), "module example.test/p\n\ngo 1.20\n");
     writeFileSync(path.join(cwd, "p_test.go"), SAMPLE);
     run("go", ["test", "."], options);
+    run("go", ["test", "-cover", "."], options);
     // A debug run compiles it all again, unoptimised.
     run("go", ["build", "-gcflags=all=-N -l", "testing", "testing/internal/testdeps"], options);
   });

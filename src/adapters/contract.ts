@@ -156,6 +156,8 @@ export interface Machine {
   reporter(name: string): string;
   /** A path for the runner to write to, in a folder that lasts as long as the run. */
   scratchPath(name: string): string;
+  /** A path in a folder that lasts as long as the host, where the machine has one. Bound what you keep there. */
+  keptPath?(name: string): string;
   /** Writes a file for the runner to read, and gives its path. */
   writeFile(name: string, text: string): string;
   /** The first candidate that is a program there. A bare name is looked for on PATH. */

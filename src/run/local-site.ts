@@ -36,6 +36,10 @@ export class LocalSite implements Site {
     return path.join(this.options.scratch, name);
   }
 
+  keptPath(name: string): string {
+    return path.join(path.dirname(this.options.scratch), name);
+  }
+
   writeFile(name: string, text: string): string {
     const file = this.scratchPath(name);
     writeFileSync(file, text);

@@ -174,3 +174,31 @@ test("a missing go is named, and fails nothing", async ({ editor, project }) => 
   expect(await editor.messages()).toContain("no-such-go is not on PATH. Install it");
   expect(await editor.tree()).toBe("· a_test.go\n  · TestOne");
 });
+
+test("a later run links nothing, yet runs again and sees every edit", async ({ editor, project }) => {
+  const source = (body: string) => ({ "lib/lib.go": `package lib\nfunc Two() int { return ${body} }\n` });
+  project.write({
+    ...GO_MOD,
+    ...source("2"),
+    "a_test.go": `
+      package p
+      import ("os"; "testing"; "example.test/p/lib")
+      func TestOne(t *testing.T) {
+        self, _ := os.Executable()
+        file, _ := os.OpenFile("runs", os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600)
+        file.WriteString(self + "\\n")
+        if lib.Two() != 2 { t.Fail() }
+      }`,
+  });
+  const run = async () => {
+    await editor.run(project.path("a_test.go::TestOne"));
+    return (await editor.position("TestOne"))?.result?.status;
+  };
+  expect([await run(), await run()]).toEqual(["passed", "passed"]);
+  project.write(source("3"));
+  expect(await run()).toBe("failed");
+  // What Go has just linked, it starts from its own work folder.
+  const started = project.read("runs").trim().split("\n");
+  expect(started.map((file) => /go-build\d+\/b\d+\/p\.test$/.test(file))).toEqual([true, false, true]);
+  expect(started[1]).toMatch(/\/p\.test$/);
+});

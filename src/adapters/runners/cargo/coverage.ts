@@ -40,6 +40,8 @@ export class CoverageReader {
 
   private async readProfiles(build: Build, recorder: Recorder): Promise<void> {
     const { apart, step } = this.setup;
+    // rustc works out some counts from those of later lines, which a panic never reaches.
+    this.feed.mayMissLines();
     const binaries = [...build.binaries];
     const groups = apart ? binaries.map((binary) => [binary]) : [binaries];
     const builders = [...build.builders].filter((file) => !this.readBuilders.has(file));

@@ -7,6 +7,7 @@ import { goCoverage, type Measuring } from "./coverage.ts";
 import { underDelve } from "./debug.ts";
 import { divideFlags, splitAtArgs } from "./flags.ts";
 import { focusOn } from "./hosted.ts";
+import { keepBinary } from "./kept-binary.ts";
 import { passedOver } from "./module.ts";
 import { type GoFileData, goData } from "./names.ts";
 import { GoPackage } from "./package.ts";
@@ -34,8 +35,11 @@ export async function planRun(
   const folders = request.targets.filter((target) => isSearched(request, target));
   const groups = groupByFilter(runnable);
   if (folders.length > 0 && !groups[0]?.every(isWhole)) groups.unshift([]);
+  const alone = !measure && folders.length === 0 && runnable.length === 1 ? runnable[0] : undefined;
+  const kept = alone ? await keepBinary(request, go, alone.dir) : [];
+  const tool = { ...go, args: [...kept, ...go.args] };
   return groups.map((group, index) =>
-    processFor(request, go, group, index === 0 ? folders : [], measure?.()),
+    processFor(request, tool, group, index === 0 ? folders : [], measure?.()),
   );
 }
 

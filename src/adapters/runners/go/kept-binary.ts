@@ -1,0 +1,42 @@
+import { createHash } from "node:crypto";
+import { rm } from "node:fs/promises";
+import path from "node:path";
+import type { RunRequest } from "../../contract.ts";
+import type { GoTool } from "./tool.ts";
+
+const MOST_KEPT = 8;
+/** With these the user expects the binary in Go's usual place. */
+const PLACES_BINARY = /(^|\s)--?(o|c|exec|work|trace|\w+profile)(=|\s|$)/;
+
+/** The folders of the binaries, from the least recently used. */
+const kept = new Set<string>();
+
+/**
+ * Go caches no test binary, and linking one is about half of a short run. But it links none if the file that
+ * `-o` names has the build id that it would get. Gives that flag, for a process that tests this package alone.
+ */
+export async function keepBinary(
+  { machine, purpose }: RunRequest,
+  go: GoTool,
+  dir: string,
+): Promise<string[]> {
+  const { GOFLAGS = "" } = { ...(await machine.environment()), ...go.env };
+  if (process.platform === "win32" || PLACES_BINARY.test([GOFLAGS, ...go.args].join(" "))) return [];
+  // Runs with other settings may overlap, and must not start each other's binary.
+  const key = createHash("sha1").update(JSON.stringify([dir, go.command(go.args), GOFLAGS]));
+  const folder = machine.keptPath?.(`go-${key.digest("hex").slice(0, 12)}`);
+  if (!folder) return [];
+  if (purpose === "run") noteUse(folder);
+  // Go's own name for it, which a test may look at.
+  const name = path.posix.basename(go.module.importPath(dir).replace(/\/v(?:[2-9]|[1-9]\d+)$/, ""));
+  return [`-o=${path.join(folder, `${name}.test`)}`];
+}
+
+function noteUse(folder: string): void {
+  kept.delete(folder);
+  kept.add(folder);
+  for (const old of [...kept].slice(0, -MOST_KEPT)) {
+    kept.delete(old);
+    rm(old, { recursive: true, force: true }).catch(() => {});
+  }
+}
