@@ -17,11 +17,15 @@ export const classFile = (className: string): string => `${className.replaceAll(
 
 /** Ant's patterns, which both tools use for class files. */
 export function matchesPath(pattern: string, file: string): boolean {
+  return new RegExp(`^${pathExpression(pattern)}$`).test(file);
+}
+
+/** Such a pattern as a regular expression, which Java reads alike. */
+export function pathExpression(pattern: string): string {
   const wildcards: Record<string, string> = { "**/": "(?:.*/)?", "**": ".*", "*": "[^/]*", "?": "[^/]" };
-  const source = pattern
+  return pattern
     .replace(/\/$/, "/**")
     .replace(/\*\*\/?|[*?]|[^*?]+/g, (part) => wildcards[part] ?? escapeRegExp(part));
-  return new RegExp(`^${source}$`).test(file);
 }
 
 /** The tests below a position, or the classes where none is listed. */

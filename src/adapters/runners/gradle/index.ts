@@ -10,6 +10,7 @@ import {
   relatedSources,
 } from "../../families/jvm/sources.ts";
 import { syntax } from "../../families/jvm/syntax.ts";
+import type { KnownBuilds } from "./coverage.ts";
 import { type KnownTasks, planRun } from "./plan.ts";
 import { buildScripts, moduleOf, projectDependencies, rootOf } from "./project.ts";
 
@@ -18,6 +19,7 @@ const SHARED_CONFIG = [...GRADLE_SETTINGS, "gradle.properties", "gradle/libs.ver
 function create(context: AdapterContext): Adapter {
   const { files } = context;
   const known: KnownTasks = new Map();
+  const builds: KnownBuilds = new Map();
   const modulesFor = (file: string, root: string): string[] => {
     const module = moduleOf(files, file, root);
     return [module, ...projectDependencies(files, module, root)];
@@ -40,7 +42,7 @@ function create(context: AdapterContext): Adapter {
 
     discover: (source, root) => discoverSource(context, source, () => modulesFor(source.path, root)),
 
-    plan: (request) => planRun(context, request, known),
+    plan: (request) => planRun(context, request, known, builds),
 
     async related(file, root) {
       const module = moduleOf(files, file, root);

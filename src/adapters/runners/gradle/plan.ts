@@ -1,6 +1,7 @@
 import path from "node:path";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { AdapterContext, Command, Exit, RunRequest, RunSpec } from "../../contract.ts";
+import { Measuring } from "../../families/jvm/coverage/measuring.ts";
 import { debugAgent } from "../../families/jvm/debug.ts";
 import { JdkChooser, jdkNote } from "../../families/jvm/jdk.ts";
 import { ModuleResults } from "../../families/jvm/module-results.ts";
@@ -15,6 +16,7 @@ import {
 import { sourceRoots } from "../../families/jvm/sources.ts";
 import { junitReports } from "../../shared/junit.ts";
 import { runOptions } from "../../shared/options.ts";
+import { type KnownBuilds, measuredBuild } from "./coverage.ts";
 import { coversTask, filtersOf } from "./filters.ts";
 import { gradleVersion, launcherFor } from "./launcher.ts";
 import { declaredJava, moduleOf, projectDependencies, toolJava } from "./project.ts";
@@ -31,6 +33,7 @@ export async function planRun(
   context: AdapterContext,
   request: RunRequest,
   known: KnownTasks,
+  builds: KnownBuilds,
 ): Promise<RunSpec[]> {
   const { root, machine, report } = request;
   const { files } = context;
@@ -56,6 +59,9 @@ export async function planRun(
   const tasks = (await testTasks(request, asking, known, notes)) ?? guessTasks(context, request, sources);
   const routing = new Routing(files, request, tasks);
 
+  const measuring = await Measuring.start(files, request, choice.jdk ?? launcher.jdk, () =>
+    measuredBuild(machine, asking, builds),
+  );
   const debugging = await debugAgent(context, request);
   const atCursor = selectorAtCursor(request);
   const filtered = (share: Share<TestTask>): boolean => !coversTask(share);
@@ -112,13 +118,15 @@ export async function planRun(
       const reason = `No test ran in its likeliest task, so ${others.map(({ owner }) => owner.path).join(", ")} was tried.`;
       return others.length > 0 ? { spec: await specOf(others), reason } : undefined;
     };
+    const measured = measuring?.process();
     const start = [
       ...gradle,
       "--continue",
       "--console=plain",
       ...(hooked ? hook : ["-Dorg.gradle.caching=false"]),
+      ...(measured ? [`-Pneotest.coverageAgent=${measured.jvmArgument}`] : []),
     ];
-    return {
+    const spec: RunSpec = {
       command: [...start, ...selection, ...options.args],
       cwd,
       env,
@@ -138,6 +146,7 @@ export async function planRun(
       fallback,
       debug: debugging?.debug,
     };
+    return measured?.around(spec) ?? spec;
   };
   return Promise.all(processes.map((batch) => specOf(batch)));
 }

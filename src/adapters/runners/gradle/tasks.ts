@@ -41,32 +41,38 @@ export function buildArguments(args: string[]): string[] {
   return args.filter((arg, index) => alone.test(arg) || takesValue.test(args[index - 1] ?? ""));
 }
 
+/** Configures the whole build with one of our init scripts. */
+export function askScript(machine: Machine, gradle: Command, name: string): ReturnType<Machine["exec"]> {
+  const script = path.join(machine.reporter("gradle"), name);
+  const command = [...gradle.command, "--quiet", ...WHOLE_CONFIGURATION, "--init-script", script, ":help"];
+  return machine.exec({ ...gradle, command });
+}
+
+/** The fields of each line of one kind that such a script printed. */
+export function rowsOf(stdout: string, kind: string): string[][] {
+  return [...stdout.matchAll(new RegExp(`^neotest-${kind}\\t(.*)`, "gm"))].map(([, line = ""]) => line.split("\t"));
+}
+
 /** Asks the build for its test tasks. This runs its scripts, but compiles no test. Nothing if our script fails. */
 export async function askForTasks(
   machine: Machine,
   gradle: Command,
   advice: string,
 ): Promise<TestTask[] | undefined> {
-  const script = path.join(machine.reporter("gradle"), "describe.gradle");
-  const command = [...gradle.command, "--quiet", ...WHOLE_CONFIGURATION, "--init-script", script, ":help"];
-  const { code, stdout, stderr } = await machine.exec({ ...gradle, command });
+  const { code, stdout, stderr } = await askScript(machine, gradle, "describe.gradle");
   if (code !== 0 && SCRIPT_FAULT.test(stderr)) return undefined;
   if (code !== 0 || !/^neotest-gradle\t/m.test(stdout)) {
     const said = (stderr.trim() || stdout.trim()).replace(/\s*\* Try:.*/s, "").slice(-2000);
     throw new UserError(`Gradle could not load the build, so no test was run:\n${said}\n${advice}`);
   }
-  const rows = (kind: string): string[][] =>
-    [...stdout.matchAll(new RegExp(`^neotest-${kind}\\t(.*)`, "gm"))].map(([, line = ""]) =>
-      line.split("\t"),
-    );
-  const tasks = rows("task").map(([name = "", projectDir = "", reportsDir = "", ...sourceDirs]) => ({
+  const tasks = rowsOf(stdout, "task").map(([name = "", projectDir = "", reportsDir = "", ...sourceDirs]) => ({
     path: name,
     projectDir: realPath(projectDir),
     reportsDir,
     sourceDirs: sourceDirs.map(realPath),
     rules: noRules(),
   }));
-  for (const [name, kind, side, rule = ""] of rows("rule")) {
+  for (const [name, kind, side, rule = ""] of rowsOf(stdout, "rule")) {
     const task = tasks.find((one) => one.path === name);
     task?.rules[kind as keyof TestTask["rules"]][side as keyof Sieve].push(rule);
   }

@@ -9,6 +9,7 @@ import {
   relatedSources,
 } from "../../families/jvm/sources.ts";
 import { syntax } from "../../families/jvm/syntax.ts";
+import type { KnownJacocos } from "./coverage.ts";
 import type { KnownModels } from "./model.ts";
 import { planRun } from "./plan.ts";
 import { Poms } from "./pom.ts";
@@ -22,6 +23,7 @@ function create(context: AdapterContext): Adapter {
     return [module, ...(await Poms.load(files)).dependencies(module, root)];
   };
   const known: KnownModels = new Map();
+  const jacocos: KnownJacocos = new Map();
   return {
     configFiles: /^(pom\.xml|mvnw|maven\.config)$/,
 
@@ -42,7 +44,7 @@ function create(context: AdapterContext): Adapter {
 
     discover: (source, root) => discoverSource(context, source, () => modulesFor(source.path, root)),
 
-    plan: (request) => planRun(context, request, known),
+    plan: (request) => planRun(context, request, known, jacocos),
 
     async related(file, root) {
       const poms = await Poms.load(files);

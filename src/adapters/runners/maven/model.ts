@@ -70,8 +70,13 @@ async function describe(machine: Machine, maven: Command): Promise<Buffer> {
   const { code, stdout, stderr } = await machine.exec({ ...maven, command });
   if (code > 128) throw new UserError("Maven was ended while it read the build, so no test was run.");
   if (code !== 0) throw new Error((/\[ERROR\] (.*)/.exec(stdout)?.[1] ?? stderr.trim()).slice(0, 300));
-  if (!machine.remote) return readFileSync(output);
-  return Buffer.from((await machine.exec({ command: ["cat", output], cwd: maven.cwd })).stdout);
+  return readOn(machine, output, maven.cwd);
+}
+
+/** A file that Maven wrote, wherever it ran. */
+export async function readOn(machine: Machine, file: string, cwd: string): Promise<Buffer> {
+  if (!machine.remote) return readFileSync(file);
+  return Buffer.from((await machine.exec({ command: ["cat", file], cwd })).stdout);
 }
 
 /** An effective pom does not say where it lies, but its build folder nearly always does. */

@@ -1,5 +1,6 @@
 import path from "node:path";
 import type { AdapterContext, Exit, RunRequest, RunSpec } from "../../contract.ts";
+import { Measuring } from "../../families/jvm/coverage/measuring.ts";
 import { debugAgent } from "../../families/jvm/debug.ts";
 import { JdkChooser, jdkNote } from "../../families/jvm/jdk.ts";
 import { ModuleResults } from "../../families/jvm/module-results.ts";
@@ -16,6 +17,7 @@ import { sourceRoots } from "../../families/jvm/sources.ts";
 import { junitReports } from "../../shared/junit.ts";
 import { runOptions } from "../../shared/options.ts";
 import { FAIL_NEVER, mavenArguments } from "./arguments.ts";
+import { agentArguments, type KnownJacocos, measuredBuild } from "./coverage.ts";
 import { type KnownModels, modelArguments, modelOf } from "./model.ts";
 import { declaredJava, reportFolders, testRoots, toolJava } from "./module.ts";
 import { Poms, textAt } from "./pom.ts";
@@ -29,6 +31,7 @@ export async function planRun(
   context: AdapterContext,
   request: RunRequest,
   known: KnownModels,
+  jacocos: KnownJacocos,
 ): Promise<RunSpec[]> {
   const { root, report, machine, targets } = request;
   const { files } = context;
@@ -53,6 +56,10 @@ export async function planRun(
     modelOf(request, written, start.top, startAt(start, modelArguments(options.args)), known),
   );
 
+  const measuring = await Measuring.start(files, request, choice.jdk, () => {
+    const maven = { command: [...command, ...modelArguments(options.args)], cwd: options.cwd ?? root, env };
+    return measuredBuild(files, machine, reactors.map(({ model }) => model), maven, jacocos);
+  });
   const debugging = await debugAgent(context, request);
   // Surefire 3 holds back a forked JVM's notice that it waits for a debugger, so tests run in Maven's own JVM.
   const rules = ruleFilter(request);
@@ -117,8 +124,10 @@ export async function planRun(
         "No test ran where its tags pointed, so Maven was started again for the other executions.";
       return { spec: await specOf(reactor, batch, "untagged"), reason };
     };
-    return {
-      ...startAt(reactor, [...selection, ...lastArguments]),
+    const measured = measuring?.process();
+    const agent = measured ? agentArguments(measured.jvmArgument) : [];
+    const spec: RunSpec = {
+      ...startAt(reactor, [...selection, ...agent, ...lastArguments]),
       targets: own,
       narrowed: atCursor !== undefined,
       notes: [note, jdkNote(choice), ...(modelNote ? [modelNote] : [])],
@@ -129,6 +138,7 @@ export async function planRun(
       fallback,
       debug: debugging?.debug,
     };
+    return measured?.around(spec) ?? spec;
   };
   return Promise.all(processes.map(({ reactor, batch }) => specOf(reactor, batch)));
 }

@@ -1,0 +1,13 @@
+import { outputOf, run } from "../project.mjs";
+import { once } from "../provide.mjs";
+
+const GET = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:get";
+const PLUGINS = ["org.jacoco:jacoco-maven-plugin:0.8.14", "org.testng:testng:7.11.0"];
+
+/** JaCoCo and TestNG in Maven's local repository, where the Gradle tests look too. */
+export function provide() {
+  once("jacoco", PLUGINS, () => {
+    if (!outputOf("mvn", ["--version"])) throw new Error("mvn is not on PATH. Install Maven.");
+    for (const artifact of PLUGINS) run("mvn", ["-B", "-q", GET, `-Dartifact=${artifact}`]);
+  });
+}

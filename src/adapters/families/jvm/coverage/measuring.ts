@@ -1,0 +1,151 @@
+import { readdirSync } from "node:fs";
+import path from "node:path";
+import type { ProjectFiles } from "../../../../base/project-files.ts";
+import type { Machine, RunRequest, RunSpec } from "../../../contract.ts";
+import type { CoverageFeed } from "../../../coverage.ts";
+import type { Jdk } from "../installed.ts";
+import { pathExpression } from "../sieve.ts";
+import { feedReport } from "./feed.ts";
+import { type MeasuredBuild, NoCoverage } from "./jacoco.ts";
+
+/** These JVMs live for a second or two. */
+const SHORT_LIVED = ["-XX:+IgnoreUnrecognizedVMOptions", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"];
+
+/** The measuring of one process of the build tool. */
+export interface MeasuredProcess {
+  /** For each JVM that runs tests. */
+  jvmArgument: string;
+  /** Makes the process feed its coverage once its results are in. */
+  around(spec: RunSpec): RunSpec;
+}
+
+export const classPathDelimiter = (machine: Machine): string => (machine.remote ? ":" : path.delimiter);
+
+/** Compiles our agent for one run, and reads what it records. */
+export class Measuring {
+  private processes = 0;
+
+  private constructor(
+    private readonly files: ProjectFiles,
+    private readonly request: RunRequest & { coverage: CoverageFeed },
+    private readonly build: MeasuredBuild,
+    private readonly jdk?: Jdk,
+  ) {}
+
+  /** Nothing for a run without coverage, or if the user has been told why there can be none. */
+  static async start(
+    files: ProjectFiles,
+    request: RunRequest,
+    jdk: Jdk | undefined,
+    describe: () => Promise<MeasuredBuild>,
+  ): Promise<Measuring | undefined> {
+    const { coverage } = request;
+    if (!coverage || request.purpose === "explain") return undefined;
+    try {
+      const measuring = new Measuring(files, { ...request, coverage }, await describe(), jdk);
+      await measuring.compile();
+      return measuring;
+    } catch (error) {
+      if (!(error instanceof NoCoverage)) throw error;
+      coverage.unavailable(`${error.message} The tests run without coverage.`);
+      return undefined;
+    }
+  }
+
+  process(): MeasuredProcess {
+    const name = `coverage-${++this.processes}`;
+    const { jacoco, modules } = this.build;
+    const rows = [
+      ["agent", jacoco.agent],
+      ["records", this.scratch(name)],
+      ...this.classPath.map((one) => ["library", one]),
+      ...modules.flatMap(({ dir, classes, sieve }) => [
+        ["module", dir],
+        ...classes.map((one) => ["classes", one]),
+        ...sieve.include.map((one) => ["include", pathExpression(one)]),
+        ...sieve.exclude.map((one) => ["exclude", pathExpression(one)]),
+      ]),
+    ];
+    const settings = this.request.machine.writeFile(`${name}.txt`, rows.map((row) => row.join("\t")).join("\n"));
+    return {
+      jvmArgument: `-javaagent:${this.scratch("coverage.jar")}=${settings}`,
+      around: (spec) => ({
+        ...spec,
+        notes: [...(spec.notes ?? []), `Coverage: JaCoCo ${jacoco.version}`],
+        onExit: async (exit) => {
+          await spec.onExit?.(exit);
+          await this.read(settings, spec);
+        },
+      }),
+    };
+  }
+
+  private get classPath(): string[] {
+    return [this.classes, ...this.build.jacoco.libraries];
+  }
+
+  /** The scratch folder itself, since javac 8 makes none. */
+  private get classes(): string {
+    return path.dirname(this.scratch("neotest"));
+  }
+
+  private async compile(): Promise<void> {
+    const { machine } = this.request;
+    const [reporter, classes] = [machine.reporter("jvm"), this.classes];
+    const sources = readdirSync(path.join(reporter, "neotest")).map((one) => path.join(reporter, "neotest", one));
+    const libraries = this.build.jacoco.libraries.join(classPathDelimiter(machine));
+    const flags = SHORT_LIVED.map((flag) => `-J${flag}`);
+    const steps: [string, string[]][] = [
+      ["javac", ["-source", "8", "-target", "8", "-nowarn", "-proc:none", "-cp", libraries, "-d", classes, ...sources]],
+      [
+        "jar",
+        ["cfm", this.scratch("coverage.jar"), path.join(reporter, "MANIFEST.MF"), "-C", classes, "neotest/Agent.class"],
+      ],
+    ];
+    for (const [tool, args] of steps) {
+      const { code, stderr } = await this.exec(tool, [...flags, ...args]);
+      if (code === 0) continue;
+      const cause = /error: (.*)/.exec(stderr)?.[1] ?? lastLine(stderr);
+      throw new NoCoverage(
+        `${tool} could not build the listener for JaCoCo ${this.build.jacoco.version} (${cause}). ` +
+          "It needs a whole JDK, and JaCoCo 0.8.4 or newer.",
+      );
+    }
+  }
+
+  private async read(settings: string, spec: RunSpec): Promise<void> {
+    const { request, build } = this;
+    const classPath = this.classPath.join(classPathDelimiter(request.machine));
+    const { code, stdout, stderr } = await this.exec("java", [
+      ...SHORT_LIVED,
+      ...["-cp", classPath, "neotest.Report", settings],
+    ]);
+    const name = `JaCoCo ${build.jacoco.version}`;
+    if (code !== 0) {
+      const cause = lastLine(stderr);
+      const advice = /Unsupported (class file|api)/.test(cause)
+        ? "It is too old for this Java: give the build a newer JaCoCo"
+        : "Clean the build and run again";
+      request.coverage.unavailable(`${name} could not read the classes (${cause}). ${advice}.`);
+      return;
+    }
+    const targets = spec.targets ?? request.targets;
+    if (feedReport(stdout, { files: this.files, feed: request.coverage, modules: build.modules, targets })) return;
+    request.coverage.unavailable(
+      `${name} measured nothing. It needs main classes with line numbers, and tests that run in a forked JVM ` +
+        "which is not too new for it; the run's output says if it did not start.",
+    );
+  }
+
+  private exec(tool: string, args: string[]) {
+    const { machine, root } = this.request;
+    const program = this.jdk ? path.join(this.jdk.home, "bin", tool) : tool;
+    return machine.exec({ command: [program, ...args], cwd: root });
+  }
+
+  private scratch(name: string): string {
+    return this.request.machine.scratchPath(name);
+  }
+}
+
+const lastLine = (text: string): string => text.trim().split("\n").at(-1)?.slice(0, 300) ?? "";
