@@ -1,6 +1,15 @@
 import { readdirSync } from "node:fs";
 import path from "node:path";
-import { dependency, GRADLE_JUNIT, GRADLE_PROPERTIES, JARS, JVM_ENV, modulePom, pom, treeOf } from "../jvm/builds.ts";
+import {
+  dependency,
+  GRADLE_JUNIT,
+  GRADLE_PROPERTIES,
+  JARS,
+  JVM_ENV,
+  modulePom,
+  pom,
+  treeOf,
+} from "../jvm/builds.ts";
 import { expect, needs } from "../support/index.ts";
 import { TOOLS } from "../support/tools.ts";
 import { type Covering, test } from "./support.ts";
@@ -50,9 +59,15 @@ async function ownersOf(covering: Covering, ...lines: number[]): Promise<string[
   return owners;
 }
 
-test("Maven: the project's own JaCoCo, argLine and check, over modules", async ({ editor, project, covering, skip }) => {
+test("Maven: the project's own JaCoCo, argLine and check, over modules", async ({
+  editor,
+  project,
+  covering,
+  skip,
+}) => {
   needs(skip, "mvn", JACOCO);
-  const goal = (name: string, more = "") => `<execution><id>${name}</id>${more}<goals><goal>${name}</goal></goals></execution>`;
+  const goal = (name: string, more = "") =>
+    `<execution><id>${name}</id>${more}<goals><goal>${name}</goal></goals></execution>`;
   const plugins = `<plugin><groupId>org.jacoco</groupId><artifactId>jacoco-maven-plugin</artifactId><version>0.8.13</version>
     <configuration><excludes><exclude>**/Generated.*</exclude></excludes></configuration>
     <executions>${goal("prepare-agent")}${goal("report", "<phase>test</phase>")}</executions></plugin>`;
@@ -79,23 +94,32 @@ test("Maven: the project's own JaCoCo, argLine and check, over modules", async (
   expect(await editor.messages()).toBe("");
   expect(await treeOf(editor)).toContain(TREE);
   expect(await covering.lines(CART)).toEqual({ ran: [4, 5, 6, 8, 9, 10], missed: [2, 11] });
-  expect(await ownersOf(covering, 4, 5, 8, 9, 10)).toEqual([
+  expect(await ownersOf(covering, 4, 5, 8, 10)).toEqual([
     "CartTest::empty,CartTest::some",
     "CartTest::empty",
     "RaceTest,CartTest::fails,CartTest::taxes",
-    "CartTest",
     "CartTest::some",
   ]);
   expect(await covering.lines("lib/src/main/java/Rates.java")).toEqual({ ran: [3], missed: [2] });
   expect(await covering.file("lib/src/main/java/p/Generated.java")).toBeNull();
   await editor.open(CART);
   await expect.poll(covering.gutter).toBe(" ░ ▎▎▞ ▌▎▎░ ");
+  // The first user of a class is not the only one to rely on its initialiser.
+  const outside = async (line: number) =>
+    (await editor.host<{ outside: boolean }>("coverage_tests", { path: project.path(CART), row: line - 1 }))
+      .outside;
+  expect([await outside(8), await outside(9), await outside(10)]).toEqual([false, true, true]);
   // What was taken from the project's agent for each test is in its own report all the same.
   expect(project.read("lib/target/site/jacoco/jacoco.csv")).toMatch(/^lib,p,Cart,\d+,\d+,1,3,2,6,/m);
   expect(readdirSync(project.path("lib")).sort()).toEqual(["pom.xml", "src", "target"]);
 });
 
-test("Gradle: with no JaCoCo in the build, for JUnit 4 and TestNG", async ({ editor, project, covering, skip }) => {
+test("Gradle: with no JaCoCo in the build, for JUnit 4 and TestNG", async ({
+  editor,
+  project,
+  covering,
+  skip,
+}) => {
   needs(skip, "gradle", JARS, JACOCO);
   const local = "repositories { mavenLocal() }\n";
   project.write({
@@ -105,7 +129,7 @@ test("Gradle: with no JaCoCo in the build, for JUnit 4 and TestNG", async ({ edi
     "lib/build.gradle": `${GRADLE_JUNIT}${local}test { jvmArgs '-Dtax=1' }\n`,
     "lib/src/test/java/p/CartTest.java": cartTest("import org.junit.*;", "BeforeClass"),
     "app/build.gradle": `apply plugin: 'java'\n${local}test { useTestNG() }
-      dependencies { testImplementation project(':lib'), 'org.testng:testng:7.11.0' }`,
+      dependencies { testImplementation project(':lib'), 'org.testng:testng:6.14.3' }`,
     "app/src/test/java/q/AppTest.java": `
       package q;
       public class AppTest {
@@ -117,12 +141,11 @@ test("Gradle: with no JaCoCo in the build, for JUnit 4 and TestNG", async ({ edi
   await editor.start({ env: JVM_ENV });
   await editor.run({ suite: true, coverage: true });
   expect(await editor.messages()).toBe("");
-  expect(await treeOf(editor)).toContain(TREE);
+  expect(await treeOf(editor)).toBe(`✓ AppTest.java\n  ✓ AppTest\n    ✓ many\n    ✓ none\n${TREE}`);
   expect(await covering.lines(CART)).toEqual({ ran: [4, 5, 6, 8, 9, 10], missed: [2, 11] });
-  expect(await ownersOf(covering, 5, 6, 9)).toEqual([
+  expect(await ownersOf(covering, 5, 6)).toEqual([
     "AppTest::none,CartTest::empty",
     "AppTest::many,CartTest::some",
-    "AppTest,CartTest",
   ]);
   // Two JVMs each took one branch of line 6.
   await editor.open(CART);
@@ -131,14 +154,20 @@ test("Gradle: with no JaCoCo in the build, for JUnit 4 and TestNG", async ({ edi
 
 test("a JaCoCo that cannot be had is named, and the tests run", async ({ editor, project, skip }) => {
   needs(skip, "mvn");
-  const plugins = "<plugin><groupId>org.jacoco</groupId><artifactId>jacoco-maven-plugin</artifactId><version>0.0.1</version></plugin>";
+  const plugins =
+    "<plugin><groupId>org.jacoco</groupId><artifactId>jacoco-maven-plugin</artifactId><version>0.0.1</version></plugin>";
   project.write({
-    "pom.xml": pom().replace("<build>", `<build><pluginManagement><plugins>${plugins}</plugins></pluginManagement>`),
+    "pom.xml": pom().replace(
+      "<build>",
+      `<build><pluginManagement><plugins>${plugins}</plugins></pluginManagement>`,
+    ),
     "src/test/java/OneTest.java": "class OneTest { @org.junit.jupiter.api.Test void passes() {} }",
     mvnw: 'case "$*" in *jacoco-pom*) exec mvn --offline "$@";; esac\nexec mvn "$@"\n',
   });
   await editor.start({ env: JVM_ENV });
   await editor.run({ suite: true, coverage: true });
   expect(await treeOf(editor)).toContain("✓ passes");
-  expect(await editor.messages()).toMatch(/could not get JaCoCo 0\.0\.1 .*offline.* Run once online.* without coverage\.$/);
+  expect(await editor.messages()).toMatch(
+    /could not get JaCoCo 0\.0\.1 .*offline.* Run once online.* without coverage\.$/,
+  );
 });

@@ -1,12 +1,21 @@
 import { realPath } from "../../../base/paths.ts";
 import type { Command, Machine } from "../../contract.ts";
-import { DEFAULT_JACOCO, jacocoOf, type MeasuredBuild, NoCoverage } from "../../families/jvm/coverage/jacoco.ts";
+import {
+  DEFAULT_JACOCO,
+  jacocoOf,
+  type MeasuredBuild,
+  NoCoverage,
+} from "../../families/jvm/coverage/jacoco.ts";
 import { askScript, rowsOf } from "./tasks.ts";
 
 /** What each build said, by the command that asked. */
 export type KnownBuilds = Map<string, MeasuredBuild>;
 
-export async function measuredBuild(machine: Machine, gradle: Command, known: KnownBuilds): Promise<MeasuredBuild> {
+export async function measuredBuild(
+  machine: Machine,
+  gradle: Command,
+  known: KnownBuilds,
+): Promise<MeasuredBuild> {
   const key = JSON.stringify([gradle, machine.remote]);
   const build = known.get(key) ?? (await describe(machine, gradle));
   known.set(key, build);
@@ -21,14 +30,23 @@ async function describe(machine: Machine, gradle: Command): Promise<MeasuredBuil
     throw new NoCoverage(`Gradle could not say which classes to measure (${cause.slice(0, 300)}).`);
   }
   const rows = rowsOf(stdout, "jacoco");
-  const of = (kind: string): string[][] => rows.filter(([first]) => first === kind).map((row) => row.slice(1));
+  const of = (kind: string): string[][] =>
+    rows.filter(([first]) => first === kind).map((row) => row.slice(1));
   const modules = [...new Set(of("classes").map(([dir = ""]) => dir))].map((dir) => {
-    const values = (kind: string): string[] => of(kind).flatMap(([owner, ...rest]) => (owner === dir ? rest : []));
+    const values = (kind: string): string[] =>
+      of(kind).flatMap(([owner, ...rest]) => (owner === dir ? rest : []));
     const sieve = { include: values("include"), exclude: values("exclude") };
-    return { dir: realPath(dir), classes: values("classes"), sources: values("sources").map(realPath), sieve };
+    return {
+      dir: realPath(dir),
+      classes: values("classes"),
+      sources: values("sources").map(realPath),
+      sieve,
+    };
   });
   if (modules.length === 0)
-    throw new NoCoverage("No project has a `main` source set to measure. Use `:Neotest coverage load` on a report.");
+    throw new NoCoverage(
+      "No project has a `main` source set to measure. Use `:Neotest coverage load` on a report.",
+    );
 
   const [version = "", ...jars] = of("jars")[0] ?? [];
   const jacoco = jacocoOf(version, jars);

@@ -50,7 +50,9 @@ export function askScript(machine: Machine, gradle: Command, name: string): Retu
 
 /** The fields of each line of one kind that such a script printed. */
 export function rowsOf(stdout: string, kind: string): string[][] {
-  return [...stdout.matchAll(new RegExp(`^neotest-${kind}\\t(.*)`, "gm"))].map(([, line = ""]) => line.split("\t"));
+  return [...stdout.matchAll(new RegExp(`^neotest-${kind}\\t(.*)`, "gm"))].map(([, line = ""]) =>
+    line.split("\t"),
+  );
 }
 
 /** Asks the build for its test tasks. This runs its scripts, but compiles no test. Nothing if our script fails. */
@@ -65,13 +67,15 @@ export async function askForTasks(
     const said = (stderr.trim() || stdout.trim()).replace(/\s*\* Try:.*/s, "").slice(-2000);
     throw new UserError(`Gradle could not load the build, so no test was run:\n${said}\n${advice}`);
   }
-  const tasks = rowsOf(stdout, "task").map(([name = "", projectDir = "", reportsDir = "", ...sourceDirs]) => ({
-    path: name,
-    projectDir: realPath(projectDir),
-    reportsDir,
-    sourceDirs: sourceDirs.map(realPath),
-    rules: noRules(),
-  }));
+  const tasks = rowsOf(stdout, "task").map(
+    ([name = "", projectDir = "", reportsDir = "", ...sourceDirs]) => ({
+      path: name,
+      projectDir: realPath(projectDir),
+      reportsDir,
+      sourceDirs: sourceDirs.map(realPath),
+      rules: noRules(),
+    }),
+  );
   for (const [name, kind, side, rule = ""] of rowsOf(stdout, "rule")) {
     const task = tasks.find((one) => one.path === name);
     task?.rules[kind as keyof TestTask["rules"]][side as keyof Sieve].push(rule);

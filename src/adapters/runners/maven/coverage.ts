@@ -84,7 +84,10 @@ function measuredModule(files: ProjectFiles, poms: Poms, dir: string): MeasuredM
   const plugins = poms.plugins(dir, PLUGIN);
   const reports = (execution: XmlElement): boolean =>
     elementsAt(execution, "goals/goal").some(({ text }) => text.trim() === "report");
-  const holders = [...plugins.flatMap((one) => elementsAt(one, "executions/execution")).filter(reports), ...plugins];
+  const holders = [
+    ...plugins.flatMap((one) => elementsAt(one, "executions/execution")).filter(reports),
+    ...plugins,
+  ];
   const patterns = (name: string): string[] => {
     const [given] = holders.flatMap((holder) => elementsAt(holder, `configuration/${name}`));
     const entries = given?.children.length === 0 ? [given] : (given?.children ?? []);

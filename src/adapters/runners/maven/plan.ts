@@ -58,7 +58,13 @@ export async function planRun(
 
   const measuring = await Measuring.start(files, request, choice.jdk, () => {
     const maven = { command: [...command, ...modelArguments(options.args)], cwd: options.cwd ?? root, env };
-    return measuredBuild(files, machine, reactors.map(({ model }) => model), maven, jacocos);
+    return measuredBuild(
+      files,
+      machine,
+      reactors.map(({ model }) => model),
+      maven,
+      jacocos,
+    );
   });
   const debugging = await debugAgent(context, request);
   // Surefire 3 holds back a forked JVM's notice that it waits for a debugger, so tests run in Maven's own JVM.

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import path from "node:path";
 import type { ProjectFiles } from "../../../../base/project-files.ts";
-import type { Machine, RunRequest, RunSpec } from "../../../contract.ts";
+import type { Exit, Machine, RunRequest, RunSpec } from "../../../contract.ts";
 import type { CoverageFeed } from "../../../coverage.ts";
 import type { Jdk } from "../installed.ts";
 import { pathExpression } from "../sieve.ts";
@@ -66,7 +66,10 @@ export class Measuring {
         ...sieve.exclude.map((one) => ["exclude", pathExpression(one)]),
       ]),
     ];
-    const settings = this.request.machine.writeFile(`${name}.txt`, rows.map((row) => row.join("\t")).join("\n"));
+    const settings = this.request.machine.writeFile(
+      `${name}.txt`,
+      rows.map((row) => row.join("\t")).join("\n"),
+    );
     return {
       jvmArgument: `-javaagent:${this.scratch("coverage.jar")}=${settings}`,
       around: (spec) => ({
@@ -74,7 +77,7 @@ export class Measuring {
         notes: [...(spec.notes ?? []), `Coverage: JaCoCo ${jacoco.version}`],
         onExit: async (exit) => {
           await spec.onExit?.(exit);
-          await this.read(settings, spec);
+          await this.read(settings, spec, exit);
         },
       }),
     };
@@ -92,14 +95,38 @@ export class Measuring {
   private async compile(): Promise<void> {
     const { machine } = this.request;
     const [reporter, classes] = [machine.reporter("jvm"), this.classes];
-    const sources = readdirSync(path.join(reporter, "neotest")).map((one) => path.join(reporter, "neotest", one));
+    const sources = readdirSync(path.join(reporter, "neotest")).map((one) =>
+      path.join(reporter, "neotest", one),
+    );
     const libraries = this.build.jacoco.libraries.join(classPathDelimiter(machine));
     const flags = SHORT_LIVED.map((flag) => `-J${flag}`);
     const steps: [string, string[]][] = [
-      ["javac", ["-source", "8", "-target", "8", "-nowarn", "-proc:none", "-cp", libraries, "-d", classes, ...sources]],
+      [
+        "javac",
+        [
+          "-source",
+          "8",
+          "-target",
+          "8",
+          "-nowarn",
+          "-proc:none",
+          "-cp",
+          libraries,
+          "-d",
+          classes,
+          ...sources,
+        ],
+      ],
       [
         "jar",
-        ["cfm", this.scratch("coverage.jar"), path.join(reporter, "MANIFEST.MF"), "-C", classes, "neotest/Agent.class"],
+        [
+          "cfm",
+          this.scratch("coverage.jar"),
+          path.join(reporter, "MANIFEST.MF"),
+          "-C",
+          classes,
+          "neotest/Agent.class",
+        ],
       ],
     ];
     for (const [tool, args] of steps) {
@@ -113,7 +140,7 @@ export class Measuring {
     }
   }
 
-  private async read(settings: string, spec: RunSpec): Promise<void> {
+  private async read(settings: string, spec: RunSpec, exit: Exit): Promise<void> {
     const { request, build } = this;
     const classPath = this.classPath.join(classPathDelimiter(request.machine));
     const { code, stdout, stderr } = await this.exec("java", [
@@ -130,7 +157,14 @@ export class Measuring {
       return;
     }
     const targets = spec.targets ?? request.targets;
-    if (feedReport(stdout, { files: this.files, feed: request.coverage, modules: build.modules, targets })) return;
+    const fed = feedReport(stdout, {
+      files: this.files,
+      feed: request.coverage,
+      modules: build.modules,
+      targets,
+    });
+    // A build that failed may not have come to its tests.
+    if (fed || exit.code !== 0) return;
     request.coverage.unavailable(
       `${name} measured nothing. It needs main classes with line numbers, and tests that run in a forked JVM ` +
         "which is not too new for it; the run's output says if it did not start.",

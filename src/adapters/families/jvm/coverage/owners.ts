@@ -49,7 +49,9 @@ export class Owners {
       return { by: [...suites, ...innermost] };
     }
     const test = during[at] as string;
-    const methods = classesOf([test]).flatMap((owner) => methodsNamed(owner, test.slice(test.indexOf("#") + 1)));
+    const methods = classesOf([test]).flatMap((owner) =>
+      methodsNamed(owner, test.slice(test.indexOf("#") + 1)),
+    );
     const by = [...suites, ...(methods.length > 0 ? methods : innermost)];
     return { by: by.length > 0 ? by : this.all(module) };
   }
