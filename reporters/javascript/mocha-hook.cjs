@@ -50,7 +50,7 @@ function install(Mocha) {
     // A file that is named may also be found, and would run twice.
     if (parallel) this.files = [...new Set(this.files)].filter((file) => isNeeded(file, true));
     const runner = run.apply(this, args);
-    if (!runner.isParallelMode()) listen(runner);
+    if (!runner.isParallelMode?.()) listen(runner);
     if (!isWorker) runner.once("end", () => emit({ event: "finished", counts: countsOf(runner.stats) }));
     return runner;
   };

@@ -37,7 +37,6 @@ local function describe(node, given)
     name = position.name,
     path = position.path,
     range = position.range,
-    inner = type(position.data) == "table" and position.data.inner or nil,
     status = result.status,
     message = vim.tbl_get(result, "errors", 1, "message"),
     children = children,

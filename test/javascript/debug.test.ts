@@ -1,4 +1,7 @@
-import { expect, test } from "../support/index.ts";
+import mocha from "../samples/mocha.ts";
+import node from "../samples/node.ts";
+import playwright from "../samples/playwright.ts";
+import { expect, needs, test } from "../support/index.ts";
 import { RUNNERS } from "./runners.ts";
 
 /** Stands in for js-debug: it starts what the configuration names, and no more. */
@@ -38,5 +41,20 @@ for (const runner of RUNNERS) {
       request: "launch",
     });
     expect(await editor.tree()).toBe("· a.test.js\n  ✓ paused\n  · other");
+  });
+}
+
+for (const [name, sample] of Object.entries({ node, mocha, playwright })) {
+  test(`${name}: the debug configuration runs the file, and records its results`, async ({
+    editor,
+    project,
+    skip,
+  }) => {
+    needs(skip, ...sample.needs);
+    sample.write(project);
+    await editor.lua(LAUNCH_ONLY);
+    await editor.run(project.path(sample.file), { strategy: "dap" });
+    expect(await editor.lua("return probe.configuration.type")).toBe("pwa-node");
+    expect(await editor.tree()).toBe(sample.tree);
   });
 }

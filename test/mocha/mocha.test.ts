@@ -130,3 +130,16 @@ test("in a package with several runners, each file goes to its own", async ({ ed
     "d.spec.ts playwright",
   ]);
 });
+
+test("a watch follows the test's imports", async ({ editor, project, skip }) => {
+  linkTool(project, skip, "mocha12");
+  project.write({
+    ...MANIFEST,
+    "value.js": "exports.ok = true;",
+    "test/a.js": 'it("t", () => require("assert").ok(require("../value.js").ok));',
+  });
+  await editor.awaitTask('require("neotest").watch.watch(...)', project.path("test/a.js"));
+  await expect.poll(editor.tree).toBe("✓ test\n  ✓ a.js\n    ✓ t");
+  project.write({ "value.js": "exports.ok = false;" });
+  await expect.poll(editor.tree).toBe("✗ test\n  ✗ a.js\n    ✗ t");
+});

@@ -110,3 +110,21 @@ test("a page in Chromium gives steps, and a trace and a screenshot to open", asy
   );
   expect(paths).toEqual([true, true]);
 });
+
+test("where the reporter cannot load, the JSON report gives the results", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  linkTool(project, skip, "playwright");
+  project.write({
+    ...config({}),
+    "refuse.cjs": `
+      const reporter = process.argv.join(" ").match(/--reporter=list,(.*cjs)/)?.[1];
+      if (reporter) throw new Error("cannot load " + reporter);`,
+    "a.spec.js": `${HEAD}\ntest.describe("g", () => {\ntest("a", () => {});\ntest("b", () => expect(1).toBe(2));\n});`,
+  });
+  await editor.run(project.path("a.spec.js::g::b"), { env: { NODE_OPTIONS: "--require=./refuse.cjs" } });
+  expect(await editor.tree()).toBe("✗ a.spec.js\n  ✗ g\n    · a\n    ✗ b");
+  expect(await editor.messages()).toContain("The hook does not work in Playwright 1.");
+});

@@ -1,9 +1,12 @@
 // For runners that name a test by the titles above it.
 
-/** A position with a computed title, or in a loop, only holds the tests that a run adds below it. */
-export function titlesOf({ trail }) {
-  const holdsRows = (position, below) => position.type === "test" && below && !below.range && !below.inner;
-  return trail.filter((position, at) => !holdsRows(position, trail[at + 1])).map(({ name }) => name);
+export function keys(file, titles, others = titles) {
+  return [titles.join(" "), others.join(" "), titles.at(-1), ""].map((name) => `${file} > ${name}`);
 }
 
-export const keys = (file, titles) => [`${file} > ${titles.join(" ")}`, `${file} > ${titles.at(-1)}`, file];
+/** A listed test with children may only hold the rows of a loop, and then its own name is no title. */
+export function keysOf({ file, names, trail }) {
+  const holdsRows = (position) => position.type === "test" && position.range && position !== trail.at(-1);
+  const titles = names.filter((_, at) => !holdsRows(trail[at]));
+  return keys(file, names, titles);
+}

@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { keys, titlesOf } from "../reports/titles.mjs";
+import { keys } from "../reports/titles.mjs";
+
+export { keysOf } from "../reports/titles.mjs";
 
 const STATUSES = { passes: "passed", failures: "failed", pending: "skipped" };
 
@@ -24,9 +26,7 @@ export function read({ dir, report }) {
       .filter(({ title }) => !/^"(before|after) (all|each)" hook/.test(title))
       .map(({ title, fullTitle, file: absolute }) => {
         const file = path.relative(dir, absolute);
-        return { keys: keys(file, [fullTitle]).with(1, `${file} > ${title}`), status, file };
+        return { keys: keys(file, [fullTitle]).with(2, `${file} > ${title}`), status, file };
       }),
   );
 }
-
-export const keysOf = (shown) => keys(shown.file, titlesOf(shown));

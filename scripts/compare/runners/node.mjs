@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { keys, titlesOf } from "../reports/titles.mjs";
+import { keys } from "../reports/titles.mjs";
+
+export { keysOf } from "../reports/titles.mjs";
 
 const REPORTER = fileURLToPath(new URL("../reports/node-lines.mjs", import.meta.url));
 
@@ -27,5 +29,3 @@ export function read({ dir, report }) {
       return { keys: keys(file, test.names), status: test.status, file };
     });
 }
-
-export const keysOf = (shown) => keys(shown.file, titlesOf(shown));

@@ -1,5 +1,7 @@
 import path from "node:path";
-import { keys, titlesOf } from "../reports/titles.mjs";
+import { keys } from "../reports/titles.mjs";
+
+export { keysOf } from "../reports/titles.mjs";
 
 const STATUSES = { expected: "passed", flaky: "passed", unexpected: "failed", skipped: "skipped" };
 
@@ -28,5 +30,3 @@ export function read({ dir, output }) {
     testsIn(suite, path.relative(dir, path.join(config.rootDir, suite.file)), []),
   );
 }
-
-export const keysOf = (shown) => keys(shown.file, titlesOf(shown));

@@ -37,7 +37,7 @@ const commandLine: CommandLine = {
 export const mochaRunner: Runner = {
   name: "mocha",
   title: "Mocha",
-  majors: [9, 12],
+  majors: [7, 12],
   commandLine,
   modules: /^mocha$/,
   mocking: /\bthis\.(timeout|slow|retries|skip)\(|^\s*(before|after|context|suite)\(|["']chai["']/m,

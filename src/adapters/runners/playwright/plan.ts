@@ -4,6 +4,7 @@ import { escapeRegExp } from "../../../base/text.ts";
 import { lineage } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import { valuesOf } from "../../families/javascript/command-line.ts";
+import { programName } from "../../families/javascript/invocations.ts";
 import type { Order, Planner } from "../../families/javascript/plan.ts";
 import { scopeTaking } from "../../families/javascript/projects.ts";
 import { outerOf } from "../../families/javascript/selection.ts";
@@ -20,7 +21,7 @@ export const planPlaywright: Planner = async (order) => {
   const shown = valuesOf(launch.given, "reporter").at(-1) ?? "list";
   // Words that are no flags come first, since some of its flags take all that follow them.
   const args = [
-    ...(launch.program.includes("test") ? [] : ["test"]),
+    ...(programName(launch.program.at(-1) ?? "") === "playwright" ? ["test"] : []),
     ...filtersOf(order, exact),
     ...launch.flags,
     ...(exact ? [] : narrowing(order, given)),
