@@ -22,7 +22,14 @@ const CONSTRUCTORS = /^(__init__|__new__|__construct|constructor|initialize)$/;
 export const functionSyntax: Syntax = {
   outline: ({ matches, root, text }) => {
     const lines = text.split("\n");
-    const spans = matches.map((match) =>
+    // Rust's `const fn` also runs in the compiler, where coverage does not see it.
+    const called = matches.filter(
+      (match) =>
+        !captured(match, "function")?.children.some(
+          ({ type, text }) => type === "function_modifiers" && text.includes("const"),
+        ),
+    );
+    const spans = called.map((match) =>
       spanOf(captured(match, "function") as Node, captured(match, "body") as Node, lines),
     );
     return { positions: [], data: { functions: root.hasError ? [] : spans } };

@@ -39,6 +39,10 @@ test.for([
   expect(await edited("a.py", text, old, now)).toEqual(expected);
 });
 
+test("an edit to a const fn counts as one outside any function", async () => {
+  expect(await edited("a.rs", "pub const fn f() -> u8 {\n    3\n}\n", "3", "4")).toBeUndefined();
+});
+
 test("a diff maps exactly the lines that it keeps, both ways", () => {
   const lines = fc.array(fc.constantFrom("a", "b", "c", "d"), { maxLength: 12 });
   const property = fc.property(lines, lines, (before, after) => {
