@@ -3,6 +3,13 @@
 local plan = vim.json.decode(vim.env.BENCH_PLAN)
 vim.opt.runtimepath:append(plan.runtimepath)
 
+vim.notify = function(text, level)
+  io.stderr:write(text, "\n")
+  if level == vim.log.levels.ERROR then
+    vim.cmd.cquit()
+  end
+end
+
 local times = {}
 local began = 0
 

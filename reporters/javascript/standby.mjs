@@ -7,9 +7,9 @@ import { connect } from "node:net";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { footprint, installedPackages } from "./standby-footprint.mjs";
 
-/** Each package of Jest's that a run needs, after the one that it is found from. None reads config as it loads. */
+/** What a run of Jest needs, by the package that it is found from. Not yargs, which reads package.json as it loads. */
 const JEST = {
-  "jest-cli": ["yargs", "jest-validate", "jest-config", "@jest/core"],
+  "jest-cli": ["jest-validate", "jest-config", "@jest/core"],
   "jest-config": ["parse-json", "jest-resolve", "babel-jest"],
   "@jest/core": ["jest-runtime", "jest-haste-map", "jest-snapshot", "@jest/reporters", "@jest/transform"],
 };
