@@ -124,7 +124,7 @@ function choose(tasks, { definitions, ids, inner = [], cursor }) {
     const found = definedOn(rows, tasks).filter((task) => cursor.anywhere || group.has(task));
     if (found.length > 0) return { chosen: new Set(found) };
   }
-  return { chosen: group, widened: cursor !== undefined };
+  return { chosen: group, widened: cursor !== undefined && group.size > 0 };
 }
 
 /**

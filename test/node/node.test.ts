@@ -1,6 +1,7 @@
 import path from "node:path";
 import { describe } from "vitest";
 import { hitsIn, linkTool, TRACE, takeTrace } from "../javascript/runners.ts";
+import { mappingsOf, sandbox } from "../remote/far-sides.ts";
 import { expect, needs, PATH, TOOLS, test } from "../support/index.ts";
 import { dedent } from "../support/project.ts";
 
@@ -128,6 +129,35 @@ test("an update changes only the selected test's snapshot, with no package.json"
   project.write({ "a.test.js": source("new") });
   await editor.run(project.path("a.test.js::b"), { update_snapshots: true });
   expect(project.read("a.test.js.snapshot").match(/\w (old|new)/g)).toEqual(["a old", "b new"]);
+});
+
+test("a remote run gives coverage", async ({ editor, project, skip }) => {
+  needs(skip, "bwrap");
+  project.write({
+    ...SCRIPT,
+    "one.js": "exports.one = 1;",
+    "a.test.js": `${HEAD}\ntest("t", () => void require("./one.js"));`,
+  });
+  const remote = { exec: sandbox(project), path_mappings: mappingsOf(project) };
+  await editor.run(project.path("a.test.js"), { coverage: true, remote });
+  expect(await hitsIn(editor, "one.js")).toEqual({ 1: 1 });
+});
+
+test("with no isolation, a test runs alone and in its own file", async ({ editor, project, skip }) => {
+  needs(skip, NODE_24);
+  const source = (name: string) =>
+    `${HEAD}\nfor (const n of [1, 2]) test("t" + n, () => ran("${name}" + n));`;
+  project.write({
+    "package.json": '{ "scripts": { "test": "node --test --test-isolation=none" } }',
+    "a.test.js": source("a"),
+    "b.test.js": source("b"),
+  });
+  await editor.start(onNode24);
+  await editor.run({ suite: true });
+  expect((await editor.tree()).match(/✓ t\d/g)).toEqual(["✓ t1", "✓ t2", "✓ t1", "✓ t2"]);
+  takeTrace(project);
+  await editor.run((await editor.position("t2"))?.id);
+  expect(takeTrace(project)).toEqual(["a2"]);
 });
 
 test("where the hook cannot work, the reporter gives the results", async ({ editor, project }) => {

@@ -1,4 +1,3 @@
-import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { isWithin } from "../../../base/paths.ts";
 import { messageOf } from "../../../base/text.ts";
@@ -8,19 +7,11 @@ import { parseLcov } from "../../shared/lcov.ts";
 import type { Portion } from "./portions.ts";
 
 /** Reports the coverage of a whole process, from a tool that cannot tell its test files apart. */
-export async function feedLcov(
-  request: RunRequest,
-  { targets }: Portion,
-  report: string,
-  cwd: string,
-): Promise<void> {
-  const { coverage, machine, root } = request;
+export function feedLcov(request: RunRequest, { targets }: Portion, text: string, cwd: string): void {
+  const { coverage, root } = request;
   const testFiles = [...new Set(targets.flatMap((target) => filesOf(target)))];
   const ofTests = new Set(testFiles.map((file) => file.path));
   try {
-    const text = machine.remote
-      ? (await machine.exec({ command: ["cat", report], cwd })).stdout
-      : await readFile(report, "utf8");
     // Node writes such a branch where a source map has no line for it.
     const sources = parseLcov(text.replace(/^BRDA:undefined,.*/gm, "")).flatMap(({ measurable, ran }) => {
       const file = path.resolve(cwd, measurable.path);

@@ -40,7 +40,7 @@ export interface Planned {
   parseReport?(text: string): RunReport;
   /** Its exit code is the number of failures. */
   exitsWithFailures?: boolean;
-  /** An LCOV file that the command writes, where coverage was asked for. */
+  /** An LCOV file that the command writes. `reportFile` is then read only if this lies beside it and ends in its name. */
   lcov?: string;
 }
 
@@ -77,6 +77,8 @@ export async function planRun(
     const command = [...(planned.before ?? []), ...launch.program, ...planned.args];
     const reader = new JavaScriptReader(report);
     const standard = new StandardReport(report, reader, plan, planned.parseReport);
+    const { lcov } = planned;
+    let measured = "";
     const normalExitCodes = [0, 1];
     const NEOTEST_PLAN = machine.writeFile(
       `plan-${number}.json`,
@@ -116,7 +118,15 @@ export async function planRun(
       onEvent: reader.onEvent,
       positionOf: reader.positionOf,
       normalExitCodes,
-      reports: { dirs: [path.dirname(reportFile)], suffix: path.basename(reportFile), read: standard.take },
+      reports: {
+        dirs: [path.dirname(lcov ?? reportFile)],
+        suffix: path.basename(lcov && !lcov.endsWith(path.basename(reportFile)) ? lcov : reportFile),
+        read(file) {
+          if (file.path !== lcov) return standard.take(file);
+          measured = file.bytes.toString();
+          return true;
+        },
+      },
       fallback,
       async onExit(exit) {
         // The report only fills gaps, so it must wait for the last event.
@@ -125,7 +135,7 @@ export async function planRun(
         const silent = exit.code !== 0 && reader.heardOf.size === 0;
         const cause = silent ? await nodeTooOld(files, machine, root, runner) : undefined;
         readExit(exit, { ...request, targets: portion.targets }, { title: runner.title, silent, cause });
-        if (planned.lcov) await feedLcov(request, portion, planned.lcov, launch.cwd);
+        if (lcov) feedLcov(request, portion, measured, launch.cwd);
       },
       debug: plan.debug ? underJsDebug(command) : undefined,
     };

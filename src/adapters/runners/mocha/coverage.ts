@@ -15,6 +15,10 @@ export async function measuring(order: Order): Promise<Pick<Planned, "before" | 
   const { context, request, portion, reportFile } = order;
   const { coverage, machine, root } = request;
   if (!coverage) return {};
+  if (!order.hooked) {
+    coverage.unavailable("Mocha's coverage is not measured without the hook.");
+    return {};
+  }
   const [observer = "", ...words] = portion.project.invocation?.observer ?? [];
   const scripted = TOOLS.filter((tool) => tool === programName(observer));
   const listed = TOOLS.filter((tool) => dependsOn(manifestAt(context.files, root), tool));

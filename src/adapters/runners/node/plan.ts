@@ -32,7 +32,7 @@ export const planNode: Planner = async (order) => {
   if (request.updateSnapshots && !updates)
     report.warn(`node:test has no snapshots before Node ${SNAPSHOTS}.`);
 
-  const lcov = request.coverage && `${reportFile}.lcov`;
+  const lcov = request.coverage && machine.scratchPath(`lcov-${path.basename(reportFile)}`);
   const hooks = machine.reporter("javascript");
   const reporter = path.join(hooks, "node-reporter.cjs");
   // Node pairs reporters with destinations by their order.
