@@ -10,6 +10,7 @@ import {
   pom,
   treeOf,
 } from "../jvm/builds.ts";
+import { mappingsOf, sandbox } from "../remote/far-sides.ts";
 import { expect, needs } from "../support/index.ts";
 import { TOOLS } from "../support/tools.ts";
 import { type Covering, test } from "./support.ts";
@@ -59,13 +60,13 @@ async function ownersOf(covering: Covering, ...lines: number[]): Promise<string[
   return owners;
 }
 
-test("Maven: the project's own JaCoCo, argLine and check, over modules", async ({
+test("Maven: the project's own JaCoCo, argLine and report, over modules, in a sandbox", async ({
   editor,
   project,
   covering,
   skip,
 }) => {
-  needs(skip, "mvn", JACOCO);
+  needs(skip, "mvn", "bwrap", JACOCO);
   const goal = (name: string, more = "") =>
     `<execution><id>${name}</id>${more}<goals><goal>${name}</goal></goals></execution>`;
   const plugins = `<plugin><groupId>org.jacoco</groupId><artifactId>jacoco-maven-plugin</artifactId><version>0.8.13</version>
@@ -90,7 +91,8 @@ test("Maven: the project's own JaCoCo, argLine and check, over modules", async (
       }`,
   });
   await editor.start({ env: JVM_ENV });
-  await editor.run({ suite: true, coverage: true });
+  const remote = { exec: sandbox(project), path_mappings: mappingsOf(project) };
+  await editor.run({ suite: true, coverage: true, remote });
   expect(await editor.messages()).toBe("");
   expect(await treeOf(editor)).toContain(TREE);
   expect(await covering.lines(CART)).toEqual({ ran: [4, 5, 6, 8, 9, 10], missed: [2, 11] });

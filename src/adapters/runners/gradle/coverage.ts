@@ -50,7 +50,7 @@ async function describe(machine: Machine, gradle: Command): Promise<MeasuredBuil
 
   const [version = "", ...jars] = of("jars")[0] ?? [];
   const jacoco = jacocoOf(version, jars);
-  if (jacoco) return { jacoco, modules };
+  if (jacoco) return { jacoco, modules, folder: of("folder")[0]?.[0] };
   const [wanted, cause] = of("fault")[0] ?? [];
   throw new NoCoverage(
     `Gradle could not get JaCoCo ${wanted} (${cause}). Run once online, with a repository that has it, such as mavenCentral().`,

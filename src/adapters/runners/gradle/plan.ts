@@ -59,8 +59,12 @@ export async function planRun(
   const tasks = (await testTasks(request, asking, known, notes)) ?? guessTasks(context, request, sources);
   const routing = new Routing(files, request, tasks);
 
-  const measuring = await Measuring.start(files, request, choice.jdk ?? launcher.jdk, () =>
-    measuredBuild(machine, asking, builds),
+  const measuring = await Measuring.start(
+    files,
+    request,
+    choice.jdk ?? launcher.jdk,
+    [...command, ...options.args],
+    () => measuredBuild(machine, asking, builds),
   );
   const debugging = await debugAgent(context, request);
   const atCursor = selectorAtCursor(request);

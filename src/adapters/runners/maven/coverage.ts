@@ -24,8 +24,8 @@ const CLASS_PATH = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:build
 
 /** Both plugins put this property after the project's `argLine`, wherever that is set. */
 export function agentArguments(jvmArgument: string): string[] {
-  const word = /[\s']/.test(jvmArgument) ? `"${jvmArgument}"` : jvmArgument;
-  return ["surefire", "failsafe"].map((plugin) => `-Dmaven.${plugin}.debug=${word}`);
+  // Always quoted, since a path may get its spaces only on the far side.
+  return ["surefire", "failsafe"].map((plugin) => `-Dmaven.${plugin}.debug="${jvmArgument}"`);
 }
 
 export async function measuredBuild(
@@ -44,7 +44,13 @@ export async function measuredBuild(
   const jacoco = known.get(key) ?? (await resolve(machine, maven, version));
   known.set(key, jacoco);
   const modules = new Map(all.map(({ poms, dir }) => [dir, measuredModule(files, poms, dir)]));
-  return { jacoco, modules: [...modules.values()] };
+  const [top] = all;
+  const cleansItself = top?.poms
+    .plugins(top.dir, "maven-clean-plugin", { managed: false })
+    .flatMap((plugin) => elementsAt(plugin, "executions/execution/phase"))
+    .some(({ text }) => !/clean|none/.test(text));
+  const folder = cleansItself ? undefined : top?.poms.buildDirectory(top.dir);
+  return { jacoco, modules: [...modules.values()], folder };
 }
 
 async function resolve(machine: Machine, maven: Command, version: string): Promise<Jacoco> {
@@ -68,7 +74,9 @@ async function resolve(machine: Machine, maven: Command, version: string): Promi
   const jars = (await readOn(machine, output, maven.cwd).catch(() => "")).toString().trim();
   const jacoco = jacocoOf(version, jars.split(classPathDelimiter(machine)));
   if (jacoco) return jacoco;
-  const cause = (/\[ERROR\] (.*)/.exec(stdout)?.[1] ?? stderr.trim()).slice(0, 300);
+  // Maven lists the artifacts before it says what stood in the way.
+  const said = /\[ERROR\] (?:.*?org\.jacoco\S*: )*(.*?)(?: -> \[Help \d+\])?$/m.exec(stdout)?.[1];
+  const cause = (said ?? stderr.trim()).slice(0, 300);
   throw new NoCoverage(
     `Maven could not get JaCoCo ${version} (${cause}). Run once online, or give settings.xml a repository that has it.`,
   );
@@ -78,7 +86,9 @@ function measuredModule(files: ProjectFiles, poms: Poms, dir: string): MeasuredM
   const folders = (route: string): string[] =>
     poms.inherited(dir, route).map(({ text }) => path.resolve(dir, poms.expand(dir, text)));
   const tests = testRoots(files, poms, dir);
-  const kotlin = poms.settings(dir, "kotlin-maven-plugin", "sourceDirs/sourceDir");
+  const kotlin = ["sourceDir", "source"].flatMap((name) =>
+    poms.settings(dir, "kotlin-maven-plugin", `sourceDirs/${name}`),
+  );
   const sources = [...folders("build/sourceDirectory").slice(0, 1), ...sourceRoots(files, [dir]), ...kotlin];
 
   const plugins = poms.plugins(dir, PLUGIN);

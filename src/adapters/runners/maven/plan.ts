@@ -56,7 +56,7 @@ export async function planRun(
     modelOf(request, written, start.top, startAt(start, modelArguments(options.args)), known),
   );
 
-  const measuring = await Measuring.start(files, request, choice.jdk, () => {
+  const measuring = await Measuring.start(files, request, choice.jdk, [...command, ...options.args], () => {
     const maven = { command: [...command, ...modelArguments(options.args)], cwd: options.cwd ?? root, env };
     return measuredBuild(
       files,

@@ -24,6 +24,8 @@ export interface MeasuredModule {
 export interface MeasuredBuild {
   jacoco: Jacoco;
   modules: MeasuredModule[];
+  /** The top project's build folder, unless the run will clean it. */
+  folder?: string;
 }
 
 /** Why a run cannot be measured, and what to do. The tests still run. */

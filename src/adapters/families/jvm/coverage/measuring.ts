@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { readdirSync } from "node:fs";
 import path from "node:path";
 import type { ProjectFiles } from "../../../../base/project-files.ts";
@@ -23,8 +24,6 @@ export const classPathDelimiter = (machine: Machine): string => (machine.remote 
 
 /** Compiles our agent for one run, and reads what it records. */
 export class Measuring {
-  private processes = 0;
-
   private constructor(
     private readonly files: ProjectFiles,
     private readonly request: RunRequest & { coverage: CoverageFeed },
@@ -37,12 +36,15 @@ export class Measuring {
     files: ProjectFiles,
     request: RunRequest,
     jdk: Jdk | undefined,
+    args: string[],
     describe: () => Promise<MeasuredBuild>,
   ): Promise<Measuring | undefined> {
     const { coverage } = request;
     if (!coverage || request.purpose === "explain") return undefined;
     try {
-      const measuring = new Measuring(files, { ...request, coverage }, await describe(), jdk);
+      const build = await describe();
+      const folder = args.some((arg) => /(^|:)clean$/.test(arg)) ? undefined : build.folder;
+      const measuring = new Measuring(files, { ...request, coverage }, { ...build, folder }, jdk);
       await measuring.compile();
       return measuring;
     } catch (error) {
@@ -53,11 +55,12 @@ export class Measuring {
   }
 
   process(): MeasuredProcess {
-    const name = `coverage-${++this.processes}`;
+    const name = `coverage-${randomUUID()}`;
+    const records = path.join(this.workshop, name);
     const { jacoco, modules } = this.build;
     const rows = [
       ["agent", jacoco.agent],
-      ["records", this.scratch(name)],
+      ["records", records],
       ...this.classPath.map((one) => ["library", one]),
       ...modules.flatMap(({ dir, classes, sieve }) => [
         ["module", dir],
@@ -71,30 +74,39 @@ export class Measuring {
       rows.map((row) => row.join("\t")).join("\n"),
     );
     return {
-      jvmArgument: `-javaagent:${this.scratch("coverage.jar")}=${settings}`,
+      jvmArgument: `-javaagent:${this.agent}=${settings}`,
       around: (spec) => ({
         ...spec,
         notes: [...(spec.notes ?? []), `Coverage: JaCoCo ${jacoco.version}`],
         onExit: async (exit) => {
           await spec.onExit?.(exit);
           await this.read(settings, spec, exit);
+          await this.onFarSide("rm", "-rf", records);
         },
       }),
     };
   }
 
   private get classPath(): string[] {
-    return [this.classes, ...this.build.jacoco.libraries];
+    return [this.workshop, ...this.build.jacoco.libraries];
   }
 
-  /** The scratch folder itself, since javac 8 makes none. */
-  private get classes(): string {
-    return path.dirname(this.scratch("neotest"));
+  /** A far side may give each command a new file system, and then only the project is the same for all. */
+  private get workshop(): string {
+    const { machine } = this.request;
+    const { folder, jacoco } = this.build;
+    if (machine.remote && folder) return path.join(folder, "neotest-coverage", jacoco.version);
+    return path.dirname(machine.scratchPath("neotest"));
+  }
+
+  private get agent(): string {
+    return path.join(this.workshop, "coverage.jar");
   }
 
   private async compile(): Promise<void> {
     const { machine } = this.request;
-    const [reporter, classes] = [machine.reporter("jvm"), this.classes];
+    const [reporter, classes] = [machine.reporter("jvm"), this.workshop];
+    await this.onFarSide("mkdir", "-p", classes);
     const sources = readdirSync(path.join(reporter, "neotest")).map((one) =>
       path.join(reporter, "neotest", one),
     );
@@ -117,17 +129,7 @@ export class Measuring {
           ...sources,
         ],
       ],
-      [
-        "jar",
-        [
-          "cfm",
-          this.scratch("coverage.jar"),
-          path.join(reporter, "MANIFEST.MF"),
-          "-C",
-          classes,
-          "neotest/Agent.class",
-        ],
-      ],
+      ["jar", ["cfm", this.agent, path.join(reporter, "MANIFEST.MF"), "-C", classes, "neotest/Agent.class"]],
     ];
     for (const [tool, args] of steps) {
       const { code, stderr } = await this.exec(tool, [...flags, ...args]);
@@ -177,8 +179,9 @@ export class Measuring {
     return machine.exec({ command: [program, ...args], cwd: root });
   }
 
-  private scratch(name: string): string {
-    return this.request.machine.scratchPath(name);
+  private async onFarSide(...command: string[]): Promise<void> {
+    const { machine, root } = this.request;
+    if (machine.remote) await machine.exec({ command, cwd: root });
   }
 }
 
