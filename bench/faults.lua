@@ -35,26 +35,27 @@ local function run_suite(args, limit_ms)
   return ended
 end
 
----Each test, with whether it fails (or could not be run), and the ids from it up to the root.
----@return table<string, { fails: boolean, lineage: string[] }>
-local function outcomes()
-  local tests = {}
+---The failing tests, and the files or groups that failed by themselves. Each has the ids that would run it, or in it.
+---@return table<string, string[]>
+local function failures()
+  local found = {}
   for _, adapter_id in ipairs(neotest.state.adapter_ids()) do
     local results = client:get_results(adapter_id)
-    local function visit(node, lineage, broken)
-      local position, result = node:data(), results[node:data().id] or {}
-      lineage, broken = { position.id, unpack(lineage) }, broken or result.errored
-      if position.type == "test" and not node:children()[1] then
-        tests[position.id] =
-          { fails = result.status == "failed" or (broken and not result.status) or false, lineage = lineage }
-      end
-      for _, child in ipairs(node:children()) do
-        visit(child, lineage, broken)
+    for _, node in neotest.state.positions(adapter_id):iter_nodes() do
+      local id, ids = node:data().id, {}
+      local result = results[id] or {}
+      if result.status == "failed" and (result.errored or not node:children()[1]) then
+        for _, position in node:iter() do
+          ids[#ids + 1] = position.id
+        end
+        for parent in node:iter_parents() do
+          ids[#ids + 1] = parent:data().id
+        end
+        found[id] = ids
       end
     end
-    visit(neotest.state.positions(adapter_id), {}, false)
   end
-  return tests
+  return found
 end
 
 ---The lines of source files, not of tests, that the suite runs.
@@ -73,7 +74,7 @@ end
 
 ---@async
 ---@param place { path: string, row: integer }
----@param healthy table<string, { fails: boolean }>
+---@param healthy table<string, string[]> What fails with no fault.
 ---@param limit_ms integer
 ---@return table? trial Nothing if the line takes no fault, or the suite then never ends.
 local function try(place, healthy, limit_ms)
@@ -97,11 +98,11 @@ local function try(place, healthy, limit_ms)
     if not run_suite({}, limit_ms) then
       return nil
     end
-    for id, test in pairs(outcomes()) do
-      if test.fails and not (healthy[id] or {}).fails then
+    for id, ids in pairs(failures()) do
+      if not healthy[id] then
         trial.failed = trial.failed + 1
-        trial.missed[#trial.missed + 1] = not vim.iter(test.lineage):any(function(above)
-          return chosen[above]
+        trial.missed[#trial.missed + 1] = not vim.iter(ids):any(function(one)
+          return chosen[one]
         end) and id or nil
       end
     end
@@ -117,7 +118,7 @@ local function study()
   assert(ask("changed").files == 0, "the project has changes that are not committed")
   local began = vim.uv.now()
   run_suite({ coverage = true }, 600000)
-  local limit_ms, healthy, places, trials = 10000 + 3 * (vim.uv.now() - began), outcomes(), candidates(), {}
+  local limit_ms, healthy, places, trials = 10000 + 3 * (vim.uv.now() - began), failures(), candidates(), {}
   math.randomseed(plan.seed)
   while #trials < plan.faults and places[1] do
     trials[#trials + 1] = try(table.remove(places, math.random(#places)), healthy, limit_ms)

@@ -48,6 +48,8 @@ function* wrongWays({ files, imports }, top, layers) {
     const [user, used] = [parts.get(from), parts.get(to)];
     const home = CONFINED[name.split("/")[0]];
     if (home && !from.startsWith(home)) yield `${from} imports ${name}, which only ${home} may.`;
+    if (from.startsWith("src/tree/") && name.startsWith("node:fs"))
+      yield `${from} imports ${name}, but does no I/O.`;
     if (user && used && user.name !== used.name && used.rank >= user.rank) {
       yield `${from} uses ${to}, but ${used.name} (${used.layer}) is not below ${user.name} (${user.layer}).`;
     }

@@ -103,15 +103,18 @@ export class Assessment {
     });
     if ([...others.shares].some(this.isShared)) return "its result may be kept from outside any test";
     choice.addShares(others.shares, `they may use a kept result of ${what}`);
-    for (const holder of others.files) await this.byImports(holder, `it may keep a result of ${what}`);
+    for (const holder of others.files) await this.byImports(holder, `it may keep a result of ${what}`, true);
     return undefined;
   }
 
-  private async byImports(file: string, doubt: string): Promise<void> {
+  /** `loaded` says that a test was seen to load the file, so those that name it are its users if none imports it. */
+  private async byImports(file: string, doubt: string, loaded: boolean = false): Promise<void> {
     const { choice, model, suite, services } = this;
     const name = this.nameOf(file);
     const imports = await services.imports();
-    const { tests, measured } = imports.dependants(file);
+    const { tests: importers, measured } = imports.dependants(file);
+    const namers = imports.naming(measured.filter((dependant) => model.files.get(dependant)?.shares.size));
+    const tests = importers.length > 0 || loaded ? [...importers, ...namers] : [];
     const shares = measured.flatMap((dependant) => [...(model.files.get(dependant)?.shares ?? [])]);
     const reason = `they depend on ${name}, and ${doubt}`;
     choice.addTestFiles(tests, reason);

@@ -21,6 +21,8 @@ export class Imports {
     private readonly measured: ReadonlySet<string>,
     /** Every file that they lead to. */
     readonly files: ReadonlySet<string>,
+    /** Those that a test file leads to. */
+    private readonly imported: ReadonlySet<string>,
   ) {}
 
   static async of(workspace: Workspace, suite: Suite, measured: ReadonlySet<string>): Promise<Imports> {
@@ -28,15 +30,21 @@ export class Imports {
     const graph = new DependencyGraph();
     graph.tests = new Set([...testFiles, ...measured]);
     const services = { workspace, adapter: suite.id, root: suite.root, definitions: async () => [] };
-    const files = new Set(graph.tests);
-    let count = 0;
-    for (const file of files) {
-      if (++count % FILES_AT_ONCE === 0) await nextTurn();
-      const related = await relatedTo(file, "static", services);
-      graph.link(file, "static", related);
-      for (const other of related) files.add(other.path);
-    }
-    return new Imports(graph, testFiles, measured, files);
+    const files = new Set<string>();
+    const follow = async (starts: Iterable<string>): Promise<Set<string>> => {
+      const found = new Set(starts);
+      for (const file of found) {
+        if (files.size === files.add(file).size) continue;
+        if (files.size % FILES_AT_ONCE === 0) await nextTurn();
+        const related = await relatedTo(file, "static", services);
+        graph.link(file, "static", related);
+        for (const other of related) found.add(other.path);
+      }
+      return found;
+    };
+    const imported = await follow(testFiles);
+    await follow(measured);
+    return new Imports(graph, testFiles, measured, files, imported);
   }
 
   /** The test files and the measured files that are this one or lead to it. */
@@ -59,11 +67,26 @@ export class Imports {
     return this.graph.affectedBy(starters).filter((file) => this.testFiles.has(file));
   }
 
+  /** The test files that may load one of these modules by its name, where none imports it. */
+  naming(loaded: string[]): string[] {
+    const modules = loaded.filter((file) => !this.imported.has(file));
+    if (modules.length === 0) return [];
+    const names = modules
+      .map((file) => path.parse(file))
+      .map(({ dir, name }) => (/^(__init__|index|mod)$/.test(name) ? path.basename(dir) : name));
+    const namers = this.having(names, "anywhere").filter((file) => !modules.includes(file));
+    return this.graph.affectedBy(namers).filter((file) => this.testFiles.has(file));
+  }
+
   /** Whether any of the files has one of these words, as code does that reads a file or uses a package. */
   mention(words: string[], where: "code" | "anywhere"): boolean {
+    return this.having(words, where).length > 0;
+  }
+
+  private having(words: string[], where: "code" | "anywhere"): string[] {
     const pattern = new RegExp(`(?<!\\w)(${words.map(escapeRegExp).join("|")})(?!\\w)`);
     const counts = (file: string): boolean =>
       where === "anywhere" || !/\.(toml|json|cfg|ini|xml)$/.test(file);
-    return [...this.files].some((file) => counts(file) && pattern.test(readText(file) ?? ""));
+    return [...this.files].filter((file) => counts(file) && pattern.test(readText(file) ?? ""));
   }
 }

@@ -107,34 +107,3 @@ test("the cache is used after a restart, but never for a changed file, query, gr
     expect(await restart()).toBe("test_b");
   }
 });
-
-test("imports run one way, and only the registry and the host know adapters and Neovim", () => {
-  const layers = ["tree", "adapters", "discovery", "run", "watch", "host"];
-  const runners = readdirSync(path.join(ROOT, "src/adapters"), { withFileTypes: true })
-    .filter((entry) => entry.isDirectory() && !["shared", "lua"].includes(entry.name))
-    .map(({ name }) => path.join("adapters", name, path.sep));
-  const isRunner = (file: string) => runners.some((folder) => file.startsWith(folder));
-  const layerOf = (file: string) => layers.indexOf(file.split(path.sep)[0] as string);
-  const sources = readdirSync(path.join(ROOT, "src"), { recursive: true, encoding: "utf8" }).filter((file) =>
-    file.endsWith(".ts"),
-  );
-  const faults = sources.flatMap((file) =>
-    [
-      ...readFileSync(path.join(ROOT, "src", file), "utf8").matchAll(
-        /(?:from |import\()"(\.[^"]*\.ts|neovim|node:fs[^"]*)"/g,
-      ),
-    ]
-      .map(([, target = ""]) => (target.startsWith(".") ? path.join(path.dirname(file), target) : target))
-      .filter((target) => {
-        if (target === "neovim") return !file.startsWith("host");
-        if (target.startsWith("node:")) return file.startsWith("tree");
-        return (
-          layerOf(target) > layerOf(file) ||
-          (isRunner(target) && !isRunner(file) && !file.endsWith("registry.ts"))
-        );
-      })
-      .map((target) => `${file} imports ${target}`),
-  );
-  expect(sources.length).toBeGreaterThan(50);
-  expect(faults).toEqual([]);
-});

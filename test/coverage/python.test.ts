@@ -130,6 +130,8 @@ const TRAPS = {
         return 5
     def on_late_import():
         return 6
+    def on_load_by_name():
+        return 9
     def never():
         return 7
 
@@ -161,6 +163,8 @@ const TRAPS = {
     def test_hand_1(): assert lib.by_hand()
     def test_hand_2(): assert lib.by_hand()`,
   "test_late.py": "def test_1():\n    import late\ndef test_2():\n    import late\n",
+  "plugin.py": "import lib\nVALUE = lib.on_load_by_name()\n",
+  "test_named.py": "def test_1():\n    __import__('plugin')\ndef test_2():\n    __import__('plugin')\n",
   "test_other.py": "def test_other(): pass\n",
 };
 
@@ -171,12 +175,13 @@ test("coverage narrows a change only where it sees every user", async ({ editor,
   await editor.start(start());
   await editor.run({ suite: true, coverage: true });
   const after = (old: string) => chosenAfter(editor, "lib.py", old, `${old}0`);
-  const importers = ["test_late.py", "test_lib.py"];
+  const importers = ["test_late.py", "test_lib.py", "test_named.py"];
   expect(await after("return 1")).toEqual(["test_lib.py::test_plain"]);
   for (const old of ["return 2", "return 3", "return 4", "return 7", "+ 80"])
     expect(await after(old), old).toEqual(importers);
   expect(await after("return 5")).toEqual(["test_lib.py::test_hand_1", "test_lib.py::test_hand_2"]);
   expect(await after("return 6")).toEqual(["test_late.py"]);
+  expect(await after("return 9")).toEqual(["test_named.py"]);
 
   // After a commit that coverage has not seen, two more tests reach `plain`.
   project.write({ "lib.py": project.read("lib.py").replace("return _kept", "return _kept + plain()") });
