@@ -173,3 +173,13 @@ test("where the hook cannot work, the reporter gives the results", async ({ edit
   expect(await editor.tree()).toBe("· a.test.js\n  · g\n    · a\n    ✓ b");
   expect(await editor.messages()).toContain("The hook does not work in node:test");
 });
+
+test("a user's Lua adapter takes the files first", async ({ editor, project }) => {
+  project.write({ ...SCRIPT, "a.test.js": `${HEAD}\ntest("t", () => {});` });
+  const adapter = `{ name = "mine", root = function(dir) return dir end,
+    is_test_file = function(path) return path:find("%.test%.js$") ~= nil end,
+    discover_positions = function() end, build_spec = function() end, results = function() return {} end }`;
+  await editor.start({ setup: `{ adapters = { ${adapter} } }` });
+  await editor.discover();
+  await expect.poll(() => editor.lua("return probe.client:get_adapters()")).toEqual([`mine:${project.root}`]);
+});
