@@ -14,7 +14,10 @@ export interface SourceLines {
 export interface CoverageFeed {
   /** All the lines and branches of a file that the tool counts, run or not. Other files are not shown. */
   measurable(source: SourceLines): void;
-  /** The tool can miss lines that ran, such as before an exception, so a change goes to all who ran its file. */
+  /**
+   * The tool can miss lines that ran, such as before an exception, so a change goes to all who ran its file.
+   * A source with no lines then says that the file was entered.
+   */
   mayMissLines(): void;
   /**
    * What ran in a test; or somewhere in some files or groups, where the tool cannot tell their tests apart.

@@ -53,8 +53,9 @@ export class CoverageModel {
     if (old) this.drop(old);
     this.shares.set(key, share);
     for (const [path, footprint] of share.footprints) {
-      const file = footprint.empty ? undefined : this.files.get(path);
-      if (file) file.shares.add(share);
+      const file = this.files.get(path);
+      // Where the tool can miss lines, a test may have entered a file and have none to show.
+      if (file && (file.inexact || !footprint.empty)) file.shares.add(share);
       else share.footprints.delete(path);
     }
   }

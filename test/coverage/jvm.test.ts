@@ -1,5 +1,6 @@
 import { readdirSync } from "node:fs";
 import path from "node:path";
+import { chosenAfter, commitAll } from "../impact/support.ts";
 import {
   dependency,
   GRADLE_JUNIT,
@@ -17,6 +18,7 @@ import { type Covering, test } from "./support.ts";
 
 const JACOCO = path.join(TOOLS, "jacoco");
 const CART = "lib/src/main/java/p/Cart.java";
+const CHECKS = "lib/src/main/java/p/Checks.java";
 const LIBRARY = {
   [CART]: `
     package p;
@@ -122,7 +124,7 @@ test("Gradle: with no JaCoCo in the build, for JUnit 4 and TestNG", async ({
   covering,
   skip,
 }) => {
-  needs(skip, "gradle", JARS, JACOCO);
+  needs(skip, "gradle", "git", JARS, JACOCO);
   const local = "repositories { mavenLocal() }\n";
   project.write({
     ...LIBRARY,
@@ -130,20 +132,27 @@ test("Gradle: with no JaCoCo in the build, for JUnit 4 and TestNG", async ({
     "settings.gradle": "include 'lib', 'app'\n",
     "lib/build.gradle": `${GRADLE_JUNIT}${local}test { jvmArgs '-Dtax=1' }\n`,
     "lib/src/test/java/p/CartTest.java": cartTest("import org.junit.*;", "BeforeClass"),
+    ".gitignore": "build\n.gradle\n",
+    [CHECKS]:
+      "package p;\npublic class Checks {\n  public static int size(String text) {\n    return text.length();\n  }\n}",
     "app/build.gradle": `apply plugin: 'java'\n${local}test { useTestNG() }
       dependencies { testImplementation project(':lib'), 'org.testng:testng:6.14.3' }`,
     "app/src/test/java/q/AppTest.java": `
       package q;
       public class AppTest {
         @org.testng.annotations.BeforeClass public void open() { p.Cart.open(); }
-        @org.testng.annotations.Test public void many() { p.Cart.total(10); }
+        @org.testng.annotations.Test public void many() { p.Cart.total(p.Checks.size("0123456789")); }
         @org.testng.annotations.Test public void none() { p.Cart.total(0); }
+        @org.testng.annotations.Test(expectedExceptions = NullPointerException.class)
+        public void refuses() { p.Cart.tax(); p.Checks.size(null); }
       }`,
   });
   await editor.start({ env: JVM_ENV });
   await editor.run({ suite: true, coverage: true });
   expect(await editor.messages()).toBe("");
-  expect(await treeOf(editor)).toBe(`✓ AppTest.java\n  ✓ AppTest\n    ✓ many\n    ✓ none\n${TREE}`);
+  expect(await treeOf(editor)).toBe(
+    `✓ AppTest.java\n  ✓ AppTest\n    ✓ many\n    ✓ none\n    ✓ refuses\n${TREE}`,
+  );
   expect(await covering.lines(CART)).toEqual({ ran: [4, 5, 6, 8, 9, 10], missed: [2, 11] });
   expect(await ownersOf(covering, 5, 6)).toEqual([
     "AppTest::none,CartTest::empty",
@@ -152,6 +161,10 @@ test("Gradle: with no JaCoCo in the build, for JUnit 4 and TestNG", async ({
   // Two JVMs each took one branch of line 6.
   await editor.open(CART);
   await expect.poll(covering.gutter).toBe(" ░ ▎▎▎ ▌▎▎░ ");
+  // The test that throws hits no probe of the file, and is chosen all the same.
+  commitAll(project);
+  const chosen = await chosenAfter(editor, CHECKS, "text.length()", "text.length() + 1");
+  expect(chosen.map((id) => id.replace(/.*::/, "")).sort()).toEqual(["many", "refuses"]);
 });
 
 test("a JaCoCo that cannot be had is named, and the tests run", async ({ editor, project, skip }) => {

@@ -5,7 +5,7 @@ import static org.objectweb.asm.Opcodes.*;
 import java.lang.instrument.ClassFileTransformer;
 import java.net.URL;
 import java.security.ProtectionDomain;
-import java.util.Set;
+import java.util.Map;
 import org.jacoco.core.internal.instr.InstrSupport;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassVisitor;
@@ -18,24 +18,27 @@ import org.objectweb.asm.MethodVisitor;
  */
 final class Hooks implements ClassFileTransformer {
   private static final int API = InstrSupport.ASM_API_VERSION;
-  private final Set<String> measured;
+  private final Map<String, Integer> measured;
 
-  Hooks(Set<String> measured) {
+  Hooks(Map<String, Integer> measured) {
     this.measured = measured;
   }
 
   @Override
   public byte[] transform(ClassLoader loader, String name, Class<?> old, ProtectionDomain domain, byte[] bytes) {
     if (loader == null || name == null || loader == Hooks.class.getClassLoader()) return null;
-    boolean own = measured.contains(name) || isInFolder(domain);
+    boolean own = measured.containsKey(name) || isInFolder(domain);
     if (!own && !Frameworks.hasHooks(name)) return null;
     ClassReader reader = InstrSupport.classReaderFor(bytes);
     ClassWriter writer = new ClassWriter(reader, 0);
-    boolean[] changed = {false};
+    // Only this loader is sure to see the agent.
+    Integer number = loader == ClassLoader.getSystemClassLoader() ? measured.get(name) : null;
+    boolean[] changed = {number != null};
     reader.accept(new ClassVisitor(API, writer) {
       @Override
       public MethodVisitor visitMethod(int access, String method, String type, String generic, String[] thrown) {
         MethodVisitor next = super.visitMethod(access, method, type, generic, thrown);
+        if (number != null) next = new MarksEntry(next, number);
         Frameworks.Hook hook =
             own && method.equals("<clinit>") ? Frameworks.INITIALISER : Frameworks.hookOf(name, method + type);
         changed[0] |= hook != null;
@@ -49,6 +52,29 @@ final class Hooks implements ClassFileTransformer {
   private static boolean isInFolder(ProtectionDomain domain) {
     URL place = domain == null || domain.getCodeSource() == null ? null : domain.getCodeSource().getLocation();
     return place != null && place.getProtocol().equals("file") && place.getPath().endsWith("/");
+  }
+
+  private static final class MarksEntry extends MethodVisitor {
+    private final int number;
+
+    MarksEntry(MethodVisitor next, int number) {
+      super(API, next);
+      this.number = number;
+    }
+
+    @Override
+    public void visitCode() {
+      super.visitCode();
+      mv.visitFieldInsn(GETSTATIC, "neotest/Agent", "entered", "[Z");
+      mv.visitLdcInsn(number);
+      mv.visitInsn(ICONST_1);
+      mv.visitInsn(BASTORE);
+    }
+
+    @Override
+    public void visitMaxs(int stack, int locals) {
+      super.visitMaxs(Math.max(stack, 3), locals);
+    }
   }
 
   private static final class Calls extends MethodVisitor {

@@ -5,7 +5,6 @@ import java.io.File;
 import java.lang.instrument.Instrumentation;
 import java.lang.management.ManagementFactory;
 import java.util.Collection;
-import java.util.Set;
 import java.util.jar.JarFile;
 import java.util.stream.Collectors;
 import org.jacoco.core.data.ExecutionData;
@@ -17,7 +16,7 @@ final class Jacoco {
   private static final String AGENT_ARGUMENT = "(?i)-javaagent:[^=]*jacoco[^=/\\\\]*\\.jar(=.*)?";
 
   /** Starts it for the packages of these classes, unless the build has an agent of its own. */
-  static void startUnlessPresent(File jar, Set<String> classes, Instrumentation jvm) throws Exception {
+  static void startUnlessPresent(File jar, Collection<String> classes, Instrumentation jvm) throws Exception {
     if (SYSTEM.getResource("org/jacoco/agent/rt/RT.class") != null) return;
     for (String argument : ManagementFactory.getRuntimeMXBean().getInputArguments()) {
       if (argument.matches(AGENT_ARGUMENT)) return;

@@ -18,7 +18,8 @@ import org.jacoco.core.data.ExecutionData;
  * its checks, and would lose what other threads run meanwhile.
  */
 final class LiveProbes {
-  private final Set<String> measured;
+  private final Map<String, Integer> measured;
+  private final boolean[] entered;
   private final Object store;
   private final Map<?, ?> entries;
   private final Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
@@ -26,8 +27,9 @@ final class LiveProbes {
   private final Map<ExecutionData, BitSet> taken = new LinkedHashMap<>();
 
   /** Calls `beforeOutput` whenever the agent is about to write or to end. */
-  LiveProbes(Set<String> measured, Runnable beforeOutput) throws Exception {
+  LiveProbes(Map<String, Integer> measured, boolean[] entered, Runnable beforeOutput) throws Exception {
     this.measured = measured;
+    this.entered = entered;
     Object agent = Jacoco.agent();
     Object data = field(agent, "data").get(agent);
     store = field(data, "store").get(data);
@@ -45,16 +47,21 @@ final class LiveProbes {
     }));
   }
 
-  /** The probes that were hit since the last call. */
+  /** The probes that were hit since the last call, for each class that was entered. */
   Map<Long, BitSet> take() throws Exception {
     for (Object entry : newEntries()) {
       String name = (String) Frameworks.call(entry, "getName");
-      if (!measured.contains(name)) continue;
+      if (!measured.containsKey(name)) continue;
       boolean[] probes = (boolean[]) Frameworks.call(entry, "getProbes");
       taken.put(new ExecutionData((Long) Frameworks.call(entry, "getId"), name, probes), new BitSet());
     }
     Map<Long, BitSet> hits = new LinkedHashMap<>();
     taken.forEach((data, before) -> {
+      int number = measured.get(data.getName());
+      if (entered[number]) {
+        entered[number] = false;
+        hits.put(data.getId(), new BitSet());
+      }
       boolean[] probes = data.getProbes();
       for (int probe = 0; probe < probes.length; probe++) {
         if (!probes[probe]) continue;

@@ -5,10 +5,8 @@ import java.lang.instrument.Instrumentation;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.BiConsumer;
 import org.jacoco.core.data.ExecutionData;
 
@@ -25,7 +23,9 @@ public final class Recorder implements BiConsumer<String, Object> {
     }
   }
 
-  private final Set<String> measured = new HashSet<>();
+  /** The project's main classes, numbered. */
+  private final Map<String, Integer> measured = new HashMap<>();
+  private final boolean[] entered;
   private final List<Open> open = new ArrayList<>();
   private final Journal.Writer journal;
   private LiveProbes probes;
@@ -36,10 +36,14 @@ public final class Recorder implements BiConsumer<String, Object> {
     Settings settings = new Settings(file);
     for (Settings.Module module : settings.modules) {
       for (File folder : module.classes) {
-        for (String path : Settings.classesIn(folder)) measured.add(path.replaceFirst("\\.class$", ""));
+        for (String path : Settings.classesIn(folder)) {
+          measured.putIfAbsent(path.replaceFirst("\\.class$", ""), measured.size());
+        }
       }
     }
-    Jacoco.startUnlessPresent(settings.agent, measured, jvm);
+    entered = new boolean[measured.size()];
+    ClassLoader.getSystemClassLoader().loadClass("neotest.Agent").getField("entered").set(null, entered);
+    Jacoco.startUnlessPresent(settings.agent, measured.keySet(), jvm);
     journal = new Journal.Writer(settings.records);
     Runtime.getRuntime().addShutdownHook(new Thread(this::writeIfUnheard));
     // One that can retransform comes after JaCoCo's, which tells a class by its bytes.
@@ -62,7 +66,7 @@ public final class Recorder implements BiConsumer<String, Object> {
     failed |= givenBack && !name.isEmpty();
     if (failed || givenBack) return;
     // Not sooner, since the build's own agent may start after this one.
-    if (probes == null) probes = new LiveProbes(measured, this::beforeOutput);
+    if (probes == null) probes = new LiveProbes(measured, entered, this::beforeOutput);
     write();
     Thread thread = Thread.currentThread();
     boolean testng = event.equals(Frameworks.TESTNG);

@@ -68,6 +68,7 @@ public final class Report {
     }
     Map<Source, Source.Lines> rest = new HashMap<>();
     for (Source source : sources) rest.put(source, source.untraced());
+    rest.values().removeIf(Map::isEmpty);
     printStretch(-1, Journal.IN_TURN, Collections.emptyList(), rest);
     out.flush();
   }
@@ -123,9 +124,7 @@ public final class Report {
   private void printStretch(int module, int order, List<String> names, Map<Source, Source.Lines> ran) {
     StringJoiner during = new StringJoiner(","), list = new StringJoiner(",");
     for (String name : names) during.add(quote(name));
-    ran.forEach((source, lines) -> {
-      if (!lines.isEmpty()) list.add("{\"source\":" + source.number + "," + lines.json() + "}");
-    });
+    ran.forEach((source, lines) -> list.add("{\"source\":" + source.number + "," + lines.json() + "}"));
     if (list.length() == 0) return;
     out.println("{\"during\":[" + during + "],\"module\":" + module + ",\"order\":" + order + ",\"ran\":[" + list + "]}");
   }

@@ -168,8 +168,8 @@ export class Measuring {
     // A build that failed may not have come to its tests.
     if (fed || exit.code !== 0) return;
     request.coverage.unavailable(
-      `${name} measured nothing. It needs main classes with line numbers, and tests that run in a forked JVM ` +
-        "which is not too new for it; the run's output says if it did not start.",
+      `${name} measured nothing. If it is older than the tests' Java, give the build a newer JaCoCo. ` +
+        "It also needs main classes with line numbers, and tests that run in a forked JVM.",
     );
   }
 
