@@ -57,7 +57,8 @@ final class Journal {
 
     Writer(File folder) throws IOException {
       folder.mkdirs();
-      out = new DataOutputStream(new BufferedOutputStream(new FileOutputStream(File.createTempFile("jvm", "", folder))));
+      File file = File.createTempFile("jvm", "", folder);
+      out = new DataOutputStream(new BufferedOutputStream(new FileOutputStream(file)));
       out.writeUTF(new File("").getCanonicalPath());
     }
 

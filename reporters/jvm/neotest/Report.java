@@ -99,7 +99,8 @@ public final class Report {
       Source source = new Source(sources.size(), file);
       sources.add(source);
       named.put(file.getPackageName() + "/" + file.getName(), source);
-      out.println("{\"file\":" + quote(file.getName()) + ",\"package\":" + quote(file.getPackageName().replace('/', '.'))
+      out.println("{\"file\":" + quote(file.getName())
+          + ",\"package\":" + quote(file.getPackageName().replace('/', '.'))
           + ",\"module\":" + number + "," + source.measurable().json() + "}");
     }
     // In one order, so that a branch has the same number in every run.
@@ -126,7 +127,8 @@ public final class Report {
     for (String name : names) during.add(quote(name));
     ran.forEach((source, lines) -> list.add("{\"source\":" + source.number + "," + lines.json() + "}"));
     if (list.length() == 0) return;
-    out.println("{\"during\":[" + during + "],\"module\":" + module + ",\"order\":" + order + ",\"ran\":[" + list + "]}");
+    out.println("{\"during\":[" + during + "],\"module\":" + module + ",\"order\":" + order
+        + ",\"ran\":[" + list + "]}");
   }
 
   private static String quote(String text) {
