@@ -24,7 +24,7 @@ export interface MeasuredModule {
 export interface MeasuredBuild {
   jacoco: Jacoco;
   modules: MeasuredModule[];
-  /** The top project's build folder, unless the run will clean it. */
+  /** The top project's build folder, unless every build cleans it. */
   folder?: string;
 }
 

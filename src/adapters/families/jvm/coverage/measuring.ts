@@ -43,8 +43,13 @@ export class Measuring {
     if (!coverage || request.purpose === "explain") return undefined;
     try {
       const build = await describe();
-      const folder = args.some((arg) => /(^|:)clean$/.test(arg)) ? undefined : build.folder;
-      const measuring = new Measuring(files, { ...request, coverage }, { ...build, folder }, jdk);
+      const cleans = !build.folder || args.some((arg) => /(^|:)clean$/.test(arg));
+      if (request.machine.remote && cleans) {
+        throw new NoCoverage(
+          "A remote run keeps its coverage listener in the build folder, which this build cleans. Run it without `clean`.",
+        );
+      }
+      const measuring = new Measuring(files, { ...request, coverage }, build, jdk);
       await measuring.compile();
       return measuring;
     } catch (error) {
