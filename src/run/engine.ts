@@ -14,6 +14,7 @@ import type { EditorStrategies } from "./editor-launcher.ts";
 import { commandOf } from "./execution.ts";
 import type { History } from "./history/history.ts";
 import { launcherFor } from "./launch.ts";
+import { LocalSite } from "./local-site.ts";
 import { Order } from "./order.ts";
 import { siteFor } from "./remote/index.ts";
 import { Run } from "./run.ts";
@@ -226,7 +227,11 @@ export class RunEngine {
     );
     const { concurrent, standby } = projectSettings(settings, suite.root).running;
     const ahead =
-      standby && id > 0 && strategy === "integrated" && !site.remote && process.platform !== "win32";
+      standby &&
+      id > 0 &&
+      strategy === "integrated" &&
+      site instanceof LocalSite &&
+      process.platform !== "win32";
     const venue = { base: environment, terminal: settings.terminal, tempDir: settings.temp_dir, log };
     return new Run(id, suite, targets, args, {
       site,
