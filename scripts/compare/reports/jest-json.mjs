@@ -8,18 +8,25 @@ export function read({ dir, report }) {
   const executed = new Set(
     testResults.filter((one) => one.assertionResults.some(isRun)).map(({ name }) => name),
   );
-  return testResults.flatMap(({ name, assertionResults }) => {
+  // A file that runs in several projects has a result for each, and one position for each test.
+  const merged = new Map();
+  for (const { name, assertionResults } of testResults) {
+    const repeats = new Map();
     const file = path.relative(dir, name);
     // Vitest's type checker lists a file's tests once more, and passes those that the run skips.
     const tests = assertionResults.filter(
       (test) => isRun(test) || test.status === "failed" || !executed.has(name),
     );
-    return tests.map(({ ancestorTitles, title, status }) => ({
-      keys: keys(file, [...ancestorTitles.filter(Boolean), title]),
-      status: status === "passed" || status === "failed" ? status : "skipped",
-      file,
-    }));
-  });
+    for (const { ancestorTitles, title, status: given } of tests) {
+      const status = given === "passed" || given === "failed" ? given : "skipped";
+      const test = { keys: keys(file, [...ancestorTitles.filter(Boolean), title]), status, file };
+      const repeat = repeats.set(test.keys[0], (repeats.get(test.keys[0]) ?? 0) + 1).get(test.keys[0]);
+      const key = `${repeat} ${test.keys[0]}`;
+      const before = merged.get(key)?.status;
+      if (before !== "failed" && !(before === "passed" && status === "skipped")) merged.set(key, test);
+    }
+  }
+  return [...merged.values()];
 }
 
 /** A table's rows lie below the test that has their title's pattern. */

@@ -8,5 +8,5 @@ export const command = () => "npx --no-install jest";
 
 export const reportArguments = ({ report }, args) => ["--json", `--outputFile=${report}`, ...args];
 
-/** A file may run in several projects. */
+/** A test in a loop may have one position for all its turns. */
 export const merges = true;
