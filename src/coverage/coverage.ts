@@ -51,8 +51,8 @@ export class Coverage {
       : undefined;
   }
 
-  tests(file: string, row: number, text: string = readText(file) ?? ""): LineTests {
-    return testsOfLine(sourcesOf(this.all(), file, text), file, row, this.services.suites);
+  tests(file: string, row: number, list: boolean, text: string = readText(file) ?? ""): LineTests {
+    return testsOfLine(sourcesOf(this.all(), file, text), file, row, this.services.suites, list);
   }
 
   async report(): Promise<ReportRow[]> {

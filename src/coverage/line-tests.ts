@@ -9,7 +9,7 @@ export interface LineTests {
   /** By adapter id. */
   ids: Record<string, string[]>;
   count: number;
-  /** The first of them, failures first. */
+  /** The first of them, failures first, if a list is asked for. */
   listed: { adapter: string; id: string; label: string; type: PositionType; status?: Status }[];
   /** Why these are not all: the line also ran outside any test, or is in a loaded report. */
   outside: boolean;
@@ -21,7 +21,13 @@ export interface LineTests {
 /** A line of a framework can be run by every test. */
 const MAX_LISTED = 500;
 
-export function testsOfLine(sources: Source[], file: string, row: number, suites: Suites): LineTests {
+export function testsOfLine(
+  sources: Source[],
+  file: string,
+  row: number,
+  suites: Suites,
+  list: boolean,
+): LineTests {
   const found: LineTests = {
     ids: {},
     count: 0,
@@ -51,6 +57,7 @@ export function testsOfLine(sources: Source[], file: string, row: number, suites
     const all = [...nodes];
     found.ids[model.id] = all.map(({ id }) => id);
     found.count += all.length;
+    if (!list) continue;
     for (const node of all
       .filter(fails)
       .concat(all.filter((one) => !fails(one)))

@@ -76,7 +76,7 @@ export interface HostMethods {
   ask_servers(params: object): void;
   /** Nothing if the file was never measured. `text` is that of a modified buffer, here and below. */
   coverage(params: { path: string; text?: string }): Promise<FileCoverage | undefined>;
-  coverage_tests(params: { path: string; row: number; text?: string }): Promise<LineTests>;
+  coverage_tests(params: { path: string; row: number; list: boolean; text?: string }): Promise<LineTests>;
   coverage_report(params: object): Promise<ReportRow[]>;
   coverage_clear(params: object): Promise<void>;
   coverage_load(params: {

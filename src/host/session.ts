@@ -123,7 +123,7 @@ export class Session {
     watched: ({ path }) => this.core.watches.explain(path),
     ask_servers: () => this.core.watches.askServers(),
     coverage: async ({ path, text }) => (await this.coverage()).file(path, text),
-    coverage_tests: async ({ path, row, text }) => (await this.coverage()).tests(path, row, text),
+    coverage_tests: async ({ path, row, list, text }) => (await this.coverage()).tests(path, row, list, text),
     coverage_report: async () => (await this.coverage()).report(),
     coverage_clear: async () => (await this.coverage()).clear(),
     coverage_load: ({ path, path_mappings }) =>

@@ -16,10 +16,12 @@ local queued = {}
 local function would_prompt()
   local source = type(vim.notify) == "function" and debug.getinfo(vim.notify, "S").source:gsub("\\", "/")
     or ""
-  local is_stock = source:find("vim/_editor") ~= nil or source:find("vim/_core/editor") ~= nil
-  return is_stock and vim.iter(vim.api.nvim_list_uis()):any(function(ui)
-    return not ui.ext_messages
-  end)
+  -- Some builds strip the names from Neovim's own modules.
+  local is_stock = source:find("^=?%?$") or source:find("vim/_editor") or source:find("vim/_core/editor")
+  return is_stock ~= nil
+    and vim.iter(vim.api.nvim_list_uis()):any(function(ui)
+      return not ui.ext_messages
+    end)
 end
 
 ---@param level "info"|"warn"|"error"

@@ -66,7 +66,7 @@ end)
 M.tests = task.entry(function(path, line, callback)
   task.leave_fast_event()
   local at = place(path, line or vim.fn.line(".") - 1)
-  local found = at and ask("coverage_tests", at)
+  local found = at and ask("coverage_tests", vim.tbl_extend("error", at, { list = not callback }))
   if callback then
     local ids = {}
     for _, own in vim.spairs(found and found.ids or {}) do
