@@ -93,7 +93,7 @@ export interface Outcome {
   outputPath?: string;
   /** The runner itself marks this as another try of the test that it last reported here, so it replaces that. */
   retry?: boolean;
-  /** The same try of the test that was last reported here, now that more of it is known. It replaces that too. */
+  /** The same try as was last reported here, now that more is known. It replaces that, but undoes no failure. */
   amends?: boolean;
   /** It passed only on a retry. The core sets this where `retry` replaces a failure. */
   flaky?: boolean;

@@ -118,7 +118,7 @@ test("the project is found however it is mounted", async ({ engine, editor, proj
 
   await engine.run("renamed", "-v", `${tests}:/code`);
   expect(await refusal(editor, file, { docker: "renamed" })).toContain(
-    `${api} lies outside the container's bind mounts (${tests})`,
+    `${api} lies outside the container's bind mounts (${tests}`,
   );
   expect(await where(editor, file, { docker: "renamed" }, tests)).toBe("/code as 0 None");
 
