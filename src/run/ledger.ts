@@ -131,8 +131,7 @@ export class Ledger implements Report {
     this.see(node);
     this.release(node);
     const before = this.tries.get(node);
-    const hidesFailure = before?.last.status === "failed" && outcome.status !== "failed" && !outcome.flaky;
-    const replaced = outcome.retry || (outcome.amends && !hidesFailure) ? before?.last : undefined;
+    const replaced = outcome.retry || outcome.amends ? before?.last : undefined;
     const earlier = before && (replaced ? before.earlier : shownFor(before));
     const flaky = outcome.flaky || (outcome.retry && replaced?.status === "failed") || replaced?.flaky;
     const last = toResult(node, { ...outcome, flaky });

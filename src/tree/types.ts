@@ -93,7 +93,10 @@ export interface Outcome {
   outputPath?: string;
   /** The runner itself marks this as another try of the test that it last reported here, so it replaces that. */
   retry?: boolean;
-  /** The same try as was last reported here, now that more is known. It replaces that, but undoes no failure. */
+  /**
+   * The same try of the test that was last reported here, now that more of it is known. It replaces that too,
+   * whatever its status: a test can print what passes for a streamed failure until the runner's summary comes.
+   */
   amends?: boolean;
   /** It passed only on a retry. The core sets this where `retry` replaces a failure. */
   flaky?: boolean;

@@ -74,18 +74,6 @@ test("a second result is another test's, and only a retry replaces one", async (
   expect(suite.result(`${A}::G::three`)).toMatchObject({ status: "failed", errors: [{ message: "kept" }] });
 });
 
-test("an amendment adds to a failure, and never undoes one", async ({ scratch }) => {
-  const suite = new ScriptedSuite(scratch);
-  await suite.run([B], ({ report }) => {
-    const four = report.place({ file: B, names: ["four"] });
-    report.result(four, { status: "failed", ...failing("streamed") });
-    report.result(four, { status: "failed", amends: true, ...failing("whole") });
-    report.result(four, { status: "passed", amends: true });
-    return 0;
-  });
-  expect(suite.result(`${B}::four`)).toMatchObject({ status: "failed", errors: [{ message: "whole" }] });
-});
-
 test("a result that matches no position goes under the nearest that is known", async ({ scratch }) => {
   const suite = new ScriptedSuite(scratch);
   await suite.run([A], saying(0, result(A, ["G", "new"], "passed"), result("/lib/x.t", ["far"], "skipped")));
