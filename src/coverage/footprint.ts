@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import type { SourceLines } from "../adapters/coverage.ts";
 import type { LineDiff } from "../base/line-diff.ts";
 
-export const BRANCHES_PER_LINE = 1024;
+const BRANCHES_PER_LINE = 1024;
 const MAX_LINE = 2 ** 22 - 1;
 const MAX_HITS = 2 ** 32 - 1;
 

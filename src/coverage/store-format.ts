@@ -2,7 +2,7 @@ import { Footprint } from "./footprint.ts";
 import { CoverageModel, type Owner } from "./model.ts";
 
 /** Raise it with any change that an older release could not read, and migrate in `decode`. */
-export const COVERAGE_VERSION = 1;
+const COVERAGE_VERSION = 1;
 
 /** Lines, hits (empty where each line ran once) and branches: 32-bit little-endian numbers, in Base64. */
 type StoredFootprint = [lines: string, hits: string, branches: string];

@@ -77,8 +77,8 @@ export class Impact {
       const { coverage } = this.services;
       const model = coverage.of(suite);
       const inventory = await this.inventory.take(suite.root);
+      const during = (file: string): boolean => (statOf(file)?.mtimeMs ?? 0) > measurement.began;
       if (model.shares.size > 0 && !measurement.ranWhole.includes(suite.tree.root)) {
-        const during = (file: string): boolean => (statOf(file)?.mtimeMs ?? 0) > measurement.began;
         // What the tests themselves write is no change to the project.
         const drift = driftOf(model, inventory).filter(
           ({ path: file }) => !during(file) || model.files.has(file) || suite.tree.get(file),
@@ -89,8 +89,7 @@ export class Impact {
       // Code that was saved during the run may not be what ran, so it counts as changed from now on.
       const endings = new Set([...model.files.keys()].map((file) => path.extname(file)));
       for (const file of differing(model.inventory, inventory)) {
-        if (endings.has(path.extname(file)) && (statOf(file)?.mtimeMs ?? 0) > measurement.began)
-          inventory.set(file, "");
+        if (endings.has(path.extname(file)) && during(file)) inventory.set(file, "");
       }
       model.inventory = inventory;
       coverage.updated(model);

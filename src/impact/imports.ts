@@ -15,6 +15,8 @@ const STARTS_PROCESSES =
 
 /** What a suite's tests and measured files import, as the disk is now. */
 export class Imports {
+  private spawners?: readonly string[];
+
   private constructor(
     private readonly graph: DependencyGraph,
     readonly testFiles: ReadonlySet<string>,
@@ -57,7 +59,12 @@ export class Imports {
   }
 
   /** The test files that start other processes, themselves or through a helper beside them. */
-  spawning(): string[] {
+  spawning(): readonly string[] {
+    this.spawners ??= this.findSpawners();
+    return this.spawners;
+  }
+
+  private findSpawners(): string[] {
     const folders = new Set([...this.testFiles].map((file) => path.dirname(file)));
     const isTestCode = (file: string): boolean =>
       this.testFiles.has(file) || (folders.has(path.dirname(file)) && !this.measured.has(file));
