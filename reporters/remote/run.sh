@@ -7,7 +7,10 @@
 nt_feed() {
   trap '' PIPE
   nt_interrupt=$(printf '\003') nt_close=$(printf '\004')
-  IFS= read -r nt_line || return
+  IFS= read -r nt_line
+  nt_ended=$?
+  true >"$nt_own/opened"
+  [ "$nt_ended" = 0 ] || return
   [ -z "$nt_line" ] || printf '%s\n' "$nt_line"
   while IFS= read -r nt_line; do
     # shellcheck disable=SC2046
@@ -101,18 +104,22 @@ nt_relay() {
 
 # Gives the runner its input as 3 and its output as 4. A terminal is passed on as it is.
 # Otherwise one cat does all the writing: a runner may make its output non-blocking, or leave a daemon on it.
+# Either way it waits up to a second for the host's opening line, whose echo must not land in the runner's output.
 nt_connect() {
   nt_feeder='' nt_copier='' nt_input=terminal
   exec 3<&0 4>&1
   if [ -t 0 ]; then
-    # Takes the host's opening line, which is not meant for the runner, or waits a second for it.
-    nt_modes=$(stty -g) && stty -icanon min 0 time 10 && dd bs=1 count=1 >/dev/null
+    # In this mode the line's echo would be "^J".
+    nt_modes=$(stty -g) && stty -echo -icanon min 0 time 10 && dd bs=1 count=1 >/dev/null
     stty "$nt_modes"
   else
     nt_input=pipe
     exec 5<&0 6<>"$nt_own/in" 3<"$nt_own/in"
     (exec <&5 >&6 3<&- 4>&- 6>&-; nt_feed) &
     nt_feeder=$!
+    for nt_wait in 0.002 0.01 0.04 0.15 0.3 0.5; do
+      [ -e "$nt_own/opened" ] || nt_nap "$nt_wait"
+    done
   fi
   if [ ! -t 1 ]; then
     exec 6<>"$nt_own/out" 5<"$nt_own/out" 4>"$nt_own/out"

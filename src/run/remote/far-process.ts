@@ -94,8 +94,10 @@ export class FarProcess {
     }
   }
 
+  /** As whole lines, since readers know the runner's first line by how it starts. */
   private showPreamble(): void {
-    this.output.write(Buffer.from(this.preamble.trimStart()));
+    const words = this.preamble.trim();
+    if (words) this.output.write(Buffer.from(`${words}\r\n`));
   }
 
   private onReport(body: Buffer): void {
