@@ -118,6 +118,11 @@ test("in a package with several runners, each file goes to its own", async ({ ed
     "src/a.test.js": body,
     "test/api/b.test.js": 'it("t", () => {});',
     "test/c.test.js": `import test from "node:test";\n${body}`,
+    "src/borrows.test.js": `const { mock: m } = require("node:test");\n${body}`,
+    "test/api/borrows.js": 'import { mock, type Mock } from "node:test";\nit("t", () => {});',
+    "test/expects.test.js": `import { expect } from "@playwright/test";\nimport { test } from "node:test";\n${body}`,
+    "test/default.test.js": `import test, { mock } from "node:test";\n${body}`,
+    "e2e/aliased.spec.ts": `import { expect } from "@playwright/test";\nimport { test } from "@/e2e";\n${body}`,
     "e2e/fixtures.ts": 'export { test } from "@playwright/test";',
     "e2e/d.spec.ts": `import { test } from "./fixtures";\n${body}`,
   });
@@ -125,9 +130,14 @@ test("in a package with several runners, each file goes to its own", async ({ ed
   const files = (await editor.rows()).filter(({ type }) => type === "file");
   expect(files.map(({ name, adapter }) => `${name} ${adapter.split(":")[0]}`).sort()).toEqual([
     "a.test.js jest",
+    "aliased.spec.ts playwright",
     "b.test.js mocha",
+    "borrows.js mocha",
+    "borrows.test.js jest",
     "c.test.js node",
     "d.spec.ts playwright",
+    "default.test.js node",
+    "expects.test.js node",
   ]);
 });
 

@@ -130,5 +130,5 @@ test("where the hook cannot work, the JSON report stands in, and that is said on
   expect(await editor.tree()).toBe("✗ a.test.js\n  ✗ t\n  · u");
   await editor.run(project.path("a.test.js::u"));
   expect(await editor.tree()).toBe("✗ a.test.js\n  ✗ t\n  ✓ u");
-  expect(await editor.messages()).toMatch(/^neotest: The hook does not work in Vitest 4[^\n]*idMap[^\n]*$/);
+  expect(await editor.messages()).toMatch(/^neotest: The hook does not work in Vitest \d[^\n]*idMap[^\n]*$/);
 });

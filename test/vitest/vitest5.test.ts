@@ -71,6 +71,17 @@ test("a package takes no config from above it, and a Node that is too old is nam
   expect(await editor.messages()).toMatch(/Vitest 5\.[\d.]+ needs Node .* is 18\.20\.0/);
 });
 
+test("a missing Vite is named", async ({ editor, project, skip }) => {
+  needs(skip, vitest5.modules);
+  const filter = (source: string) => !/node_modules\/(@?vite|@?esbuild|@?rollup|typescript)$/.test(source);
+  cpSync(vitest5.modules, project.path("node_modules"), { recursive: true, verbatimSymlinks: true, filter });
+  project.write({ ...vitest5.packageFiles("."), "a.test.js": 'it("t", () => {});' });
+  await editor.start(onNode24);
+  await editor.run(project.path("a.test.js"));
+  expect(await editor.tree()).toBe("✗ a.test.js\n  · t");
+  expect(await editor.messages()).toMatch(/Vitest 5\.[\d.]+ needs the package vite, which is not installed/);
+});
+
 test("type tests run, and the type checker overrules a run only with a failure", async ({
   editor,
   project,

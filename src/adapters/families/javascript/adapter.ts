@@ -4,9 +4,9 @@ import type { Adapter, AdapterContext, AdapterDefinition, Claim, Source } from "
 import { importedFiles } from "./imports.ts";
 import { offerOf, ownerOf } from "./ownership.ts";
 import { type Planner, planRun } from "./plan.ts";
-import { projectsAt, scopeTaking } from "./projects.ts";
+import { projectsAt } from "./projects.ts";
 import { resolveFile } from "./resolve.ts";
-import { rootsFor } from "./roots.ts";
+import { rootsFor, suiteRootOf } from "./roots.ts";
 import type { Runner } from "./runner.ts";
 import { parseRequest, syntax } from "./syntax.ts";
 import { TEST_FILE } from "./unlisted.ts";
@@ -74,7 +74,10 @@ function create(context: AdapterContext, member: FamilyMember, runners: Runner[]
     configFiles: CONFIG_FILES,
     updatesSnapshots: !member.withoutSnapshots,
 
-    root: async (dir) => (await rootsFor(context, runner, dir)).roots[0],
+    async root(dir) {
+      const [root] = (await rootsFor(context, runner, dir)).roots;
+      return root && suiteRootOf(context, runner, root);
+    },
 
     claim: (file) =>
       SOURCE.test(file)
@@ -89,8 +92,8 @@ function create(context: AdapterContext, member: FamilyMember, runners: Runner[]
     },
 
     async related(file, root) {
-      const projects = await projectsAt(context, runner, root);
-      const { configFile, config } = projects.find((project) => scopeTaking(project, file)) ?? projects[0];
+      const [main] = await projectsAt(context, runner, root);
+      const { configFile, config } = (await offerOf(context, runner, file)).project ?? main;
       const setup = config.setupFiles.flatMap((entry) => resolveFile(files, entry) ?? []);
       const own = path.dirname(files.findUp(path.dirname(file), ["package.json"]) ?? file);
       const settings = [

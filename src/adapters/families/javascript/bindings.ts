@@ -7,10 +7,13 @@ export interface Bindings {
   imports: Map<string, { module: string; name: string }>;
   /** `module.exports` counts as "default". */
   exports: Map<string, Node | null>;
+  /** The lists that are added to after they are declared. */
+  grown: Set<string>;
 }
 
 export function bindingsOf(program: Node): Bindings {
-  const bindings: Bindings = { constants: new Map(), imports: new Map(), exports: new Map() };
+  const grown = new Set(program.text.match(/[\w$]+(?=\.(push|unshift)\()/g));
+  const bindings: Bindings = { constants: new Map(), imports: new Map(), exports: new Map(), grown };
   const { constants, imports, exports } = bindings;
   for (const declarator of program.descendantsOfType("variable_declarator")) {
     const [name, value] = [declarator.childForFieldName("name"), declarator.childForFieldName("value")];

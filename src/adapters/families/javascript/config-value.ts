@@ -5,6 +5,7 @@ import { type Bindings, bindingsOf } from "./bindings.ts";
 import { piecesOf, unwrap, withoutComments } from "./literals.ts";
 
 const MAX_STEPS = 20_000;
+const MAKES_A_LIST = /\.(map|flatMap|filter|concat|slice|reduce|sync)$|\b(glob|globby|fg|readdir)(Sync)?$/;
 /** The key, with the value `null`, of an object into which something unknown was spread or merged. */
 export const UNKNOWN_KEYS = "...";
 
@@ -17,10 +18,10 @@ export function isObject(value: Json | undefined): value is JsonObject {
  * Whatever only running it would tell is `null`. `imported` has the exports of those modules, once they are known.
  */
 export function moduleValue(program: Node, file: string, imported: JsonObject): JsonObject {
-  const { constants, imports, exports } = bindingsOf(program);
-  const evaluation = new Evaluation(constants, imports, imported, path.dirname(file));
+  const bindings = bindingsOf(program);
+  const evaluation = new Evaluation(bindings, imported, path.dirname(file));
   return {
-    exports: Object.fromEntries([...exports].map(([name, node]) => [name, evaluation.of(node)])),
+    exports: Object.fromEntries([...bindings.exports].map(([name, node]) => [name, evaluation.of(node)])),
     imports: [...evaluation.needed],
   };
 }
@@ -31,8 +32,7 @@ class Evaluation {
   private readonly open = new Set<string>();
 
   constructor(
-    private readonly constants: Bindings["constants"],
-    private readonly imports: Bindings["imports"],
+    private readonly bindings: Bindings,
     private readonly imported: JsonObject,
     private readonly dir: string,
   ) {}
@@ -88,8 +88,8 @@ class Evaluation {
       return given.every((part) => typeof part === "string") ? path.join(...given) : null;
     }
     // defineConfig, mergeConfig and their like give back what they are given. A method or a local function may not.
-    const local = /function/.test(this.constants.get(callee)?.type ?? "");
-    if (local || /\.(map|flatMap|filter|concat|slice|reduce)$/.test(callee)) return null;
+    const local = /function/.test(this.bindings.constants.get(callee)?.type ?? "");
+    if (local || MAKES_A_LIST.test(callee)) return null;
     const known = given.filter((value) => typeof value === "object").reduce(merge, null);
     return isObject(known) && given.includes(null) ? { ...known, [UNKNOWN_KEYS]: null } : known;
   }
@@ -104,13 +104,13 @@ class Evaluation {
   }
 
   private constant(name: string): Json {
-    const source = this.imports.get(name);
+    const source = this.bindings.imports.get(name);
     if (source) return this.exportOf(source.module, source.name);
     if (this.open.has(name)) return null;
     this.open.add(name);
-    const value = this.of(this.constants.get(name));
+    const value = this.of(this.bindings.constants.get(name));
     this.open.delete(name);
-    return value;
+    return Array.isArray(value) && this.bindings.grown.has(name) ? [...value, null] : value;
   }
 
   private entries(member: Node): [string, Json | undefined][] {

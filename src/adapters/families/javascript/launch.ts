@@ -38,7 +38,7 @@ export async function launchOf(
   // A `command` of the user's takes the place of the script, and may well be that script.
   const script = options.command ? undefined : project.invocation;
   const cwd = options.cwd ?? script?.cwd ?? root;
-  const { env, fill } = await variablesOf(context, request, script);
+  const { env, fill } = await variablesOf(context, { ...request, root }, script);
   const users = parseArguments(
     [...(options.command?.slice(1) ?? []), ...options.args],
     runner.commandLine,
@@ -59,7 +59,7 @@ export async function launchOf(
     ...flags.flatMap(({ words }) => fill(words)),
   ];
   return {
-    program: options.command ?? (await programOf(context, request, runner, script, fill)),
+    program: options.command ?? (await programOf(context, { ...request, root }, runner, script, fill)),
     filters: script?.filters ?? [],
     flags: wordsOf(kept),
     flagsForAnyFile: wordsOf(kept.filter(({ name }) => !LEAVING_OUT.test(name))),

@@ -1,13 +1,12 @@
 import path from "node:path";
 import { isWithin } from "../../../base/paths.ts";
-import { readText } from "../../../base/project-files.ts";
 import type { AdapterContext } from "../../contract.ts";
 import { frameworkImported } from "./frameworks.ts";
 import { importsIn } from "./imports.ts";
 import { projectsAt, scopeTaking } from "./projects.ts";
-import { resolveFile } from "./resolve.ts";
-import { rootsFor } from "./roots.ts";
+import { rootsFor, suiteRootOf } from "./roots.ts";
 import type { Project, Runner } from "./runner.ts";
+import { headOf, runnerImported } from "./runner-import.ts";
 
 /** Which runner takes a file, if any, and why. */
 export interface Ownership {
@@ -27,10 +26,6 @@ export interface Offer extends Omit<Ownership, "root"> {
 }
 
 const MAY_BE_A_TEST = /test|spec|e2e/i;
-/** Imports come first, and a claim must be cheap. */
-const HEAD_LENGTH = 8192;
-const TEST_FROM_FIXTURES = /\{[^{}]*\b(?:test|it)\b[^{}]*\}\s*(?:from\s*|=\s*require\()["'](\.[^"']*)/;
-const MAX_FIXTURE_DEPTH = 3;
 
 /** The first of a runner's roots whose config takes the file, else the likeliest. */
 export async function offerOf(context: AdapterContext, runner: Runner, file: string): Promise<Offer> {
@@ -68,7 +63,7 @@ export async function ownerOf(context: AdapterContext, runners: Runner[], file: 
   const matched = answers.some(({ project, unmatched }) => project && !unmatched);
   const worthReading = matched || MAY_BE_A_TEST.test(path.relative(path.dirname(dir), file));
   const head = worthReading ? headOf(file) : "";
-  const imported = runnerImported(context, runners, file, head);
+  const imported = runnerImported(context.files, runners, file, head);
   const other = frameworkImported(importsIn(head));
   if (other && !imported) return { reason: `it imports ${other}` };
 
@@ -95,31 +90,14 @@ export async function ownerOf(context: AdapterContext, runners: Runner[], file: 
           .map((value, index) => value - (rank(a)[index] ?? 0))
           .find(Boolean) ?? 0,
     );
-  if (best)
-    return { runner: best.runner, root: best.project?.root, reason: best.reason, unmatched: best.unmatched };
+  if (best?.project) {
+    const { runner, project, reason, unmatched } = best;
+    return { runner, root: await suiteRootOf(context, runner, project.root), reason, unmatched };
+  }
   const root = imported && rootWithoutConfig(context, imported, dir);
   if (!imported || !root) return { reason: "", foreign: answers.some(({ foreign }) => foreign) };
   const unmatched = !matched && imported.package !== false && !/\.(test|spec)\.\w+$/.test(file);
   return { runner: imported, root, reason: `it imports ${imported.title}`, unmatched };
-}
-
-/** The runner that a file imports, itself or through the module from which it takes `test`. */
-function runnerImported(
-  context: AdapterContext,
-  runners: Runner[],
-  file: string,
-  head: string,
-  depth = 0,
-): Runner | undefined {
-  const modules = importsIn(head);
-  const direct = runners.find((runner) => modules.some((module) => runner.modules.test(module)));
-  const name = !direct && depth < MAX_FIXTURE_DEPTH && TEST_FROM_FIXTURES.exec(head)?.[1];
-  const fixtures = name && resolveFile(context.files, path.resolve(path.dirname(file), name));
-  return fixtures ? runnerImported(context, runners, fixtures, headOf(fixtures), depth + 1) : direct;
-}
-
-function headOf(file: string): string {
-  return readText(file)?.slice(0, HEAD_LENGTH) ?? "";
 }
 
 /** Node's own runner needs no package. */

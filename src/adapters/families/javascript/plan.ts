@@ -10,7 +10,7 @@ import type { Runner } from "./runner.ts";
 import { type Plan, planOf } from "./selection.ts";
 import { type RunReport, StandardReport } from "./standard-report.ts";
 import { standbyOf } from "./standby.ts";
-import { majorAt, nodeTooOld, titleAt } from "./versions.ts";
+import { majorAt, missingPeer, nodeTooOld, titleAt } from "./versions.ts";
 
 /** All that a runner's planner needs to write one command. */
 export interface Order {
@@ -46,6 +46,7 @@ export interface Planned {
 
 export type Planner = (order: Order) => Promise<Planned>;
 
+const DEGRADED = "Results come from its JSON report when it ends, and tests are selected by name.";
 const HOOK_IN_TRACE =
   /Failed to load custom Reporter from (data:|.*vitest-reporter)|reporters[\\/]javascript[\\/]/;
 
@@ -57,19 +58,15 @@ export async function planRun(
   planner: Planner,
   others: string[],
 ): Promise<RunSpec[]> {
-  const { root, machine, report } = request;
+  const { machine, report } = request;
   const { files } = context;
-  const major = majorAt(files, root, runner);
   const [oldest, newest] = runner.majors;
-  const title = titleAt(files, root, runner);
-  const degraded = "Results come from its JSON report when it ends, and tests are selected by name.";
-  if (major < oldest) report.warnOnce(`${title} is too old for the hook, which needs ${oldest}. ${degraded}`);
-  if (major > newest)
-    report.warnOnce(`${title} is newer than the versions that were tested, which end at ${newest}.`);
   const portions = await portionsOf(context, request, runner, others);
   let processes = 0;
 
   async function specOf(portion: Portion, launch: Launch, hooked: boolean): Promise<RunSpec> {
+    const { root } = portion.project;
+    const major = majorAt(files, root, runner);
     const number = processes++;
     const reportFile = machine.scratchPath(`report-${number}.json`);
     const plan = planOf(request, portion);
@@ -94,8 +91,8 @@ export async function planRun(
         hooked &&
         (reader.hookFailure || ranUnheard || (HOOK_IN_TRACE.test(exit.tail) && !standard.written))
       ) {
-        const reason = `The hook does not work in ${title}${reader.hookFailure ? ` (${reader.hookFailure})` : ""}.`;
-        return { spec: await specOf(portion, launch, false), reason: `${reason} ${degraded}` };
+        const reason = `The hook does not work in ${titleAt(files, root, runner)}${reader.hookFailure ? ` (${reader.hookFailure})` : ""}.`;
+        return { spec: await specOf(portion, launch, false), reason: `${reason} ${DEGRADED}` };
       }
       const narrow = launch.filters.length > 0 || launch.flags.length > launch.flagsForAnyFile.length;
       if (!narrow || !plan.paths || !foundNoFiles(exit)) return undefined;
@@ -133,7 +130,9 @@ export async function planRun(
         standard.fillGaps();
         if (planned.exitsWithFailures) normalExitCodes.push(Math.min(reader.failures, 255));
         const silent = exit.code !== 0 && reader.heardOf.size === 0;
-        const cause = silent ? await nodeTooOld(files, machine, root, runner) : undefined;
+        const cause = silent
+          ? (missingPeer(files, root, runner, exit.tail) ?? (await nodeTooOld(files, machine, root, runner)))
+          : undefined;
         readExit(exit, { ...request, targets: portion.targets }, { title: runner.title, silent, cause });
         if (lcov) feedLcov(request, portion, measured, launch.cwd);
       },
@@ -143,7 +142,13 @@ export async function planRun(
 
   const specs: RunSpec[] = [];
   for (const portion of portions) {
-    for (const problem of portion.project.problems) {
+    const { root, problems } = portion.project;
+    const [major, title] = [majorAt(files, root, runner), titleAt(files, root, runner)];
+    if (major < oldest)
+      report.warnOnce(`${title} is too old for the hook, which needs ${oldest}. ${DEGRADED}`);
+    if (major > newest)
+      report.warnOnce(`${title} is newer than the versions that were tested, which end at ${newest}.`);
+    for (const problem of problems) {
       report.warnOnce(`${problem}. Until it is mended, the listed files are a guess.`);
     }
     specs.push(

@@ -1,9 +1,9 @@
-import { isWithin, realPath } from "../../../base/paths.ts";
+import { isWithin } from "../../../base/paths.ts";
 import { filesOf } from "../../../tree/navigate.ts";
-import type { Json, Position } from "../../../tree/types.ts";
+import type { Position } from "../../../tree/types.ts";
 import type { AdapterContext, RunRequest } from "../../contract.ts";
-import { launchOf } from "./launch.ts";
-import { objectOf, stringsOf } from "./manifest.ts";
+import { askForFiles } from "./listing.ts";
+import { offerOf } from "./ownership.ts";
 import { projectsAt, scopeTaking } from "./projects.ts";
 import type { Project, Runner } from "./runner.ts";
 
@@ -24,57 +24,41 @@ export async function portionsOf(
   runner: Runner,
   others: string[],
 ): Promise<Portion[]> {
-  const projects = await projectsAt(context, runner, request.root);
+  const { root, targets: all, purpose, report } = request;
+  const files = [...new Set(all.flatMap((target) => filesOf(target)))];
+  const own = await projectsAt(context, runner, root);
+  const guessed = own.some(({ config }) => config.hasUnknownMembers);
+  const offers = guessed ? await Promise.all(files.map(({ path }) => offerOf(context, runner, path))) : [];
+  // Those that were taken for members get the files that the workspace turns out not to have.
+  const projects = [...new Set([...own, ...offers.flatMap(({ project }) => project ?? [])])];
   const owners = new Map<Position, Project>();
-  const files = [...new Set(request.targets.flatMap((target) => filesOf(target)))];
   for (const project of projects) {
-    const open = files.filter((file) => !owners.has(file));
+    const isOwn = own.includes(project);
+    const open = files.filter((file, at) => !owners.has(file) && (isOwn || offers[at]?.project === project));
     // With only one way to start the runner, its run is the question.
-    const asks =
-      open.length > 0 && projects.length > 1 && project.config.computed && request.purpose !== "explain";
-    const listed = asks ? await askForFiles(context, request, runner, project) : undefined;
+    const asks = isOwn && projects.length > 1 && project.config.computed && purpose !== "explain";
+    const listed = asks ? await askForFiles(context, request, runner, project, open) : undefined;
     for (const file of open) {
-      if (listed ? listed.has(file.path) : scopeTaking(project, file.path)) owners.set(file, project);
+      if (!isOwn || (listed ? listed.get(file.path) : scopeTaking(project, file.path)))
+        owners.set(file, project);
     }
   }
   const ownersOf = (target: Position): Project[] => {
     const known = filesOf(target).flatMap((file) => owners.get(file) ?? []);
-    return known.length > 0 ? known : [projects[0]];
+    return known.length > 0 ? known : [own[0]];
   };
-  const wanted = new Map(request.targets.map((target) => [target, new Set(ownersOf(target))]));
+  const wanted = new Map(all.map((target) => [target, new Set(ownersOf(target))]));
   const taken = [...others];
   return projects.flatMap((project) => {
-    const targets = request.targets.filter((target) => wanted.get(target)?.has(project));
+    const targets = all
+      .filter((target) => wanted.get(target)?.has(project))
+      .map((target) =>
+        isWithin(target.path, project.root) ? target : (report.position(project.root) ?? target),
+      );
     const folders = targets.filter(({ type }) => type === "dir");
     const without = taken.filter((file) => folders.some(({ path }) => isWithin(file, path)));
-    const own = files.filter((file) => owners.get(file) === project);
-    taken.push(...own.map(({ path }) => path));
-    return targets.length > 0 ? { project, targets, files: own, without } : [];
-  });
-}
-
-/** The runner's own list of a project's files. Nothing if it cannot give one. */
-function askForFiles(
-  context: AdapterContext,
-  request: RunRequest,
-  runner: Runner,
-  project: Project,
-): Promise<Set<string> | undefined> {
-  const { root, configFile, invocation } = project;
-  const { listing } = runner.commandLine;
-  if (!listing) return Promise.resolve(undefined);
-  const key = `${runner.name}\0files\0${root}\0${configFile}\0${invocation?.script}\0${invocation?.filters}`;
-  return context.files.memo(key, async () => {
-    const { program, filters, flags, cwd, env } = await launchOf(context, request, runner, project);
-    const [verb = "", ...more] = listing;
-    const command = [...program, verb, ...filters, ...more, ...flags];
-    try {
-      const { code, stdout } = await request.machine.exec({ command, cwd, env });
-      const entries: Json[] = JSON.parse(/^\[\s*["{\]].*(?<=\])/ms.exec(stdout)?.[0] ?? "");
-      const paths = entries.flatMap((entry) => stringsOf(objectOf(entry).file ?? entry));
-      return code === 0 ? new Set(paths.map(realPath)) : undefined;
-    } catch {
-      return undefined;
-    }
+    const its = files.filter((file) => owners.get(file) === project);
+    taken.push(...its.map(({ path }) => path));
+    return targets.length > 0 ? { project, targets, files: its, without } : [];
   });
 }

@@ -4,7 +4,7 @@ import { frameworkStarted, lookAlikeListed } from "./frameworks.ts";
 import { invocationsAt } from "./invocations.ts";
 import { dependsOn, manifestAt, parseJson } from "./manifest.ts";
 import { foldersInRepository, namedConfig, projectsAt } from "./projects.ts";
-import type { Runner } from "./runner.ts";
+import type { Runner, RunnerConfig } from "./runner.ts";
 import { packageOf } from "./versions.ts";
 
 export interface Roots {
@@ -22,7 +22,9 @@ export function rootsFor(context: AdapterContext, runner: Runner, dir: string): 
     for (const folder of foldersInRepository(context, dir)) {
       const use = useAt(context, runner, folder);
       if (use === undefined) continue;
-      const workspace = await workspaceOf(context, runner, folder);
+      const workspace = await workspaceOf(context, runner, folder, ({ members }, one) =>
+        members?.includes(one),
+      );
       if (workspace) return { roots: [...started, workspace] };
       if (typeof use === "object") return { roots: [...started, ...declared], foreign: use.foreign };
       if (use === "configured") return { roots: [...started, folder, ...declared] };
@@ -30,6 +32,17 @@ export function rootsFor(context: AdapterContext, runner: Runner, dir: string): 
     }
     return { roots: [...started, ...declared] };
   });
+}
+
+/**
+ * The root under which another one's files are listed. Only a run can tell whether it is among a list of
+ * `projects` that is computed, so it is taken for a member, and runs by itself if the runner says otherwise.
+ */
+export function suiteRootOf(context: AdapterContext, runner: Runner, root: string): Promise<string> {
+  return context.files.memo(
+    `${runner.name}\0suite\0${root}`,
+    async () => (await workspaceOf(context, runner, root, (config) => config.hasUnknownMembers)) ?? root,
+  );
 }
 
 type Use = "configured" | "started" | "declared" | { foreign: string } | undefined;
@@ -60,12 +73,13 @@ async function workspaceOf(
   context: AdapterContext,
   runner: Runner,
   member: string,
+  has: (config: RunnerConfig, member: string) => boolean | undefined,
 ): Promise<string | undefined> {
   for (const folder of foldersInRepository(context, member).slice(1)) {
     if (useAt(context, runner, folder) !== "configured") continue;
     const projects = await projectsAt(context, runner, folder);
-    if (projects.some(({ config }) => config.members?.includes(member))) {
-      return (await workspaceOf(context, runner, folder)) ?? folder;
+    if (projects.some(({ config }) => has(config, member))) {
+      return (await workspaceOf(context, runner, folder, has)) ?? folder;
     }
   }
   return undefined;

@@ -20,6 +20,8 @@ export interface RunnerConfig {
   globals: boolean;
   /** Set if the config is that of a workspace: the folders of its members, which run through it. */
   members?: string[];
+  /** A part of that list is computed. */
+  hasUnknownMembers?: boolean;
   setupFiles: string[];
   /** All that could be read of it. */
   values: JsonObject;

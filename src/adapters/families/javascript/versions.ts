@@ -37,6 +37,19 @@ export function titleAt(files: ProjectFiles, dir: string, runner: Runner): strin
   return [runner.title, ...stringsOf(installedManifest(files, dir, runner).version)].join(" ");
 }
 
+/** Says so if the runner's output misses a package that it leaves to the project to install, as Vitest 5 does Vite. */
+export function missingPeer(
+  files: ProjectFiles,
+  dir: string,
+  runner: Runner,
+  output: string,
+): string | undefined {
+  const [, name = ""] = /Cannot find (?:package|module|dependency) '([^']+)'/.exec(output) ?? [];
+  return name in objectOf(installedManifest(files, dir, runner).peerDependencies)
+    ? `${titleAt(files, dir, runner)} needs the package ${name}, which is not installed. Add it to devDependencies.`
+    : undefined;
+}
+
 /** Says so if the machine's Node is older than the runner asks for. */
 export async function nodeTooOld(
   files: ProjectFiles,

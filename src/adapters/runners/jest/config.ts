@@ -80,6 +80,7 @@ export const jestRunner: Runner = {
       computed: [values, ...all].some((project) => isComputed(project, [...PATTERN_KEYS, "projects"])),
       globals: values.injectGlobals !== false,
       members: entries && [...named.map(({ dir }) => dir), ...all.map((project) => String(project.rootDir))],
+      hasUnknownMembers: entries?.includes(null),
       setupFiles: projects.flatMap((project) =>
         [project.setupFiles, project.setupFilesAfterEnv, project.globalSetup]
           .flatMap(stringsOf)

@@ -16,8 +16,10 @@ export async function esmEnvironment({
   launch,
 }: Order): Promise<Record<string, string>> {
   const { files } = context;
-  const { root, machine } = request;
-  const { values } = portion.project.config;
+  const {
+    root,
+    config: { values },
+  } = portion.project;
   const manifest = manifestAt(files, root);
   const asked = values.extensionsToTreatAsEsm;
   const hasBabel = Boolean(manifest.babel ?? files.findUp(root, [".babelrc", ...BABEL_CONFIGS]));
@@ -29,6 +31,6 @@ export async function esmEnvironment({
     manifest.type === "module" ||
     portion.targets.flatMap((target) => filesOf(target)).some((file) => file.path.endsWith(".mjs"));
   if (!asked && (compiles || !hasModules)) return {};
-  const present = launch.env.NODE_OPTIONS ?? (await machine.environment()).NODE_OPTIONS ?? "";
+  const present = launch.env.NODE_OPTIONS ?? (await request.machine.environment()).NODE_OPTIONS ?? "";
   return present.includes(ESM_FLAG) ? {} : { NODE_OPTIONS: `${present} ${ESM_FLAG}`.trim() };
 }

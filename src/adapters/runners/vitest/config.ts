@@ -78,6 +78,7 @@ export const vitestRunner: Runner = {
       ),
       globals: options.some(({ globals }) => globals) || isOn(flags, /^globals$/),
       members: members?.flatMap(({ dir, config }) => [dir, path.resolve(dir, ...rootOf(config))]),
+      hasUnknownMembers: members?.some(({ config }) => config === null),
       setupFiles: [top, ...parts].flatMap(({ dir }, at) =>
         [options[at]?.setupFiles, options[at]?.globalSetup]
           .flatMap(stringsOf)
@@ -101,7 +102,7 @@ async function membersOf(top: Part, source: ConfigSource): Promise<Part[] | unde
       ? test.projects
       : test.workspace;
   if (given === undefined) return undefined;
-  const entries = [given].flat();
+  const entries = Array.isArray(given) ? given : [null];
   const inline = entries.map(async (entry): Promise<Part[]> => {
     if (!isObject(entry)) return entry === null ? [{ dir: top.dir, config: null }] : [];
     const { extends: base = major >= 5 } = entry;
