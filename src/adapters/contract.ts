@@ -36,7 +36,10 @@ export interface AdapterContext {
   /** The editor's working folder. */
   readonly cwd: string;
   readonly files: ProjectFiles;
-  /** Parses a file with this adapter's `syntax`: on a worker, through the cache. */
+  /**
+   * Parses a file with this adapter's `syntax`: on a worker, through the cache. The outline is the caller's to
+   * change. Reading its `positions`, as a spread does, decodes them, which discovery otherwise puts off.
+   */
   parse(source: Source, request: ParseRequest): Promise<Outline>;
   /** `builtin.<name>.<key>` for that root. A Lua function is called with `args`; if it fails, this rejects. */
   option(root: string, key: string, ...args: Json[]): Promise<Json | undefined>;

@@ -16,6 +16,6 @@ export function writeAtomically(file: string, text: string | Buffer, mode: numbe
 }
 
 /** A short name, safe on any file system, that stands for the text. */
-export function digest(text: string): string {
+export function digest(text: string | Buffer): string {
   return createHash("sha1").update(text).digest("hex").slice(0, 20);
 }

@@ -2,7 +2,6 @@ import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
 import { readdir, rm, stat } from "node:fs/promises";
 import path from "node:path";
 import { digest, writeAtomically } from "../base/atomic-file.ts";
-import type { Outline } from "../tree/types.ts";
 
 const VERSION = 2;
 const SAVE_DELAY_MS = 500;
@@ -20,8 +19,8 @@ interface Shard {
 
 /**
  * Outlines from earlier starts, in one file for each source folder: a request for one file reads little,
- * and nothing stays in memory. A line holds a name, a key and an outline; new ones are appended, and the
- * last for a name counts. Any fault here only costs a parse, so none is reported.
+ * and nothing stays in memory. A line holds a name, a key, a checksum and a packed outline; new ones are
+ * appended, and the last for a name counts. Any fault here only costs a parse, so none is reported.
  */
 export class OutlineCache {
   private readonly dir: string;
@@ -35,20 +34,20 @@ export class OutlineCache {
   }
 
   /** `key` covers all that the outline depends on. */
-  get(file: string, slot: string, key: string): Outline | undefined {
+  get(file: string, slot: string, key: string): string | undefined {
     const name = nameOf(file, slot);
-    const line = this.shardOf(path.dirname(file)).lines.get(name)?.toString();
+    const line = this.shardOf(path.dirname(file)).lines.get(name);
     const head = `${name}\t${key}\t`;
-    try {
-      return line?.startsWith(head) ? JSON.parse(line.slice(head.length)) : undefined;
-    } catch {
-      return undefined;
-    }
+    const start = line?.indexOf("\t", Buffer.byteLength(head)) ?? -1;
+    if (!line || start < 0) return undefined;
+    // Most of an outline is decoded much later, when damage could no longer be mended by a parse.
+    const outline = line.subarray(start + 1);
+    return line.toString("utf8", 0, start) === head + digest(outline) ? outline.toString() : undefined;
   }
 
   set(file: string, slot: string, key: string, outline: string): void {
     const folder = path.dirname(file);
-    const line = `\n${nameOf(file, slot)}\t${key}\t${outline}`;
+    const line = `\n${nameOf(file, slot)}\t${key}\t${digest(outline)}\t${outline}`;
     if (!this.unsaved.get(folder)?.push(line)) this.unsaved.set(folder, [line]);
     this.unsavedLength += line.length;
     if (this.unsavedLength > MAX_UNSAVED_LENGTH) this.save();

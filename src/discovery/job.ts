@@ -11,7 +11,7 @@ export interface ParseJob {
   settings: JsonObject;
 }
 
-/** Answers come in the order of the jobs. An outline is JSON text, which is also how it is cached. */
+/** Answers come in the order of the jobs. An outline is as `packOutline` gives it. */
 export type ParseAnswer = { outline: string } | { error: string };
 
 /** Far above what real projects have. A file past one is refused, and the rest carry on. */

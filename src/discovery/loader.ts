@@ -1,5 +1,6 @@
 import { messageOf } from "../base/text.ts";
 import type { TreeNode } from "../tree/node.ts";
+import { hasPositions } from "../tree/packing.ts";
 import type { Outline } from "../tree/types.ts";
 import type { Taken } from "./claims.ts";
 import { isPresent, stampOf, statOf } from "./stamp.ts";
@@ -55,7 +56,7 @@ export class Loader {
     if (this.loadedSince(file, time)) return holder();
     const sources = outline.dependsOn && new Map(outline.dependsOn.map((one) => [one, stampOf(statOf(one))]));
     // What only may hold tests is worth a row once someone asks for the file.
-    const likely = outline.positions.length > 0 || (urgent && !!outline.unlisted?.length);
+    const likely = hasPositions(outline) || (urgent && !!outline.unlisted?.length);
     const empty = claim.onlyWithTests && !likely && outline.hash !== "" && !this.vouching(file);
     if (empty || !statOf(file)) {
       this.remove(file);

@@ -1,11 +1,10 @@
-import { createHash } from "node:crypto";
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import path from "node:path";
 import { Language, type Node, Parser, type Point, Query, type Tree } from "web-tree-sitter";
 import type { Syntax } from "../adapters/syntax.ts";
-import { decodeText } from "../base/text.ts";
-import type { Draft, Outline, Range } from "../tree/types.ts";
+import type { Outline, Range } from "../tree/types.ts";
 import { LIMITS, type ParseJob } from "./job.ts";
+import { outlineOf, textOf } from "./outline.ts";
 
 const LARGE_GRAMMAR_BYTES = 2 ** 20;
 
@@ -20,12 +19,8 @@ export class Outliner {
   }
 
   async outline(job: ParseJob, syntax: Syntax): Promise<Outline> {
-    const size = job.text?.length ?? statSync(job.path).size;
-    if (size > LIMITS.fileBytes) throw new Error(`it is larger than ${LIMITS.fileBytes / 2 ** 20} MB`);
-    const text = job.text ?? decodeText(readFileSync(job.path));
-    const found = syntax.skim?.(text, job.settings) ?? (await this.parse(text, job, syntax));
-    checkLimits(found.positions);
-    return { ...found, lineCount: countLines(text), hash: createHash("sha1").update(text).digest("base64") };
+    const text = textOf(job);
+    return outlineOf(text, syntax.skim?.(text, job.settings) ?? (await this.parse(text, job, syntax)));
   }
 
   private async parse(
@@ -96,23 +91,6 @@ function byteRange(text: string, first: Node, last: Node): Range {
     point.column === 0 ? 0 : Buffer.byteLength(text.slice(index - point.column, index));
   const [start, end] = [first.startPosition, last.endPosition];
   return [start.row, column(start, first.startIndex), end.row, column(end, last.endIndex)];
-}
-
-function countLines(text: string): number {
-  let lines = 0;
-  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) lines++;
-  return text === "" || text.endsWith("\n") ? lines : lines + 1;
-}
-
-function checkLimits(positions: Draft[]): void {
-  let count = 0;
-  let level = positions;
-  for (let depth = 1; level.length > 0; depth++) {
-    count += level.length;
-    if (depth > LIMITS.nesting) throw new Error(`its tests are nested more than ${LIMITS.nesting} deep`);
-    if (count > LIMITS.positions) throw new Error(`it holds more than ${LIMITS.positions} tests`);
-    level = level.flatMap((draft) => draft.children ?? []);
-  }
 }
 
 function syntaxProblem(root: Node): string {

@@ -2,12 +2,19 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import type { Worker } from "node:worker_threads";
 import type { Source } from "../adapters/contract.ts";
+import { BUILTIN_ADAPTERS } from "../adapters/registry.ts";
 import type { ParseRequest } from "../adapters/syntax.ts";
 import { digest } from "../base/atomic-file.ts";
+import { packOutline, unpackOutline } from "../tree/packing.ts";
 import type { Outline } from "../tree/types.ts";
 import { OutlineCache } from "./cache.ts";
+import type { ParseAnswer, ParseJob } from "./job.ts";
+import { outlineOf, textOf } from "./outline.ts";
 import { WorkerPool } from "./pool.ts";
 import { stampOf, statOf } from "./stamp.ts";
+
+/** A worker takes longer to start than this much takes to skim. */
+const SKIMMED_HERE_BYTES = 256 * 1024;
 
 /** What the plugin's entry knows of where it is installed. */
 export interface Installation {
@@ -20,8 +27,8 @@ export class SourceParser {
   readonly pool: WorkerPool;
   cache?: OutlineCache;
   private readonly recipes = new Map<string, { query: string; version: string }>();
-
   private readonly pluginRoot: string;
+  private skimmedBytes = 0;
 
   constructor({ root, newWorker }: Installation) {
     this.pluginRoot = root;
@@ -38,16 +45,27 @@ export class SourceParser {
   async parse(adapter: string, source: Source, request: ParseRequest): Promise<Outline> {
     const { query, version } = this.recipeFor(request);
     const settings = request.settings ?? {};
-    const stamp = source.text === undefined ? stampOf(statOf(source.path)) : undefined;
+    const stats = source.text === undefined ? statOf(source.path) : undefined;
+    const stamp = stampOf(stats);
     const key = stamp && digest(JSON.stringify([adapter, stamp, version, settings]));
     const slot = request.slot ?? "";
     const cached = key && this.cache?.get(source.path, slot, key);
-    if (cached) return cached;
+    if (cached) return unpackOutline(cached);
     const job = { adapter, path: source.path, text: source.text, grammar: request.grammar, query, settings };
-    const answer = await this.pool.run(job, source.urgent ?? false);
+    const answer = this.skimHere(job, stats?.size) ?? (await this.pool.run(job, source.urgent ?? false));
     if ("error" in answer) throw new Error(answer.error);
     if (key) this.cache?.set(source.path, slot, key, answer.outline);
-    return JSON.parse(answer.outline);
+    return unpackOutline(answer.outline);
+  }
+
+  /** The first few files need not wait for a worker, if their syntax can do without a parse. */
+  private skimHere(job: ParseJob, bytes = Number.POSITIVE_INFINITY): ParseAnswer | undefined {
+    const syntax = BUILTIN_ADAPTERS.find(({ name }) => name === job.adapter)?.syntax;
+    if (!syntax?.skim || this.skimmedBytes + bytes > SKIMMED_HERE_BYTES) return undefined;
+    this.skimmedBytes += bytes;
+    const text = textOf(job);
+    const found = syntax.skim(text, job.settings);
+    return found && { outline: packOutline(job.path, outlineOf(text, found)) };
   }
 
   /** The query, and a version that changes with it, with the grammar and with the worker's code. */

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
+import { unpackOutline } from "../tree/packing.ts";
 import type { JsonObject } from "../tree/types.ts";
 import type { WorkerPool } from "./pool.ts";
 
@@ -38,5 +39,5 @@ export async function survey(
   const query = readFileSync(path.join(pluginRoot, "queries", queries, `${queryName}.scm`), "utf8");
   const answer = await pool.run({ adapter: syntax, path: file, text, grammar, query, settings: {} }, true);
   if ("error" in answer) throw new Error(answer.error);
-  return JSON.parse(answer.outline).data;
+  return unpackOutline(answer.outline).data;
 }

@@ -1,6 +1,7 @@
 import { parentPort } from "node:worker_threads";
 import { BUILTIN_ADAPTERS } from "../adapters/registry.ts";
 import { messageOf } from "../base/text.ts";
+import { packOutline } from "../tree/packing.ts";
 import { FUNCTIONS, functionSyntax } from "./functions.ts";
 import type { ParseAnswer, ParseJob } from "./job.ts";
 import { Outliner } from "./outliner.ts";
@@ -16,7 +17,7 @@ async function answer(outliner: Outliner, job: ParseJob): Promise<ParseAnswer> {
     const syntax =
       CORE_SYNTAXES.get(job.adapter) ?? BUILTIN_ADAPTERS.find(({ name }) => name === job.adapter)?.syntax;
     if (!syntax) throw new Error(`the ${job.adapter} adapter has no syntax`);
-    return { outline: JSON.stringify(await outliner.outline(job, syntax)) };
+    return { outline: packOutline(job.path, await outliner.outline(job, syntax)) };
   } catch (error) {
     // After a trap the WebAssembly heap cannot be trusted: let the pool replace this worker.
     if (error instanceof Error && error.name === "RuntimeError") throw error;

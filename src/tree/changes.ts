@@ -1,5 +1,5 @@
-import { subtree } from "./navigate.ts";
 import type { NodeState, TreeNode } from "./node.ts";
+import { rowsOf } from "./rows.ts";
 import type { Counts, Result } from "./types.ts";
 
 /** The flat operations that keep the editor's mirror equal to a tree. */
@@ -26,16 +26,13 @@ export interface FileChange {
   name: string;
   lines: number;
   problem?: string;
-  /** JSON text, so that the editor can put off decoding it. See `encodePositions`. */
+  /** JSON text, so that the editor can put off decoding it. See `Rows`. */
   positions: string;
-  /** Some id does not lead back to this file, so the editor could not find it while it is encoded. */
   eager?: true;
 }
 
 export function fileChange(file: TreeNode): FileChange {
-  const nodes = subtree(file).slice(1);
-  const prefix = `${file.id}::`;
-  const eager = file.id.includes("::") || nodes.some((node) => !node.id.startsWith(prefix));
+  const rows = file.packed?.rows ?? rowsOf(file.id, file.children, (_, node) => node.id);
   return {
     type: "file",
     id: file.id,
@@ -43,26 +40,9 @@ export function fileChange(file: TreeNode): FileChange {
     name: file.name,
     lines: file.range?.[2] ?? 0,
     problem: file.problem,
-    positions: encodePositions(file, nodes),
-    eager: eager || undefined,
+    positions: rows.text,
+    eager: rows.eager || undefined,
   };
-}
-
-/**
- * A row a position, parents first: depth below the file, 1 for a test or 0 for a namespace, name, id,
- * then the range and the total range if it has them. The id is 0 in the usual case of `parent::name`.
- */
-function encodePositions(file: TreeNode, nodes: TreeNode[]): string {
-  return JSON.stringify(
-    nodes.map((node) => [
-      node.depth - file.depth,
-      node.type === "test" ? 1 : 0,
-      node.name,
-      node.id === `${node.parent?.id}::${node.name}` ? 0 : node.id,
-      ...(node.range ?? []),
-      ...(node.totalRange ?? []),
-    ]),
-  );
 }
 
 /** The change that takes a node from `before` to its present state, if the editor would see one. */

@@ -1,3 +1,4 @@
+import type { Rows } from "./rows.ts";
 import type { Counts, JsonObject, Position, PositionType, Range, Result, Status, Unlisted } from "./types.ts";
 
 /** A result that a runner gave, as opposed to one that was rolled up. */
@@ -26,7 +27,7 @@ export interface NodeState {
   counts: Counts;
 }
 
-const idle = (total: number): NodeState => ({
+export const idle = (total: number): NodeState => ({
   running: false,
   run: 0,
   counts: { total, passed: 0, failed: 0, skipped: 0, running: 0 },
@@ -39,7 +40,9 @@ export class TreeNode implements Position {
   range?: Range;
   totalRange?: Range;
   data?: JsonObject;
-  children: TreeNode[] = [];
+  private below: TreeNode[] = [];
+  /** Files only: its positions, until `children` is first read and `open` makes nodes of them. */
+  packed?: { rows: Rows; open(): void };
   readonly depth: number;
   /** A run or a collection added it, so a new outline of its file does not remove it. */
   learned = false;
@@ -69,5 +72,14 @@ export class TreeNode implements Position {
   ) {
     this.depth = parent ? parent.depth + 1 : 0;
     this.state = type === "test" ? IDLE_TEST : IDLE_GROUP;
+  }
+
+  get children(): TreeNode[] {
+    this.packed?.open();
+    return this.below;
+  }
+
+  set children(nodes: TreeNode[]) {
+    this.below = nodes;
   }
 }

@@ -3,6 +3,7 @@ import { type Change, fileChange, stateChange } from "./changes.ts";
 import { draftId, FileIds } from "./ids.ts";
 import { fileOf, subtree } from "./navigate.ts";
 import { type OwnResult, TreeNode } from "./node.ts";
+import { type Packed, packedIn } from "./packing.ts";
 import { rollUp } from "./rollup.ts";
 import type { Draft, Outline } from "./types.ts";
 
@@ -30,6 +31,10 @@ export class PositionTree {
   }
 
   get(id: string): TreeNode | undefined {
+    const known = this.nodes.get(id);
+    if (known) return known;
+    // A packed file has no "::" in its path, and that starts the id of each of its positions.
+    this.nodes.get(id.split("::", 1)[0] as string)?.packed?.open();
     return this.nodes.get(id);
   }
 
@@ -56,7 +61,11 @@ export class PositionTree {
     file.data = outline.data;
     file.unlisted = outline.unlisted;
     file.range = [0, 0, outline.lineCount, 0];
-    this.mergeChildren(file, outline.positions, new FileIds());
+    const packed = packedIn(outline);
+    file.packed = undefined;
+    if (packed && file.children.length === 0)
+      file.packed = { rows: packed.rows, open: () => this.open(file, packed) };
+    else this.mergeChildren(file, outline.positions, new FileIds());
     if (edited) {
       for (const node of subtree(file)) {
         if (node.own) this.setOwn(node, { ...node.own, result: { ...node.own.result, stale: true } });
@@ -69,7 +78,7 @@ export class PositionTree {
   /** The node with the draft's id, added under the parent if there is none. */
   learn(parent: TreeNode, draft: Draft): TreeNode {
     const id = draftId(parent.id, draft);
-    const known = this.nodes.get(id);
+    const known = this.get(id);
     if (known) {
       if (known.learned && draft.data) known.data = draft.data;
       return known;
@@ -150,6 +159,14 @@ export class PositionTree {
     if (type === "dir") this.structure.push({ type, id: entry, parent: parent.id, name: node.name });
     else this.reshape(node);
     return node;
+  }
+
+  /** Changes nothing that the editor sees, and may happen at any read, so states are worked out at once. */
+  private open(file: TreeNode, packed: Packed): void {
+    file.packed = undefined;
+    this.mergeChildren(file, packed.unpack(), new FileIds());
+    for (const node of subtree(file).slice(1).reverse())
+      if (node.children.length > 0) node.state = rollUp(node);
   }
 
   private mergeChildren(parent: TreeNode, drafts: Draft[], ids: FileIds): void {

@@ -1,8 +1,9 @@
-import type { NodeState, TreeNode } from "./node.ts";
+import { idle, type NodeState, type TreeNode } from "./node.ts";
 import type { Counts, Result, Status } from "./types.ts";
 
 /** A node's state, from its own result and its children's states. */
 export function rollUp(node: TreeNode): NodeState {
+  if (node.packed && !node.own && node.pending === 0) return idle(node.packed.rows.tests);
   const result = node.children.length === 0 ? node.own?.result : combinedResult(node);
   let newest: { run: number; processOutput?: string } = node.own ?? { run: 0 };
   for (const { state } of node.children) if (state.run > newest.run) newest = state;

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { digest } from "../../src/base/atomic-file.ts";
 import { expect, ROOT, test } from "../support/index.ts";
 import { pluginCopy } from "../support/plugin-copy.ts";
 
@@ -78,13 +79,23 @@ test("the cache is used after a restart, but never for a changed file, query, gr
   const plugin = pluginCopy(scratch);
   const cache = path.join(editor.home, "CACHE/nvim/neotest/outlines-v2");
   // Renaming the test in the cache shows whether the next start reads it from there.
+  const renamed = (line: string) => {
+    const [name, key, _checksum, ...fields] = line.split("\t");
+    const outline = fields.join("\t").replace(/"test_\w"/g, '"from_cache"');
+    return outline && [name, key, digest(outline), outline].join("\t");
+  };
+  const damage = (edit: (text: string) => string) => () => {
+    const shard = path.join(cache, readdirSync(cache)[0] as string);
+    writeFileSync(shard, edit(readFileSync(shard, "utf8")));
+  };
   const restart = async () => {
     await editor.start({ plugin: plugin.root });
     await editor.discover();
     const tree = await editor.tree();
     await editor.quit();
     for (const shard of readdirSync(cache).map((name) => path.join(cache, name))) {
-      writeFileSync(shard, readFileSync(shard, "utf8").replace(/(name":")\w+/g, "$1from_cache"));
+      const lines = readFileSync(shard, "utf8").split("\n");
+      writeFileSync(shard, lines.map(renamed).join("\n"));
     }
     return tree.split(" ").at(-1);
   };
@@ -101,7 +112,9 @@ test("the cache is used after a restart, but never for a changed file, query, gr
     () => plugin.write({ [query]: `${plugin.read(query)}; changed\n` }),
     () => plugin.write({ [grammar]: readFileSync(plugin.path(grammar)) }),
     () => project.write({ "pytest.ini": "[pytest]\npython_functions = test_\n" }),
-    () => writeFileSync(path.join(cache, readdirSync(cache)[0] as string), "{damaged"),
+    damage((text) => text.replaceAll("from_cache", "from_cachf")),
+    damage((text) => text.slice(0, -2)),
+    damage(() => "{damaged"),
   ]) {
     change();
     expect(await restart()).toBe("test_b");

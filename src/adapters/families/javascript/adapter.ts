@@ -67,7 +67,8 @@ function create(context: AdapterContext, member: FamilyMember, runners: Runner[]
       if (!typed.problem || countOf(typed.positions) > countOf(outline.positions)) outline = typed;
     }
     const [problem] = (await projectsAt(context, runner, root)).flatMap(({ problems }) => problems);
-    return { ...outline, problem: outline.problem ?? problem };
+    outline.problem ??= problem;
+    return outline;
   }
 
   return {

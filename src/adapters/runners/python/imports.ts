@@ -99,6 +99,9 @@ function searchFor(
 }
 
 function fileOfModule(files: ProjectFiles, base: string, parts: string[]): string | undefined {
+  // Most imports are of installed packages, and looking into a folder that is not there is slow.
+  const [top, names] = [parts[0], files.list(base)];
+  if (top !== undefined && !names.has(top) && !names.has(`${top}.py`)) return undefined;
   const stem = path.join(base, ...parts);
   return [path.join(stem, "__init__.py"), `${stem}.py`].find((file) => files.exists(file));
 }

@@ -2,6 +2,7 @@ import path from "node:path";
 import { digest } from "../../../base/atomic-file.ts";
 import { readText } from "../../../base/project-files.ts";
 import { escapeRegExp } from "../../../base/text.ts";
+import { hasPositions } from "../../../tree/packing.ts";
 import type { Outline } from "../../../tree/types.ts";
 import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
 import type { PythonSettings } from "./definitions.ts";
@@ -50,14 +51,10 @@ function create(context: AdapterContext): Adapter {
       const parsed = await context.parse(source, { ...PARSE, settings });
       const outline = await withInherited(context, source, root, parsed, settings);
       const plausible =
-        matchesPath(source.path, ["*test*", ...config.files]) ||
-        outline.positions.length > 0 ||
-        lendsTests(outline);
-      return {
-        ...outline,
-        unlisted: plausible ? outline.unlisted : undefined,
-        problem: outline.problem ?? config.problem,
-      };
+        matchesPath(source.path, ["*test*", ...config.files]) || hasPositions(outline) || lendsTests(outline);
+      if (!plausible) outline.unlisted = undefined;
+      outline.problem ??= config.problem;
+      return outline;
     },
 
     async collect(request) {

@@ -11,24 +11,24 @@ export async function withInherited(
   context: AdapterContext,
   source: Source,
   root: string,
-  { data, ...outline }: Outline,
+  outline: Outline,
   settings: PythonSettings,
 ): Promise<Outline> {
-  if (!data) return outline;
-  const borrowings = data as Borrowings;
+  const borrowings = outline.data as Borrowings | undefined;
+  if (!borrowings) return outline;
   const ancestry = new Ancestry(context, root);
   const imported = new Map<string, Kin>();
   for (const name of borrowings.bases) {
     const kin = await ancestry.imported(source.path, borrowings, name, []);
     if (kin) imported.set(name, kin);
   }
-  const dependsOn = [...ancestry.read];
+  Object.assign(outline, { data: undefined, dependsOn: [...ancestry.read] });
   const module = imported.size > 0 ? await factsOf(context, source) : undefined;
-  if (!module) return { ...outline, dependsOn };
+  if (!module) return outline;
   const { positions, unlisted } = testsIn(module.definitions, settings, imported);
   positions.push(...outline.positions.filter((draft) => draft.data?.doctest));
   positions.sort((a, b) => (a.range?.[0] ?? 0) - (b.range?.[0] ?? 0));
-  return { ...outline, positions, unlisted, dependsOn };
+  return { ...outline, positions, unlisted };
 }
 
 /** Follows a class's name through imports. `trail` is the way so far, since imports can go in a circle. */

@@ -5,55 +5,80 @@ export interface LogicalLine {
   indent: number;
   /** The end of its code, before any comment. May be followed by spaces. */
   codeEnd: number;
+  /** Where the code of its body ends if it starts a function, and else its own. */
+  bodyEnd: number;
 }
 
-/** Code up to the next character that matters, over any short strings and with no backtracking. */
-const PLAIN = /(?:[^\n#\\"'()[\]{}]+|"[^"\\\n]+"|'[^'\\\n]+'){0,1000}/y;
+const FLAT = String.raw`[^\n#\\"'()[\]{}]*`;
+/** Code up to the next character that matters, over any short strings and innermost brackets. */
+const PLAIN = new RegExp(
+  String.raw`${FLAT}(?:(?:"[^"\\\n]+"|'[^'\\\n]+'|[([{]${FLAT}[)\]}])${FLAT}){0,1000}`,
+  "y",
+);
+const FUNCTION = /(?:async[ \t]+)?def(?![\w\u0080-\uffff])/y;
 const STRING_BODY: Record<string, RegExp> = {
   '"': /[^"\\\n]*(?:\\(?:\r\n|[\s\S])[^"\\\n]*)*"/y,
   "'": /[^'\\\n]*(?:\\(?:\r\n|[\s\S])[^'\\\n]*)*'/y,
   '"""': /[^"\\]*(?:(?:\\[\s\S]|"(?!""))[^"\\]*)*"""/y,
   "'''": /[^'\\]*(?:(?:\\[\s\S]|'(?!''))[^'\\]*)*'''/y,
 };
-const [TAB, SPACE] = [9, 32];
+const [TAB, NEWLINE, FORM_FEED, RETURN, SPACE, HASH, COLON, BACKSLASH] = Buffer.from("\t\n\f\r #:\\");
 
 export function matchesAt(sticky: RegExp, text: string, index: number): boolean {
   sticky.lastIndex = index;
   return sticky.test(text);
 }
 
-/** Nothing if a string or bracket is left open, or if indents cannot be compared by their length. */
+/**
+ * The lines outside the bodies of functions. Nothing if a string or bracket is left open, if indents cannot be
+ * compared by their length, or if they break Python's rule: a block follows a colon and nothing else, and ends
+ * at an indent that is open.
+ */
 export function logicalLines(text: string): LogicalLine[] | undefined {
   const lines: LogicalLine[] = [];
+  const outer: number[] = [];
+  let [level, opensBlock] = [0, false];
   let filler: number | undefined;
+  let inFunction: LogicalLine | undefined;
   for (let start = 0; start < text.length; ) {
     let code = start;
     let mixed = false;
-    for (let next = text.charCodeAt(code); next === SPACE || next === TAB; next = text.charCodeAt(++code)) {
-      filler ??= next;
-      mixed ||= next !== filler;
+    let first = text.charCodeAt(code);
+    for (; first === SPACE || first === TAB; first = text.charCodeAt(++code)) {
+      filler ??= first;
+      mixed ||= first !== filler;
     }
-    const first = text[code];
-    if (
-      first === undefined ||
-      first === "#" ||
-      first === "\n" ||
-      (first === "\r" && text[code + 1] === "\n")
-    ) {
+    const blank = code === text.length || first === NEWLINE || (first === RETURN && text[code + 1] === "\n");
+    if (blank || first === HASH) {
       start = endOfLine(text, code) + 1;
       continue;
     }
     // A form feed resets Python's count of the indent, and a backslash carries it on.
-    const codeEnd = mixed || first === "\f" || first === "\\" ? undefined : endOfCode(text, code);
-    if (codeEnd === undefined) return undefined;
-    lines.push({ start, indent: code - start, codeEnd });
+    const codeEnd = mixed || first === FORM_FEED || first === BACKSLASH ? undefined : endOfCode(text, code);
+    const indent = code - start;
+    if (codeEnd === undefined || opensBlock !== indent > level) return undefined;
+    if (opensBlock) outer.push(level);
+    level = Math.max(level, indent);
+    while (indent < level) level = outer.pop() as number;
+    if (indent !== level) return undefined;
+    let last = codeEnd - 1;
+    while (text.charCodeAt(last) <= 32) last--;
+    opensBlock = text.charCodeAt(last) === COLON;
+
+    if (inFunction && indent > inFunction.indent) {
+      inFunction.bodyEnd = codeEnd;
+    } else {
+      const line = { start, indent, codeEnd, bodyEnd: codeEnd };
+      inFunction = matchesAt(FUNCTION, text, code) ? line : undefined;
+      lines.push(line);
+    }
     start = endOfLine(text, codeEnd) + 1;
   }
-  return lines;
+  return opensBlock ? undefined : lines;
 }
 
 function endOfLine(text: string, from: number): number {
-  const newline = text.indexOf("\n", from);
+  const newline = text.charCodeAt(from) === NEWLINE ? from : text.indexOf("\n", from);
   return newline < 0 ? text.length : newline;
 }
 

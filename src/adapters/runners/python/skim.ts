@@ -11,7 +11,7 @@ const HEADER = /^(?:(class)|(?:async[ \t]+)?def)[ \t]+([\w\u0080-\uffff]+)[ \t]*
  */
 export function skim(text: string): Definition[] | undefined {
   const lines = logicalLines(text);
-  if (!lines || !isWellIndented(text, lines)) return undefined;
+  if (!lines) return undefined;
   const module: Definition[] = [];
   const open: { indent: number; definition: Definition }[] = [];
   const rowOf = rowCounter(text);
@@ -19,12 +19,12 @@ export function skim(text: string): Definition[] | undefined {
 
   const closeBefore = (at: number, indent: number): boolean => {
     for (let inner = open.at(-1); inner && inner.indent >= indent; inner = open.at(-1)) {
-      const { codeEnd } = lines[at - 1] as LogicalLine;
-      const ending = text.slice(text.lastIndexOf("\n", codeEnd - 1) + 1, codeEnd).trimEnd();
+      const { bodyEnd } = lines[at - 1] as LogicalLine;
+      const ending = text.slice(text.lastIndexOf("\n", bodyEnd - 1) + 1, bodyEnd).trimEnd();
       if (ending === "") return false;
-      for (const range of [inner.definition.range, inner.definition.totalRange]) {
-        range?.splice(2, 2, rowOf(codeEnd), Buffer.byteLength(ending));
-      }
+      const { range, totalRange = range } = inner.definition;
+      totalRange[2] = range[2] = rowOf(bodyEnd);
+      totalRange[3] = range[3] = Buffer.byteLength(ending);
       open.pop();
     }
     return true;
@@ -34,7 +34,6 @@ export function skim(text: string): Definition[] | undefined {
     const { start, indent, codeEnd } = lines[at] as LogicalLine;
     if (!closeBefore(at, indent)) return undefined;
     const parent = open.at(-1)?.definition;
-    if (parent && !parent.bases) continue;
     const code = start + indent;
     if (text[code] === "@") {
       decorators ??= { row: rowOf(start), texts: [] };
@@ -51,12 +50,14 @@ export function skim(text: string): Definition[] | undefined {
     const [, isClass, name, rest = ""] = HEADER.exec(text.slice(code, codeEnd)) ?? [];
     const bases = isClass ? basesIn(rest) : undefined;
     if (name === undefined || (isClass ? !bases : !/^\(.*\)\s*(->.*)?:/s.test(rest))) return undefined;
+    const traits = decorators && traitsOf(decorators.texts);
     const definition: Definition = {
       name: normalName(name),
       bases,
       range: [rowOf(start), indent, 0, 0],
       totalRange: decorators && [decorators.row, indent, 0, 0],
-      ...(decorators && traitsOf(decorators.texts)),
+      isFixture: traits?.isFixture,
+      mayExpand: traits?.mayExpand,
       members: [],
     };
     decorators = undefined;
@@ -64,22 +65,6 @@ export function skim(text: string): Definition[] | undefined {
     open.push({ indent, definition });
   }
   return !decorators && closeBefore(lines.length, 0) ? module : undefined;
-}
-
-/** Python's own rule: a block follows a colon and nothing else, and ends at an indent that is open. */
-function isWellIndented(text: string, lines: LogicalLine[]): boolean {
-  const indents = [0];
-  let opensBlock = false;
-  for (const { indent, codeEnd } of lines) {
-    if (opensBlock !== indent > (indents.at(-1) ?? 0)) return false;
-    if (opensBlock) indents.push(indent);
-    while (indent < (indents.at(-1) ?? 0)) indents.pop();
-    if (indent !== indents.at(-1)) return false;
-    let last = codeEnd - 1;
-    while (text.charCodeAt(last) <= 32) last--;
-    opensBlock = text[last] === ":";
-  }
-  return !opensBlock;
 }
 
 /** `header` is what follows a class's name. */

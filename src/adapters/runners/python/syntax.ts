@@ -22,14 +22,11 @@ export type ModuleFacts = { definitions: Definition[]; imports: [string, string]
 
 export const PARSE = { grammar: "python", query: "python/neotest-tests" };
 
-/** Below this size the parse is cheap enough, and it sees every syntax error. */
-const SKIM_FROM = 4096;
 const LINE_OF_STATEMENT = new RegExp(`^[ \\t]*(?=${STATEMENT.source})`, "gm");
 
 export const syntax: Syntax = {
   skim(text, settings: PythonSettings) {
-    const definitions =
-      settings.doctestModule === undefined && text.length >= SKIM_FROM ? skim(text) : undefined;
+    const definitions = settings.doctestModule === undefined ? skim(text) : undefined;
     return definitions && foundIn(definitions, text, settings);
   },
 
