@@ -1,6 +1,3 @@
-/** Bridges the gap between finding a test and the editor's request to run it. */
-const LINGER_MS = 30;
-
 /** Lets background work give way to what the user is waiting for. */
 export class Gate {
   private holds = 0;
@@ -18,7 +15,7 @@ export class Gate {
       for (const resume of this.waiting.splice(0)) resume();
     };
     const limit = setTimeout(release, limitMs);
-    return () => void setTimeout(release, LINGER_MS);
+    return release;
   }
 
   async passed(): Promise<void> {

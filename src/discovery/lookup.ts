@@ -20,6 +20,9 @@ export interface Located {
 /** What a lookup found, or why it found nothing. */
 export type Lookup = Located | { reason: string };
 
+/** Bridges the gap between finding a test and the editor's request to run it. */
+const LINGER_MS = 30;
+
 export const SEE_WHY = " See :Neotest why.";
 
 /** Finds a position by its id or path. */
@@ -104,6 +107,7 @@ async function loadFile(
   adapter?: string,
 ): Promise<Suite | { reason: string }> {
   const { suite, answers } = await workspace.load(file);
+  workspace.gate.hold(LINGER_MS);
   const name = path.basename(file);
   if (suite && adapter !== undefined && !workspace.suites.answersTo(suite, adapter)) {
     return { reason: `${name} belongs to the adapter ${suite.id}, not to ${adapter}.` };

@@ -1,5 +1,5 @@
 import { Console } from "node:console";
-import { attach, type Neovim, type NvimPlugin } from "neovim";
+import { type Neovim, NeovimClient, type NvimPlugin } from "neovim";
 import type { Installation } from "../discovery/parser.ts";
 import { Session } from "./session.ts";
 
@@ -12,17 +12,21 @@ function connect(nvim: Neovim, installation: Installation, token: number): Sessi
   );
 }
 
+/** node-client holds back all messages until it has decoded the editor's list of functions, which it never uses. */
+class PromptClient extends NeovimClient {
+  override async requestApi(): Promise<[channel: number]> {
+    return [0];
+  }
+}
+
 /** Runs as the editor's own RPC job. */
 export function serve(installation: Installation): void {
   // Stdout is the RPC channel.
   globalThis.console = new Console(process.stderr);
   const quiet = (): void => {};
   const logger = { level: "error", debug: quiet, info: quiet, warn: quiet, error: console.error };
-  const nvim = attach({
-    reader: process.stdin,
-    writer: process.stdout,
-    options: { logger: logger as never },
-  });
+  const nvim = new PromptClient({ logger: logger as never });
+  nvim.attach({ reader: process.stdin, writer: process.stdout });
   const session = connect(nvim, installation, Number(process.argv[2]));
   nvim.on("notification", (method: string, [text]: string[]) => {
     if (method === "neotest" && text) session.link.receive(text);

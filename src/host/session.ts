@@ -11,9 +11,6 @@ import { explain } from "./explain.ts";
 import { Link } from "./link.ts";
 import type { HostMethods } from "./protocol.ts";
 
-/** The editor's first request follows `configure` at once, and should not find the workers busy. */
-const FIRST_REQUEST_MS = 10;
-
 /** Serves one editor: what each of its calls does. */
 export class Session {
   readonly link: Link;
@@ -67,7 +64,6 @@ export class Session {
         environment: () => this.variables,
       });
       const { workspace } = this.core;
-      workspace.gate.hold(FIRST_REQUEST_MS);
       if (!first) void workspace.refresh(workspace.claims.roster.renewed(settings, cwd));
       const opened = [
         workspace.enter(cwd),
