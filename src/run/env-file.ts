@@ -27,6 +27,10 @@ export class EnvFiles {
     for (const name of names === undefined ? [] : [names].flat()) this.read(find(name, folders), outer);
   }
 
+  get given(): boolean {
+    return this.stamps.length > 0;
+  }
+
   /** The text with each value replaced by its variable's name. */
   readonly conceal = (text: string): string => {
     const names = new Map(Object.entries(this.variables).map(([name, value]) => [value, name]));

@@ -47,7 +47,7 @@ export class Order {
 
   keep(node: TreeNode, own: OwnResult): OwnResult {
     const { envFiles } = this;
-    return this.rounds.keep(node, envFiles.stamps.length > 0 ? { ...own, conceal: envFiles.conceal } : own);
+    return this.rounds.keep(node, envFiles.given ? { ...own, conceal: envFiles.conceal } : own);
   }
 
   /** False if an earlier round has said the same. */

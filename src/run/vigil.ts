@@ -9,11 +9,16 @@ const LAST_LINE_BYTES = 400;
 const PROMPT = /(?:[:?>]|[[(]y(?:es)?\/no?[\])]|\((?:i?pdb\+*|gdb|lldb|dlv|byebug|rdbg[^)]*)\)) ?$/i;
 const ADVICE = "Use :Neotest attach to see it, or :Neotest stop.";
 
+type Wait = "prompt" | "done" | "silent";
+
 /** Watches one process, and tells the user when it waits and would otherwise do so in silence. */
 export class Vigil {
   private lastLine: Buffer = Buffer.alloc(0);
   private activeAt = Date.now();
   private statements = 0;
+  /** Each kind of wait is named once, and each quiet spell. */
+  private readonly told = new Set<Wait>();
+  private toldOfSpell?: number;
   private readonly timer = setInterval(() => this.check(), CHECK_MS).unref();
 
   constructor(
@@ -29,7 +34,7 @@ export class Vigil {
     this.activeAt = Date.now();
   }
 
-  /** The process has ended, or the user has been told, or types into it and so knows. */
+  /** The process has ended, or the user types into it and so knows. */
   end(): void {
     clearInterval(this.timer);
   }
@@ -37,17 +42,21 @@ export class Vigil {
   private check(): void {
     if (this.statements !== this.testimony.statements) this.activeAt = Date.now();
     this.statements = this.testimony.statements;
-    const message = this.diagnose(Date.now() - this.activeAt);
-    if (!message) return;
-    this.end();
+    const [wait, message] = this.diagnose(Date.now() - this.activeAt) ?? [];
+    if (!wait || this.told.has(wait) || this.toldOfSpell === this.activeAt) return;
+    this.told.add(wait);
+    this.toldOfSpell = this.activeAt;
     this.run.warn(`${this.program} ${message}`);
   }
 
-  private diagnose(quietMs: number): string | undefined {
+  private diagnose(quietMs: number): [Wait, string] | undefined {
     const { finished, unfinished, reported } = this.testimony;
     const line = stripVTControlCharacters(this.lastLine.toString()).split("\r").at(-1) ?? "";
     if (quietMs >= PATIENCE_MS.prompt && PROMPT.test(line)) {
-      return `waits at the prompt "${line.trim()}". Use :Neotest attach to answer, or :Neotest stop.`;
+      return [
+        "prompt",
+        `waits at the prompt "${line.trim()}". Use :Neotest attach to answer, or :Neotest stop.`,
+      ];
     }
     const done = finished
       ? Date.now() - finished.at >= PATIENCE_MS.finished
@@ -55,9 +64,9 @@ export class Vigil {
         reported.size > 0 &&
         unfinished.size === 0 &&
         !this.run.awaitsResults();
-    if (done) return `has reported its tests, but has not exited. ${ADVICE}`;
+    if (done) return ["done", `has reported its tests, but has not exited. ${ADVICE}`];
     if (quietMs < PATIENCE_MS.silent) return undefined;
     const test = [...unfinished].at(-1);
-    return `has been silent for a minute${test ? `, in ${test.name}` : ""}. ${ADVICE}`;
+    return ["silent", `has been silent for a minute${test ? `, in ${test.name}` : ""}. ${ADVICE}`];
   }
 }

@@ -195,3 +195,19 @@ test.for([
     expect(heard).toEqual([[], [expect.stringMatching(said)], [expect.stringMatching(said)]]);
   },
 );
+
+test("a prompt is named even after a slow build was", async ({ scratch }) => {
+  vi.useFakeTimers({ toFake: ["setInterval", "clearInterval", "Date"] });
+  onTestFinished(() => void vi.useRealTimers());
+  const suite = new ScriptedSuite(scratch);
+  await suite.run([B], async (process) => {
+    await new Promise(setImmediate);
+    for (const output of ["Compiling\n", "Linking\n", "Delete it? "]) {
+      process.output(Buffer.from(output));
+      vi.advanceTimersByTime(100_000);
+    }
+    saying(0, result(B, ["four"], "passed"))(process);
+    return 0;
+  });
+  expect(suite.messages).toEqual([expect.stringContaining("silent"), expect.stringContaining("Delete it?")]);
+});

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { dedent, type Editor, expect, isAlive, type Project } from "../support/index.ts";
 import { asLua, FAR_ROOT, test } from "./far-sides.ts";
@@ -158,4 +159,37 @@ test("a server that dies mid-run, and then refuses, fails no test", async ({ edi
   await editor.run(project.path("test_a.py::test_last"));
   expect(await editor.messages()).toMatch(/Could not reach the host far: .*Connection refused/);
   expect(await editor.tree()).toBe(ONLY_THE_FIRST);
+});
+
+test("an env file's values are in no process's arguments and no file while the runner runs", async ({
+  editor,
+  project,
+  sshd,
+}) => {
+  const secret = `secret${Date.now()}`;
+  project.write({
+    "pytest.ini": "[pytest]\n",
+    ".env": `TOKEN=${secret}\n`,
+    "test_a.py": `
+      import os, pathlib, time
+
+
+      def test_token():
+          run = pathlib.Path(os.environ["NEOTEST_EVENTS"]).parent.parent
+          token = os.environ["TOKEN"]
+          assert [file for file in run.rglob("*") if file.is_file() and token.encode() in file.read_bytes()] == []
+          pathlib.Path("draft").write_text(token)
+          os.rename("draft", "seen")
+          while not os.path.exists("go"):
+              time.sleep(0.01)
+    `,
+  });
+  await editor.start({ setup: asLua({ remote: sshd.remote() }) });
+  const run = editor.run(project.path("test_a.py"), { env_file: ".env" });
+  await expect.poll(() => project.has("seen")).toBe(true);
+  const processes = execFileSync("ps", ["-Awwo", "args"], { encoding: "utf8", maxBuffer: 2 ** 28 });
+  project.write({ go: "" });
+  await run;
+  expect([project.read("seen"), processes.includes(secret)]).toEqual([secret, false]);
+  expect(await editor.tree()).toContain("✓ test_token");
 });

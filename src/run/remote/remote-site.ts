@@ -135,7 +135,10 @@ export class RemoteSite implements Site {
     ].join("\n");
 
     let line = shellCommand(script);
-    if (line.join(" ").length > client.capacity) line = await this.sendAhead(connection, `${own}.sh`, script);
+    // Any user can read a process's arguments, and servers log them. Under `exec`, each command may have its own files.
+    const secret = this.options.discreet && this.target().client !== "exec";
+    if (secret || line.join(" ").length > client.capacity)
+      line = await this.sendAhead(connection, `${own}.sh`, script);
     const farProcess = new FarProcess({ client, command: far, token, toLocal: layout.toLocal, sinks });
     return farProcess.start((onOutput) =>
       launch({ command: client.command(line), cwd: this.options.root }, onOutput),
@@ -182,13 +185,13 @@ export class RemoteSite implements Site {
     return { connection, environment };
   }
 
-  /** Sends a script that the client's command line cannot carry, and gives the short command that runs it. */
+  /** Sends a script that is not for the client's command line, and gives the short command that runs it. */
   private async sendAhead(connection: Connection, file: string, script: string): Promise<string[]> {
+    const once = `${words("rm", "-f", file)}\n${script}`;
     await connection.ask(
-      `if ${writeCommand(file, script)}; then echo | nt_send "$nt_reply"; else nt_refuse temp; fi`,
+      `if ${writeCommand(file, once)}; then echo | nt_send "$nt_reply"; else nt_refuse temp; fi`,
     );
-    const missing =
-      "The run is too large for a command line, and this command sees other files than the last.";
+    const missing = "The run's script was sent ahead, but this command sees other files than the last.";
     return shellCommand(`[ -f ${words(file)} ] && . ${words(file)}; ${words("echo", missing)}; exit 1`);
   }
 }
