@@ -58,7 +58,8 @@ test("a file that crashes a worker is refused by name, and the others are parsed
 }) => {
   const names = ["a", "b", "crash", "d", "e", "f"];
   project.write({
-    ...INI,
+    // Doctests take the full parse, which only a worker does.
+    "pytest.ini": "[pytest]\naddopts = --doctest-modules\n",
     ...Object.fromEntries(names.map((name) => [`test_${name}.py`, "def test_x(): pass\n"])),
   });
   const plugin = pluginCopy(scratch);
