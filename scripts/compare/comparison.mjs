@@ -15,7 +15,8 @@ export class Comparison {
       this.checkStatus(status, shown);
       if (loose && options.verbose) print(`  paired   ${tests[0].keys[0]}  with  ${labelOf(shown)}`);
     }
-    this.checkRest(missing, unasked, this.suite.faults);
+    const strays = unasked.filter((test) => !options.runner.isHost?.(test));
+    this.checkRest(missing, strays, this.suite.faults);
     if (bare.failed && !trees.some(({ status }) => status === "failed")) {
       this.differ("status", "the runner failed, and the top of the suite did not");
     }
@@ -44,7 +45,9 @@ export class Comparison {
       left.delete(shown.id);
     }
     const excused = (test) =>
-      (target.unlisted && notices.length > 0) || this.options.runner.isPrerequisite?.(test, this.options);
+      (target.unlisted && notices.length > 0) ||
+      this.options.runner.isHost?.(test) ||
+      this.options.runner.isPrerequisite?.(test, this.options);
     this.checkRest(
       missing,
       [...left.values()].filter((test) => !excused(test)),

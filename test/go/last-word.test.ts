@@ -1,11 +1,4 @@
-import { cpSync } from "node:fs";
-import path from "node:path";
-import { describe } from "vitest";
-import { Crash } from "../../src/adapters/runners/go/crashes.ts";
-import { raceErrors } from "../../src/adapters/runners/go/failures.ts";
-import { GoModule } from "../../src/adapters/runners/go/module.ts";
-import { ProjectFiles } from "../../src/base/project-files.ts";
-import { dedent, expect, TOOLS, test } from "../support/index.ts";
+import { dedent, expect, test } from "../support/index.ts";
 import { GO_MOD, needsGo } from "./project.ts";
 
 needsGo();
@@ -145,68 +138,49 @@ test("new(value) is no syntax error, and moves no position", async ({ editor, pr
   expect(await editor.screen()).not.toContain("Syntax error");
 });
 
-// -race and -trimpath compile the standard library anew, so these are texts that Go 1.26 printed.
-test("a race and a trimmed path keep their lines", ({ project }) => {
-  project.write(GO_MOD);
-  const module = new GoModule(new ProjectFiles(), project.root);
-  const pathOf = (printed: string) => module.fileNamed(printed, project.root);
-  const file = project.path("sub/a_test.go");
-  const access = (what: string, line: number) =>
-    `${what} at 0x00c000100018 by goroutine 8:\n  example.test/p/sub.TestRace.func1()\n      example.test/p/sub/a_test.go:${line} +0x33\n\n`;
-  expect(
-    raceErrors(`WARNING: DATA RACE\n${access("Read", 8)}${access("Previous write", 9)}`, pathOf),
-  ).toMatchObject([
-    { message: "Data race: read", frames: [{ path: file, line: 7 }] },
-    { message: "Data race: previous write", frames: [{ path: file, line: 8 }] },
-  ]);
-  const panic =
-    "panic: boom\n\ngoroutine 2 [running]:\nexample.test/p/sub.f()\n\texample.test/p/sub/a_test.go:11 +0x2b\n";
-  const position = { id: file, type: "file", name: "a_test.go", path: file, children: [] } as const;
-  expect(Crash.in(panic, pathOf)?.errorFor(position).frames).toMatchObject([{ path: file, line: 10 }]);
-});
-
-describe("with frameworks that Go sees as one test", () => {
-  const FRAMEWORKS = path.join(TOOLS, "go-frameworks");
-  needsGo(path.join(FRAMEWORKS, "go.sum"));
-
-  test("a file or the cursor runs its own part", async ({ editor, project }) => {
-    for (const name of ["go.mod", "go.sum"]) cpSync(path.join(FRAMEWORKS, name), project.path(name));
-    const specs = (body: string) =>
-      `package p\n\nimport . "github.com/onsi/ginkgo/v2"\n\nvar _ = Describe("Book", func() {\n${body}\n})\n`;
-    project.write({
-      "suite_test.go": source(
-        '"github.com/onsi/ginkgo/v2"',
-        'func TestBooks(t *testing.T) { ginkgo.RunSpecs(t, "") }',
-      ),
-      "bad_test.go": specs('It("holds", func() {})\nIt("breaks", func() { Fail("no title") })'),
-      "good_test.go": specs('It("holds too", func() {})'),
-      "old/a_test.go": source(
-        '"gopkg.in/check.v1"',
-        `
-        func Test(t *testing.T) { check.TestingT(t) }
-        type S struct{}
-        var _ = check.Suite(&S{})
-        func (s *S) TestBad(c *check.C) { c.Assert(1, check.Equals, 2) }
-        func (s *S) TestGood(c *check.C) {}`,
-      ),
-    });
-    const env = { GOMODCACHE: path.join(FRAMEWORKS, "_modules"), GOPROXY: "off" };
-    const runAt = async (file: string, line: number, name: string) => {
-      await editor.open(file, { line });
-      await editor.run(undefined, { env });
-      return (await editor.position(name))?.result;
-    };
-    expect(await runAt("bad_test.go", 6, "TestBooks")).toMatchObject({ status: "passed" });
-    expect(await runAt("bad_test.go", 7, "TestBooks")).toMatchObject({ status: "failed" });
-    expect((await editor.position("bad_test.go"))?.result?.errors).toMatchObject([
-      { message: "no title", line: 6 },
-    ]);
-    await editor.run(project.path("good_test.go"), { env });
-    expect((await editor.position("good_test.go"))?.result?.status).toBe("passed");
-    expect(await runAt("old/a_test.go", 9, "Test")).toMatchObject({ status: "passed" });
-    expect((await runAt("old/a_test.go", 8, "Test"))?.errors).toMatchObject([
-      { actual: "1", expected: "2", line: 7 },
-    ]);
-    expect(await editor.messages()).toBe("");
+test("-race and -trimpath change no status and lose no line", async ({ editor, project }) => {
+  project.write({
+    ...GO_MOD,
+    "sub/a_test.go": source(
+      "",
+      `
+      func TestPasses(t *testing.T) {}
+      func TestLogs(t *testing.T) { helper(t) }
+      func helper(t *testing.T) {
+      	t.Error("wrong")
+      }
+      func TestRaces(t *testing.T) {
+      	shared, done := 0, make(chan bool)
+      	go func() { shared = 1; close(done) }()
+      	shared = 2
+      	<-done
+      	_ = shared
+      }`,
+    ),
+    "sub/b_test.go": source("", 'func TestPanics(t *testing.T) { panic("boom") }').replace(
+      " p\n",
+      " p_test\n",
+    ),
+    "broken/a_test.go": source("", "func TestBroken(t *testing.T) { missing() }"),
+  });
+  const shown = async (...flags: string[]) => {
+    await editor.run(project.root, { extra_args: flags });
+    const rows = (await editor.rows()).filter(({ type, result }) => type === "test" || result?.errors);
+    const linesOf = ({ result }: (typeof rows)[number]) =>
+      result?.errors?.flatMap(({ line }) => line ?? []).sort();
+    return Object.fromEntries(rows.map((row) => [row.name, [row.result?.status, ...(linesOf(row) ?? [])]]));
+  };
+  const plain = {
+    "a_test.go": ["failed", 4],
+    TestBroken: [undefined],
+    TestPasses: ["passed"],
+    TestLogs: ["failed", 7],
+    TestRaces: ["passed"],
+    TestPanics: ["failed", 4],
+  };
+  expect(await shown()).toEqual(plain);
+  expect(await shown("-v", "-race", "-trimpath", "-fullpath")).toEqual({
+    ...plain,
+    TestRaces: ["failed", 11, 12],
   });
 });

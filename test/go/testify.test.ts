@@ -97,3 +97,28 @@ test("a method keeps its own result, however its suite gets to testify", async (
   }
   expect(await editor.messages()).toBe("");
 });
+
+test("each test that runs a suite has its own result for a method", async ({ editor, project }) => {
+  cpSync(TESTIFY, project.root, { recursive: true });
+  project.write({
+    "a_test.go": `
+      package p
+      import ("testing"; "github.com/stretchr/testify/suite")
+      type Store struct{ suite.Suite; broken bool }
+      func TestDisk(t *testing.T) { suite.Run(t, &Store{broken: true}) }
+      func TestMemory(t *testing.T) { suite.Run(t, &Store{}) }
+      func (s *Store) TestPut() { s.False(s.broken) }`,
+  });
+  const drawn = dedent(`
+    ✗ a_test.go
+      ✗ TestDisk
+      ✓ TestMemory
+      ✗ Store
+        ✗ TestPut
+          ✗ TestDisk
+          ✓ TestMemory`);
+  for (const target of ["", "::TestMemory", "::Store::TestPut::TestMemory"]) {
+    await editor.run(project.path(`a_test.go${target}`));
+    expect(await editor.tree()).toBe(drawn);
+  }
+});

@@ -3,6 +3,9 @@ import path from "node:path";
 
 const STATUS = { pass: "passed", fail: "failed", skip: "skipped" };
 
+/** The keys of the tests that had subtests. */
+const parents = new Set();
+
 export const adapter = "go";
 
 export const detect = ({ has }) => has("go.mod", "go.work");
@@ -31,15 +34,22 @@ export function read({ dir, env, output }) {
     if (Action === "run" || Action === "cont") active.add(`${Package} ${Test}`);
     else if (Action === "pause" || Action in STATUS) active.delete(`${Package} ${Test}`);
   }
-  return events
-    .filter(({ Package, Test }) => ran.has(`${Package} ${Test}`))
-    .map(({ Package, Test, Action }) => ({
-      keys: keys(path.relative(dir, folders[packages.indexOf(Package)]) || ".", Test),
-      status: STATUS[Action],
-    }));
+  const keysFor = ({ Package, Test }) =>
+    keys(path.relative(dir, folders[packages.indexOf(Package)]) || ".", Test);
+  const isLeaf = ({ Package, Test }) => ran.has(`${Package} ${Test}`);
+  for (const event of events) if (!isLeaf(event)) parents.add(keysFor(event)[0]);
+  return events.filter(isLeaf).map((event) => ({ keys: keysFor(event), status: STATUS[event.Action] }));
 }
 
-export const keysOf = ({ file, names }) => keys(path.dirname(file), names.join("/").replace(/\s/g, "_"));
+/** Where several tests run a suite, each is shown below the suite's methods. */
+export function keysOf({ file, names, trail: [top] }) {
+  const [, method, starter, ...rest] = names;
+  const ordered =
+    top.type === "namespace" && starter?.startsWith("Test") ? [starter, method, ...rest] : names;
+  return keys(path.dirname(file), ordered.join("/").replace(/\s/g, "_"));
+}
+
+export const isHost = (shown) => shown.names.length === 1 && parents.has(shown.keys[0]);
 
 /** A testify method is shown below its suite, and run below the test that starts the suite. */
 function keys(folder, name) {

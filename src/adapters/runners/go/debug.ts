@@ -1,5 +1,6 @@
 import { type RunRequest, type RunSpec, UserError } from "../../contract.ts";
 import { divideFlags } from "./flags.ts";
+import { listenTo } from "./frameworks.ts";
 import type { GoPackage } from "./package.ts";
 import { PackageRun } from "./package-run.ts";
 import { STATUSES } from "./reader.ts";
@@ -29,7 +30,8 @@ export async function underDelve(request: RunRequest, go: GoTool, packages: GoPa
     throw new UserError(`The tests do not build, so the debugger was not started:\n${output.trim()}`);
   }
   const filter = filterFor([tests], go).map((flag) => flag.replace(/^-(?=run=|skip=)/, "-test."));
-  const args = ["-test.v=test2json", "-test.paniconexit0", ...binary, ...filter];
+  const { flags, reports, end } = listenTo(request, go, tests);
+  const args = ["-test.v=test2json", "-test.paniconexit0", ...binary, ...filter, ...flags];
   const reader = new MarkedReader(run);
   return {
     command: [program, ...args],
@@ -42,7 +44,11 @@ export async function underDelve(request: RunRequest, go: GoTool, packages: GoPa
       report.print(`${line.replaceAll(MARKER, "")}\n`);
       reader.read(line);
     },
-    onExit: ({ code }) => reader.end(code),
+    reports,
+    onExit: ({ code }) => {
+      reader.end(code);
+      end?.();
+    },
     debug: {
       configuration: {
         type: "go",

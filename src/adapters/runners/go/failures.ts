@@ -1,5 +1,4 @@
 import path from "node:path";
-import { stripVTControlCharacters } from "node:util";
 import type { Position, TestError } from "../../../tree/types.ts";
 import { buildErrorsFor } from "../../shared/build-errors.ts";
 import { framesIn, type PathOf } from "./frames.ts";
@@ -10,28 +9,7 @@ export type SourceLines = (file: string) => string[] | undefined;
 /** `t.Error` and `t.Log` print alike: the place, then the text, whose further lines are indented more. */
 const LOGGED = / {4}([^\s:][^\n:]*\.go|[A-Z]:[^\n:]*\.go):(\d+): ?(.*(?:\n {8}.*)*)/g;
 const RACE_ACCESS = /^((?:Previous )?(?:atomic )?(?:read|write)) at \S+ by .*:\n((?: {2}.*\n)+)/gim;
-const GINKGO =
-  /^ *\[(?:FAILED|PANICKED|TIMEDOUT)\] (?!in \[|\[\d)((?:.*\n){1,200}?) *In \[.*?\] at: (.+):(\d+) @/gm;
-const GOCHECK = /^(\S.*\.go):(\d+):\n((?: {4}.*\n)*)((?:\.\.\. .*\n)+)/gm;
 const COMPILED = /^(?:vet: )?(\S.*?\.go):(\d+)(?::\d+)?: (.*(?:\n\t.*)*)/gm;
-
-/** What Ginkgo and gocheck print of a failure. Go knows only the test that started them. */
-export function hostedErrors(coloured: string, pathOf: PathOf): TestError[] {
-  const output = stripVTControlCharacters(coloured);
-  const at = (file = "", line = ""): TestError["frames"] => [{ path: pathOf(file), line: Number(line) - 1 }];
-  return [
-    ...[...output.matchAll(GINKGO)].map(([, said = "", file, line]) => ({
-      message: said.replaceAll("\n  ", "\n").trim(),
-      frames: at(file, line),
-    })),
-    ...[...output.matchAll(GOCHECK)].map(([, file, line, , said = ""]) => ({
-      message: said.replace(/^\.\.\. /gm, "").trim(),
-      frames: at(file, line),
-      actual: /^\.\.\. obtained .*?= (.*)/m.exec(said)?.[1],
-      expected: /^\.\.\. expected .*?= (.*)/m.exec(said)?.[1],
-    })),
-  ];
-}
 
 /** Each of the accesses that the race detector found to clash. */
 export function raceErrors(output: string, pathOf: PathOf): TestError[] {

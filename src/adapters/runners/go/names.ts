@@ -15,6 +15,17 @@ export type SuiteRun = {
   repeats?: boolean;
 };
 
+/** Go sees all the tests of one of these as a single test. */
+export type Framework = "ginkgo" | "gocheck";
+
+/** On a region whose tests Go knows only as part of another test. */
+export type Hosted = {
+  /** The function through which that test runs them. */
+  via: string;
+  /** Ginkgo can select it. */
+  byLine?: boolean;
+};
+
 export type GoData = {
   /** What `go test` calls it, where that is not the shown name. */
   name?: string;
@@ -24,6 +35,15 @@ export type GoData = {
   runs?: SuiteRun[];
   /** On a subtest: its title may be used several times, as in a loop. */
   repeats?: boolean;
+  /** On a method's child: the full name of the one run of its suite that it stands for. */
+  run?: string;
+  framework?: Framework;
+  /** The framework's full name for it, where that is known. */
+  text?: string;
+  /** In Ginkgo: its name is the expression that gives its title, and if that varies, it is in a loop. */
+  title?: "computed" | "varying";
+  /** On a spec below no listed container: the name of the file that defines it. */
+  file?: string;
 };
 
 export type GoFileData = {
@@ -33,6 +53,7 @@ export type GoFileData = {
   external?: boolean;
   /** It has tests that Go knows only as part of another. */
   hosted?: boolean;
+  frameworks?: Framework[];
 };
 
 const SPACE = /[\t-\r \x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]/g;
@@ -40,6 +61,10 @@ const UNPRINTABLE = /[^\p{L}\p{M}\p{N}\p{P}\p{S}]/gu;
 const SHORT_ESCAPES: Record<string, string> = { "\x07": "\\a", "\b": "\\b" };
 
 export function goData({ data }: Pick<Position, "data">): GoData {
+  return data ?? {};
+}
+
+export function fileFacts({ data }: Pick<Position, "data">): GoFileData {
   return data ?? {};
 }
 

@@ -1,11 +1,12 @@
 import { BoundedText } from "../../../base/bounded-text.ts";
 import { fileOf } from "../../../tree/navigate.ts";
-import type { Position, Status, TestError } from "../../../tree/types.ts";
+import type { Position, Status } from "../../../tree/types.ts";
 import type { Report } from "../../contract.ts";
 import { Blame, type Running } from "./blame.ts";
 import { Crash } from "./crashes.ts";
-import { buildErrors, hostedErrors } from "./failures.ts";
+import { buildErrors } from "./failures.ts";
 import type { PathOf } from "./frames.ts";
+import { GocheckReader } from "./gocheck.ts";
 import type { GoModule } from "./module.ts";
 import type { GoPackage } from "./package.ts";
 
@@ -16,6 +17,7 @@ export class PackageRun {
   private readonly running = new Map<string, Running>();
   private readonly starts = new Map<Position, number>();
   private readonly blame: Blame;
+  private readonly gocheck: GocheckReader;
   private readonly outside = new BoundedText();
   private readonly pathOf: PathOf;
   private anyFailed = false;
@@ -28,6 +30,7 @@ export class PackageRun {
   ) {
     this.pathOf = (printed) => module.fileNamed(printed, tests.dir);
     this.blame = new Blame(tests, report, this.pathOf);
+    this.gocheck = new GocheckReader(tests, report, this.pathOf);
   }
 
   start(name: string): void {
@@ -38,12 +41,12 @@ export class PackageRun {
     const count = (rivals[0] && this.starts.get(rivals[0])) ?? 0;
     if (rivals[0] && rivals[1]) this.starts.set(rivals[0], count + 1);
     const below = rivals.filter((rival) => parent && rival.parent === parent.position);
-    const position =
-      below[count % below.length] ??
-      rivals[count % rivals.length] ??
-      (parent
+    const listed = below[count % below.length] ?? rivals[count % rivals.length];
+    const position = listed
+      ? this.tests.runOf(listed, name)
+      : parent
         ? this.tests.learn(parent.position, name.slice(parent.name.length + 1))
-        : this.tests.learnTest(name));
+        : this.tests.learnTest(name);
     this.report.started(position);
     const [own, all] = [new BoundedText(), new BoundedText()];
     this.running.set(name, { name, position, parent, paused: false, own, all });
@@ -62,6 +65,8 @@ export class PackageRun {
       test.afterVerdict = new BoundedText();
     } else {
       for (const sink of [test.own, test.all, test.afterVerdict]) sink?.add(text);
+      if (this.tests.hosts?.starters.get("gocheck")?.includes(test.name))
+        this.gocheck.read(text, test.position);
     }
   }
 
@@ -73,8 +78,7 @@ export class PackageRun {
     const [own, output] = [String(test.own), String(test.all)];
     const durationMs = seconds === undefined ? undefined : Math.round(seconds * 1000);
     const failed = status === "failed";
-    const hosted = failed ? hostedErrors(own, this.pathOf) : [];
-    const errors = failed ? [...hosted, ...this.blame.errorsIn(own, position)] : [];
+    const errors = failed ? this.blame.errorsIn(own, position) : [];
     test.outcome = { status, durationMs, errors, output };
     if (parent) parent.lastChild = test;
     if (output || failed) parent?.all.add(`--- ${status}: ${name}\n${output}`);
@@ -86,15 +90,16 @@ export class PackageRun {
       return;
     }
     this.report.result(position, test.outcome);
+    this.tests.ended.add(position);
     // Under a focus, the test has run only some of its specs.
     if (!this.tests.hosts?.focus.length) this.tests.finished.add(position);
     this.blame.ran.add(fileOf(position) ?? position);
     this.anyFailed ||= failed;
-    if (!parent) this.shareWithSpecs(test, hosted);
   }
 
   /** The binary has ended. Its failure must show somewhere, even if no test reported one. */
   end(passed: boolean): void {
+    this.gocheck.settle();
     const open = [...this.running.values()];
     for (const { position } of open) this.report.interrupted(position);
     if (this.panicked) {
@@ -105,21 +110,6 @@ export class PackageRun {
 
   failToBuild(output: string, cwd: string): void {
     this.blame.failFiles(output, (file) => buildErrors(output, cwd, file.path));
-  }
-
-  /** A file of Ginkgo's or gocheck's tests shows the failures in it, or the verdict of a run of it alone. */
-  private shareWithSpecs({ name, position, outcome }: Running, errors: TestError[]): void {
-    const { hosts } = this.tests;
-    const alone = hosts?.tests.includes(name) ? hosts.file : undefined;
-    if (!outcome) return;
-    if (alone) this.report.result(alone, { ...outcome, errors });
-    const pathOf = ({ frames }: TestError): string => frames?.[0]?.path ?? "";
-    for (const source of new Set(errors.map(pathOf))) {
-      const elsewhere = source.endsWith("_test.go") && source !== position.path && source !== alone?.path;
-      const file = elsewhere && this.report.file(source);
-      if (file)
-        this.report.result(file, { ...outcome, errors: errors.filter((error) => pathOf(error) === source) });
-    }
   }
 
   /** A title may hold slashes, so the parent is the innermost test that is able to start another. */

@@ -3,16 +3,20 @@ import { readText } from "../../../base/project-files.ts";
 import { lineage, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import type { Report } from "../../contract.ts";
-import { type GoFileData, goData, isExact, matcherFor, ownName, REPEATED } from "./names.ts";
+import type { GinkgoFocus } from "./ginkgo-focus.ts";
+import { type Framework, fileFacts, goData, isExact, matcherFor, ownName, REPEATED } from "./names.ts";
 import { testFilesIn } from "./sources.ts";
 import type { Suites } from "./suites.ts";
 
-/** The tests that run what was asked for but is not listed, and the flags that narrow them to it. */
+/** The tests that run what Go knows only as a part of them: Ginkgo's specs, gocheck's methods, a helper's subtests. */
 export interface Hosts {
+  /** Those that must run for the request's sake. */
   tests: string[];
+  /** Each framework that the binary links, with the tests that start it. */
+  starters: Map<Framework, string[]>;
+  /** The flags that narrow the frameworks to the request. */
   focus: string[];
-  /** The file of which they then run all, and nothing else. */
-  file?: Position;
+  ginkgo?: GinkgoFocus;
 }
 
 /** The positions of one folder, by the names that `go test` gives them. */
@@ -23,7 +27,9 @@ export class GoPackage {
   whole = false;
   /** Names of files that build constraints leave out. */
   readonly excluded = new Set<string>();
-  /** The tests that have run to their end. */
+  /** The tests that Go has given a verdict. */
+  readonly ended = new Set<Position>();
+  /** The tests that have run whole, those of a framework too. */
   readonly finished = new Set<Position>();
   suites?: Suites;
   hosts?: Hosts;
@@ -48,7 +54,9 @@ export class GoPackage {
   /** Its full names. A suite's method has one for each time that a test runs the suite. */
   namesOf(position: Position): string[] {
     const { parent, type, name } = position;
-    const { suite, repeats } = goData(position);
+    const { suite, repeats, run, framework } = goData(position);
+    if (framework) return [];
+    if (run) return [run];
     if (type === "namespace") return position.children.flatMap((method) => this.namesOf(method));
     if (!parent || parent.type === "file") return [name];
     if (!suite)
@@ -82,6 +90,18 @@ export class GoPackage {
   named(name: string): Position[] {
     const { exact, loose } = this.byName();
     return exact.get(name) ?? loose.flatMap(([matcher, position]) => (matcher.test(name) ? position : []));
+  }
+
+  starterOf(framework: Framework): Position | undefined {
+    return this.named(this.hosts?.starters.get(framework)?.[0] ?? "")[0];
+  }
+
+  /** Where several tests run a suite, a method without listed subtests gets a child for each. */
+  runOf(method: Position, name: string): Position {
+    const names = goData(method).suite ? this.namesOf(method) : [];
+    if (names.length < 2 || method.children.some(({ range }) => range)) return method;
+    const above = name.endsWith(`/${method.name}`) ? name.slice(0, -method.name.length - 1) : name;
+    return this.report.child(method, { type: "test", name: above, data: { run: name } });
   }
 
   /** Siblings that `-run` would take along, because a slash in their title makes them look like children. */
@@ -119,10 +139,10 @@ export class GoPackage {
     if (this.index) return this.index;
     this.index = { exact: new Map(), loose: [] };
     const { exact, loose } = this.index;
-    const rank = ({ data }: Position): number => Number((data as GoFileData | undefined)?.external ?? false);
+    const rank = (file: Position): number => Number(fileFacts(file).external ?? false);
     const files = this.files().filter((file) => this.builds(file));
     for (const position of files.sort((a, b) => rank(a) - rank(b)).flatMap((file) => subtree(file))) {
-      if (position.type !== "test") continue;
+      if (position.type !== "test" || goData(position).run) continue;
       // Each round of a subtest gets a row of its own, but a method stands for all runs of its suite.
       const inSuite = lineage(position).some((above) => goData(above).suite);
       for (const full of this.namesOf(position)) {

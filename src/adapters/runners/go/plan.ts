@@ -1,23 +1,23 @@
 import path from "node:path";
-import { isWithin, relativePosix } from "../../../base/paths.ts";
+import { relativePosix } from "../../../base/paths.ts";
 import { fileOf, filesOf } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import { type AdapterContext, type RunRequest, type RunSpec, UserError } from "../../contract.ts";
+import { type Batch, batchesOf, runsInTurn } from "./batches.ts";
 import { goCoverage, type Measuring } from "./coverage.ts";
 import { underDelve } from "./debug.ts";
 import { divideFlags, splitAtArgs } from "./flags.ts";
-import { focusOn } from "./hosted.ts";
+import { listenTo } from "./frameworks.ts";
+import { hostsOf } from "./hosts.ts";
 import { keepBinary } from "./kept-binary.ts";
 import { passedOver } from "./module.ts";
-import { type GoFileData, goData } from "./names.ts";
+import { fileFacts, goData } from "./names.ts";
 import { GoPackage } from "./package.ts";
 import { JsonReader } from "./reader.ts";
-import { filterFor, groupByFilter, isWhole } from "./selection.ts";
+import { filterFor } from "./selection.ts";
 import { type OutlineOf, PackageSources, testFilesIn } from "./sources.ts";
 import { Suites } from "./suites.ts";
 import { type GoTool, goTool } from "./tool.ts";
-
-const factsOf = ({ data }: Position): GoFileData => data ?? {};
 
 export async function planRun(
   context: AdapterContext,
@@ -33,14 +33,12 @@ export async function planRun(
   const measure = await goCoverage(request, go);
   if (request.purpose === "debug") return [await underDelve(request, go, runnable)];
   const folders = request.targets.filter((target) => isSearched(request, target));
-  const groups = groupByFilter(runnable);
-  if (folders.length > 0 && !groups[0]?.every(isWhole)) groups.unshift([]);
+  const batches = await batchesOf(request, go, runnable, folders);
   const alone = !measure && folders.length === 0 && runnable.length === 1 ? runnable[0] : undefined;
   const kept = alone ? await keepBinary(request, go, alone.dir) : [];
   const tool = { ...go, args: [...kept, ...go.args] };
-  return groups.map((group, index) =>
-    processFor(request, tool, group, index === 0 ? folders : [], measure?.()),
-  );
+  const exclusive = batches.length > 1 && (await runsInTurn(request, go));
+  return batches.map((batch) => ({ ...processFor(request, tool, batch, measure?.()), exclusive }));
 }
 
 /** Whether it is a folder in which Go finds the packages itself. */
@@ -65,7 +63,7 @@ function packagesOf(request: RunRequest): GoPackage[] {
 
 /** Files for different platforms often have tests of one name, and only Go can say which file it builds. */
 async function findExcludedFiles({ machine }: RunRequest, go: GoTool, packages: GoPackage[]): Promise<void> {
-  const unsure = packages.filter((tests) => tests.files().some((file) => factsOf(file).constrained));
+  const unsure = packages.filter((tests) => tests.files().some((file) => fileFacts(file).constrained));
   if (unsure.length === 0) return;
   const format = "{{.ImportPath}}{{range .IgnoredGoFiles}}:{{.}}{{end}}";
   const names = unsure.map(({ dir }) => go.argumentFor(dir));
@@ -81,38 +79,18 @@ async function findExcludedFiles({ machine }: RunRequest, go: GoTool, packages: 
 }
 
 /** The test that runs a suite, a spec or a helper's subtest may be in any file of the package. */
-async function lookAcrossFiles(
-  { cursor, report }: RunRequest,
-  tests: GoPackage,
-  outlineOf: OutlineOf,
-): Promise<void> {
-  const hasSuites = tests
+async function lookAcrossFiles(request: RunRequest, tests: GoPackage, outlineOf: OutlineOf): Promise<void> {
+  const isSuite = (top: Position): boolean => top.type === "namespace" || !!goData(top).runs;
+  const hasSuites = tests.files().some((file) => file.children.some(isSuite));
+  const hosted = tests
     .files()
-    .some((file) => file.children.some((top) => top.type === "namespace" || goData(top).runs));
-  const hosted = tests.targets.filter((target) => !tests.whole && factsOf(target).hosted);
-  if (!hasSuites && hosted.length === 0) return;
+    .some((file) => fileFacts(file).frameworks || (!tests.whole && fileFacts(file).hosted));
+  if (!hasSuites && !hosted) return;
   const files = testFilesIn(tests.dir).filter((file) => !tests.excluded.has(path.basename(file)));
   const sources = await PackageSources.read(files, outlineOf);
   if (hasSuites) tests.suites = new Suites(sources);
-  const regions = hosted.flatMap(({ path: file }) => {
-    const all = sources.outlines.find((entry) => entry.file === file)?.outline.unlisted ?? [];
-    // A file with tests of its own does not stand for the tests that call its helpers.
-    const own = all.filter(({ data }) => data?.focus || !report.position(file)?.children.length);
-    return (cursor ? [cursor] : own).map((region) => ({ ...region, file }));
-  });
-  const vias = new Set(regions.map(({ data }) => String(data?.via)));
-  const names = [...new Set([...vias].flatMap((via) => sources.testsNaming(via)))];
-  if (names.length === 0) return;
-  const chosen = new Set(cursor ? [] : tests.selectors());
-  const focus = names.some((name) => chosen.has(name)) ? [] : focusOn(regions);
-  tests.hosts = {
-    tests: names,
-    focus,
-    file: !cursor && focus.length > 0 && !hosted[1] ? hosted[0] : undefined,
-  };
-  tests.narrowed = cursor !== undefined;
-  if (cursor && focus.length === 0)
-    report.warn(`No listed test is at the cursor, so what calls ${[...vias]} runs: ${names.join(", ")}.`);
+  tests.hosts = hostsOf(request, tests, sources);
+  tests.narrowed = request.cursor !== undefined && tests.hosts.tests.length > 0;
 }
 
 function refuseIfEmpty({ targets }: RunRequest, packages: GoPackage[], runnable: GoPackage[]): void {
@@ -123,54 +101,41 @@ function refuseIfEmpty({ targets }: RunRequest, packages: GoPackage[], runnable:
         'If it needs a tag, add "-tags=..." to builtin.go.args.',
     );
   }
-  const unnamed =
-    target.type !== "dir" && target.type !== "file" && packages[0]?.namesOf(target).length === 0;
-  if (targets.length === 1 && unnamed) {
-    throw new UserError(
-      `No test in this package is seen to pass the suite of ${target.name} to suite.Run. Run the test that does.`,
-    );
-  }
+  if (targets[1] || target.type === "dir" || packages[0]?.selectors().length !== 0) return;
+  const { framework } = goData(target.type === "file" ? (target.children[0] ?? target) : target);
+  if (!framework && target.type === "file") return;
+  const deed = framework ? `start ${framework}` : `pass the suite of ${target.name} to suite.Run`;
+  throw new UserError(`No test in this package is seen to ${deed}. Run the test that does.`);
 }
 
 function processFor(
   request: RunRequest,
   go: GoTool,
-  group: GoPackage[],
-  folders: Position[],
+  { group, names, targets }: Batch,
   measuring?: Measuring,
 ): RunSpec {
   const { report } = request;
-  const targets = request.targets.filter(
-    (target) =>
-      folders.includes(target) ||
-      group.some((tests) =>
-        target.type === "dir" ? isWithin(tests.dir, target.path) : tests.targets.includes(target),
-      ),
-  );
   const byDir = new Map(group.map((tests) => [tests.dir, tests]));
   const { onLine, onExit } = new JsonReader(report, go, (dir) => {
     const tests = byDir.get(dir) ?? new GoPackage(dir, report);
     byDir.set(dir, tests);
     return tests;
   });
-  const named = group.filter(({ dir }) => !folders.some((folder) => isWithin(dir, folder.path)));
-  const packages = [
-    ...folders.map((folder) => `${go.argumentFor(folder.path)}/...`),
-    ...named.map(({ dir }) => go.argumentFor(dir)),
-  ];
   const [flags, passedOn] = splitAtArgs(go.args);
-  const ours = [...(measuring?.flags ?? []), ...filterFor(group, go)];
+  const listening = listenTo(request, go, group[0], measuring?.reports);
+  const ours = [...(measuring?.flags ?? []), ...filterFor(group, go), ...listening.flags];
   return {
     // `-count=1` keeps Go from answering out of its cache.
-    ...go.command(["test", "-json", "-count=1", ...packages, ...flags, ...ours, ...passedOn]),
+    ...go.command(["test", "-json", "-count=1", ...names, ...flags, ...ours, ...passedOn]),
     targets,
     narrowed: group[0]?.narrowed,
     notes: go.notes,
     hidesOutput: true,
     onLine,
-    reports: measuring?.reports,
+    reports: listening.reports,
     onExit: (exit) => {
       onExit(exit);
+      listening.end?.();
       measuring?.finish([...byDir.values()]);
     },
   };

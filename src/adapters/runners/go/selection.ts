@@ -1,5 +1,3 @@
-import { groupUnless } from "../../../base/groups.ts";
-import { readText } from "../../../base/project-files.ts";
 import { divideFlags } from "./flags.ts";
 import { patternFor } from "./names.ts";
 import type { GoPackage } from "./package.ts";
@@ -32,28 +30,4 @@ export function filterFor(packages: GoPackage[], go: GoTool): string[] {
     ...(skipped.length > 0 ? [`-skip=${skips.join("|")}`] : []),
     ...packages.flatMap(({ hosts }) => hosts?.focus ?? []),
   ];
-}
-
-/** One filter holds for all of a process's packages, so they share one unless it would select too much. */
-export function groupByFilter(packages: GoPackage[]): GoPackage[][] {
-  const whole = packages.filter(isWhole);
-  const partial = packages.filter((tests) => !whole.includes(tests));
-  if (partial.length <= 1) return [whole, partial].filter((group) => group.length > 0);
-  const facts = partial.map((tests) => ({
-    tests,
-    chosen: new Set(tests.selectors()),
-    declared: declaredIn(tests.dir),
-  }));
-  type Facts = (typeof facts)[number];
-  const spills = (from: Facts, into: Facts): boolean =>
-    // Other packages would refuse a framework's flags.
-    Boolean(from.tests.hosts?.focus.length) ||
-    [...from.chosen].some((name) => !into.chosen.has(name) && into.declared.has(name.split("/")[0] ?? ""));
-  const groups = groupUnless(facts, spills).map((group) => group.map(({ tests }) => tests));
-  return whole.length > 0 ? [whole, ...groups] : groups;
-}
-
-function declaredIn(dir: string): Set<string> {
-  const text = testFilesIn(dir).map(readText).join("\n");
-  return new Set(text.match(/(?<=\bfunc\s+)[\p{L}\p{N}_]+/gu));
 }

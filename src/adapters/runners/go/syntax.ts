@@ -3,8 +3,9 @@ import type { Draft } from "../../../tree/types.ts";
 import { captured, type RangedDraft } from "../../shared/outline.ts";
 import type { ParsedFile, Syntax } from "../../syntax.ts";
 import { abridge } from "./abridge.ts";
-import { hostedIn } from "./hosted.ts";
-import { type GoFileData, goData } from "./names.ts";
+import { ginkgoIn } from "./ginkgo-outline.ts";
+import { helpersSubtests } from "./helpers.ts";
+import { type Framework, type GoData, type GoFileData, goData } from "./names.ts";
 import { type Call, seedsOf, subtestsOf } from "./subtests.ts";
 import { suitesRunBy, typeName } from "./suite-runs.ts";
 import { partsOf } from "./values.ts";
@@ -16,6 +17,7 @@ interface Definition {
 }
 
 const TEST_NAME = /^(Test|Example|Fuzz)(?!\p{Ll})/u;
+const GOCHECK = /"(gopkg\.in\/check\.v1|github\.com\/(go-check|pingcap)\/check)"/;
 const PLATFORM_FILE = new RegExp(
   "_(aix|android|darwin|dragonfly|freebsd|hurd|illumos|ios|js|linux|netbsd|openbsd|plan9|solaris|wasip1|" +
     "windows|zos|386|amd64|arm|arm64|loong64|mips\\w*|ppc64\\w*|riscv64|s390x|sparc64|wasm)_test\\.go$",
@@ -25,30 +27,40 @@ export const syntax: Syntax = {
   abridge,
 
   outline(file) {
-    const positions: Draft[] = [];
+    const ginkgo = ginkgoIn(file);
+    const positions: Draft[] = [...ginkgo.positions];
+    const checked = GOCHECK.test(file.text);
     const suites = new Map<string, RangedDraft[]>();
     const { definitions, outside } = definitionsIn(file);
     for (const definition of definitions) {
       const { name, node, calls } = definition;
       const receiver = node.childForFieldName("receiver");
-      if (!(receiver ? isSuiteMethod(node) : isTest(definition))) continue;
+      const suite = receiver && typeName(partsOf(receiver)[0]?.childForFieldName("type"));
+      const byGocheck = checked && /[*.]C\)$/.test(node.childForFieldName("parameters")?.text ?? "");
+      if (!(receiver ? byGocheck || isSuiteMethod(node) : isTest(definition))) continue;
       const children = (name.startsWith("Fuzz") ? seedsOf : subtestsOf)(node, calls, file);
       const draft: RangedDraft = { type: "test", name, range: file.rangeOf(node), children };
-      if (receiver) {
-        const suite = typeName(partsOf(receiver)[0]?.childForFieldName("type"));
-        suites.set(suite, [...(suites.get(suite) ?? []), { ...draft, data: { suite } }]);
+      if (suite) {
+        const data: GoData = byGocheck ? { framework: "gocheck", text: `${suite}.${name}` } : { suite };
+        suites.set(suite, [...(suites.get(suite) ?? []), { ...draft, data }]);
       } else {
         const runs = suitesRunBy(node, calls);
         positions.push(runs.length > 0 ? { ...draft, data: { runs } } : draft);
       }
     }
     for (const [suite, methods] of suites) placeSuite(positions, suite, methods);
-    const methods = definitions.map(({ node }) => node).filter(({ type }) => type === "method_declaration");
-    const unlisted = hostedIn(file, methods, outside);
+    const unlisted = [...ginkgo.unlisted, ...helpersSubtests(file, outside)];
+    const frameworks: Framework[] = [];
+    if (ginkgo.current) frameworks.push("ginkgo");
+    if (checked) frameworks.push("gocheck");
     return {
       unlisted: unlisted.length > 0 ? unlisted : undefined,
       positions: positions.sort((a, b) => (a.range?.[0] ?? 0) - (b.range?.[0] ?? 0)),
-      data: { ...factsOf(file), hosted: unlisted.length > 0 || undefined },
+      data: {
+        ...factsOf(file),
+        hosted: unlisted.length > 0 || undefined,
+        frameworks: frameworks[0] && frameworks,
+      },
     };
   },
 };
@@ -96,8 +108,10 @@ function placeSuite(positions: Draft[], suite: string, methods: RangedDraft[]): 
   }
   const [row, column] = (methods[0] as RangedDraft).range;
   const [, , endRow, endColumn] = (methods.at(-1) as RangedDraft).range;
+  const { framework } = goData(methods[0] as RangedDraft);
   positions.push({
     type: "namespace",
+    data: framework && { framework },
     name: suite,
     range: [row, column, endRow, endColumn],
     children: methods,
