@@ -25,8 +25,8 @@ export class Ledger implements Report {
   /** The process whose output is being read. Adapters are called for one at a time. */
   speaker?: Testimony;
   private readonly reported = new Set<TreeNode>();
-  /** Each position's latest result, which a retry may replace, and the worst of those before it. */
-  private readonly tries = new Map<TreeNode, { earlier?: Result; last: Result }>();
+  /** Each position's latest result, which a retry may replace, who gave it, and the worst of those before it. */
+  private readonly tries = new Map<TreeNode, { earlier?: Result; last: Result; by?: Testimony }>();
   private readonly pending = new Set<TreeNode>();
   private readonly seen = new Set<TreeNode>();
   private readonly hashes = new Map<string, string | undefined>();
@@ -138,9 +138,9 @@ export class Ledger implements Report {
     // Where runs overlap, the one that began later has the last word.
     const overruled = node.own && node.own.run > this.run;
     if (!overruled) last.output = this.outputFor(node, outcome, last.short);
-    this.tries.set(node, { earlier, last });
+    this.tries.set(node, { earlier, last, by: speaker });
     const result = shownFor({ earlier, last });
-    speaker?.record(node, result, last, replaced);
+    speaker?.record(node, result, last, before?.by === speaker ? replaced : undefined);
     this.anyFailed ||= result.status === "failed";
     // Only the process's output holds both failures.
     if (earlier?.status === "failed" && last.status === "failed") result.output = speaker?.outputPath;

@@ -21,7 +21,7 @@ export class Testimony {
     readonly print: (text: string) => void,
   ) {}
 
-  /** `shown` is what the position now shows; `replaced` the try that `result` takes the place of. */
+  /** `shown` is what the position now shows; `replaced` the try of its own that `result` takes the place of. */
   record(node: TreeNode, shown: Result, result: Result, replaced?: Result): void {
     this.unfinished.delete(node);
     this.reported.set(node, shown);

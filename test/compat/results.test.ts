@@ -141,6 +141,30 @@ test("`results` restates its own stream, but no spec's pass hides another's fail
   expect(marks(await editor.tree())).toBe("✗✗✓✗✗");
 });
 
+test("a streamed failure that `results` restates is neither a fault nor flaky", async ({
+  editor,
+  project,
+}) => {
+  writeMaths(project);
+  await startWith(
+    editor,
+    `toy({
+      build_spec = function(args)
+        local id = args.tree:data().id
+        local stream = function() return vim.iter({ { [id] = { status = "failed" } } }) end
+        return { command = "until [ -e go ]; do sleep 0.01; done", context = { id = id }, stream = stream }
+      end,
+      results = function(spec) return { [spec.context.id] = { status = "passed" } } end,
+    })`,
+  );
+  const run = editor.run(`${project.path("maths_toy.lua")}::maths::adds`);
+  await expect.poll(editor.tree).toContain("✗ adds");
+  project.write({ go: "" });
+  await run;
+  const { status, flaky } = (await editor.position("adds"))?.result ?? {};
+  expect([status, flaky, await editor.messages()]).toEqual(["passed", undefined, ""]);
+});
+
 test("a result with an unknown id gets a place, unless it only repeats a known one", async ({
   editor,
   project,

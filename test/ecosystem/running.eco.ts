@@ -55,6 +55,15 @@ async function onUpstream(dir: string, trial: Trial, runtimepath: string[], plug
   }
 }
 
+/** Upstream drops a result whose id it does not know. Here it becomes a test with no range. */
+function withoutAdded(ours: string[], theirs: string[]): string[] {
+  const idOf = (line: string) => line.split(" | ")[3];
+  const known = new Set(theirs.map(idOf));
+  return ours.filter(
+    (line) => known.has(idOf(line)) || line.split(" | ")[5] !== "" || !line.includes(" | test | "),
+  );
+}
+
 /** Upstream gives no status to what lies above a run. Here a parent is always rolled up. */
 function withoutRollUp(ours: string[], theirs: string[]): string[] {
   return ours.map((line, index) => {
@@ -86,6 +95,9 @@ test.for(Object.keys(TRIALS))(
     const complaints = (await editor.messages()).match(/^neotest: (?!.* has been in ).*/gm) ?? [];
     expect(complaints).toEqual(trial.suiteError ? [expect.stringContaining(trial.suiteError)] : []);
 
+    for (const step of ["file", "suite"].filter((one) => ours[one])) {
+      ours[step] = withoutAdded(ours[step] as string[], theirs[step] as string[]);
+    }
     for (const step of ["nearest", "file"]) {
       ours[step] = withoutRollUp(ours[step] as string[], theirs[step] as string[]);
     }

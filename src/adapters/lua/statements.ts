@@ -15,7 +15,7 @@ export class Statements {
   record(job: number, position: Position, outcome: Outcome): void {
     const byJob = this.said.get(position) ?? new Map<number, Outcome>();
     this.said.set(position, byJob.set(job, outcome));
-    this.report.result(position, { ...(this.worst(position) as Outcome), retry: true });
+    this.report.result(position, { ...(this.worst(position) as Outcome), amends: true });
   }
 
   /** With the errors of every spec in which it failed. */
