@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
+import { readFileSync, type Stats } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { stampOf, statOf } from "../discovery/stamp.ts";
 import { walk } from "../discovery/walk.ts";
@@ -30,16 +30,21 @@ export class Inventory {
 
   hashOf(file: string): string | undefined {
     const stats = statOf(file);
-    if (!stats || stats.size > MAX_HASHED_BYTES) return stats && `${stats.size}:${stats.mtimeMs}`;
     const [stamp, known] = [stampOf(stats), this.hashes.get(file)];
     if (stamp && known?.stamp === stamp) return known.hash;
-    try {
-      const hash = createHash("sha1").update(readFileSync(file)).digest("base64").slice(0, 12);
-      if (stamp) this.hashes.set(file, { stamp, hash });
-      return hash;
-    } catch {
-      return undefined;
-    }
+    const hash = stats && contentOf(file, stats);
+    if (stamp && hash) this.hashes.set(file, { stamp, hash });
+    return hash;
+  }
+}
+
+/** Short text that stands for what a file holds. Nothing if it cannot be read. */
+export function contentOf(file: string, stats: Stats): string | undefined {
+  if (!stats.isFile() || stats.size > MAX_HASHED_BYTES) return `${stats.size}:${stats.mtimeMs}`;
+  try {
+    return createHash("sha1").update(readFileSync(file)).digest("base64").slice(0, 12);
+  } catch {
+    return undefined;
   }
 }
 

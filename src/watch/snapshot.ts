@@ -1,9 +1,6 @@
-import { createHash } from "node:crypto";
-import { readFileSync, type Stats } from "node:fs";
+import type { Stats } from "node:fs";
+import { contentOf } from "../coverage/inventory.ts";
 import { stampOf, statOf } from "../discovery/stamp.ts";
-
-/** A larger file is told apart by its size and time. */
-const MAX_HASHED_BYTES = 8 * 2 ** 20;
 
 interface Seen {
   stamp?: string;
@@ -57,13 +54,4 @@ export class Snapshot {
 
 function see(file: string, stats: Stats | undefined): Seen {
   return { stamp: stampOf(stats), content: stats && contentOf(file, stats), writtenMs: stats?.mtimeMs };
-}
-
-function contentOf(file: string, stats: Stats): string | undefined {
-  if (!stats.isFile() || stats.size > MAX_HASHED_BYTES) return `${stats.size}:${stats.mtimeMs}`;
-  try {
-    return createHash("sha1").update(readFileSync(file)).digest("base64");
-  } catch {
-    return undefined;
-  }
 }
