@@ -107,7 +107,7 @@ export interface Source {
 
 export interface RelatedFile {
   path: string;
-  /** Such as "import", "same package" or "runner config". */
+  /** Such as "import", "same package" or "runner config". Coverage is taken to miss what "global set-up" runs. */
   how: string;
 }
 

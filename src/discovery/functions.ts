@@ -9,6 +9,8 @@ export const FUNCTIONS = "@functions";
 export type FunctionSpan = {
   /** What callers call it, if anything. */
   name: string;
+  /** Its class, if any. A constructor has the same `name`. */
+  holder: string;
   /** The row of its definition, and that of its first decorator. */
   head: number;
   top: number;
@@ -49,8 +51,10 @@ function spanOf(definition: Node, body: Node, lines: string[]): FunctionSpan {
     opening?.firstNamedChild?.type === "string" &&
     opening.type === "expression_statement";
   const decorated = definition.parent?.type === "decorated_definition" ? definition.parent : definition;
+  const [name, holder] = [nameOf(definition), holderOf(definition)];
   return {
-    name: nameOf(definition),
+    name: (CONSTRUCTORS.test(name) && holder) || name,
+    holder,
     head: definition.startPosition.row,
     top: decorated.startPosition.row,
     first: docstring ? opening.endPosition.row + 1 : start.row + Number(!alone.start),
@@ -63,9 +67,11 @@ function nameOf(definition: Node): string {
   const named =
     definition.childForFieldName("name") ??
     ["name", "key", "left"].map((field) => parent?.childForFieldName(field)).find(Boolean);
-  const name = /[\p{L}\p{N}_$]+(?=[?!]?$)/u.exec(named?.text ?? "")?.[0] ?? "";
-  if (!CONSTRUCTORS.test(name)) return name;
-  let owner = parent;
-  while (owner && !/^class(_definition|_declaration)?$/.test(owner.type)) owner = owner.parent;
-  return owner?.childForFieldName("name")?.text ?? name;
+  return /[\p{L}\p{N}_$]+(?=[?!]?$)/u.exec(named?.text ?? "")?.[0] ?? "";
+}
+
+function holderOf(definition: Node): string {
+  let owner = definition.parent;
+  while (owner && !/^(abstract_)?class(_definition|_declaration)?$/.test(owner.type)) owner = owner.parent;
+  return owner?.childForFieldName("name")?.text ?? "";
 }

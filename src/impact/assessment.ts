@@ -1,5 +1,5 @@
 import path from "node:path";
-import { LineDiff } from "../base/line-diff.ts";
+import { LineDiff, linesOf } from "../base/line-diff.ts";
 import { isWithin, relativePosix } from "../base/paths.ts";
 import type { CoverageModel, MeasuredFile, Share } from "../coverage/model.ts";
 import type { FunctionSpan } from "../discovery/functions.ts";
@@ -9,10 +9,11 @@ import { around, type Functions } from "./functions.ts";
 import type { Imports } from "./imports.ts";
 import { beneficiariesOf } from "./memoised.ts";
 import { rewrittenRows } from "./statements.ts";
+import { usersOf } from "./unimported.ts";
+import { loadingByName, type Marked, startingProcesses } from "./unseen.ts";
 
-/** Prose and the settings of other tools. They matter only if the code names them. */
-const INERT =
-  /(^|\/)(\.(github|vscode|idea)\/.*|(README|CHANGELOG|CHANGES|HISTORY|NEWS|LICEN[CS]E|CONTRIBUTING|AUTHORS)(\.(md|rst|txt))?|\.(gitignore|editorconfig|mailmap))$/;
+/** A comment, or an import after which each use has to repeat the name. */
+const NO_USE = /^\s*(#|\/\/|\*|import (?!.*\b(from|as)\b))/;
 
 export interface AssessmentServices {
   functions: Functions;
@@ -26,20 +27,32 @@ export interface AssessmentServices {
  * else the import graph does; and what neither knows can affect every test.
  */
 export class Assessment {
-  readonly choice = new Choice();
+  private readonly choice = new Choice();
+  /** The first changed file that another process may run, and the first that may be loaded by a computed name. */
+  private readonly exposed: { toProcesses?: string; toLoaders?: string } = {};
 
   constructor(
     private readonly suite: Suite,
     private readonly model: CoverageModel,
+    private readonly changes: Change[],
     private readonly services: AssessmentServices,
   ) {}
 
-  async add(change: Change): Promise<void> {
-    if (this.choice.everything) return;
-    const name = this.nameOf(change.path);
-    if (this.suite.tree.get(change.path)) this.choice.addTestFiles([change.path], `they are in ${name}`);
-    const doubt = await this.byCoverage(change);
-    if (doubt) await this.byImports(change.path, doubt);
+  async make(): Promise<Choice> {
+    const { choice, model, services } = this;
+    for (const change of this.changes) {
+      const name = this.nameOf(change.path);
+      if (this.suite.tree.get(change.path)) choice.addTestFiles([change.path], `they are in ${name}`);
+      const doubt = await this.byCoverage(change);
+      if (doubt) await this.byImports(change.path, doubt);
+      if (choice.everything) return choice;
+    }
+    const { toProcesses, toLoaders } = this.exposed;
+    for (const marked of toProcesses ? startingProcesses(await services.imports(), model) : [])
+      await this.byMarker(marked, `they start processes, which may run ${toProcesses}`);
+    for (const marked of toLoaders ? loadingByName(await services.imports()) : [])
+      await this.byMarker(marked, `they load modules by a computed name, which may be ${toLoaders}`);
+    return choice;
   }
 
   /** Gives the reason, if coverage cannot settle it. */
@@ -59,6 +72,7 @@ export class Assessment {
           .slice(0, 1)
       : await functions.edited(file, before as string, after);
     if (!edited || (change.at && edited.length === 0)) return "this code is outside any function";
+    if ((await this.services.imports()).preloaded.has(file)) return "the runner also loads it for itself";
 
     const [diff, spans] = [new LineDiff(measured.text, after), await functions.in(file, measured.text)];
     const rows = change.at
@@ -71,6 +85,7 @@ export class Assessment {
       if (doubt) return doubt;
     }
     choice.byCoverage.add(file);
+    if (!this.suite.tree.get(file)) this.exposed.toProcesses ??= this.nameOf(file);
     return undefined;
   }
 
@@ -98,7 +113,6 @@ export class Assessment {
     const others = await beneficiariesOf(model, this.services.functions, {
       path: file,
       span,
-      row,
       witnesses,
     });
     if ([...others.shares].some(this.isShared)) return "its result may be kept from outside any test";
@@ -109,29 +123,58 @@ export class Assessment {
 
   /** `loaded` says that a test was seen to load the file, so those that name it are its users if none imports it. */
   private async byImports(file: string, doubt: string, loaded: boolean = false): Promise<void> {
-    const { choice, model, suite, services } = this;
+    const { choice, model, suite, services, exposed } = this;
     const name = this.nameOf(file);
     const imports = await services.imports();
-    const { tests: importers, measured } = imports.dependants(file);
-    const namers = imports.naming(measured.filter((dependant) => model.files.get(dependant)?.shares.size));
-    const tests = importers.length > 0 || loaded ? [...importers, ...namers] : [];
-    const shares = measured.flatMap((dependant) => [...(model.files.get(dependant)?.shares ?? [])]);
-    const reason = `they depend on ${name}, and ${doubt}`;
-    choice.addTestFiles(tests, reason);
-    choice.addShares(
-      shares.filter((share) => !this.isShared(share)),
-      reason,
-    );
-    if (tests.length > 0 && suite.tree.get(file) && !model.files.has(file)) return;
-    if (tests.length > 0) {
-      choice.addTestFiles(imports.spawning(), `they start processes, which may run ${name}`);
+    const { tests, measured } = await this.addDependants([file], `they depend on ${name}, and ${doubt}`);
+    if (suite.tree.get(file)) return;
+    const isUsed = imports.imported.has(file) || ((loaded || model.files.has(file)) && tests.length > 0);
+    const users = isUsed ? [] : await usersOf(file, suite.root, imports, this.changes);
+    if (users) {
+      await this.addDependants(users, `they use ${name}`);
+      if (!isUsed && !imports.speaks(file)) return;
+      exposed.toProcesses ??= name;
+      exposed.toLoaders ??= name;
       return;
     }
-    if (INERT.test(name) && !imports.mention([path.basename(file)], "code")) return;
     const ours =
       measured.length > 0 || (isWithin(suite.root, path.dirname(file)) && !isWithin(file, suite.root));
     if (!ours && (await services.belongsElsewhere(file))) return;
     choice.everything ??= `no test imports ${name}, so any may read it`;
+  }
+
+  /** Adds the tests that import one of the files, or ran a file that does. */
+  private async addDependants(files: string[], reason: string): Promise<ReturnType<Imports["dependants"]>> {
+    const dependants = (await this.services.imports()).dependants(...files);
+    const shares = dependants.measured.flatMap((file) => [...(this.model.files.get(file)?.shares ?? [])]);
+    this.choice.addTestFiles(dependants.tests, reason);
+    this.choice.addShares(
+      shares.filter((share) => !this.isShared(share)),
+      reason,
+    );
+    return dependants;
+  }
+
+  /** Adds the tests that ran the lines with the marker, or else all that depend on its file. */
+  private async byMarker([file, marker]: Marked, reason: string): Promise<void> {
+    const { model, choice } = this;
+    const { text = "", inexact, measurable } = model.files.get(file) ?? {};
+    const spans = text ? await this.services.functions.in(file, text) : [];
+    const users = linesOf(text).flatMap((line, row) => {
+      if (!marker.test(line) || NO_USE.test(line)) return [];
+      const [span] = around(spans, row, row + 1);
+      return [
+        span &&
+          (measurable?.touches(row)
+            ? model.sharesAt(file, row)
+            : model.sharesAt(file, span.first, span.last)),
+      ];
+    });
+    const shares = users.flatMap((some) => some ?? []);
+    const unsure = inexact || users.length === 0 || users.includes(undefined) || shares.some(this.isShared);
+    if (unsure) await this.addDependants([file], reason);
+    else choice.byCoverage.add(file);
+    choice.addShares(unsure ? [] : shares, reason);
   }
 
   /** Whether it ran outside any test, with no narrower scope than the suite. */

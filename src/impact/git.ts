@@ -28,7 +28,7 @@ export class Repository {
   /** The files on disk that differ from HEAD, or from where HEAD left `since`. Untracked ones count too. */
   async changes(since?: string): Promise<Change[]> {
     const base = await this.baseOf(since);
-    const lists = await Promise.all([
+    const [tracked, untracked] = await Promise.all([
       // With no commit yet, every file is new.
       this.git(
         ...(base
@@ -37,18 +37,21 @@ export class Repository {
       ),
       this.git("ls-files", "--others", "--exclude-standard", "-z"),
     ]);
-    const names = new Set(lists.flatMap((list) => list.toString().split("\0")).filter(Boolean));
     const files = new ProjectFiles();
-    return [...names]
-      .filter((name) => !isLeftByTools(path.join(this.top, name), this.top, files))
-      .map((name) => ({
-        path: path.join(this.top, name),
-        texts: async () => {
-          const before =
-            base && (await this.git("cat-file", "blob", `${base}:${name}`).then(decodeText, () => undefined));
-          return { before, after: readText(path.join(this.top, name)) };
-        },
-      }));
+    const namesIn = (list: Buffer): string[] => list.toString().split("\0").filter(Boolean);
+    const isKept = (name: string): boolean => !isLeftByTools(path.join(this.top, name), this.top, files);
+    // A log or a vendored module that was committed is part of the project.
+    const committed = namesIn(tracked).filter(
+      (name) => isKept(name) || (base && !isByProduct(name.replace(/\.log$/, ""))),
+    );
+    return [...new Set([...committed, ...namesIn(untracked).filter(isKept)])].map((name) => ({
+      path: path.join(this.top, name),
+      texts: async () => {
+        const before =
+          base && (await this.git("cat-file", "blob", `${base}:${name}`).then(decodeText, () => undefined));
+        return { before, after: readText(path.join(this.top, name)) };
+      },
+    }));
   }
 
   private async baseOf(since?: string): Promise<string | undefined> {

@@ -28,6 +28,8 @@ export interface ImpactServices {
 export class Impact {
   private readonly functions: Functions;
   private readonly inventory = new Inventory();
+  /** The files that live testing last ran for, until that run is measured. One that crashed never is. */
+  private readonly unmeasured = new WeakMap<CoverageModel, Set<string>>();
   /** Questions and measurements take turns, as each reads the model across many awaits. */
   private turn: Promise<unknown> = Promise.resolve();
 
@@ -66,8 +68,12 @@ export class Impact {
       if (model.files.size === 0) return undefined;
       const drift = driftOf(model, await this.inventory.take(suite.root));
       const unseen = files.filter((file) => !model.files.has(file) && !model.inventory.has(file));
-      const choice = await inquiry.assess(suite, [...drift, ...unseen.map((file) => ({ path: file }))]);
-      return select(suite, model, choice, () => inquiry.imports(suite));
+      const whole = [...unseen, ...(this.unmeasured.get(model) ?? [])].map((file) => ({ path: file }));
+      const choice = await inquiry.assess(suite, [...drift, ...whole]);
+      const selection = await select(suite, model, choice, () => inquiry.imports(suite));
+      if (selection.ids.length > 0)
+        this.unmeasured.set(model, new Set([...drift, ...whole].map((change) => change.path)));
+      return selection;
     }, false);
   }
 
@@ -85,6 +91,7 @@ export class Impact {
         );
         for (const share of affectedShares(model, await inquiry.assess(suite, drift))) share.outdated = true;
       }
+      this.unmeasured.delete(model);
       merge(model, suite.tree, measurement);
       // Code that was saved during the run may not be what ran, so it counts as changed from now on.
       const endings = new Set([...model.files.keys()].map((file) => path.extname(file)));
@@ -131,14 +138,16 @@ async function inTurn<Value>(suites: Suite[], work: (suite: Suite) => Promise<Va
 
 /** What has changed since the model's last measurement. */
 function driftOf(model: CoverageModel, inventory: ReadonlyMap<string, string>): Change[] {
-  const measured = [...model.files].flatMap(([file, { text: before }]) => {
+  // The last run may have met a text that it could not measure, which has been undone since.
+  const changes = new Map<string, Change>(
+    differing(model.inventory, inventory).map((file) => [file, { path: file }]),
+  );
+  for (const [file, { text: before }] of model.files) {
     const after = readText(file);
-    return after !== undefined && new LineDiff(before, after).same
-      ? []
-      : { path: file, texts: async () => ({ before, after }) };
-  });
-  const others = differing(model.inventory, inventory).filter((file) => !model.files.has(file));
-  return [...measured, ...others.map((file) => ({ path: file }))];
+    if (after === undefined || !new LineDiff(before, after).same)
+      changes.set(file, { path: file, texts: async () => ({ before, after }) });
+  }
+  return [...changes.values()];
 }
 
 function affectedShares(model: CoverageModel, choice: Choice): Share[] {

@@ -1,99 +1,123 @@
 import path from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import type { RelatedFile } from "../adapters/contract.ts";
 import { readText } from "../base/project-files.ts";
-import { escapeRegExp } from "../base/text.ts";
 import type { Suite } from "../discovery/suites.ts";
+import { walk } from "../discovery/walk.ts";
 import type { Workspace } from "../discovery/workspace.ts";
 import { filesOf } from "../tree/navigate.ts";
 import { DependencyGraph } from "./graph.ts";
+import { languageOf, moduleName, referencesIn } from "./references.ts";
 import { relatedTo } from "./related.ts";
+import { wordPattern } from "./source.ts";
 
 const FILES_AT_ONCE = 100;
-/** Code that a test runs in another process is neither imported nor, as a rule, measured. */
-const STARTS_PROCESSES =
-  /\b(subprocess|multiprocessing|child_process|worker_threads|execa|tinyexec|Open3|ProcessBuilder|proc_open|shell_exec|exec\.Command|process::Command|assert_cmd|os\.system)\b/;
+const SETTINGS = /\.(toml|json|cfg|ini|xml)$/;
 
-/** What a suite's tests and measured files import, as the disk is now. */
+/** What a suite's tests and measured files import or name, as the disk is now. */
 export class Imports {
-  private spawners?: readonly string[];
+  readonly testFiles: ReadonlySet<string>;
+  /** Every file that they lead to, with its own links. */
+  readonly files = new Map<string, RelatedFile[]>();
+  /** Those that a test file leads to by imports alone. */
+  readonly imported = new Set<string>();
+  /** Those that the runner loads for itself, before anything is measured. */
+  readonly preloaded = new Set<string>();
+  private readonly graph = new DependencyGraph();
+  private readonly languages: ReadonlySet<string>;
 
   private constructor(
-    private readonly graph: DependencyGraph,
-    readonly testFiles: ReadonlySet<string>,
+    private readonly workspace: Workspace,
+    private readonly suite: Suite,
     private readonly measured: ReadonlySet<string>,
-    /** Every file that they lead to. */
-    readonly files: ReadonlySet<string>,
-    /** Those that a test file leads to. */
-    private readonly imported: ReadonlySet<string>,
-  ) {}
-
-  static async of(workspace: Workspace, suite: Suite, measured: ReadonlySet<string>): Promise<Imports> {
-    const testFiles = new Set(filesOf(suite.tree.root).map((file) => file.path));
-    const graph = new DependencyGraph();
-    graph.tests = new Set([...testFiles, ...measured]);
-    const services = { workspace, adapter: suite.id, root: suite.root, definitions: async () => [] };
-    const files = new Set<string>();
-    const follow = async (starts: Iterable<string>): Promise<Set<string>> => {
-      const found = new Set(starts);
-      for (const file of found) {
-        if (files.size === files.add(file).size) continue;
-        if (files.size % FILES_AT_ONCE === 0) await nextTurn();
-        const related = await relatedTo(file, "static", services);
-        graph.link(file, "static", related);
-        for (const other of related) found.add(other.path);
-      }
-      return found;
-    };
-    const imported = await follow(testFiles);
-    await follow(measured);
-    return new Imports(graph, testFiles, measured, files, imported);
+  ) {
+    this.testFiles = new Set(filesOf(suite.tree.root).map((file) => file.path));
+    this.languages = new Set([...this.testFiles].map(languageOf));
+    this.graph.tests = new Set([...this.testFiles, ...measured]);
   }
 
-  /** The test files and the measured files that are this one or lead to it. */
-  dependants(file: string): { tests: string[]; measured: string[] } {
-    const all = this.graph.affectedBy([file]);
+  static async of(workspace: Workspace, suite: Suite, measured: ReadonlySet<string>): Promise<Imports> {
+    const imports = new Imports(workspace, suite, measured);
+    await imports.follow(imports.testFiles);
+    for (const file of imports.files.keys()) imports.imported.add(file);
+    imports.findPreloaded();
+    await imports.follow(measured);
+    await imports.followNames();
+    for (const [file, related] of imports.files) imports.graph.link(file, "static", related);
+    return imports;
+  }
+
+  /** Whether the suite's tests are in the file's language. */
+  speaks(file: string): boolean {
+    return this.languages.has(languageOf(file));
+  }
+
+  /** The test files and the measured files that are among these or lead to one. */
+  dependants(...files: string[]): { tests: string[]; measured: string[] } {
+    const all = this.graph.affectedBy(files);
     return {
       tests: all.filter((one) => this.testFiles.has(one)),
       measured: all.filter((one) => this.measured.has(one)),
     };
   }
 
-  /** The test files that start other processes, themselves or through a helper beside them. */
-  spawning(): readonly string[] {
-    this.spawners ??= this.findSpawners();
-    return this.spawners;
+  /** The files that have one of these words, as code does that reads a file or uses a package. */
+  naming(words: string[], where: "code" | "anywhere"): string[] {
+    return this.matching(new RegExp(words.map(wordPattern).join("|")), where);
   }
 
-  private findSpawners(): string[] {
-    const folders = new Set([...this.testFiles].map((file) => path.dirname(file)));
-    const isTestCode = (file: string): boolean =>
-      this.testFiles.has(file) || (folders.has(path.dirname(file)) && !this.measured.has(file));
-    const starters = [...this.files].filter(
-      (file) => isTestCode(file) && STARTS_PROCESSES.test(readText(file) ?? ""),
-    );
-    return this.graph.affectedBy(starters).filter((file) => this.testFiles.has(file));
-  }
-
-  /** The test files that may load one of these modules by its name, where none imports it. */
-  naming(loaded: string[]): string[] {
-    const modules = loaded.filter((file) => !this.imported.has(file));
-    if (modules.length === 0) return [];
-    const names = modules
-      .map((file) => path.parse(file))
-      .map(({ dir, name }) => (/^(__init__|index|mod)$/.test(name) ? path.basename(dir) : name));
-    const namers = this.having(names, "anywhere").filter((file) => !modules.includes(file));
-    return this.graph.affectedBy(namers).filter((file) => this.testFiles.has(file));
-  }
-
-  /** Whether any of the files has one of these words, as code does that reads a file or uses a package. */
-  mention(words: string[], where: "code" | "anywhere"): boolean {
-    return this.having(words, where).length > 0;
-  }
-
-  private having(words: string[], where: "code" | "anywhere"): string[] {
-    const pattern = new RegExp(`(?<!\\w)(${words.map(escapeRegExp).join("|")})(?!\\w)`);
+  matching(pattern: RegExp, where: "code" | "anywhere"): string[] {
     const counts = (file: string): boolean =>
-      where === "anywhere" || !/\.(toml|json|cfg|ini|xml)$/.test(file);
-    return [...this.files].filter((file) => counts(file) && pattern.test(readText(file) ?? ""));
+      this.speaks(file) || (this.imported.has(file) && (where === "anywhere" || !SETTINGS.test(file)));
+    return [...this.files.keys()].filter((file) => counts(file) && pattern.test(readText(file) ?? ""));
+  }
+
+  private async follow(starts: Iterable<string>): Promise<void> {
+    const { workspace, suite, files } = this;
+    const services = { workspace, adapter: suite.id, root: suite.root, definitions: async () => [] };
+    const found = new Set(starts);
+    for (const file of found) {
+      if (files.has(file)) continue;
+      if (files.size % FILES_AT_ONCE === 0) await nextTurn();
+      const related = await relatedTo(file, "static", services);
+      files.set(file, related);
+      for (const other of related) found.add(other.path);
+    }
+  }
+
+  private findPreloaded(): void {
+    for (const { path: file, how } of [...this.files.values()].flat()) {
+      const isScript = how === "runner config" && languageOf(file) === ".js";
+      if (isScript || how === "global set-up") this.preloaded.add(file);
+    }
+    for (const file of this.preloaded) {
+      for (const { path: other, how } of this.files.get(file) ?? [])
+        if (how === "import") this.preloaded.add(other);
+    }
+  }
+
+  /** Links each file to those that it may mean by a name which none of its imports explains. */
+  private async followNames(): Promise<void> {
+    const byName = new Map<string, string[]>();
+    for (const file of (await walk(this.suite.root)).files) {
+      const names = [path.basename(file), ...(this.speaks(file) ? [moduleName(file)] : [])];
+      if (this.testFiles.has(file)) continue;
+      for (const name of names) if (!byName.get(name)?.push(file)) byName.set(name, [file]);
+    }
+    let count = 0;
+    for (const [file, related] of this.files) {
+      // A runner's config names much that it does not load, and every file leads to it.
+      if (!this.speaks(file) || this.preloaded.has(file)) continue;
+      if (++count % FILES_AT_ONCE === 0) await nextTurn();
+      const explained = new Set(
+        [file, ...related.map((one) => one.path)].flatMap((one) => [path.basename(one), moduleName(one)]),
+      );
+      const meant = (names: Set<string>): string[] =>
+        [...names].flatMap((name) => (explained.has(name) ? [] : (byName.get(name) ?? [])));
+      const { paths, words } = referencesIn(readText(file) ?? "");
+      const named = new Set([...meant(paths), ...meant(words).filter((one) => !this.imported.has(one))]);
+      related.push(...[...named].map((one) => ({ path: one, how: "name" })));
+      await this.follow([...named].filter((one) => this.speaks(one)));
+    }
   }
 }

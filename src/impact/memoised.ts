@@ -1,79 +1,103 @@
-import { linesOf } from "../base/line-diff.ts";
-import { escapeRegExp } from "../base/text.ts";
-import type { CoverageModel, Share } from "../coverage/model.ts";
+import { Footprint } from "../coverage/footprint.ts";
+import type { CoverageModel, MeasuredFile, Share } from "../coverage/model.ts";
 import type { FunctionSpan } from "../discovery/functions.ts";
-import { around, type Functions } from "./functions.ts";
-import { keepsResult, wrapsInCache } from "./keeping.ts";
+import { Calls } from "./calls.ts";
+import type { Functions } from "./functions.ts";
+import { type Keeper, keepersIn, MEMOISER } from "./keeping.ts";
+import { Source } from "./source.ts";
 
-const NO_USE = /^\s*(import\b|from\b|use\b|#|\/\/|\*)/;
-const MAX_CALLS = 1000;
-
-/** A row in a function, and the shares that ran it. */
+/** A function, and the shares that ran the part of it in question. */
 export interface Site {
   path: string;
   span: FunctionSpan;
-  row: number;
   witnesses: Share[];
 }
 
 /** Who may use what some code gave without running it. */
 export interface Beneficiaries {
-  /** They ran a function that keeps it. */
+  /** They ran a function that hands it out. */
   shares: Set<Share>;
   /** Each has a memoised function or a module's body that leads to it, whose users coverage cannot see. */
   files: Set<string>;
 }
 
-/** Follows a function's callers, by name and among the tests that ran it, to any that keep their results. */
+const CALLS = /^(?!\s*class\b)[\s\S]*\w\(|^\s*@/;
+
+type Reading = { source: Source; keepers: Keeper[] };
+const readings = new WeakMap<MeasuredFile, Reading>();
+
+/** Finds the caches that the witnesses filled and that can lead to the function, and then those of their users. */
 export async function beneficiariesOf(
   model: CoverageModel,
   functions: Functions,
-  start: Site,
+  site: Site,
 ): Promise<Beneficiaries> {
   const found: Beneficiaries = { shares: new Set(), files: new Set() };
-  const queue = new Map([[`${start.row} ${start.path}`, start]]);
-  for (const { path, span, row, witnesses } of queue.values()) {
-    const lines = linesOf(model.files.get(path)?.text ?? "");
-    if (queue.size > MAX_CALLS || wrapsInCache(lines.slice(span.top, span.head + 1).join("\n"), span.name))
-      found.files.add(path);
-    if (keepsResult(path, lines, span, row)) {
-      for (const share of model.sharesAt(path, span.first, span.last)) found.shares.add(share);
-    }
-    if (span.name === "" || queue.size > MAX_CALLS) continue;
-    for (const use of mentions(model, span.name, path, witnesses)) {
-      const spans = await functions.in(use.path, model.files.get(use.path)?.text ?? "");
-      const ran = (first: number, last: number): Share[] =>
-        witnesses.filter(({ footprints }) => footprints.get(use.path)?.touches(first, last));
-      const [caller] = around(spans, use.row, use.row + 1);
-      const site = caller && {
-        path: use.path,
-        span: caller,
-        row: use.row,
-        witnesses: ran(caller.first, caller.last),
-      };
-      if (site?.witnesses.length && !queue.has(`${use.row} ${use.path}`))
-        queue.set(`${use.row} ${use.path}`, site);
+  const witnesses = new Set(site.witnesses);
+  for (let known = 0; known < witnesses.size; ) {
+    known = witnesses.size;
+    const rows = rowsOf(witnesses);
+    const ran = (path: string, first: number, last: number): boolean =>
+      rows.get(path)?.touches(first, last) ?? false;
+    const read: Reading[] = [];
+    for (const [path, file] of model.files)
+      if (rows.has(path) || MEMOISER.test(file.text)) read.push(await readingOf(path, file, functions));
+    const calls = new Calls(
+      read.map(({ source }) => source),
+      ran,
+      site,
+    );
+
+    for (const { source, keepers } of read) {
+      const { path } = source;
       // A module that a test is the first to import runs once, for all that follow.
-      const onImport = ran(use.row, use.row).length > 0 && !spans.some(({ head }) => head === use.row);
-      if (!caller && (onImport || wrapsInCache(use.text, span.name))) found.files.add(use.path);
+      const onImport = source.definitions.filter(
+        ({ span, top, last }) => !span && ran(path, top, top) && CALLS.test(source.text(top, last)),
+      );
+      if (calls.leadToSite(source, onImport)) found.files.add(path);
+      for (const { code, filling, readers, maker, given } of keepers) {
+        if (filling && !ran(path, ...filling)) continue;
+        if (maker && filling && isPrivate(model, path, maker, filling, witnesses)) continue;
+        if (!given && !calls.leadToSite(source, [code])) continue;
+        if (!readers) found.files.add(path);
+        for (const { first, last } of readers ?? [])
+          for (const share of model.sharesAt(path, first, last)) found.shares.add(share);
+      }
     }
+    for (const share of found.shares) if (!share.outside) witnesses.add(share);
   }
   return found;
 }
 
-function* mentions(
+/** Whether each witness filled only what it made itself. Where it also keeps that, another keeper shows it. */
+function isPrivate(
   model: CoverageModel,
-  name: string,
-  home: string,
-  witnesses: Share[],
-): Generator<{ path: string; row: number; text: string }> {
-  const word = new RegExp(`(?<![\\w$])${escapeRegExp(name)}(?![\\w$]|\\s*=[^=>])`);
-  const files = new Set([home]);
-  for (const { footprints } of witnesses) for (const file of footprints.keys()) files.add(file);
-  for (const path of files) {
-    const source = model.files.get(path)?.text ?? "";
-    if (!source.includes(name)) continue;
-    for (const [row, text] of linesOf(source).entries())
-      if (word.test(text) && !NO_USE.test(text)) yield { path, row, text };
+  path: string,
+  { first, last }: FunctionSpan,
+  filling: readonly [number, number],
+  witnesses: ReadonlySet<Share>,
+): boolean {
+  const makers = new Set(model.sharesAt(path, first, last));
+  const fillers = model.sharesAt(path, ...filling).filter((share) => witnesses.has(share));
+  return ![...makers].some(({ outside }) => outside) && fillers.every((share) => makers.has(share));
+}
+
+/** All that the shares ran, by file. */
+function rowsOf(shares: Iterable<Share>): Map<string, Footprint> {
+  const byFile = new Map<string, Set<Footprint>>();
+  for (const { footprints } of shares) {
+    for (const [path, footprint] of footprints)
+      byFile.set(path, (byFile.get(path) ?? new Set()).add(footprint));
   }
+  const joined = (all: Set<Footprint>): Footprint =>
+    Footprint.of({ lines: [...all].flatMap(({ lines }) => [...lines]) });
+  return new Map([...byFile].map(([path, all]) => [path, joined(all)]));
+}
+
+async function readingOf(path: string, file: MeasuredFile, functions: Functions): Promise<Reading> {
+  if (!readings.has(file)) {
+    const source = new Source(path, file.text, await functions.in(path, file.text));
+    readings.set(file, { source, keepers: keepersIn(source) });
+  }
+  return readings.get(file) as Reading;
 }

@@ -41,8 +41,10 @@ export async function select(
   }
   for (const [file, reason] of choice.testFiles) choose(tree.get(file), reason);
 
-  const doubtful = choice.byCoverage.size > 0 && !choice.everything ? untrusted(suite, model, isOld) : [];
-  for (const changed of choice.everything ? [] : choice.byCoverage) {
+  const judged = choice.everything ? [] : [...choice.byCoverage];
+  const isLeft = (test: TreeNode): boolean => !lineage(test).some((node) => chosen.has(node));
+  const doubtful = judged.length > 0 ? untrusted(suite, model, isOld).filter(isLeft) : [];
+  for (const changed of judged) {
     const name = relativePosix(suite.root, changed);
     const graph = await imports();
     const { tests, measured } = graph.dependants(changed);
@@ -56,8 +58,6 @@ export async function select(
       if (tests.length === 0 || linked.has(test.path))
         choose(node, `they depend on ${name}, and their coverage is missing or old`);
     }
-    for (const file of graph.spawning())
-      choose(tree.get(file), `they start processes, which may run ${name}`);
   }
   return summarise(suite, chosen, choice.everything !== undefined);
 }

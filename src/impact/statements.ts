@@ -4,7 +4,8 @@ import type { MeasuredFile } from "../coverage/model.ts";
 /** What acts on a function's other paths as well: labels, declarations, and what makes a generator. */
 const FAR_REACHING =
   /^\s*(\W|(case|default|else|when|in|catch|except|rescue|ensure|finally)\b)|\b(yield|global|nonlocal|var|function|def|class|import|del|goto|static)\b/;
-const BINDS = /([\w$]+)\s*(?::[^=\n]*)?(?<![=!<>])=(?![=>])|\b(?:as|for|let|const)\s+([\w$, ([{]+)/g;
+const BINDS =
+  /([\w$]+(?:, [\w$]+)*)\s*(?::[^=\n]*)?(?:[-+*/%|&^]{1,2}|(?<![=!<>]))=(?![=>])|\b(?:as|for|let|const)\s+([\w$, ([{]+)/g;
 
 /**
  * The measured rows of an edit that only rewrites statements in place, so that no test can tell

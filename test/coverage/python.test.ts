@@ -216,6 +216,11 @@ test("live testing reruns at each save only what it affects, and redraws", async
   expect([await watching.runs(), await lastRan()]).toEqual([1, [project.path(TAX)]]);
   expect(await editor.tree()).not.toMatch(/[✗·]/);
 
+  await editor.command("silent 9s/$/(/ | silent write");
+  await expect.poll(editor.tree).toContain("✗ test_cart.py");
+  await editor.command("silent 9s/($// | silent write");
+  await expect.poll(editor.tree).not.toMatch(/[✗·…]/);
+
   await editor.command("silent edit rates.csv | call setline(1, 2) | silent write");
   await expect.poll(lastRan).toEqual([project.root]);
 });

@@ -1,14 +1,9 @@
 import fc from "fast-check";
-import { startWorker } from "../../rplugin/node/neotest/bundle.js";
 import { LineDiff } from "../../src/base/line-diff.ts";
-import { WorkerPool } from "../../src/discovery/pool.ts";
-import { Functions } from "../../src/impact/functions.ts";
-import { expect, ROOT, test } from "../support/index.ts";
+import { expect, test } from "../support/index.ts";
+import { parsedFunctions } from "./support.ts";
 
-const functions = new Functions({
-  pluginRoot: ROOT,
-  pool: new WorkerPool(() => startWorker(`${ROOT}/dist/worker.js`)),
-});
+const functions = parsedFunctions();
 const edited = async (file: string, before: string, old: string, now: string) =>
   (await functions.edited(file, before, before.replace(old, now)))?.map(({ name }) => name);
 

@@ -1,3 +1,4 @@
+import { vitest } from "../javascript/runners.ts";
 import { expect, needs, test } from "../support/index.ts";
 import { chosen, chosenAfter, commitAll, git } from "./support.ts";
 
@@ -83,7 +84,75 @@ test("run changed goes by git, and takes the whole suite for what no test import
     );
 });
 
-test("a change reaches a neighbouring project only if that names it", async ({ editor, project, skip }) => {
+test("what no import shows is followed by name, and what no test can read runs nothing", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  needs(skip, "git");
+  const tests = (body: string) => `${body}\ndef test_it(): pass\n`;
+  project.write({
+    "web/page.html": "1",
+    "shared/rates.csv": "1",
+    "api/pytest.ini": "[pytest]\npythonpath = . tools\n",
+    "api/docs/guide.md": "1",
+    "api/sample.log": "1",
+    "api/vendor/six.py": "X = 1",
+    "api/units.py": "X = 1",
+    "api/tools/convert.py": "import units",
+    "api/__snapshots__/test_units.ambr": "1",
+    "api/test_units.py": tests("import units"),
+    "api/test_convert.py": tests("import convert"),
+    "api/test_vendor.py": tests("import vendor.six\nopen('../shared/rates.csv')"),
+  });
+  commitAll(project);
+  await editor.start({ cwd: "api" });
+  const after = (file: string) => chosenAfter(editor, file, "1", "2");
+  const users = ["api/test_convert.py", "api/test_units.py"];
+  expect(await after("api/units.py")).toEqual(users);
+  expect(await after("api/vendor/six.py")).toEqual(["api/test_vendor.py"]);
+  expect(await after("api/__snapshots__/test_units.ambr")).toEqual(["api/test_units.py"]);
+  for (const file of ["api/sample.log", "shared/rates.csv"]) expect(await after(file), file).toEqual(["api"]);
+  for (const file of ["api/docs/guide.md", "web/page.html"]) expect(await after(file), file).toEqual([]);
+
+  project.remove("api/test_vendor.py");
+  expect(await chosen(editor)).toEqual([]);
+  git(project, "mv", "api/units.py", "api/measures.py");
+  project.write({ "api/test_units.py": tests("import measures") });
+  expect(await chosen(editor)).toEqual(users);
+
+  project.write({ "api/test_any.py": tests("__import__(name)\nglob('*.md')") });
+  commitAll(project);
+  expect(await after("api/measures.py")).toEqual(["api/test_any.py", "api/test_units.py"]);
+  expect(await after("api/docs/guide.md")).toEqual(["api"]);
+});
+
+test("an alias, and a file that one test imports and another reads, lead to their tests", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  needs(skip, "git");
+  vitest.install(project, skip);
+  const tests = (body: string) => `${body}\nit("a", () => {});\n`;
+  project.write({
+    "src/host.js": "export default 1;",
+    "src/url.js": 'import "./host.js";',
+    "src/rates.json": "[1]",
+    "a.test.js": tests('import "./src/host.js"; import "./src/rates.json";'),
+    "b.test.js": tests('import "@/url";'),
+    "c.test.js": tests('readFileSync("src/rates.json"); get("/url");'),
+  });
+  commitAll(project);
+  expect(await chosenAfter(editor, "src/host.js", "1", "2")).toEqual(["a.test.js", "b.test.js"]);
+  expect(await chosenAfter(editor, "src/rates.json", "1", "2")).toEqual(["a.test.js", "c.test.js"]);
+});
+
+test("a change reaches a neighbouring project only if that names it, or one that does", async ({
+  editor,
+  project,
+  skip,
+}) => {
   needs(skip, "git");
   const neighbour = (name: string, imports: string) => ({
     [`${name}/pytest.ini`]: "[pytest]\n",
@@ -93,11 +162,16 @@ test("a change reaches a neighbouring project only if that names it", async ({ e
     ...neighbour("library", "shop"),
     ...neighbour("user", "shop"),
     ...neighbour("stranger", "os"),
+    ...neighbour("middle", "till"),
+    ...neighbour("far", "till"),
+    "middle/src/till/__init__.py": "import shop\n",
     "library/src/shop/__init__.py": "X = 1\n",
   });
   commitAll(project);
   expect((await chosenAfter(editor, "library/src/shop/__init__.py", "1", "2")).sort()).toEqual([
+    "far",
     "library/test_it.py",
+    "middle",
     "user",
   ]);
   expect(await chosenAfter(editor, "library/test_it.py", "pass", "return")).toEqual(["library/test_it.py"]);

@@ -1,6 +1,12 @@
 import { execFileSync } from "node:child_process";
+import { startWorker } from "../../rplugin/node/neotest/bundle.js";
+import { WorkerPool } from "../../src/discovery/pool.ts";
+import { Functions } from "../../src/impact/functions.ts";
 import type { Selection } from "../../src/impact/selection.ts";
-import type { Editor, Project } from "../support/index.ts";
+import { type Editor, type Project, ROOT } from "../support/index.ts";
+
+export const parsedFunctions = (): Functions =>
+  new Functions({ pluginRoot: ROOT, pool: new WorkerPool(() => startWorker(`${ROOT}/dist/worker.js`)) });
 
 export function git(project: Project, ...args: string[]): void {
   const identity = [

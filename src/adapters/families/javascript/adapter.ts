@@ -95,7 +95,8 @@ function create(context: AdapterContext, member: FamilyMember, runners: Runner[]
     async related(file, root) {
       const [main] = await projectsAt(context, runner, root);
       const { configFile, config } = (await offerOf(context, runner, file)).project ?? main;
-      const setup = config.setupFiles.flatMap((entry) => resolveFile(files, entry) ?? []);
+      const setup = (entries: string[], how: string) =>
+        entries.flatMap((entry) => resolveFile(files, entry) ?? []).map((module) => ({ path: module, how }));
       const own = path.dirname(files.findUp(path.dirname(file), ["package.json"]) ?? file);
       const settings = [
         configFile,
@@ -105,7 +106,8 @@ function create(context: AdapterContext, member: FamilyMember, runners: Runner[]
       ];
       return [
         ...(await importedFiles(files, file)).map((module) => ({ path: module, how: "import" })),
-        ...setup.map((module) => ({ path: module, how: "set-up file" })),
+        ...setup(config.setupFiles, "set-up file"),
+        ...setup(config.globalSetup ?? [], "global set-up"),
         ...[...new Set(settings)].flatMap((entry) => (entry ? { path: entry, how: "runner config" } : [])),
       ].filter((related) => related.path !== file && files.exists(related.path));
     },

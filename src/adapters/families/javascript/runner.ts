@@ -23,6 +23,8 @@ export interface RunnerConfig {
   /** A part of that list is computed. */
   hasUnknownMembers?: boolean;
   setupFiles: string[];
+  /** Those that run in the runner's own process, where coverage is not measured. */
+  globalSetup?: string[];
   /** All that could be read of it. */
   values: JsonObject;
 }

@@ -74,6 +74,10 @@ export const jestRunner: Runner = {
         name === undefined || ((selected.length === 0 || selected.includes(name)) && !ignored.includes(name))
       );
     });
+    const filesAt = (key: string): string[] =>
+      projects.flatMap((project) =>
+        stringsOf(project[key]).map((entry) => inRootDir(entry, String(project.rootDir))),
+      );
     return {
       scopes: projects.map((project) => scopeOf({ ...project, ...given }, compile)),
       explicit: projects.some(({ testMatch, testRegex, roots }) => testMatch ?? testRegex ?? roots),
@@ -81,11 +85,8 @@ export const jestRunner: Runner = {
       globals: values.injectGlobals !== false,
       members: entries && [...named.map(({ dir }) => dir), ...all.map((project) => String(project.rootDir))],
       hasUnknownMembers: entries?.includes(null),
-      setupFiles: projects.flatMap((project) =>
-        [project.setupFiles, project.setupFilesAfterEnv, project.globalSetup]
-          .flatMap(stringsOf)
-          .map((entry) => inRootDir(entry, String(project.rootDir))),
-      ),
+      setupFiles: [...filesAt("setupFiles"), ...filesAt("setupFilesAfterEnv")],
+      globalSetup: filesAt("globalSetup"),
       values,
     };
   },

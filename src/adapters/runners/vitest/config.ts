@@ -70,6 +70,10 @@ export const vitestRunner: Runner = {
       ...Object.fromEntries(valuesOf(flags, "dir").map((dir) => ["dir", dir])),
       typecheck: Object.fromEntries(Object.entries(typecheck).filter(([, on]) => on)),
     };
+    const filesAt = (key: string): string[] =>
+      [top, ...parts].flatMap(({ dir }, at) =>
+        stringsOf(options[at]?.[key]).map((entry) => path.resolve(dir, entry)),
+      );
     return {
       scopes: parts.flatMap(({ dir, config }) => scopesOf(dir, overlay(objectOf(config), test), compile)),
       explicit: options.some(({ include }) => include),
@@ -79,11 +83,8 @@ export const vitestRunner: Runner = {
       globals: options.some(({ globals }) => globals) || isOn(flags, /^globals$/),
       members: members?.flatMap(({ dir, config }) => [dir, path.resolve(dir, ...rootOf(config))]),
       hasUnknownMembers: members?.some(({ config }) => config === null),
-      setupFiles: [top, ...parts].flatMap(({ dir }, at) =>
-        [options[at]?.setupFiles, options[at]?.globalSetup]
-          .flatMap(stringsOf)
-          .map((entry) => path.resolve(dir, entry)),
-      ),
+      setupFiles: filesAt("setupFiles"),
+      globalSetup: filesAt("globalSetup"),
       values: objectOf(top.config),
     };
   },
