@@ -19,8 +19,17 @@ RUNNER_PACKAGES = ("_pytest", "pluggy", "importlib", "_frozen_importlib", "neote
 _sink = open(os.environ.get("NEOTEST_EVENTS") or os.devnull, "ab", buffering=0)
 atexit.register(_sink.close)
 _encode = json.JSONEncoder(default=str).encode
+_stat = os.stat
 
-real_path = lru_cache(maxsize=None)(os.path.realpath)
+
+@lru_cache(maxsize=None)
+def real_path(path: str) -> str:
+    """Checks its answer, since a failure is reported while the test's patches of `os` are still on."""
+    try:
+        real = os.path.realpath(path)
+        return real if type(real) is str and _stat(real).st_ino == _stat(path).st_ino else path
+    except Exception:
+        return path
 
 
 def emit(event: str, **fields: Any) -> None:
@@ -34,11 +43,20 @@ def clip(text: str) -> str:
     return f"{text[:half]}\n... {len(text) - MAX_TEXT} characters left out ...\n{text[-half:]}"
 
 
+def subtest_address(test: Json, name: str, uses: dict[str, int]) -> Json:
+    """Leaves out what differs from run to run, and numbers equal names by the test's `uses` so far."""
+    # The first is what Django's parallel workers make of a missing message.
+    name = re.sub(r"^\[<object object at \w+>\] | at 0x[0-9a-fA-F]+(?=>)", "", name)
+    uses[name] = uses.get(name, 0) + 1
+    numbered = f"{name} #{uses[name]}" if uses[name] > 1 else name
+    return {**test, "detail": {**test["detail"], "subtest": numbered}}
+
+
 def comparison(actual: object, expected: object) -> Json:
     """Both sides of a failed equality, as text that a diff can be made of."""
-    from pprint import pformat
-
     try:
+        from pprint import pformat
+
         if isinstance(actual, str) and isinstance(expected, str):
             return {"actual": clip(actual), "expected": clip(expected)}
         return {"actual": clip(pformat(actual)), "expected": clip(pformat(expected))}
@@ -56,14 +74,15 @@ def errors_of(exception: BaseException) -> list[Json]:
 
 
 def errors_in_text(exception: BaseException) -> list[Json]:
-    """Of a module that does not import, unittest's discovery keeps only the printed traceback."""
-    if not (isinstance(exception, ImportError) and str(exception).startswith("Failed to import test module")):
+    """Discovery keeps only the printed traceback of a module that does not import, and testtools of any failure."""
+    text = _text_of(exception)
+    _, found, last = text.rpartition("Traceback (most recent call last):\n")
+    if not found or (exception.__traceback__ and not text.startswith("Failed to import test module")):
         return []
-    last = str(exception).rpartition("Traceback (most recent call last):\n")[2]
     frames = [
         {"path": real_path(file), "line": int(line) - 1}
         for file, line in re.findall(r'^  File "([^<].*)", line (\d+)', last, re.MULTILINE)
-        if os.path.basename(os.path.dirname(file)) not in ("unittest", "importlib")
+        if not re.search(r"[\\/](unittest|importlib|testtools)[\\/]\w+\.py$", file)
     ]
     message = re.sub(r"\A(?: .*\n)*", "", last).strip()
     return [{"message": clip(message), "frames": frames[::-1]}]
@@ -100,20 +119,22 @@ def error_of(exception: BaseException) -> Json:
             error.update(comparison(frame.f_locals.get("first"), frame.f_locals.get("second")))
         internal = str(frame.f_globals.get("__name__")).startswith(RUNNER_PACKAGES)
         if line and not (internal or "__unittest" in frame.f_globals or code.co_filename.startswith("<")):
-            frames.append(
-                {"path": os.path.realpath(code.co_filename), "line": line - 1, "name": code.co_name}
-            )
+            frames.append({"path": real_path(code.co_filename), "line": line - 1, "name": code.co_name})
     if isinstance(exception, SyntaxError) and exception.filename and exception.lineno:
         frames = [frame for frame in frames if frame["name"] != "parse"]
-        frames.append({"path": os.path.realpath(exception.filename), "line": exception.lineno - 1})
+        frames.append({"path": real_path(exception.filename), "line": exception.lineno - 1})
     return {**error, "message": clip(_message_of(exception)), "frames": frames[::-1][:50]}
 
 
-def _message_of(exception: BaseException) -> str:
+def _text_of(exception: BaseException) -> str:
     try:
-        text = exception.msg if isinstance(exception, SyntaxError) else str(exception)
+        return str(exception.msg or "" if isinstance(exception, SyntaxError) else exception)
     except Exception:
-        text = ""
+        return ""
+
+
+def _message_of(exception: BaseException) -> str:
+    text = _text_of(exception)
     if isinstance(exception, AssertionError) and text.startswith("assert "):
         return text
     name = type(exception).__name__

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generator
 
 import pytest
-from neotest_events import Json, clip, emit, is_reporters_fault, real_path
+from neotest_events import Json, clip, emit, is_reporters_fault, real_path, subtest_address
 from neotest_pytest_errors import (
     captured_in,
     collection_errors,
@@ -67,6 +67,7 @@ class Progress:
 class Reporter:
     def __init__(self, config: pytest.Config) -> None:
         self.config = config
+        self.collected: dict[int, Json] = {}
         self.addresses: dict[str, Json] = {}
         self.running: dict[str, Progress] = {}
         self.compared: Json = {}
@@ -74,9 +75,9 @@ class Reporter:
         self.retried: dict[str, set[str]] = {}
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
-        self.addresses = {item.nodeid: address_of(item) for item in session.items}
+        self.collected = {id(item): address_of(item) for item in session.items}
         if getattr(self.config, "workerinput", {}).get("workerid", "gw0") == "gw0":
-            for address in self.addresses.values():
+            for address in self.collected.values():
                 emit("collected", **address)
 
     @pytest.hookimpl(hookwrapper=True)
@@ -84,13 +85,19 @@ class Reporter:
         report = (yield).get_result()
         if report.passed:
             return
-        address = {"file": real_path(str(collector.path)), "names": names_in_file(collector)}
+        address: Json = {"file": real_path(str(collector.path)), "names": names_in_file(collector)}
         errors = collection_errors(report) if report.failed else []
         if report.skipped:
             skipped_files.append(address["file"])
         output = clip(text_of(report))
         fields = {"status": report.outcome, "errored": report.failed, "errors": errors, "output": output}
         emit("result", **address, detail={"class": True}, **fields)
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_runtest_protocol(self, item: pytest.Item) -> Generator[None, Any, None]:
+        """Tests may share a node id, as where a project makes it from the docstring."""
+        self.addresses[item.nodeid] = self.collected.get(id(item)) or address_of(item)
+        yield
 
     def pytest_runtest_logstart(self, nodeid: str) -> None:
         if nodeid in self.addresses:
@@ -106,17 +113,20 @@ class Reporter:
     ) -> Generator[None, Any, None]:
         report = (yield).get_result()
         compared, self.compared = self.compared, {}
+        # On the report, since plugins that rerun tests make all the reports before they log any.
+        report.neotest_nodeid = item.nodeid
         if report.failed and call.excinfo:
-            # On the report, since plugins that rerun tests make all the reports before they log any.
             report.neotest_errors = test_errors(item, report, call.excinfo.value, compared)
 
     @pytest.hookimpl(trylast=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        progress = self.running.get(report.nodeid)
+        # A project may have reworded the report's own.
+        nodeid = getattr(report, "neotest_nodeid", report.nodeid)
+        progress = self.running.get(nodeid)
         if str(report.outcome) not in FINAL_OUTCOMES:
             if progress:
-                self.retried.setdefault(report.nodeid, set()).update(progress.named)
-                self.running[report.nodeid] = Progress(progress.address)
+                self.retried.setdefault(nodeid, set()).update(progress.named)
+                self.running[nodeid] = Progress(progress.address)
             return None
         if progress is None:
             return self.report_crashed_worker(report)
@@ -124,7 +134,7 @@ class Reporter:
             getattr(report, "neotest_errors", [{"message": report.longreprtext}]) if report.failed else []
         )
         if hasattr(getattr(report, "context", None), "kwargs"):
-            return self.report_subtest(progress, report, errors)
+            return self.report_subtest(nodeid, report, errors)
         progress.seconds += report.duration
         progress.errors += errors
         progress.text += text_of(report)
@@ -132,7 +142,7 @@ class Reporter:
         if progress.status != "failed" and (report.when == "call" or not report.passed):
             progress.status = report.outcome
         if report.when == "teardown":
-            self.finish(report.nodeid, captured_in(report))
+            self.finish(nodeid, captured_in(report))
         return None
 
     def pytest_runtest_logfinish(self, nodeid: str) -> None:
@@ -157,14 +167,13 @@ class Reporter:
             flaky=self.retried.pop(nodeid, None) is not None,
         )
 
-    def report_subtest(self, progress: Progress, report: Any, errors: list[Json]) -> None:
-        name = subtest_name(report.context)
-        progress.subtests[name] = progress.subtests.get(name, 0) + 1
-        name += f" #{progress.subtests[name]}" if progress.subtests[name] > 1 else ""
-        address = {**progress.address, "detail": {**progress.address["detail"], "subtest": name}}
+    def report_subtest(self, nodeid: str, report: Any, errors: list[Json]) -> None:
+        progress = self.running[nodeid]
+        address = subtest_address(progress.address, subtest_name(report.context), progress.subtests)
+        name = address["detail"]["subtest"]
         output = clip(text_of(report) + captured_in(report))
         progress.named.add(name)
-        retry = name in self.retried.get(report.nodeid, ())
+        retry = name in self.retried.get(nodeid, ())
         emit("result", **address, status=report.outcome, errors=errors, output=output, retry=retry)
 
     def report_crashed_worker(self, report: pytest.TestReport) -> None:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import io
 import platform
 import re
 import sys
 import traceback
+from inspect import signature
 from time import perf_counter
 from typing import Any, Callable
 
 from neotest_coverage import measurement
-from neotest_events import MAX_TEXT, Json, clip, emit, errors_in_text, errors_of
+from neotest_events import MAX_TEXT, Json, clip, emit, errors_in_text, errors_of, subtest_address
 from neotest_loading import address_of, flatten
 
 FIXTURE = re.compile(r"(?:setUp|tearDown)(?:Class|Module) \((.*)\)")
@@ -28,7 +30,8 @@ class Tap:
         self.room, self.on = MAX_TEXT, True
         self.tapped: list[tuple[Any, Any]] = []
         for stream in (sys.stdout, sys.stderr):
-            if "write" not in getattr(stream, "__dict__", ["write"]):
+            # A mock in its place must keep the `write` that the test asserts on.
+            if issubclass(type(stream), io.IOBase) and "write" not in getattr(stream, "__dict__", ["write"]):
                 tap = self.around(stream.write)
                 vars(stream)["write"] = tap
                 self.tapped.append((stream, tap))
@@ -63,7 +66,7 @@ class Recorder:
     def beside(self, original: Callable[..., Any], ours: Callable[..., None]) -> Callable[..., Any]:
         def call(*args: Any, **options: Any) -> Any:
             # A result may pass a call on to another of its methods.
-            if self.inside:
+            if self.inside or (options and not accepts(original, args, options)):
                 return original(*args, **options)
             starting, self.inside = ours == self.startTest, True
             try:
@@ -105,9 +108,7 @@ class Recorder:
             emit("result", **address, status=status, errored=bool(errors), errors=errors, output=clip(text))
         elif hasattr(test, "test_case") and hasattr(test, "params"):
             name = test.id()[len(test.test_case.id()) :].strip()
-            self.subtests[name] = self.subtests.get(name, 0) + 1
-            name += f" #{self.subtests[name]}" if self.subtests[name] > 1 else ""
-            address = {**self.address, "detail": {**self.address["detail"], "subtest": name}}
+            address = subtest_address(self.address, name, self.subtests)
             emit("result", **address, status=status, errors=errors, output=clip(text))
             # unittest says nothing of a test unless all its subtests passed.
             if self.verdict.get("status", "skipped") == "skipped":
@@ -144,6 +145,15 @@ class Recorder:
     def addUnexpectedSuccess(self, test: Any) -> None:
         message = "Passed, but was expected to fail"
         self.record(test, "failed", message + "\n", [{"message": message}])
+
+
+def accepts(method: Callable[..., Any], args: Any, options: Json) -> bool:
+    """testtools offers a result more than unittest does, and calls again with less if that is refused."""
+    try:
+        signature(method).bind(*args, **options)
+    except TypeError:
+        return False
+    return True
 
 
 def attempt(action: Callable[..., None], *args: Any) -> None:

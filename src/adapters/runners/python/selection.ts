@@ -46,7 +46,9 @@ export function selectionOf(request: RunRequest, isTestFile: (file: string) => b
       narrowed: true,
     };
   }
-  const isLoose = (step: Position): boolean => !!(marksOf(step).loose || marksOf(step).doctest);
+  // pytest's command line would split a name such as pytest-describe gives to shared behaviour.
+  const isLoose = (step: Position): boolean =>
+    !!(marksOf(step).loose || marksOf(step).doctest) || step.name.includes("::");
   return {
     wanted: targets.map((target) => ({
       path: target.path,
