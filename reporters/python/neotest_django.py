@@ -17,20 +17,36 @@ plan: Json = {}
 
 
 def run(given: Json, args: list[str]) -> int:
-    """Goes through manage.py, since that is what knows the project's settings."""
+    """Goes through manage.py or the project's launcher, since that is what knows its settings."""
     from django.core.management.utils import get_command_line_option
 
     plan.update(given, runner=get_command_line_option(["", "", *args], "--testrunner"))
-    sys.argv = [plan["manage"], "test", *args, "--testrunner=neotest_django.Runner"]
+    if "launcher" in plan:
+        sys.argv = [plan["launcher"], *args]
+        report_from_any_runner()
+    else:
+        sys.argv = [plan["manage"], "test", *args, "--testrunner=neotest_django.Runner"]
     try:
-        if os.path.exists(plan["manage"]):
-            sys.path[0] = os.path.dirname(plan["manage"])
-            runpy.run_path(plan["manage"], run_name="__main__")
+        if os.path.exists(sys.argv[0]):
+            sys.path[0] = os.path.dirname(sys.argv[0])
+            runpy.run_path(sys.argv[0], run_name="__main__")
         else:
             runpy.run_module("django", run_name="__main__")
+    except SystemExit as end:
+        # A launcher may exit with the number of failures, which would look like a crash.
+        if not (results and end.code):
+            raise
+        return 1
     finally:
         finish()
     return 0
+
+
+def report_from_any_runner() -> None:
+    """A launcher makes its runner itself, and need not take `--testrunner`."""
+    from django.test.runner import DiscoverRunner
+
+    DiscoverRunner.__new__ = lambda base, *args, **options: object.__new__(reporting(base))
 
 
 def outside_packages(path: str) -> str:
@@ -58,9 +74,23 @@ def top_of(path: str) -> str:
     return str(max(named, key=len, default=base))
 
 
-def labels_for(runner: Any) -> list[str]:
+def path_of(label: str) -> str:
+    stems = [os.path.join(entry, *label.split(".")) for entry in sys.path]
+    paths = [label, *stems, *(f"{stem}.py" for stem in stems)]
+    return real_path(next(filter(os.path.exists, paths), "."))
+
+
+def starts_among(labels: list[str]) -> list[str]:
+    """What was asked for, within a launcher's labels. It may run each part of its suite apart."""
+    starts = list(map(real_path, plan["starts"]))
+    pairs = [(start, part) for part in map(path_of, labels) for start in starts]
+    inner = [max(pair, key=len) for pair in pairs if is_within(*pair) or is_within(*pair[::-1])]
+    return list(dict.fromkeys(inner)) if labels else starts
+
+
+def labels_for(runner: Any, paths: list[str]) -> list[str]:
     labels = []
-    for path in map(real_path, plan["starts"]):
+    for path in paths:
         if path == real_path(os.getcwd()):
             labels.append(".")
             continue
@@ -94,23 +124,22 @@ def watch_first_suite() -> None:
     unittest.TestSuite.run = run_and_report  # type: ignore[assignment]
 
 
-def runner_class() -> type:
-    from django.conf import settings
-    from django.test.utils import get_runner
-
-    base = get_runner(settings, plan["runner"])
-
-    class Runner(base):  # type: ignore[misc,valid-type]
-        def run_tests(self, test_labels: Any, *args: Any, **options: Any) -> Any:
+def reporting(base: type) -> type:
+    class Runner(base):  # type: ignore[misc]
+        def run_tests(self, test_labels: Any = None, *args: Any, **options: Any) -> Any:
+            given = list(test_labels or [])
+            bounds, added = (given, []) if "launcher" in plan else ([], given)
+            starts = starts_among(bounds)
+            if not starts:
+                return 0
             if hasattr(self, "test_loader"):
-                labels = labels_for(self)
-                self.test_loader: Any = selecting(self.test_loader, plan["wanted"], set(labels))
+                labels = labels_for(self, starts)
+                self.test_loader: Any = selecting(self.test_loader, plan, set(labels))
             else:
                 labels = exact_labels()
                 watch_first_suite()
-            # With no label, a custom runner applies its own.
-            labels = [*([] if plan["whole"] else labels), *test_labels]
-            failures = super().run_tests(labels, *args, **options)
+            # The whole suite is what the launcher names or, with no label, what the runner finds.
+            failures = super().run_tests(given if plan["whole"] else labels + added, *args, **options)
             if not results:
                 name = f"{base.__module__}.{base.__name__}"
                 advice = 'If it starts pytest, set builtin.python.runner = "pytest".'
@@ -130,4 +159,7 @@ def __getattr__(name: str) -> type:
     """Django asks for `Runner` once it has its settings."""
     if name != "Runner":
         raise AttributeError(name)
-    return runner_class()
+    from django.conf import settings
+    from django.test.utils import get_runner
+
+    return reporting(get_runner(settings, plan["runner"]))

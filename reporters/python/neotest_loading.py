@@ -128,7 +128,7 @@ def note_origin(suite: Any, module: Any) -> None:
         test.neotest_files = [*files, file]
 
 
-def selecting(original: Any, wanted: list[Json], labels: set[str]) -> Any:
+def selecting(original: Any, plan: Json, labels: set[str]) -> Any:
     """A copy of a loader, which keeps only the wanted tests of what it loads for one of `labels`."""
 
     class Loader(type(original)):  # type: ignore[misc]
@@ -158,7 +158,7 @@ def selecting(original: Any, wanted: list[Json], labels: set[str]) -> Any:
                 suite = load()
             finally:
                 self.busy = False
-            kept = pruned(suite, {id(test) for test in chosen_among(list(flatten(suite)), wanted)})
+            kept = pruned(suite, {id(test) for test in chosen_among(list(flatten(suite)), plan)})
             return self.suiteClass() if kept is None else kept
 
     loader = copy.copy(original)
@@ -166,7 +166,10 @@ def selecting(original: Any, wanted: list[Json], labels: set[str]) -> Any:
     return loader
 
 
-def chosen_among(tests: list[Any], wanted: list[Json]) -> list[Any]:
+def chosen_among(loaded: list[Any], plan: Json) -> list[Any]:
+    """Discovery enters a project that is nested in this one, whose tests need their own settings."""
+    wanted, nested = plan["wanted"], [real_path(root) for root in plan["nested"]]
+    tests = [test for test in loaded if not any(is_within(files_of(test)[0], root) for root in nested)]
     candidates = [
         Candidate(files_of(test), address_of(test), type(test), getattr(type(test), method_of(test), None))
         for test in tests

@@ -17,7 +17,7 @@ def load(plan: Json, pattern: str, name_patterns: Any) -> unittest.TestSuite:
     if top not in sys.path:
         sys.path.insert(0, top)
     labels: set[str] = set()
-    loader = selecting(unittest.TestLoader(), plan["wanted"], labels)
+    loader = selecting(unittest.TestLoader(), plan, labels)
     loader.testNamePatterns = name_patterns
 
     def load_from(path: str) -> Any:

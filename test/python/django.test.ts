@@ -94,3 +94,43 @@ test("the question about a leftover database is announced, and never answered", 
   expect(project.read("left.sqlite3")).toBe("kept");
   expect(await outcomes(editor)).toEqual([]);
 });
+
+test("a reusable app's runtests.py makes the settings, and runs each test once", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  needs(skip, PYTHON);
+  const source = (name: string) => `
+    from django.conf import settings
+    from django.test import SimpleTestCase
+
+    class ${name}(SimpleTestCase):
+        def test_set(self):
+            with open("ran", "a") as file: file.write(settings.MARK + " ${name}\\n")
+        def test_a(self): self.fail()
+        def test_b(self): self.fail()
+  `;
+  project.write({
+    "setup.py": "",
+    "runtests.py": `
+      import sys, django
+      from django.conf import settings
+      from django.test.runner import DiscoverRunner
+
+      settings.configure(MARK="own")
+      django.setup()
+      sys.exit(sum(DiscoverRunner().run_tests([label]) for label in ["tests.test_one", "tests.test_two"]))
+    `,
+    "tests/__init__.py": "",
+    "tests/test_one.py": source("One"),
+    "tests/test_two.py": source("Two"),
+  });
+  await editor.start(withPython(`python = "${PYTHON}"`));
+  await editor.run("tests/test_two.py::Two::test_set");
+  expect(await outcomes(editor)).toEqual(["✓ Two/test_set"]);
+  await editor.run("tests");
+  expect(project.read("ran")).toBe("own Two\nown One\nown Two\n");
+  expect(await outcomes(editor)).toHaveLength(6);
+  expect(await editor.messages()).toBe("");
+});

@@ -181,3 +181,62 @@ test("a suite of *_test.py files runs with that pattern", async ({ editor, proje
   await editor.run({ suite: true });
   expect(await outcomes(editor)).toEqual(["✓ A/test_a"]);
 });
+
+test("mocked streams, testtools' way of reporting and objects in subtests are no trouble", async ({
+  editor,
+  project,
+}) => {
+  project.write({
+    "test_a.py": `
+      import sys, traceback, unittest
+      from unittest import mock
+
+      class Detailed(unittest.TestCase):
+          def test_fails(self): self.assertEqual(1, 2)
+
+          def run(self, result):
+              result.startTest(self)
+              try: self.test_fails()
+              except AssertionError: text = traceback.format_exc()
+              try: result.addFailure(self, details={})
+              except TypeError: result.addFailure(self, (Exception, Exception(text), None))
+              result.stopTest(self)
+
+      class Mocked(unittest.TestCase):
+          @classmethod
+          def setUpClass(cls): cls.enterClassContext(mock.patch("sys.stdout"))
+
+          def test_prints(self):
+              with self.subTest(given=object()):
+                  sys.stdout.write("a")
+                  sys.stdout.write.assert_called_with("a")
+    `,
+  });
+  await editor.start(withPython('runner = "unittest"'));
+  await editor.run("test_a.py");
+  expect(await outcomes(editor)).toEqual([
+    "✗ Detailed/test_fails",
+    "✓ Mocked/test_prints/(given=<object object>)",
+  ]);
+  expect((await editor.position("test_fails"))?.result?.errors).toMatchObject([
+    { message: "AssertionError: 1 != 2", line: 4 },
+  ]);
+  expect(await editor.messages()).toBe("");
+});
+
+test("discovery runs no test of a project nested in this one", async ({ editor, project }) => {
+  const source = (body: string) =>
+    `import unittest\nclass A(unittest.TestCase):\n  def test_a(self): ${body}\n`;
+  project.write({
+    "setup.py": "",
+    "test_a.py": source("pass"),
+    "demo/__init__.py": "",
+    "demo/setup.cfg": "",
+    "demo/test_b.py": source('open("ran", "w").close()'),
+  });
+  await editor.start(withPython('runner = "unittest"'));
+  await editor.discover();
+  await editor.run({ suite: true, adapter: `python:${project.path("")}` });
+  expect(await outcomes(editor)).toEqual(["✓ A/test_a"]);
+  expect(existsSync(project.path("ran"))).toBe(false);
+});

@@ -1,8 +1,8 @@
 // What unittest's text runner prints when it is verbose.
 import path from "node:path";
 
-const START = /^(\w+) \(([\w.]+)\)(?= \.\.\. |$)/gm;
-const FAILURE = /^(?:FAIL|ERROR|UNEXPECTED SUCCESS): (\w+) \(([\w.]+)\)/gm;
+const START = /^(\S+) \((\w+\.\S+)\)(?= \.\.\. |$)/gm;
+const FAILURE = /^(?:FAIL|ERROR|UNEXPECTED SUCCESS): (\S+) \((\w+\.\S+)\)/gm;
 const NOT_A_TEST = /^(setUp|tearDown)(Class|Module)$/;
 
 export function read({ output }) {

@@ -11,14 +11,23 @@ import { withInherited } from "./inheritance.ts";
 import { lendsTests } from "./listing.ts";
 import { matchesPath } from "./patterns.ts";
 import { type PythonMemory, planRun } from "./plan.ts";
-import { claimIn, markedRoot, moduleName, packageBase, projectAt, ROOT_MARKERS, rootOf } from "./project.ts";
-import { SCRIPT_FILES } from "./script.ts";
+import {
+  claimIn,
+  LAUNCHERS,
+  markedRoot,
+  moduleName,
+  packageBase,
+  projectAt,
+  ROOT_MARKERS,
+  rootOf,
+} from "./project.ts";
+import { RECIPE_FILES } from "./recipes.ts";
 import { PARSE, syntax } from "./syntax.ts";
 
 /** Python, and the kinds of text that `--doctest-glob` is used for. */
 const CANDIDATE = /\.(py|txt|rst|md|doctest)$/;
 const CONFIG_FILES = new RegExp(
-  `^(${[...ROOT_MARKERS, ...SCRIPT_FILES, "conftest.py", "__init__.py"].map(escapeRegExp).join("|")})$`,
+  `^(${[...ROOT_MARKERS, ...RECIPE_FILES, ...LAUNCHERS, "conftest.py", "__init__.py"].map(escapeRegExp).join("|")})$`,
 );
 
 function create(context: AdapterContext): Adapter {

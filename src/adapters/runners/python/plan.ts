@@ -1,4 +1,5 @@
 import path from "node:path";
+import { isWithin } from "../../../base/paths.ts";
 import { readText } from "../../../base/project-files.ts";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
@@ -57,6 +58,9 @@ export async function planRun(
   const cwd = options.cwd ?? (runner === "pytest" ? project.home : root);
   const args = [...(script?.args ?? []), ...options.args];
   const selection = selectionOf(request, project.isTestFile);
+  const nested = [...memory.roots].filter((other) =>
+    selection.searched.some((dir) => dir !== other && isWithin(other, dir)),
+  );
   if (project.config.problem) report.warnOnce(project.config.problem);
 
   const program = path.join(machine.reporter("python"), "neotest_main.py");
@@ -93,7 +97,7 @@ export async function planRun(
   };
 
   if (runner === "pytest") {
-    const { ours, plain } = pytestArguments(request, project, selection, cwd, [...memory.roots]);
+    const { ours, plain } = pytestArguments(request, project, selection, cwd, nested);
     if (request.updateSnapshots) ours.push("--neotest-update-snapshots");
     return [await specFor([...pytestExtras, ...ours, ...args], [...pytestExtras, ...plain, ...args])];
   }
@@ -103,11 +107,16 @@ export async function planRun(
     runner === "django"
       ? [djangoLoad(context.files, request, selection)]
       : unittestLoads(context.files, request, project, selection, flags);
-  const manage = path.resolve(root, script?.manage ?? "manage.py");
+  const common = {
+    wanted: selection.wanted,
+    nested,
+    manage: path.resolve(root, script?.manage ?? "manage.py"),
+    launcher: project.launcher,
+    whole: id === root && cwd === root,
+  };
   return Promise.all(
     loads.map(async ({ targets: part, ...load }, index) => {
-      const plan = { ...load, wanted: selection.wanted, manage, whole: id === root && cwd === root };
-      const planFile = machine.writeFile(`plan-${index}.json`, JSON.stringify(plan));
+      const planFile = machine.writeFile(`plan-${index}.json`, JSON.stringify({ ...load, ...common }));
       return { ...(await specFor([planFile, ...flags])), targets: part, exclusive: true };
     }),
   );

@@ -8,6 +8,10 @@ import { PYTEST_CONFIGS, type PytestConfig, pytestConfig } from "./pytest-config
 import { type Runner, type Script, scriptIn, valuesOf } from "./script.ts";
 
 export const ROOT_MARKERS = [...PYTEST_CONFIGS, "setup.py", "manage.py", "Pipfile"];
+/** How a reusable Django app, which has no manage.py, makes its settings and starts its tests. */
+export const LAUNCHERS = ["runtests.py", "run_tests.py"];
+const STARTS_DJANGO =
+  /^(?!.*\bpytest\b)(?=.*\bdjango\b).*\b(run_tests|execute_from_command_line|call_command)\(/s;
 
 export interface PythonProject {
   root: string;
@@ -19,6 +23,8 @@ export interface PythonProject {
   reason: string;
   config: PytestConfig;
   script?: Script;
+  /** One of `LAUNCHERS`, if that is what names the runner. */
+  launcher?: string;
   /** The files that unittest and Django discover. */
   pattern: string;
   doctestModules: boolean;
@@ -59,9 +65,9 @@ export function projectAt(context: AdapterContext, root: string): Promise<Python
     const config = pytestConfig(files, root);
     const script = scriptIn(files, homeOf(context, root, config));
     const chosen = await context.option(root, "runner", root);
-    const { runner, reason } =
+    const { runner, reason, launcher }: Detected =
       chosen === "pytest" || chosen === "unittest" || chosen === "django"
-        ? { runner: chosen as Runner, reason: "the runner option" }
+        ? { runner: chosen, reason: "the runner option" }
         : detectRunner(files, root, config, script);
     const given = [
       ...(script?.runner === runner ? script.args : []),
@@ -76,6 +82,7 @@ export function projectAt(context: AdapterContext, root: string): Promise<Python
       reason,
       config,
       script,
+      launcher,
       pattern: (args ? undefined : valuesOf(given, "-p", "--pattern").at(-1)) ?? "test*.py",
       doctestModules: args?.includes("--doctest-modules") ?? false,
       doctestGlobs: args && globs.length === 0 ? ["test*.txt"] : globs,
@@ -91,19 +98,28 @@ function homeOf({ files, cwd }: AdapterContext, root: string, { file }: PytestCo
   return file && isWithin(file, repository ? path.dirname(repository) : cwd) ? path.dirname(file) : root;
 }
 
+type Detected = Pick<PythonProject, "runner" | "reason" | "launcher">;
+
 function detectRunner(
   files: ProjectFiles,
   root: string,
   config: PytestConfig,
   script: Script | undefined,
-): Pick<PythonProject, "runner" | "reason"> {
+): Detected {
   const holds = (name: string, pattern: RegExp): boolean =>
     files.exists(path.join(root, name)) && pattern.test(files.text(path.join(root, name)) ?? "");
   if (config.file) return { runner: "pytest", reason: `configured in ${config.file}` };
   if (files.list(root).has("conftest.py")) return { runner: "pytest", reason: "the root has a conftest.py" };
   if (script) return { runner: script.runner, reason: `${script.file} starts it` };
+  if (files.exists(path.join(root, "tests", "conftest.py")))
+    return { runner: "pytest", reason: "there is a tests/conftest.py" };
   if (holds("manage.py", /django/i))
     return { runner: "django", reason: "the root has a manage.py, and no pytest config" };
+  const launcher = LAUNCHERS.flatMap((name) => [name, `tests/${name}`]).find((name) =>
+    holds(name, STARTS_DJANGO),
+  );
+  if (launcher)
+    return { runner: "django", reason: `${launcher} starts it`, launcher: path.join(root, launcher) };
   const loader = ["tests/__init__.py", "test/__init__.py"].find((name) => holds(name, /^def load_tests\b/m));
   if (loader) return { runner: "unittest", reason: `${loader} has a load_tests` };
   return { runner: "auto", reason: "nothing names a runner" };

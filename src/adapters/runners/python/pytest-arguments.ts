@@ -1,25 +1,21 @@
 import path from "node:path";
-import { foldersUpFrom, isWithin, relativePosix } from "../../../base/paths.ts";
+import { foldersUpFrom, relativePosix } from "../../../base/paths.ts";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { RunRequest } from "../../contract.ts";
 import { matchesPath } from "./patterns.ts";
 import type { PythonProject } from "./project.ts";
 import type { Selection } from "./selection.ts";
 
-/**
- * `ours` select with the reporter's help, and `plain` without it. `otherRoots` are projects with suites of
- * their own, which a run of a folder must not enter.
- */
+/** `ours` select with the reporter's help, and `plain` without it. Neither enters the `nested` projects. */
 export function pytestArguments(
   request: RunRequest,
   project: PythonProject,
   { wanted, searched, loose }: Selection,
   cwd: string,
-  otherRoots: string[],
+  nested: string[],
 ): { ours: string[]; plain: string[] } {
   // A leading dot keeps a name from being read as an option or an @file.
   const relative = (target: string): string => relativePosix(cwd, target).replace(/^(?=[-@])|^$/, "./");
-  const nested = otherRoots.filter((other) => searched.some((dir) => dir !== other && isWithin(other, dir)));
   const common = [
     ...nested.map((other) => `--ignore=${relative(other)}`),
     ...unittestNames(request, project),

@@ -1,7 +1,7 @@
-import path from "node:path";
 import type { ProjectFiles } from "../../../base/project-files.ts";
+import type { Json } from "../../../tree/types.ts";
 import { wordsOf } from "../../shared/options.ts";
-import { readIni } from "./ini.ts";
+import { recipesIn } from "./recipes.ts";
 
 export type Runner = "pytest" | "unittest" | "django";
 
@@ -15,52 +15,33 @@ export interface Script {
   manage?: string;
 }
 
-export const SCRIPT_FILES = ["tox.ini", "Makefile"];
-
 /** Flags that decide what loads, and how. Those for reports and CI are left, and so is Django's `--noinput`. */
 const FLAGS: Record<Runner, string[]> = {
-  pytest: ["--ds", "--dc", "--import-mode"],
+  pytest: ["--ds", "--dc", "--import-mode", "--asyncio-mode", "-o", "-p"],
   unittest: ["-s", "--start-directory", "-p", "--pattern", "-t", "--top-level-directory"],
   django: ["--settings", "--configuration", "--pythonpath", "-p", "--pattern", "-t", "--top-level-directory"],
 };
 const VARIABLE = /^([A-Za-z_]\w*)\s*=\s*(.*)$/;
 const UNKNOWN = /[{$`]/;
 
-/** The first test command in tox's `[testenv]`, or in the `test` target of the Makefile. */
+/** The first command of the project's task runners that starts a test runner. */
 export function scriptIn(files: ProjectFiles, dir: string): Script | undefined {
-  const textOf = (name: string): string =>
-    (files.list(dir).has(name) && files.text(path.join(dir, name))) || "";
-  const linesOf = (text = ""): string[] =>
-    text
-      .replace(/\\\r?\n/g, " ")
-      .replace(/\{tox_?(inidir|root)\}/g, ".")
-      .split("\n")
-      .map((line) => line.trim());
-  const {
-    commands,
-    setenv,
-    set_env: variables = setenv,
-  } = readIni(textOf("tox.ini")).sections.get("testenv") ?? {};
-  const recipe = /^tests?\s*:.*\n((?:\t.*\n?)+)/m.exec(textOf("Makefile"))?.[1];
-  for (const line of linesOf(commands)) {
-    const script = commandIn(line, linesOf(variables));
-    if (script) return { ...script, file: path.join(dir, "tox.ini") };
+  for (const { file, commands, variables } of recipesIn(files, dir)) {
+    const script = commands.map((command) => commandIn(command, variables)).find(Boolean);
+    if (script) return { ...script, file };
   }
-  const script = linesOf(recipe)
-    .map((line) => commandIn(line.replace(/^[@-]+/, ""), []))
-    .find(Boolean);
-  return script && { ...script, file: path.join(dir, "Makefile") };
+  return undefined;
 }
 
-function commandIn(line: string, variables: string[]): Omit<Script, "file"> | undefined {
-  // After a `cd` its paths mean something else, and a condition such as `py39:` may not hold.
-  if (/^#|^[\w!,{}-]+:\s|(^|\s)cd\s|\binstall\b/.test(line)) return undefined;
+function commandIn(command: Json, variables: string[]): Omit<Script, "file"> | undefined {
   let words: string[];
   try {
-    words = wordsOf(line);
+    words = wordsOf(command);
   } catch {
     return undefined;
   }
+  // After a `cd` its paths mean something else, and a condition such as `py39:` may not hold.
+  if (/^#|^[\w!,{}-]+:\s|(^|\s)cd\s|\binstall\b/.test(words.join(" "))) return undefined;
   const runners = words.map((word, index): Runner | undefined => {
     if (/(^|\/)py\.?test$/.test(word)) return "pytest";
     if (word === "unittest" && words[index - 1] === "-m") return "unittest";
@@ -71,7 +52,8 @@ function commandIn(line: string, variables: string[]): Omit<Script, "file"> | un
   const at = runners.findIndex(Boolean);
   const runner = runners[at];
   if (!runner) return undefined;
-  const rest = words.slice(at + 1);
+  const end = words.findIndex((word, index) => index > at && /^(&&|\|\|?|;)$/.test(word));
+  const rest = words.slice(at + 1, end < 0 ? undefined : end);
   if (runner === "unittest" && rest[0] === "discover" && /^[^-{$]/.test(rest[1] ?? ""))
     rest.splice(1, 0, "-s");
   const known = (value: string): boolean => !UNKNOWN.test(value);
