@@ -11,7 +11,7 @@ const HAS_TESTS = /^\s*(describe|context|suite|it|specify|test)(\.\w+)?\s*\(/m;
 function loadedMocha() {
   const files = Object.keys(require.cache).filter((file) => /[\\/]lib[\\/]mocha\.c?js$/.test(file));
   const Mocha = files.map((file) => require.cache[file].exports).find((one) => one.Runner && one.Suite);
-  const methods = [Mocha?.prototype.run, Mocha?.prototype.loadFilesAsync, Mocha?.Suite.prototype.addTest];
+  const methods = [Mocha?.prototype.run, Mocha?.prototype.loadFiles, Mocha?.Suite.prototype.addTest];
   return methods.every(Boolean) ? Mocha : giveUp(new Error("its Mocha class was not found"));
 }
 
@@ -22,7 +22,6 @@ function isNeeded(file, parallel) {
 }
 
 function install(Mocha) {
-  const { run, loadFilesAsync } = Mocha.prototype;
   for (const name of ["addTest", "addSuite"]) {
     const add = Mocha.Suite.prototype[name];
     Mocha.Suite.prototype[name] = function (node) {
@@ -31,29 +30,50 @@ function install(Mocha) {
     };
   }
 
-  Mocha.prototype.loadFilesAsync = async function (...args) {
-    if (!isOurs(this)) return loadFilesAsync.apply(this, args);
-    this.files = this.files.filter((file) => isNeeded(file, false));
-    let loading;
-    this.suite.on("pre-require", (_globals, file) => {
-      loading = file;
-    });
-    return loadFilesAsync.apply(this, args).catch((error) => {
-      if (loading) reportLoadError(loading, error);
-      throw error;
-    });
-  };
+  // Before 7.1 there is only the first.
+  for (const name of ["loadFiles", "loadFilesAsync"].filter((one) => Mocha.prototype[one])) {
+    const load = Mocha.prototype[name];
+    Mocha.prototype[name] = function (...args) {
+      return isOurs(this) ? loadNeeded(this, () => load.apply(this, args)) : load.apply(this, args);
+    };
+  }
 
+  const { run } = Mocha.prototype;
+  const roots = new WeakSet();
   Mocha.prototype.run = function (...args) {
     if (!isOurs(this)) return run.apply(this, args);
     const { parallel, isWorker } = this.options;
     // A file that is named may also be found, and would run twice.
     if (parallel) this.files = [...new Set(this.files)].filter((file) => isNeeded(file, true));
+    roots.add(this.suite);
     const runner = run.apply(this, args);
-    if (!runner.isParallelMode?.()) listen(runner);
     if (!isWorker) runner.once("end", () => emit({ event: "finished", counts: countsOf(runner.stats) }));
     return runner;
   };
+
+  // Older runners start before Mocha's `run` returns them. The one that leads workers has a `run` of its own.
+  const start = Mocha.Runner.prototype.run;
+  Mocha.Runner.prototype.run = function (...args) {
+    if (roots.has(this.suite)) listen(this);
+    return start.apply(this, args);
+  };
+}
+
+function loadNeeded(mocha, load) {
+  mocha.files = mocha.files.filter((file) => isNeeded(file, false));
+  let loading;
+  mocha.suite.on("pre-require", (_globals, file) => {
+    loading = file;
+  });
+  const blame = (error) => {
+    if (loading) reportLoadError(loading, error);
+    throw error;
+  };
+  try {
+    return load()?.catch(blame);
+  } catch (error) {
+    return blame(error);
+  }
 }
 
 let first;
@@ -63,6 +83,6 @@ function isOurs(mocha) {
   return mocha === first || mocha.options.isWorker;
 }
 
-const countsOf = ({ passes, failures, pending }) => ({ passed: passes, failed: failures, skipped: pending });
+const countsOf = (stats) => stats && { passed: stats.passes, failed: stats.failures, skipped: stats.pending };
 
 install(loadedMocha());

@@ -10,8 +10,9 @@ const SHORT_PATH = /^(\s+at (?:.*? \(|async )?)(?!node:|file:|<|\/|[A-Z]:)([^()]
 
 const titleOf = (node) => node.title;
 const childrenOf = (node) => node.suites && [...node.tests, ...node.suites];
-/** A retry is a copy of the test. */
-const originalOf = (test) => test.retriedTest?.() ?? test;
+/** A retry is a copy of the test that started before it. */
+const originals = new WeakMap();
+const originalOf = (test) => originals.get(test) ?? test;
 
 let hear;
 overhear((text) => hear?.(text));
@@ -38,6 +39,7 @@ function listen(runner) {
   };
   const taskOf = (node) => eventsOf(node).taskOf(originalOf(node));
   let unfinished;
+  let last;
 
   function prune(suite) {
     const stays = (node) => (!fileOf(node) || isWanted(fileOf(node))) && !taskOf(node).leftOut;
@@ -68,6 +70,8 @@ function listen(runner) {
   const on = (event, listener) => runner.prependListener(event, listener);
   on("start", () => prune(root));
   runner.on("test", (test) => {
+    if (test.currentRetry() > 0) originals.set(test, last);
+    else last = test;
     const [events, task] = [eventsOf(test), taskOf(test)];
     events.start(task);
     [unfinished, hear] = [test, (text) => events.print(task, text)];

@@ -61,7 +61,8 @@ function ended(test, verdict) {
   const { passed, skipped, todo, error, duration_ms } = verdict;
   const [events, task] = [eventsOf(test), taskOf(test)];
   const inherited = error?.failureType === "subtestsFailed";
-  if (!task || (isSuite(test) && !skipped && (passed || inherited))) return;
+  // Node also cancels those that were left out.
+  if (!task || task.leftOut || (isSuite(test) && !skipped && (passed || inherited))) return;
   // A `todo` may fail without failing the run.
   const status = todo || (skipped && passed) ? "skipped" : passed ? "passed" : "failed";
   const { errors, failure } = error ? failureOf(error.cause ?? error, events.originOf(test)) : {};

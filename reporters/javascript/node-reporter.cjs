@@ -45,7 +45,8 @@ module.exports = async function* report(events) {
       continue;
     }
     const status = data.todo || (data.skip && !error) ? "skipped" : error ? "failed" : "passed";
-    counts[status]++;
+    // Node does not count a cancelled test as failed either.
+    if (error?.failureType !== "cancelledByParent") counts[status]++;
     if (plan.hooked || !data.file) continue;
     fileAt(data.file).assertionResults.push({
       ancestorTitles: titles.slice(0, data.nesting),

@@ -6,6 +6,7 @@ const internals = require("./vitest-internals.cjs");
 const { describeFile } = require("./vitest-tasks.cjs");
 
 const STATUSES = { pass: "passed", fail: "failed", skip: "skipped", todo: "skipped" };
+const NODE_POOLS = /^(threads|forks|vmThreads|vmForks)$/;
 
 /** A hook that threw is still marked as running. */
 function failedHook({ hooks = {} }) {
@@ -42,9 +43,9 @@ module.exports = class NeotestReporter {
       return isWanted(file);
     });
     if (Object.keys(plan.selections).length === 0) return;
-    if (!config.browser?.enabled)
+    if (!config.browser?.enabled && NODE_POOLS.test(config.pool))
       internals.addSetupFile(this.vitest, project, path.join(__dirname, "vitest-setup.mjs"));
-    // A browser cannot load the set-up file.
+    // A browser, or a pool such as Cloudflare's, cannot load the set-up file.
     else if (plan.namePattern) config.testNamePattern ??= new RegExp(plan.namePattern);
   }
 

@@ -5,7 +5,7 @@ import { dedent } from "../support/project.ts";
 
 const MANIFEST = { "package.json": '{ "devDependencies": { "mocha": "*" } }' };
 
-describe.each(["mocha10", "mocha12"])("%s", (tool) => {
+describe.each(["mocha5", "mocha10", "mocha12"])("%s", (tool) => {
   test("each kind of result has its place, and each kind of target runs alone", async ({
     editor,
     project,
@@ -14,7 +14,9 @@ describe.each(["mocha10", "mocha12"])("%s", (tool) => {
     linkTool(project, skip, tool);
     project.write({
       ...MANIFEST,
-      ".mocharc.yml": "spec:\n  - 'checks/**/*.js'\nignore: checks/ignored.js\n",
+      ...(tool === "mocha5"
+        ? { "test/mocha.opts": "--exclude checks/ignored.js\nchecks/**/*.js\n" }
+        : { ".mocharc.yml": "spec:\n  - 'checks/**/*.js'\nignore: checks/ignored.js\n" }),
       "checks/a.js": `
         ${TRACE}
         context("group", function () {
@@ -64,7 +66,9 @@ describe.each(["mocha10", "mocha12"])("%s", (tool) => {
     await editor.run((await editor.position("row 2"))?.id);
     expect(takeTrace(project)).toEqual(["2"]);
   });
+});
 
+describe.each(["mocha10", "mocha12"])("%s", (tool) => {
   test("TDD from the package's key, in parallel, with coverage; and a broken file", async ({
     editor,
     project,

@@ -13,7 +13,7 @@ import { TEST_FILE } from "./unlisted.ts";
 
 const SOURCE = /(?<!\.d)\.[cm]?[jt]sx?$/;
 const CONFIG_FILES =
-  /^(package\.json|\.mocharc\..*|(vite|vitest|jest|playwright)([.-].*)?\.(config|workspace|projects)(\..*)?\.([cm]?[jt]s|json)|jest-.*\.json)$/;
+  /^(package\.json|\.mocharc\..*|mocha\.opts|(vite|vitest|jest|playwright)([.-].*)?\.(config|workspace|projects)(\..*)?\.([cm]?[jt]s|json)|jest-.*\.json)$/;
 
 export interface FamilyMember {
   runner: Runner;

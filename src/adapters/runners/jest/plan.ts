@@ -19,8 +19,9 @@ export const planJest: Planner = async (order) => {
   const circus = order.hooked && !ownRunner;
   const hooked = circus && runner === undefined;
   const { filters, selecting } = chooseFiles(order);
-  // Create React App watches unless it is told not to.
-  const watches = portion.project.invocation?.starter[1] === "test" && !given(/^watchAll$/);
+  // Create React App and its kin watch unless they are told not to.
+  const [starter, verb] = portion.project.invocation?.starter ?? [];
+  const once = starter === "kcd-scripts" ? "--no-watch" : "--watchAll=false";
   const coverage = coverageOf(order);
   const added = [
     ...selecting,
@@ -35,7 +36,7 @@ export const planJest: Planner = async (order) => {
     ...(plan.debug && !given(/^(runInBand|maxWorkers)$/) ? ["--runInBand"] : []),
     ...(plan.debug && !given(/^testTimeout$/) ? [`--testTimeout=${DEBUG_TIMEOUT_MS}`] : []),
     ...(request.updateSnapshots && !given(/^updateSnapshot$/) ? ["--updateSnapshot"] : []),
-    ...(watches ? ["--watchAll=false"] : []),
+    ...(verb === "test" && !given(/^watchAll$/) ? [once] : []),
     ...coverage.added,
   ];
   // Words that are no flags come first, since some of Jest's flags take all that follow them.

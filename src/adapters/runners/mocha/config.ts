@@ -1,14 +1,20 @@
 import path from "node:path";
-import { type CommandLine, isOn, valuesOf } from "../../families/javascript/command-line.ts";
+import {
+  type Arguments,
+  type CommandLine,
+  isOn,
+  parseArguments,
+  valuesOf,
+} from "../../families/javascript/command-line.ts";
 import { isComputed, manifestAt, objectOf, stringsOf } from "../../families/javascript/manifest.ts";
 import { pathMatcher } from "../../families/javascript/path-patterns.ts";
-import type { Runner } from "../../families/javascript/runner.ts";
+import type { ConfigSource, Runner } from "../../families/javascript/runner.ts";
 
 const CONFIG_NAMES = ["cjs", "js", "mjs", "yaml", "yml", "jsonc", "json"].map(
   (ending) => `.mocharc.${ending}`,
 );
 const TAKES_A_VALUE =
-  "config|package|extension|file|f?grep|global|ignore|jobs|nodeOption|reporter|reporterOptions?|require|retries|" +
+  "config|package|opts|compilers|extension|file|f?grep|global|ignore|jobs|nodeOption|reporter|reporterOptions?|require|retries|" +
   "slow|spec|timeout|interface|watch(Files|Ignore)|import|(experimentalL|l)oader|conditions|envFile|project";
 
 const commandLine: CommandLine = {
@@ -37,7 +43,7 @@ const commandLine: CommandLine = {
 export const mochaRunner: Runner = {
   name: "mocha",
   title: "Mocha",
-  majors: [7, 12],
+  majors: [3, 12],
   commandLine,
   modules: /^mocha$/,
   mocking: /\bthis\.(timeout|slow|retries|skip)\(|^\s*(before|after|context|suite)\(|["']chai["']/m,
@@ -51,7 +57,12 @@ export const mochaRunner: Runner = {
   },
 
   async readConfig(source) {
-    const { context, cwd, file, flags, filters, read } = source;
+    const { context, cwd, file, read } = source;
+    const options = optionsFileOf(source);
+    const [flags, filters] = [
+      [...source.flags, ...options.flags],
+      [...source.filters, ...options.filters],
+    ];
     const own = file && path.basename(file) !== "package.json" ? await read(file) : {};
     const layers = [objectOf(own), objectOf(manifestAt(context.files, cwd).mocha)];
     // Lists add up over the command line, the config and the package.
@@ -61,7 +72,8 @@ export const mochaRunner: Runner = {
 
     const given = [...filters, ...list("spec", "_")];
     const spec = given.length > 0 ? given : ["test"];
-    const endings = list("extension").flatMap((entry) => entry.split(/ *, */));
+    const compiled = list("compilers").map((entry) => `js,${entry.replace(/:[^,]*/g, "")}`);
+    const endings = [...list("extension"), ...compiled].flatMap((entry) => entry.split(/ *, */));
     const deep = isOn(flags, /^recursive$/) || layers.some(({ recursive }) => recursive);
     const names = (endings.length > 0 ? endings : ["js", "cjs", "mjs"]).map(
       (ending) => `${deep ? "**/" : ""}*.${ending.replace(/^\./, "")}`,
@@ -81,3 +93,10 @@ export const mochaRunner: Runner = {
     };
   },
 };
+
+/** Up to version 7, Mocha reads more arguments from a file. */
+function optionsFileOf({ context: { files }, cwd, flags, major }: ConfigSource): Arguments {
+  const file = path.resolve(cwd, valuesOf(flags, "opts").at(-1) ?? "test/mocha.opts");
+  const text = major <= 7 && files.exists(file) ? files.text(file) : undefined;
+  return parseArguments(text?.replace(/^#.*/gm, "").match(/\S+/g) ?? [], commandLine);
+}

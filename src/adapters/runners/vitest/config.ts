@@ -1,4 +1,5 @@
 import path from "node:path";
+import { isWithin } from "../../../base/paths.ts";
 import type { Json, JsonObject } from "../../../tree/types.ts";
 import { isOn, valuesOf } from "../../families/javascript/command-line.ts";
 import { isObject, merge } from "../../families/javascript/config-value.ts";
@@ -11,8 +12,9 @@ import {
 } from "../../families/javascript/manifest.ts";
 import { membersNamed } from "../../families/javascript/members.ts";
 import type { ConfigSource, Runner } from "../../families/javascript/runner.ts";
+import { majorAt } from "../../families/javascript/versions.ts";
 import { commandLine } from "./command-line.ts";
-import { scopesOf } from "./scopes.ts";
+import { rootOf, scopesOf, searchFolderOf } from "./scopes.ts";
 
 const ENDINGS = ["ts", "mts", "cts", "js", "mjs", "cjs"];
 const named = (stem: string): string[] => ENDINGS.map((ending) => `${stem}.${ending}`);
@@ -20,6 +22,7 @@ const WORKSPACE_FILES = ["vitest.workspace", "vitest.projects"].flatMap((stem) =
   ...named(stem),
   `${stem}.json`,
 ]);
+const LAST_WITH_WORKSPACE_FILES = 3;
 const FILE_KEYS = ["include", "exclude", "includeSource", "root", "dir", "projects", "workspace"];
 
 /** One of Vitest's projects: its config, and the folder that its paths start from. */
@@ -46,7 +49,9 @@ export const vitestRunner: Runner = {
     const forTests =
       vite &&
       (/\bvitest\b|\btest\s*:/.test(files.text(vite) ?? "") || dependsOn(manifestAt(files, dir), "vitest"));
-    return find(named("vitest.config")) ?? (forTests ? vite : undefined) ?? find(WORKSPACE_FILES);
+    const workspace = find(WORKSPACE_FILES);
+    const isRead = workspace && majorAt(files, dir, vitestRunner) <= LAST_WITH_WORKSPACE_FILES;
+    return find(named("vitest.config")) ?? (forTests ? vite : undefined) ?? (isRead ? workspace : undefined);
   },
 
   async readConfig(source) {
@@ -75,13 +80,16 @@ export const vitestRunner: Runner = {
         stringsOf(options[at]?.[key]).map((entry) => path.resolve(dir, entry)),
       );
     return {
-      scopes: parts.flatMap(({ dir, config }) => scopesOf(dir, overlay(objectOf(config), test), compile)),
+      scopes: parts.flatMap(({ dir, config }) => scopesOf(dir, overlay(objectOf(config), test), source)),
       explicit: options.some(({ include }) => include),
       computed: [top, ...parts].some(
         ({ config }) => isComputed(config, ["root", "test"]) || isComputed(objectOf(config).test, FILE_KEYS),
       ),
       globals: options.some(({ globals }) => globals) || isOn(flags, /^globals$/),
-      members: members?.flatMap(({ dir, config }) => [dir, path.resolve(dir, ...rootOf(config))]),
+      // One whose `dir` leads elsewhere from here only works from its own folder.
+      members: members
+        ?.filter(({ dir, config }) => isWithin(searchFolderOf(config, cwd) ?? dir, dir))
+        .flatMap(({ dir, config }) => [dir, path.resolve(dir, ...rootOf(config))]),
       hasUnknownMembers: members?.some(({ config }) => config === null),
       setupFiles: filesAt("setupFiles"),
       globalSetup: filesAt("globalSetup"),
@@ -96,7 +104,8 @@ async function membersOf(top: Part, source: ConfigSource): Promise<Part[] | unde
   const home = file ? path.dirname(file) : top.dir;
   const test = objectOf(objectOf(top.config).test);
   const workspace = stringsOf(test.workspace).find((name) => name === test.workspace);
-  const listing = workspace ?? WORKSPACE_FILES.find((name) => context.files.list(home).has(name));
+  const names = major <= LAST_WITH_WORKSPACE_FILES ? WORKSPACE_FILES : [];
+  const listing = workspace ?? names.find((name) => context.files.list(home).has(name));
   const given = listing
     ? await read(path.resolve(home, listing))
     : "projects" in test
@@ -115,10 +124,6 @@ async function membersOf(top: Part, source: ConfigSource): Promise<Part[] | unde
     async ({ dir, file: own }): Promise<Part[]> => [{ dir, config: own ? await read(own) : {} }],
   );
   return (await Promise.all([...inline, ...named])).flat();
-}
-
-function rootOf(config: Json): string[] {
-  return stringsOf(objectOf(objectOf(config).test).root ?? objectOf(config).root);
 }
 
 /** Nothing if it cannot be told. */

@@ -1,17 +1,27 @@
 import path from "node:path";
 import { relativePosix } from "../../../base/paths.ts";
 import { readText } from "../../../base/project-files.ts";
-import type { JsonObject } from "../../../tree/types.ts";
+import type { Json, JsonObject } from "../../../tree/types.ts";
 import { listOr, objectOf, stringsOf } from "../../families/javascript/manifest.ts";
-import { type GlobCompiler, NEGATED_GLOB, type Scope } from "../../families/javascript/runner.ts";
+import { type ConfigSource, NEGATED_GLOB, type Scope } from "../../families/javascript/runner.ts";
 
 const DEFAULT_INCLUDE = ["**/*.{test,spec}.?(c|m)[jt]s?(x)"];
 const DEFAULT_TYPE_TESTS = ["**/*.{test,spec}-d.?(c|m)[jt]s?(x)"];
 
+export function rootOf(config: Json): string[] {
+  return stringsOf(objectOf(objectOf(config).test).root ?? objectOf(config).root);
+}
+
+/** Unlike its other paths, Vitest takes `dir` from the folder that it is started in. */
+export function searchFolderOf(config: Json, cwd: string): string | undefined {
+  const { dir } = objectOf(objectOf(config).test);
+  return typeof dir === "string" ? path.resolve(cwd, dir) : undefined;
+}
+
 /** The files that one of Vitest's projects takes. */
-export function scopesOf(root: string, project: JsonObject, compile: GlobCompiler): Scope[] {
+export function scopesOf(root: string, project: JsonObject, { cwd, compile }: ConfigSource): Scope[] {
   const test = objectOf(project.test);
-  const base = path.resolve(root, ...stringsOf(test.root ?? project.root), ...stringsOf(test.dir));
+  const base = searchFolderOf(project, cwd) ?? path.resolve(root, ...rootOf(project));
   // Where the folder is computed, the patterns may start at any depth.
   const depth = [test.root, project.root, test.dir].includes(null) ? "**/" : "";
   const relative = (glob: string): string =>
