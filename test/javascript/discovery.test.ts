@@ -200,3 +200,34 @@ test("a config that only another script uses lists its files, and a member may l
     "two b.int.js",
   ]);
 });
+
+test("a Vitest package is its own root where the workspace could not run it", async ({ editor, project }) => {
+  const member = (dir: string, config = {}) => ({
+    ...vitest.packageFiles(dir, config),
+    [`${dir}/tests/${dir.replace("/", "-")}.test.js`]: 'it("t", () => {});',
+  });
+  const workspaceFile = (dir: string, version: string) => ({
+    [`${dir}/package.json`]: JSON.stringify({ devDependencies: { vitest: version } }),
+    [`${dir}/vitest.workspace.json`]: '["a"]',
+    ...member(`${dir}/a`),
+  });
+  project.write({
+    ...vitest.packageFiles("top", { projects: ["*"] }),
+    ...member("top/plain"),
+    ...member("top/relative", { dir: "./tests" }),
+    ...workspaceFile("three", "^3.2.0"),
+    ...workspaceFile("four", "^4.0.0"),
+    "pushed/vitest.config.js":
+      'const projects = [];\nprojects.push("a");\nexport default { test: { projects } };',
+    ...member("pushed/a"),
+  });
+  await editor.discover();
+  const files = (await editor.rows()).filter(({ type }) => type === "file");
+  expect(files.map(({ names, name }) => `${name} in ${names[0]}`).sort()).toEqual([
+    "four-a.test.js in a",
+    "pushed-a.test.js in pushed",
+    "three-a.test.js in three",
+    "top-plain.test.js in top",
+    "top-relative.test.js in relative",
+  ]);
+});

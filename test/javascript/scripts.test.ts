@@ -15,6 +15,7 @@ test.for([
   ["dotenv -e .env.test -- jest -i", " | dotenv -e .env.test -- jest | -i | "],
   ["node --expose-gc --inspect-brk node_modules/.bin/jest", " | node --expose-gc jest |  | "],
   ["craco test --env=node", " | craco test | --env=node | "],
+  ["glob -c 'A=1 jest --ci' 'test/**/*.js'", "A=1 | jest | --ci | test/**/*.js"],
   ["jest --clearCache", undefined],
   ["eslint --plugin jest . && npm test", undefined],
   ["npm run unit --workspaces", undefined],

@@ -5,7 +5,7 @@ import { dedent } from "../support/project.ts";
 
 const MANIFEST = { "package.json": '{ "devDependencies": { "mocha": "*" } }' };
 
-describe.each(["mocha5", "mocha10", "mocha12"])("%s", (tool) => {
+describe.each(["mocha5", "mocha10", "mocha11", "mocha12"])("%s", (tool) => {
   test("each kind of result has its place, and each kind of target runs alone", async ({
     editor,
     project,
@@ -109,6 +109,18 @@ test("where the hook cannot work, the JSON report gives the results", async ({ e
   await editor.run(project.path("test/a.js::a b::c::e"), { env: { NODE_OPTIONS: "--require=./hide.cjs" } });
   expect(await editor.tree()).toBe("· test\n  · a.js\n    · a b\n      · c\n        · d\n        ✓ e");
   expect(await editor.messages()).toContain("The hook does not work in Mocha 10");
+});
+
+test("what nyc would load first is loaded without it", async ({ editor, project, skip }) => {
+  linkTool(project, skip, "mocha10");
+  project.write({
+    "package.json": '{ "scripts": { "test": "nyc mocha" } }',
+    ".nycrc": '{ "require": ["./compiler.js"] }',
+    "compiler.js": "global.check = () => {};",
+    "test/a.js": 'it("t", () => check());',
+  });
+  await editor.run(project.path("test/a.js"));
+  expect([await editor.tree(), project.has(".nyc_output")]).toEqual(["✓ test\n  ✓ a.js\n    ✓ t", false]);
 });
 
 test("in a package with several runners, each file goes to its own", async ({ editor, project }) => {

@@ -32,7 +32,7 @@ describe.each([
         });
         describe("other", () => {
           before(() => { ran("before"); throw new Error("no set-up"); });
-          it("cancelled", () => {});
+          it("cancelled", () => {}); it("its sibling", () => {});
         });
         for (const n of [1, 2]) test(\`row \${n}\`, () => ran(n));
         test("parent", async (t) => {
@@ -56,6 +56,7 @@ describe.each([
             ✗ same (1)
           ✗ other
             ✗ cancelled
+            ✗ its sibling
           ✓ row \${n}
             ✓ row 1
             ✓ row 2
@@ -88,6 +89,12 @@ describe.each([
       expect(takeTrace(project)).toEqual(bodies);
     }
     expect((await editor.position("two"))?.result?.status).toBe("failed");
+
+    await editor.awaitTask('require("neotest").run.clear()');
+    const before = await editor.messages();
+    await editor.run((await editor.position("cancelled"))?.id);
+    expect(await editor.tree()).toMatch(/✗ cancelled\s+· its sibling/);
+    expect(await editor.messages()).toBe(before);
   });
 
   test("TypeScript runs through the script's loader, with coverage", async ({ editor, project, skip }) => {

@@ -132,3 +132,24 @@ test("where the hook cannot work, the JSON report stands in, and that is said on
   expect(await editor.tree()).toBe("✗ a.test.js\n  ✗ t\n  ✓ u");
   expect(await editor.messages()).toMatch(/^neotest: The hook does not work in Vitest \d[^\n]*idMap[^\n]*$/);
 });
+
+test("in a pool of the project's own, a test is selected with no set-up file", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  vitest.install(project, skip);
+  project.write({
+    "vitest.config.mjs": `
+      import { ForksPoolWorker } from "vitest/node";
+      const pool = { name: "own", createPoolWorker(options) {
+        if (options.project.config.setupFiles.length > 0) throw new Error("cannot load it");
+        return new ForksPoolWorker(options);
+      } };
+      export default { cacheDir: ".cache", test: { globals: true, pool } };
+    `,
+    "a.test.js": 'it("t", () => expect(1).toBe(2));\nit("u", () => {});',
+  });
+  await editor.run(project.path("a.test.js::u"));
+  expect([await editor.tree(), await editor.messages()]).toEqual(["· a.test.js\n  · t\n  ✓ u", ""]);
+});

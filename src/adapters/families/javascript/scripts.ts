@@ -80,6 +80,11 @@ class Scripts {
     if (first === "concurrently") {
       return rest.flatMap((word) => this.line(word.replace(/^(npm|pnpm|yarn|bun):/, "run-s "), next([])));
     }
+    const at = first === "glob" ? rest.findIndex((word) => /^(-c|--cmd)$/.test(word)) : -1;
+    if (at >= 0) {
+      const patterns = rest.filter((word, index) => index !== at + 1 && !word.startsWith("-"));
+      return this.line(rest[at + 1] ?? "", next(patterns));
+    }
     if (SCRIPT_LISTS.test(first)) {
       return rest.flatMap((pattern) => this.named(pattern).flatMap((name) => this.run(name, next([]))));
     }

@@ -4,6 +4,7 @@ import { stringsOf } from "../../families/javascript/manifest.ts";
 import type { Order, Planner } from "../../families/javascript/plan.ts";
 import { pathArgument } from "../../shared/run-paths.ts";
 import { measuring } from "./coverage.ts";
+import { requiredByNyc } from "./nyc.ts";
 import { parseMochaReport } from "./standard-report.ts";
 
 export const planMocha: Planner = async (order) => {
@@ -16,7 +17,7 @@ export const planMocha: Planner = async (order) => {
   ];
   const args = [
     ...specOf(order),
-    ...(hooked ? [`--require=${hook}`] : []),
+    ...[...(hooked ? [hook] : []), ...(await requiredByNyc(order))].map((module) => `--require=${module}`),
     ...launch.flags.filter((word, at, all) => hooked || ![word, all[at - 1]].some(isReporterFlag)),
     ...(hooked ? [] : standard),
     ...launch.args,

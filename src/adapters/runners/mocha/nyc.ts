@@ -1,0 +1,27 @@
+import path from "node:path";
+import { ConfigReader } from "../../families/javascript/config-file.ts";
+import { programName } from "../../families/javascript/invocations.ts";
+import { manifestAt, objectOf, stringsOf } from "../../families/javascript/manifest.ts";
+import type { Order } from "../../families/javascript/plan.ts";
+
+const CONFIG_NAMES = [
+  ".nycrc",
+  ".nycrc.json",
+  ".nycrc.yml",
+  ".nycrc.yaml",
+  "nyc.config.js",
+  "nyc.config.cjs",
+];
+
+/** The modules that nyc would load ahead of Mocha. A run leaves nyc out, and they may be the project's compiler. */
+export async function requiredByNyc({ context, portion, launch: { cwd } }: Order): Promise<string[]> {
+  const [program = "", ...words] = portion.project.invocation?.observer ?? [];
+  if (programName(program) !== "nyc") return [];
+  const given = words.flatMap((word, at) =>
+    /^(-i|--require)$/.test(words[at - 1] ?? "") ? word : (/^--require=(.*)/.exec(word)?.[1] ?? []),
+  );
+  if (given.length > 0) return given;
+  const name = CONFIG_NAMES.find((one) => context.files.list(cwd).has(one));
+  const config = name ? await new ConfigReader(context).read(path.join(cwd, name)) : undefined;
+  return stringsOf(objectOf(config).require ?? objectOf(manifestAt(context.files, cwd).nyc).require);
+}
