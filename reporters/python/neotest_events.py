@@ -74,7 +74,7 @@ def errors_of(exception: BaseException) -> list[Json]:
 
 
 def errors_in_text(exception: BaseException) -> list[Json]:
-    """Discovery keeps only the printed traceback of a module that does not import, and testtools of any failure."""
+    """Only a printed traceback is kept of a module that discovery cannot import, and by testtools."""
     text = _text_of(exception)
     _, found, last = text.rpartition("Traceback (most recent call last):\n")
     if not found or (exception.__traceback__ and not text.startswith("Failed to import test module")):

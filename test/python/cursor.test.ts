@@ -143,3 +143,29 @@ test("tests in describe blocks keep their own results, and run by line", async (
     "✓ describe_sub/it_works",
   ]);
 });
+
+test("the cursor in a factory, or in a TestCase with no test written, runs no neighbour", async ({
+  editor,
+  project,
+}) => {
+  project.write({
+    ...INI,
+    "test_a.py": `
+      import unittest
+
+      def test_above(): pass
+
+      def make(n):
+          def check(): assert n == 1
+          return check
+
+      test_made = make(2)
+
+      class Single(unittest.TestCase):
+          def runTest(self): pass
+    `,
+  });
+  expect(await runAt(editor, "test_a.py", 6)).toEqual(["✗ test_made"]);
+  expect(await runAt(editor, "test_a.py", 12)).toEqual(["✓ Single/runTest"]);
+  expect(await editor.messages()).toBe("");
+});

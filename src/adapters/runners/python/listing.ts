@@ -20,7 +20,7 @@ export type Marks = {
 export type Region = {
   /** What it defines. Empty for a statement that may make tests of any name. */
   names: string[];
-  /** Set in a mixin, with whether a class in the same file extends it. */
+  /** Set in a mixin, with whether it or a class that extends it may run from the same file. */
   mixin?: { name: string; usedHere: boolean };
 };
 
@@ -79,6 +79,8 @@ export function testsIn(
     const { members, strangers, testCase } = kinFor(definition);
     const open = mayExpand || strangers.some((base) => !base.endsWith("TestCase"));
     return (
+      // A metaclass, a later `setattr` or `runTest` may give it tests.
+      (testCase && !family.extended.has(definition)) ||
       [...members.values()].some((member) => testLike(member) || mayMakeTests(member)) ||
       (open && (testCase || [name, ...strangers].some((word) => HINTS_AT_TESTS.test(word))))
     );
@@ -91,14 +93,21 @@ export function testsIn(
     mixin?: Region["mixin"],
   ): void => {
     const listed = new Map(drafts.map((draft) => [draft.range, draft]));
+    const products = definitions.filter((one) => one.value && mayMakeTests(one));
     for (const definition of definitions) {
       const { name, bases, range, totalRange, members } = definition;
       const draft = listed.get(range);
       if (draft && !bases) continue;
-      if (!draft && !mayMakeTests(definition) && !(mixin && testLike(definition))) continue;
+      if (!draft && !mayMakeTests(definition) && !(mixin && testLike(definition))) {
+        // A factory, or a state machine of Hypothesis, stands for the tests that are made from it.
+        const [made, another] = products.filter(({ value }) => value === name);
+        const data: Region = { names: made && !another ? [...above, made.name] : [] };
+        if (made) unlisted.push({ range: totalRange ?? range, data });
+        continue;
+      }
       const names = name === "" || name === "load_tests" ? [] : [...above, name];
-      const within =
-        bases && !draft ? { name: names.join("."), usedHere: family.extended.has(definition) } : undefined;
+      const usedHere = family.extended.has(definition) || family.kin.get(definition)?.testCase === true;
+      const within = bases && !draft ? { name: names.join("."), usedHere } : undefined;
       const data: Region = { names, mixin: bases ? within : mixin };
       if (!draft) unlisted.push({ range: totalRange ?? range, data });
       markUnlisted(members, draft?.children ?? [], names, within);
