@@ -45,7 +45,9 @@ function node(overlay) {
 }
 
 function python(overlay) {
-  const versions = new Set([...overlay.venv("pytest"), ...overlay.venv("python-extras")]);
+  const versions = new Set(
+    ["pytest", "python-extras", "python-plugins"].flatMap((name) => overlay.venv(name)),
+  );
   return { version: `${[...versions].join(", ")}; unittest is that of the system's Python` };
 }
 

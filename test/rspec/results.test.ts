@@ -10,7 +10,7 @@ test("each example has its own status, output, duration and errors", async ({ ed
     "spec/a_spec.rb": String.raw`
       require "tax"
       require_relative "shared"
-      RSpec.describe "a" do
+      RSpec.describe "a", order: :defined do
         it "compares" do
           puts "out é"
           warn "err \xff"
@@ -88,7 +88,7 @@ test("each example has its own status, output, duration and errors", async ({ ed
 test("results stream, and an example that ends the process takes the blame", async ({ editor, project }) => {
   project.write({
     "spec/a_spec.rb": `
-      RSpec.describe "a" do
+      RSpec.describe "a", order: :defined do
         it("first") {}
         it "dies" do
           File.write("a.held", Process.pid)
@@ -105,7 +105,7 @@ test("results stream, and an example that ends the process takes the blame", asy
   release(project, "a");
   await run;
   expect(await editor.tree()).toContain("✓ first\n      ✗ dies\n      · never");
-  expect(await editor.output("a_spec.rb")).toMatch(/^\S*\./);
+  expect(await editor.output("a_spec.rb")).toMatch(/^\S*\./m);
 });
 
 test("what does not load shows Ruby's message on the file", async ({ editor, project }) => {

@@ -6,7 +6,8 @@ import { RAN, test } from "./support.ts";
 test("loops, shared groups and crowded lines run one example at a time", async ({ editor, project }) => {
   const spec = `
     ${RAN}
-    RSpec.configure { |c| c.filter_run_excluding :slow; c.run_all_when_everything_filtered = true }
+    RSpec.configure { |c| c.filter_run_excluding :slow; c.order = :defined }
+    RSpec.configure { |c| c.run_all_when_everything_filtered = true } if RSpec::Core::Version::STRING < "4"
     RSpec.shared_examples "sized" do |n|
       context("inner") { it("fits") { ran "fits #{n}" } }
     end
@@ -96,7 +97,7 @@ test("whatever its title, running one example runs that one only", async ({ edit
   project.write({
     "spec/a_spec.rb": [
       RAN,
-      'RSpec.describe "a" do',
+      'RSpec.describe "a", order: :defined do',
       ...literals.map((literal, index) => `it(${literal}) { ran ${index} }`),
       `[${literals}].each_with_index { |title, n| it(title) { ran ${titles.length} + n } }`,
       "end",
