@@ -58,12 +58,14 @@ test("Ginkgo's specs and gocheck's methods have their own results, beside plain 
       import ("fmt"; "testing"; "gopkg.in/check.v1")
 
       func Test(t *testing.T) { check.TestingT(t) }
-      type S struct{}
+      type S struct{ Base }
       var _ = check.Suite(&S{})
       func (s *S) TestBad(c *check.C) { c.Assert(1, check.Equals, 2) }
       func (s *S) TestGood(c *check.C) { fmt.Print("no newline") }
       func (s *S) TestPanics(c *check.C) { panic("boom") }
-      func (s *S) TestSkips(c *check.C) { c.Skip("not today") }`,
+      func (s *S) TestSkips(c *check.C) { c.Skip("not today") }
+      func (s *Base) TestShared(c *check.C) {}
+      type Base struct{}`,
   });
   await editor.run(project.root, { env });
   expect(await editor.tree()).toBe(
@@ -92,6 +94,9 @@ test("Ginkgo's specs and gocheck's methods have their own results, beside plain 
             ✓ TestGood
             ✗ TestPanics
             - TestSkips
+          ✓ Base
+            ✓ TestShared
+              ✓ S
       ✓ plain
         ✓ a_test.go
           ✓ TestPlain
@@ -119,13 +124,20 @@ test("Ginkgo's specs and gocheck's methods have their own results, beside plain 
     /^(fits passed, )?thin passed, TestBooks/,
   );
   expect(await ranBy("old/a_test.go@9")).toBe("Test passed, TestGood passed");
+  expect(await ranBy("old/a_test.go@12")).toBe("Test passed, TestShared passed, S passed");
   expect(await editor.messages()).toBe("");
 });
 
 test("a mended spec clears its file, and a broken suite fails no spec", async ({ editor, project }) => {
   provide(project.root);
-  const spec = 'import "os"\nvar _ = It("varies", func() { if os.Getenv("BAD") != "" { Fail("bad") } })';
-  project.write({ "a_test.go": specs(spec), "suite_test.go": SUITE });
+  project.write({
+    "a_test.go": `
+      package p
+      import "os"
+      import "github.com/onsi/ginkgo/v2"
+      var _ = ginkgo.It("varies", func() { if os.Getenv("BAD") != "" { ginkgo.Fail("bad") } })`,
+    "suite_test.go": SUITE,
+  });
   const run = async (more: object) => {
     await editor.run(project.path("a_test.go::varies"), { env: { ...env, ...more } });
     return (await editor.position("a_test.go"))?.result?.status;

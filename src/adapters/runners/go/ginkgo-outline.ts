@@ -4,7 +4,8 @@ import type { ParsedFile } from "../../syntax.ts";
 import type { GoData, Hosted } from "./names.ts";
 import { partsOf, stringOf } from "./values.ts";
 
-const IMPORT = /(\w*)[ \t]*"github\.com\/onsi\/ginkgo(\/v2)?(?:\/(?:dsl|extensions)\/(\w+))?"/g;
+const IMPORT =
+  /(?:\b(?!import\b)(\w+)[ \t]+)?"github\.com\/onsi\/ginkgo(\/v2)?(?:\/(?:dsl|extensions)\/(\w+))?"/g;
 const NODE =
   /^(?:(\w+)\.)?[FPX]?(Describe|DescribeTable|DescribeTableSubtree|Context|When|It|Specify|Entry)$/;
 const SPEC = /^(It|Specify|Entry)$/;
@@ -25,15 +26,17 @@ export interface GinkgoOutline {
 
 /** The containers and specs whose place the source shows. Those that a helper defines are regions. */
 export function ginkgoIn(file: ParsedFile): GinkgoOutline {
-  const imports = [...file.text.matchAll(IMPORT)];
+  const imports = file.text.includes("/onsi/ginkgo") ? [...file.text.matchAll(IMPORT)] : [];
   const found: GinkgoOutline = { positions: [], unlisted: [], current: imports.some(([, , v2]) => v2) };
   if (imports.length === 0) return found;
   const qualifiers = imports.map(([, alias, , dsl]) => alias || dsl || "ginkgo");
   const calls = new Map<number, GinkgoCall>();
   for (const call of file.root.descendantsOfType("call_expression")) {
     const [, qualifier, kind] = NODE.exec(call.childForFieldName("function")?.text ?? "") ?? [];
-    const [title] = partsOf(call.childForFieldName("arguments"));
+    const [title, body] = partsOf(call.childForFieldName("arguments"));
     if (!kind || !title || (qualifier && !qualifiers.includes(qualifier))) continue;
+    // Mocking libraries have a `When` too, which takes no body.
+    if (!body && !SPEC.test(kind)) continue;
     // Ginkgo 1 has no report, and cannot select by line.
     const siblings = found.current ? siblingsOf(call, kind, calls, found.positions) : undefined;
     const draft = siblings && { ...titled(call, title), ...shapeOf(kind), range: file.rangeOf(call) };

@@ -21,6 +21,12 @@ const STATUSES: Record<string, Status | undefined> = {
   SKIP: "skipped",
 };
 
+/** The listed methods, by gocheck's names for them. */
+export function gocheckMethods(tests: GoPackage): Map<string | undefined, Position> {
+  const positions = tests.files().flatMap((file) => (tests.builds(file) ? subtree(file) : []));
+  return new Map(positions.filter(({ range }) => range).map((position) => [goData(position).text, position]));
+}
+
 /** Reads what gocheck prints with `-check.v`: a line for each method, and after a failure's line its log. */
 export class GocheckReader {
   private open?: { verdict: RegExpExecArray; log: BoundedText; starter: Position };
@@ -44,7 +50,7 @@ export class GocheckReader {
     if (!this.open) return;
     const { verdict, log, starter } = this.open;
     this.open = undefined;
-    const [, label = "", suite, method = "", seconds] = verdict;
+    const [, label = "", suite = "", method = "", seconds] = verdict;
     const status = STATUSES[label];
     if (!status) return;
     const output = String(log);
@@ -53,23 +59,21 @@ export class GocheckReader {
       if (status === "failed") this.report.result(starter, { status, errored: true, errors });
       return;
     }
-    const position = this.positionOf(`${suite}.${method}`, starter);
+    const position = this.positionOf(suite, method, starter);
     const durationMs = seconds ? Math.round(Number(seconds) * 1000) : undefined;
     this.report.result(position, { status, errors, output, durationMs });
     this.tests.finished.add(position);
   }
 
-  /** A method that a suite inherits goes under the test that starts gocheck. */
-  private positionOf(text: string, starter: Position): Position {
-    this.listed ??= new Map(
-      this.tests
-        .files()
-        .flatMap((file) => (this.tests.builds(file) ? subtree(file) : []))
-        .filter(({ range }) => range)
-        .map((position) => [goData(position).text, position]),
-    );
+  /** An inherited method gets a child for the suite. One from another package goes under the starter. */
+  private positionOf(suite: string, method: string, starter: Position): Position {
+    this.listed ??= gocheckMethods(this.tests);
+    const text = `${suite}.${method}`;
+    const types = this.tests.suites?.family(suite) ?? [suite];
+    const declared = types.map((type) => this.listed?.get(`${type}.${method}`)).find(Boolean);
+    if (declared && goData(declared).text === text) return declared;
     const data: GoData = { framework: "gocheck", text };
-    return this.listed.get(text) ?? this.report.child(starter, { type: "test", name: text, data });
+    return this.report.child(declared ?? starter, { type: "test", name: declared ? suite : text, data });
   }
 
   private errorsIn(log: string): TestError[] {

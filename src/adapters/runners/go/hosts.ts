@@ -4,12 +4,13 @@ import { subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import type { RunRequest } from "../../contract.ts";
 import { GinkgoFocus, type Region } from "./ginkgo-focus.ts";
+import { gocheckMethods } from "./gocheck.ts";
 import { type Framework, fileFacts, goData, type Hosted } from "./names.ts";
 import type { GoPackage, Hosts } from "./package.ts";
 import type { PackageSources } from "./sources.ts";
 
 /** The function that a test calls to run all of a framework's tests. */
-const ENTRY: Record<Framework, string> = { ginkgo: "RunSpecs", gocheck: "TestingT" };
+export const ENTRY: Record<Framework, string> = { ginkgo: "RunSpecs", gocheck: "TestingT" };
 
 export function hostsOf({ cursor, report }: RunRequest, tests: GoPackage, sources: PackageSources): Hosts {
   const linked = sources.outlines.flatMap(({ outline }) => fileFacts(outline).frameworks ?? []);
@@ -46,7 +47,7 @@ export function hostsOf({ cursor, report }: RunRequest, tests: GoPackage, source
     hosts.ginkgo = new GinkgoFocus(specs, byLine);
     hosts.focus.push(...hosts.ginkgo.flags());
   }
-  if (methods.length > 0 && narrows("gocheck")) hosts.focus.push(checkFilter(methods));
+  if (methods.length > 0 && narrows("gocheck")) hosts.focus.push(checkFilter(methods, tests));
   return hosts;
 }
 
@@ -60,7 +61,16 @@ function startersOf(framework: Framework, sources: PackageSources): string[] {
     .flatMap((test) => (test.type === "test" && !goData(test).framework ? test.name : []));
 }
 
-function checkFilter(parts: Position[]): string {
-  const names = parts.flatMap((part) => subtree(part)).flatMap((method) => goData(method).text ?? []);
-  return `-check.f=${names.map((name) => `^${escapeRegExp(name)}$`).join("|")}`;
+/** A method also runs in each suite that inherits it. */
+function checkFilter(parts: Position[], tests: GoPackage): string {
+  const declared = gocheckMethods(tests);
+  const names = parts
+    .flatMap((part) => subtree(part))
+    .flatMap((method) => {
+      const { text } = goData(method);
+      const heirs = method.range && method.parent ? (tests.suites?.heirsOf(method.parent.name) ?? []) : [];
+      const inherited = heirs.map((heir) => `${heir}.${method.name}`).filter((name) => !declared.has(name));
+      return text ? [text, ...inherited] : [];
+    });
+  return `-check.f=${[...new Set(names)].map((name) => `^${escapeRegExp(name)}$`).join("|")}`;
 }

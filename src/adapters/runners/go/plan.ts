@@ -8,7 +8,7 @@ import { goCoverage, type Measuring } from "./coverage.ts";
 import { underDelve } from "./debug.ts";
 import { divideFlags, splitAtArgs } from "./flags.ts";
 import { listenTo } from "./frameworks.ts";
-import { hostsOf } from "./hosts.ts";
+import { ENTRY, hostsOf } from "./hosts.ts";
 import { keepBinary } from "./kept-binary.ts";
 import { passedOver } from "./module.ts";
 import { fileFacts, goData } from "./names.ts";
@@ -104,7 +104,7 @@ function refuseIfEmpty({ targets }: RunRequest, packages: GoPackage[], runnable:
   if (targets[1] || target.type === "dir" || packages[0]?.selectors().length !== 0) return;
   const { framework } = goData(target.type === "file" ? (target.children[0] ?? target) : target);
   if (!framework && target.type === "file") return;
-  const deed = framework ? `start ${framework}` : `pass the suite of ${target.name} to suite.Run`;
+  const deed = framework ? `call ${ENTRY[framework]}` : `pass the suite of ${target.name} to suite.Run`;
   throw new UserError(`No test in this package is seen to ${deed}. Run the test that does.`);
 }
 

@@ -49,8 +49,13 @@ export class Suites {
     return found && (this.methods.has(found) || this.embeds.has(found)) ? found : undefined;
   }
 
+  /** The types that embed this one, at any depth. */
+  heirsOf(type: string): string[] {
+    return [...this.embeds.keys()].filter((outer) => outer !== type && this.family(outer).includes(type));
+  }
+
   /** A type and all that it embeds, the nearest first. */
-  private family(type: string): string[] {
+  family(type: string): string[] {
     const types = new Set([type]);
     for (const outer of types) for (const inner of this.embeds.get(outer) ?? []) types.add(inner);
     return [...types];
