@@ -28,6 +28,10 @@ test("a class runs in the executions that the build gives it to", async ({ edito
     [at("ShopFlow")]: source("ShopFlow", runsIn("staged", "it")),
     [at("OnlySecond")]: source("OnlySecond", runsIn("chosen", "second"), runsIn("beside", "second")),
     [at("TwiceTest")]: source("TwiceTest", runsIn("failsFirst", "second")),
+    "app/src/test/java/it/p/Unclaimed.java": source("Unclaimed", "@Test void namesake() {}").replace(
+      "p;",
+      "it.p;",
+    ),
     [at("Unclaimed")]: source("Unclaimed", "@Test void leftOut() {}"),
     "app/src/test/java/q/OutsideTest.java": source("OutsideTest", "@Test void outside() {}").replace(
       "p;",
@@ -39,7 +43,6 @@ test("a class runs in the executions that the build gives it to", async ({ edito
   await editor.run();
   expect(await treeOf(editor)).toContain("✓ chosen\n    · beside");
   expect((await explain(editor, at("ShopFlow"))).command).toMatch(/-Dit.test=p.ShopFlow verify$/);
-  expect((await explain(editor, at("Unclaimed"))).command).toMatch(/-Dtest=p.Unclaimed test$/);
 
   await editor.discover();
   await editor.run(project.path("app/src/test/java/p"));
@@ -50,6 +53,9 @@ test("a class runs in the executions that the build gives it to", async ({ edito
     staged: "passed",
     failsFirst: "failed",
   });
+  await editor.run(project.path(at("Unclaimed")));
+  expect((await editor.position("leftOut"))?.result?.status).toBe("passed");
+  expect((await editor.position("namesake"))?.result).toBeUndefined();
   expect(await editor.messages()).toBe("");
 });
 

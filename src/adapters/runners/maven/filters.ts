@@ -34,7 +34,8 @@ export function filterFor(
     running.every((one) => !one.ownList && since("2.19")(one)) &&
     own.every(({ takers }) => takers.length > 0);
   if (!pomDecides || !canExclude) {
-    return `-D${PROPERTY[plugin]}=${named(own.map(({ selector }) => selector)) || NO_TEST}`;
+    const patterns = [...named(own), ...(running.every(since("2.19")) ? unwanted(own) : [])];
+    return `-D${PROPERTY[plugin]}=${[...new Set(patterns)].join(",") || NO_TEST}`;
   }
   const selectors = routes
     .filter((route) => !route.asked || own.includes(route))
@@ -49,11 +50,21 @@ export function filterFor(
 }
 
 /** Surefire cannot escape its separators, so `?`, which is any one character, stands in for them. */
-function named(selectors: Selector[]): string {
-  const patterns = selectors.map(({ className, method }) =>
+function named(routes: Route[]): string[] {
+  return routes.map(({ selector: { className, method } }) =>
     method ? `${className}#${method.replace(/[,+#!%"]|^ | $/g, "?")}` : className,
   );
-  return [...new Set(patterns)].join(",");
+}
+
+/** Surefire takes a name for the end of a longer one too, also where it excludes. */
+function unwanted(routes: Route[]): string[] {
+  const isChosen = (name: string): boolean =>
+    routes.some(({ selector }) =>
+      `.${outermostClass(selector.className)}`.endsWith(`.${outermostClass(name)}`),
+    );
+  return routes.flatMap(({ namesakes }) =>
+    namesakes.filter((name) => !isChosen(name)).map((name) => `!${name}`),
+  );
 }
 
 /** A regular expression in ASCII, without the characters that Surefire gives a meaning. */

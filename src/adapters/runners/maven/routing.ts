@@ -23,6 +23,8 @@ export interface Route {
   executions: TestExecution[];
   /** The user named it, or its file. Otherwise it only lies in a folder. */
   asked: boolean;
+  /** The module's classes whose full names end in this one's, as `it.p.ATest` does in `p.ATest`. */
+  namesakes: string[];
 }
 
 export interface Wanted {
@@ -37,13 +39,21 @@ export interface Wanted {
 
 export function routesOf(files: ProjectFiles, poms: Poms, share: Share<string>, wanted: Wanted): Route[] {
   const executions = executionsOf(poms, share.owner);
+  const roots = testRoots(files, poms, share.owner);
+  const bySimpleName = new Map<string, string[]>();
+  for (const name of classesOnDisk(files, roots, share.owner))
+    bySimpleName.set(simpleClassName(name), [...(bySimpleName.get(simpleClassName(name)) ?? []), name]);
   const route = (selector: Selector, asked: boolean, tests: Position[] = []): Route => {
     const outermost = outermostClass(selector.className);
     const byClass = executions.filter(
       (one) => takesClass(one, outermost) || takesClass(one, selector.className),
     );
     const byTags = byClass.filter(({ tags }) => tests.some((test) => admitsTags(tags, test)));
-    return { selector, executions, asked, takers: wanted.byTags && byTags.length > 0 ? byTags : byClass };
+    const namesakes = (bySimpleName.get(simpleClassName(outermost)) ?? [])
+      .filter((name) => name.endsWith(`.${outermost}`))
+      .map((name) => name + selector.className.slice(outermost.length));
+    const takers = wanted.byTags && byTags.length > 0 ? byTags : byClass;
+    return { selector, executions, asked, takers, namesakes };
   };
   if (wanted.atCursor) return [route(wanted.atCursor, true)];
   const listed = share.targets.flatMap((target) => {
@@ -53,7 +63,6 @@ export function routesOf(files: ProjectFiles, poms: Poms, share: Share<string>, 
       tests.filter((test) => lineage(test).some((one) => classData(one).class === className));
     return selectorsOf(target).map((selector) => route(selector, asked, inClass(selector)));
   });
-  const roots = testRoots(files, poms, share.owner);
   const onDisk = wanted.folders.flatMap((folder) => classesOnDisk(files, roots, folder));
   return [...listed, ...onDisk.map((className) => route({ className }, false))];
 }
