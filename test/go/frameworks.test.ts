@@ -51,7 +51,8 @@ test("Ginkgo's specs and gocheck's methods have their own results, beside plain 
   project.write({
     "book_test.go": BOOK,
     "suite_test.go": SUITE,
-    "plain/a_test.go": 'package p\n\nimport "testing"\n\nfunc TestPlain(t *testing.T) {}\n',
+    "plain/a_test.go":
+      'package p\n\nimport "testing" // "github.com/onsi/ginkgo/v2"\n\nfunc TestPlain(t *testing.T) {}\n',
     "old/a_test.go": `
       package p
 
@@ -137,6 +138,7 @@ test("a mended spec clears its file, and a broken suite fails no spec", async ({
       import "github.com/onsi/ginkgo/v2"
       var _ = ginkgo.It("varies", func() { if os.Getenv("BAD") != "" { ginkgo.Fail("bad") } })`,
     "suite_test.go": SUITE,
+    "tagged/a_test.go": '//go:build never\npackage p\nimport "testing"\nfunc TestNever(t *testing.T) {}\n',
   });
   const run = async (more: object) => {
     await editor.run(project.path("a_test.go::varies"), { env: { ...env, ...more } });
@@ -151,4 +153,6 @@ test("a mended spec clears its file, and a broken suite fails no spec", async ({
     { message: "no database", line: 5 },
   ]);
   expect(await editor.messages()).toContain("Ginkgo ran none of the chosen specs: BeforeSuite failed.");
+  await editor.run(project.root, { env });
+  expect((await editor.rows())[0]?.result?.status).toBe("passed");
 });

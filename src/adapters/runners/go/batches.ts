@@ -51,7 +51,11 @@ export async function batchesOf(
     ...groupByFilter(shared.filter((tests) => !whole.includes(tests))),
     ...apart.map((one) => [one]),
   ];
-  return [first, ...others.map(batchOf)].filter((batch) => batch.names.length > 0);
+  const batches = others.map(batchOf);
+  if (first.names.length > 0) return [first, ...batches];
+  // What is left, such as files that Go does not build, must still be known to have no result.
+  batches[0]?.targets.push(...first.targets);
+  return batches;
 }
 
 /** With `-p`, the user limits how many packages are tested at once, as for a database that they share. */

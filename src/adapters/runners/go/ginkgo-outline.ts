@@ -2,10 +2,9 @@ import type { Node } from "web-tree-sitter";
 import type { Draft, Unlisted } from "../../../tree/types.ts";
 import type { ParsedFile } from "../../syntax.ts";
 import type { GoData, Hosted } from "./names.ts";
-import { partsOf, stringOf } from "./values.ts";
+import { importsOf, partsOf, stringOf } from "./values.ts";
 
-const IMPORT =
-  /(?:\b(?!import\b)(\w+)[ \t]+)?"github\.com\/onsi\/ginkgo(\/v2)?(?:\/(?:dsl|extensions)\/(\w+))?"/g;
+const PACKAGE = /^github\.com\/onsi\/ginkgo(\/v2)?(\/(dsl|extensions)\/\w+)?$/;
 const NODE =
   /^(?:(\w+)\.)?[FPX]?(Describe|DescribeTable|DescribeTableSubtree|Context|When|It|Specify|Entry)$/;
 const SPEC = /^(It|Specify|Entry)$/;
@@ -26,10 +25,13 @@ export interface GinkgoOutline {
 
 /** The containers and specs whose place the source shows. Those that a helper defines are regions. */
 export function ginkgoIn(file: ParsedFile): GinkgoOutline {
-  const imports = file.text.includes("/onsi/ginkgo") ? [...file.text.matchAll(IMPORT)] : [];
-  const found: GinkgoOutline = { positions: [], unlisted: [], current: imports.some(([, , v2]) => v2) };
+  const imports = file.text.includes("/ginkgo")
+    ? importsOf(file.root).filter(({ path }) => PACKAGE.test(path))
+    : [];
+  const current = imports.some(({ path }) => path.includes("/v2"));
+  const found: GinkgoOutline = { positions: [], unlisted: [], current };
   if (imports.length === 0) return found;
-  const qualifiers = imports.map(([, alias, , dsl]) => alias || dsl || "ginkgo");
+  const qualifiers = imports.map(({ path, alias }) => alias ?? path.replace(/\/v2$/, "").split("/").at(-1));
   const calls = new Map<number, GinkgoCall>();
   for (const call of file.root.descendantsOfType("call_expression")) {
     const [, qualifier, kind] = NODE.exec(call.childForFieldName("function")?.text ?? "") ?? [];
@@ -38,12 +40,12 @@ export function ginkgoIn(file: ParsedFile): GinkgoOutline {
     // Mocking libraries have a `When` too, which takes no body.
     if (!body && !SPEC.test(kind)) continue;
     // Ginkgo 1 has no report, and cannot select by line.
-    const siblings = found.current ? siblingsOf(call, kind, calls, found.positions) : undefined;
+    const siblings = current ? siblingsOf(call, kind, calls, found.positions) : undefined;
     const draft = siblings && { ...titled(call, title), ...shapeOf(kind), range: file.rangeOf(call) };
     calls.set(call.id, { call, kind, draft });
     if (draft) siblings.push(draft);
     else {
-      const data: Hosted = { via: "RunSpecs", byLine: found.current };
+      const data: Hosted = { via: "RunSpecs", byLine: current };
       found.unlisted.push({ range: file.rangeOf(call), data });
     }
   }

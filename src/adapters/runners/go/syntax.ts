@@ -8,7 +8,7 @@ import { helpersSubtests } from "./helpers.ts";
 import { type Framework, type GoData, type GoFileData, goData } from "./names.ts";
 import { type Call, seedsOf, subtestsOf } from "./subtests.ts";
 import { suitesRunBy, typeName } from "./suite-runs.ts";
-import { partsOf } from "./values.ts";
+import { importsOf, partsOf } from "./values.ts";
 
 interface Definition {
   name: string;
@@ -17,7 +17,7 @@ interface Definition {
 }
 
 const TEST_NAME = /^(Test|Example|Fuzz)(?!\p{Ll})/u;
-const GOCHECK = /"(gopkg\.in\/check\.v1|github\.com\/(go-check|pingcap)\/check)"/;
+const GOCHECK = /^(gopkg\.in\/check\.v1|github\.com\/(go-check|pingcap)\/check)$/;
 const PLATFORM_FILE = new RegExp(
   "_(aix|android|darwin|dragonfly|freebsd|hurd|illumos|ios|js|linux|netbsd|openbsd|plan9|solaris|wasip1|" +
     "windows|zos|386|amd64|arm|arm64|loong64|mips\\w*|ppc64\\w*|riscv64|s390x|sparc64|wasm)_test\\.go$",
@@ -29,7 +29,8 @@ export const syntax: Syntax = {
   outline(file) {
     const ginkgo = ginkgoIn(file);
     const positions: Draft[] = [...ginkgo.positions];
-    const checked = GOCHECK.test(file.text);
+    const checked =
+      /\/check(\.v1)?"/.test(file.text) && importsOf(file.root).some(({ path }) => GOCHECK.test(path));
     const suites = new Map<string, RangedDraft[]>();
     const { definitions, outside } = definitionsIn(file);
     for (const definition of definitions) {

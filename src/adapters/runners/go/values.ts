@@ -93,3 +93,13 @@ export function stringOf(node: Node | undefined): string | undefined {
   });
   return Buffer.from(bytes, "latin1").toString();
 }
+
+/** A file's imports, each with the name that it is given, if any. */
+export function importsOf(root: Node): { path: string; alias?: string }[] {
+  return root.namedChildren
+    .flatMap((node) => (node.type === "import_declaration" ? node.descendantsOfType("import_spec") : []))
+    .map((spec) => ({
+      path: stringOf(spec.childForFieldName("path") ?? undefined) ?? "",
+      alias: spec.childForFieldName("name")?.text,
+    }));
+}
