@@ -18,7 +18,8 @@ export function provide() {
     writeFileSync(path.join(cwd, "p_test.go"), SAMPLE);
     run("go", ["test", "."], options);
     run("go", ["test", "-cover", "."], options);
-    run("go", ["test", "-race", "-trimpath", "."], options);
+    // The race detector needs a C compiler.
+    if (outputOf("gcc", ["--version"])) run("go", ["test", "-race", "-trimpath", "."], options);
     // A debug run compiles it all again, unoptimised.
     run("go", ["build", "-gcflags=all=-N -l", "testing", "testing/internal/testdeps"], options);
   });

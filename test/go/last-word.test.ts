@@ -1,4 +1,4 @@
-import { dedent, expect, test } from "../support/index.ts";
+import { dedent, expect, needs, test } from "../support/index.ts";
 import { GO_MOD, needsGo } from "./project.ts";
 
 needsGo();
@@ -138,7 +138,8 @@ test("new(value) is no syntax error, and moves no position", async ({ editor, pr
   expect(await editor.screen()).not.toContain("Syntax error");
 });
 
-test("-race and -trimpath change no status and lose no line", async ({ editor, project }) => {
+test("-race and -trimpath change no status and lose no line", async ({ editor, project, skip }) => {
+  needs(skip, "gcc");
   project.write({
     ...GO_MOD,
     "sub/a_test.go": source(
