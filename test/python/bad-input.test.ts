@@ -57,7 +57,9 @@ test("one broken file hides no other, and mending it clears the error", async ({
   );
   await editor.run("test_syntax.py::test_s");
   expect(await editor.messages()).toContain("test_syntax.py:2 could not be run: SyntaxError: invalid syntax");
-  expect(await editor.problems()).toEqual({ "test_syntax.py": expect.stringContaining("line 2") });
+  // Only an error that may hide tests is marked before a run.
+  project.write({ "test_syntax.py": "def test_s(): pass\nx = (1\n" });
+  await expect.poll(editor.problems).toEqual({ "test_syntax.py": expect.stringContaining("line 2") });
 
   project.write({ "test_syntax.py": "def test_s(): pass\n" });
   await editor.run("test_syntax.py::test_s");

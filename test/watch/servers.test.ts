@@ -51,7 +51,8 @@ test("pyright finds what imports alone do not, even if it starts later", async (
   expect(await watching.runsAfter({ "far/away/b.py": "VALUE = 2\n" })).toBe(1);
   expect(await watching.status("test_value")).toBe("failed");
   expect(await watching.explain()).not.toContain("c.py");
-  expect(await editor.lua("return #vim.api.nvim_list_bufs()"), "no buffer was loaded").toBe(1);
+  // Neovim lists a file, unloaded, as soon as a server sends a diagnostic for it.
+  expect(await editor.lua("return #vim.fn.getbufinfo({ bufloaded = true })")).toBe(1);
   expect(await editor.messages()).toBe("neotest: Watching test_a.py.");
 });
 
