@@ -14,6 +14,8 @@ test.for([
   ["npx --no-install jest --reporters a b --no-cache lib", " | jest | --reporters a b --no-cache | lib"],
   ["dotenv -e .env.test -- jest -i", " | dotenv -e .env.test -- jest | -i | "],
   ["node --expose-gc --inspect-brk node_modules/.bin/jest", " | node --expose-gc jest |  | "],
+  ["dotenv -e .env.test -- npm run unit", " | dotenv -e .env.test -- jest | --bail | "],
+  ["c8 --all cross-env A=1 yarn unit", "A=1 | jest | --bail | "],
   ["craco test --env=node", " | craco test | --env=node | "],
   ["glob -c 'A=1 jest --ci' 'test/**/*.js'", "A=1 | jest | --ci | test/**/*.js"],
   ["jest --clearCache", undefined],

@@ -111,15 +111,21 @@ test("where the hook cannot work, the JSON report gives the results", async ({ e
   expect(await editor.messages()).toContain("The hook does not work in Mocha 10");
 });
 
-test("what nyc would load first is loaded without it", async ({ editor, project, skip }) => {
+test("what nyc, the script and the user each require is loaded, without nyc", async ({
+  editor,
+  project,
+  skip,
+}) => {
   linkTool(project, skip, "mocha10");
   project.write({
-    "package.json": '{ "scripts": { "test": "nyc mocha" } }',
+    "package.json": '{ "scripts": { "test": "nyc mocha -r ./script.js" } }',
     ".nycrc": '{ "require": ["./compiler.js"] }',
     "compiler.js": "global.check = () => {};",
-    "test/a.js": 'it("t", () => check());',
+    "script.js": "global.scripted = 1;",
+    "user.js": "global.given = 1;",
+    "test/a.js": 'it("t", () => check(scripted, given));',
   });
-  await editor.run(project.path("test/a.js"));
+  await editor.run(project.path("test/a.js"), { extra_args: ["--require=./user.js"] });
   expect([await editor.tree(), project.has(".nyc_output")]).toEqual(["✓ test\n  ✓ a.js\n    ✓ t", false]);
 });
 
@@ -134,6 +140,7 @@ test("in a package with several runners, each file goes to its own", async ({ ed
     "src/a.test.js": body,
     "test/api/b.test.js": 'it("t", () => {});',
     "test/c.test.js": `import test from "node:test";\n${body}`,
+    "src/server.test.js": `http.get("/", ({ request }) => request.url);\n${body}`,
     "src/borrows.test.js": `const { mock: m } = require("node:test");\n${body}`,
     "test/api/borrows.js": 'import { mock, type Mock } from "node:test";\nit("t", () => {});',
     "test/expects.test.js": `import { expect } from "@playwright/test";\nimport { test } from "node:test";\n${body}`,
@@ -154,6 +161,7 @@ test("in a package with several runners, each file goes to its own", async ({ ed
     "d.spec.ts playwright",
     "default.test.js node",
     "expects.test.js node",
+    "server.test.js jest",
   ]);
 });
 

@@ -9,6 +9,8 @@ export interface CommandLine {
   switches: RegExp;
   /** Flags that take all the words up to the next flag. */
   lists?: RegExp;
+  /** Flags that add up, so that the user's do not replace the script's. */
+  adding?: RegExp;
   /** First words that run tests, and first words or flags with which it does something else. */
   runModes?: RegExp;
   otherModes: RegExp;

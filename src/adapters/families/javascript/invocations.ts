@@ -2,7 +2,7 @@ import path from "node:path";
 import type { ProjectFiles } from "../../../base/project-files.ts";
 import { type Arguments, type CommandLine, isOn, parseArguments } from "./command-line.ts";
 import { manifestAt, objectOf } from "./manifest.ts";
-import { commandsOf, type ScriptCommand } from "./scripts.ts";
+import { commandsOf, LOADERS, OBSERVERS, type ScriptCommand } from "./scripts.ts";
 
 /** How one of a package's scripts starts a runner. */
 export interface Invocation extends Arguments, Pick<ScriptCommand, "env"> {
@@ -18,10 +18,6 @@ export interface Invocation extends Arguments, Pick<ScriptCommand, "env"> {
   entry?: string;
 }
 
-/** These load variables from files, and then start the rest of their command. */
-const LOADERS = /^(dotenvx?|env-cmd)$/;
-/** The tests do not depend on these. */
-const OBSERVERS = /^(c8|nyc|nice|xvfb-run)$/;
 /** A script with one of these is for a special occasion, unless it is `test` itself. */
 const OCCASIONAL = /^(watch(All)?|ui|inspect.*|update(Snapshot)?|(only)?[cC]hanged.*)$/;
 

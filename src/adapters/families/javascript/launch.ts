@@ -43,7 +43,8 @@ export async function launchOf(
     [...(options.command?.slice(1) ?? []), ...options.args],
     runner.commandLine,
   ).flags;
-  const overruled = (name: string): boolean => users.some((flag) => flag.name === name);
+  const overruled = (name: string): boolean =>
+    !runner.commandLine.adding?.test(name) && users.some((flag) => flag.name === name);
 
   const [main] = await projectsAt(context, runner, root);
   const moved =

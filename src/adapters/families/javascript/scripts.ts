@@ -25,6 +25,12 @@ const ELSEWHERE = /^(-r|-[wCF]|-ws|--(recursive|filter|workspaces?|prefix|dir|cw
 const SCRIPT_LISTS = /^(npm-run-all2?|run-[sp])$/;
 /** These only set variables, or find the program that follows them. */
 const TRANSPARENT = /^(cross-env(-shell)?|env|exec|time|npx|pnpx|bunx)$/;
+/** These load variables from files, and then start the rest of their command. */
+export const LOADERS = /^(dotenvx?|env-cmd)$/;
+/** The tests do not depend on these. */
+export const OBSERVERS = /^(c8|nyc|nice|xvfb-run)$/;
+/** What those two may start that is not yet the program itself. */
+const INDIRECT = /^(npm|pnpm|yarn|bun|npx|cross-env|npm-run-all2?|run-[sp])$/;
 
 /** The programs that a script starts, through the scripts that it calls. Nothing is executed. */
 export function commandsOf(manifest: JsonObject, name: string): ScriptCommand[] {
@@ -77,6 +83,11 @@ class Scripts {
     // Only a whole command line, given as one word, starts with a space in it.
     if (/\s/.test(first)) return this.line(first, next(rest));
     if (TRANSPARENT.test(first)) return this.command(next(afterFlags(rest)));
+    const from =
+      LOADERS.test(first) || OBSERVERS.test(first) ? words.findIndex((word) => INDIRECT.test(word)) : -1;
+    const inner = from < 0 ? [] : this.command(next(words.slice(from)));
+    if (inner.length > 0)
+      return inner.map((one) => ({ ...one, words: [...words.slice(0, from), ...one.words] }));
     if (first === "concurrently") {
       return rest.flatMap((word) => this.line(word.replace(/^(npm|pnpm|yarn|bun):/, "run-s "), next([])));
     }

@@ -35,6 +35,7 @@ const commandLine: CommandLine = {
   },
   // `-p` is ts-mocha's project, and Mocha's `--parallel`. Its value is kept as a path either way.
   switches: new RegExp(`^(?!(${TAKES_A_VALUE}|p)$)`),
+  adding: /^(require|import|file|nodeOption|global|ignore|extension)$/,
   otherModes: /^(init|version|help|list(Interfaces|Reporters))$/,
   unwanted: /^(watch\w*|inspect\w*)$/,
   choosing: /^(spec|ignore|extension|recursive)$/,

@@ -20,6 +20,7 @@ const runner: Runner = {
     requires: /^test$/,
     aliases: { r: "require", C: "conditions" },
     switches: new RegExp(`^(?!(${TAKES_A_VALUE})$)`),
+    adding: /^(require|import|(experimentalL|l)oader|conditions|envFile\w*|disableWarning)$/,
     otherModes: /^(help|version)$/,
     unwanted: /^(watch\w*|inspect\w*|testShard|testReporter\w*|testUpdateSnapshots|testRerunFailures)$/,
     choosing: /^$/,

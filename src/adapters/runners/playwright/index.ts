@@ -27,7 +27,7 @@ const runner: Runner = {
     selects: (filter, file) => fits(filter.replace(/(:\d+)+$/, ""), file),
   },
   modules: /^(@playwright\/(test|experimental-ct-.*)|playwright\/test)$/,
-  mocking: /\btest\.(describe|step|use)\b|\(\{[^}]*\b(page|request)\b[^}]*\}[^)]*\) =>/,
+  mocking: /\btest\.(describe|step|use)\b|\btest[.(].*\(\{[^}]*\b(page|request)\b/,
   needsImport: true,
   inheritsConfig: () => false,
 
