@@ -61,12 +61,13 @@ async function parse(report: string): Promise<{ files: ReportedFile[]; folders: 
 }
 
 /** One file's record in LCOV. */
-export function lcovRecord(file: string, { lines }: FileCoverage): string {
-  const branches = lines.flatMap(({ line, hits, branches: count = 0, branches_taken: taken = 0 }) =>
-    Array.from(
-      { length: count },
-      (_, index) => `BRDA:${line + 1},0,${index},${hits > 0 ? Number(index < taken) : "-"}`,
-    ),
+export function lcovRecord(file: string, { lines, branch_lines = [] }: FileCoverage): string {
+  const branches = [...lines, ...branch_lines].flatMap(
+    ({ line, hits, branches: count = 0, branches_taken: taken = 0 }) =>
+      Array.from(
+        { length: count },
+        (_, index) => `BRDA:${line + 1},0,${index},${hits + taken > 0 ? Number(index < taken) : "-"}`,
+      ),
   );
   const taken = branches.filter((branch) => branch.endsWith(",1")).length;
   return [

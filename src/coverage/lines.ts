@@ -15,6 +15,8 @@ export interface CoveredLine {
 export interface FileCoverage {
   /** Those that the tool counts, and that have not changed since. */
   lines: CoveredLine[];
+  /** Those where only a branch starts, as in a long condition. They count for branches, and not for lines. */
+  branch_lines?: CoveredLine[];
   /** The file has changed since it was measured, or so has something that its tests depend on. */
   stale: boolean;
 }
@@ -42,7 +44,7 @@ export function coverageOf(
   path: string,
   fails: (model: CoverageModel, share: Share) => boolean = () => false,
 ): FileCoverage {
-  const rows = new Map<number, CoveredLine>();
+  const [rows, counted] = [new Map<number, CoveredLine>(), new Set<number>()];
   let stale = false;
   for (const { model, file, diff } of sources) {
     const users = new Map<Footprint, { count: number; failing: boolean }>();
@@ -55,10 +57,18 @@ export function coverageOf(
     stale ||= !diff.same || file.doubtful === true;
     for (const line of tally(file.measurable, users)) {
       const row = diff.forward(line.line);
-      if (row !== undefined) rows.set(row, joined({ ...line, line: row }, rows.get(row)));
+      if (row === undefined) continue;
+      rows.set(row, joined({ ...line, line: row }, rows.get(row)));
+      if (file.measurable.touches(line.line)) counted.add(row);
     }
   }
-  return { lines: [...rows.values()].sort((a, b) => a.line - b.line), stale };
+  const all = [...rows.values()].sort((a, b) => a.line - b.line);
+  const others = all.filter(({ line }) => !counted.has(line));
+  return {
+    lines: all.filter(({ line }) => counted.has(line)),
+    stale,
+    ...(others.length > 0 && { branch_lines: others }),
+  };
 }
 
 function tally(
@@ -79,8 +89,10 @@ function tally(
     lines.set(line, { line, hits: hits[line] as number, failing: failed[line] ? true : undefined });
   }
   for (const branch of measurable.branches) {
-    const line = lines.get(lineOfBranch(branch));
-    if (!line) continue;
+    const row = lineOfBranch(branch);
+    const line = lines.get(row) ?? { line: row, hits: 0 };
+    lines.set(row, line);
+    if (taken.has(branch) && !measurable.touches(row)) line.hits = 1;
     line.branches = (line.branches ?? 0) + 1;
     line.branches_taken = (line.branches_taken ?? 0) + Number(taken.has(branch));
   }

@@ -16,10 +16,10 @@ export interface ReportRow {
 
 export type Totals = Pick<ReportRow, "covered" | "total" | "branches" | "branches_taken" | "stale">;
 
-export function totalsOf({ lines, stale }: FileCoverage): Totals {
-  const totals = { covered: 0, total: lines.length, branches: 0, branches_taken: 0, stale };
-  for (const { hits, branches = 0, branches_taken = 0 } of lines) {
-    totals.covered += Number(hits > 0);
+export function totalsOf({ lines, branch_lines = [], stale }: FileCoverage): Totals {
+  const covered = lines.filter(({ hits }) => hits > 0).length;
+  const totals = { covered, total: lines.length, branches: 0, branches_taken: 0, stale };
+  for (const { branches = 0, branches_taken = 0 } of [...lines, ...branch_lines]) {
     totals.branches += branches;
     totals.branches_taken += branches_taken;
   }

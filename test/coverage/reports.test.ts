@@ -48,6 +48,24 @@ test("a loaded report fills the gutter, whose marks follow edits", async ({ edit
   await expect.poll(covering.gutter).toBe("▎▞ ░░▎░");
 });
 
+test("a line where only a branch starts is marked, and counts for branches alone", async ({
+  editor,
+  project,
+  covering,
+}) => {
+  project.write({
+    [FILE]: SOURCE,
+    "lcov.info": `SF:${FILE}\nDA:1,1\nBRDA:2,0,0,1\nBRDA:2,0,1,0\nend_of_record\n`,
+  });
+  await editor.open(FILE);
+  await covering.call("load", "lcov.info");
+  await expect.poll(covering.gutter).toBe("▎▞     ");
+  await covering.call("export", "again.info");
+  expect(project.read("again.info")).toContain("DA:1,1\nBRDA:2,0,0,1\nBRDA:2,0,1,0\nBRF:2\nBRH:1\nLF:1\n");
+  await covering.call("report");
+  await expect.poll(editor.screen).toMatch(/100% +1\/1 +50% +1\/2/);
+});
+
 test("Cobertura from another machine loads by its mappings, and exports as LCOV", async ({
   editor,
   project,

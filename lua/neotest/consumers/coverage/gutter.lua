@@ -112,16 +112,22 @@ local function draw(buf)
   end
   M.totals[buf] = totals
   follow(buf)
-  for first = 1, math.max(1, #file.lines), MARKS_AT_ONCE do
-    local after = file.lines[first + MARKS_AT_ONCE]
+  local lines = file.lines
+  if file.branch_lines then
+    table.sort(vim.list_extend(lines, file.branch_lines), function(a, b)
+      return a.line < b.line
+    end)
+  end
+  for first = 1, math.max(1, #lines), MARKS_AT_ONCE do
+    local after = lines[first + MARKS_AT_ONCE]
     vim.api.nvim_buf_clear_namespace(
       buf,
       namespace,
-      first == 1 and 0 or file.lines[first].line,
+      first == 1 and 0 or lines[first].line,
       after and after.line or -1
     )
-    for index = first, math.min(#file.lines, first + MARKS_AT_ONCE - 1) do
-      mark(buf, file.lines[index], file.stale)
+    for index = first, math.min(#lines, first + MARKS_AT_ONCE - 1) do
+      mark(buf, lines[index], file.stale)
     end
     pace.breathe()
     if latest[buf] ~= turn then

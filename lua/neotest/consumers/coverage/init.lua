@@ -15,6 +15,7 @@ local task = require("neotest.task")
 
 ---@class neotest.FileCoverage
 ---@field lines neotest.CoveredLine[]
+---@field branch_lines? neotest.CoveredLine[] Those where only a branch starts. They count for branches alone.
 ---@field stale boolean
 
 local M = {}
