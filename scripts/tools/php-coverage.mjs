@@ -1,6 +1,6 @@
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { outputOf, run } from "../project.mjs";
+import { outputOf, run, TOOLS } from "../project.mjs";
 import { once } from "../provide.mjs";
 
 const DIRECTIVES = { pcov: "extension", xdebug: "zend_extension" };
@@ -13,7 +13,8 @@ export function provide() {
       .split(" ") ?? [];
   if (!extensions) throw new Error("PHP is not on PATH. Install it first.");
   const packages = Object.keys(DIRECTIVES).map((driver) => `php${version}-${driver}`);
-  once("php-coverage", packages, (dir) => {
+  // Its settings name the place that it is unpacked in.
+  once("php-coverage", [...packages, realpathSync(TOOLS)], (dir) => {
     run("apt-get", ["-qq", "download", ...packages], { cwd: dir });
     for (const deb of readdirSync(dir)) {
       run("dpkg", ["--extract", path.join(dir, deb), dir]);
@@ -21,7 +22,7 @@ export function provide() {
     }
     for (const [driver, directive] of Object.entries(DIRECTIVES)) {
       mkdirSync(path.join(dir, driver));
-      const library = path.join(dir, extensions, `${driver}.so`);
+      const library = path.join(realpathSync(dir), extensions, `${driver}.so`);
       // Both are off, as on a machine that wants its plain runs fast.
       const settings = `${directive}="${library}"\npcov.enabled=0\nxdebug.mode=off\n`;
       writeFileSync(path.join(dir, driver, "driver.ini"), settings);
