@@ -3,9 +3,12 @@ import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import path from "node:path";
 import { TOOLS, toolsEnv } from "../scripts/project.mjs";
+import { bareMs, sampleProjects } from "./later.mjs";
 import { inEditor } from "./measure.mjs";
+import { SUITES } from "./measured-suites.mjs";
 
 const LONG_MS = 1_200_000;
+const MODULES = Array.from({ length: 10 }, (_, m) => m);
 
 /** The project's own, else one that has pytest-cov. */
 function pythonFor(dir) {
@@ -44,6 +47,32 @@ export function coverageCost(plugin, dir, scratch) {
       return { run_ms: run_ms[0], stall_ms };
     },
   };
+}
+
+/** For each other runner, a title and what measures one round. Of two runs the second counts, as the first builds. */
+export async function otherCosts(plugin, scratch, only) {
+  const projects = await sampleProjects(scratch, only, (name) => SUITES[name]?.needs ?? []);
+  return projects.flatMap(({ name, project, file, env: base }) => {
+    if (!SUITES[name]) return [];
+    const { source, tests, more, modules, tool, mode = "plain", env: own } = SUITES[name];
+    project.remove(file);
+    if (modules) project.remove("node_modules");
+    if (modules) project.link("node_modules", modules);
+    project.write({
+      ...Object.fromEntries(MODULES.flatMap((m) => [source(m), tests(m)])),
+      ...more?.(MODULES, project),
+    });
+    const env = { ...base, ...own };
+    const args = { suite: true, coverage: true };
+    const plan = { scenario: "suite", runs: 2, args, lines: { line_ms: [source(0)[0], 6] } };
+    const measure = () => {
+      const [, tool_ms] = [0, 1].map(() => bareMs(tool, project.root, env));
+      const { run_ms, line_tests } = inEditor(plugin, project.root, plan, undefined, { env });
+      if (!line_tests) throw new Error(`The plugin measured no coverage with ${name}.`);
+      return { tool_ms, ours_ms: run_ms[1], percent: (100 * run_ms[1]) / tool_ms };
+    };
+    return [[`200 tests with coverage, beside ${name}'s own tool (${mode})`, { [name]: measure }]];
+  });
 }
 
 export function coverageAtScale(plugin, dir) {

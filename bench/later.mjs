@@ -1,5 +1,6 @@
 // A later run of one test with each built-in runner, beside the bare runner.
 import { spawnSync } from "node:child_process";
+import { mkdtempSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { build } from "esbuild";
@@ -40,7 +41,7 @@ async function loadSamples(scratch) {
   return createRequire(import.meta.url)(outfile);
 }
 
-function bareMs(command, cwd, env) {
+export function bareMs(command, cwd, env) {
   const [program, ...args] = command.split(" ");
   const began = performance.now();
   const { status, stdout, stderr } = spawnSync(program, args, { cwd, env: { ...toolsEnv(), ...env } });
@@ -48,21 +49,27 @@ function bareMs(command, cwd, env) {
   return performance.now() - began;
 }
 
-/** For each runner that is installed, its name and what measures one round. */
-export async function laterRuns(plugin, scratch, only) {
+/** The sample project of each runner that is asked for and installed, written under `scratch`. */
+export async function sampleProjects(scratch, only, moreNeeds = () => []) {
   const unknown = only.find((name) => !Object.hasOwn(BARE, name));
   if (unknown) throw new Error(`--runner takes ${Object.keys(BARE).join(", ")}, not ${unknown}`);
   const { Project, which, ...samples } = await loadSamples(scratch);
   return (only.length > 0 ? only : Object.keys(BARE)).flatMap((name) => {
     const { needs, write, file, start } = samples[name];
-    const missing = needs.find((tool) => !which(tool));
+    const missing = [...needs, ...moreNeeds(name)].find((tool) => !which(tool));
     if (missing) console.log(`${name} is left out: it needs ${missing}`);
     if (missing) return [];
-    const project = new Project(path.join(scratch, `later-${name}`));
+    const project = new Project(mkdtempSync(path.join(scratch, `${name}-`)));
     write(project);
     // People keep Gradle's daemon. This one ends by itself.
     if (name === "gradle") project.write({ "gradle.properties": "org.gradle.daemon.idletimeout=15000\n" });
-    const env = { GOCACHE: path.join(TOOLS, "go-cache"), ...start?.env };
+    return { name, project, file, env: { GOCACHE: path.join(TOOLS, "go-cache"), ...start?.env } };
+  });
+}
+
+/** For each runner that is installed, its name and what measures one round. */
+export async function laterRuns(plugin, scratch, only) {
+  return (await sampleProjects(scratch, only)).map(({ name, project, file, env }) => {
     const later = (times) => median(times.slice(1));
     const measure = () => {
       const bare_ms = later(Array.from({ length: RUNS }, () => bareMs(BARE[name], project.root, env)));
@@ -72,6 +79,6 @@ export async function laterRuns(plugin, scratch, only) {
       );
       return { bare_ms, ours_ms, more_ms: ours_ms - bare_ms, percent: (100 * ours_ms) / bare_ms };
     };
-    return [[name, measure]];
+    return [name, measure];
   });
 }

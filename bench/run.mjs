@@ -7,7 +7,7 @@ import { parseArgs } from "node:util";
 import { build } from "esbuild";
 import { BUNDLE_OPTIONS, outputOf, ROOT } from "../scripts/project.mjs";
 import { cpython, dense, measured, wide } from "./corpora.mjs";
-import { coverageAtScale, coverageCost } from "./coverage.mjs";
+import { coverageAtScale, coverageCost, otherCosts } from "./coverage.mjs";
 import { studyFaults } from "./faults.mjs";
 import { laterRuns } from "./later.mjs";
 import { barePytestMs, inEditor, median } from "./measure.mjs";
@@ -122,11 +122,15 @@ const SECTIONS = {
     });
   },
 
-  coverage() {
+  async coverage() {
+    const { runner } = options;
     const projects = options.project.map(given);
-    for (const dir of projects.length > 0 ? projects : [corpus("measured-25", measured, 25)]) {
+    if (projects.length === 0 && (runner.length === 0 || runner.includes("python")))
+      projects.push(corpus("measured-25", measured, 25));
+    for (const dir of projects)
       sideBySide(`The suite of ${path.basename(dir)} with coverage`, coverageCost(ours, dir, scratch));
-    }
+    for (const row of options.project.length > 0 ? [] : await otherCosts(ours, scratch, runner))
+      sideBySide(...row);
   },
 
   "large-coverage"() {
