@@ -110,10 +110,12 @@ export class Assessment {
         : `${span.name || "a function"} in ${name}`;
     choice.addShares(witnesses, `they ran ${what}`);
 
+    const testFiles = witnesses.flatMap(({ owners }) => owners.map((owner) => owner.path));
     const others = await beneficiariesOf(model, this.services.functions, {
       path: file,
       span,
       witnesses,
+      unmeasured: (await this.services.imports()).unmeasuredFrom(testFiles),
     });
     if ([...others.shares].some(this.isShared)) return "its result may be kept from outside any test";
     choice.addShares(others.shares, `they may use a kept result of ${what}`);

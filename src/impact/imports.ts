@@ -9,7 +9,7 @@ import { filesOf } from "../tree/navigate.ts";
 import { DependencyGraph } from "./graph.ts";
 import { languageOf, moduleName, referencesIn } from "./references.ts";
 import { relatedTo } from "./related.ts";
-import { wordPattern } from "./source.ts";
+import { type Text, wordPattern } from "./source.ts";
 
 const FILES_AT_ONCE = 100;
 const SETTINGS = /\.(toml|json|cfg|ini|xml)$/;
@@ -23,6 +23,7 @@ export class Imports {
   readonly imported = new Set<string>();
   /** Those that the runner loads for itself, before anything is measured. */
   readonly preloaded = new Set<string>();
+  private readonly contents = new Map<string, Text>();
   private readonly graph = new DependencyGraph();
   private readonly languages: ReadonlySet<string>;
 
@@ -52,6 +53,23 @@ export class Imports {
     return this.languages.has(languageOf(file));
   }
 
+  /** One object for each file, read once. */
+  contentOf(file: string): Text {
+    if (!this.contents.has(file)) this.contents.set(file, { text: readText(file) ?? "" });
+    return this.contents.get(file) as Text;
+  }
+
+  /** Of these test files and the helpers that they lead to, those that are not measured. */
+  unmeasuredFrom(testFiles: string[]): Map<string, Text> {
+    const found = new Set(testFiles);
+    for (const file of found) {
+      for (const other of this.files.get(file) ?? [])
+        if (!this.measured.has(other.path)) found.add(other.path);
+    }
+    const code = [...found].filter((file) => this.speaks(file) && !this.measured.has(file));
+    return new Map(code.map((file) => [file, this.contentOf(file)]));
+  }
+
   /** The test files and the measured files that are among these or lead to one. */
   dependants(...files: string[]): { tests: string[]; measured: string[] } {
     const all = this.graph.affectedBy(files);
@@ -69,7 +87,7 @@ export class Imports {
   matching(pattern: RegExp, where: "code" | "anywhere"): string[] {
     const counts = (file: string): boolean =>
       this.speaks(file) || (this.imported.has(file) && (where === "anywhere" || !SETTINGS.test(file)));
-    return [...this.files.keys()].filter((file) => counts(file) && pattern.test(readText(file) ?? ""));
+    return [...this.files.keys()].filter((file) => counts(file) && pattern.test(this.contentOf(file).text));
   }
 
   private async follow(starts: Iterable<string>): Promise<void> {
@@ -114,7 +132,7 @@ export class Imports {
       );
       const meant = (names: Set<string>): string[] =>
         [...names].flatMap((name) => (explained.has(name) ? [] : (byName.get(name) ?? [])));
-      const { paths, words } = referencesIn(readText(file) ?? "");
+      const { paths, words } = referencesIn(this.contentOf(file).text);
       const named = new Set([...meant(paths), ...meant(words).filter((one) => !this.imported.has(one))]);
       related.push(...[...named].map((one) => ({ path: one, how: "name" })));
       await this.follow([...named].filter((one) => this.speaks(one)));

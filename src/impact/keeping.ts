@@ -22,6 +22,8 @@ export interface Keeper {
   maker?: FunctionSpan;
   /** It keeps what it is given, which may come from anywhere. */
   given?: boolean;
+  /** It fills without first looking, as set-up does. */
+  eager?: boolean;
 }
 
 export function keepersIn(source: Source): Keeper[] {
@@ -69,7 +71,8 @@ function storeAt(source: Source, code: Definition, span: FunctionSpan, row: numb
   const given = place.known && stored !== undefined && source.isParameter(stored, span);
   // The row may not be the one by which the tool counts its statement.
   const filling = [/[(,]\s*$/.test(source.lines[row - 1] ?? "") ? span.first : row, row] as const;
-  return { code, filling, readers: [...new Set([span, ...readers])], maker: place.maker, given };
+  const eager = !readsToo && !readers.includes(span);
+  return { code, filling, readers: [...new Set([span, ...readers])], maker: place.maker, given, eager };
 }
 
 /** Where a store goes: nowhere, if it ends with the call. With `known`, the place is this file's own. */

@@ -1,16 +1,18 @@
 import { Footprint } from "../coverage/footprint.ts";
-import type { CoverageModel, MeasuredFile, Share } from "../coverage/model.ts";
+import type { CoverageModel, Share } from "../coverage/model.ts";
 import type { FunctionSpan } from "../discovery/functions.ts";
 import { Calls } from "./calls.ts";
 import type { Functions } from "./functions.ts";
 import { type Keeper, keepersIn, MEMOISER } from "./keeping.ts";
-import { Source } from "./source.ts";
+import { Source, type Text } from "./source.ts";
 
 /** A function, and the shares that ran the part of it in question. */
 export interface Site {
   path: string;
   span: FunctionSpan;
   witnesses: Share[];
+  /** The witnesses' test files and helpers that are not measured, by path. They may have run any of those. */
+  unmeasured: ReadonlyMap<string, Text>;
 }
 
 /** Who may use what some code gave without running it. */
@@ -24,7 +26,7 @@ export interface Beneficiaries {
 const CALLS = /^(?!\s*class\b)[\s\S]*\w\(|^\s*@/;
 
 type Reading = { source: Source; keepers: Keeper[] };
-const readings = new WeakMap<MeasuredFile, Reading>();
+const readings = new WeakMap<Text, Reading>();
 
 /** Finds the caches that the witnesses filled and that can lead to the function, and then those of their users. */
 export async function beneficiariesOf(
@@ -38,10 +40,11 @@ export async function beneficiariesOf(
     known = witnesses.size;
     const rows = rowsOf(witnesses);
     const ran = (path: string, first: number, last: number): boolean =>
-      rows.get(path)?.touches(first, last) ?? false;
+      rows.get(path)?.touches(first, last) ?? site.unmeasured.has(path);
     const read: Reading[] = [];
-    for (const [path, file] of model.files)
-      if (rows.has(path) || MEMOISER.test(file.text)) read.push(await readingOf(path, file, functions));
+    for (const [path, file] of [...model.files, ...site.unmeasured])
+      if (rows.has(path) || site.unmeasured.has(path) || MEMOISER.test(file.text))
+        read.push(await readingOf(path, file, functions));
     const calls = new Calls(
       read.map(({ source }) => source),
       ran,
@@ -50,6 +53,12 @@ export async function beneficiariesOf(
 
     for (const { source, keepers } of read) {
       const { path } = source;
+      if (site.unmeasured.has(path)) {
+        // A named maker, such as a class, is taken to be called for each test; a `describe` is not.
+        const lasting = keepers.filter(({ eager, maker }) => !eager && !maker?.name).map(({ code }) => code);
+        if (calls.leadToSite(source, lasting)) found.files.add(path);
+        continue;
+      }
       // A module that a test is the first to import runs once, for all that follow.
       const onImport = source.definitions.filter(
         ({ span, top, last }) => !span && ran(path, top, top) && CALLS.test(source.text(top, last)),
@@ -94,7 +103,7 @@ function rowsOf(shares: Iterable<Share>): Map<string, Footprint> {
   return new Map([...byFile].map(([path, all]) => [path, joined(all)]));
 }
 
-async function readingOf(path: string, file: MeasuredFile, functions: Functions): Promise<Reading> {
+async function readingOf(path: string, file: Text, functions: Functions): Promise<Reading> {
   if (!readings.has(file)) {
     const source = new Source(path, file.text, await functions.in(path, file.text));
     readings.set(file, { source, keepers: keepersIn(source) });

@@ -3,6 +3,8 @@ import { escapeRegExp } from "../base/text.ts";
 import type { FunctionSpan } from "../discovery/functions.ts";
 import { around } from "./functions.ts";
 
+export type Text = { readonly text: string };
+
 /** Some rows of a file that other code uses by a name: a function, or a statement outside any. */
 export interface Definition {
   names: string[];

@@ -138,7 +138,7 @@ test("tests that start a process through a fixture or the product are chosen", a
   );
 });
 
-test("Vitest: what the global set-up runs affects every test, and a callback its memoised holder's", async ({
+test("Vitest: what the global set-up runs affects every test, and a kept result those that get it", async ({
   editor,
   project,
   skip,
@@ -164,7 +164,19 @@ test("Vitest: what the global set-up runs affects every test, and a callback its
       });
       export function plain() {
         return 1;
+      }
+      export function build() {
+        return 40;
       }`,
+    "c.test.js": `
+      import { build, plain } from "./keep.js";
+      let app;
+      function lazily() {
+        if (!app) app = build();
+        return app;
+      }
+      it("builds", () => lazily());
+      it("reuses", () => lazily() + plain());`,
     "a.test.js": 'import { port } from "./port.js";\nit("port", () => port());',
     "b.test.js": `
       import { plain, sizes } from "./keep.js";
@@ -174,6 +186,7 @@ test("Vitest: what the global set-up runs affects every test, and a callback its
   });
   commitAll(project);
   await editor.run({ suite: true, coverage: true });
-  expect(await chosenAfter(editor, "port.js", "80", "81")).toEqual(["a.test.js", "b.test.js"]);
+  expect(await chosenAfter(editor, "port.js", "80", "81")).toEqual(["a.test.js", "b.test.js", "c.test.js"]);
+  expect(await chosenAfter(editor, "keep.js", "40", "41")).toEqual(["c.test.js"]);
   expect(await chosenAfter(editor, "keep.js", "30", "31")).toEqual(["b.test.js::first", "b.test.js::second"]);
 });
