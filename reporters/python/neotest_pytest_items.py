@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, Generator
 
 import pytest
 from neotest_events import Json, real_path
@@ -61,11 +61,14 @@ class Selector:
         on_the_way = any(is_within(path, entry) or is_within(entry, path) for entry in searched)
         return None if on_the_way or not searched else True
 
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> Generator[None, Any, None]:
+        """Other plugins see all the tests first: syrupy deletes the snapshots of those that it never saw."""
         tests = []
         for item in items:
             address = address_of(item)
             cls, function = getattr(item, "cls", None), getattr(item, "function", None)
             tests.append(Candidate([address["file"]], address, cls, function))
-        items[:] = [items[index] for index in sorted(choose(self.plan["wanted"], tests))]
+        chosen = {id(items[index]) for index in choose(self.plan["wanted"], tests)}
+        yield
+        items[:] = [item for item in items if id(item) in chosen]

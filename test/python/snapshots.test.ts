@@ -4,6 +4,9 @@ import { INI, pythonOf, withPython } from "./support.ts";
 const source = (value: string) => `
   import pytest
 
+  def wrapped(test): return test
+
+  @wrapped
   def test_a(snapshot): assert "${value} a" == snapshot
   def test_b(snapshot): assert "${value} b" == snapshot
   @pytest.mark.parametrize("n", ["x::y", "z"])

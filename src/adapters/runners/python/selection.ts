@@ -48,7 +48,7 @@ export function selectionOf(request: RunRequest, isTestFile: (file: string) => b
   }
   // pytest's command line would split a name such as pytest-describe gives to shared behaviour.
   const isLoose = (step: Position): boolean =>
-    !!(marksOf(step).loose || marksOf(step).doctest) || step.name.includes("::");
+    !!(marksOf(step).loose || marksOf(step).doctest) || (step.name.includes("::") && !marksOf(step).case);
   return {
     wanted: targets.map((target) => ({
       path: target.path,
