@@ -133,11 +133,7 @@ test("where the hook cannot work, the JSON report stands in, and that is said on
   expect(await editor.messages()).toMatch(/^neotest: The hook does not work in Vitest \d[^\n]*idMap[^\n]*$/);
 });
 
-test("in a pool of the project's own, a test is selected with no set-up file", async ({
-  editor,
-  project,
-  skip,
-}) => {
+test("a custom pool is given no set-up file", async ({ editor, project, skip }) => {
   vitest.install(project, skip);
   project.write({
     "vitest.config.mjs": `
