@@ -85,7 +85,8 @@ export async function planRun(
       async fallback({ tail }) {
         const fault = reader.hookFault ?? (reader.heard ? undefined : await tooOld(request, python, tail));
         if (!fault) return undefined;
-        if (!plain || selection.narrowed || request.purpose !== "run") throw new UserError(fault);
+        if (!plain || selection.narrowed || request.purpose !== "run")
+          throw new UserError(`${fault} Set builtin.python.python to an environment with another version.`);
         const command = [...python, "-m", "pytest", "--continue-on-collection-errors", ...plain];
         const spec = await withJUnitReport(request, { command, cwd, env }, project.home);
         return { spec, reason: `${fault} Results come from pytest's JUnit report, at the end of each run.` };
