@@ -68,11 +68,15 @@ export const SUITES = {
   gradle: {
     ...java("org.junit.Test"),
     more: (_, project) => ({
-      "build.gradle": `${project.read("build.gradle")}apply plugin: 'jacoco'\nrepositories { mavenLocal() }\njacoco { toolVersion = '0.8.14' }\n`,
+      "build.gradle": `${project.read("build.gradle")}
+        repositories { mavenLocal() }
+        configurations { agent }
+        dependencies { agent 'org.jacoco:org.jacoco.agent:0.8.14:runtime' }
+        if (hasProperty('measure')) test.jvmArgs "-javaagent:\${configurations.agent.singleFile}"`,
     }),
     needs: [path.join(TOOLS, "jacoco")],
-    mode: "plain, without a report",
-    tool: "gradle cleanTest test",
+    mode: "plain, the agent alone",
+    tool: "gradle cleanTest test -Pmeasure",
   },
   maven: {
     ...java("org.junit.jupiter.api.Test"),

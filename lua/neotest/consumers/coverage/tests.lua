@@ -7,7 +7,7 @@ local notify = require("neotest.notify")
 local registry = require("neotest.client.consumers")
 
 local WITHOUT_TESTS = {
-  unmeasured = "No coverage is known for this line.",
+  unmeasured = "This line is no statement, or is not measured yet. Use :Neotest coverage.",
   changed = "This line has changed since it was measured.",
 }
 local GROUPS = { dir = "folder", file = "file", namespace = "group" }
