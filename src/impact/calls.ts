@@ -8,25 +8,28 @@ const WORD = /(\.|->|::)?([\p{L}_$][\p{L}\p{N}_$]*)(\()?/gu;
 
 type Defined = readonly [Source, Definition];
 
-const uses = new WeakMap<Definition, string[] | undefined>();
+/** The names that a definition uses, and those that it calls. With `open`, it may also call anything else. */
+type Uses = { words: string[]; called: Set<string>; open: boolean };
+const uses = new WeakMap<Definition, Uses>();
 
-/** The names of what a definition may call. Nothing if that can be anything. */
-function usesOf(source: Source, { top, last, span }: Definition): string[] | undefined {
+function usesOf(source: Source, { top, last, span }: Definition): Uses {
   const decorators = span ? source.text(top, span.head - 1) : "";
   const text = `${decorators}\n${source.text(span?.first ?? top, last)}`.replace(
     /(["'])[\w .,:/-]*\1/g,
     "''",
   );
-  if (COMPUTED_CALL.test(text)) return undefined;
   const scopes = span ? source.at(span.first) : [];
   // A default export goes by any name.
   const words = new Set(/\brequire\(|\bimport [\w$]+ from/.test(text) ? ["default", "exports"] : []);
+  const called = new Set<string>();
+  let open = COMPUTED_CALL.test(text);
   for (const use of new Set(text.match(WORD))) {
     const word = use.replace(/^[.>:-]+|\($/g, "");
     if (!use.startsWith(word) || !scopes.some((scope) => source.isLocal(word, scope))) words.add(word);
-    else if (use.endsWith("(")) return undefined;
+    else open ||= use.endsWith("(");
+    if (use.endsWith("(")) called.add(word);
   }
-  return [...words];
+  return { words: [...words], called, open };
 }
 
 /** Tells by names whether code can lead to one function, through only the functions that some tests ran. */
@@ -39,6 +42,8 @@ export class Calls {
     private readonly sources: Source[],
     private readonly ran: (path: string, first: number, last: number) => boolean,
     private readonly site: { path: string; span: FunctionSpan },
+    /** With "written", a function leads only to the properties that it reads and to what it calls by name. */
+    private readonly reach: "possible" | "written",
   ) {}
 
   leadToSite(source: Source, starts: Definition[]): boolean {
@@ -48,11 +53,15 @@ export class Calls {
       if (this.deadEnds.has(definition)) continue;
       if (home.path === path && definition.top <= goal.head && goal.head <= definition.last) return true;
       if (!uses.has(definition)) uses.set(definition, usesOf(home, definition));
-      const words = uses.get(definition);
-      if (!words) return true;
-      for (const word of words)
-        for (const [other, found] of this.named(word))
-          if (other === home || !found.hidden) queue.set(found, other);
+      const { words, called, open } = uses.get(definition) as Uses;
+      if (open && this.reach === "possible") return true;
+      for (const word of words) {
+        const runs = this.reach === "possible" || !definition.span || called.has(word);
+        for (const [other, found] of this.named(word)) {
+          const isRead = found.span && /property|\bget\s/.test(other.text(found.top, found.span.head));
+          if ((runs || isRead) && (other === home || !found.hidden)) queue.set(found, other);
+        }
+      }
     }
     for (const definition of queue.keys()) this.deadEnds.add(definition);
     return false;
@@ -65,7 +74,7 @@ export class Calls {
         for (const definition of source.definitions) {
           const { span, names } = definition;
           if (span && !this.ran(source.path, span.first, span.last)) continue;
-          for (const name of names)
+          for (const name of span && this.reach === "written" ? [span.name] : names)
             if (!this.byName.get(name)?.push([source, definition]))
               this.byName.set(name, [[source, definition]]);
         }

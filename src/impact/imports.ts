@@ -1,6 +1,7 @@
 import path from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { RelatedFile } from "../adapters/contract.ts";
+import { relativePosix } from "../base/paths.ts";
 import { readText } from "../base/project-files.ts";
 import type { Suite } from "../discovery/suites.ts";
 import { walk } from "../discovery/walk.ts";
@@ -12,6 +13,7 @@ import { relatedTo } from "./related.ts";
 import { type Text, wordPattern } from "./source.ts";
 
 const FILES_AT_ONCE = 100;
+const TEST_CODE = /(^|\/)_*(tests?|specs?|e2e|testing)_*\/|(^|\/)conftest\.py$/;
 const SETTINGS = /\.(toml|json|cfg|ini|xml)$/;
 
 /** What a suite's tests and measured files import or name, as the disk is now. */
@@ -51,6 +53,10 @@ export class Imports {
   /** Whether the suite's tests are in the file's language. */
   speaks(file: string): boolean {
     return this.languages.has(languageOf(file));
+  }
+
+  isAmongTests(file: string): boolean {
+    return this.testFiles.has(file) || TEST_CODE.test(relativePosix(this.suite.root, file));
   }
 
   /** One object for each file, read once. */
@@ -134,6 +140,8 @@ export class Imports {
         [...names].flatMap((name) => (explained.has(name) ? [] : (byName.get(name) ?? [])));
       const { paths, words } = referencesIn(this.contentOf(file).text);
       const named = new Set([...meant(paths), ...meant(words).filter((one) => !this.imported.has(one))]);
+      // The product does not mean what only its tests have.
+      if (!this.isAmongTests(file)) for (const one of named) if (this.isAmongTests(one)) named.delete(one);
       related.push(...[...named].map((one) => ({ path: one, how: "name" })));
       await this.follow([...named].filter((one) => this.speaks(one)));
     }

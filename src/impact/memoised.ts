@@ -37,6 +37,7 @@ export async function beneficiariesOf(
   const found: Beneficiaries = { shares: new Set(), files: new Set() };
   const witnesses = new Set(site.witnesses);
   for (let known = 0; known < witnesses.size; ) {
+    const isFirst = known === 0;
     known = witnesses.size;
     const rows = rowsOf(witnesses);
     const ran = (path: string, first: number, last: number): boolean =>
@@ -45,11 +46,11 @@ export async function beneficiariesOf(
     for (const [path, file] of [...model.files, ...site.unmeasured])
       if (rows.has(path) || site.unmeasured.has(path) || MEMOISER.test(file.text))
         read.push(await readingOf(path, file, functions));
-    const calls = new Calls(
-      read.map(({ source }) => source),
-      ran,
-      site,
-    );
+    const sources = read.map(({ source }) => source);
+    const [calls, written] = [
+      new Calls(sources, ran, site, "possible"),
+      new Calls(sources, ran, site, "written"),
+    ];
 
     for (const { source, keepers } of read) {
       const { path } = source;
@@ -59,11 +60,12 @@ export async function beneficiariesOf(
         if (calls.leadToSite(source, lasting)) found.files.add(path);
         continue;
       }
-      // A module that a test is the first to import runs once, for all that follow.
+      // A module that a test is the first to import runs once, for all that follow. It makes objects of
+      // many kinds, so nearly anything would be possible.
       const onImport = source.definitions.filter(
         ({ span, top, last }) => !span && ran(path, top, top) && CALLS.test(source.text(top, last)),
       );
-      if (calls.leadToSite(source, onImport)) found.files.add(path);
+      if (isFirst && written.leadToSite(source, onImport)) found.files.add(path);
       for (const { code, filling, readers, maker, given } of keepers) {
         if (filling && !ran(path, ...filling)) continue;
         if (maker && filling && isPrivate(model, path, maker, filling, witnesses)) continue;

@@ -1,6 +1,9 @@
 import path from "node:path";
 
 const QUOTED = /["'`]([^\s"'`]{2,200})["'`]/g;
+/** A line that speaks of loading, or that is one entry of a list. */
+const NAMES_MODULES =
+  /^.*(import|plugin|module|require|load|patch|forName|["']-m["']).*|^[ \t]*["'][\w.:]+["'],?$/gim;
 const IMPORT_LINE = /^[ \t]*(?:from|import)[ \t]+[\w., \t]+/gm;
 
 /** JavaScript and TypeScript count as one, and so do Java and Kotlin. */
@@ -28,7 +31,10 @@ export function referencesIn(text: string): { paths: Set<string>; words: Set<str
     // A route such as "/users" is no file.
     if (end.includes(".") || /^[^/:]+\/|^[@~#$]/.test(quoted))
       paths.add(end).add(end.replace(/\.[cm]?js$/, ""));
-    if (/^[\w.:]+$/.test(quoted)) for (const word of quoted.split(/[.:]/)) words.add(word);
+  }
+  for (const [line] of text.matchAll(NAMES_MODULES)) {
+    for (const [, quoted = ""] of line.matchAll(QUOTED))
+      for (const word of quoted.split(/[.:]/)) words.add(word);
   }
   for (const [line] of text.matchAll(IMPORT_LINE)) for (const word of line.split(/\W+/)) words.add(word);
   return { paths, words };

@@ -1,6 +1,5 @@
 // Code that uses other code where neither coverage nor the import graph can see it.
 import path from "node:path";
-import { relativePosix } from "../base/paths.ts";
 import type { CoverageModel } from "../coverage/model.ts";
 import type { Imports } from "./imports.ts";
 
@@ -13,7 +12,6 @@ const STARTS_ANYTHING = new RegExp(
 );
 const LOADS_BY_NAME =
   /(?<![\w$])(import_module|__import__|import_string|require|import)\((?!\s*["'][^"'\n]*["']\s*[,)])|\b(iter_modules|walk_packages|spec_from_file_location|runpy|import\.meta\.glob|require\.context)\b/;
-const TEST_CODE = /(^|\/)_*(tests?|specs?|e2e|testing)_*\/|(^|\/)conftest\.py$/;
 
 /** A file that has such code, and what finds its lines. */
 export type Marked = readonly [file: string, marker: RegExp];
@@ -22,9 +20,7 @@ export type Marked = readonly [file: string, marker: RegExp];
 export function startingProcesses(imports: Imports, model: CoverageModel): Marked[] {
   const folders = new Set([...imports.testFiles].map((file) => path.dirname(file)));
   const isTestCode = (file: string): boolean =>
-    imports.testFiles.has(file) ||
-    TEST_CODE.test(relativePosix(model.root, file)) ||
-    (folders.has(path.dirname(file)) && !model.files.has(file));
+    imports.isAmongTests(file) || (folders.has(path.dirname(file)) && !model.files.has(file));
   const ofTests = imports.matching(STARTS_ANYTHING, "code").filter(isTestCode);
   const others = imports.matching(STARTS_ITSELF, "code").filter((file) => !isTestCode(file));
   return [
