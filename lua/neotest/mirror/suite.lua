@@ -73,7 +73,7 @@ local function inherit_own_fields(file, adapter)
   end
 end
 
----Turns a file's encoded rows into nodes. `encodePositions` in src/tree/changes.ts has the format.
+---Turns a file's encoded rows into nodes. src/tree/rows.ts has the format.
 ---@param file neotest.Tree|{ _encoded?: string, _lua_adapter?: string }
 ---@return neotest.Tree[]
 local function decode(file)
