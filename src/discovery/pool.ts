@@ -4,7 +4,7 @@ import { messageOf } from "../base/text.ts";
 import type { ParseAnswer, ParseJob } from "./job.ts";
 
 /** Enough that a worker never waits for its next job; few enough that an urgent one soon gets its turn. */
-const JOBS_AHEAD = 4;
+const JOBS_AHEAD = 8;
 /** A worker takes longer to start than this many files take to parse. */
 const BACKLOG_FOR_ANOTHER = 12;
 const MAX_AUTOMATIC_WORKERS = 4;
@@ -19,6 +19,12 @@ interface Task {
 interface Lane {
   worker: Worker;
   tasks: Task[];
+}
+
+/** Node 20 optimises so eagerly that its compiler takes a third of a large search's time, in each worker anew. */
+function optimiseLater(): void {
+  if (process.versions.node.startsWith("20."))
+    require("node:v8").setFlagsFromString("--interrupt-budget=2000000");
 }
 
 /** Worker threads that grow in number with the backlog, and are replaced if they crash. */
@@ -73,7 +79,8 @@ export class WorkerPool {
       cause = messageOf(error);
     });
     lane.worker.on("exit", () => this.recover(lane, cause));
-    this.lanes.push(lane);
+    // Not sooner, since a worker that loads after a flag has changed cannot use its bytecode.
+    if (this.lanes.push(lane) === Math.max(2, this.size)) lane.worker.once("message", optimiseLater);
   }
 
   /** The job in hand gets one more try, in case it was not to blame. */

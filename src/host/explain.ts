@@ -26,7 +26,10 @@ export async function explain(
   const found = await (row === undefined
     ? locate(workspace, path, at.adapter)
     : locateNearest(workspace, { ...at, row }));
-  if ("reason" in found) return { ...explanation, problem: found.reason.replace(SEE_WHY, "") };
+  if ("reason" in found) {
+    const source = answers.length > 0 && answers.every(({ root, onlyOnRequest }) => !root || onlyOnRequest);
+    return { ...explanation, source, problem: found.reason.replace(SEE_WHY, "") };
+  }
   explanation.position = found;
   const suite = workspace.suites.get(found.adapter);
   const target = suite?.tree.get(found.id);

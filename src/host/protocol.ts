@@ -24,6 +24,8 @@ export interface Explanation {
   position?: Located;
   /** Why there is no position, or no command. */
   problem?: string;
+  /** No adapter takes the file for a test file, so having no position is no fault. */
+  source?: boolean;
   commands: PlannedCommand[];
 }
 

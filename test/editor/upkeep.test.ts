@@ -79,7 +79,7 @@ test("why and checkhealth explain a sound project and a broken one", async ({ ed
   expect(await why()).toMatch(/Command for test_passes\n.*pytest.*test_a.py::test_passes/);
   await press(editor, "q");
   await ex(editor, "Neotest why helper.py");
-  await expect.poll(why).toMatch(/python .*[\s\S]*No tests in helper.py/);
+  await expect.poll(why).toMatch(/python .*[\s\S]*Tests of its own\s+No tests in helper.py/);
   await press(editor, "q");
 
   const sound = await health(editor);

@@ -48,8 +48,8 @@ local function describe(explanation, watching)
   local position = explanation.position
   local suite = position and mirror.suites[position.adapter]
   for _, problem in pairs({ explanation.problem, suite and suite.problems[explanation.path] }) do
-    section("Problem")
-    add_text(problem, groups.errored)
+    section(explanation.source and "Tests of its own" or "Problem")
+    add_text(problem, not explanation.source and groups.errored or nil)
   end
   local node = position and mirror.find(position.id, position.adapter)
   for _, planned in ipairs(explanation.commands) do
