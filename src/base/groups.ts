@@ -8,3 +8,10 @@ export function groupUnless<Item>(items: Item[], clash: (one: Item, other: Item)
   }
   return groups;
 }
+
+/** Appends to the key's list, which it starts if there is none. */
+export function addTo<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
+  const list = lists.get(key);
+  if (list) list.push(item);
+  else lists.set(key, [item]);
+}

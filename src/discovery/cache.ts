@@ -2,6 +2,7 @@ import { appendFileSync, mkdirSync, readFileSync } from "node:fs";
 import { readdir, rm, stat } from "node:fs/promises";
 import path from "node:path";
 import { digest, writeAtomically } from "../base/atomic-file.ts";
+import { addTo } from "../base/groups.ts";
 
 const VERSION = 2;
 const SAVE_DELAY_MS = 500;
@@ -48,7 +49,7 @@ export class OutlineCache {
   set(file: string, slot: string, key: string, outline: string): void {
     const folder = path.dirname(file);
     const line = `\n${nameOf(file, slot)}\t${key}\t${digest(outline)}\t${outline}`;
-    if (!this.unsaved.get(folder)?.push(line)) this.unsaved.set(folder, [line]);
+    addTo(this.unsaved, folder, line);
     this.unsavedLength += line.length;
     if (this.unsavedLength > MAX_UNSAVED_LENGTH) this.save();
     else this.timer.refresh();

@@ -1,3 +1,4 @@
+import { addTo } from "../base/groups.ts";
 import type { FunctionSpan } from "../discovery/functions.ts";
 import type { Definition, Source } from "./source.ts";
 
@@ -75,8 +76,7 @@ export class Calls {
           const { span, names } = definition;
           if (span && !this.ran(source.path, span.first, span.last)) continue;
           for (const name of span && this.reach === "written" ? [span.name] : names)
-            if (!this.byName.get(name)?.push([source, definition]))
-              this.byName.set(name, [[source, definition]]);
+            addTo(this.byName, name, [source, definition]);
         }
       }
     }

@@ -1,4 +1,5 @@
 import type { RelatedFile } from "../adapters/contract.ts";
+import { addTo } from "../base/groups.ts";
 
 /** The two ways to find what a file depends on. Each keeps its own answers, as one is much the slower. */
 export type Finder = "static" | "server";
@@ -37,7 +38,7 @@ export class DependencyGraph {
     const dependants = new Map<string, string[]>();
     for (const file of this.edges.keys()) {
       for (const { path } of this.direct(file)) {
-        if (!dependants.get(path)?.push(file)) dependants.set(path, [file]);
+        addTo(dependants, path, file);
       }
     }
     const affected = new Set(changed);

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { RelatedFile } from "../adapters/contract.ts";
+import { addTo } from "../base/groups.ts";
 import { relativePosix } from "../base/paths.ts";
 import { readText } from "../base/project-files.ts";
 import type { Suite } from "../discovery/suites.ts";
@@ -126,7 +127,7 @@ export class Imports {
     for (const file of (await walk(this.suite.root)).files) {
       const names = [path.basename(file), ...(this.speaks(file) ? [moduleName(file)] : [])];
       if (this.testFiles.has(file)) continue;
-      for (const name of names) if (!byName.get(name)?.push(file)) byName.set(name, [file]);
+      for (const name of names) addTo(byName, name, file);
     }
     let count = 0;
     for (const [file, related] of this.files) {

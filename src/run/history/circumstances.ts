@@ -1,6 +1,7 @@
 import path from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { digest } from "../../base/atomic-file.ts";
+import { addTo } from "../../base/groups.ts";
 import { readText } from "../../base/project-files.ts";
 import { Inventory, isByProduct } from "../../coverage/inventory.ts";
 import { statOf } from "../../discovery/stamp.ts";
@@ -51,7 +52,7 @@ export class Circumstances {
     const files = (await walk(suite.root)).files.filter((file) => !isByProduct(file));
     const byName = new Map<string, string[]>();
     for (const file of files) {
-      if (!byName.get(path.basename(file))?.push(file)) byName.set(path.basename(file), [file]);
+      addTo(byName, path.basename(file), file);
     }
     const shared = files.filter((file) => SHARED.test(file.slice(suite.root.length)));
     const common = digest([setting, ...(await this.dataLines(shared, occasion))].join("\n"));

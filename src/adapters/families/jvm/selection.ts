@@ -1,3 +1,4 @@
+import { addTo } from "../../../base/groups.ts";
 import { filesOf, lineage, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import type { RunRequest } from "../../contract.ts";
@@ -29,7 +30,7 @@ export function shareOut<Owner>(
     const [owner] = owners;
     if (owners.size > 1 || (target.type === "dir" && filterSize(target) > MAX_FILTER))
       target.children.forEach(assign);
-    else if (owners.size === 1) shares.set(owner as Owner, [...(shares.get(owner as Owner) ?? []), target]);
+    else if (owners.size === 1) addTo(shares, owner as Owner, target);
   };
   targets.forEach(assign);
   return [...shares].map(([owner, own]) => ({ owner, targets: own }));

@@ -1,4 +1,5 @@
 import path from "node:path";
+import { addTo } from "../../../base/groups.ts";
 import { escapeRegExp } from "../../../base/text.ts";
 import { lineage } from "../../../tree/navigate.ts";
 import type { Position, Range } from "../../../tree/types.ts";
@@ -31,7 +32,7 @@ export class GinkgoFocus {
 
   flags(): string[] {
     const rows = new Map<string, (number | undefined)[]>();
-    for (const { file, row } of this.places) rows.set(file, [...(rows.get(file) ?? []), row]);
+    for (const { file, row } of this.places) addTo(rows, file, row);
     const lines = (all: (number | undefined)[]): string =>
       all.includes(undefined) ? "" : `:${all.map((row = 0) => row + 1).join(",")}`;
     return [

@@ -1,4 +1,5 @@
 import path from "node:path";
+import { addTo } from "../../../base/groups.ts";
 import { readText } from "../../../base/project-files.ts";
 import { lineage, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
@@ -147,7 +148,7 @@ export class GoPackage {
       const inSuite = lineage(position).some((above) => goData(above).suite);
       for (const full of this.namesOf(position)) {
         const name = inSuite ? full : full.replaceAll(REPEATED, "");
-        if (isExact(name)) exact.set(name, [...(exact.get(name) ?? []), position]);
+        if (isExact(name)) addTo(exact, name, position);
         else loose.push([matcherFor(name), position]);
       }
     }

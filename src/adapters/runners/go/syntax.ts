@@ -1,4 +1,5 @@
 import type { Node } from "web-tree-sitter";
+import { addTo } from "../../../base/groups.ts";
 import type { Draft } from "../../../tree/types.ts";
 import { captured, type RangedDraft } from "../../shared/outline.ts";
 import type { ParsedFile, Syntax } from "../../syntax.ts";
@@ -43,7 +44,7 @@ export const syntax: Syntax = {
       const draft: RangedDraft = { type: "test", name, range: file.rangeOf(node), children };
       if (suite) {
         const data: GoData = byGocheck ? { framework: "gocheck", text: `${suite}.${name}` } : { suite };
-        suites.set(suite, [...(suites.get(suite) ?? []), { ...draft, data }]);
+        addTo(suites, suite, { ...draft, data });
       } else {
         const runs = suitesRunBy(node, calls);
         positions.push(runs.length > 0 ? { ...draft, data: { runs } } : draft);

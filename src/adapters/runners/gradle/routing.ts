@@ -1,4 +1,5 @@
 import path from "node:path";
+import { addTo } from "../../../base/groups.ts";
 import { isWithin, relativePosix } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
 import { escapeRegExp } from "../../../base/text.ts";
@@ -30,8 +31,7 @@ export class Routing {
         const asked = target.type !== "dir" && targets.includes(target);
         const candidates = asked ? this.candidates(target.path) : [];
         const takers = leavesOf(target).map((test) => candidates.find((task) => takes(task, test)) ?? owner);
-        for (const task of new Set(takers as TestTask[]))
-          shares.set(task, [...(shares.get(task) ?? []), target]);
+        for (const task of new Set(takers as TestTask[])) addTo(shares, task, target);
       }
     }
     for (const folder of targets.filter(({ type }) => type === "dir")) {

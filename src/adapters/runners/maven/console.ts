@@ -1,3 +1,4 @@
+import { addTo } from "../../../base/groups.ts";
 import type { RunnerCounts } from "../../../tree/types.ts";
 
 const GOAL = /^\[INFO\] --- (\S+) \((.*)\) @ (\S+) ---$/;
@@ -30,7 +31,7 @@ export class MavenConsole {
       this.sums.set(Object.values(current).join(), { project: current.project, counts });
     }
     const rule = current.goal.includes("jacoco") ? VIOLATION.exec(line)?.[1] : undefined;
-    if (rule) this.violations.set(current.project, [...(this.violations.get(current.project) ?? []), rule]);
+    if (rule) addTo(this.violations, current.project, rule);
     const [, failed, cause = ""] = FAILED_GOAL.exec(line) ?? [];
     if (failed) {
       this.failedProject = failed;

@@ -1,3 +1,4 @@
+import { addTo } from "../../../base/groups.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
 import { lineage } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
@@ -42,7 +43,7 @@ export function routesOf(files: ProjectFiles, poms: Poms, share: Share<string>, 
   const roots = testRoots(files, poms, share.owner);
   const bySimpleName = new Map<string, string[]>();
   for (const name of classesOnDisk(files, roots, share.owner))
-    bySimpleName.set(simpleClassName(name), [...(bySimpleName.get(simpleClassName(name)) ?? []), name]);
+    addTo(bySimpleName, simpleClassName(name), name);
   const route = (selector: Selector, asked: boolean, tests: Position[] = []): Route => {
     const outermost = outermostClass(selector.className);
     const byClass = executions.filter(

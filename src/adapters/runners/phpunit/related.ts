@@ -1,4 +1,5 @@
 import path from "node:path";
+import { addTo } from "../../../base/groups.ts";
 import { type ProjectFiles, readText } from "../../../base/project-files.ts";
 import type { RelatedFile } from "../../contract.ts";
 import { composerAt } from "./composer.ts";
@@ -85,8 +86,7 @@ function classMapAt(files: ProjectFiles, base: string): Map<string, string[]> {
   return files.memo(`phpunit\0classmap\0${base}`, () => {
     const mapped = new Map<string, string[]>();
     for (const file of entriesOf(files, base, "classmap").flatMap(sourcesAt)) {
-      for (const [, name = ""] of (readText(file) ?? "").matchAll(DECLARATION))
-        mapped.set(name, [...(mapped.get(name) ?? []), file]);
+      for (const [, name = ""] of (readText(file) ?? "").matchAll(DECLARATION)) addTo(mapped, name, file);
     }
     return mapped;
   });

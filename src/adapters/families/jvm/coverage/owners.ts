@@ -1,3 +1,4 @@
+import { addTo } from "../../../../base/groups.ts";
 import { isWithin } from "../../../../base/paths.ts";
 import { filesOf } from "../../../../tree/navigate.ts";
 import type { Position } from "../../../../tree/types.ts";
@@ -23,7 +24,7 @@ export class Owners {
     this.files = [...new Set(targets.flatMap((target) => filesOf(target)))];
     for (const position of this.files.flatMap(classesIn)) {
       const name = classData(position).class as string;
-      this.classes.set(name, [...(this.classes.get(name) ?? []), position]);
+      addTo(this.classes, name, position);
     }
   }
 
