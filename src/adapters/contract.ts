@@ -12,6 +12,7 @@ import type {
 } from "../tree/types.ts";
 import type { CoverageFeed } from "./coverage.ts";
 import type { RunnerEvent, TestAddress } from "./events.ts";
+import type { InputReport } from "./inputs.ts";
 import type { ParseRequest, Syntax } from "./syntax.ts";
 
 export type { Outcome };
@@ -77,8 +78,10 @@ export interface Adapter {
    * what the runner collects there, not for the files listed in it. Start the runner as the project does.
    */
   plan(request: RunRequest): Promise<RunSpec[]>;
-  /** What a file depends on directly, found without a language server. Watching follows it onwards. */
+  /** What a file imports, by its text. This puts tests in order, and never rules one out. */
   related?(path: string, root: string): Promise<RelatedFile[]>;
+  /** The folders outside the root that its tests are built with, such as a workspace's. Executes nothing. */
+  builtWith?(root: string): string[] | Promise<string[]>;
 }
 
 /** `reason` is shown by `:Neotest why`, whether the file was taken (it has a `root`) or left. */
@@ -303,6 +306,8 @@ export interface Report {
   finished(counts?: RunnerCounts): void;
   /** The runner missed a coverage threshold. That fails a run of the whole suite, and is a notice for a part. */
   missedThreshold(message: string): void;
+  /** The files that the process used. Only this can keep a result current when a file changes. */
+  inputs(report: InputReport): void;
   /** Adds to the output that the user sees. */
   print(text: string): void;
   /** Tells the user of something that does not end the run. */

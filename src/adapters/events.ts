@@ -1,5 +1,6 @@
 import type { JsonObject, Outcome, RunnerCounts, Status, TestError } from "../tree/types.ts";
 import type { SourceLines } from "./coverage.ts";
+import type { InputReport } from "./inputs.ts";
 
 /** How a reporter names a test, or with no `names` its file. */
 export interface TestAddress {
@@ -37,6 +38,7 @@ export type RunnerEvent =
 export type CoreEvent =
   | { event: "finished"; counts?: RunnerCounts }
   | { event: "missed_threshold" | "warn_once"; message: string }
+  | ({ event: "inputs" } & InputReport)
   | CoverageEvent;
 
 /** Each stands for a call of the `CoverageFeed`. A line of the stream holds at most 16 MB. */

@@ -68,6 +68,7 @@ export class Execution {
     if (event.event === "finished") ledger.finished(event.counts);
     else if (event.event === "missed_threshold") ledger.missedThreshold(event.message);
     else if (event.event === "warn_once") ledger.warnOnce(event.message);
+    else if (event.event === "inputs") ledger.inputs(event);
     else if (event.event === "measurable") for (const source of event.sources) coverage?.measurable(source);
     else if (event.event === "covered") this.cover(event);
     else if (event.event === "no_coverage") coverage?.unavailable(event.message);

@@ -1,5 +1,6 @@
 import path from "node:path";
 import type { Outcome, Report } from "../adapters/contract.ts";
+import type { InputReport } from "../adapters/inputs.ts";
 import { isWithin, realPath } from "../base/paths.ts";
 import { draftId, ELSEWHERE } from "../tree/ids.ts";
 import { fileOf, filesOf, lineage, subtree } from "../tree/navigate.ts";
@@ -165,6 +166,10 @@ export class Ledger implements Report {
   missedThreshold(message: string): void {
     if (!this.speaker) return;
     this.speaker.missedThreshold = [this.speaker.missedThreshold, message].filter(Boolean).join("\n");
+  }
+
+  inputs(report: InputReport): void {
+    this.speaker?.inputs.push(report);
   }
 
   warn(message: string): void {

@@ -1,3 +1,4 @@
+import type { InputReport } from "../adapters/inputs.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { Result, RunnerCounts } from "../tree/types.ts";
 
@@ -14,6 +15,7 @@ export class Testimony {
   /** Set once the runner has said all that it will. */
   finished?: { at: number; counts?: RunnerCounts };
   missedThreshold?: string;
+  readonly inputs: InputReport[] = [];
 
   constructor(
     readonly targets: readonly TreeNode[],
