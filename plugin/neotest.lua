@@ -6,7 +6,7 @@ end
 local function define_command()
   vim.api.nvim_create_user_command("Neotest", function(command)
     if not require("neotest.copies").warn() then
-      require("neotest.commands").run(command.fargs)
+      require("neotest.commands").run(command.fargs, command.bang)
     end
   end, {
     desc = "Run tests and see their results",

@@ -15,7 +15,7 @@ const LUA = {
 };
 
 const TYPESCRIPT = {
-  base: ["base", "tree"],
+  base: ["base", "store", "tree"],
   contract: ["adapters"],
   adapters: ["adapters/shared", "adapters/families/*", "adapters/runners/*", "adapters/lua"],
   registry: ["adapters/registry", "adapters/roster"],

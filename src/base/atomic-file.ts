@@ -1,18 +1,16 @@
 import { createHash } from "node:crypto";
-import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import writeFileAtomic from "write-file-atomic";
 
-/** Readers see the old text or the new, never a part, even if the disk fills up. */
-export function writeAtomically(file: string, text: string | Buffer, mode: number = 0o600): void {
-  const draft = `${file}.${process.pid}.tmp`;
+/** Readers see the old content or the new, never a part. With `shared`, the file is not made private. */
+export function writeAtomically(file: string, content: string | Buffer, { shared = false } = {}): void {
   mkdirSync(path.dirname(file), { recursive: true });
-  try {
-    writeFileSync(draft, text, { mode });
-    renameSync(draft, file);
-  } catch (error) {
-    rmSync(draft, { force: true });
-    throw error;
-  }
+  writeFileAtomic.sync(file, "", {
+    mode: shared ? undefined : 0o600,
+    // The library ignores a short write, so on a full disk it would put part of the content in place.
+    tmpfileCreated: (temporary) => writeFileSync(temporary, content),
+  });
 }
 
 /** A short name, safe on any file system, that stands for the text. */

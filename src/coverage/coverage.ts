@@ -1,12 +1,11 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { UserError } from "../adapters/contract.ts";
-import { writeAtomically } from "../base/atomic-file.ts";
 import { linesOf } from "../base/line-diff.ts";
 import { readText } from "../base/project-files.ts";
-import { messageOf } from "../base/text.ts";
 import { statOf } from "../discovery/stamp.ts";
 import type { Suites } from "../discovery/suites.ts";
-import { lcovRecord, type PathMapping, readReport } from "./exchange.ts";
+import { type PathMapping, readReport } from "./exchange.ts";
+import { lcovRecord, writeLcov } from "./export.ts";
 import { Footprint } from "./footprint.ts";
 import { type LineTests, testsOfLine } from "./line-tests.ts";
 import { coverageOf, type FileCoverage, sourcesOf } from "./lines.ts";
@@ -33,13 +32,17 @@ export class Coverage {
 
   /** What is known of a suite: read from the store on first use. */
   of({ id, root }: { id: string; root: string }): CoverageModel {
-    const model = this.models.get(id) ?? this.services.store?.read(id) ?? new CoverageModel(id, root);
+    const { store } = this.services;
+    const known = this.models.get(id);
+    // A store that could not be read is tried again, until a new measurement takes its place in this editor.
+    if (known && (known.files.size > 0 || !store?.isUnreadable(id))) return known;
+    const model = store?.read(id) ?? known ?? new CoverageModel(id, root);
     this.models.set(id, model);
     return model;
   }
 
   updated(model: CoverageModel): void {
-    this.services.store?.saveSoon(model);
+    this.services.store?.replace(model.id, model);
     this.services.changed();
   }
 
@@ -63,7 +66,7 @@ export class Coverage {
 
   clear(): void {
     for (const { id, root } of this.all()) {
-      this.services.store?.remove(id);
+      this.services.store?.update(id, () => undefined);
       this.models.set(id, new CoverageModel(id, root));
     }
     this.services.changed();
@@ -89,15 +92,11 @@ export class Coverage {
   }
 
   /** Writes LCOV, without the lines that have changed since they were measured. */
-  async export(target: string): Promise<{ files: number }> {
+  async export(target: string, force: boolean): Promise<{ files: number }> {
     const records: string[] = [];
     await this.eachFile((file, coverage) => records.push(lcovRecord(file, coverage)));
     if (records.length === 0) throw new UserError("There is no coverage to export. Run with coverage first.");
-    try {
-      writeAtomically(target, records.join(""), 0o666);
-    } catch (error) {
-      throw new UserError(`${target} cannot be written: ${messageOf(error)}`);
-    }
+    writeLcov(target, records.join(""), force);
     return { files: records.length };
   }
 

@@ -6,7 +6,6 @@ import { parseLcov, type ReportedFile } from "../adapters/shared/lcov.ts";
 import { foldersUpFrom, isWithin, realPath } from "../base/paths.ts";
 import { decodeText, messageOf } from "../base/text.ts";
 import { statOf } from "../discovery/stamp.ts";
-import type { FileCoverage } from "./lines.ts";
 
 const MAX_REPORT_BYTES = 64 * 2 ** 20;
 
@@ -58,24 +57,4 @@ async function parse(report: string): Promise<{ files: ReportedFile[]; folders: 
   const bytes = readFileSync(report);
   const text = decodeText(bytes);
   return /^\s*</.test(text) ? parseCobertura(bytes) : { files: parseLcov(text), folders: [] };
-}
-
-/** One file's record in LCOV. */
-export function lcovRecord(file: string, { lines, branch_lines = [] }: FileCoverage): string {
-  const branches = [...lines, ...branch_lines].flatMap(
-    ({ line, hits, branches: count = 0, branches_taken: taken = 0 }) =>
-      Array.from(
-        { length: count },
-        (_, index) => `BRDA:${line + 1},0,${index},${hits + taken > 0 ? Number(index < taken) : "-"}`,
-      ),
-  );
-  const taken = branches.filter((branch) => branch.endsWith(",1")).length;
-  return [
-    `SF:${file}`,
-    ...lines.map(({ line, hits }) => `DA:${line + 1},${hits}`),
-    ...(branches.length > 0 ? [...branches, `BRF:${branches.length}`, `BRH:${taken}`] : []),
-    `LF:${lines.length}`,
-    `LH:${lines.filter(({ hits }) => hits > 0).length}`,
-    "end_of_record\n",
-  ].join("\n");
 }

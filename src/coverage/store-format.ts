@@ -2,7 +2,7 @@ import { Footprint } from "./footprint.ts";
 import { CoverageModel, type Owner } from "./model.ts";
 
 /** Raise it with any change that an older release could not read, and migrate in `decode`. */
-const COVERAGE_VERSION = 1;
+export const COVERAGE_VERSION = 1;
 
 /** Lines, hits (empty where each line ran once) and branches: 32-bit little-endian numbers, in Base64. */
 type StoredFootprint = [lines: string, hits: string, branches: string];
@@ -17,8 +17,6 @@ interface Stored {
   /** `ran` alternates between an index into `files` and one into `footprints`. */
   shares: { owners: Owner[]; outside?: true; outdated?: true; ran: number[] }[];
 }
-
-export class NewerCoverage extends Error {}
 
 export function encode(model: CoverageModel): string {
   const footprints = new Map<Footprint, number>();
@@ -57,11 +55,8 @@ export function encode(model: CoverageModel): string {
   return JSON.stringify(stored);
 }
 
-/** Throws if the text is not a store that this release can read. */
-export function decode(text: string): CoverageModel {
-  const stored: Stored = JSON.parse(text);
-  if (stored?.version > COVERAGE_VERSION) throw new NewerCoverage(`its format is version ${stored.version}`);
-  if (stored?.version !== COVERAGE_VERSION) throw new Error("it has no known version");
+/** Throws if it has the wrong shape. */
+export function decode(stored: Stored): CoverageModel {
   const model = new CoverageModel(string(stored.id), string(stored.root));
   model.inventory = new Map(stored.inventory);
   const footprints = stored.footprints.map(

@@ -1,5 +1,4 @@
 import { rmSync } from "node:fs";
-import path from "node:path";
 import type { CallEditor } from "../adapters/lua/calls.ts";
 import { Roster } from "../adapters/roster.ts";
 import type { Settings } from "../adapters/settings.ts";
@@ -14,6 +13,7 @@ import { Collector } from "../run/collector.ts";
 import { EditorStrategies } from "../run/editor-launcher.ts";
 import { RunEngine } from "../run/engine.ts";
 import { History } from "../run/history/history.ts";
+import { LastRuns } from "../run/store/last-run.ts";
 import { ResultStore } from "../run/store/result-store.ts";
 import type { Environment } from "../run/types.ts";
 import { subtree } from "../tree/navigate.ts";
@@ -40,6 +40,7 @@ export class Core {
   readonly impact: Impact;
   readonly history: History;
   readonly finder: Finder;
+  readonly lastRuns: LastRuns;
   private readonly coverageStore?: CoverageStore;
   private readonly store?: ResultStore;
   private readonly changedSuites = new Set<Suite>();
@@ -52,6 +53,7 @@ export class Core {
     const warn = (text: string): void => link.send({ type: "message", level: "warn", text });
     const log = (text: string): void => link.send({ type: "log", level: "info", text });
     this.store = settings.state_dir ? new ResultStore(settings.state_dir, warn) : undefined;
+    this.lastRuns = new LastRuns(settings.state_dir, warn);
     const collector = new Collector({
       idle: () => this.workspace.idle(),
       collect: (suite, files) => this.engine.collect(suite, files),
@@ -87,9 +89,7 @@ export class Core {
     });
     const { workspace, strategies } = this;
     const notify = (notice: ToEditor): void => link.send(notice);
-    this.coverageStore = settings.state_dir
-      ? new CoverageStore(path.join(settings.state_dir, "coverage"), warn)
-      : undefined;
+    this.coverageStore = settings.state_dir ? new CoverageStore(settings.state_dir, warn) : undefined;
     const coverage = new Coverage({
       suites,
       store: this.coverageStore,
@@ -147,6 +147,7 @@ export class Core {
     this.engine.close();
     this.store?.saveNow();
     this.coverageStore?.saveNow();
+    this.lastRuns.saveNow();
     rmSync(this.settings.temp_dir, { recursive: true, force: true, maxRetries: 3 });
   }
 }

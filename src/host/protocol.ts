@@ -12,6 +12,7 @@ import type { FoundPage } from "../discovery/finder.ts";
 import type { Located, Lookup } from "../discovery/lookup.ts";
 import type { Selection } from "../impact/selection.ts";
 import type { TestHistory } from "../run/history/history.ts";
+import type { LastRun } from "../run/store/last-run.ts";
 import type { Environment, PlannedCommand, RunArgs, RunNotice, StrategyStart } from "../run/types.ts";
 import type { Change } from "../tree/changes.ts";
 import type { Json } from "../tree/types.ts";
@@ -50,6 +51,9 @@ export interface HostMethods {
   /** Answered when the run has ended and its results are in the mirror. The editor numbers runs. */
   run(params: { run: number; adapter: string; ids: string[]; args: RunArgs }): Promise<void>;
   stop(params: { run: number }): void;
+  set_last_run(params: { cwd: string; run: LastRun }): void;
+  /** This host's last run, or else the one that is stored for the folder. */
+  last_run(params: { cwd: string }): LastRun | undefined;
   /** Keys for a process's terminal. */
   input(params: { process: number; text: string }): void;
   /** Output, in Base64, of a process that a strategy in the editor started. */
@@ -85,7 +89,7 @@ export interface HostMethods {
     path: string;
     path_mappings?: Json;
   }): Promise<{ files: number; missing: string[] }>;
-  coverage_export(params: { path: string }): Promise<{ files: number }>;
+  coverage_export(params: { path: string; force?: boolean }): Promise<{ files: number }>;
   /** The tests of a row, or of a whole file. */
   related(params: { path: string; row?: number; text?: string }): Promise<Selection[]>;
   /** The tests that the changes in git can affect, and how many files those are. */

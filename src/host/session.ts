@@ -101,6 +101,8 @@ export class Session {
     nearest: (at) => locateNearest(this.core.workspace, at),
     run: ({ run, adapter, ids, args }) => this.core.engine.run(run, adapter, ids, args),
     stop: ({ run }) => this.core.engine.stop(run),
+    set_last_run: ({ cwd, run }) => this.core.lastRuns.set(cwd, run),
+    last_run: ({ cwd }) => this.core.lastRuns.get(cwd),
     input: ({ process, text }) => this.core.engine.input(process, text),
     output: ({ process, data }) => this.core.strategies.output(process, Buffer.from(data, "base64")),
     clear: ({ adapter, id }) => this.core.clear(adapter, id),
@@ -124,7 +126,7 @@ export class Session {
     coverage_clear: async () => (await this.coverage()).clear(),
     coverage_load: ({ path, path_mappings }) =>
       this.core.coverage.load(path, parseMappings(path_mappings ?? [], "path_mappings", homedir())),
-    coverage_export: async ({ path }) => (await this.coverage()).export(path),
+    coverage_export: async ({ path, force }) => (await this.coverage()).export(path, force === true),
     related: (at) => this.core.impact.related(at),
     changed: ({ since }) => this.core.impact.changed(since),
     ping: () => ({ pid: process.pid, node: process.version, pty: loadPty() !== null }),

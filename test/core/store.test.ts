@@ -1,7 +1,8 @@
-import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, renameSync, rmSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import path from "node:path";
 import { digest } from "../../src/base/atomic-file.ts";
-import { StoreFile } from "../../src/run/store/store-file.ts";
+import { RESULTS_FORMAT, type StoredFiles } from "../../src/run/store/format.ts";
+import { Store } from "../../src/store/store.ts";
 import { Editor, expect, Project, test } from "../support/index.ts";
 
 const FILES = {
@@ -86,17 +87,73 @@ test("a store from a newer release is left as it is", async ({ editor, project }
   expect(readFileSync(storeOf(editor), "utf8")).toBe('{"version":2}');
 });
 
-test("a store keeps the newest files that fit, and the folder the newest suites", ({ project }) => {
-  for (let index = 0; index < 200; index++) writeFileSync(project.path(`${index}.json`), "");
-  const store = new StoreFile(project.root, "suite", expect.fail);
-  const result = { status: "failed", short: "x".repeat(2 ** 20) } as const;
-  store.update((files) => {
-    for (let index = 0; index < 10; index++)
-      files.set(`${index}`, { path: `${index}`, positions: [{ id: "a", result }] });
-  });
-  expect([...store.read().keys()]).toEqual(["3", "4", "5", "6", "7", "8", "9"]);
-  expect(statSync(project.path(`${digest("suite")}.json`)).size).toBeLessThan(8 * 2 ** 20);
-  expect(readdirSync(project.root)).toHaveLength(200);
+test("a store that cannot be read loses nothing, and takes the new results once it can", async ({
+  editor,
+  project,
+}) => {
+  project.write(FILES);
+  await editor.run("test_a.py");
+  await editor.quit();
+  // A link to itself fails every read, also for root, and a rename would replace it.
+  const file = storeOf(editor);
+  const aside = path.join(editor.home, "aside");
+  renameSync(file, aside);
+  symlinkSync(file, file);
+  await editor.run("test_a.py::test_b");
+  expect(await editor.messages()).toMatch(/cannot be read: ELOOP.*It is left as it is/);
+  await editor.quit();
+  expect(() => readFileSync(file)).toThrow("ELOOP");
+
+  await editor.run("test_a.py::test_b");
+  renameSync(aside, file);
+  await editor.quit();
+  await editor.discover();
+  expect(await editor.tree()).toBe(RESTORED);
+  const history = { adapter: `python:${project.root}`, id: project.path("test_a.py::test_b") };
+  expect(await editor.host("history", history)).toMatchObject({ tests: [{ outcomes: [{}, {}] }] });
+});
+
+const oneFile = (name: string): StoredFiles => new Map([[name, { path: name, positions: [] }]]);
+
+test("a value is not replaced while it cannot be read, nor while another editor holds its lock", ({
+  project,
+}) => {
+  const store = new Store(RESULTS_FORMAT, { stateDir: project.root, delayMs: 0, warn() {} });
+  const file = `results/${digest("suite")}.json`;
+  project.link(file, project.path(file));
+  store.read("suite");
+  rmSync(project.path(file));
+  project.write({ [file]: RESULTS_FORMAT.encode(oneFile("old"), "suite") });
+  store.replace("suite", oneFile("new"));
+  store.saveNow();
+  expect(store.read("suite")).toEqual(oneFile("old"));
+
+  project.write({ [`${file}.lock/held`]: "" });
+  store.replace("suite", oneFile("new"));
+  store.saveNow();
+  expect(store.read("suite")).toEqual(oneFile("old"));
+  rmSync(project.path(`${file}.lock`), { recursive: true });
+  store.saveNow();
+  expect(store.read("suite")).toEqual(oneFile("new"));
+});
+
+test("a store keeps the newest files and suites that fit, and clears what killed saves left", ({
+  project,
+}) => {
+  const left = ["0.json.4242.tmp", "0.json.3735928559"];
+  const names = [...Array.from({ length: 200 }, (_, index) => `${index}.json`), ...left];
+  for (const name of [...names, "1.json.77"]) project.write({ [`results/${name}`]: "" });
+  for (const name of names) utimesSync(project.path(`results/${name}`), 1000, 1000);
+  const store = new Store(RESULTS_FORMAT, { stateDir: project.root, delayMs: 0, warn: expect.fail });
+  const positions = [{ id: "a", result: { status: "failed", short: "x".repeat(2 ** 20) } as const }];
+  store.replace("suite", new Map([..."0123456789"].map((name) => [name, { path: name, positions }])));
+  store.saveNow();
+  expect([...(store.read("suite")?.keys() ?? [])].join("")).toBe("3456789");
+  expect(statSync(project.path(`results/${digest("suite")}.json`)).size).toBeLessThan(8 * 2 ** 20);
+  const kept = readdirSync(project.path("results"));
+  // The recent one may be another editor's save in progress.
+  expect(kept.filter((name) => !name.endsWith(".json"))).toEqual(["1.json.77"]);
+  expect(kept).toHaveLength(201);
 });
 
 test("a folder's own failure, and a file that only the runner knew, survive a restart", async ({

@@ -97,6 +97,25 @@ test("Cobertura from another machine loads by its mappings, and exports as LCOV"
   );
 });
 
+test("an export replaces an earlier LCOV report, and any other file only with a !", async ({
+  editor,
+  project,
+  covering,
+}) => {
+  project.write({ ...PROJECT, "notes.py": "# Only a comment\n" });
+  await covering.call("load", "out/lcov.info");
+  for (const name of [FILE, "notes.py", "out/lcov.info"]) await covering.call("export", name);
+  expect(project.read(FILE)).toBe(SOURCE);
+  expect(project.read("notes.py")).toBe("# Only a comment\n");
+  expect(project.read("out/lcov.info")).toContain(`SF:${project.path(FILE)}`);
+  await expect.poll(editor.messages).toContain("notes.py cannot be written: it exists and is not an LCOV");
+  for (const command of ["Neotest! coverage export", "Neotest coverage export!"]) {
+    project.write({ "notes.py": "x = 1\n" });
+    await editor.command(`${command} notes.py`);
+    await expect.poll(() => project.read("notes.py")).toContain("end_of_record");
+  }
+});
+
 test("a damaged or oversized report is refused with its cause, and leaves what was there", async ({
   editor,
   project,

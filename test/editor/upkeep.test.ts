@@ -106,11 +106,13 @@ test("the last run survives a restart, and a damaged record is set aside", async
   await editor.start({ setup: STILL });
   await editor.open("test_a.py", { line: 14 });
   await runs(editor, `Neotest run env={A="1"}`);
+  await restart();
   const dir = path.join(editor.home, "STATE/nvim/neotest/last-run");
   const file = path.join(dir, readdirSync(dir).join());
   expect(statSync(file).mode & 0o077).toBe(0);
+  expect(await lastId()).toBe(project.path("test_a.py::test_words"));
+  expect(await editor.lua("return require('neotest.host').is_running()")).toBe(false);
 
-  await restart();
   await editor.open("test_a.py");
   await ex(editor, "Neotest output last_run=true");
   await expect.poll(output(editor)).toMatch(/test_words {2}failed, .*stale[\s\S]*from the test/);
@@ -125,9 +127,11 @@ test("the last run survives a restart, and a damaged record is set aside", async
   await restart();
   writeFileSync(file, '{"version":1,"id":');
   expect(await lastId()).toBeNull();
-  await expect.poll(editor.messages).toContain(`was set aside as ${file}.damaged`);
+  await ex(editor, "Neotest run last");
+  await expect.poll(editor.messages).toContain(`is set aside as ${file}.damaged`);
   writeFileSync(file, '{"version":2}');
   await editor.run("test_a.py::test_passes");
+  await editor.quit();
   expect(readFileSync(file, "utf8")).toBe('{"version":2}');
 });
 

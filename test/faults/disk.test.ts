@@ -46,6 +46,18 @@ test("a full disk is named, nothing is green for it, and all is well once there 
   expect(await editor.tree()).toBe("✓ test_a.py\n  ✓ test_a");
 });
 
+test("a write that fills the disk halfway leaves the old file whole", async ({ editor, project, skip }) => {
+  needs(skip, "bwrap");
+  const rows = Array.from({ length: 20_000 }, (_, row) => `DA:${row + 1},1\n`);
+  project.write({ "a.x": "x\n".repeat(rows.length), "in.info": `SF:a.x\n${rows.join("")}end_of_record\n` });
+  await editor.start({ wrapper: [...SANDBOX, "--size", String(2 ** 16), "--tmpfs", project.path("small")] });
+  await editor.awaitTask(`vim.fn.writefile({ "old" }, "small/out.info")
+    require("neotest").coverage.load("in.info")
+    require("neotest").coverage.export("small/out.info", { force = true })`);
+  await expect.poll(editor.messages).toMatch(/no space left on device/i);
+  expect(await editor.lua('return vim.fn.readfile("small/out.info")')).toEqual(["old"]);
+});
+
 test("a file past a limit is refused alone, with the limit named", async ({ editor, project }) => {
   const nested = Array.from({ length: 101 }, (_, depth) => `${" ".repeat(depth)}class TestN:\n`).join("");
   project.write({

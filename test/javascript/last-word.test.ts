@@ -65,6 +65,37 @@ describe.each(RUNNERS)("%s", (runner) => {
     expect(await editor.messages()).toContain("all of the group around it runs");
   });
 
+  test("the last run follows its line through edits and restarts", async ({ editor, project, skip }) => {
+    runner.install(project, skip);
+    const [first, second] = ["first", "second"].map((name) => `it("${name}", () => ran("${name}"));`);
+    const write = (...lines: unknown[]) =>
+      project.write({
+        "a.test.js": [
+          TRACE,
+          "const body = () => {",
+          ...lines,
+          "};",
+          'describe.each([1])("with %i", body);',
+        ].join("\n"),
+      });
+    const again = async () => {
+      await editor.awaitTask('require("neotest").run.run_last()');
+      return takeTrace(project);
+    };
+    write(first, second);
+    await editor.open("a.test.js", { line: 4 });
+    await editor.run();
+    expect(takeTrace(project)).toEqual(["second"]);
+    write("// a note", first, second?.replace('ran("second', 'ran("edited'));
+    expect(await again()).toEqual(["edited"]);
+    await editor.quit();
+    write("// two", "// notes", first, second);
+    expect(await again()).toEqual(["second"]);
+    write(first);
+    await again();
+    await expect.poll(editor.messages).toContain("The line of the last run has changed since");
+  });
+
   test("a member of `projects` runs through its workspace", async ({ editor, project, skip }) => {
     runner.install(project, skip, { projects: ["packages/*"], globalSetup: "./start.cjs" });
     project.write({

@@ -55,8 +55,14 @@ local function subcommands(command)
 end
 
 ---@param words string[]
-function M.run(words)
+---@param bang? boolean
+function M.run(words, bang)
   local command, count = descend(words)
+  -- The `!` may also follow the subcommand that takes it, as in `coverage export!`.
+  local banged = command.sub and command.sub[(words[count + 1] or ""):match("^(.+)!$")]
+  if banged and banged.bang then
+    command, count, bang = banged, count + 1, true
+  end
   local name = table.concat({ ":Neotest", unpack(words, 1, count) }, " ")
   local args, problem = require("neotest.commands.arguments")(vim.list_slice(words, count + 1))
   if not args then
@@ -73,6 +79,9 @@ function M.run(words)
   end
   if command.takes == "position" and args[1] and (args[1] == "%" or args[1]:find("^%%:[%a:]+$")) then
     args[1] = vim.fn.expand(args[1])
+  end
+  if bang and command.bang then
+    args[command.bang] = true
   end
   command.run(args)
 end

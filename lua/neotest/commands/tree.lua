@@ -7,6 +7,7 @@ local consumers = require("neotest.consumers")
 ---@field takes? "position"|"text" What its plain words are, if it has any.
 ---@field words? fun(): string[] The plain words that completion offers.
 ---@field keys? string[] The keys that completion offers.
+---@field bang? string The argument that a `!` sets.
 ---@field sub? table<string, neotest.Command>
 
 local RUN_KEYS = {
@@ -124,7 +125,11 @@ return {
           "Read an LCOV or Cobertura report.",
           { takes = "position", keys = { "path_mappings" } }
         ),
-        export = command("coverage.export", "Write it to a file as LCOV.", { takes = "position" }),
+        export = command(
+          "coverage.export",
+          "Write it to a file as LCOV. Only `:Neotest!` replaces a file that is not LCOV.",
+          { takes = "position", bang = "force" }
+        ),
       },
     }),
     find = command("jump.find", "Pick a test by name, and go to it.", {

@@ -7,7 +7,7 @@ import type { PastOutcome, TreeNode } from "../../tree/node.ts";
 import type { Result, Status } from "../../tree/types.ts";
 import { Circumstances, type Occasion } from "./circumstances.ts";
 
-const MAX_OUTCOMES = 10;
+export const MAX_OUTCOMES = 10;
 const MAX_SHOWN_TESTS = 200;
 
 export interface HistoryServices {

@@ -1,8 +1,9 @@
+import { type StoreFormat, WRONG_SHAPE } from "../../store/format.ts";
 import type { PastOutcome } from "../../tree/node.ts";
 import type { JsonObject, Result } from "../../tree/types.ts";
 
-/** Raise it with any change that an older release could not read, and migrate in `parseStored`. */
-export const STORE_VERSION = 1;
+const VERSION = 1;
+const MAX_SUITE_BYTES = 8 * 2 ** 20;
 
 export interface StoredPosition {
   id: string;
@@ -23,22 +24,41 @@ export interface StoredFile {
   positions: StoredPosition[];
 }
 
-/** One suite's results. The files that changed longest ago come first, and are the first to be dropped. */
-export interface Stored {
-  version: number;
-  adapter: string;
-  files: StoredFile[];
-}
+/** One suite's results, by path. The files that changed longest ago come first, and are dropped first. */
+export type StoredFiles = Map<string, StoredFile>;
 
-export class NewerFormat extends Error {}
+export const RESULTS_FORMAT: StoreFormat<StoredFiles> = {
+  folder: "results",
+  noun: "results",
+  version: VERSION,
+  limits: { files: 200 },
+  encode(files, adapter) {
+    const head = `{"version":${VERSION},"adapter":${JSON.stringify(adapter)}`;
+    return `${head},"files":[\n${newestThatFit([...files.values()]).join(",\n")}\n]}\n`;
+  },
+  decode({ files }: { files: StoredFile[] }) {
+    if (!isListOf(files, isFile)) throw new Error(WRONG_SHAPE);
+    return new Map(files.map((file) => [file.path, file]));
+  },
+};
 
-/** Throws if the text is not a store that this release can read. */
-export function parseStored(text: string): Stored {
-  const stored = JSON.parse(text.replace(/^\uFEFF/, ""));
-  if (stored?.version > STORE_VERSION) throw new NewerFormat(`its format is version ${stored.version}`);
-  if (stored?.version !== STORE_VERSION) throw new Error("it has no known version");
-  if (!isListOf(stored.files, isFile)) throw new Error("its contents have the wrong shape");
-  return stored;
+/** Histories get only the room that results leave. */
+function newestThatFit(files: StoredFile[]): string[] {
+  const kept = new Map<StoredFile, string>();
+  let room = MAX_SUITE_BYTES;
+  const offer = (file: StoredFile, text: string): void => {
+    const before = kept.get(file);
+    const size = Buffer.byteLength(text) + (before ? -Buffer.byteLength(before) : 2);
+    if (size > room) return;
+    room -= size;
+    kept.set(file, text);
+  };
+  for (const file of files.reverse()) {
+    const positions = file.positions.map((position) => ({ ...position, history: undefined }));
+    offer(file, JSON.stringify({ ...file, positions }));
+  }
+  for (const file of kept.keys()) offer(file, JSON.stringify(file));
+  return [...kept.values()].reverse();
 }
 
 function isListOf<Item>(value: Item[] | undefined, check: (item: Item) => boolean): boolean {

@@ -1,23 +1,26 @@
 import path from "node:path";
 import { foldersUpFrom, isWithin } from "../../base/paths.ts";
-import { messageOf } from "../../base/text.ts";
 import { isPresent } from "../../discovery/stamp.ts";
 import { type Suite, suiteId } from "../../discovery/suites.ts";
+import { Store } from "../../store/store.ts";
 import { fileOf, lineage } from "../../tree/navigate.ts";
 import type { OwnResult, TreeNode } from "../../tree/node.ts";
 import type { Result } from "../../tree/types.ts";
-import type { StoredFile, StoredPosition } from "./format.ts";
-import { StoreFile } from "./store-file.ts";
+import { MAX_OUTCOMES } from "../history/history.ts";
+import { RESULTS_FORMAT, type StoredFile, type StoredFiles, type StoredPosition } from "./format.ts";
 
 const SAVE_DELAY_MS = 1000;
-const LAST_SAVE_WAIT_MS = 500;
 
 interface SuiteStore {
-  file: StoreFile;
+  id: string;
+  /** None for a former root. */
+  suite?: Suite;
   /** What was on disk at the start, until its file is discovered. */
   unrestored: Map<string, StoredFile>;
   /** Ids that changed since the last save, by file. Only these are written, so other editors' stay. */
   changed: Map<string, Set<string>>;
+  /** The user cleared the results while the store could not be read. */
+  cleared?: boolean;
 }
 
 /** Keeps results and learned positions across restarts. */
@@ -26,14 +29,12 @@ export class ResultStore {
   /** By adapter id: the stores of inner folders, which may once have been roots. */
   private readonly former = new Map<string, SuiteStore>();
   private readonly restored = new WeakSet<Suite>();
-  private timer?: NodeJS.Timeout;
+  private readonly store: Store<StoredFiles>;
   private restoring = false;
-  private failed = false;
 
-  constructor(
-    private readonly stateDir: string,
-    private readonly warn: (message: string) => void,
-  ) {}
+  constructor(stateDir: string, warn: (message: string) => void) {
+    this.store = new Store(RESULTS_FORMAT, { stateDir, delayMs: SAVE_DELAY_MS, warn });
+  }
 
   /**
    * Gives a newly discovered file what was stored for it, marked stale. So that no failure is lost on the way
@@ -71,25 +72,23 @@ export class ResultStore {
   note(suite: Suite, node: TreeNode): void {
     // A file that leaves the tree keeps what is stored: it may be back after the next branch switch.
     if (this.restoring || !suite.tree.holds(fileOf(node) ?? node)) return;
-    const { changed } = this.storeOf(suite);
-    changed.set(node.path, (changed.get(node.path) ?? new Set<string>()).add(node.id));
-    this.saveSoon();
+    const store = this.storeOf(suite);
+    store.changed.set(node.path, (store.changed.get(node.path) ?? new Set<string>()).add(node.id));
+    this.saveSoon(store);
   }
 
   /** Stops results that have yet to be restored from showing up after `clear`. */
   forgetUnrestored(suite: Suite): void {
-    const { unrestored, changed } = this.storeOf(suite);
-    for (const { path: file, positions } of unrestored.values())
-      changed.set(file, new Set(positions.map(idOf)));
-    unrestored.clear();
-    this.saveSoon();
+    const store = this.storeOf(suite);
+    for (const { path: file, positions } of store.unrestored.values())
+      store.changed.set(file, new Set(positions.map(idOf)));
+    store.unrestored.clear();
+    store.cleared = this.store.isUnreadable(suite.id);
+    this.saveSoon(store);
   }
 
-  /** For the host's end, when there is no later. */
   saveNow(): void {
-    const deadline = Date.now() + LAST_SAVE_WAIT_MS;
-    const pause = new Int32Array(new SharedArrayBuffer(4));
-    while (!this.save() && Date.now() < deadline) Atomics.wait(pause, 0, 0, 10);
+    this.store.saveNow();
   }
 
   /** Moves over what was stored for a file under an inner root that has since become part of this suite. */
@@ -104,47 +103,53 @@ export class ResultStore {
       former.unrestored.delete(file);
       former.changed.set(file, new Set());
       this.storeOf(suite).changed.set(file, new Set(stored.positions.map(idOf)));
-      this.saveSoon();
+      this.saveSoon(former);
+      this.saveSoon(this.storeOf(suite));
       return stored;
     }
     return undefined;
   }
 
-  private saveSoon(): void {
-    this.timer ??= setTimeout(() => {
-      this.timer = undefined;
-      if (!this.save()) this.saveSoon();
-    }, SAVE_DELAY_MS);
+  private saveSoon(store: SuiteStore): void {
+    const { id, suite, changed } = store;
+    const change = (files: StoredFiles = new Map()): StoredFiles => {
+      if (store.cleared) files.clear();
+      if (suite && this.store.isUnreadable(id)) this.restoreLate(suite);
+      merge(files, suite, changed);
+      return files;
+    };
+    this.store.update(id, change, () => {
+      changed.clear();
+      store.cleared = false;
+    });
   }
 
-  /** False if something is left to save. */
-  private save(): boolean {
-    let done = true;
-    const former = [...this.former.values()].map((store) => [undefined, store] as const);
-    for (const [suite, { file, changed }] of [...this.suites, ...former]) {
-      try {
-        if (changed.size === 0 || file.update((files) => merge(files, suite, changed))) changed.clear();
-        else done = false;
-      } catch (error) {
-        if (!this.failed) this.warn(`Results cannot be stored in ${this.stateDir}: ${messageOf(error)}`);
-        this.failed = true;
+  /** The store could not be read at the start and now can, so what it holds goes behind what has run since. */
+  private restoreLate(suite: Suite): void {
+    const files = this.store.read(suite.id);
+    const { unrestored, cleared } = this.storeOf(suite);
+    for (const stored of files && !cleared ? files.values() : []) {
+      for (const { id, history } of stored.positions) {
+        const node = suite.tree.get(id);
+        if (node?.history && history) node.history = [...history, ...node.history].slice(-MAX_OUTCOMES);
       }
+      const file = suite.tree.get(stored.path);
+      if (file) this.restoreEntry(suite, file, stored);
+      else unrestored.set(stored.path, stored);
     }
-    return done;
   }
 
   private storeOf(suite: Suite): SuiteStore {
     let store = this.suites.get(suite);
     if (!store) {
-      store = this.open(suite.id);
+      store = { ...this.open(suite.id), suite };
       this.suites.set(suite, store);
     }
     return store;
   }
 
   private open(id: string): SuiteStore {
-    const file = new StoreFile(path.join(this.stateDir, "results"), id, this.warn);
-    return { file, unrestored: file.read(), changed: new Map() };
+    return { id, unrestored: this.store.read(id) ?? new Map(), changed: new Map() };
   }
 }
 

@@ -128,13 +128,14 @@ M.load = task.entry(function(args, opts)
   end
 end)
 
----@param path string|{ [1]: string }
-M.export = task.entry(function(path)
-  path = type(path) == "table" and path[1] or path
-  if type(path) ~= "string" then
+---@param args string|{ [1]: string, force?: boolean }
+---@param opts? { force?: boolean } With `force`, it also replaces a file that is not an LCOV report.
+M.export = task.entry(function(args, opts)
+  args = vim.tbl_extend("keep", type(args) == "table" and args or { args }, opts or {})
+  if type(args[1]) ~= "string" then
     return notify.warn("Name the LCOV file to write.")
   end
-  local written = ask("coverage_export", { path = paths.real(path) })
+  local written = ask("coverage_export", { path = paths.real(args[1]), force = args.force })
   return written and notify.info(("Wrote the coverage of %s."):format(look.counted(written.files, "file")))
 end)
 

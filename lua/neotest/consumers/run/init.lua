@@ -136,10 +136,11 @@ M.run = task.entry(function(args)
   if not selection or not tree then
     return
   end
-  args.cursor_row = cursor_row or args.cursor_row
   local only = vim.tbl_count(selection) == 1 and next(selection) or nil
   local id = only and selection[only][1] or args[1] and paths.real_id(args[1]) or tree:data().id
-  last.set({ id = id, args = vim.tbl_extend("keep", args, { adapter = only }) })
+  local cursor = cursor_row and { path = tree:data().path, row = cursor_row }
+  last.set({ id = id, args = vim.tbl_extend("keep", args, { adapter = only }), cursor = cursor })
+  args.cursor_row = cursor_row
   M.run_selection(selection, args)
 end)
 
@@ -207,11 +208,15 @@ end)
 
 ---@param args? neotest.run.RunArgs Overrides those of the last run.
 M.run_last = task.entry(function(args)
-  local id, last_args, selection = last.get()
+  local id, last_args, selection, cursor = last.get()
   if not id then
     return notify.info("No test has been run yet.")
   end
   args = vim.tbl_extend("keep", { id }, args or {}, last_args)
+  args.cursor_row = cursor and cursor.row
+  if cursor and not cursor.row then
+    notify.warn("The line of the last run has changed since, so all of the group around it runs.")
+  end
   if selection then
     -- After a restart the suites are not known yet.
     client:get_adapters()
@@ -298,8 +303,7 @@ end
 
 ---@return string? position_id, neotest.run.RunArgs? args
 function M.get_last_run()
-  local id, args = last.get()
-  return id, args
+  return last.peek()
 end
 
 return setmetatable(M, {
