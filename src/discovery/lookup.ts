@@ -87,18 +87,25 @@ function rowOnDisk(
 
 /**
  * Finds a folder that is to be run. If no test file is listed there, the runner may still know of some,
- * so it goes to the built-in adapter with the innermost root around it.
+ * so it goes to the built-in adapters with the innermost root around it.
  */
 export async function locateFolder(workspace: Workspace, dir: string): Promise<Lookup> {
   const listed = await locate(workspace, dir);
   if (!("reason" in listed) || !statOf(dir)?.isDirectory()) return listed;
-  const [project] = (await workspace.claims.rootsAt(dir))
-    .filter(({ owner, root }) => owner.handle === undefined && isWithin(dir, root))
-    .sort((a, b) => b.root.length - a.root.length);
-  if (!project) return listed;
-  const suite = workspace.suites.ensure(project.owner, project.root);
-  suite.tree.ensureFolder(dir);
-  return { adapter: suite.id, id: dir };
+  // A folder without tests is not watched, so its config may be newer than what was read.
+  workspace.claims.roster.files.forget();
+  const around = (await workspace.claims.rootsAt(dir)).filter(
+    ({ owner, root }) => owner.handle === undefined && isWithin(dir, root),
+  );
+  const depth = Math.max(...around.map(({ root }) => root.length));
+  const suites = around
+    .filter(({ root }) => root.length === depth)
+    .map(({ owner, root }) => workspace.suites.ensure(owner, root));
+  for (const { tree } of suites) tree.ensureFolder(dir);
+  if (suites[0]) return { adapter: suites[0].id, id: dir };
+  return {
+    reason: `There is no test file in ${dir}, and no project of a known runner around it. Open a test file and use :Neotest why.`,
+  };
 }
 
 async function loadFile(

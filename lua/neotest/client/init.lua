@@ -40,7 +40,7 @@ end
 ---@async
 ---@param dir string
 ---@return neotest.Tree?, string? adapter_id, string? reason
-function Client.folder_to_run(dir)
+function Client:folder_to_run(dir)
   return look_up("folder", { id = paths.real(dir) })
 end
 

@@ -106,7 +106,7 @@ function M.select(args, instead)
   local tree, adapter_id, reason, cursor_row = target.find(client, args)
   local dir = not tree and not args.adapter and (args.suite and vim.fn.getcwd() or args[1])
   if dir and host.is_running() and vim.fn.isdirectory(dir) == 1 then
-    tree, adapter_id = client.folder_to_run(dir)
+    tree, adapter_id, reason = client:folder_to_run(dir)
   end
   if not tree or not adapter_id then
     if not (instead and host.is_running() and instead()) then
@@ -130,7 +130,7 @@ M.run = task.entry(function(args)
   local place = path and { path = path, row = vim.fn.line(".") - 1 }
   local selection, tree, cursor_row = M.select(args, place and function()
     task.leave_fast_event()
-    place.text = client.modified_text(path)
+    place.text = require("neotest.client").modified_text(path)
     return run_for_source(place, args)
   end or nil)
   if not selection or not tree then
