@@ -11,7 +11,7 @@ done
 
 # The kinds of message in src/run/remote/frames.ts.
 # shellcheck disable=SC2034
-nt_reply=01 nt_refusal=02 nt_started=03 nt_events=04 nt_report=05 nt_exit=06
+nt_reply=01 nt_refusal=02 nt_started=03 nt_events=04 nt_report=05 nt_exit=06 nt_question=07
 
 # Sends its input, unless that is empty, as one message of kind $1.
 # A full frame is 512 bytes, the most that every system writes to a pipe in one piece.
@@ -54,9 +54,15 @@ nt_prepare() {
 }
 
 # Becomes the command after $1, whose id goes in the file $1. That path also marks all that it starts.
+# The shell itself sets the variables in nt_exports, since any user can read the arguments of env.
 nt_become() {
   # shellcheck disable=SC2016
-  exec env "NEOTEST_REMOTE_PROCESS=$1" sh -c 'echo $$ >"$0" && exec "$@"' "$@"
+  sh -c 'echo $PPID' >"$1" || exit
+  export NEOTEST_REMOTE_PROCESS="$1"
+  shift
+  nt_env=$(command -v env)
+  eval "$nt_exports"
+  exec "$@"
 }
 
 # Prints each live process and its parent. Small images have no ps, and other systems no /proc.

@@ -130,10 +130,25 @@ nt_connect() {
   exec 5<&- 6>&- </dev/null
 }
 
-# Takes the arguments of nt_prepare, then the command.
+# Sets nt_exports and nt_search from the file that the host sent ahead. If this command has a file system
+# of its own, it asks for them on its input, where each line of them starts with "+".
+nt_receive() {
+  if [ -f "$nt_own.env" ]; then
+    nt_text=$(cat "$nt_own.env")
+    rm -f "$nt_own.env"
+  else
+    echo | nt_send "$nt_question"
+    nt_text=''
+    while IFS= read -r nt_line || exit; [ "$nt_line" != end ]; do nt_text=$nt_text${nt_line#+}; done
+    nt_text=$(printf %b "$nt_text")
+  fi
+  eval "$nt_text"
+}
+
+# Takes the folder, then the command.
 nt_run() {
-  nt_prepare "$1" "$2" "$3" || exit
-  shift 3
+  nt_prepare "$1" "$2" "${nt_search-$PATH}" || exit
+  shift
   # The folder is there already, unless this client gives each command a file system of its own.
   mkdir -m 700 "$nt_dir" 2>/dev/null
   # shellcheck disable=SC3067

@@ -21,10 +21,10 @@ nt_which() {
   printf '%s\0%s' "$nt_number" "$nt_path" | nt_send "$nt_reply"
 }
 
-# Takes the arguments of nt_prepare, then a command. Replies with its code, its output's size and both outputs.
+# Takes a folder, then a command. Replies with its code, its output's size and both outputs.
 nt_exec() (
-  nt_prepare "$1" "$2" "$3" || exit
-  shift 3
+  nt_prepare "$1" "$2" "${nt_search-$PATH}" || exit
+  shift
   (nt_become "$nt_dir/helper" "$@" >"$nt_dir/stdout" 2>"$nt_dir/stderr")
   nt_code=$?
   rm -f "$nt_dir/helper"

@@ -13,7 +13,7 @@ export class EditorStrategies {
   constructor(private readonly editor: EditorStrategyCalls) {}
 
   launcher(start: Omit<StrategyStart, "command" | "cwd" | "env">): Launcher {
-    return (command, onOutput) => {
+    const launch: Launcher = (command, onOutput) => {
       this.listeners.set(start.process, onOutput);
       const ended = this.editor
         .run({ ...start, ...command })
@@ -25,6 +25,7 @@ export class EditorStrategies {
       // Attaching is the strategy's own business, so no keys come this way.
       return { write: () => {}, stop: () => this.editor.stop(start.process), ended };
     };
+    return Object.assign(launch, { noInput: true });
   }
 
   output(process: number, chunk: Buffer): void {

@@ -223,7 +223,7 @@ export class RunEngine {
     const adapter = suite.owner.name;
     const site = siteFor(
       { settings, adapter, args, notify },
-      { pluginRoot, root: suite.root, scratch: `${dir}-scratch`, environment, discreet: envFiles.given },
+      { pluginRoot, root: suite.root, scratch: `${dir}-scratch`, environment },
     );
     const { concurrent, standby } = projectSettings(settings, suite.root).running;
     const ahead =

@@ -16,8 +16,6 @@ export interface SiteOptions {
   scratch: string;
   /** The editor's variables. */
   environment: Environment;
-  /** The run's variables may hold secrets, so they should stay out of arguments. */
-  discreet?: boolean;
 }
 
 /** The editor's own machine. */

@@ -72,7 +72,11 @@ export interface RunningProcess {
 }
 
 /** A strategy: the way a command is started. */
-export type Launcher = (command: Command, onOutput: (chunk: Buffer) => void) => RunningProcess;
+export interface Launcher {
+  (command: Command, onOutput: (chunk: Buffer) => void): RunningProcess;
+  /** What is written to its processes does not reach them. */
+  noInput?: boolean;
+}
 
 /** Where a process's three streams go. */
 export interface ProcessSinks {

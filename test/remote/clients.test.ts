@@ -36,6 +36,11 @@ test("only the runner gets a terminal that was asked for", () => {
   expect(line({ exec: ["podman", "exec", "-it", "web"] }, false)).toBe("podman|exec|-i|web|sh|a b");
 });
 
+test("of a dev container's variables, only PATH is in the command line", () => {
+  const target = { ...parseTarget({ devcontainer: "own" }, "remote"), variables: { KEY: "a", PATH: "/b" } };
+  expect(clientFor(target, true).command(["sh"]).join("|")).toBe("docker|exec|-i|-e|PATH=/b|own|sh");
+});
+
 const mapped = (mapping: Json): Json => ({ docker: "web", path_mappings: [mapping] });
 
 test.for<[Json, string]>([

@@ -175,6 +175,8 @@ test("a dev container is entered as its config says", async ({ engine, editor, p
   project.write({ [config]: JSON.stringify({ remoteEnv }) });
   const asRoot = { devcontainer: true, args: ["-u", "root"] };
   expect(await where(editor, file, asRoot)).toBe("/workspaces/own/api as 0 own s3cret else");
+  const overridden = { devcontainer: true, args: ["-e", "SAYS=args"] };
+  expect(await where(editor, file, overridden)).toBe("/workspaces/own/api as 1234 args");
   const planned = await why(editor, file);
   expect(planned?.command).toMatch(/^docker exec -i -u dev own sh /);
   expect(planned?.notes).toContain("The dev container also sets PATH, SAYS");

@@ -1,6 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, mkdirSync, symlinkSync, utimesSync } from "node:fs";
 import path from "node:path";
+import type { Launcher } from "../../src/run/types.ts";
+import type { JsonObject } from "../../src/tree/types.ts";
 import { expect, needs, type Project, which } from "../support/index.ts";
 import { FAR_ROOT, sandbox, test } from "./far-sides.ts";
 import { openSite, piped } from "./site.ts";
@@ -82,6 +84,48 @@ for (const [name, prefix] of Object.entries(FAR_SIDES)) {
     expect(project.read("seen")).toBe(`["${FAR_ROOT}"]`);
   });
 }
+
+const ROUTES: Record<string, (project: Project) => string[]> = {
+  ...FAR_SIDES,
+  "shared files": () => ["env"],
+  "a terminal that stays on this side": (project) => [
+    ...["bash", "-c", 'exec "$@" < <(cat)', "sh"],
+    ...sandbox(project),
+  ],
+};
+
+for (const [name, prefix] of Object.entries(ROUTES)) {
+  test(`variables are in no arguments and no output, with ${name}`, async ({ project, skip }) => {
+    needs(skip, "bwrap", "busybox", "bash", "ps");
+    const secret = `secret${process.hrtime.bigint()}`;
+    const env = { TOKEN: `${secret} '\\é\n\x03`.repeat(500), "a.b": "dotted", UID: "7" };
+    const mappings = name === "shared files" ? { path_mappings: [] } : {};
+    const { start } = openSite(project, { exec: prefix(project), ...mappings });
+    const running = await start(
+      'cat /proc/$$/environ >seen; echo ready; until [ -e go ]; do sleep 0.05; done; read -r key; echo "got $key"',
+      { env },
+    );
+    await expect.poll(running.output).toBe("ready\n");
+    expect(execFileSync("ps", ["-Aww", "-o", "args="], { maxBuffer: 2 ** 28 }).includes(secret)).toBe(false);
+    project.write({ go: "" });
+    running.write("key\n");
+    expect(await running.ended).toEqual({ code: 0 });
+    expect(running.output()).toMatch(/^ready\n(key\n)?got key\n$/);
+    const given = Object.entries(env).map((variable) => variable.join("="));
+    expect(project.read("seen").split("\0")).toEqual(expect.arrayContaining(given));
+  });
+}
+
+test("a strategy that passes no input still gives the runner its variables", async ({ project, skip }) => {
+  needs(skip, "bwrap");
+  const deaf: Launcher = (command, onOutput) => ({ ...piped(command, onOutput), write() {} });
+  for (const remote of [{ exec: sandbox(project) }, { exec: ["env"], path_mappings: [] }] as JsonObject[]) {
+    const launch = Object.assign(deaf, { noInput: true });
+    const running = await openSite(project, remote).start('echo "$A"', { env: { A: "given" }, launch });
+    await running.ended;
+    expect(running.output()).toBe("given\n");
+  }
+});
 
 test("programs, variables and helpers are those of the far side", async ({ project, skip }) => {
   needs(skip, "bwrap");

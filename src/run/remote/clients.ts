@@ -43,8 +43,9 @@ export function clientFor(target: Target, terminal: boolean): Client {
   switch (target.client) {
     case "docker":
     case "devcontainer": {
-      const variables = Object.entries(target.variables ?? {}).flatMap((entry) => ["-e", entry.join("=")]);
-      const options = [...variables, ...partition(args, DOCKER_OPTIONS)[1]];
+      // Programs are looked for on PATH before any command starts. The other variables may be secret.
+      const { PATH } = target.variables ?? {};
+      const options = [...(PATH ? ["-e", `PATH=${PATH}`] : []), ...partition(args, DOCKER_OPTIONS)[1]];
       return {
         place: `the ${target.client === "docker" ? "" : "dev "}container ${name}`,
         advice: "Check that it is running (docker ps).",
@@ -87,6 +88,14 @@ export function clientFor(target: Target, terminal: boolean): Client {
       };
     }
   }
+}
+
+/** The names that `-e` or `--env` sets among the arguments of `docker exec`. */
+export function variablesSetBy(args: string[]): string[] {
+  return args.flatMap((word, index) => {
+    const value = /^(-e|--env)$/.test(word) ? args[index + 1] : /^(?:-e=?|--env=)(.+)/.exec(word)?.[1];
+    return value?.split("=")[0] ?? [];
+  });
 }
 
 /** The client with those of `args` that come before any of its commands. */

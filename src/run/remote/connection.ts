@@ -77,6 +77,17 @@ export class Connection {
     return new Promise((resolve, reject) => this.questions.push({ resolve, reject, about }));
   }
 
+  /** Opens the connection for this one question, and closes it. */
+  async hasFolder(dir: string): Promise<boolean> {
+    try {
+      await this.open([]);
+      const test = words("test", "-d", dir);
+      return String(await this.ask(`{ ${test}; printf %s $?; } | nt_send "$nt_reply"`)) === "0";
+    } finally {
+      await this.close();
+    }
+  }
+
   async close(): Promise<void> {
     const { process: running } = this;
     this.closed = true;

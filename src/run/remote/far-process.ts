@@ -6,7 +6,7 @@ import type { Client } from "./clients.ts";
 import { clientsWords } from "./connection.ts";
 import { FrameReader, type MessageKind, splitFields } from "./frames.ts";
 import { OutputTranslator } from "./output-translator.ts";
-import { refusalError } from "./script.ts";
+import { encode, refusalError } from "./script.ts";
 import type { Translator } from "./translator.ts";
 
 /** How long the client may outlive the runner. It would wait for a daemon that holds the runner's output. */
@@ -16,11 +16,15 @@ const ECHO_MS = 50;
 const CONTROL_KEYS = ["\x03", "\x04"];
 /** Makes a terminal pass the next key on instead of acting on it. */
 const LITERAL_NEXT = "\x16";
+/** Up to 1,000 characters, since a terminal on macOS takes no longer line. */
+const INPUT_LINE = /.{1,1000}/g;
 
 export interface FarProcessOptions {
   client: Client;
   /** With the far side's paths. */
   command: Command;
+  /** What to answer if the far side asks for the command's variables. */
+  variables: string;
   token: string;
   toLocal: Translator;
   sinks: ProcessSinks;
@@ -38,6 +42,7 @@ export class FarProcess {
   private preamble = "";
   private lastOutput: Buffer = Buffer.alloc(0);
   private input?: "terminal" | "pipe";
+  private answered = false;
   private refusal?: string;
   private code?: number;
   private linger?: NodeJS.Timeout;
@@ -74,6 +79,8 @@ export class FarProcess {
   }
 
   private onOutput(chunk: Buffer): void {
+    // A terminal on the way echoes the variables.
+    if (this.answered && !this.input) return;
     if (!this.input) this.preamble += chunk.toString();
     // After the exit only the client speaks, of closing its connection.
     else if (this.code === undefined) this.output.write(chunk);
@@ -84,6 +91,7 @@ export class FarProcess {
   private onMessage(kind: MessageKind, body: Buffer): void {
     if (kind === "events") this.events.write(body);
     else if (kind === "report") this.onReport(body);
+    else if (kind === "question") this.sendVariables();
     else if (kind === "refusal") this.refusal = body.toString();
     else if (kind === "started") {
       this.input = body.toString() === "terminal" ? "terminal" : "pipe";
@@ -92,6 +100,13 @@ export class FarProcess {
       this.code = Number(body.toString());
       this.linger = setTimeout(() => this.client?.stop(), LINGER_MS);
     }
+  }
+
+  /** The far side reads past the opening line to get these, so another one follows them. */
+  private sendVariables(): void {
+    this.answered = true;
+    const lines = encode(this.options.variables).join("").replace(INPUT_LINE, "+$&\n");
+    this.client?.write(`${lines}end\n\n`);
   }
 
   /** As whole lines, since readers know the runner's first line by how it starts. */

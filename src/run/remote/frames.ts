@@ -10,7 +10,7 @@ const START = 0o34;
 const END = 0o36;
 const DIGITS = [1, 2, 3, 4, 6, 0o20, 0o22, 0o24, 0o25, 0o26, 0o27, 0o30, 0o31, 0o32, 0o35, 0o37];
 /** By number. The frames of a message are "more", but for its last. */
-const KINDS = ["more", "reply", "refusal", "started", "events", "report", "exit"] as const;
+const KINDS = ["more", "reply", "refusal", "started", "events", "report", "exit", "question"] as const;
 const FRAME_BYTES = 512;
 /** How much output is held back while it is unclear whether a START began a frame. */
 const MAX_DOUBT = 256;

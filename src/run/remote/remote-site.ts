@@ -10,7 +10,15 @@ import { ContainerFinder } from "./containers/finder.ts";
 import { FarProcess } from "./far-process.ts";
 import { newToken, splitFields } from "./frames.ts";
 import { Layout } from "./layout.ts";
-import { loadScript, shellCommand, startArguments, withVariables, words, writeCommand } from "./script.ts";
+import {
+  loadScript,
+  shellCommand,
+  startArguments,
+  variablesScript,
+  withVariables,
+  words,
+  writeCommand,
+} from "./script.ts";
 import { Shipment } from "./shipment.ts";
 import { isContainer, type Mapping, type Target } from "./target.ts";
 
@@ -110,8 +118,9 @@ export class RemoteSite implements Site {
   async exec(command: Command): Promise<{ code: number; stdout: string; stderr: string }> {
     const { connection } = await this.connect();
     const { toRemote, toLocal } = this.layout;
-    const far = this.layout.farCommand(command);
-    const script = `if ${this.shipment.unpackCommand(toRemote)}; then nt_exec ${startArguments(far)}; else nt_refuse temp; fi`;
+    const far = this.farCommand(command);
+    const run = `(${variablesScript(far)}; nt_exec ${startArguments(far)})`;
+    const script = `if ${this.shipment.unpackCommand(toRemote)}; then ${run}; else nt_refuse temp; fi`;
     const { fields, rest } = splitFields(await connection.ask(script, far), 2);
     const [code, size] = fields.map(Number) as [number, number];
     const text = (bytes: Buffer): string => toLocal.file(bytes).toString();
@@ -123,7 +132,11 @@ export class RemoteSite implements Site {
     const { layout } = this;
     const client = clientFor(this.target(), true);
     const [token, own] = [newToken(), `${layout.dir}/process-${++this.started}`];
-    const far = layout.farCommand(command);
+    const far = this.farCommand(command);
+    const variables = variablesScript(far);
+    // Any user can read a process's arguments, and servers log them, so variables go there only as a last resort.
+    const inline = !Object.keys(far.env ?? {})[0] || (launch.noInput && !(await this.sharesFiles()));
+    if (!inline) await this.send(connection, `${own}.env`, variables);
     const eachDir =
       sinks.reports?.dirs.map((dir, index) => `"$@" ${words(layout.farPath(dir))} ${index}`) ?? [];
     const script = [
@@ -131,15 +144,21 @@ export class RemoteSite implements Site {
       `nt_dir=${words(layout.dir)} nt_own=${words(own)} nt_suffix=${words(sinks.reports?.suffix ?? "")}`,
       `nt_unpack() { ${this.shipment.unpackCommand(layout.toRemote)}; }`,
       `nt_each_report_dir() { ${[...eachDir, ":"].join("; ")}; }`,
-      `nt_run ${startArguments({ ...far, env: { ...far.env, NEOTEST_EVENTS: `${own}/events` } })}`,
+      inline ? variables : "nt_receive",
+      words("export", `NEOTEST_EVENTS=${own}/events`),
+      `nt_run ${startArguments(far)}`,
     ].join("\n");
 
     let line = shellCommand(script);
-    // Any user can read a process's arguments, and servers log them. Under `exec`, each command may have its own files.
-    const secret = this.options.discreet && this.target().client !== "exec";
-    if (secret || line.join(" ").length > client.capacity)
-      line = await this.sendAhead(connection, `${own}.sh`, script);
-    const farProcess = new FarProcess({ client, command: far, token, toLocal: layout.toLocal, sinks });
+    if (line.join(" ").length > client.capacity) line = await this.sendAhead(connection, `${own}.sh`, script);
+    const farProcess = new FarProcess({
+      client,
+      command: far,
+      variables,
+      token,
+      toLocal: layout.toLocal,
+      sinks,
+    });
     return farProcess.start((onOutput) =>
       launch({ command: client.command(line), cwd: this.options.root }, onOutput),
     );
@@ -150,7 +169,6 @@ export class RemoteSite implements Site {
     const script = `${words("cd", far.cwd)} && ${withVariables(far)
       .map((word) => words(word))
       .join(" ")}`;
-    // A dev container's variables are many, and may be secret.
     const client = clientFor({ ...this.target(), variables: {} }, true);
     return { command: client.command(["sh", "-c", script]), cwd: this.options.root };
   }
@@ -178,19 +196,38 @@ export class RemoteSite implements Site {
     this.connection = connection;
     const greeting = await connection.open(this.layout.mappings.map(({ remote }) => remote));
     this.knownLayout = new Layout(target, this.options, greeting);
-    const variables = Object.entries(greeting.environment);
+    const variables = Object.entries({ ...greeting.environment, ...target.variables });
     const environment = Object.fromEntries(
       variables.map(([name, value]) => [name, this.layout.toLocal.text(value)]),
     );
     return { connection, environment };
   }
 
-  /** Sends a script that is not for the client's command line, and gives the short command that runs it. */
-  private async sendAhead(connection: Connection, file: string, script: string): Promise<string[]> {
-    const once = `${words("rm", "-f", file)}\n${script}`;
-    await connection.ask(
-      `if ${writeCommand(file, once)}; then echo | nt_send "$nt_reply"; else nt_refuse temp; fi`,
+  /** With the far side's paths, and over a dev container's variables. */
+  private farCommand(command: Command): Command {
+    const far = this.layout.farCommand(command);
+    const { NEOTEST_EVENTS: _, ...env } = { ...this.target().variables, ...far.env };
+    return { ...far, env };
+  }
+
+  /** Whether a second command sees the run's folder. Under `exec`, each may have a file system of its own. */
+  private async sharesFiles(): Promise<boolean> {
+    const target = this.target();
+    return (
+      target.client !== "exec" ||
+      new Connection(clientFor(target, false), this.options).hasFolder(this.layout.dir)
     );
+  }
+
+  private async send(connection: Connection, file: string, text: string): Promise<void> {
+    await connection.ask(
+      `if ${writeCommand(file, text)}; then echo | nt_send "$nt_reply"; else nt_refuse temp; fi`,
+    );
+  }
+
+  /** Sends a script that is too long for the client's command line, and gives the short command that runs it. */
+  private async sendAhead(connection: Connection, file: string, script: string): Promise<string[]> {
+    await this.send(connection, file, `${words("rm", "-f", file)}\n${script}`);
     const missing = "The run's script was sent ahead, but this command sees other files than the last.";
     return shellCommand(`[ -f ${words(file)} ] && . ${words(file)}; ${words("echo", missing)}; exit 1`);
   }

@@ -50,16 +50,28 @@ export function writeCommand(file: string, content: string | Buffer, executable 
 /** A command with its variables, as arguments. */
 export function withVariables({ command, env = {} }: Command): string[] {
   const variables = Object.entries(env).map(([name, value]) => `${name}=${value}`);
-  // env would take such a program for one more variable.
-  const shield = command[0]?.includes("=") ? ["sh", "-c", 'exec "$@"', "sh"] : [];
-  return variables.length > 0 ? ["env", ...variables, ...shield, ...command] : command;
+  return variables.length > 0 ? ["env", ...variables, ...shieldFor(command), ...command] : command;
 }
 
 /** The arguments of `nt_run` and `nt_exec`. */
-export function startArguments(command: Command): string {
-  const searchPath = command.env?.PATH === undefined ? '"$PATH"' : shellQuote(command.env.PATH);
-  const line = withVariables(command).map(shellQuote).join(" ");
-  return `${words(command.cwd, command.command[0] ?? "")} ${searchPath} ${line}`;
+export function startArguments({ cwd, command }: Command): string {
+  return words(cwd, ...command);
+}
+
+/** A script that tells `nt_run` or `nt_exec` the command's variables. It must stay out of all arguments. */
+export function variablesScript({ command, env = {} }: Command): string {
+  const exports = Object.entries(env).map(([name, value]) => {
+    const variable = shellQuote(`${name}=${value}`);
+    // A shell refuses names such as `a.b`, and those that it keeps read-only.
+    return `command export ${variable} 2>/dev/null || set -- "$nt_env" ${variable} ${words(...shieldFor(command))} "$@"`;
+  });
+  const search = env.PATH === undefined ? "" : ` nt_search=${shellQuote(env.PATH)}`;
+  return `nt_exports=${shellQuote(exports.join("\n"))}${search}`;
+}
+
+/** env would take a program with `=` in its name for one more variable. */
+function shieldFor(command: string[]): string[] {
+  return command[0]?.includes("=") ? ["sh", "-c", 'exec "$@"', "sh"] : [];
 }
 
 /** Puts the reason of an `nt_refuse` into words. */

@@ -1,9 +1,8 @@
 import { UserError } from "../../../adapters/contract.ts";
 import { messageOf } from "../../../base/text.ts";
 import type { SiteOptions } from "../../local-site.ts";
-import { clientFor } from "../clients.ts";
+import { clientFor, variablesSetBy } from "../clients.ts";
 import { Connection } from "../connection.ts";
-import { words } from "../script.ts";
 import type { Mapping, NamedTarget, Target } from "../target.ts";
 import { Translator } from "../translator.ts";
 import { expand, findDevContainer, folderOf, nameOf, settingsOf } from "./dev-container.ts";
@@ -66,6 +65,7 @@ export class ContainerFinder {
       if (value === null) delete variables[name];
       else variables[name] = expand(String(value), container, environment, workspace);
     }
+    for (const name of variablesSetBy(given.args)) delete variables[name];
     return { ...target, variables };
   }
 
@@ -93,14 +93,7 @@ export class ContainerFinder {
   /** For a container that is stopped or missing, this fails with the client's own words. */
   private async hasRoot(target: Target): Promise<boolean> {
     if (this.aborted) throw new UserError("The run was stopped.");
-    const connection = new Connection(clientFor(target, false), this.options);
-    this.connection = connection;
-    try {
-      await connection.open([]);
-      const test = words("test", "-d", this.options.root);
-      return String(await connection.ask(`{ ${test}; printf %s $?; } | nt_send "$nt_reply"`)) === "0";
-    } finally {
-      await connection.close();
-    }
+    this.connection = new Connection(clientFor(target, false), this.options);
+    return this.connection.hasFolder(this.options.root);
   }
 }
