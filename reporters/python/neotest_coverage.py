@@ -6,6 +6,7 @@ import json
 import os
 import sys
 import warnings
+from importlib import import_module
 from typing import Any
 
 from neotest_events import Json, emit
@@ -15,6 +16,27 @@ LABEL = "neotest:"
 # A partial run gives cause for all of these.
 QUIET = ["no-data-collected", "module-not-imported", "module-not-measured", "no-ctracer", "already-imported"]
 _encode = json.JSONEncoder().encode
+
+
+def tracing_core() -> str:
+    """Asking for a C tracer that is missing ends the process, or gives a warning that may be an error."""
+    try:
+        import_module("coverage.tracer")
+    except ImportError:
+        return "pytrace"
+    return "ctrace"
+
+
+def drop_dynamic_context_once(coverage_class: Any) -> None:
+    """The next measurement to start is pytest-cov's. The project's contexts would replace our labels."""
+    start = coverage_class.start
+
+    def start_without(coverage: Any) -> None:
+        coverage_class.start = start
+        coverage.set_option("run:dynamic_context", None)
+        start(coverage)
+
+    coverage_class.start = start_without
 
 
 class Measurement:
@@ -34,7 +56,7 @@ class Measurement:
             return self.give_up(f"coverage is not installed for {sys.executable}. Install it with pip.")
         os.makedirs(FOLDER, exist_ok=True)
         # Also for the processes that the tests start, and for pytest-cov. The sysmon core has no contexts.
-        os.environ.update(COVERAGE_FILE=os.path.join(FOLDER, "data"), COVERAGE_CORE="ctrace")
+        os.environ.update(COVERAGE_FILE=os.path.join(FOLDER, "data"), COVERAGE_CORE=tracing_core())
         try:
             coverage = Coverage(data_suffix=True)
             coverage.set_option("run:dynamic_context", None)
@@ -51,6 +73,7 @@ class Measurement:
         """pytest-cov measures with its own settings, and only one measurement can be under way."""
         if self.own:
             self.coverage.stop()
+            drop_dynamic_context_once(type(self.coverage))
         self.own, self.config_file = False, config_file
 
     def enter(self, address: Json | None) -> None:

@@ -6,7 +6,6 @@ import json
 import os
 import sqlite3
 from contextlib import closing
-from fnmatch import fnmatch
 from itertools import groupby
 from typing import Any, Iterator
 
@@ -64,20 +63,45 @@ class Source:
         return self.known[stored]
 
 
-def sources_of(coverage: Any, data: Any) -> Iterator[tuple[str, Source]]:
-    def matches(path: str, option: str) -> bool:
-        patterns = [
-            one if one.startswith(("*", "?")) else os.path.abspath(one)
-            for one in coverage.get_option(option) or []
-        ]
-        return any(fnmatch(os.path.abspath(path), pattern) for pattern in patterns)
+def reported_files(coverage: Any, data: Any) -> list[str]:
+    """The measured files that pass `include` and `omit` of the project's `[report]`."""
+    files = list(data.measured_files())
+    include, omit = coverage.get_option("report:include"), coverage.get_option("report:omit")
+    if not include and not omit:
+        return files
+    try:
+        from coverage.files import GlobMatcher, prep_patterns
+    except ImportError:
+        return files_in_report(coverage, data)
+    included, omitted = (GlobMatcher(prep_patterns(patterns or [])) for patterns in (include, omit))
+    return [
+        path
+        for path in files
+        if (not include or included.match(os.path.abspath(path)))
+        and not (omit and omitted.match(os.path.abspath(path)))
+    ]
 
+
+def files_in_report(coverage: Any, data: Any) -> list[str]:
+    """The same by the public interface, which is slower since it parses every file."""
+    from coverage import CoverageException
+
+    report = data.data_filename() + "-report.json"
+    try:
+        coverage.json_report(outfile=report, ignore_errors=True)
+    except CoverageException:  # the patterns leave no file
+        return []
+    with open(report, encoding="utf-8") as stream:
+        listed = {os.path.abspath(name) for name in json.load(stream)["files"]}
+    return [path for path in data.measured_files() if os.path.abspath(path) in listed]
+
+
+def sources_of(coverage: Any, data: Any) -> Iterator[tuple[str, Source]]:
     from coverage import CoverageException
 
     reporters = os.path.dirname(real_path(__file__))
-    for path in data.measured_files():
-        included = matches(path, "report:include") or not coverage.get_option("report:include")
-        if included and not matches(path, "report:omit") and os.path.dirname(real_path(path)) != reporters:
+    for path in reported_files(coverage, data):
+        if os.path.dirname(real_path(path)) != reporters:
             try:
                 yield path, Source(coverage, path, data.has_arcs())
             except (CoverageException, OSError):  # code that a test made, and a file that does not parse

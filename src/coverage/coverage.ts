@@ -21,6 +21,13 @@ export interface CoverageServices {
   changed(): void;
 }
 
+/** How many files were loaded, and the names of those that were left out. */
+export interface LoadSummary {
+  files: number;
+  missing: string[];
+  ambiguous: string[];
+}
+
 const FILES_AT_ONCE = 50;
 const LOADED = "loaded:";
 
@@ -72,23 +79,37 @@ export class Coverage {
     this.services.changed();
   }
 
-  /** A report takes the place of earlier ones for the files that it names. */
-  async load(report: string, mappings: PathMapping[]): Promise<{ files: number; missing: string[] }> {
-    const { found, missing } = await readReport(report, this.services.cwd(), mappings);
+  /** The reports are merged, and take the place of earlier ones for the files that they name. */
+  async load(reports: { path: string; mappings: PathMapping[] }[]): Promise<LoadSummary> {
+    const merged = new Map<string, { lines: Footprint; ran: Footprint; written: number }>();
+    const [missing, ambiguous]: [string[][], string[][]] = [[], []];
+    for (const { path: report, mappings } of new Map(reports.map((one) => [one.path, one])).values()) {
+      const loaded = await readReport(report, this.services.cwd(), mappings);
+      const written = statOf(report)?.mtimeMs ?? 0;
+      missing.push(loaded.missing);
+      ambiguous.push(loaded.ambiguous);
+      for (const [file, entries] of loaded.found) {
+        const sum = merged.get(file) ?? { lines: Footprint.NONE, ran: Footprint.NONE, written };
+        for (const { measurable, ran } of entries) {
+          sum.lines = sum.lines.with(Footprint.of(measurable), "max");
+          sum.ran = sum.ran.with(Footprint.of(ran), "sum");
+        }
+        merged.set(file, { ...sum, written: Math.min(sum.written, written) });
+      }
+    }
     const model = this.loaded();
-    const written = statOf(report)?.mtimeMs ?? 0;
     const footprints = new Map([...model.shares.values()].flatMap((share) => [...share.footprints]));
-    for (const [file, { measurable, ran }] of found) {
-      const [text, lines] = [readText(file) ?? "", Footprint.of(measurable)];
+    for (const [file, { lines, ran, written }] of merged) {
+      const text = readText(file) ?? "";
       // A report does not say which text it measured, but cannot be of one that is newer or too short.
       const doubtful = (statOf(file)?.mtimeMs ?? 0) > written || lines.touches(linesOf(text).length, 2 ** 32);
       model.dropFile(file);
       model.files.set(file, { text, measurable: lines, shares: new Set(), doubtful });
-      footprints.set(file, Footprint.of(ran));
+      footprints.set(file, ran);
     }
     model.put({ owners: [], outside: false, outdated: false, footprints });
     this.updated(model);
-    return { files: found.size, missing };
+    return { files: merged.size, missing: missing.flat(), ambiguous: ambiguous.flat() };
   }
 
   /** Writes LCOV, without the lines that have changed since they were measured. */

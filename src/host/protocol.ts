@@ -5,6 +5,7 @@
 import type { LanguageServerRequest } from "../adapters/contract.ts";
 import type { LuaAdapterCalls } from "../adapters/lua/calls.ts";
 import type { Settings } from "../adapters/settings.ts";
+import type { LoadSummary } from "../coverage/coverage.ts";
 import type { LineTests } from "../coverage/line-tests.ts";
 import type { FileCoverage } from "../coverage/lines.ts";
 import type { ReportRow } from "../coverage/report.ts";
@@ -85,10 +86,7 @@ export interface HostMethods {
   coverage_tests(params: { path: string; row: number; list: boolean; text?: string }): Promise<LineTests>;
   coverage_report(params: object): Promise<ReportRow[]>;
   coverage_clear(params: object): Promise<void>;
-  coverage_load(params: {
-    path: string;
-    path_mappings?: Json;
-  }): Promise<{ files: number; missing: string[] }>;
+  coverage_load(params: { reports: { path: string; path_mappings?: Json }[] }): Promise<LoadSummary>;
   coverage_export(params: { path: string; force?: boolean }): Promise<{ files: number }>;
   /** The tests of a row, or of a whole file. */
   related(params: { path: string; row?: number; text?: string }): Promise<Selection[]>;

@@ -124,8 +124,13 @@ export class Session {
     coverage_tests: async ({ path, row, list, text }) => (await this.coverage()).tests(path, row, list, text),
     coverage_report: async () => (await this.coverage()).report(),
     coverage_clear: async () => (await this.coverage()).clear(),
-    coverage_load: ({ path, path_mappings }) =>
-      this.core.coverage.load(path, parseMappings(path_mappings ?? [], "path_mappings", homedir())),
+    coverage_load: ({ reports }) =>
+      this.core.coverage.load(
+        reports.map(({ path, path_mappings = [] }) => ({
+          path,
+          mappings: parseMappings(path_mappings, "path_mappings", homedir()),
+        })),
+      ),
     coverage_export: async ({ path, force }) => (await this.coverage()).export(path, force === true),
     related: (at) => this.core.impact.related(at),
     changed: ({ since }) => this.core.impact.changed(since),

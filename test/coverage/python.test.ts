@@ -1,4 +1,5 @@
-import { readdirSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { cpSync, readdirSync } from "node:fs";
 import { chosen, chosenAfter, commitAll } from "../impact/support.ts";
 import { bareVenv, pythonOf } from "../python/support.ts";
 import { expect, needs } from "../support/index.ts";
@@ -66,6 +67,57 @@ test.for([
     expect(await editor.messages()).toBe("");
   },
 );
+
+test("coverage.py applies its own patterns, also where its matcher cannot be had", async ({
+  editor,
+  project,
+  covering,
+  skip,
+}) => {
+  needs(skip, PYTHON);
+  const files = ["shop/top.py", "shop/in/deep.py", "shop/in/made_1.py", "loose.py"];
+  project.write({
+    ...Object.fromEntries(files.map((name) => [name, "X = 1\n"])),
+    "pytest.ini": SHOP["pytest.ini"],
+    ".coveragerc": "[run]\nsource = .\n[report]\ninclude = shop/**/*.py\nomit = made_?.py\n",
+    "test_a.py": `import runpy\ndef test_a():\n    for name in ${JSON.stringify(files)}: runpy.run_path(name)\n`,
+  });
+  await editor.start(start());
+  for (const conftest of ["", "import coverage.files\ndel coverage.files.GlobMatcher\n"]) {
+    project.write({ "conftest.py": conftest });
+    await covering.call("clear");
+    await editor.run({ suite: true, coverage: true });
+    const shown: number[] = [];
+    for (const name of files) shown.push((await covering.lines(name)).ran.length);
+    expect(shown).toEqual([1, 1, 0, 0]);
+  }
+});
+
+test("pytest-cov keeps lines by test under a dynamic_context, and xdist works with no C tracer", async ({
+  editor,
+  project,
+  covering,
+  scratch,
+  skip,
+}) => {
+  needs(skip, PYTHON);
+  const installed = execFileSync(PYTHON, ["-c", "import coverage; print(coverage.__path__[0], end='')"]);
+  cpSync(String(installed), `${scratch}/pure/coverage`, {
+    recursive: true,
+    filter: (file) => !/\.(so|pyd)$/.test(file),
+  });
+  project.write({ ...SHOP, ".coveragerc": "[run]\ndynamic_context = test_function\n" });
+  await editor.start(start(PYTHON, 'args = { "--cov=." }'));
+  await editor.run({ suite: true, coverage: true });
+  expect(await covering.tests("cart.py", 9)).toEqual([TAX]);
+
+  await covering.call("clear");
+  project.write(SHOP);
+  const env = { PYTHONPATH: `${scratch}/pure` };
+  await editor.run({ suite: true, coverage: true, extra_args: ["-n1", "-Werror"], env });
+  expect(await covering.tests("cart.py", 9)).toEqual([TAX]);
+  expect(await editor.tree()).toContain("✓ test_total");
+});
 
 test("a partial run replaces its own share, and the list of a line's tests runs them", async ({
   editor,

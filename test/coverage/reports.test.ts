@@ -97,6 +97,55 @@ test("Cobertura from another machine loads by its mappings, and exports as LCOV"
   );
 });
 
+test("JaCoCo's files are found by package and module, and several reports are merged", async ({
+  editor,
+  project,
+  covering,
+}) => {
+  const source = "package shop.cart\nfun one() = 1\nfun two() = 2\nfun three() = 3\n";
+  const file = (name: string, ran: number) => {
+    const lines = [2, 3, 4].map(
+      (nr) => `<line nr="${nr}" ci="${nr === ran ? 5 : 0}" mb="1" cb="${Number(nr === ran)}"/>`,
+    );
+    return `<package name="shop/cart"><sourcefile name="${name}">${lines.join("")}</sourcefile></package>`;
+  };
+  const [APP, LIB] = ["app/src/main/kotlin/Cart.kt", "lib/src/main/java/shop/cart/Cart.kt"];
+  project.write({
+    [APP]: source,
+    [LIB]: source,
+    "app/src/main/kotlin/other/Cart.kt": "package other\n",
+    "app/build/unit tests.xml": `<!DOCTYPE report PUBLIC "-//JACOCO//DTD Report 1.1//EN" "report.dtd"><report>${file("Cart.kt", 2)}</report>`,
+    "all.xml": `<report><group name="app">${file("Cart.kt", 3)}</group><group name="lib">${file("Cart.kt", 4)}</group></report>`,
+    "either.xml": `<report>${file("Cart.kt", 2)}</report>`,
+  });
+  await editor.command("Neotest coverage load app/build/unit\\ tests.xml all.xml either.xml");
+  await expect.poll(editor.messages).toMatch(/Loaded 2 files. Left out, .* such as shop\/cart\/Cart.kt/);
+  expect(await covering.lines(APP)).toEqual({ ran: [2, 3], missed: [4] });
+  expect(await covering.lines(LIB)).toEqual({ ran: [4], missed: [2, 3] });
+  expect((await covering.file(LIB))?.lines[2]).toMatchObject({ hits: 1, branches: 2, branches_taken: 1 });
+  await editor.command("Neotest coverage load app/build/unit tests.xml");
+  await expect.poll(() => covering.lines(APP)).toEqual({ ran: [2], missed: [3, 4] });
+});
+
+test("a name under two of Cobertura's sources is given to neither file", async ({
+  editor,
+  project,
+  covering,
+}) => {
+  const classes = ["twin.x", "only.x"].map(
+    (name) => `<class filename="${name}"><lines><line number="1" hits="1"/></lines></class>`,
+  );
+  project.write({
+    ...Object.fromEntries(["a/twin.x", "b/twin.x", "b/only.x"].map((name) => [name, SOURCE])),
+    "ci.xml": `<coverage><sources><source>a</source><source>b</source></sources>
+      <packages><package><classes>${classes.join("")}</classes></package></packages></coverage>`,
+  });
+  await covering.call("load", "ci.xml");
+  expect([await covering.file("a/twin.x"), await covering.file("b/twin.x")]).toEqual([null, null]);
+  expect((await covering.lines("b/only.x")).ran).toEqual([1]);
+  await expect.poll(editor.messages).toContain("several files have the same name: 1 other, such as twin.x");
+});
+
 test("an export replaces an earlier LCOV report, and any other file only with a !", async ({
   editor,
   project,

@@ -1,4 +1,3 @@
-import { pathToFileURL } from "node:url";
 import { junitReports, loadJUnitReader } from "../../src/adapters/shared/junit.ts";
 import { expect, test } from "../support/index.ts";
 
@@ -11,7 +10,7 @@ test("entities are decoded once, and CDATA not at all", () => {
     <!-- <testcase name="commented"/> -->
     <testcase name="a &lt;&amp;lt;&#10;&#x1F600; >" time="1,234.5">
       <failure message="&quot;007&quot;" type="E">x &amp; <![CDATA[&amp; <!-- ]]]]><![CDATA[> </failure>]]></failure>
-      <system-out>007 &amp;lifted0;<![CDATA[<testcase name="printed"/>]]>\n</system-out>
+      <system-out>007 &amp;lt;&#27;<![CDATA[<testcase name="printed"/>]]>\n</system-out>
     </testcase>`);
   expect(only).toMatchObject({
     name: "a <&lt;\n😀 >",
@@ -19,7 +18,7 @@ test("entities are decoded once, and CDATA not at all", () => {
     status: "failed",
     durationMs: 1_234_500,
     faults: [{ message: '"007"', type: "E", text: "x & &amp; <!-- ]]> </failure>" }],
-    output: '007 &lifted0;<testcase name="printed"/>\n',
+    output: '007 &lt;\x1b<testcase name="printed"/>\n',
   });
 });
 
@@ -50,12 +49,15 @@ test("a flaky test has the status of its last attempt", () => {
   ]);
 });
 
-test("entities that a report declares stay text", ({ project }) => {
-  project.write({ "outside.txt": "from outside" });
-  const url = pathToFileURL(project.path("outside.txt"));
-  const doctype = `<!DOCTYPE testsuite [<!ENTITY file SYSTEM "${url}"><!ENTITY own "x">]>`;
-  const [only] = read(Buffer.from(doctype + suite("<testcase><failure>&file;&own;</failure></testcase>")));
-  expect(only?.faults[0]?.text).toBe("&file;&own;");
+test("entities that a report declares stay text, and one that names a file is refused", () => {
+  const declaring = (entity: string) =>
+    read(
+      Buffer.from(
+        `<!DOCTYPE testsuite [${entity}]>${suite("<testcase><failure>&own;</failure></testcase>")}`,
+      ),
+    );
+  expect(declaring('<!ENTITY own "x">')[0]?.faults[0]?.text).toBe("&own;");
+  expect(() => declaring('<!ENTITY own SYSTEM "outside.txt">')).toThrow("External entities");
 });
 
 test("a report cut anywhere gives no case, and an error once the runner has ended", async () => {

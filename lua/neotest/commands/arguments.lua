@@ -27,9 +27,10 @@ local function literal(source)
 end
 
 ---@param words string[]
+---@param several? boolean The plain words are a list of files, unless together they name one.
 ---@return table? args The words that are not `key=value` are joined as `[1]`.
 ---@return string? problem
-return function(words)
+return function(words, several)
   local args, plain, index = {}, {}, 1
   while words[index] do
     local key, value = words[index]:match("^([%a_][%w_]*)=(.*)$")
@@ -57,5 +58,8 @@ return function(words)
     index = index + 1
   end
   args[1] = plain[1] and unquote(table.concat(plain, " "))
+  if several and plain[2] and not vim.uv.fs_stat(require("neotest.paths").real(args[1])) then
+    return vim.tbl_extend("force", args, vim.tbl_map(unquote, plain))
+  end
   return args
 end

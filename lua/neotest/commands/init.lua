@@ -64,7 +64,8 @@ function M.run(words, bang)
     command, count, bang = banged, count + 1, true
   end
   local name = table.concat({ ":Neotest", unpack(words, 1, count) }, " ")
-  local args, problem = require("neotest.commands.arguments")(vim.list_slice(words, count + 1))
+  local args, problem =
+    require("neotest.commands.arguments")(vim.list_slice(words, count + 1), command.several)
   if not args then
     return notify.warn(problem --[[@as string]])
   end

@@ -7,6 +7,7 @@ local consumers = require("neotest.consumers")
 ---@field takes? "position"|"text" What its plain words are, if it has any.
 ---@field words? fun(): string[] The plain words that completion offers.
 ---@field keys? string[] The keys that completion offers.
+---@field several? boolean It takes several files.
 ---@field bang? string The argument that a `!` sets.
 ---@field sub? table<string, neotest.Command>
 
@@ -122,8 +123,8 @@ return {
         prev = command("coverage.prev", "Go to the previous uncovered lines."),
         load = command(
           "coverage.load",
-          "Read an LCOV or Cobertura report.",
-          { takes = "position", keys = { "path_mappings" } }
+          "Read LCOV, Cobertura or JaCoCo reports, and merge them.",
+          { takes = "position", several = true, keys = { "path_mappings" } }
         ),
         export = command(
           "coverage.export",

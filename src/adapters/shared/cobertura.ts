@@ -1,13 +1,10 @@
-import { childrenNamed, loadXmlParser } from "./junit-xml.ts";
+import { childrenNamed, type XmlElement } from "./junit-xml.ts";
 import { type ReportedFile, ReportedFileBuilder } from "./lcov.ts";
 
-const MAX_BRANCHES = 1024;
-
 /** The files of a Cobertura report, and the folders that their paths start from. Throws if it is damaged. */
-export async function parseCobertura(bytes: Buffer): Promise<{ files: ReportedFile[]; folders: string[] }> {
-  const root = (await loadXmlParser())(bytes);
+export function parseCobertura(root: XmlElement): { files: ReportedFile[]; folders: string[] } {
   const [packages] = childrenNamed(root, "packages");
-  if (root.name !== "coverage" || !packages) throw new Error(`its <${root.name}> is not Cobertura's`);
+  if (!packages) throw new Error(`its <${root.name}> is not Cobertura's`);
   const files = new Map<string, ReportedFileBuilder>();
   const classes = packages.children.flatMap((one) =>
     childrenNamed(childrenNamed(one, "classes")[0], "class"),
@@ -25,8 +22,7 @@ export async function parseCobertura(bytes: Buffer): Promise<{ files: ReportedFi
       const [, taken = 0, all = 0] = (
         /\((\d+)\/(\d+)\)/.exec(attributes["condition-coverage"] ?? "") ?? []
       ).map(Number);
-      for (let branch = 0; branch < Math.min(all, MAX_BRANCHES); branch++)
-        file.branch(line, String(branch), branch < taken);
+      file.branchCounts(line, taken, all);
     }
   }
   const folders = childrenNamed(childrenNamed(root, "sources")[0], "source").map(({ text }) => text.trim());

@@ -9,15 +9,14 @@ export interface XmlElement {
 }
 
 /** Gives a document's root. Throws, with the reason, if the document is cut short or malformed. */
-export type ParseXml = (bytes: Buffer) => XmlElement;
+export type ParseXml = (document: Buffer | string) => XmlElement;
 
 /** fast-xml-parser's ordered form: the tag's name holds its content, and ":@" its attributes. */
 type Parsed = { [key: string]: unknown; ":@"?: Record<string, string> };
 
-/** CDATA, a long captured output, a comment, or a document type. */
-const BULK =
-  /<!\[CDATA\[(.*?)\]\]>|(<system-(?:out|err)>)([^<]+)|<!--.*?-->|<!DOCTYPE[^[>]*(?:\[.*?\]\s*)?>/gs;
-const REFERENCE = /&(?:#x([\da-fA-F]+)|#(\d+)|lifted(\d+)|(\w+));/g;
+/** The parser reads text a character at a time, which takes a gigabyte for 30 MB, so it leaves these raw. */
+const CAPTURED_OUTPUT = ["system-out", "system-err"];
+const CDATA_OR_REFERENCE = /<!\[CDATA\[(.*?)\]\]>|&(?:#x([\da-fA-F]+)|#(\d+)|(\w+));/gs;
 const PREDEFINED = new Map(Object.entries({ lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" }));
 
 /** An XML parser that resolves no entity beyond XML's own five, so a document can make it read nothing. */
@@ -30,20 +29,22 @@ export async function loadXmlParser(): Promise<ParseXml> {
     ignorePiTags: true,
     parseTagValue: false,
     trimValues: false,
-    processEntities: false,
+    stopNodes: CAPTURED_OUTPUT.map((name) => `..${name}`),
+    // The library's decoder expands a document's own entities, and drops the escapes of coloured output.
+    entityDecoder: {
+      decode,
+      reset() {},
+      setXmlVersion() {},
+      addInputEntities() {},
+      setExternalEntities() {},
+    },
   });
-  return (bytes) => {
-    // The parser reads text a character at a time, which is too slow for megabytes of output.
-    const lifted: string[] = [];
-    const lift = (text: string): string => `&lifted${lifted.push(text) - 1};`;
-    const markup = decodeXml(bytes).replace(BULK, (_, cdata?: string, tag?: string, text = "") => {
-      if (cdata !== undefined) return lift(cdata);
-      return tag ? tag + lift(resolve(text, [])) : "";
-    });
-    if (!markup.trim()) throw new Error("it is empty");
-    const verdict = XMLValidator.validate(markup);
+  return (document) => {
+    const text = typeof document === "string" ? document : decodeXml(document);
+    if (!text.trim()) throw new Error("it is empty");
+    const verdict = XMLValidator.validate(text);
     if (verdict !== true) throw new Error(`it is cut short or malformed (${verdict.err.msg.slice(0, 200)})`);
-    const [root] = toElement({ document: parser.parse(markup) }, lifted).children;
+    const [root] = toElement({ document: parser.parse(text) }).children;
     if (!root) throw new Error("it has no element");
     return root;
   };
@@ -53,24 +54,25 @@ export function childrenNamed(element: XmlElement | undefined, name: string): Xm
   return element?.children.filter((child) => child.name === name) ?? [];
 }
 
-function toElement(node: Parsed, lifted: string[]): XmlElement {
+function toElement(node: Parsed): XmlElement {
   const name = Object.keys(node).find((key) => key !== ":@") as string;
-  const element: XmlElement = { name, attributes: {}, children: [], text: "" };
-  for (const [key, value] of Object.entries(node[":@"] ?? {})) element.attributes[key] = resolve(value, []);
+  const element: XmlElement = { name, attributes: node[":@"] ?? {}, children: [], text: "" };
   for (const child of node[name] as Parsed[]) {
-    if ("#text" in child) element.text += resolve(String(child["#text"]), lifted);
-    else element.children.push(toElement(child, lifted));
+    if ("#text" in child) element.text += child["#text"];
+    else element.children.push(toElement(child));
   }
+  if (CAPTURED_OUTPUT.includes(name)) element.text = decode(element.text);
   return element;
 }
 
-function resolve(text: string, lifted: string[]): string {
-  if (!text.includes("&")) return text;
-  return text.replace(REFERENCE, (whole, hex?: string, decimal?: string, index?: string, name = "") => {
-    if (index !== undefined) return lifted[Number(index)] ?? whole;
-    const code = hex ? Number.parseInt(hex, 16) : Number(decimal);
-    return code <= 0x10ffff ? String.fromCodePoint(code) : (PREDEFINED.get(name) ?? whole);
-  });
+function decode(text: string): string {
+  return text.replace(
+    CDATA_OR_REFERENCE,
+    (whole, cdata?: string, hex?: string, decimal?: string, name = "") => {
+      const code = hex ? Number.parseInt(hex, 16) : Number(decimal);
+      return cdata ?? (code <= 0x10ffff ? String.fromCodePoint(code) : (PREDEFINED.get(name) ?? whole));
+    },
+  );
 }
 
 /** By its byte-order mark, else by its declaration, else as UTF-8. */

@@ -6,6 +6,8 @@ export interface ReportedFile {
   ran: SourceLines;
 }
 
+const MAX_BRANCHES = 1024;
+
 /** Gathers one file's lines and branches. Its lines are one-based, as reports write them. */
 export class ReportedFileBuilder {
   private readonly hits = new Map<number, number>();
@@ -20,6 +22,12 @@ export class ReportedFileBuilder {
   branch(line: number, name: string, taken: boolean): void {
     const known = this.branches.get(line - 1) ?? new Map<string, boolean>();
     this.branches.set(line - 1, known.set(name, taken || known.get(name) === true));
+  }
+
+  /** For a report that says how many of a line's branches were taken, and not which. */
+  branchCounts(line: number, taken: number, all: number): void {
+    for (let branch = 0; branch < Math.min(all, MAX_BRANCHES); branch++)
+      this.branch(line, String(branch), branch < taken);
   }
 
   build(): ReportedFile {

@@ -98,33 +98,39 @@ M.clear = task.entry(function()
   ask("coverage_clear", vim.empty_dict())
 end)
 
----@param args string|{ [1]: string, path_mappings?: table[] }
+---@param names string[]
+---@param sentence string
+---@return string
+local function left_out(names, sentence)
+  return names[1] and sentence:format(look.counted(#names, "other"), names[1]) or ""
+end
+
+---@param args string|string[]|{ path_mappings?: table[] } Several reports are merged.
 ---@param opts? { path_mappings?: table[] } By default those of the `remote` option.
 M.load = task.entry(function(args, opts)
   args = vim.tbl_extend("keep", type(args) == "table" and args or { args }, opts or {})
-  if type(args[1]) ~= "string" then
-    return notify.warn("Name the LCOV or Cobertura report to load.")
+  local config, reports = require("neotest.config"), {}
+  for index = 1, math.max(#args, 1) do
+    if type(args[index]) ~= "string" then
+      return notify.warn("Name the LCOV, Cobertura or JaCoCo reports to load.")
+    end
+    local path = paths.real(args[index])
+    local mappings = args.path_mappings
+      or config.coverage.path_mappings
+      or require("neotest.mirror.mounts").path_mappings(config.project_of(path).remote, path)
+    reports[index] = { path = path, path_mappings = require("neotest.host.settings").as_data(mappings) }
   end
-  local config, report = require("neotest.config"), paths.real(args[1])
-  local remote = config.project_of(report).remote
-  local mappings = args.path_mappings
-    or config.coverage.path_mappings
-    or require("neotest.mirror.mounts").path_mappings(remote, report)
-  local loaded = ask(
-    "coverage_load",
-    { path = report, path_mappings = require("neotest.host.settings").as_data(mappings) }
-  )
-  if loaded and loaded.missing[1] then
-    local missing = look.counted(#loaded.missing, "other")
-    notify.warn(
-      ("Loaded %s. Not found here: %s, such as %s."):format(
-        look.counted(loaded.files, "file"),
-        missing,
-        loaded.missing[1]
-      )
-    )
-  elseif loaded then
-    notify.info(("Loaded the coverage of %s."):format(look.counted(loaded.files, "file")))
+  local loaded = ask("coverage_load", { reports = reports })
+  if not loaded then
+    return
+  end
+  local files = look.counted(loaded.files, "file")
+  local problems = left_out(loaded.missing, " Not found here: %s, such as %s.")
+    .. left_out(loaded.ambiguous, " Left out, since several files have the same name: %s, such as %s.")
+  if problems == "" then
+    notify.info(("Loaded the coverage of %s."):format(files))
+  else
+    notify.warn(("Loaded %s.%s"):format(files, problems))
   end
 end)
 

@@ -2,6 +2,7 @@ import path from "node:path";
 import picomatch from "picomatch";
 import { foldersUpFrom, isWithin, realPath } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
+import { childrenNamed, loadXmlParser, type XmlElement } from "../../shared/junit-xml.ts";
 import { type TestScript, testScriptAt } from "./script.ts";
 
 /** In the order in which PHPUnit looks for them. */
@@ -32,8 +33,6 @@ export interface PhpunitConfig {
   suites: Suite[];
 }
 
-type Element = Record<string, unknown>;
-
 /** The root's config. One that does not parse counts as empty: PHPUnit says what is wrong when it runs. */
 export function configAt(files: ProjectFiles, root: string): Promise<PhpunitConfig> {
   return files.memo(`phpunit\0config\0${root}`, async () => {
@@ -41,8 +40,8 @@ export function configAt(files: ProjectFiles, root: string): Promise<PhpunitConf
     const top = file && (await parse(files.text(file) ?? ""));
     if (!file || !top) return { file, script, suites: [] };
     const dir = path.dirname(file);
-    const suites = [top, ...childrenOf(top, "testsuites")].flatMap((parent) =>
-      childrenOf(parent, "testsuite"),
+    const suites = [top, ...childrenNamed(top, "testsuites")].flatMap((parent) =>
+      childrenNamed(parent, "testsuite"),
     );
     const bootstrap = attribute(top, "bootstrap");
     return {
@@ -74,31 +73,23 @@ function configFileOf(files: ProjectFiles, root: string): Pick<PhpunitConfig, "f
   return { file: usualIn(root), script: script?.dir === root ? script : undefined };
 }
 
-async function parse(text: string): Promise<Element | undefined> {
-  const { XMLParser } = await import("fast-xml-parser");
+async function parse(text: string): Promise<XmlElement | undefined> {
+  const parseXml = await loadXmlParser();
   try {
-    const parser = new XMLParser({
-      ignoreAttributes: false,
-      parseTagValue: false,
-      alwaysCreateTextNode: true,
-    });
-    return childrenOf(parser.parse(text), "phpunit")[0];
+    const root = parseXml(text);
+    return root.name === "phpunit" ? root : undefined;
   } catch {
     return undefined;
   }
 }
 
-function childrenOf(parent: Element, name: string): Element[] {
-  return [parent[name] ?? []].flat() as Element[];
+function attribute(element: XmlElement, name: string): string | undefined {
+  return element.attributes[name] || undefined;
 }
 
-function attribute(element: Element, name: string): string | undefined {
-  return (element[`@_${name}`] as string | undefined) || undefined;
-}
-
-function entriesOf(suite: Element, kind: string, root: string): SuiteEntry[] {
-  return childrenOf(suite, kind).flatMap((element) => {
-    const text = String(element["#text"] ?? "");
+function entriesOf(suite: XmlElement, kind: string, root: string): SuiteEntry[] {
+  return childrenNamed(suite, kind).flatMap((element) => {
+    const text = element.text.trim();
     if (!text) return [];
     const target = realPath(path.resolve(root, text));
     // The root's own name may hold glob characters, so patterns are matched below it.
