@@ -20,16 +20,17 @@ export async function runBare(options, scratch) {
   const args = runner.reportArguments(context, options.args);
   console.log(`bare: ${command} ${args.join(" ")}`);
 
-  // One file for both streams keeps their order.
+  // One file for both streams keeps their order, unless the runner's report is only what goes to stdout.
   const log = path.join(scratch, "bare.log");
-  const sink = openSync(log, "w");
+  const errorLog = runner.onlyStdout ? path.join(scratch, "bare-errors.log") : log;
+  const sinks = [...new Set([log, errorLog])].map((file) => openSync(file, "w"));
   const { status, error } = spawnSync("sh", ["-c", `${command} "$@"`, "sh", ...args], {
     cwd: dir,
     env,
-    stdio: ["ignore", sink, sink],
+    stdio: ["ignore", sinks[0], sinks.at(-1)],
     timeout: timeout * 1000,
   });
-  closeSync(sink);
+  for (const sink of sinks) closeSync(sink);
   const output = stripVTControlCharacters(readFileSync(log, "utf8"));
   try {
     if (error) throw error;
@@ -37,8 +38,9 @@ export async function runBare(options, scratch) {
     if (tests.length === 0) throw new Error("it reported no test");
     return { tests, failed: status !== 0 || tests.some((test) => test.status === "failed") };
   } catch (cause) {
+    const errors = errorLog === log ? "" : readFileSync(errorLog, "utf8");
     throw new Error(
-      `${output.slice(-3000)}\nThe bare run (exit code ${status}) is of no use: ${cause.message}`,
+      `${(output + errors).slice(-3000)}\nThe bare run (exit code ${status}) is of no use: ${cause.message}`,
     );
   }
 }

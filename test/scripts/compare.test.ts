@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import path from "node:path";
+import { manifest } from "../cargo/project.ts";
 import { expect, needs, PATH, ROOT, test } from "../support/index.ts";
 
 test("compare names each kind of difference, and fails", ({ project, skip }) => {
@@ -45,4 +46,19 @@ test("the last line of a run counts a file that does not load as failed", ({ pro
     encoding: "utf8",
   });
   expect(stdout).toBe("1 passed, 2 failed, 1 skipped\n");
+});
+
+test("compare takes no line on Cargo's stderr for a test", ({ project, skip }) => {
+  needs(skip, "cargo");
+  project.write({
+    "Cargo.toml": manifest("p"),
+    "src/main.rs": `
+      fn main() {}
+      #[test]
+      fn ui() { std::io::Write::write_all(&mut std::io::stderr(), b"\\ntest tests/ui/case.rs ... ok\\n").unwrap() }
+    `,
+  });
+  const args = [path.join(ROOT, "scripts/compare.mjs"), project.root, "--files=0", "--cursors=0"];
+  const { stdout } = spawnSync("node", args, { env: { ...process.env, PATH }, encoding: "utf8" });
+  expect(stdout).toMatch(/ 1 tests \(1 passed, .* 0 differences\n$/);
 });

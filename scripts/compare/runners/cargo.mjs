@@ -9,6 +9,9 @@ export const command = () => "cargo test --workspace";
 
 export const reportArguments = (_, args) => ["--no-fail-fast", ...args];
 
+/** trybuild prints lines like libtest's to stderr. */
+export const onlyStdout = true;
+
 export function read({ output }) {
   return [...output.matchAll(VERDICT)].map(([, name, verdict]) => {
     const [, file, line] = /^(.+?) - .*\(line (\d+)\)$/.exec(name) ?? [];
