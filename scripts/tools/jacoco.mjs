@@ -2,7 +2,7 @@ import { outputOf, run } from "../project.mjs";
 import { once } from "../provide.mjs";
 
 const GET = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:get";
-const PLUGINS = ["org.jacoco:jacoco-maven-plugin:0.8.14", "org.testng:testng:6.14.3"];
+const PLUGINS = ["org.jacoco:jacoco-maven-plugin:0.8.16", "org.testng:testng:6.14.3"];
 
 /** JaCoCo and TestNG in Maven's local repository, where the Gradle tests look too. */
 export function provide() {

@@ -1,8 +1,8 @@
 import path from "node:path";
 import type { Sieve } from "../sieve.ts";
 
-/** For a build that names none. It reads the classes of Java 25. */
-export const DEFAULT_JACOCO = "0.8.14";
+/** For a build that names none. It reads the classes of Java 27. */
+export const DEFAULT_JACOCO = "0.8.16";
 
 /** One version of JaCoCo, on the machine that runs the tests. */
 export interface Jacoco {
