@@ -131,6 +131,28 @@ func TestLater(t *testing.T) {}
   expect(await editor.messages()).toContain("ended during TestBad/inner");
 });
 
+test("a panic in an example is an error on its line", async ({ editor, project }) => {
+  project.write({
+    ...GO_MOD,
+    "a_test.go": `
+      package p
+
+      func Example_wrong() {
+        // Output: never
+      }
+
+      func Example_panics() {
+        panic("boom")
+        // Output: never
+      }`,
+  });
+  await editor.run("a_test.go", { extra_args: ["-vet=off"] });
+  const errorsOf = async (name: string) => (await editor.position("a_test.go", name))?.result?.errors;
+  expect(await errorsOf("Example_panics")).toMatchObject([{ message: "panic: boom", line: 7 }]);
+  expect(await errorsOf("Example_wrong")).toMatchObject([{ expected: "never" }]);
+  expect(await editor.messages()).toContain("ended during Example_panics");
+});
+
 for (const [form, GODEBUG] of [
   ["events", ""],
   ["text, as before Go 1.24", "gotestjsonbuildtext=1"],

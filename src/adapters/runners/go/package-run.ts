@@ -3,7 +3,7 @@ import { fileOf } from "../../../tree/navigate.ts";
 import type { Position, Status } from "../../../tree/types.ts";
 import type { Report } from "../../contract.ts";
 import { Blame, type Running } from "./blame.ts";
-import { Crash } from "./crashes.ts";
+import { Crash, withoutClosing } from "./crashes.ts";
 import { buildErrors } from "./failures.ts";
 import type { PathOf } from "./frames.ts";
 import { GocheckReader } from "./gocheck.ts";
@@ -22,6 +22,8 @@ export class PackageRun {
   private readonly pathOf: PathOf;
   private anyFailed = false;
   private panicked?: string;
+  /** The last test to end, if it is a failed example. */
+  private failedExample?: Running;
 
   constructor(
     private readonly tests: GoPackage,
@@ -84,6 +86,7 @@ export class PackageRun {
     if (output || failed) parent?.all.add(`--- ${status}: ${name}\n${output}`);
     const crash = failed && Crash.in(String(test.afterVerdict ?? ""), this.pathOf);
     if (crash) this.blamePanic(test, crash);
+    this.failedExample = failed && !crash && name.startsWith("Example") ? test : undefined;
     // The parents of a subtest pass even if the filter matched none of their children.
     if (status === "passed" && !test.lastChild && this.tests.leadsOn(name, position)) {
       this.report.interrupted(position);
@@ -102,6 +105,7 @@ export class PackageRun {
     this.gocheck.settle();
     const open = [...this.running.values()];
     for (const { position } of open) this.report.interrupted(position);
+    if (open.length === 0 && this.failedExample) this.blameExample(this.failedExample);
     if (this.panicked) {
       this.report.warn(`The test binary ended during ${this.panicked}, so any later tests did not run.`);
     } else if (open.length > 0) this.blame.cutOff(open, String(this.outside));
@@ -119,6 +123,21 @@ export class PackageRun {
       if (parent && !parent.paused) return parent;
     }
     return undefined;
+  }
+
+  /** Go prints an example's panic after its result, as the package's output. */
+  private blameExample({ name, position, outcome }: Running): void {
+    const crash = Crash.in(String(this.outside), this.pathOf);
+    if (!crash?.text.includes("testing.runExample")) return;
+    this.panicked = name;
+    const output = (outcome?.output ?? "") + withoutClosing(crash.text);
+    this.report.result(position, {
+      ...outcome,
+      status: "failed",
+      errors: [crash.errorFor(position)],
+      output,
+      amends: true,
+    });
   }
 
   /** Go prints a subtest's panic only once it has failed that test and all its parents. */
