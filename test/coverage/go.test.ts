@@ -90,3 +90,21 @@ test("the project's flags hold, and only the tests that ran are credited", async
     "cart/cart_test.go",
   ]);
 });
+
+test("a downloaded toolchain is named, so that it also answers for packages without tests", async ({
+  editor,
+  project,
+}) => {
+  // Go takes its own toolchain for a downloaded one if it lies in the module cache.
+  project.write({
+    ...FILES,
+    "../go.sh": `
+      [ "$1" = env ] && GOMODCACHE=$(go env GOROOT) exec go "$@"
+      [ "$1" = test ] && echo "$GOTOOLCHAIN $(go env GOVERSION)" > ../toolchain
+      exec go "$@"`,
+  });
+  await editor.start({ setup: '{ builtin = { go = { command = { "sh", "../go.sh" } } } }' });
+  await editor.run("calc/calc_test.go::TestAbs", { coverage: true });
+  expect(project.read("../toolchain")).toMatch(/^(go[\d.]+)\+auto \1\b/);
+  expect(await editor.tree()).toContain("✓ TestAbs");
+});

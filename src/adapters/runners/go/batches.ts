@@ -68,13 +68,13 @@ export async function runsInTurn({ machine, env }: RunRequest, go: GoTool): Prom
 
 /** A pattern cannot leave out the packages that run `apart`, so Go is then asked what it stands for. */
 async function searchedIn(
-  { machine }: RunRequest,
+  { machine, purpose }: RunRequest,
   go: GoTool,
   folders: Position[],
   apart: GoPackage[],
 ): Promise<string[]> {
   const patterns = folders.map((folder) => `${go.argumentFor(folder.path)}/...`);
-  if (patterns.length === 0 || !apart.some(({ whole }) => whole)) return patterns;
+  if (purpose === "explain" || patterns.length === 0 || !apart.some(({ whole }) => whole)) return patterns;
   const list = ["list", "-e", "-find", ...divideFlags(go.args).build, ...patterns];
   const { code, stdout, stderr } = await machine.exec(go.command(list));
   if (code !== 0)

@@ -3,57 +3,54 @@ import { realPath } from "../../../base/paths.ts";
 import type { ReportFiles, RunRequest } from "../../contract.ts";
 import type { CoverageFeed, SourceLines } from "../../coverage.ts";
 import { ownersOf } from "../../shared/owners.ts";
-import { splitAtArgs } from "./flags.ts";
 import type { GoPackage } from "./package.ts";
 import { Profiles } from "./profile.ts";
+import type { GoSettings } from "./settings.ts";
 import type { GoTool } from "./tool.ts";
 
 /** What one `go test` needs in order to be measured. */
 export interface Measuring {
   flags: string[];
+  /** The ending of each package's profile, if they go through `perPackage`. */
+  suffix?: string;
+  env: Record<string, string>;
   reports: ReportFiles;
   /** Feeds what was measured, once these packages' tests have run. */
   finish(packages: GoPackage[]): void;
 }
 
 /** Gives a way to measure each process of the run, if it is to be measured and can be. */
-export async function goCoverage(request: RunRequest, go: GoTool): Promise<(() => Measuring) | undefined> {
+export function goCoverage(
+  request: RunRequest,
+  go: GoTool,
+  settings?: GoSettings,
+): (() => Measuring) | undefined {
   const { coverage, machine, purpose } = request;
   if (!coverage) return undefined;
-  const { stdout } = await machine.exec(
-    go.command(["env", "GOFLAGS", "GOOS", "GOHOSTOS", "GOARCH", "GOHOSTARCH"]),
-  );
-  const [defaults = "", os, hostOs, arch, hostArch] = stdout.split(/\r?\n/);
-  const given = [...defaults.split(/\s+/), ...splitAtArgs(go.args)[0]];
-  const has = (name: string): boolean => given.some((flag) => /^['"]?--?(\w+)/.exec(flag)?.[1] === name);
-  if (purpose === "debug" || has("fuzz")) {
-    coverage.unavailable(`Go's coverage is not measured ${has("fuzz") ? "with -fuzz" : "in the debugger"}.`);
+  const fuzzes = settings?.has("fuzz");
+  if (purpose === "debug" || fuzzes) {
+    coverage.unavailable(`Go's coverage is not measured ${fuzzes ? "with -fuzz" : "in the debugger"}.`);
     return undefined;
   }
   // By default a package's tests would be measured in that package alone.
   const everywhere = go.module.withLocal().map(({ root }) => `${go.argumentFor(root)}/...`);
-  const scope = has("coverpkg") ? [] : [`-coverpkg=${[...new Set(everywhere)].join(",")}`];
-  // For another platform, Go looks for an `-exec` program by itself.
-  const apart =
-    !has("exec") && os === hostOs && arch === hostArch && os !== "windows" && (await machine.which(["sh"]));
+  const scope = settings?.has("coverpkg") ? [] : [`-coverpkg=${[...new Set(everywhere)].join(",")}`];
+  // For a package without tests Go starts `go tool covdata` outside the module, where the installed Go would answer.
+  const env: Measuring["env"] = settings?.downloaded ? { GOTOOLCHAIN: `${settings.downloaded}+auto` } : {};
   let processes = 0;
   return () => {
     const suffix = `.${++processes}.cover`;
     const joined = machine.scratchPath(`joined${suffix}`);
-    const folder = path.dirname(joined);
-    const script = apart && ["sh", path.join(machine.reporter("go"), "profiled.sh"), folder, suffix];
-    const exec = script ? [`-exec=${script.map(quoted).join(" ")}`] : [];
     const reader = new ProfileReader(request, coverage, go, suffix);
     return {
-      flags: [...scope, `-coverprofile=${joined}`, ...exec],
-      reports: { dirs: [folder], suffix, read: reader.read },
+      flags: [...scope, `-coverprofile=${joined}`],
+      env,
+      suffix: settings?.wraps ? suffix : undefined,
+      reports: { dirs: [path.dirname(joined)], suffix, read: reader.read },
       finish: reader.finish,
     };
   };
 }
-
-/** Go splits `-exec` at spaces outside quotes, and has no escapes. */
-const quoted = (word: string): string => (word.includes("'") ? `"${word}"` : `'${word}'`);
 
 /** Gathers the profiles of one process: one for each package, or else the one into which Go joined them. */
 class ProfileReader {

@@ -2,6 +2,7 @@ import path from "node:path";
 import { relativePosix } from "../../../base/paths.ts";
 import type { Outline } from "../../../tree/types.ts";
 import type { Adapter, AdapterContext, AdapterDefinition, Source } from "../../contract.ts";
+import { GoInputs } from "./inputs.ts";
 import { GoModule, passedOver } from "./module.ts";
 import { planRun } from "./plan.ts";
 import { syntax } from "./syntax.ts";
@@ -14,6 +15,7 @@ function create(context: AdapterContext): Adapter {
   };
   const discover = (source: Source): Promise<Outline> =>
     context.parse(source, { grammar: "go", query: "go/neotest-tests" });
+  const known = { settings: new Map(), inputs: new GoInputs() };
   return {
     configFiles: /^go\.(mod|work)$/,
 
@@ -38,9 +40,11 @@ function create(context: AdapterContext): Adapter {
 
     discover,
 
-    plan: (request) => planRun(context, request, (file) => discover({ path: file, urgent: true })),
+    plan: (request) => planRun(context, request, (file) => discover({ path: file, urgent: true }), known),
 
     related: async (file, root) => (file.endsWith(".go") ? new GoModule(files, root).related(file) : []),
+
+    builtWith: (root) => new GoModule(files, root).builtWith(),
   };
 }
 

@@ -63,12 +63,25 @@ export class GoModule {
 
   /** This module, and those on this disk that its `replace` lines or its workspace name. */
   withLocal(): GoModule[] {
-    const replaced = directives(this.files.text(path.join(this.root, "go.mod")), "replace")
-      .map((entry) => unquoted(entry.split("=>")[1]?.trim() ?? ""))
-      .filter((target) => /^[./]/.test(target))
-      .map((target) => realPath(path.resolve(this.root, target)));
-    const others = [...replaced, ...(this.workspace()?.members ?? [])];
+    const others = [...this.replacedIn(path.join(this.root, "go.mod")), ...(this.workspace()?.members ?? [])];
     return [this, ...others.map((dir) => new GoModule(this.files, dir))];
+  }
+
+  /** In a workspace, the `replace` lines of go.work and of every member hold for all members. */
+  builtWith(): string[] {
+    const workspace = this.workspace();
+    const used = workspace?.members.includes(this.root) ? workspace : undefined;
+    const modules = used?.members ?? [this.root];
+    const config = [...modules.map((dir) => path.join(dir, "go.mod")), ...(used ? [used.file] : [])];
+    const dirs = config.flatMap((file) => [path.dirname(file), ...this.replacedIn(file)]);
+    return [...new Set(dirs)].filter((dir) => dir !== this.root);
+  }
+
+  private replacedIn(file: string): string[] {
+    return directives(this.files.text(file), "replace")
+      .map((entry) => unquoted(entry.split("=>")[1]?.trim() ?? ""))
+      .filter((target) => target.startsWith(".") || path.isAbsolute(target))
+      .map((target) => realPath(path.resolve(path.dirname(file), target)));
   }
 }
 

@@ -9,12 +9,14 @@ import { underDelve } from "./debug.ts";
 import { divideFlags, splitAtArgs } from "./flags.ts";
 import { listenTo } from "./frameworks.ts";
 import { ENTRY, hostsOf } from "./hosts.ts";
+import type { GoInputs, Recording } from "./inputs.ts";
 import { keepBinary } from "./kept-binary.ts";
 import { passedOver } from "./module.ts";
 import { fileFacts, goData } from "./names.ts";
 import { GoPackage } from "./package.ts";
 import { JsonReader } from "./reader.ts";
 import { filterFor } from "./selection.ts";
+import { type KnownSettings, perPackage, settingsOf } from "./settings.ts";
 import { type OutlineOf, PackageSources, testFilesIn } from "./sources.ts";
 import { Suites } from "./suites.ts";
 import { type GoTool, goTool } from "./tool.ts";
@@ -23,6 +25,7 @@ export async function planRun(
   context: AdapterContext,
   request: RunRequest,
   outlineOf: OutlineOf,
+  known: { settings: KnownSettings; inputs: GoInputs },
 ): Promise<RunSpec[]> {
   const go = await goTool(context, request);
   const packages = packagesOf(request);
@@ -30,7 +33,8 @@ export async function planRun(
   await Promise.all(packages.map((tests) => lookAcrossFiles(request, tests, outlineOf)));
   const runnable = packages.filter((tests) => tests.targets.some((target) => tests.builds(target)));
   refuseIfEmpty(request, packages, runnable);
-  const measure = await goCoverage(request, go);
+  const settings = request.purpose === "run" ? await settingsOf(request, go, known.settings) : undefined;
+  const measure = goCoverage(request, go, settings);
   if (request.purpose === "debug") return [await underDelve(request, go, runnable)];
   const folders = request.targets.filter((target) => isSearched(request, target));
   const batches = await batchesOf(request, go, runnable, folders);
@@ -38,7 +42,13 @@ export async function planRun(
   const kept = alone ? await keepBinary(request, go, alone.dir) : [];
   const tool = { ...go, args: [...kept, ...go.args] };
   const exclusive = batches.length > 1 && (await runsInTurn(request, go));
-  return batches.map((batch) => ({ ...processFor(request, tool, batch, measure?.()), exclusive }));
+  const specOf = async (batch: Batch): Promise<RunSpec> => {
+    const dirs = batch.group.map(({ dir }) => dir);
+    const single = dirs.length === 1 && batch.names.join() === dirs.map(go.argumentFor).join();
+    const recording = settings && (await known.inputs.record(request, go, settings, { dirs, alone: single }));
+    return { ...processFor(request, tool, batch, measure?.(), recording), exclusive };
+  };
+  return Promise.all(batches.map(specOf));
 }
 
 /** Whether it is a folder in which Go finds the packages itself. */
@@ -113,6 +123,7 @@ function processFor(
   go: GoTool,
   { group, names, targets }: Batch,
   measuring?: Measuring,
+  recording?: Recording,
 ): RunSpec {
   const { report } = request;
   const byDir = new Map(group.map((tests) => [tests.dir, tests]));
@@ -123,20 +134,29 @@ function processFor(
   });
   const [flags, passedOn] = splitAtArgs(go.args);
   const listening = listenTo(request, go, group[0], measuring?.reports);
-  const ours = [...(measuring?.flags ?? []), ...filterFor(group, go), ...listening.flags];
+  const ours = [
+    ...(measuring?.flags ?? []),
+    ...perPackage(request.machine, { log: recording?.suffix, profile: measuring?.suffix }),
+    ...filterFor(group, go),
+    ...listening.flags,
+    ...(recording?.flags ?? []),
+  ];
   return {
     // `-count=1` keeps Go from answering out of its cache.
     ...go.command(["test", "-json", "-count=1", ...names, ...flags, ...ours, ...passedOn]),
+    env: { ...go.env, ...measuring?.env },
     targets,
     narrowed: group[0]?.narrowed,
     notes: go.notes,
     hidesOutput: true,
     onLine,
     reports: listening.reports,
-    onExit: (exit) => {
+    onStart: recording?.start,
+    onExit: async (exit) => {
       onExit(exit);
       listening.end?.();
       measuring?.finish([...byDir.values()]);
+      await recording?.finish();
     },
   };
 }
