@@ -130,7 +130,12 @@ describe.for(["cargo test", "nextest"])("with %s", (runner) => {
     project.write({
       ...config,
       "Cargo.toml": manifest("p"),
-      "tests/aborts.rs": "#[test]\nfn aborts() { std::process::abort() }\n",
+      "tests/aborts.rs": `
+        #[test]
+        fn aborts() {
+            std::io::Write::write_all(&mut std::io::stderr(), b"\\ntest tests/ui/case.rs ... ok\\n").unwrap();
+            std::process::abort()
+        }`,
       "tests/fails.rs": "#[test]\nfn fails() { panic!() }\n",
       "tests/fine.rs": "#[test]\nfn fine() {}\n",
     });

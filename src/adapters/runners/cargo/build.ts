@@ -6,6 +6,7 @@ import { fileOf } from "../../../tree/navigate.ts";
 import type { Report } from "../../contract.ts";
 import { buildErrorsFor, type CompilerMessage } from "../../shared/build-errors.ts";
 import { Crate } from "./crate.ts";
+import type { Artifact } from "./dep-info.ts";
 import type { Job } from "./jobs.ts";
 import { parseObject } from "./json.ts";
 import type { TargetKind } from "./manifest.ts";
@@ -26,6 +27,7 @@ interface CargoMessage {
   manifest_path?: string;
   executable?: string | null;
   filenames?: string[];
+  out_dir?: string;
   features?: string[];
   profile?: { test: boolean };
   target?: { name: string; kind: string[]; src_path: string };
@@ -41,7 +43,12 @@ export class Build {
   readonly packages = new Set<string>();
   readonly programs = new Set<string>();
   readonly builders = new Set<string>();
+  /** All crates of the packages on this disk. The next two are by a package's folder. */
+  readonly artifacts: Artifact[] = [];
+  readonly scriptOutputs = new Map<string, string[]>();
+  readonly startable = new Set<string>();
   readonly workspaceDir: string;
+  private readonly dirs = new Map<string | undefined, string>();
   succeeded = false;
   private finished = false;
   private readonly errors = new Map<string, CompilerMessage>();
@@ -61,6 +68,7 @@ export class Build {
     const { reason, success, executable, features, profile, target, message } = parsed;
     if (message) this.diagnostic(message);
     if (reason === "compiler-artifact" && !profile?.test) this.noteProduct(parsed);
+    this.noteInputs(parsed);
     if (executable && profile?.test && target) {
       const root = realPath(target.src_path);
       const rooted = this.job.crates.filter((crate) => realPath(crate.target.file) === root);
@@ -86,6 +94,16 @@ export class Build {
     (kinds.includes("proc-macro") || kinds.includes("custom-build") ? this.builders : this.programs).add(
       file,
     );
+  }
+
+  private noteInputs({ package_id: id, manifest_path, filenames, out_dir, target }: CargoMessage): void {
+    if (manifest_path && id?.includes("path+")) this.dirs.set(id, realPath(path.dirname(manifest_path)));
+    const [dir, file] = [this.dirs.get(id), filenames?.[0]];
+    if (!dir) return;
+    if (out_dir) this.scriptOutputs.set(dir, [...(this.scriptOutputs.get(dir) ?? []), out_dir]);
+    if (!file || !target) return;
+    this.artifacts.push({ dir, crate: target.name, file });
+    if (target.kind.some((kind) => /^(bin|example|c?dylib)$/.test(kind))) this.startable.add(dir);
   }
 
   /** A target that Cargo found and our reading of the manifest did not. */

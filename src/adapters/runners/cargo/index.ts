@@ -2,6 +2,7 @@ import path from "node:path";
 import { isWithin } from "../../../base/paths.ts";
 import { readText } from "../../../base/project-files.ts";
 import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
+import { builtWith } from "./built-with.ts";
 import { type CargoPackage, type CargoTarget, packageAt, rootAt } from "./manifest.ts";
 import { planRun } from "./plan.ts";
 import { relatedFiles } from "./related.ts";
@@ -36,6 +37,8 @@ function create(context: AdapterContext): Adapter {
     plan: (request) => planRun(context, request),
 
     related: async (file) => relatedFiles(files, file),
+
+    builtWith: (root) => builtWith(files, root),
   };
 }
 

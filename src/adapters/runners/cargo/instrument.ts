@@ -9,7 +9,7 @@ import { type CargoTool, runnerOption } from "./tool.ts";
 /** The same Cargo, set up to measure; or as it is, if the run is not to be measured or cannot be. */
 export async function instrumented(request: RunRequest, cargo: CargoTool): Promise<CargoTool> {
   const { coverage, machine, purpose } = request;
-  if (!coverage) return cargo;
+  if (!coverage || purpose === "explain") return cargo;
   const without = (message: string): CargoTool => {
     coverage.unavailable(message);
     return cargo;
@@ -36,8 +36,8 @@ export async function instrumented(request: RunRequest, cargo: CargoTool): Promi
       cwd,
       env: llvm,
     });
-  const prepared = purpose === "run" ? await step("prepare") : undefined;
-  if (prepared?.code) return without(`The tests run without coverage: ${prepared.stderr.trim()}`);
+  const prepared = await step("prepare");
+  if (prepared.code) return without(`The tests run without coverage: ${prepared.stderr.trim()}`);
 
   // Only as Cargo's runner can we tell the binaries' profiles apart.
   const apart =

@@ -68,7 +68,7 @@ export function rootAt(files: ProjectFiles, from: string): string | undefined {
   return isWithin(file, workspace) ? workspace : path.dirname(file);
 }
 
-function workspaceOf(files: ProjectFiles, dir: string): string {
+export function workspaceOf(files: ProjectFiles, dir: string): string {
   const named = tableOf(manifestIn(files, dir).package).workspace;
   if (typeof named === "string") return path.resolve(dir, named);
   const takesIt = (folder: string): boolean => {
@@ -101,10 +101,14 @@ export function localDependencies(
   return found;
 }
 
-function manifestIn(files: ProjectFiles, dir: string): Table {
-  return files.memo(`cargo\0manifest\0${dir}`, () => {
+export function manifestIn(files: ProjectFiles, dir: string): Table {
+  return tomlAt(files, path.join(dir, "Cargo.toml"));
+}
+
+export function tomlAt(files: ProjectFiles, file: string): Table {
+  return files.memo(`cargo\0toml\0${file}`, () => {
     try {
-      return parse(files.text(path.join(dir, "Cargo.toml")) ?? "");
+      return parse(files.text(file) ?? "");
     } catch {
       return {};
     }
@@ -175,10 +179,10 @@ function hasRustLibrary(types: unknown): boolean {
   return types === undefined || listOf(types).some((type) => /^(r?lib|proc-macro)$/.test(String(type)));
 }
 
-function tableOf(value: unknown): Table {
+export function tableOf(value: unknown): Table {
   return typeof value === "object" && value !== null ? (value as Table) : {};
 }
 
-function listOf(value: unknown): unknown[] {
+export function listOf(value: unknown): unknown[] {
   return Array.isArray(value) ? value : [];
 }

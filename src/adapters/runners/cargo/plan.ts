@@ -4,6 +4,7 @@ import { MESSAGE_FORMAT } from "./build.ts";
 import { narrowToCursor } from "./cursor.ts";
 import { underLldb } from "./debug.ts";
 import { libtestFilter, nextestFilter } from "./filters.ts";
+import { reportInputs } from "./inputs.ts";
 import { instrumented } from "./instrument.ts";
 import { type Job, jobsFor, partsOfKind, selectorsOf } from "./jobs.ts";
 import { NextestReader } from "./nextest.ts";
@@ -85,7 +86,7 @@ async function cargoTest(request: RunRequest, cargo: CargoTool, job: Job): Promi
     ...cargo.command([...words, "--", ...withoutRepeats(ours, cargo.testArgs), ...cargo.testArgs]),
     // A harness of the project's own may end with any code.
     normalExitCodes: libtest ? [0, 101] : [0, 1, 101],
-    ...readBy(reader, cargo),
+    ...readBy(reader, request, cargo, job),
   };
 }
 
@@ -103,7 +104,7 @@ function nextestRun(request: RunRequest, cargo: CargoTool, job: Job): RunSpec {
   return {
     ...cargo.command([...words, "--", ...cargo.testArgs], { NEXTEST_EXPERIMENTAL_LIBTEST_JSON: "1" }),
     normalExitCodes: [0, 100, 101],
-    ...readBy(reader, cargo),
+    ...readBy(reader, request, cargo, job),
     // Its stream is experimental, and older versions lack some of the options.
     fallback: async ({ code, tail }) => {
       const refused = /(?:unexpected argument|invalid value .* for) '(--[\w-]+)/.exec(tail)?.[1];
@@ -118,13 +119,16 @@ function nextestRun(request: RunRequest, cargo: CargoTool, job: Job): RunSpec {
 
 function readBy(
   reader: CargoTestReader | NextestReader,
+  request: RunRequest,
   { coverage }: CargoTool,
+  job: Job,
 ): Pick<RunSpec, "hidesOutput" | "onLine" | "onExit"> {
   return {
     hidesOutput: true,
     onLine: reader.onLine,
     onExit: async (exit) => {
       reader.onExit(exit);
+      reportInputs(request, job, reader.build);
       await coverage?.read(reader.build, reader.recorder);
     },
   };

@@ -4,7 +4,7 @@ import type { Exit, Report } from "../../contract.ts";
 import { Build } from "./build.ts";
 import { panicked } from "./failures.ts";
 import type { Job } from "./jobs.ts";
-import { LibtestRun } from "./libtest.ts";
+import { LibtestRun, type Verdict } from "./libtest.ts";
 import { Recorder, type Source } from "./recorder.ts";
 
 /** Reads `cargo test`, which builds, and then runs one binary after another. */
@@ -82,7 +82,10 @@ export class CargoTestReader {
     this.current = undefined;
     if (!source || !run || run.verdicts || (!source.crate.target.harness && run.streamed.size === 0)) return;
     this.anyVerdict = true;
-    for (const verdict of run.streamed.values()) this.recorder.record(source, verdict);
+    // Helpers such as trybuild print lines like libtest's, with a file in the place of a Rust path.
+    const isOwn = ({ name }: Verdict): boolean =>
+      source.docs || !source.crate.target.harness || !/[./\\]/.test(name);
+    for (const verdict of [...run.streamed.values()].filter(isOwn)) this.recorder.record(source, verdict);
     const said = stripVTControlCharacters(String(run.uncaptured));
     const overflowed = /^thread '(.+)'.* has overflowed its stack/m.exec(said)?.[1];
     const culprit = [overflowed, run.unfinished].find((name) => name && this.recorder.expects(source, name));

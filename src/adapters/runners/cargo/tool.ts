@@ -56,7 +56,10 @@ export async function cargoTool(context: AdapterContext, request: RunRequest): P
   const needsMembers =
     parsed.features.length > 0 ||
     request.targets.some((target) => target.type === "dir" || subtree(target).some(isGated));
-  const members = needsMembers ? await membersOf(request.machine, cargoCommand, files) : [];
+  const members =
+    needsMembers && request.purpose !== "explain"
+      ? await membersOf(request.machine, cargoCommand, files)
+      : [];
   return {
     workspace: { files, members, args: parsed },
     cargoArgs: parsed.rest,
