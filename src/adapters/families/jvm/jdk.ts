@@ -72,6 +72,8 @@ export class JdkChooser {
   /** `demands` are the modules' targets and what the build's tools need. */
   async choose(demands: (DeclaredJava | undefined)[]): Promise<JdkChoice> {
     const declared = highest(demands);
+    const { machine, purpose } = this.request;
+    if (purpose === "explain" && machine.remote) return { rule: "a run chooses it on the remote machine" };
     const given = await this.fromOptions();
     if (given) return given;
 
@@ -129,8 +131,12 @@ export class JdkChooser {
   /** `least` is what the JDK that starts the build must be, even if a toolchain then compiles. */
   private async forVersion({ version, file, toolchain, tool }: DeclaredJava, least = 0): Promise<JdkChoice> {
     const own = await this.installed.ofEnvironment();
-    const current = own?.version ?? (await this.installed.versionOnPath()) ?? 0;
     const rule = tool ? `${tool} needs Java ${version}` : `${file} declares Java ${version}`;
+    const isShim = !own?.version && (await this.request.machine.which(["java"]));
+    // A version manager's shim follows the project's files, so only a run may start it.
+    if (isShim && this.request.purpose === "explain")
+      return { jdk: own, rule: `the environment's, if a run finds it new enough: ${rule}` };
+    const current = own?.version ?? (await this.installed.versionOnPath()) ?? 0;
     const kept = { jdk: own, rule: `the environment's, which is new enough: ${rule}` };
     if (current >= version && current <= (LAST_FOR_TARGET[version] ?? current)) return kept;
     const all = await this.all();

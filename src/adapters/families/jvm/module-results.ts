@@ -27,6 +27,8 @@ export class ModuleResults {
   readonly placement: Placement;
   /** Whether any of its tests ran, which shows that it compiled. */
   ran = false;
+  /** The files in which its tests got results. */
+  readonly tested = new Set<string>();
   private readonly files: Position[];
 
   constructor(
@@ -60,6 +62,7 @@ export class ModuleResults {
 
   record(position: Position, { status, durationMs, faults, reruns, output, retry }: CaseOutcome): void {
     this.ran = true;
+    this.tested.add(position.path);
     const failed = status === "failed";
     const texts = [
       output.replace(/\n$/, ""),

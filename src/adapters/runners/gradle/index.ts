@@ -10,6 +10,7 @@ import {
   relatedSources,
 } from "../../families/jvm/sources.ts";
 import { syntax } from "../../families/jvm/syntax.ts";
+import { builtWith } from "./built-with.ts";
 import type { KnownBuilds } from "./coverage.ts";
 import { type KnownTasks, planRun } from "./plan.ts";
 import { buildScripts, moduleOf, projectDependencies, rootOf } from "./project.ts";
@@ -52,6 +53,8 @@ function create(context: AdapterContext): Adapter {
       ];
       return relatedSources(files, file, modulesFor(file, root), config);
     },
+
+    builtWith: (root) => builtWith(files, root),
   };
 }
 

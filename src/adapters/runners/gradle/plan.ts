@@ -1,8 +1,10 @@
 import path from "node:path";
+import { realPath } from "../../../base/paths.ts";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { AdapterContext, Command, Exit, RunRequest, RunSpec } from "../../contract.ts";
 import { Measuring } from "../../families/jvm/coverage/measuring.ts";
 import { debugAgent } from "../../families/jvm/debug.ts";
+import { moduleInputs } from "../../families/jvm/inputs.ts";
 import { JdkChooser, jdkNote } from "../../families/jvm/jdk.ts";
 import { ModuleResults } from "../../families/jvm/module-results.ts";
 import { buildCommand, compileFirst } from "../../families/jvm/prepare.ts";
@@ -14,13 +16,15 @@ import {
   selectorAtCursor,
 } from "../../families/jvm/selection.ts";
 import { sourceRoots } from "../../families/jvm/sources.ts";
+import type { InputReport } from "../../inputs.ts";
 import { junitReports } from "../../shared/junit.ts";
 import { runOptions } from "../../shared/options.ts";
+import { builtWith } from "./built-with.ts";
 import { type KnownBuilds, measuredBuild } from "./coverage.ts";
 import { coversTask, filtersOf } from "./filters.ts";
 import { gradleVersion, launcherFor } from "./launcher.ts";
 import { declaredJava, moduleOf, projectDependencies, toolJava } from "./project.ts";
-import { GradleReader } from "./reader.ts";
+import { GradleReader, type Uses } from "./reader.ts";
 import { Routing } from "./routing.ts";
 import { askForTasks, buildArguments, conventionalTask, type TestTask } from "./tasks.ts";
 
@@ -83,6 +87,16 @@ export async function planRun(
     ...(debugging ? [`-Pneotest.debugAgent=${debugging.agent}`] : []),
   ];
 
+  const inputsOf = ({ modules: all, needed, sources: folders }: Uses): InputReport =>
+    machine.remote
+      ? {}
+      : moduleInputs({
+          tops: [root, ...builtWith(files, root)],
+          modules: all.map(realPath),
+          needed: needed.map(realPath),
+          sources: folders.map(realPath),
+        });
+
   const specOf = async (batch: Share<TestTask>[], hooked = true): Promise<RunSpec> => {
     const resultsOf = (task: TestTask): ModuleResults => {
       const { projectDir: dir, sourceDirs } = task;
@@ -98,6 +112,7 @@ export async function planRun(
       batch.map(({ owner }) => owner),
       tasks,
       resultsOf,
+      inputsOf,
     );
     const selection = batch.flatMap((share) => [
       // Only the hook can tell a task that it is not up to date, so its results are deleted instead.

@@ -10,6 +10,7 @@ import {
 } from "../../families/jvm/sources.ts";
 import { syntax } from "../../families/jvm/syntax.ts";
 import type { KnownJacocos } from "./coverage.ts";
+import { builtWith } from "./inputs.ts";
 import type { KnownModels } from "./model.ts";
 import { planRun } from "./plan.ts";
 import { Poms } from "./pom.ts";
@@ -52,6 +53,8 @@ function create(context: AdapterContext): Adapter {
       const config = poms.lineage(module).map((dir) => path.join(dir, "pom.xml"));
       return relatedSources(files, file, await modulesFor(file, root), config);
     },
+
+    builtWith: async (root) => builtWith(await Poms.load(files), root),
   };
 }
 
