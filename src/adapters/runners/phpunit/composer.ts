@@ -6,6 +6,8 @@ export interface ComposerFile {
   config?: { "bin-dir"?: unknown; "vendor-dir"?: unknown };
   autoload?: Autoload;
   "autoload-dev"?: Autoload;
+  /** A list, or a map by name. */
+  repositories?: Record<string, { type?: unknown; url?: unknown } | null>;
   scripts?: Record<string, unknown> | null;
 }
 type Prefixes = Record<string, string | string[]>;

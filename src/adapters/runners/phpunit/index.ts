@@ -1,5 +1,6 @@
 import path from "node:path";
 import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
+import { builtWith } from "./built-with.ts";
 import { DEFAULT_NAME } from "./paths.ts";
 import { planRuns } from "./plan.ts";
 import { claimPhpFile, markedRoot } from "./project.ts";
@@ -31,6 +32,8 @@ function create(context: AdapterContext): Adapter {
     plan: (request) => planRuns(context, request, [...roots]),
 
     related: (file, root) => relatedFiles(context.files, file, root),
+
+    builtWith: (root) => builtWith(context.files, root),
   };
 }
 

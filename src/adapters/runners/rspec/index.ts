@@ -1,4 +1,5 @@
 import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
+import { builtWith } from "./built-with.ts";
 import { planRun } from "./plan.ts";
 import { claimFile, markedRoot } from "./project.ts";
 import { relatedFiles } from "./related.ts";
@@ -25,6 +26,8 @@ function create(context: AdapterContext): Adapter {
     plan: async (request) => [await planRun(context, request, [...roots])],
 
     related: async (file, root) => relatedFiles(context.files, file, root),
+
+    builtWith: (root) => builtWith(context.files, root),
   };
 }
 
