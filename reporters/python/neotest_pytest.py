@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field
 from typing import Any, Generator
 
@@ -24,6 +25,7 @@ skipped_files: list[str] = []
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--neotest-select", help="a JSON file that says which of the collected tests to run")
+    parser.addoption("--neotest-within", help="a folder, to which testpaths are narrowed")
     parser.addoption("--neotest-update-snapshots", action="store_true", help="has syrupy update them")
 
 
@@ -33,7 +35,16 @@ def update_snapshots(options: Any) -> None:
     options.update_snapshots = True
 
 
+def narrowed(starts: list[str], folder: str) -> list[str]:
+    """The part of pytest's search that lies in the folder. If there is none, the user means the folder."""
+    inside = [start for start in starts if (real_path(start) + os.sep).startswith(folder + os.sep)]
+    around = any((folder + os.sep).startswith(real_path(start) + os.sep) for start in starts)
+    return inside if inside and not around else [folder]
+
+
 def pytest_configure(config: pytest.Config) -> None:
+    if config.getoption("neotest_within"):
+        config.args = narrowed(config.args, config.getoption("neotest_within"))
     if config.getoption("neotest_update_snapshots"):
         update_snapshots(config.option)
     config.pluginmanager.register(Reporter(config), "neotest-reporter")

@@ -46,6 +46,8 @@ export interface AdapterContext {
   option(root: string, key: string, ...args: Json[]): Promise<Json | undefined>;
   /** The same option if it is not a function, for when there is nothing to call it with. */
   plainOption(root: string, key: string): Json | undefined;
+  /** Whether the last answer of an adapter's `listFiles` has the file. Nothing if that answer cannot tell. */
+  collects(adapter: string, root: string, file: string): boolean | undefined;
   /** Sends a request to a language server that the editor runs. Nothing if none answers in time. */
   askLanguageServer(request: LanguageServerRequest): Promise<Json | undefined>;
 }
@@ -68,6 +70,11 @@ export interface Adapter {
   /** Only for Lua adapters, which call all outside their known roots `foreign`: a built-in one is about to take it. */
   contest?(path: string): Promise<Claim>;
   discover(source: Source, root: string): Promise<Outline>;
+  /**
+   * Asks the runner which files it collects in a root, and runs no test. The answer overrules `claim`. It is only
+   * called after the user has asked for a run, and while none is under way. Nothing if the runner cannot say.
+   */
+  listFiles?(request: ListRequest): Promise<FileList | undefined>;
   /**
    * The second phase of discovery, for files that were just parsed (`request.targets`): a process whose
    * reader calls `report.child` for each test. Nothing unless the user opted in to running their code.
@@ -112,6 +119,23 @@ export interface RelatedFile {
   path: string;
   /** Such as "import", "same package" or "runner config". Coverage is taken to miss what "global set-up" runs. */
   how: string;
+}
+
+/** What it takes to start the runner as the project does. A `RunRequest` is one. */
+export interface LaunchRequest
+  extends Pick<RunRequest, "root" | "targets" | "extraArgs" | "env" | "cwd" | "machine"> {
+  readonly report: Pick<Report, "warnOnce">;
+}
+
+export interface ListRequest extends LaunchRequest {
+  /** The files that `claim` has given this root, also those that are `onlyOnRequest`. */
+  readonly claimed: readonly string[];
+}
+
+export interface FileList {
+  files: string[];
+  /** The config files that decided it. The answer is kept, also between starts, while they have the same content. */
+  configs: string[];
 }
 
 export interface RunRequest {

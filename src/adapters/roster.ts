@@ -20,6 +20,7 @@ export interface RosterServices {
   callOption(root: string, path: string[], args: Json[]): Promise<Json | undefined>;
   askLanguageServer(request: LanguageServerRequest): Promise<Json | undefined>;
   callEditor: CallEditor;
+  collects(roster: Roster, adapter: string, root: string, file: string): boolean | undefined;
 }
 
 /** The adapters in force under one set of options and config files. */
@@ -87,6 +88,7 @@ export class Roster {
         cwd,
         files,
         parse: (source, request) => services.parse(name, source, request),
+        collects: (adapter, root, file) => services.collects(this, adapter, root, file),
         askLanguageServer: (request) => services.askLanguageServer(request),
         option: async (root, key, ...args) =>
           isLuaFunction(given(root, key))

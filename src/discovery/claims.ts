@@ -2,6 +2,7 @@ import type { Claim } from "../adapters/contract.ts";
 import type { NamedAdapter, Roster } from "../adapters/roster.ts";
 import { isWithin } from "../base/paths.ts";
 import { messageOf } from "../base/text.ts";
+import type { CollectedFiles } from "./collected-files.ts";
 import { suiteId } from "./suites.ts";
 
 export interface Answer extends Claim {
@@ -19,6 +20,7 @@ export class Claims {
 
   constructor(
     readonly roster: Roster,
+    readonly collected: CollectedFiles,
     private readonly events: { yielded(suite: string): void; failed(message: string): void },
   ) {}
 
@@ -88,10 +90,13 @@ export class Claims {
     file: string,
     question: "claim" | "contest" = "claim",
   ): Answer | Promise<Answer> {
-    const checked = (claim: Claim): Answer =>
-      claim.root === undefined || (isWithin(file, claim.root) && file !== claim.root)
-        ? { ...claim, owner }
-        : { owner, reason: `the file is outside its root, ${claim.root}` };
+    const checked = (claim: Claim): Answer => {
+      if (claim.root === undefined) return { ...claim, owner };
+      if (!isWithin(file, claim.root) || file === claim.root)
+        return { owner, reason: `the file is outside its root, ${claim.root}` };
+      const { listFiles } = owner.adapter;
+      return { ...(listFiles ? this.collected.correct(this.roster, owner.name, file, claim) : claim), owner };
+    };
     try {
       const claim = owner.adapter[question]?.(file) ?? owner.adapter.claim(file);
       return claim instanceof Promise

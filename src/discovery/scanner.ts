@@ -5,6 +5,8 @@ import { isWithin, relativePosix } from "../base/paths.ts";
 import type { Claims, Taken } from "./claims.ts";
 import type { Gate } from "./gate.ts";
 import type { Loader } from "./loader.ts";
+import { isInstalledFile } from "./skip.ts";
+import { statOf } from "./stamp.ts";
 import { suiteId } from "./suites.ts";
 import { type Walked, walk } from "./walk.ts";
 
@@ -52,8 +54,14 @@ export async function scan(
   };
   const walked = await walk(scope.dir, { only, pace, filterFolders });
 
+  const found = new Set(walked.files);
+  // The user's `filter_dir` may be why the walk missed a file.
+  if (!projectSettings(settings, scope.dir).discovery.filter_dir) {
+    for (const file of claims.collected.within(claims.roster, only))
+      if (!found.has(file) && !isInstalledFile(file.slice(scope.dir.length)) && statOf(file)) found.add(file);
+  }
+  const wanted = [...found].filter((file) => projectSettings(settings, file).discovery.enabled);
   // All claims come first, since one can make a built-in adapter yield the files before it.
-  const wanted = walked.files.filter((file) => projectSettings(settings, file).discovery.enabled);
   const claimed = [];
   for (let at = 0; at < wanted.length; at += CLAIMS_AT_ONCE) {
     await nextTurn().then(pace);

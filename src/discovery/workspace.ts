@@ -6,6 +6,7 @@ import { foldersUpFrom, isWithin, realPath } from "../base/paths.ts";
 import { messageOf } from "../base/text.ts";
 import { filesOf } from "../tree/navigate.ts";
 import { type Answer, Claims, type Taken } from "./claims.ts";
+import type { CollectedFiles } from "./collected-files.ts";
 import { FolderWatch } from "./folder-watch.ts";
 import { Gate } from "./gate.ts";
 import { Loader } from "./loader.ts";
@@ -16,6 +17,7 @@ import { type Suite, type Suites, suiteId } from "./suites.ts";
 import type { Walked } from "./walk.ts";
 
 export interface WorkspaceServices extends Pick<ScanServices, "filterDirs"> {
+  collected: CollectedFiles;
   warn(message: string): void;
 }
 
@@ -52,6 +54,7 @@ export class Workspace {
       const fresh = new Set(this.widen(dir));
       await this.gate.passed();
       for (const { owner, root } of await this.claims.rootsAt(dir)) {
+        if (owner.adapter.listFiles) this.services.collected.restore(owner.name, root);
         for (const scope of this.widen(root, suiteId(owner.name, root))) fresh.add(scope);
       }
       await Promise.all([...fresh].map((scope) => this.search(scope)));
@@ -132,7 +135,8 @@ export class Workspace {
     await Promise.all(affected.map((changed) => this.rescan(changed)));
   }
 
-  private async rescan(only: string): Promise<void> {
+  /** Searches again at and below a path. */
+  async rescan(only: string): Promise<void> {
     const scopes = [...this.scopes.values()].filter(({ dir }) => isWithin(only, dir) || isWithin(dir, only));
     await Promise.all([
       ...scopes.map((scope) => this.search(scope, isWithin(only, scope.dir) ? only : scope.dir)),
@@ -213,7 +217,7 @@ export class Workspace {
   }
 
   private claimsFor(roster: Roster): Claims {
-    return new Claims(roster, {
+    return new Claims(roster, this.services.collected, {
       failed: (message) => this.warnOnce(message),
       yielded: (id) => {
         const suite = this.suites.get(id);

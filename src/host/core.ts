@@ -4,6 +4,7 @@ import { Roster } from "../adapters/roster.ts";
 import type { Settings } from "../adapters/settings.ts";
 import { Coverage } from "../coverage/coverage.ts";
 import { CoverageStore } from "../coverage/store.ts";
+import { CollectedFiles } from "../discovery/collected-files.ts";
 import { Finder } from "../discovery/finder.ts";
 import type { SourceParser } from "../discovery/parser.ts";
 import { type Suite, Suites } from "../discovery/suites.ts";
@@ -12,6 +13,7 @@ import { Impact } from "../impact/impact.ts";
 import { Collector } from "../run/collector.ts";
 import { EditorStrategies } from "../run/editor-launcher.ts";
 import { RunEngine } from "../run/engine.ts";
+import { FileLister } from "../run/file-lister.ts";
 import { History } from "../run/history/history.ts";
 import { LastRuns } from "../run/store/last-run.ts";
 import { ResultStore } from "../run/store/result-store.ts";
@@ -40,6 +42,7 @@ export class Core {
   readonly impact: Impact;
   readonly history: History;
   readonly finder: Finder;
+  readonly lister: FileLister;
   readonly lastRuns: LastRuns;
   private readonly coverageStore?: CoverageStore;
   private readonly store?: ResultStore;
@@ -73,13 +76,20 @@ export class Core {
         collector.add(suite, file);
       },
     });
+    this.lister = new FileLister({ pluginRoot, workspace: () => this.workspace, environment, log });
+    const collected = new CollectedFiles(settings.cache_dir, {
+      outdated: (id) => this.lister.outdated(id),
+      log,
+    });
     const roster = new Roster(settings, cwd, {
+      collects: collected.collects.bind(collected),
       parse: (adapter, source, request) => parser.parse(adapter, source, request),
       callOption: (root, path, args) => link.call("options.call", { root, path, args }),
       callEditor: link.call.bind(link) as CallEditor,
       askLanguageServer: (request) => link.call("language_server.ask", request),
     });
     this.workspace = new Workspace(suites, roster, {
+      collected,
       warn,
       filterDirs: (root, dirs) => link.call("options.filter_dirs", { root, dirs }),
     });
@@ -145,6 +155,7 @@ export class Core {
 
   close(): void {
     this.engine.close();
+    this.workspace.claims.collected.saveNow();
     this.store?.saveNow();
     this.coverageStore?.saveNow();
     this.lastRuns.saveNow();

@@ -99,7 +99,8 @@ export class Session {
     locate: ({ id, adapter }) => locate(this.core.workspace, id, adapter),
     folder: ({ id }) => locateFolder(this.core.workspace, id),
     nearest: (at) => locateNearest(this.core.workspace, at),
-    run: ({ run, adapter, ids, args }) => this.core.engine.run(run, adapter, ids, args),
+    run: ({ run, adapter, ids, args }) =>
+      this.core.lister.around(adapter, ids, args, () => this.core.engine.run(run, adapter, ids, args)),
     stop: ({ run }) => this.core.engine.stop(run),
     set_last_run: ({ cwd, run }) => this.core.lastRuns.set(cwd, run),
     last_run: ({ cwd }) => this.core.lastRuns.get(cwd),

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { stringMap } from "../../base/text.ts";
 import type { Json, Position } from "../../tree/types.ts";
-import { type AdapterContext, type RunRequest, UserError } from "../contract.ts";
+import { type AdapterContext, type LaunchRequest, UserError } from "../contract.ts";
 
 /** The options that every built-in adapter takes, with the run's own arguments applied. */
 export interface RunOptions {
@@ -15,7 +15,7 @@ export interface RunOptions {
 /** Options that are functions get the path of the first target; `args` gets `argsCall` if that is given. */
 export async function runOptions(
   context: AdapterContext,
-  request: RunRequest,
+  request: LaunchRequest,
   argsCall?: Json[],
 ): Promise<RunOptions> {
   const { root } = request;

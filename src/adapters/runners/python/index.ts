@@ -6,6 +6,7 @@ import { hasPositions } from "../../../tree/packing.ts";
 import type { Outline } from "../../../tree/types.ts";
 import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
 import type { PythonSettings } from "./definitions.ts";
+import { listFiles } from "./file-list.ts";
 import { relatedFiles } from "./imports.ts";
 import { withInherited } from "./inheritance.ts";
 import { lendsTests } from "./listing.ts";
@@ -65,6 +66,8 @@ function create(context: AdapterContext): Adapter {
       outline.problem ??= config.problem;
       return outline;
     },
+
+    listFiles: (request) => listFiles(context, request, memory),
 
     async collect(request) {
       const instances = await context.option(request.root, "instances");

@@ -10,10 +10,10 @@ import {
   type Standby,
   UserError,
 } from "../../contract.ts";
-import { runOptions } from "../../shared/options.ts";
 import { underDebugpy } from "./debug.ts";
 import { withJUnitReport } from "./fallback.ts";
 import { findInterpreter } from "./interpreter.ts";
+import { launchOf } from "./launch.ts";
 import { type PythonProject, projectAt } from "./project.ts";
 import { pytestArguments } from "./pytest-arguments.ts";
 import { PythonReader } from "./reader.ts";
@@ -41,13 +41,8 @@ export async function planRun(
   const { command: python, rule } = await findInterpreter(context, machine, root, memory.environments);
   const { runner, reason } = await runnerFor(project, request, python);
   if (runner !== "pytest" && pytestExtras.length > 0) return [];
-  const { id, type, name, path: file } = targets[0] as Position;
   const strategy = request.purpose === "debug" ? "dap" : "integrated";
-  const options = await runOptions(context, request, [runner, { id, type, name, path: file }, strategy]);
-  const script = project.script?.runner === runner ? project.script : undefined;
-  const ambient = await machine.environment();
-  const variables = Object.entries(script?.env ?? {}).filter(([variable]) => ambient[variable] === undefined);
-  const env = { ...Object.fromEntries(variables), ...options.env };
+  const { cwd, env, args, script } = await launchOf(context, request, project, runner, strategy);
   const measures = request.coverage && request.purpose !== "debug";
   if (!measures)
     request.coverage?.unavailable(
@@ -55,8 +50,6 @@ export async function planRun(
     );
   if (request.updateSnapshots && runner !== "pytest") report.warn(`${runner} has no snapshots to update.`);
   let processes = 0;
-  const cwd = options.cwd ?? (runner === "pytest" ? project.home : root);
-  const args = [...(script?.args ?? []), ...options.args];
   const selection = selectionOf(request, project.isTestFile);
   const nested = [...memory.roots].filter((other) =>
     selection.searched.some((dir) => dir !== other && isWithin(other, dir)),
@@ -113,7 +106,7 @@ export async function planRun(
     nested,
     manage: path.resolve(root, script?.manage ?? "manage.py"),
     launcher: project.launcher,
-    whole: id === root && cwd === root,
+    whole: targets[0]?.id === root && cwd === root,
   };
   return Promise.all(
     loads.map(async ({ targets: part, ...load }, index) => {

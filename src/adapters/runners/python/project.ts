@@ -4,7 +4,7 @@ import { type ProjectFiles, readText } from "../../../base/project-files.ts";
 import type { AdapterContext, Claim } from "../../contract.ts";
 import { wordsOf } from "../../shared/options.ts";
 import { fnmatch, matchesPath } from "./patterns.ts";
-import { PYTEST_CONFIGS, type PytestConfig, pytestConfig } from "./pytest-config.ts";
+import { namedConfig, PYTEST_CONFIGS, type PytestConfig, pytestConfig } from "./pytest-config.ts";
 import { type Runner, type Script, scriptIn, valuesOf } from "./script.ts";
 
 export const ROOT_MARKERS = [...PYTEST_CONFIGS, "setup.py", "manage.py", "Pipfile"];
@@ -29,6 +29,8 @@ export interface PythonProject {
   pattern: string;
   doctestModules: boolean;
   doctestGlobs: string[];
+  /** What `--ignore` and `--ignore-glob` name, as absolute paths. */
+  ignored: { paths: string[]; globs: string[] };
   /** Whether the runner would find the file by itself. */
   isTestFile(file: string): boolean;
 }
@@ -62,22 +64,28 @@ export function moduleName(base: string, file: string): string {
 export function projectAt(context: AdapterContext, root: string): Promise<PythonProject> {
   const { files } = context;
   return files.memo(`python\0project\0${root}`, async () => {
-    const config = pytestConfig(files, root);
-    const script = scriptIn(files, homeOf(context, root, config));
+    const found = pytestConfig(files, root);
+    const home = homeOf(context, root, found);
+    const script = scriptIn(files, home);
     const chosen = await context.option(root, "runner", root);
     const { runner, reason, launcher }: Detected =
       chosen === "pytest" || chosen === "unittest" || chosen === "django"
         ? { runner: chosen, reason: "the runner option" }
-        : detectRunner(files, root, config, script);
+        : detectRunner(files, root, found, script);
     const given = [
       ...(script?.runner === runner ? script.args : []),
       ...wordsOf(context.plainOption(root, "args")),
     ];
-    const args = runner === "pytest" || runner === "auto" ? [...config.addopts, ...given] : undefined;
+    const isPytest = runner === "pytest" || runner === "auto";
+    const named = isPytest ? valuesOf(given, "-c", "--config-file").at(-1) : undefined;
+    const config = named ? namedConfig(files, path.resolve(home, named)) : found;
+    const args = isPytest ? [...config.addopts, ...given] : undefined;
+    const paths = (flag: string): string[] =>
+      valuesOf(args ?? [], flag).map((one) => path.resolve(home, one));
     const globs = valuesOf(args ?? [], "--doctest-glob");
     const project: PythonProject = {
       root,
-      home: homeOf(context, root, config),
+      home,
       runner,
       reason,
       config,
@@ -86,6 +94,7 @@ export function projectAt(context: AdapterContext, root: string): Promise<Python
       pattern: (args ? undefined : valuesOf(given, "-p", "--pattern").at(-1)) ?? "test*.py",
       doctestModules: args?.includes("--doctest-modules") ?? false,
       doctestGlobs: args && globs.length === 0 ? ["test*.txt"] : globs,
+      ignored: { paths: paths("--ignore"), globs: paths("--ignore-glob") },
       isTestFile: (file) => !claimIn(project, files, file).onlyOnRequest,
     };
     return project;
@@ -168,7 +177,7 @@ export function claimIn(project: PythonProject, files: ProjectFiles, file: strin
 
 /** pytest runs a file outside its search when told to, so such a file is listed once it is opened. */
 function withinSearch(
-  { root, config }: PythonProject,
+  { root, config, ignored }: PythonProject,
   files: ProjectFiles,
   file: string,
   claim: Claim,
@@ -182,6 +191,10 @@ function withinSearch(
       : way.find((step) => testPaths.some((entry) => step === entry || fnmatch(posix(step), posix(entry))));
   if (start === undefined)
     return { ...claim, reason: `${claim.reason}, though it is outside testpaths`, onlyOnRequest: true };
+  const isIgnored = (step: string): boolean =>
+    ignored.paths.includes(step) || ignored.globs.some((glob) => fnmatch(posix(step), posix(glob)));
+  if (way.slice(0, way.indexOf(start)).some(isIgnored))
+    return { ...claim, reason: `${claim.reason}, though --ignore leaves it out`, onlyOnRequest: true };
   const skipped = way
     .slice(1, way.indexOf(start))
     .some((dir) => matchesPath(posix(dir), config.skippedFolders));

@@ -29,11 +29,19 @@ export function pytestArguments(
   ];
 
   const unsayable = (target: string): boolean => /\[|::/.test(relative(target));
+  const whole = searched[0] === request.root ? wholeRoot(project, cwd) : undefined;
+  if (whole && !loose) return { ours: [...common, ...whole], plain };
   if (!loose && !searched.some(unsayable)) return { ours: plain, plain };
   const starts = searched.map((target) => foldersUpFrom(target).find((dir) => !unsayable(dir)) ?? cwd);
   const plan = JSON.stringify({ wanted, searched: searched.some(unsayable) ? searched : [] });
   const selector = `--neotest-select=${request.machine.writeFile("selection.json", plan)}`;
   return { ours: [...common, selector, ...named(starts.map(relative))], plain };
+}
+
+/** The arguments with which pytest applies testpaths, also to a member of a workspace. Nothing if the root must be named. */
+export function wholeRoot({ root, home, config }: PythonProject, cwd: string): string[] | undefined {
+  if (cwd === root) return [];
+  return cwd === home && config.testPaths.length > 0 ? [`--neotest-within=${root}`] : undefined;
 }
 
 /** Where pytest only stands in for unittest, it is told of the files that unittest would take, such as tests.py. */

@@ -49,6 +49,12 @@ export function pytestConfig(files: ProjectFiles, dir: string): PytestConfig {
   return { ...withDefaults({}, dir), problem };
 }
 
+/** The config that `-c` names. */
+export function namedConfig(files: ProjectFiles, file: string): PytestConfig {
+  const { table = {} } = pytestTable(path.basename(file), files.text(file) ?? "");
+  return { ...withDefaults(table, path.dirname(file)), file };
+}
+
 function withDefaults(table: Table, folder: string): PytestConfig {
   const words = (key: string, fallback: string[]): string[] => {
     const value = table[key];

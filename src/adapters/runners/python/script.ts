@@ -15,9 +15,10 @@ export interface Script {
   manage?: string;
 }
 
+const CHOOSING = ["-c", "--config-file", "--ignore", "--ignore-glob"];
 /** Flags that decide what loads, and how. Those for reports and CI are left, and so is Django's `--noinput`. */
 const FLAGS: Record<Runner, string[]> = {
-  pytest: ["--ds", "--dc", "--import-mode", "--asyncio-mode", "-o", "-p"],
+  pytest: ["--ds", "--dc", "--import-mode", "--asyncio-mode", "-o", "-p", ...CHOOSING],
   unittest: ["-s", "--start-directory", "-p", "--pattern", "-t", "--top-level-directory"],
   django: ["--settings", "--configuration", "--pythonpath", "-p", "--pattern", "-t", "--top-level-directory"],
 };
