@@ -82,4 +82,12 @@ function v8Instrumenter(runtime) {
   return instrumenter?.session && instrumenter.stopInstrumenting ? instrumenter : undefined;
 }
 
-module.exports = { coverageLibrary, loadCircus, overhear, retriesTests, v8Instrumenter };
+/** Whether ts-jest is among the loaded modules, and may compile each file with the types of the others. */
+function checksTypes(loaded) {
+  const file = loaded.find((one) => /[\\/]ts-jest[\\/]dist[\\/].*ts-jest-transformer\.js$/.test(one));
+  if (!file) return false;
+  const sets = require.cache[file].exports.TsJestTransformer?._cachedConfigSets;
+  return !sets?.every(({ configSet }) => configSet?.isolatedModules);
+}
+
+module.exports = { checksTypes, coverageLibrary, loadCircus, overhear, retriesTests, v8Instrumenter };

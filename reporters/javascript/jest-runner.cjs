@@ -4,6 +4,7 @@ const { AsyncLocalStorage } = require("node:async_hooks");
 const { FileEvents, giveUp, plan } = require("./events.cjs");
 const { framesOf } = require("./frames.cjs");
 const { errorOf, errorsOutsideTests } = require("./jest-errors.cjs");
+const { recordFile } = require("./jest-inputs.cjs");
 const { loadCircus, overhear, retriesTests } = require("./jest-internals.cjs");
 
 class Listener {
@@ -158,6 +159,7 @@ module.exports = async function runFile(globalConfig, config, environment, runti
   };
   hideAddedArguments(environment.global.process);
   overhear(environment.global.console, (text) => listener.print(text));
+  const reportInputs = recordFile(testPath);
   try {
     const result = await circus.run(globalConfig, config, environment, runtime, testPath, ...rest);
     if (result.testExecError) listener.broken(result.testExecError, result.failureMessage ?? undefined);
@@ -167,5 +169,7 @@ module.exports = async function runFile(globalConfig, config, environment, runti
   } catch (error) {
     listener.broken(error);
     throw error;
+  } finally {
+    reportInputs?.();
   }
 };

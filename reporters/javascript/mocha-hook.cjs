@@ -3,6 +3,7 @@
 const { readFileSync } = require("node:fs");
 const { emit, giveUp, isWanted, plan } = require("./events.cjs");
 const { noteOrigin } = require("./growing-file.cjs");
+const { beginTests, unrecorded } = require("./inputs-recorder.cjs");
 const { listen, reportLoadError } = require("./mocha-listener.cjs");
 
 const HAS_TESTS = /^\s*(describe|context|suite|it|specify|test)(\.\w+)?\s*\(/m;
@@ -18,7 +19,9 @@ function loadedMocha() {
 /** A file without tests may set up for all. In a worker of its own it could not. */
 function isNeeded(file, parallel) {
   if (isWanted(file) || plan.always.includes(file)) return true;
-  return !parallel && !plan.without.includes(file) && !HAS_TESTS.test(readFileSync(file, "utf8"));
+  return (
+    !parallel && !plan.without.includes(file) && !HAS_TESTS.test(unrecorded(() => readFileSync(file, "utf8")))
+  );
 }
 
 function install(Mocha) {
@@ -61,6 +64,7 @@ function install(Mocha) {
 
 function loadNeeded(mocha, load) {
   mocha.files = mocha.files.filter((file) => isNeeded(file, false));
+  beginTests();
   let loading;
   mocha.suite.on("pre-require", (_globals, file) => {
     loading = file;

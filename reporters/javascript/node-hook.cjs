@@ -3,6 +3,7 @@ const { realpathSync } = require("node:fs");
 const { isMainThread } = require("node:worker_threads");
 const { giveUp, plan } = require("./events.cjs");
 const { GrowingFile, noteOrigin, overhear } = require("./growing-file.cjs");
+const { beginTests } = require("./inputs-recorder.cjs");
 const {
   childrenOf,
   fileOf,
@@ -74,6 +75,7 @@ if (isMainThread && (process.env.NODE_TEST_CONTEXT || plan.inOneProcess)) {
   // Processes that the tests start are not a part of this run.
   process.execArgv = process.execArgv.filter((word) => !word.includes(__filename));
   delete process.env.NEOTEST_EVENTS;
+  beginTests();
   const partial = Object.keys(plan.selections);
   const wanted = (test) => !taskOf(test)?.leftOut;
   follow({ defined: noteOrigin, unusable: giveUp, wanted, started, ended }, partial.length > 0);

@@ -73,4 +73,5 @@ if (address) {
   // In place, since modules have kept the array.
   process.argv.length = 2;
   for (const arg of args) process.argv.push(arg);
+  if (env.NEOTEST_INPUTS) createRequire(import.meta.url)("./inputs-preload.cjs");
 }

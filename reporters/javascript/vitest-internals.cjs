@@ -114,6 +114,74 @@ function importedBy(vitest, file) {
   return [...files].filter((one) => one && !one.includes("/node_modules/") && existsSync(one));
 }
 
+const serversOf = (vitest) => [...new Set([vitest, ...vitest.projects].map(serverOf))];
+
+/** The configs and what they import, which a native bundler has read. */
+function configFiles(vitest) {
+  return serversOf(vitest).flatMap(({ config }) => [
+    ...listOf(config.configFile),
+    ...config.configFileDependencies,
+  ]);
+}
+
+/** From Vitest 4, what its own process imports, such as a global set-up, has an environment to itself. */
+function isOwnModule(vitest, file) {
+  const id = file.replaceAll(path.sep, "/");
+  return serversOf(vitest).some(({ environments }) =>
+    environments?.__vitest__?.moduleGraph.getModulesByFile(id),
+  );
+}
+
+/** Tells of the modules that Vite loads for workers. Vite reads a module's file itself unless a plugin gives its text. */
+function followLoads(vitest, on) {
+  const containers = serversOf(vitest).flatMap((server) =>
+    Object.entries(server.environments ?? { server }).flatMap(([name, { pluginContainer }]) =>
+      name === "__vitest__" ? [] : (pluginContainer ?? []),
+    ),
+  );
+  for (const container of new Set(containers)) {
+    const { load, transform, watchFiles } = container;
+    container.load = async (id, ...rest) => {
+      on.loading(id);
+      const loaded = await load.call(container, id, ...rest).catch(failing(id));
+      if (loaded) on.loadedByPlugin(id);
+      return loaded;
+    };
+    container.transform = async (code, id, ...rest) => {
+      const result = await transform.call(container, code, id, ...rest).catch(failing(id));
+      // Vite reads the file again to complete its source map.
+      if (result?.map?.mappings && !result.map.sourcesContent?.[0]) on.loading(id);
+      return result;
+    };
+    if (!watchFiles) continue;
+    for (const file of watchFiles) on.watched(file);
+    watchFiles.add = (file) => {
+      on.watched(file);
+      return Set.prototype.add.call(watchFiles, file);
+    };
+  }
+
+  function failing(id) {
+    return (error) => {
+      on.failed(id);
+      throw error;
+    };
+  }
+}
+
+/** Gives each worker an option of Node's. Before Vitest 4, each pool had its own list. */
+function addWorkerOption(vitest, option, pools) {
+  const add = (owner = {}) =>
+    Object.assign(owner, { execArgv: [...new Set([option, ...(owner.execArgv ?? [])])] });
+  for (const { config } of [vitest, ...vitest.projects]) {
+    if (Number.parseInt(vitest.version, 10) >= 4) add(config);
+    else {
+      config.poolOptions ??= {};
+      for (const pool of pools) config.poolOptions[pool] = add(config.poolOptions[pool]);
+    }
+  }
+}
+
 async function instantiate(vitest, reference) {
   const [name, options = {}] = listOf(reference);
   if (typeof name !== "string") return name;
@@ -148,13 +216,17 @@ async function restoreReporters(vitest, mayHaveSome) {
 
 module.exports = {
   addSetupFile,
+  addWorkerOption,
   allowFile,
   check,
+  configFiles,
   defaultRunner,
   distUrl,
   enableCoverage,
   fileTasks,
+  followLoads,
   importedBy,
+  isOwnModule,
   narrowFiles,
   restoreReporters,
   sourceMapsOf,

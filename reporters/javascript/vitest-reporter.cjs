@@ -2,6 +2,7 @@
 const path = require("node:path");
 const { FileEvents, emit, giveUp, isWanted, plan } = require("./events.cjs");
 const { failureOf } = require("./vitest-errors.cjs");
+const { recordInputs } = require("./vitest-inputs.cjs");
 const internals = require("./vitest-internals.cjs");
 const { describeFile } = require("./vitest-tasks.cjs");
 
@@ -30,6 +31,7 @@ module.exports = class NeotestReporter {
     } catch (error) {
       giveUp(error);
     }
+    this.inputs = recordInputs(vitest);
     if (plan.coverage) await require("./vitest-coverage.cjs").measureCoverage(vitest);
   }
 
@@ -40,6 +42,7 @@ module.exports = class NeotestReporter {
     // On the command line a path is a substring, which also matches `a.test.tsx` and `other/a.test.ts`.
     internals.narrowFiles(project, (file, runs) => {
       if (runs) this.executed.add(file);
+      if (isWanted(file)) this.inputs?.found();
       return isWanted(file);
     });
     if (Object.keys(plan.selections).length === 0) return;
@@ -78,6 +81,7 @@ module.exports = class NeotestReporter {
   finish(unhandled = []) {
     if (this.finished) return;
     this.finished = true;
+    this.inputs?.end();
     const counts = { passed: 0, failed: 0, skipped: 0 };
     const sweep = (task) => {
       this.update(task, true);
@@ -126,6 +130,7 @@ module.exports = class NeotestReporter {
     const { state = task.mode, duration, errors, retryCount } = task.result ?? {};
     const status = STATUSES[state];
     if (sent.get(task.id) === state) return;
+    if (status && task.filepath) this.inputs?.fileEnded(task);
     if (task.tasks) {
       // A suite has a result of its own only if a hook or its loading failed, or if it is an empty `todo`.
       if (status === "failed" && errors?.length)

@@ -10,6 +10,7 @@ import { rootsFor, suiteRootOf } from "./roots.ts";
 import type { Runner } from "./runner.ts";
 import { parseRequest, syntax } from "./syntax.ts";
 import { TEST_FILE } from "./unlisted.ts";
+import { linkedFolders } from "./workspace.ts";
 
 const SOURCE = /(?<!\.d)\.[cm]?[jt]sx?$/;
 const CONFIG_FILES =
@@ -91,6 +92,8 @@ function create(context: AdapterContext, member: FamilyMember, runners: Runner[]
       const others = [...owned].flatMap(([file, root]) => (root === request.root ? [] : file));
       return planRun(context, request, runner, planner, others);
     },
+
+    builtWith: (root) => linkedFolders(files, root),
 
     async related(file, root) {
       const [main] = await projectsAt(context, runner, root);

@@ -2,6 +2,7 @@ import path from "node:path";
 import type { AdapterContext, Exit, RunRequest, RunSpec } from "../../contract.ts";
 import { underJsDebug } from "./debug.ts";
 import { foundNoFiles, readExit } from "./exit.ts";
+import { recordingInputs } from "./inputs.ts";
 import { type Launch, launchOf } from "./launch.ts";
 import { feedLcov } from "./lcov-report.ts";
 import { type Portion, portionsOf } from "./portions.ts";
@@ -83,6 +84,8 @@ export async function planRun(
     );
 
     const env = { ...launch.env, ...planned.env, NEOTEST_PLAN };
+    const records = runner.recordsInputs && !planned.selectsByName && !plan.debug;
+    const recording = records ? await recordingInputs(context, request, runner, env) : {};
 
     async function fallback(exit: Exit): ReturnType<NonNullable<RunSpec["fallback"]>> {
       if (reader.heardOf.size > 0) return undefined;
@@ -105,7 +108,7 @@ export async function planRun(
     return {
       command,
       cwd: launch.cwd,
-      env,
+      env: { ...env, ...recording },
       standby: await standbyOf(request, runner, { command, env }),
       // What the first process does not report in a folder is not going to run, unless a later one names it.
       targets: portion === portions[0] ? portion.targets : portion.targets.flatMap(narrowedTo(portion)),

@@ -81,6 +81,8 @@ export interface Runner {
   mocking: RegExp;
   /** reporters/javascript/standby.mjs can hold its process ready for the next run. */
   standsBy?: boolean;
+  /** Its hook can report the files that its tests use. */
+  recordsInputs?: boolean;
   /** It has no globals, so a file is not its test merely by its name. */
   needsImport?: boolean;
   /** Names that define groups and tests only for this runner. */

@@ -1,12 +1,14 @@
 import path from "node:path";
-import { foldersUpFrom } from "../../../base/paths.ts";
+import { foldersUpFrom, isWithin, realPath } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
 import { expandGlobs, globCompiler } from "./globs.ts";
 import { manifestAt, objectOf, stringsOf } from "./manifest.ts";
 
+const LINK = /^((file|link|portal):|(?=\.\.?\/))/;
+
 /** The folders of the packages in the npm, Yarn or pnpm workspace around a folder, by their names. */
 export async function workspacePackages(files: ProjectFiles, dir: string): Promise<Map<string, string>> {
-  const top = foldersUpFrom(dir).find((folder) => patternsAt(files, folder).length > 0);
+  const top = workspaceAround(files, dir);
   if (!top) return new Map();
   const compile = await globCompiler();
   return files.memo(`javascript\0workspace\0${top}`, () => {
@@ -15,6 +17,26 @@ export async function workspacePackages(files: ProjectFiles, dir: string): Promi
       folders.flatMap((folder) => stringsOf(manifestAt(files, folder).name).map((name) => [name, folder])),
     );
   });
+}
+
+/** The folders outside a root whose code its tests can import: its workspace, and packages that are linked by path. */
+export async function linkedFolders(files: ProjectFiles, root: string): Promise<string[]> {
+  const members = (await workspacePackages(files, root)).values();
+  const folders = new Set([root, workspaceAround(files, root) ?? root, ...members]);
+  for (const folder of folders) {
+    const { dependencies, devDependencies, optionalDependencies } = manifestAt(files, folder);
+    for (const list of [dependencies, devDependencies, optionalDependencies])
+      for (const range of Object.values(objectOf(list)).flatMap(stringsOf)) {
+        const target = LINK.test(range) && path.resolve(folder, range.replace(LINK, ""));
+        if (target && files.exists(path.join(target, "package.json"))) folders.add(realPath(target));
+      }
+  }
+  const all = [...folders];
+  return all.filter((one) => one !== root && !all.some((other) => other !== one && isWithin(one, other)));
+}
+
+function workspaceAround(files: ProjectFiles, dir: string): string | undefined {
+  return foldersUpFrom(dir).find((folder) => patternsAt(files, folder).length > 0);
 }
 
 function patternsAt(files: ProjectFiles, dir: string): string[] {

@@ -23,6 +23,7 @@ export const jestRunner: Runner = {
   name: "jest",
   title: "Jest",
   majors: [27, 30],
+  recordsInputs: true,
   commandLine,
   standsBy: true,
   modules: /^@jest\/globals$/,

@@ -45,6 +45,7 @@ export const mochaRunner: Runner = {
   name: "mocha",
   title: "Mocha",
   majors: [3, 12],
+  recordsInputs: true,
   commandLine,
   modules: /^mocha$/,
   mocking: /\bthis\.(timeout|slow|retries|skip)\(|^\s*(before|after|context|suite)\(|["']chai["']/m,

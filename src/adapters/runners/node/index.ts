@@ -15,6 +15,7 @@ const runner: Runner = {
   package: false,
   title: "node:test",
   majors: [20, 24],
+  recordsInputs: true,
   commandLine: {
     starters: [["node"], ["tsx"]],
     requires: /^test$/,

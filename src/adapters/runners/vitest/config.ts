@@ -35,6 +35,7 @@ export const vitestRunner: Runner = {
   name: "vitest",
   title: "Vitest",
   majors: [1, 5],
+  recordsInputs: true,
   commandLine,
   standsBy: true,
   modules: /^(vitest|@[\w-]+\/vitest)(\/|$)/,
