@@ -8,6 +8,7 @@ class Reporter {
   /** For each test, its file's events and its task. */
   places = new Map();
   reported = new Set();
+  failedFiles = new Set();
 
   printsToStdio() {
     return false;
@@ -49,9 +50,13 @@ class Reporter {
   onTestEnd(test, result) {
     const { events, task } = this.places.get(test);
     const expected = result.status === test.expectedStatus;
-    // These did not run to their end: an earlier test of their group failed, or the run was cut short.
-    if (!expected && /^(interrupted|skipped)$/.test(result.status)) return events.interrupt(task);
+    const unrun = !expected && /^(interrupted|skipped)$/.test(result.status);
+    // A failed hook, or an earlier test of a serial group, kept it from starting.
+    const blocked = unrun && result.status === "skipped" && this.failedFiles.has(events);
+    // Otherwise the run was cut short. A retry that is blocked leaves the earlier try's result.
+    if (unrun && (!blocked || this.reported.has(test))) return events.interrupt(task);
     const status = result.status === "skipped" ? "skipped" : expected ? "passed" : "failed";
+    if (status === "failed") this.failedFiles.add(events);
     const errors = result.errors.length > 0 ? result.errors : [{ message: "Expected to fail, but passed." }];
     events.print(task, textOf(result));
     events.result(task, {
@@ -59,6 +64,7 @@ class Reporter {
       duration_ms: result.duration,
       errors: status === "failed" ? errors.map((error) => errorOf(error, test.location)) : [],
       retry: this.reported.has(test),
+      blocked,
     });
     this.reported.add(test);
   }

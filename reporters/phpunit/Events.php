@@ -17,6 +17,8 @@ final class Events
     private $file;
     /** @var int|false */
     private $pid;
+    /** @var bool */
+    private $anyFailed = false;
 
     public function __construct()
     {
@@ -36,7 +38,8 @@ final class Events
     public function finish(): void
     {
         if ($this->current !== null && $this->current->status !== null) {
-            $this->emit($this->current->result());
+            $this->anyFailed = $this->anyFailed || $this->current->status === 'failed';
+            $this->emit($this->current->result() + ['blocked' => $this->anyFailed && $this->current->unmet]);
         }
         if ($this->current !== null) {
             $this->measure('creditTest', $this->current);

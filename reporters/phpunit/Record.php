@@ -14,6 +14,8 @@ final class Record
     public $address;
     /** @var ?string */
     public $status;
+    /** @var bool It was skipped for want of a hook or of a test that it depends on. */
+    public $unmet = false;
     /** @var ?float */
     public $seconds;
     /** @var string */
@@ -58,6 +60,8 @@ final class Record
     public function skip(string $reason): void
     {
         $this->status = $this->status === 'failed' ? 'failed' : 'skipped';
+        // PHPUnit tells these skips from a test's own only by their words.
+        $this->unmet = (bool) preg_match('/an error in hook method$|This test depends on ".*" to pass/', $reason);
         $this->verdict .= "\n" . rtrim($reason, ': ') . "\n";
     }
 

@@ -22,6 +22,7 @@ export interface ResultEvent extends TestAddress {
   output?: string;
   retry?: boolean;
   flaky?: boolean;
+  blocked?: boolean;
 }
 
 /**
@@ -49,6 +50,6 @@ export type CoverageEvent =
   | { event: "no_coverage"; message: string };
 
 export function outcomeOf(event: ResultEvent): Outcome {
-  const { status, duration_ms: durationMs, errored, errors, output, retry, flaky } = event;
-  return { status, durationMs, errored, errors, output, retry, flaky };
+  const { status, duration_ms: durationMs, errored, errors, output, retry, flaky, blocked } = event;
+  return { status, durationMs, errored, errors, output, retry, flaky, blocked };
 }

@@ -14,6 +14,7 @@ export function toResult(position: Position, outcome: Outcome): Result {
     duration_ms: Number.isFinite(outcome.durationMs) ? outcome.durationMs : undefined,
     errored: outcome.errored || undefined,
     flaky: (outcome.flaky && outcome.status === "passed") || undefined,
+    blocked: (outcome.blocked && outcome.status === "skipped") || undefined,
     errors: errors?.length ? errors : undefined,
     short: short ? clip(short, MAX.short) : undefined,
   };

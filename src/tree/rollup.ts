@@ -53,7 +53,7 @@ function combinedStatus(node: TreeNode, below: Result[]): Status | undefined {
 }
 
 function isOutstanding({ state, omitted }: TreeNode): boolean {
-  if (state.result) return false;
+  if (state.result) return state.result.blocked === true;
   return state.running || (!omitted && state.counts.total > 0);
 }
 

@@ -100,6 +100,8 @@ export interface Outcome {
   amends?: boolean;
   /** It passed only on a retry. The core sets this where `retry` replaces a failure. */
   flaky?: boolean;
+  /** The runner skipped it only because a hook or another test failed. */
+  blocked?: boolean;
 }
 
 /** A runner's own sums for one process. */
@@ -119,6 +121,8 @@ export interface Result {
   stale?: boolean;
   /** It passed only on a retry, or both passed and failed with nothing changed. A parent has its children's. */
   flaky?: boolean;
+  /** It was skipped only because of a failure. Its parents wait for it, and a run of the failed tests takes it. */
+  blocked?: boolean;
   /** In a repeated run, how many rounds it passed and failed. */
   rounds?: { passed: number; failed: number };
   errors?: TestError[];

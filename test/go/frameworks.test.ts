@@ -156,3 +156,19 @@ test("a mended spec clears its file, and a broken suite fails no spec", async ({
   await editor.run(project.root, { env });
   expect((await editor.rows())[0]?.result?.status).toBe("passed");
 });
+
+test("a spec that a failed BeforeAll blocked runs with the failed ones", async ({ editor, project }) => {
+  provide(project.root);
+  const shelf = (hook: string) =>
+    specs(`var _ = Describe("Shelf", Ordered, func() {
+      BeforeAll(func() { ${hook} })
+      It("first", func() {})
+      It("second", func() {})
+    })`);
+  project.write({ "suite_test.go": SUITE, "shelf_test.go": shelf('Fail("down")') });
+  await editor.run(project.path("shelf_test.go"), { env });
+  expect((await editor.position("second"))?.result).toMatchObject({ status: "skipped", blocked: true });
+  project.write({ "shelf_test.go": shelf("") });
+  await editor.awaitTask('require("neotest").run.run_failed(...)', { env });
+  expect((await editor.position("second"))?.result?.status).toBe("passed");
+});

@@ -117,6 +117,10 @@ describe.for(RUNNERS)("%s", (runner) => {
     expect((await result("AfterTest", "testB"))?.status).toBe("passed");
     expect((await result("SkipTest"))?.status).toBe("skipped");
     expect(await editor.messages()).toBe("");
+
+    project.write({ "tests/BeforeTest.php": project.read("tests/BeforeTest.php").replace(hooks.Before, "") });
+    await editor.awaitTask('require("neotest").run.run_failed()');
+    expect((await result("BeforeTest", "testB"))?.status).toBe("passed");
   });
 
   test("results stream, and a test that ends the process takes the blame", async ({

@@ -61,6 +61,34 @@ test.for(["playwright", "oldest-playwright"])(
   },
 );
 
+test("a test that a failure blocked keeps its file from green, and runs with the failed ones", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  linkTool(project, skip, "playwright");
+  project.write({
+    ...config({}),
+    "a.spec.js": `
+      ${HEAD}
+      test("apart", () => ran("apart"));
+      test.describe("g", () => {
+        test.beforeAll(() => expect(process.env.UP).toBe("1"));
+        test("first", () => ran("first"));
+        test("second", () => ran("second"));
+      });`,
+  });
+  const env = { UP: "1" };
+  await editor.run(project.path("a.spec.js"));
+  await editor.run(project.path("a.spec.js::g::first"), { env });
+  expect(await editor.tree()).toBe("· a.spec.js\n  ✓ apart\n  · g\n    ✓ first\n    - second");
+  await editor.run(project.path("a.spec.js::g::first"));
+  takeTrace(project);
+  await editor.awaitTask('require("neotest").run.run_failed(...)', { env });
+  expect(takeTrace(project)).toEqual(["first", "second"]);
+  expect((await editor.position("a.spec.js"))?.result?.status).toBe("passed");
+});
+
 test("an update changes one snapshot; a broken file fails on its line", async ({ editor, project, skip }) => {
   linkTool(project, skip, "playwright");
   project.write({

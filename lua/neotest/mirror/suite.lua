@@ -21,6 +21,7 @@ local Tree = require("neotest.types.tree")
 ---@field duration_ms? number
 ---@field errored? boolean Set-up, build or collection failed.
 ---@field stale? boolean Restored, or its file changed since.
+---@field blocked? boolean It was skipped only because a hook or another test failed.
 ---@field flaky? boolean It passed only on a retry, or both passed and failed with nothing changed.
 ---@field rounds? { passed: integer, failed: integer } In a repeated run.
 

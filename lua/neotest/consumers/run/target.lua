@@ -52,7 +52,23 @@ function M.selection(client, tree, adapter_id, args)
   return next(selection) and selection or { [adapter_id] = { tree:data().id } }
 end
 
----The failed positions of every suite, or of one.
+---Adds the tests at and below a position that a failure kept from running.
+---@param suite neotest.Suite
+---@param node neotest.Tree
+---@param taken table<string, true> The failed positions, which run whole.
+---@param ids string[]
+local function add_blocked(suite, node, taken, ids)
+  local id = node:data().id
+  if (suite.results[id] or {}).blocked then
+    ids[#ids + 1] = id
+  elseif not taken[id] then
+    for _, child in ipairs(node:children()) do
+      add_blocked(suite, child, taken, ids)
+    end
+  end
+end
+
+---The failed positions of every suite, or of one, and the tests that they blocked.
 ---@async
 ---@param client neotest.Client
 ---@param only? string An adapter id.
@@ -62,11 +78,20 @@ function M.failed(client, only)
   for _, adapter_id in ipairs(client:get_adapters()) do
     local suite, ids = mirror.suites[adapter_id], {}
     if suite and (only or adapter_id) == adapter_id then
+      local taken, files = {}, {}
       require("neotest.ui.failures")(suite, suite.tree, function(node)
-        ids[#ids + 1] = node:data().id
+        local position = node:data()
+        ids[#ids + 1], taken[position.id], files[position.path] = position.id, true, true
         pace.breathe()
         return "skip"
       end)
+      for path in pairs(files) do
+        local file = suite.tree:get_key(path)
+        if file then
+          add_blocked(suite, file, taken, ids)
+        end
+        pace.breathe()
+      end
     end
     selection[adapter_id] = ids[1] and ids or nil
   end

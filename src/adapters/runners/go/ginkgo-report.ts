@@ -123,6 +123,7 @@ export class GinkgoReport {
       status,
       durationMs: Math.round(spec.RunTime / 1e6),
       errors: status === "failed" ? errors : [],
+      blocked: /^Spec skipped because .* failed$/.test(spec.Failure?.Message ?? ""),
       flaky: status === "passed" && spec.NumAttempts > 1 && (spec.MaxFlakeAttempts ?? 0) > 1,
       output: (spec.CapturedGinkgoWriterOutput ?? "") + errors.map(({ message }) => `${message}\n`).join(""),
     };
