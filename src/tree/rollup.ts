@@ -52,9 +52,10 @@ function combinedStatus(node: TreeNode, below: Result[]): Status | undefined {
   return below.some(({ status }) => status === "passed") ? "passed" : "skipped";
 }
 
-function isOutstanding({ state, omitted }: TreeNode): boolean {
+function isOutstanding(node: TreeNode): boolean {
+  const { state, omitted } = node;
   if (state.result) return state.result.blocked === true;
-  return state.running || (!omitted && state.counts.total > 0);
+  return state.running || (omitted ? node.children.some(isOutstanding) : state.counts.total > 0);
 }
 
 function countTests(node: TreeNode): Counts {

@@ -1,6 +1,8 @@
-import { mkdirSync, symlinkSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import path from "node:path";
-import { type Editor, expect, needs, type Project, ROOT, test } from "../support/index.ts";
+import { commitAll } from "../impact/support.ts";
+import { type Editor, expect, needs, Project, ROOT, test } from "../support/index.ts";
+import { freshClone } from "../support/plugin-copy.ts";
 import { checkout, plugins } from "./checkouts.ts";
 
 function writeProject(project: Project, passes: boolean): void {
@@ -121,17 +123,53 @@ test.for([
   expect((await editor.messages()).match(/^neotest: .*/gm)).toBeNull();
 });
 
-test("lazy.nvim installs from a git URL with no `build` key, and a test runs", async ({
+test("the README's lazy.nvim recipe replaces upstream, builds and updates, whatever depends on it", async ({
   editor,
   project,
+  scratch,
   skip,
 }) => {
   const [lazy] = plugins(skip, "lazy.nvim");
   writeProject(project, true);
-  await editor.start({ setup: false, plugin: lazy, env: { npm_config_ignore_scripts: "true" } });
-  await editor.lua(`require("lazy").setup({ { url = ..., name = "neotest" } })`, `file://${ROOT}`);
+  // Folders stand for GitHub and for this repository.
+  const ours = freshClone(scratch);
+  const github = path.join(scratch, "github");
+  for (const name of ["nvim-neotest/neotest", "an/early", "a/late"]) {
+    const repository = new Project(`${github}/${name}.git`);
+    repository.write({ "README.md": name });
+    commitAll(repository);
+  }
+  commitAll(ours);
+  const depending = (name: string) => `{ "${name}", dependencies = { "nvim-neotest/neotest" } }`;
+  const recipe = (
+    /^require\("lazy"\).*?^\}\)/ms.exec(readFileSync(path.join(ROOT, "README.md"), "utf8"))?.[0] ?? ""
+  )
+    .replace(
+      'spec = { "nvim-neotest/neotest" }',
+      `spec = { ${depending("an/early")}, "nvim-neotest/neotest", ${depending("a/late")} }`,
+    )
+    .replace("https://github.com", `file://${github}`);
+  const startWith = async (url: string) => {
+    await editor.quit();
+    await editor.start({ setup: false, plugin: lazy, env: { npm_config_ignore_scripts: "true" } });
+    await editor.lua(recipe.replace("REPOSITORY", `file://${url}`));
+  };
+  const update = () =>
+    editor.lua('require("lazy").update({ plugins = { "neotest" }, wait = true, show = false })');
+  const installed = path.join(editor.home, "DATA/nvim/lazy/neotest");
+
+  await startWith(`${github}/nvim-neotest/neotest.git`);
+  expect(readFileSync(`${installed}/README.md`, "utf8")).toBe("nvim-neotest/neotest");
+  await startWith(ours.root);
+  await update();
+  ours.write({ "NEWS.md": "" });
+  commitAll(ours);
+  await update();
+  expect(existsSync(`${installed}/NEWS.md`)).toBe(true);
+
+  await startWith(ours.root);
   await editor.open("test_a.py");
   await editor.command("Neotest run");
   await expect.poll(() => editor.lua(COUNTS)).toEqual(["python", 1, 0]);
-  expect(await editor.lua(`return require("neotest.paths").plugin_root()`)).toContain("lazy/neotest");
+  expect(await editor.lua(`return require("neotest.paths").plugin_root()`)).toBe(installed);
 });

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { chmodSync, readdirSync } from "node:fs";
 import path from "node:path";
 import { expect, needs, PATH, ROOT, test } from "../support/index.ts";
-import { freshClone } from "../support/plugin-copy.ts";
+import { freshClone, pluginCopy } from "../support/plugin-copy.ts";
 
 const FILES = { "pytest.ini": "", "test_a.py": "def test_a(): pass\n" };
 const PASSED = "✓ test_a.py\n  ✓ test_a";
@@ -59,6 +59,28 @@ test("build.lua fails with npm's words and keeps the old build; a developer's ne
   plugin.link("node_modules", path.join(ROOT, "node_modules"));
   expect(buildLua(plugin.root, env).status).toBe(0);
   expect(plugin.has("dist/build.json")).toBe(true);
+});
+
+test("a read-only folder is named as the cause, and one that is already built works", async ({
+  editor,
+  project,
+  scratch,
+  skip,
+}) => {
+  needs(skip, "bwrap");
+  project.write(FILES);
+  const startReadOnly = (plugin: string) =>
+    editor.start({ plugin, wrapper: ["bwrap", "--dev-bind", "/", "/", "--ro-bind", plugin, plugin] });
+  const clone = freshClone(scratch).root;
+  await startReadOnly(clone);
+  await editor.run("test_a.py");
+  await editor.command("Neotest build");
+  await expect.poll(editor.messages).toContain(`cannot be built in ${clone}, which is read-only. Install`);
+  expect(await editor.messages()).toContain(`is not built, and its folder ${clone} is read-only. Install`);
+  await editor.quit();
+  await startReadOnly(pluginCopy(scratch).root);
+  await editor.run("test_a.py");
+  expect(await editor.tree()).toBe(PASSED);
 });
 
 test("under an old Node the host finds a newer one, or names the option; runners keep the old", async ({

@@ -1,7 +1,8 @@
 import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { type Editor, expect, PATH, ROOT, test } from "../support/index.ts";
+import { commitAll } from "../impact/support.ts";
+import { type Editor, expect, needs, PATH, ROOT, test } from "../support/index.ts";
 import { ex, MIXED, output, press, runs, STILL, shown, signs } from "./drive.ts";
 
 const health = async (editor: Editor): Promise<string | undefined> => {
@@ -94,6 +95,38 @@ test("why and checkhealth explain a sound project and a broken one", async ({ ed
   expect(broken).toMatch(/ERROR python in .*absent/);
   await editor.lua(`require("neotest").setup({ node = "no-node" })`);
   expect(await health(editor)).toContain("ERROR Node was not found as `no-node`");
+});
+
+test("checkhealth starts no program of a project", async ({ editor, project, skip }) => {
+  needs(skip, "git");
+  const programs = [
+    ...["venv/env/bin/python", "bin/uv", "gradle/gradlew", "maven/mvnw", "monitor"],
+    ...["js/node_modules/.bin/jest", "php/vendor/bin/phpunit", "ruby/bin/rspec"],
+  ];
+  const java = "class ATest { @org.junit.Test public void a() {} }";
+  project.write({
+    ...Object.fromEntries(
+      programs.map((name) => [name, `#!/bin/sh\necho ${name} >>"${project.path("started")}"`]),
+    ),
+    ...{ "venv/pytest.ini": "", "venv/env/pyvenv.cfg": "", "venv/test_a.py": MIXED["test_a.py"] },
+    ...{ "uv/pyproject.toml": "[project]\n", "uv/uv.lock": "", "uv/test_a.py": MIXED["test_a.py"] },
+    ...{ "gradle/settings.gradle": "", "gradle/build.gradle": "", "gradle/src/test/java/ATest.java": java },
+    ...{ "maven/pom.xml": "<project/>", "maven/src/test/java/ATest.java": java },
+    ...{ "js/package.json": '{ "devDependencies": { "jest": "*" } }', "js/a.test.js": 'it("a", () => {});' },
+    "php/phpunit.xml": "<phpunit/>",
+    "php/tests/ATest.php": "<?php class ATest extends PHPUnit\\Framework\\TestCase { function testA() {} }",
+    ...{ "ruby/.rspec": "", "ruby/spec/a_spec.rb": 'describe("a") { it("b") {} }' },
+  });
+  for (const name of programs) chmodSync(project.path(name), 0o755);
+  commitAll(project);
+  project.write({
+    ".git/config": `${project.read(".git/config")}[core]\nfsmonitor = ${project.path("monitor")}\n`,
+  });
+  await editor.start({ setup: false, env: { PATH: `${project.path("bin")}${path.delimiter}${PATH}` } });
+  const report = await health(editor);
+  for (const dir of ["venv", "uv", "gradle", "maven", "js", "php", "ruby"])
+    expect(report).toContain(` in ${project.path(dir)}: `);
+  expect(project.has("started") ? project.read("started") : "").toBe("");
 });
 
 test("the last run survives a restart, and a damaged record is set aside", async ({ editor, project }) => {

@@ -10,6 +10,9 @@ return function(root, node, on_step, on_done)
   if not vim.uv.fs_stat(script) then
     local is_built = vim.uv.fs_stat(root .. "/dist/build.json")
     return on_done(not is_built and "This packed copy has lost its build. Install it again." or nil)
+  elseif vim.fn.filewritable(root) ~= 2 then
+    local advice = "Install a copy that `npm pack` has built: see :help neotest-read-only"
+    return on_done(("The plugin cannot be built in %s, which is read-only. %s"):format(root, advice))
   elseif vim.fn.executable(node) == 0 then
     local advice = "Install Node 20 or later, or set the `node` option, and run :Neotest build."
     return on_done(("Node was not found as `%s`. %s"):format(node, advice))

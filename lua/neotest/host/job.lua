@@ -17,6 +17,10 @@ local STDERR_LINES = 15
 function M.build_advice()
   local root = paths.plugin_root()
   local state = vim.uv.fs_stat(root .. "/dist/build.json") and "was updated but not rebuilt" or "is not built"
+  if vim.fn.filewritable(root) ~= 2 then
+    local advice = "Install a copy that `npm pack` has built: see :help neotest-read-only"
+    return ("The plugin %s, and its folder %s is read-only. %s"):format(state, root, advice)
+  end
   return ("The plugin %s. Run :Neotest build."):format(state)
 end
 

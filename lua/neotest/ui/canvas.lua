@@ -36,11 +36,20 @@ local function paint(_, _, buf, row)
   end
 end
 
+---A range ends before `end_column`.
+local function paint_range(_, _, buf, first, _, last, end_column)
+  for row = first, end_column == 0 and last - 1 or last do
+    paint(nil, nil, buf, row)
+  end
+end
+
+local has_ranges = vim.fn.has("nvim-0.12") == 1
 vim.api.nvim_set_decoration_provider(namespace, {
   on_win = function(_, _, buf)
     return canvases[buf] ~= nil
   end,
-  on_line = paint,
+  on_range = has_ranges and paint_range or nil,
+  on_line = not has_ranges and paint or nil,
 })
 
 ---@param chunks neotest.Chunk[]
@@ -77,7 +86,7 @@ function Canvas.new(name)
   end
   canvases[buf] = setmetatable({ buf = buf, lines = {} }, Canvas)
   vim.api.nvim_create_autocmd("BufUnload", {
-    buffer = buf,
+    pattern = ("<buffer=%d>"):format(buf),
     callback = function()
       canvases[buf] = nil
     end,
@@ -147,7 +156,7 @@ end
 ---@param action fun()
 function Canvas:map(keys, desc, action)
   for _, key in ipairs(type(keys) == "table" and keys or { keys }) do
-    vim.keymap.set("n", key, action, { buffer = self.buf, nowait = true, desc = desc })
+    require("neotest.ui.keys")(self.buf, key, desc, action)
   end
 end
 

@@ -162,9 +162,9 @@ end
 ---@param buf integer
 function M.map_close(buf)
   for _, key in ipairs({ "q", "<Esc>" }) do
-    vim.keymap.set("n", key, function()
+    require("neotest.ui.keys")(buf, key, "Close", function()
       pcall(vim.api.nvim_win_close, 0, true)
-    end, { buffer = buf, nowait = true, desc = "Close" })
+    end)
   end
 end
 

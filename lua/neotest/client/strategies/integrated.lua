@@ -17,7 +17,7 @@ local function attach(job, subscribe, size)
   local unsubscribe = subscribe(function(data)
     vim.api.nvim_chan_send(terminal, data)
   end)
-  vim.api.nvim_create_autocmd("BufWipeout", { buffer = buf, callback = unsubscribe })
+  vim.api.nvim_create_autocmd("BufWipeout", { pattern = ("<buffer=%d>"):format(buf), callback = unsubscribe })
   local float = ui.float.open({ buffer = buf, width = size.width, height = size.height })
   vim.bo[buf].filetype, vim.bo[buf].bufhidden = "neotest-attach", "wipe"
   float:jump_to()

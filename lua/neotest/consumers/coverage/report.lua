@@ -31,12 +31,12 @@ return function(rows)
     pace.breathe()
   end
   local float = require("neotest.ui.float").page("Coverage", "neotest-coverage", lines)
-  vim.keymap.set("n", "<CR>", function()
+  require("neotest.ui.keys")(float:get_buf(), "<CR>", "Open the file", function()
     local row = rows[vim.fn.line(".") - 1]
     if row and not row.folder then
       float:close(true)
       require("neotest.ui.navigate").go({ path = row.path })
       require("neotest.consumers.coverage.gutter").show(true)
     end
-  end, { buffer = float:get_buf(), nowait = true, desc = "Open the file" })
+  end)
 end

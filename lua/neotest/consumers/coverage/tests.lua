@@ -56,11 +56,11 @@ return function(at, found)
   ---@param desc string
   ---@param action fun(test: table)
   local function map(key, desc, action)
-    vim.keymap.set("n", key, function()
+    require("neotest.ui.keys")(float:get_buf(), key, desc, function()
       local test = found.listed[math.min(vim.fn.line("."), #found.listed)]
       float:close(true)
       action(test)
-    end, { buffer = float:get_buf(), nowait = true, desc = desc })
+    end)
   end
   map("<CR>", "Go to the test", function(test)
     local node = mirror.find(test.id, test.adapter)

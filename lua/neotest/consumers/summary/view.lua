@@ -34,7 +34,7 @@ M.panel = Panel.new({
       end,
     })
     vim.api.nvim_create_autocmd({ "BufWinEnter", "BufWinLeave" }, {
-      buffer = canvas.buf,
+      pattern = ("<buffer=%d>"):format(canvas.buf),
       callback = function(event)
         M.redraw_soon()
         if event.event == "BufWinLeave" then
