@@ -239,7 +239,7 @@ export interface RunSpec extends Command {
   onExit?(exit: Exit): void | Promise<void>;
   /**
    * Asked before `onExit` if the process reported nothing. Where our hook is why, give a process that uses
-   * only the runner's standard report, to run in its place. The user is told `reason` once.
+   * only the runner's standard report, to run in its place. If that runs a test, the user is told `reason` once.
    */
   fallback?(exit: Exit): Promise<{ spec: RunSpec; reason: string } | undefined>;
   debug?: DebugLaunch;

@@ -179,8 +179,13 @@ export class Run {
     const mute = testimony.statements === 0 && testimony.unfinished.size === 0;
     const fallback = mute ? await spec.fallback?.(exit) : undefined;
     if (fallback) {
-      ledger.warnOnce(fallback.reason);
-      return { targets: spec.targets, narrowed: spec.narrowed, ...fallback.spec };
+      const onExit = async (end: typeof exit): Promise<void> => {
+        await fallback.spec.onExit?.(end);
+        // A runner that runs no test this way either has a fault of its own, for which the hook is not to blame.
+        const reported = [...(ledger.speaker?.reported.keys() ?? [])];
+        if (reported.some(({ type }) => type === "test")) ledger.warnOnce(fallback.reason);
+      };
+      return { targets: spec.targets, narrowed: spec.narrowed, ...fallback.spec, onExit };
     }
     ledger.speaker = testimony;
     await spec.onExit?.(exit);

@@ -177,3 +177,18 @@ test("a watch follows the test's imports", async ({ editor, project, skip }) => 
   project.write({ "value.js": "exports.ok = false;" });
   await expect.poll(editor.tree).toBe("✗ test\n  ✗ a.js\n    ✗ t");
 });
+
+test("a runner that cannot start without the hook either is given no word of it", async ({
+  editor,
+  project,
+}) => {
+  project.write({
+    "package.json": '{ "scripts": { "test": "mocha" }, "devDependencies": { "mocha": "*" } }',
+    "broken.js": 'console.error("Error: cannot start with", ...process.argv.slice(2)); process.exit(1);',
+    "test/a.test.js": 'it("t", () => {});',
+  });
+  await editor.start({ setup: '{ builtin = { mocha = { command = { "node", "broken.js" } } } }' });
+  await editor.run(project.path("test/a.test.js"));
+  expect(await editor.messages()).toContain("cannot start");
+  expect(await editor.messages()).not.toContain("The hook");
+});
