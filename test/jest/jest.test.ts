@@ -156,3 +156,15 @@ test("a type error is on its line, and a missed threshold fails no file", async 
     { line: 1, message: "TS2322: Not a number." },
   ]);
 });
+
+test("the counts of a Jest that is too old do not fail a run that it passed", async ({ editor, project }) => {
+  project.write({
+    ...jest.packageFiles(".", { testResultsProcessor: "./recount.js" }),
+    "node_modules/jest/package.json": '{ "version": "26.6.3" }',
+    "recount.js": "module.exports = (results) => ({ ...results, numFailedTests: 1 });",
+    "a.test.js": 'test("t", () => {});',
+  });
+  await editor.start({ setup: `{ builtin = { jest = { command = { "${jest.modules}/.bin/jest" } } } }` });
+  await editor.run(project.path("a.test.js"));
+  expect(await editor.tree()).toBe("✓ a.test.js\n  ✓ t");
+});

@@ -131,6 +131,8 @@ export async function planRun(
       async onExit(exit) {
         // The report only fills gaps, so it must wait for the last event.
         standard.fillGaps();
+        // What an older runner means by its counts is not known, so its exit code alone speaks for it.
+        if (major < oldest && standard.written) report.finished();
         if (planned.exitsWithFailures) normalExitCodes.push(Math.min(reader.failures, 255));
         const silent = exit.code !== 0 && reader.heardOf.size === 0;
         const cause = silent
