@@ -1,5 +1,8 @@
+import { execFileSync } from "node:child_process";
 import path from "node:path";
 import { describe } from "vitest";
+import { parseArguments } from "../../src/adapters/families/javascript/command-line.ts";
+import { node } from "../../src/adapters/runners/node/index.ts";
 import { hitsIn, linkTool, TRACE, takeTrace } from "../javascript/runners.ts";
 import { mappingsOf, sandbox } from "../remote/far-sides.ts";
 import { expect, needs, PATH, TOOLS, test } from "../support/index.ts";
@@ -189,4 +192,60 @@ test("a user's Lua adapter takes the files first", async ({ editor, project }) =
   await editor.start({ setup: `{ adapters = { ${adapter} } }` });
   await editor.discover();
   await expect.poll(() => editor.lua("return probe.client:get_adapters()")).toEqual([`mine:${project.root}`]);
+});
+
+test("a reporter in NODE_OPTIONS keeps its place, and a flag of the script its value", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  needs(skip, NODE_24);
+  const script = "NODE_OPTIONS=--test-reporter=tap node --test --experimental-test-tag-filter fast";
+  project.write({
+    "package.json": JSON.stringify({ scripts: { test: script } }),
+    "a.test.js": `${HEAD}\ntest("a", { tags: ["fast"] }, () => ran("a"));\ntest("b", () => ran("b"));`,
+  });
+  await editor.start(onNode24);
+  await editor.run(project.path("a.test.js"));
+  expect(takeTrace(project)).toEqual(["a"]);
+  expect(await editor.tree()).toContain("✓ a\n");
+});
+
+test("a flag takes a value where Node's help says so", ({ skip }) => {
+  needs(skip, NODE_24);
+  const help = execFileSync(path.join(NODE_24, "node"), ["--help"], { encoding: "utf8" });
+  const flags = [...help.matchAll(/^ {2}(?:-[\w-]+, )*(--[\w-]+)(\[?=)?(?![\w,-])/gm)].filter(
+    ([, name = "", sign]) => sign !== "[=" && !/^--(no-.*|eval|print|run)$/.test(name),
+  );
+  const misread = flags.filter(([, name = "", sign]) => {
+    const { filters } = parseArguments([name, "word"], node.runner.commandLine);
+    return (filters.length === 0) !== (sign === "=");
+  });
+  expect(flags.length).toBeGreaterThan(100);
+  expect(misread.map(([, name]) => name)).toEqual([]);
+});
+
+test("coverage leaves out the lines of TypeScript that did not run", async ({ editor, project, skip }) => {
+  needs(skip, NODE_24);
+  linkTool(project, skip, "mocha12");
+  project.write({
+    "package.json": '{ "type": "module", "scripts": { "test": "node --import tsx --test *.test.ts" } }',
+    "pick.ts": `
+      type Choice = {
+        first: boolean;
+      };
+      export function pick({ first }: Choice): number {
+        if (first) {
+          return 1;
+        }
+        return 2;
+      }`,
+    "pick.test.ts": `
+      import test from "node:test";
+      import { pick } from "./pick.ts";
+      test("second", () => void pick({ first: false }));`,
+  });
+  await editor.start(onNode24);
+  await editor.run(project.path("pick.test.ts"), { coverage: true });
+  expect(await hitsIn(editor, "pick.ts")).toMatchObject({ 6: 0, 8: 1 });
 });

@@ -5,10 +5,15 @@ import type { Runner } from "../../families/javascript/runner.ts";
 import { planNode } from "./plan.ts";
 
 const DEFAULT_FILES = ["**/{test,test/**/*,test-*,*[._-]test}.?(c|m)[jt]s"];
+/** Node's options are named by their kind, so the endings also cover those of later releases. */
 const TAKES_A_VALUE =
-  "require|import|(experimentalL|l)oader|conditions|envFile\\w*|disableWarning|tsconfig|experimentalConfigFile|" +
-  "(experimentalT|t)estIsolation|test(Concurrency|Timeout|Shard|GlobalSetup|RandomSeed|RerunFailures)|" +
-  "test(Reporter|Coverage)\\w*|test\\w+Pattern";
+  "require|import|conditions|envFile\\w*|disable(Warning|Proto)|tsconfig|title|secureHeap(Min)?|allowFs\\w+|" +
+  "test(Concurrency|Shard|GlobalSetup|RerunFailures|Reporter\\w*|Coverage\\w+)|redirectWarnings|unhandledRejections|" +
+  "traceRequireModule|tlsKeylog|useLargepages|inspectPublishUid|snapshotBlob|(experimentalL|l)oader|" +
+  "\\w+(Pattern|Filter|Isolation|Timeout|Seed|Dir|Directory|Path|File|Filename|Name|Config|Type|Order|List|" +
+  "Categories|Signal|Size|Percentage|Limit|Interval|Port)";
+/** Switches that have such an ending. */
+const SWITCHES = "^(experimentalDefaultConfigFile|reportOnSignal|opensslSharedConfig)$";
 
 const runner: Runner = {
   name: "node",
@@ -20,7 +25,7 @@ const runner: Runner = {
     starters: [["node"], ["tsx"]],
     requires: /^test$/,
     aliases: { r: "require", C: "conditions" },
-    switches: new RegExp(`^(?!(${TAKES_A_VALUE})$)`),
+    switches: new RegExp(`^(?!(${TAKES_A_VALUE})$)|${SWITCHES}`),
     adding: /^(require|import|(experimentalL|l)oader|conditions|envFile\w*|disableWarning)$/,
     otherModes: /^(help|version)$/,
     unwanted: /^(watch\w*|inspect\w*|testShard|testReporter\w*|testUpdateSnapshots|testRerunFailures)$/,

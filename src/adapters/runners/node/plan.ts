@@ -11,6 +11,9 @@ import { filesToRun } from "./files.ts";
 const GLOB_CHARACTER = /[[*?({]/g;
 /** The first major versions that read paths as globs, and that have snapshots and search for TypeScript. */
 const [GLOBS, SNAPSHOTS, TYPESCRIPT] = [21, 22, 22];
+/** From this version, coverage follows source maps only if it is told to. */
+const MAPPED_COVERAGE = 22;
+const TO_STDOUT = "--test-reporter-destination=stdout";
 
 export const planNode: Planner = async (order) => {
   const { request, portion, launch, plan, hooked, reportFile } = order;
@@ -36,8 +39,12 @@ export const planNode: Planner = async (order) => {
   const hooks = machine.reporter("javascript");
   const reporter = path.join(hooks, "node-reporter.cjs");
   // Node pairs reporters with destinations by their order.
+  const { NODE_OPTIONS = "" } = { ...(await machine.environment()), ...launch.env, ...request.env };
+  const inOptions = (name: string): number => NODE_OPTIONS.split(new RegExp(`--${name}[= ]`)).length - 1;
+  const first = inOptions("test-reporter");
   const own = valuesOf(launch.given, "testReporter").length;
   const unpaired = own - valuesOf(launch.given, "testReporterDestination").length;
+  const mapsSources = lcov && !given(/^enableSourceMaps$/) && (await major()) >= MAPPED_COVERAGE;
   const isolation = ["testIsolation", "experimentalTestIsolation"].flatMap((name) =>
     valuesOf(launch.given, name),
   );
@@ -45,13 +52,15 @@ export const planNode: Planner = async (order) => {
     ...(hooked ? [`--require=${path.join(hooks, "node-hook.cjs")}`] : byName(order)),
     ...launch.flags.filter((word, at, all) => !plan.debug || !isTimeout(word, all[at - 1])),
     ...(given(/^test$/) ? [] : ["--test"]),
-    ...(own > 0 ? [] : reportTo("spec", "stdout")),
+    ...(first > inOptions("test-reporter-destination") ? [TO_STDOUT] : []),
+    ...(first + own > 0 ? [] : reportTo("spec", "stdout")),
     ...reportTo(path.sep === "/" || machine.remote ? reporter : pathToFileURL(reporter).href, reportFile),
     ...(lcov ? ["--experimental-test-coverage", ...reportTo("lcov", lcov)] : []),
+    ...(mapsSources ? ["--enable-source-maps"] : []),
     ...(updates ? ["--test-update-snapshots"] : []),
     ...(plan.debug ? ["--test-concurrency=1"] : []),
     ...launch.args,
-    ...(unpaired > 0 ? ["--test-reporter-destination=stdout"] : []),
+    ...(unpaired > 0 ? [TO_STDOUT] : []),
     ...files,
   ];
   return { args, lcov, plan: { hooked, inOneProcess: isolation.includes("none") }, selectsByName: !hooked };
