@@ -52,3 +52,17 @@
       (identifier) @module))
   source: (string) @source
   (#match? @source "vitest|jest"))
+
+; Whatever has a `describe` that takes a title and a body is an extended `test`, under any name.
+(call_expression
+  function: (member_expression
+    object: (identifier) @owner
+    property: (property_identifier) @grouping)
+  arguments: (arguments
+    (_)
+    .
+    [
+      (arrow_function)
+      (function_expression)
+    ] .)
+  (#eq? @grouping "describe"))

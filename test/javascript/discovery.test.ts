@@ -231,3 +231,19 @@ test("a Vitest package is its own root where the workspace could not run it", as
     "top-relative.test.js in relative",
   ]);
 });
+
+test("an extended test is found under any name that it is imported by", async ({ editor, project }) => {
+  project.write({
+    ...vitest.packageFiles("."),
+    "a.test.ts": `
+      import shop, { adminTest } from "./fixtures";
+      shop.describe("cart", () => {
+        shop("adds", () => {});
+        adminTest.skip(\`refunds\`, () => {});
+        schema.describe("no group");
+        schema.parse("no test", () => {});
+      });`,
+  });
+  await editor.discover();
+  expect(outline(await editor.tree())).toBe("a.test.ts\n  cart\n    adds\n    refunds");
+});

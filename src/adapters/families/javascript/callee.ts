@@ -26,6 +26,7 @@ const GROUPS = /^(describe|suite|layer)$/;
 const NOT_DEFINING = /^((before|after|around)(All|Each)|override|step|use|mock|expect|info|call|apply|bind)$/;
 /** The custom for a `test.extend(...)` that comes from another file, as in `dbTest`. */
 const EXTENDED = /[a-z]Test$/;
+const MODIFIERS = /^(describe|only|skip|fixme|fail|fails|concurrent|serial|parallel)$/;
 
 /** The names under which one file knows the runner's functions. */
 export class Definers {
@@ -36,6 +37,8 @@ export class Definers {
     for (const match of matches) {
       const [alias, meaning, module] = ["alias", "meaning", "module"].map((name) => captured(match, name));
       if (module) this.known.set(module.text, { type: "module" });
+      const owner = captured(match, "owner")?.text;
+      if (owner && !this.known.has(owner)) this.known.set(owner, { type: "test" });
       const definer = meaning && this.of(meaning);
       if (alias && definer) this.known.set(alias.text, definer);
     }
@@ -65,8 +68,11 @@ export class Definers {
   }
 
   /** A guess by name alone, for a call that has a literal title and a function. */
-  static guess(callee: Node): Definer | undefined {
-    return callee.type === "identifier" && EXTENDED.test(callee.text) ? { type: "test" } : undefined;
+  guess(callee: Node | null): Definer | undefined {
+    if (callee?.type === "identifier") return EXTENDED.test(callee.text) ? { type: "test" } : undefined;
+    const owner = callee?.type === "member_expression" && this.guess(callee.childForFieldName("object"));
+    const name = callee?.childForFieldName("property")?.text ?? "";
+    return owner && MODIFIERS.test(name) ? this.member(owner, name) : undefined;
   }
 
   private member(owner: Definer, name: string): Definer | undefined {

@@ -76,7 +76,7 @@ function definingCalls(file: ParsedFile): Call[] {
     const node = captured(match, "call");
     const callee = node?.childForFieldName("function");
     if (!node || !callee) continue;
-    const definer = definers.of(callee) ?? (hasTitleAndBody(node) ? Definers.guess(callee) : undefined);
+    const definer = definers.of(callee) ?? (hasTitleAndBody(node) ? definers.guess(callee) : undefined);
     if (!definer || definer.curried || definer.type === "module") continue;
     const [title, body, ...more] = argumentsOf(node);
     if (!title || FUNCTIONS.has(title.type) || (!body && !/string$/.test(title.type))) continue;
@@ -95,7 +95,7 @@ function argumentsOf(call: Node): Node[] {
 
 function hasTitleAndBody(call: Node): boolean {
   const list = call.childForFieldName("arguments");
-  return list?.firstNamedChild?.type === "string" && FUNCTIONS.has(list.lastNamedChild?.type ?? "");
+  return /string$/.test(list?.firstNamedChild?.type ?? "") && FUNCTIONS.has(list?.lastNamedChild?.type ?? "");
 }
 
 function titleOf(title: Node, { table }: Definer): Pick<Draft, "name" | "data"> {
