@@ -16,6 +16,7 @@ M.listeners = {
 ---@alias neotest.InternalEvent
 ---| "changed" # (adapter_id: string, delta: neotest.Delta) The mirror changed; the suite may be gone.
 ---| "run_started" # (run: neotest.Run)
+---| "likely_ended" # (run: neotest.Run) Its likely tests have their results, and others are still to run.
 ---| "run_finished" # (run: neotest.Run) Once for every run, whatever went wrong.
 ---| "profile_changed"
 ---| "process_started" # (process: neotest.RunProcess)

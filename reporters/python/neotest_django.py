@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import runpy
+import signal
 import sys
 import unittest
 from typing import Any
@@ -150,7 +151,18 @@ def reporting(base: type) -> type:
             return watched(super().build_suite(*args, **options))
 
         def run_suite(self, suite: Any, *args: Any, **options: Any) -> Any:
-            return super().run_suite(watched(suite), *args, **options)
+            # Django holds back the first Ctrl-C until a test ends, which an endless loop never does. While it
+            # makes or drops its databases that is right, so only the tests can be interrupted.
+            deferring = signal.getsignal(signal.SIGINT)
+            if not hasattr(deferring, "called"):
+                return super().run_suite(watched(suite), *args, **options)
+            if deferring.called:  # type: ignore[union-attr]
+                raise KeyboardInterrupt
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            try:
+                return super().run_suite(watched(suite), *args, **options)
+            finally:
+                signal.signal(signal.SIGINT, deferring)
 
     return Runner
 

@@ -8,7 +8,7 @@ import os
 import re
 import traceback
 from functools import lru_cache
-from typing import Any, Dict
+from typing import Any, Callable, Dict
 
 Json = Dict[str, Any]
 
@@ -20,6 +20,8 @@ _sink = open(os.environ.get("NEOTEST_EVENTS") or os.devnull, "ab", buffering=0)
 atexit.register(_sink.close)
 _encode = json.JSONEncoder(default=str).encode
 _stat = os.stat
+
+on_start: list[Callable[[], None]] = []
 
 
 @lru_cache(maxsize=None)
@@ -33,6 +35,8 @@ def real_path(path: str) -> str:
 
 
 def emit(event: str, **fields: Any) -> None:
+    for listener in on_start if event == "start" else ():
+        listener()
     _sink.write(_encode({"event": event, **fields}).encode() + b"\n")
 
 

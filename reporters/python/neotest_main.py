@@ -13,6 +13,7 @@ from importlib import import_module
 from importlib.util import find_spec
 
 import neotest_events
+import neotest_inputs
 from neotest_coverage import measurement
 
 
@@ -72,6 +73,7 @@ def main(args: list[str]) -> int:
     here = os.path.dirname(os.path.realpath(__file__))
     sys.path[:] = [os.getcwd(), *(entry for entry in sys.path if os.path.realpath(entry) != here), here]
     runner, *args = args
+    neotest_inputs.start()
     if runner != "unittest" and not is_installed(runner):
         return 1
     if runner == "pytest":

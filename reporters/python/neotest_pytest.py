@@ -212,6 +212,7 @@ class Session:
     def __init__(self) -> None:
         self.outcomes: dict[str, str] = {}
         self.ended = False
+        self.exhaustive = False
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         if report.failed:
@@ -225,6 +226,8 @@ class Session:
 
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
         self.ended = True
+        got_to_end = exitstatus in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED)
+        self.exhaustive = got_to_end and not (session.shouldfail or session.shouldstop)
         message = missed_threshold(session.config)
         if message and exitstatus == pytest.ExitCode.TESTS_FAILED:
             emit("missed_threshold", message=message)
@@ -238,4 +241,5 @@ class Session:
     def pytest_unconfigure(self) -> None:
         if self.ended:
             outcomes = list(self.outcomes.values())
-            emit("finished", counts={outcome: outcomes.count(outcome) for outcome in FINAL_OUTCOMES})
+            counts = {outcome: outcomes.count(outcome) for outcome in FINAL_OUTCOMES}
+            emit("finished", counts=counts, exhaustive=self.exhaustive or None)

@@ -220,6 +220,7 @@ def finish() -> None:
             count("skipped", "expectedFailures"),
         )
         passed = max(0, sum(result.testsRun for result in results) - failed - skipped)
-        emit("finished", counts={"passed": passed, "failed": failed, "skipped": skipped})
+        counts = {"passed": passed, "failed": failed, "skipped": skipped}
+        emit("finished", counts=counts, exhaustive=not any(result.shouldStop for result in results))
 
     attempt(report)

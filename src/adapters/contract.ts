@@ -326,8 +326,11 @@ export interface Report {
   result(position: Position, outcome: Outcome): void;
   /** A failure that is no test's, such as a broken hook: on `position`, else on the files or folders that were to run. */
   fault(error: TestError, position?: Position): void;
-  /** The runner has said all that it will. Its own `counts` are checked against what was reported. */
-  finished(counts?: RunnerCounts): void;
+  /**
+   * The runner has said all that it will. Its own `counts` are checked against what was reported. `exhaustive` says
+   * that it did not stop at a failure, so the tests that it did not report are left out by its config.
+   */
+  finished(counts?: RunnerCounts, exhaustive?: boolean): void;
   /** The runner missed a coverage threshold. That fails a run of the whole suite, and is a notice for a part. */
   missedThreshold(message: string): void;
   /** The files that the process used. Only this can keep a result current when a file changes. */

@@ -37,7 +37,7 @@ export type RunnerEvent =
 
 /** Events in the same stream that the core reads itself. Each stands for a call of the `Report`. */
 export type CoreEvent =
-  | { event: "finished"; counts?: RunnerCounts }
+  | { event: "finished"; counts?: RunnerCounts; exhaustive?: boolean }
   | { event: "missed_threshold" | "warn_once"; message: string }
   | ({ event: "inputs" } & InputReport)
   | CoverageEvent;

@@ -37,8 +37,6 @@ export const shareKey = ({ owners, outside }: Pick<Share, "owners" | "outside">)
 export class CoverageModel {
   readonly files = new Map<string, MeasuredFile>();
   readonly shares = new Map<string, Share>();
-  /** The content of each of the project's files at the last measurement. See `Inventory`. */
-  inventory: ReadonlyMap<string, string> = new Map();
 
   /** `id` is the suite's adapter id. */
   constructor(

@@ -11,7 +11,6 @@ interface Stored {
   version: number;
   id: string;
   root: string;
-  inventory: [path: string, content: string][];
   footprints: StoredFootprint[];
   files: { path: string; text: string; measurable: number; doubtful?: boolean; inexact?: boolean }[];
   /** `ran` alternates between an index into `files` and one into `footprints`. */
@@ -43,7 +42,6 @@ export function encode(model: CoverageModel): string {
     version: COVERAGE_VERSION,
     id: model.id,
     root: model.root,
-    inventory: [...model.inventory],
     footprints: [...footprints.keys()].map(({ lines, hits, branches }) => [
       pack(lines),
       pack(hits),
@@ -58,7 +56,6 @@ export function encode(model: CoverageModel): string {
 /** Throws if it has the wrong shape. */
 export function decode(stored: Stored): CoverageModel {
   const model = new CoverageModel(string(stored.id), string(stored.root));
-  model.inventory = new Map(stored.inventory);
   const footprints = stored.footprints.map(
     ([lines, hits, branches]) =>
       new Footprint(unpack(lines), hits ? unpack(hits) : undefined, unpack(branches)),

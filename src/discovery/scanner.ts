@@ -1,6 +1,6 @@
 import path from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { projectSettings } from "../adapters/settings.ts";
+import { projectSettings, type Settings } from "../adapters/settings.ts";
 import { isWithin, relativePosix } from "../base/paths.ts";
 import type { Claims, Taken } from "./claims.ts";
 import type { Gate } from "./gate.ts";
@@ -29,6 +29,24 @@ const LOADS_AT_ONCE = 48;
 
 export const covers = (scope: Scope, suite: string): boolean => scope.suites?.has(suite) ?? true;
 
+/** Those of the folders that the user's options let a search of `top` enter. */
+export async function foldersToEnter(
+  settings: Settings,
+  top: string,
+  folders: string[],
+  filterDirs: ScanServices["filterDirs"],
+): Promise<string[]> {
+  const roots = Object.keys(settings.projects);
+  // A project with discovery off is not entered, unless one with it on lies inside.
+  const enabled = folders.filter(
+    (dir) => projectSettings(settings, dir).discovery.enabled || roots.some((root) => isWithin(root, dir)),
+  );
+  if (!projectSettings(settings, top).discovery.filter_dir) return enabled;
+  const dirs = enabled.map((dir) => ({ name: path.basename(dir), rel_path: relativePosix(top, dir) }));
+  const verdicts = await filterDirs(top, dirs);
+  return enabled.filter((_, index) => verdicts[index]);
+}
+
 /** Finds and parses the test files at or below `only`, giving way to urgent work between steps. */
 export async function scan(
   scope: Scope,
@@ -38,20 +56,8 @@ export async function scan(
 ): Promise<Walked & { taken: Map<string, Taken> }> {
   const { settings } = claims.roster;
   const pace = (): Promise<void> => services.gate.passed();
-  const filterFolders = async (folders: string[]): Promise<string[]> => {
-    const roots = Object.keys(settings.projects);
-    // A project with discovery off is not entered, unless one with it on lies inside.
-    const enabled = folders.filter(
-      (dir) => projectSettings(settings, dir).discovery.enabled || roots.some((root) => isWithin(root, dir)),
-    );
-    if (!projectSettings(settings, scope.dir).discovery.filter_dir) return enabled;
-    const dirs = enabled.map((dir) => ({
-      name: path.basename(dir),
-      rel_path: relativePosix(scope.dir, dir),
-    }));
-    const verdicts = await services.filterDirs(scope.dir, dirs);
-    return enabled.filter((_, index) => verdicts[index]);
-  };
+  const filterFolders = (folders: string[]): Promise<string[]> =>
+    foldersToEnter(settings, scope.dir, folders, services.filterDirs);
   const walked = await walk(scope.dir, { only, pace, filterFolders });
 
   const found = new Set(walked.files);

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import ignore, { type Ignore } from "ignore";
-import { foldersUpFrom, relativePosix } from "../base/paths.ts";
-import { readText } from "../base/project-files.ts";
+import { foldersUpFrom, isWithin, relativePosix } from "../base/paths.ts";
+import { type ProjectFiles, readText } from "../base/project-files.ts";
 
 const DEPENDENCY_FOLDERS = new Set(["node_modules", "bower_components", "site-packages", "__pycache__"]);
 
@@ -33,6 +33,15 @@ export function isEnvironment(names: readonly string[]): boolean {
 export function isInstalledFile(file: string): boolean {
   const inPackageCache = /[\\/](pkg[\\/]mod|\.cargo|\.rustup|\.m2|\.gradle|gems|vendor)[\\/]/;
   return inPackageCache.test(file) || file.split(path.sep).some((name) => DEPENDENCY_FOLDERS.has(name));
+}
+
+/** Whether a file is in the root, and not among its dependencies, environments or build output. */
+export function isProjectSource(files: ProjectFiles, file: string, root: string): boolean {
+  const namesIn = (dir: string): string[] => [...files.list(dir)];
+  const isForeign = (dir: string): boolean =>
+    isSkippedFolder(path.basename(dir), namesIn(path.dirname(dir))) || isEnvironment(namesIn(dir));
+  const between = foldersUpFrom(path.dirname(file)).filter((dir) => dir !== root && isWithin(dir, root));
+  return isWithin(file, root) && !between.some(isForeign);
 }
 
 /** The `.gitignore` files in force in one folder, outermost first. */

@@ -7,13 +7,14 @@ import { messageOf } from "../base/text.ts";
 import { filesOf } from "../tree/navigate.ts";
 import { type Answer, Claims, type Taken } from "./claims.ts";
 import type { CollectedFiles } from "./collected-files.ts";
-import { FolderWatch } from "./folder-watch.ts";
+import { FolderWatcher } from "./folder-watch.ts";
 import { Gate } from "./gate.ts";
 import { Loader } from "./loader.ts";
-import { covers, type ScanServices, type Scope, scan } from "./scanner.ts";
+import { covers, foldersToEnter, type ScanServices, type Scope, scan } from "./scanner.ts";
 import { isInstalledFile } from "./skip.ts";
 import { statOf } from "./stamp.ts";
 import { type Suite, type Suites, suiteId } from "./suites.ts";
+import { TestFolders } from "./test-folders.ts";
 import type { Walked } from "./walk.ts";
 
 export interface WorkspaceServices extends Pick<ScanServices, "filterDirs"> {
@@ -29,13 +30,14 @@ const CHANGES_FOR_FULL_SCAN = 50;
 /** Keeps the suites in step with the disk: which folders are searched, and when. */
 export class Workspace {
   readonly gate = new Gate();
+  readonly watcher = new FolderWatcher();
   claims: Claims;
   private readonly loader: Loader;
   private readonly scopes = new Map<string, Scope>();
   /** Files that the user opened or asked for, which stay listed even where no search would find them. */
   private readonly requested = new Set<string>();
   private readonly scans = new Set<{ only: string; done: Promise<void> }>();
-  private readonly folders = new FolderWatch((paths) => this.absorb(paths));
+  private readonly folders = new TestFolders(this.watcher, (paths) => this.absorb(paths));
   private readonly startedAt = Date.now();
   private readonly warnings = new Set<string>();
 
@@ -119,14 +121,31 @@ export class Workspace {
     for (const changed of paths) this.folders.note(changed);
   }
 
-  private async absorb(paths: string[]): Promise<void> {
+  /** The home folder and those above it are never searched, and neither is a project with discovery off. */
+  maySearch(dir: string): boolean {
+    const tooWide = isWithin(realPath(homedir()), dir) || path.dirname(dir) === dir;
+    return !tooWide && projectSettings(this.claims.roster.settings, dir).discovery.enabled;
+  }
+
+  /** Those of the folders that a search of `top` may enter. */
+  filterFolders(top: string, folders: string[]): Promise<string[]> {
+    return foldersToEnter(this.claims.roster.settings, top, folders, this.services.filterDirs);
+  }
+
+  /** Starts afresh the adapters that one of these files configures. False if there is none. */
+  async reconfigure(files: string[]): Promise<boolean> {
     const { roster } = this.claims;
-    roster.files.forget();
-    const reconfigured = paths.flatMap((file) =>
+    const outdated = files.flatMap((file) =>
       roster.at(file).filter(({ adapter }) => adapter.configFiles?.test(path.basename(file))),
     );
-    if (reconfigured.length > 0) await this.refresh(roster.forgetting(reconfigured));
-    else if (paths.length > CHANGES_FOR_FULL_SCAN || paths.some(isIgnoreFile)) await this.refresh();
+    if (outdated.length > 0) await this.refresh(roster.forgetting(outdated));
+    return outdated.length > 0;
+  }
+
+  private async absorb(paths: string[]): Promise<void> {
+    this.claims.roster.files.forget();
+    const isWide = paths.length > CHANGES_FOR_FULL_SCAN || paths.some(isIgnoreFile);
+    if (!(await this.reconfigure(paths)) && isWide) await this.refresh();
     // Each is also looked at by itself, which is what gets a new, still empty folder watched.
     const folders = paths.filter(
       (changed) => paths.length <= CHANGES_FOR_FULL_SCAN || statOf(changed)?.isDirectory(),
@@ -191,9 +210,7 @@ export class Workspace {
 
   /** Makes a folder a scope. Gives the scope if that adds anything to what is searched. */
   private widen(dir: string, suite?: string): Scope[] {
-    const { settings } = this.claims.roster;
-    const tooWide = isWithin(realPath(homedir()), dir) || path.dirname(dir) === dir;
-    if (tooWide || !projectSettings(settings, dir).discovery.enabled) return [];
+    if (!this.maySearch(dir)) return [];
     const searched = [...this.scopes.values()].some((scope) =>
       suite ? isWithin(dir, scope.dir) && covers(scope, suite) : dir === scope.dir && !scope.suites,
     );

@@ -10,11 +10,13 @@ import type { SourceParser } from "../discovery/parser.ts";
 import { type Suite, Suites } from "../discovery/suites.ts";
 import { Workspace } from "../discovery/workspace.ts";
 import { Impact } from "../impact/impact.ts";
+import { Dependencies } from "../project/dependencies.ts";
+import { ProjectIndex } from "../project/index.ts";
 import { Collector } from "../run/collector.ts";
 import { EditorStrategies } from "../run/editor-launcher.ts";
 import { RunEngine } from "../run/engine.ts";
 import { FileLister } from "../run/file-lister.ts";
-import { History } from "../run/history/history.ts";
+import { History } from "../run/history.ts";
 import { LastRuns } from "../run/store/last-run.ts";
 import { ResultStore } from "../run/store/result-store.ts";
 import type { Environment } from "../run/types.ts";
@@ -35,6 +37,7 @@ export interface CoreServices {
 /** The parts of the host, wired to each other and to the editor. */
 export class Core {
   readonly workspace: Workspace;
+  readonly index: ProjectIndex;
   readonly engine: RunEngine;
   readonly strategies: EditorStrategies;
   readonly watches: Watches;
@@ -72,7 +75,6 @@ export class Core {
       learned: (suite, node) => this.store?.note(suite, node),
       parsed: (suite, file, first) => {
         if (first) this.store?.restore(suite, file);
-        if (first) this.watches.discovered(file.path);
         collector.add(suite, file);
       },
     });
@@ -106,8 +108,18 @@ export class Core {
       cwd: () => workspace.claims.roster.cwd,
       changed: () => notify({ type: "coverage" }),
     });
+    const index = new ProjectIndex({
+      watcher: workspace.watcher,
+      maySearch: (dir) => workspace.maySearch(dir),
+      filterFolders: (root, folders) => workspace.filterFolders(root, folders),
+      environment,
+      warn,
+    });
+    this.index = index;
+    const dependencies = new Dependencies(index, workspace);
     const impact = new Impact({
       workspace,
+      dependencies,
       coverage,
       environment,
       surveyor: { pluginRoot, pool: parser.pool },
@@ -115,9 +127,10 @@ export class Core {
     [this.coverage, this.impact] = [coverage, impact];
     const measured = impact.measured.bind(impact);
     this.finder = new Finder(workspace);
-    this.history = new History({ workspace, changed: (suite, node) => this.store?.note(suite, node), log });
+    this.history = new History({ index, changed: (suite, node) => this.store?.note(suite, node) });
     this.engine = new RunEngine({
       history: this.history,
+      dependencies,
       inform: (text) => notify({ type: "message", level: "info", text }),
       pluginRoot,
       workspace,
@@ -130,7 +143,7 @@ export class Core {
     });
     const ask = link.call.bind(link) as AskEditor;
     const symbols = new SymbolResolver(pluginRoot, parser.pool, ask);
-    this.watches = new Watches({ workspace, impact, symbols, ask, warn });
+    this.watches = new Watches({ workspace, dependencies, engine: this.engine, impact, symbols, ask, warn });
   }
 
   takeChanges(): ToEditor[] {
@@ -156,6 +169,7 @@ export class Core {
   close(): void {
     this.engine.close();
     this.workspace.claims.collected.saveNow();
+    this.index.close();
     this.store?.saveNow();
     this.coverageStore?.saveNow();
     this.lastRuns.saveNow();

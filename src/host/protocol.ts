@@ -12,7 +12,7 @@ import type { ReportRow } from "../coverage/report.ts";
 import type { FoundPage } from "../discovery/finder.ts";
 import type { Located, Lookup } from "../discovery/lookup.ts";
 import type { Selection } from "../impact/selection.ts";
-import type { TestHistory } from "../run/history/history.ts";
+import type { TestHistory } from "../run/history.ts";
 import type { LastRun } from "../run/store/last-run.ts";
 import type { Environment, PlannedCommand, RunArgs, RunNotice, StrategyStart } from "../run/types.ts";
 import type { Change } from "../tree/changes.ts";
@@ -78,7 +78,7 @@ export interface HostMethods {
   watch(params: WatchRequest): Promise<void>;
   unwatch(params: { watch: number }): void;
   /** Lines that describe the watches which concern a file or folder. */
-  watched(params: { path: string }): string[];
+  watched(params: { path: string }): Promise<string[]>;
   /** A language server has attached or finished loading, so the watches ask it again. */
   ask_servers(params: object): void;
   /** Nothing if the file was never measured. `text` is that of a modified buffer, here and below. */
@@ -90,7 +90,7 @@ export interface HostMethods {
   coverage_export(params: { path: string; force?: boolean }): Promise<{ files: number }>;
   /** The tests of a row, or of a whole file. */
   related(params: { path: string; row?: number; text?: string }): Promise<Selection[]>;
-  /** The tests that the changes in git can affect, and how many files those are. */
+  /** The likely tests of each suite that a change concerns, and how many files differ in git. */
   changed(params: { since?: string }): Promise<{ files: number; selections: Selection[] }>;
   /** Answered at once, to show that the host is alive. */
   ping(params: object): { pid: number; node: string; pty: boolean };

@@ -87,10 +87,10 @@ export class Session {
       void workspace.enter(cwd);
     },
     touch: async ({ path, written }) => {
-      this.core.watches.touched(path, written === true);
-      if (written) this.core.history.saved(path);
-      if (written) this.core.workspace.changed([path]);
-      await this.core.workspace.touch(path);
+      const { index, watches, workspace } = this.core;
+      if (written) workspace.changed([path]);
+      else watches.read(path);
+      await Promise.all([written && index.saved(path), workspace.touch(path)]);
     },
     refresh: async ({ reset }) => {
       const { workspace } = this.core;

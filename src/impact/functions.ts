@@ -1,18 +1,17 @@
 import { digest } from "../base/atomic-file.ts";
-import { LineDiff } from "../base/line-diff.ts";
 import { FUNCTIONS, type FunctionSpan } from "../discovery/functions.ts";
 import { type Surveyor, survey } from "../discovery/survey.ts";
 
 const REMEMBERED_TEXTS = 5000;
 
-/** Tells which functions a text has, and which of them an edit lies in. */
+/** Tells which functions a text has. */
 export class Functions {
   private readonly known = new Map<string, Promise<FunctionSpan[]>>();
 
   constructor(private readonly surveyor: Surveyor) {}
 
-  /** None if the text cannot be parsed, so that every edit to it counts as one outside a function. */
-  in(file: string, text: string): Promise<FunctionSpan[]> {
+  /** The functions that hold the rows from `first` to `last`, innermost first. None if the text does not parse. */
+  async around(file: string, text: string, first: number, last: number): Promise<FunctionSpan[]> {
     const key = digest(`${file}\0${text}`);
     if (this.known.size > REMEMBERED_TEXTS) this.known.clear();
     const spans =
@@ -22,27 +21,8 @@ export class Functions {
         () => [],
       );
     this.known.set(key, spans);
-    return spans;
+    return (await spans)
+      .filter((span) => span.top <= first && last <= span.end)
+      .sort((a, b) => b.top - a.top);
   }
-
-  /** The functions of the new text whose bodies were edited. Nothing if any edit lies outside one. */
-  async edited(file: string, before: string, after: string): Promise<FunctionSpan[] | undefined> {
-    const diff = new LineDiff(before, after);
-    const [old, now] = await Promise.all([this.in(file, before), this.in(file, after)]);
-    const found = new Set<FunctionSpan>();
-    for (const { from, to, newFrom, newTo } of diff.hunks) {
-      // Its head is unchanged, and both what went and what came lie in its body.
-      const span = around(now, newFrom, newTo).find(({ head }) =>
-        around(old, from, to).some((earlier) => earlier.head === diff.backward(head)),
-      );
-      if (!span) return undefined;
-      found.add(span);
-    }
-    return [...found];
-  }
-}
-
-/** The functions whose bodies hold the rows `[from, to)`, innermost first. */
-export function around(spans: FunctionSpan[], from: number, to: number): FunctionSpan[] {
-  return spans.filter(({ first, last }) => first <= from && to <= last + 1).sort((a, b) => b.first - a.first);
 }

@@ -1,35 +1,36 @@
-import path from "node:path";
 import { LineDiff } from "../base/line-diff.ts";
-import { isWithin } from "../base/paths.ts";
+import { isWithin, relativePosix } from "../base/paths.ts";
 import { readText } from "../base/project-files.ts";
 import type { Coverage } from "../coverage/coverage.ts";
 import type { Measurement } from "../coverage/intake.ts";
-import { differing, Inventory } from "../coverage/inventory.ts";
 import { merge } from "../coverage/merge.ts";
-import type { CoverageModel, Owner, Share } from "../coverage/model.ts";
-import { statOf } from "../discovery/stamp.ts";
+import type { CoverageModel } from "../coverage/model.ts";
 import type { Suite } from "../discovery/suites.ts";
 import type { Surveyor } from "../discovery/survey.ts";
 import type { Workspace } from "../discovery/workspace.ts";
-import type { Change, Choice } from "./choice.ts";
+import { changesInGit, type GitChange, repositoryOf } from "../project/changes.ts";
+import { changesBehind, mayDependOn, outdatedIn } from "../project/current.ts";
+import type { Dependencies } from "../project/dependencies.ts";
+import type { Environment } from "../project/git.ts";
+import { lineage, testFilesOf } from "../tree/navigate.ts";
+import type { TreeNode } from "../tree/node.ts";
 import { Functions } from "./functions.ts";
-import { Repository } from "./git.ts";
-import { Inquiry } from "./inquiry.ts";
-import { type Selection, select } from "./selection.ts";
+import { type Change, LikelyTests } from "./likely.ts";
+import { type Selection, selectionOf } from "./selection.ts";
 
 export interface ImpactServices {
   workspace: Workspace;
+  dependencies: Dependencies;
   coverage: Coverage;
   surveyor: Surveyor;
-  environment(): Readonly<Record<string, string | undefined>>;
+  environment(): Environment;
 }
 
-/** Chooses the tests that a line or a change can affect, and keeps coverage honest about what has changed since. */
+/** Chooses the tests that run first for a line or a change. */
 export class Impact {
   private readonly functions: Functions;
-  private readonly inventory = new Inventory();
-  /** The files that live testing last ran for, until that run is measured. One that crashed never is. */
-  private readonly unmeasured = new WeakMap<CoverageModel, Set<string>>();
+  /** The index's revision at each model's last measurement. */
+  private readonly measuredAt = new WeakMap<CoverageModel, number>();
   /** Questions and measurements take turns, as each reads the model across many awaits. */
   private turn: Promise<unknown> = Promise.resolve();
 
@@ -39,123 +40,118 @@ export class Impact {
 
   /** The tests of a row, or of a whole file. `text` is that of a modified buffer. */
   related({ path: file, row, text }: { path: string; row?: number; text?: string }): Promise<Selection[]> {
-    const at = row === undefined ? undefined : { row, text: text ?? readText(file) ?? "" };
-    return this.ask(async (inquiry, suites) => {
-      const all = await inTurn(suites, (suite) => this.choose(inquiry, suite, [{ path: file, at }]));
+    const rows = row === undefined ? [] : [{ text: text ?? readText(file) ?? "", from: row, to: row + 1 }];
+    return this.inTurn(async () => {
+      const [known, blind]: [Selection[], Selection[]] = [[], []];
+      for (const suite of await this.suites()) {
+        const { root } = suite.tree;
+        const { chosen } = await this.likely(suite, [{ path: file, rows }]);
+        if (chosen.size > 0) known.push(selectionOf(suite, root, chosen));
+        if (chosen.size > 0 || (await this.concerning(suite, [{ path: file }])).length === 0) continue;
+        const reason = `no test is known to use ${relativePosix(suite.root, file)}, so any may`;
+        const possible = new Map(mayDependOn(root, file).map((node) => [node, reason]));
+        blind.push({ ...selectionOf(suite, root, possible), blind: true });
+      }
       // A file that one suite is known to use is no reason to run all of another.
-      return all.some(({ blind, ids }) => !blind && ids.length > 0) ? all.filter(({ blind }) => !blind) : all;
+      return known.length > 0 ? known : blind;
     });
   }
 
-  /** The tests that can be affected by what git sees as changed. */
+  /** The likely tests of what differs in git, and of what has made results stale. `files` counts the first. */
   changed(since?: string): Promise<{ files: number; selections: Selection[] }> {
-    return this.ask(async (inquiry, suites) => {
-      const byRepository = new Map<string, Change[]>();
-      const selections = await inTurn(suites, async (suite) => {
-        const repository = await Repository.around(suite.root, this.services.environment());
-        const changes = byRepository.get(repository.top) ?? (await repository.changes(since));
-        byRepository.set(repository.top, changes);
-        return this.choose(inquiry, suite, changes);
-      });
+    return this.inTurn(async () => {
+      const byRepository = new Map<string, GitChange[]>();
+      const env = this.services.environment();
+      const selections: Selection[] = [];
+      let failure: unknown;
+      for (const suite of await this.suites()) {
+        const { root } = suite.tree;
+        const top = await repositoryOf(suite.root, env).catch((error) => {
+          // Without git, the results themselves tell what has changed.
+          if (since !== undefined || root.state.run === 0) failure = error;
+        });
+        if (top && !byRepository.has(top)) byRepository.set(top, await changesInGit(top, env, since));
+        const inGit = await this.concerning(suite, byRepository.get(top ?? "") ?? []);
+        if (inGit.length === 0 && !outdatedIn(root).some(({ own }) => own)) continue;
+        const paths = new Set(inGit.map(({ path }) => path));
+        const others = changesBehind(root).flatMap((path) => (paths.has(path) ? [] : { path }));
+        const likely = await this.likely(suite, [...inGit, ...others]);
+        likely.addFailed();
+        selections.push(selectionOf(suite, root, likely.chosen));
+      }
+      if (failure && byRepository.size === 0 && selections.length === 0) throw failure;
       return { files: [...byRepository.values()].flat().length, selections };
     });
   }
 
-  /** The tests that can be affected by these files' changes since the last measurement, and by any others'. */
-  sinceMeasured(suite: Suite, files: string[]): Promise<Selection | undefined> {
-    return this.ask(async (inquiry) => {
-      const model = this.services.coverage.of(suite);
-      if (model.files.size === 0) return undefined;
-      const drift = driftOf(model, await this.inventory.take(suite.root));
-      const unseen = files.filter((file) => !model.files.has(file) && !model.inventory.has(file));
-      const whole = [...unseen, ...(this.unmeasured.get(model) ?? [])].map((file) => ({ path: file }));
-      const choice = await inquiry.assess(suite, [...drift, ...whole]);
-      const selection = await select(suite, model, choice, () => inquiry.imports(suite));
-      if (selection.ids.length > 0)
-        this.unmeasured.set(model, new Set([...drift, ...whole].map((change) => change.path)));
-      return selection;
-    }, false);
-  }
-
-  /** Takes in what a run measured. The shares of other tests stay, marked if a change since can affect them. */
-  measured(suite: Suite, measurement: Measurement): Promise<void> {
-    return this.ask(async (inquiry) => {
-      const { coverage } = this.services;
-      const model = coverage.of(suite);
-      const inventory = await this.inventory.take(suite.root);
-      const during = (file: string): boolean => (statOf(file)?.mtimeMs ?? 0) > measurement.began;
-      if (model.shares.size > 0 && !measurement.ranWhole.includes(suite.tree.root)) {
-        // What the tests themselves write is no change to the project.
-        const drift = driftOf(model, inventory).filter(
-          ({ path: file }) => !during(file) || model.files.has(file) || suite.tree.get(file),
-        );
-        for (const share of affectedShares(model, await inquiry.assess(suite, drift))) share.outdated = true;
-      }
-      this.unmeasured.delete(model);
-      merge(model, suite.tree, measurement);
-      // Code that was saved during the run may not be what ran, so it counts as changed from now on.
-      const endings = new Set([...model.files.keys()].map((file) => path.extname(file)));
-      for (const file of differing(model.inventory, inventory)) {
-        if (endings.has(path.extname(file)) && during(file)) inventory.set(file, "");
-      }
-      model.inventory = inventory;
-      coverage.updated(model);
-    }, false);
-  }
-
-  /** Coverage speaks of the code as it was measured: tests that have met a change since are not trusted. */
-  private async choose(inquiry: Inquiry, suite: Suite, changes: Change[]): Promise<Selection> {
-    const model = this.services.coverage.of(suite);
-    const choice = await inquiry.assess(suite, changes);
-    const drift =
-      choice.byCoverage.size > 0 && !choice.everything
-        ? driftOf(model, await this.inventory.take(suite.root))
-        : [];
-    const drifted = new Set(affectedShares(model, await inquiry.assess(suite, drift)));
-    return select(suite, model, choice, () => inquiry.imports(suite), drifted);
-  }
-
-  private ask<Answer>(
-    question: (inquiry: Inquiry, suites: Suite[]) => Promise<Answer>,
-    rescan: boolean = true,
-  ): Promise<Answer> {
-    const { workspace, coverage } = this.services;
-    const answer = this.turn.then(async () => {
-      if (rescan) await workspace.idle().then(() => workspace.refresh());
-      else workspace.claims.roster.files.forget();
-      return question(new Inquiry(workspace, coverage, this.functions), workspace.suites.all());
+  /** The likely tests at and below a watched folder, once these files have changed. */
+  afterChanges(suite: Suite, top: TreeNode, files: string[]): Promise<Selection> {
+    return this.inTurn(async () => {
+      const likely = await this.likely(
+        suite,
+        files.map((path) => ({ path })),
+      );
+      likely.addFailed();
+      return selectionOf(suite, top, likely.chosen);
     });
+  }
+
+  /** Takes in what a run measured. The coverage of other tests stays, marked if they ran code that has changed. */
+  measured(suite: Suite, measurement: Measurement): Promise<void> {
+    return this.inTurn(async () => {
+      const { coverage, dependencies } = this.services;
+      const { versions } = dependencies.index;
+      const model = coverage.of(suite);
+      if (model.shares.size > 0 && !measurement.ranWhole.includes(suite.tree.root)) {
+        const others = versions.changesSince(this.measuredAt.get(model) ?? versions.revision);
+        const changes = [...editedSince(model), ...others.filter(({ path }) => !model.files.has(path))];
+        const { chosen } = await this.likely(suite, changes);
+        const isChosen = (node?: TreeNode): boolean => !!node && lineage(node).some((one) => chosen.has(one));
+        for (const share of chosen.size > 0 ? model.shares.values() : [])
+          share.outdated ||= share.owners.some(({ id }) => isChosen(suite.tree.get(id)));
+      }
+      this.measuredAt.set(model, versions.mark());
+      merge(model, suite.tree, measurement);
+      coverage.updated(model);
+    });
+  }
+
+  private async likely(suite: Suite, changes: Change[]): Promise<LikelyTests> {
+    const { coverage, dependencies } = this.services;
+    const likely = new LikelyTests(suite, coverage.of(suite), dependencies.importsOf(suite), this.functions);
+    for (const change of changes) await likely.add(change);
+    return likely;
+  }
+
+  /** The changes in the suite's root, in the projects that it is built with, or in files that it imports. */
+  private async concerning<Item extends Change>(suite: Suite, changes: Item[]): Promise<Item[]> {
+    const { dependencies } = this.services;
+    const folders = await dependencies.foldersOf(suite);
+    const isInside = ({ path }: Change): boolean => folders.some((folder) => isWithin(path, folder));
+    if (changes.every(isInside)) return changes;
+    const imported = await dependencies.importsOf(suite).reach(testFilesOf(suite.tree.root));
+    return changes.filter((change) => isInside(change) || imported.has(change.path));
+  }
+
+  /** The suites, with their trees and stale marks as the disk is now. */
+  private async suites(): Promise<Suite[]> {
+    const { workspace, dependencies } = this.services;
+    await workspace.idle();
+    await Promise.all([workspace.refresh(), dependencies.settle()]);
+    return workspace.suites.all();
+  }
+
+  private inTurn<Answer>(question: () => Promise<Answer>): Promise<Answer> {
+    const answer = this.turn.then(question);
     this.turn = answer.catch(() => {});
     return answer;
   }
 }
 
-async function inTurn<Value>(suites: Suite[], work: (suite: Suite) => Promise<Value>): Promise<Value[]> {
-  const values: Value[] = [];
-  for (const suite of suites) values.push(await work(suite));
-  return values;
-}
-
-/** What has changed since the model's last measurement. */
-function driftOf(model: CoverageModel, inventory: ReadonlyMap<string, string>): Change[] {
-  // The last run may have met a text that it could not measure, which has been undone since.
-  const changes = new Map<string, Change>(
-    differing(model.inventory, inventory).map((file) => [file, { path: file }]),
+/** The measured files whose text is another now. */
+function editedSince(model: CoverageModel): Change[] {
+  const edited = [...model.files].filter(
+    ([file, { text }]) => !new LineDiff(text, readText(file) ?? "").same,
   );
-  for (const [file, { text: before }] of model.files) {
-    const after = readText(file);
-    if (after === undefined || !new LineDiff(before, after).same)
-      changes.set(file, { path: file, texts: async () => ({ before, after }) });
-  }
-  return [...changes.values()];
-}
-
-function affectedShares(model: CoverageModel, choice: Choice): Share[] {
-  // What ran on behalf of a file or group affects each test in it.
-  const scopes = [...choice.shares.keys()].flatMap(({ outside, owners }) => (outside ? owners : []));
-  const within = ({ path: file }: Owner): boolean =>
-    choice.testFiles.has(file) || scopes.some((scope) => isWithin(file, scope.path));
-  return [...model.shares.values()].filter(
-    (share) => choice.everything || choice.shares.has(share) || share.owners.some(within),
-  );
+  return edited.map(([path]) => ({ path }));
 }

@@ -1,30 +1,35 @@
 import path from "node:path";
 import { UserError } from "../adapters/contract.ts";
 import { projectSettings } from "../adapters/settings.ts";
+import { isWithin } from "../base/paths.ts";
 import { messageOf, shellQuote } from "../base/text.ts";
 import type { Measurement } from "../coverage/intake.ts";
 import { locate } from "../discovery/lookup.ts";
 import type { Suite } from "../discovery/suites.ts";
 import type { Workspace } from "../discovery/workspace.ts";
+import type { Dependencies } from "../project/dependencies.ts";
 import { ELSEWHERE } from "../tree/ids.ts";
 import { fileOf, lineage } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { debugLauncher } from "./debug.ts";
 import type { EditorStrategies } from "./editor-launcher.ts";
 import { commandOf } from "./execution.ts";
-import type { History } from "./history/history.ts";
+import type { History } from "./history.ts";
 import { launcherFor } from "./launch.ts";
 import { LocalSite } from "./local-site.ts";
-import { Order } from "./order.ts";
+import { Priority } from "./priority.ts";
 import { siteFor } from "./remote/index.ts";
-import { Run } from "./run.ts";
+import { Round } from "./round.ts";
+import { type RoundSetup, Run } from "./run.ts";
 import { RunFiles } from "./run-files.ts";
+import { RunOptions } from "./run-options.ts";
 import { Standbys } from "./standby/standbys.ts";
 import type { Environment, PlannedCommand, RunArgs, RunNotice } from "./types.ts";
 
 export interface EngineServices {
   pluginRoot: string;
   workspace: Workspace;
+  dependencies: Dependencies;
   strategies: EditorStrategies;
   history: History;
   environment(): Environment;
@@ -45,40 +50,54 @@ const RECENT_RUNS = 3;
 export class RunEngine {
   /** A run is listed, as undefined, from its request on, so that it can be stopped while it waits. */
   private readonly active = new Map<number, Run | undefined>();
-  private ended: Run[] = [];
+  private ended: Round[] = [];
+  private readonly priority = new Priority();
   private folders = 0;
   private readonly standbys = new Standbys();
   private readonly said = new Set<string>();
 
-  constructor(private readonly services: EngineServices) {}
+  constructor(private readonly services: EngineServices) {
+    const { index } = services.dependencies;
+    let seen = 0;
+    index.listen((saved) => {
+      const isChange = index.versions.revision > seen;
+      seen = index.versions.revision;
+      const concerned = [...this.active.values()].filter((run) =>
+        run?.round?.services.inputs?.folders.some((folder) => saved && isWithin(saved, folder)),
+      );
+      if (saved && isChange) this.priority.saved(concerned.flatMap((run) => run?.suite.id ?? []));
+    });
+  }
 
   async run(id: number, adapter: string, ids: string[], args: RunArgs): Promise<void> {
-    const { warn, inform, history } = this.services;
+    const { warn, workspace } = this.services;
+    const likely = args.likely && Object.values(args.likely);
     this.active.set(id, undefined);
     try {
-      const { suite, targets } = await this.resolve(adapter, ids, warn);
+      // A likely test may have been edited away since it was chosen, which leaves more for the rest.
+      const targets = likely ? await this.present(adapter, likely) : await this.resolve(adapter, ids, warn);
+      const suite = workspace.suites.get(adapter);
+      if (!suite) throw new UserError(`There is nothing to run in ${adapter}.`);
       if (!this.active.has(id)) return;
-      const order = this.order(suite, args);
-      const { rounds, setting } = order;
-      for (const warning of order.envFiles.warnings) warn(warning);
+      const run = this.createRun(id, suite, args);
+      this.active.set(id, run);
+      for (const warning of run.options.envFiles.warnings) warn(warning);
       if (args.update_snapshots && !suite.owner.adapter.updatesSnapshots)
         warn(`${suite.owner.name} has no snapshots to update, so its tests run as usual.`);
-      const began = Date.now();
-      try {
-        const last = await this.performRounds(id, suite, targets, order);
-        if (rounds.repeats) (rounds.failed > 0 ? warn : inform)(rounds.describe(last.stopped));
-      } finally {
-        history.record({ suite, began, ended: Date.now(), setting }, id, rounds.take());
-      }
+      await (likely ? run.performInStages(targets, ids) : run.perform(targets));
     } finally {
       this.active.delete(id);
     }
   }
 
+  runsOf(watch: number): Run[] {
+    return [...this.active.values()].flatMap((run) => (run?.options.given.watch === watch ? run : []));
+  }
+
   /** The second phase of discovery. If it fails, the tree stays as it is. */
   async collect(suite: Suite, files: TreeNode[]): Promise<void> {
     try {
-      const run = this.create(0, suite, files, this.order(suite, {}));
+      const run = this.createRound(0, suite, this.options(suite, {}), { targets: files });
       await run.perform(async (request) => [(await suite.owner.adapter.collect?.(request)) ?? []].flat());
       await run.services.files.remove();
     } catch (error) {
@@ -88,15 +107,15 @@ export class RunEngine {
 
   /** The processes that a run would start, without the values of its env files. */
   async explain(suite: Suite, target: TreeNode, args: RunArgs): Promise<PlannedCommand[]> {
-    const order = this.order(suite, args);
-    const { conceal } = order.envFiles;
-    const run = this.create(0, suite, [target], order);
+    const options = this.options(suite, args);
+    const { conceal } = options.envFiles;
+    const run = this.createRound(0, suite, options, { targets: [target] });
     const { site } = run.services;
     try {
       await site.prepare?.([target]);
       const request = run.request("explain");
       return (await suite.owner.adapter.plan(request)).map((spec) => {
-        const planned = commandOf(spec, { cwd: request.cwd, env: order.shownEnv });
+        const planned = commandOf(spec, { cwd: request.cwd, env: options.shownEnv });
         const variables = Object.entries(planned.env ?? {}).map(([name, value]) => [name, conceal(value)]);
         const shown = {
           ...planned,
@@ -129,93 +148,79 @@ export class RunEngine {
   }
 
   input(process: number, text: string): void {
-    for (const run of this.active.values()) run?.processes.get(process)?.write(text);
+    for (const run of this.active.values()) run?.round?.processes.get(process)?.write(text);
   }
 
-  private order(suite: Suite, args: RunArgs): Order {
+  private options(suite: Suite, args: RunArgs): RunOptions {
     const { workspace, environment } = this.services;
-    return new Order(args, suite, workspace.claims.roster, environment());
+    return new RunOptions(args, suite, workspace.claims.roster, environment());
   }
 
-  /** Gives the last round. It stays the active run until the next begins, so that no stop is missed. */
-  private async performRounds(id: number, suite: Suite, first: TreeNode[], order: Order): Promise<Run> {
-    const { workspace, notify } = this.services;
-    const { rounds } = order;
-    const file = order.args.cursor_row === undefined ? undefined : fileOf(first[0] as TreeNode);
-    const hash = file?.hash;
-    for (let targets = first; ; rounds.number++) {
-      const { number, count, failed } = rounds;
-      const run = this.create(id, suite, targets, order);
-      this.active.set(id, run);
-      const release = workspace.gate.hold(number === 1 ? HEAD_START_MS : 0);
-      run.begin();
-      if (number === 1) notify({ type: "run_started", run: id });
-      if (rounds.repeats) notify({ type: "round_started", run: id, number, count, failed });
-      await run.perform((request) => suite.owner.adapter.plan(request));
-      release();
-      const again = rounds.close();
-      await this.handOverCoverage(run);
-      this.ended.push(run);
-      this.removeUnusedOutput();
-      if (!again || run.stopped) return run;
-      ({ targets } = await this.resolve(
-        suite.id,
-        targets.map((target) => target.id),
-        run.services.warn,
-      ));
-      if (run.stopped) return run;
-      // The cursor's row may now be another test's.
-      if (file && file.hash !== hash)
-        throw new UserError(
-          `${file.name} has changed, so round ${number} was the last; ${rounds.failed} failed.`,
-        );
-    }
+  private createRun(id: number, suite: Suite, args: RunArgs): Run {
+    const { services, priority } = this;
+    const options = this.options(suite, args);
+    const said = new Set<string>();
+    // A later round would only say the same again.
+    const warn = (message: string): void => {
+      if (said.size < said.add(message).size) services.warn(options.envFiles.conceal(message));
+    };
+    return new Run(id, suite, options, {
+      ...services,
+      priority,
+      warn,
+      resolve: (ids) => this.resolve(suite.id, ids, warn),
+      createRound: (setup) => this.createRound(id, suite, options, setup, warn),
+      perform: async (round) => {
+        const release = services.workspace.gate.hold(round.services.round === 1 ? HEAD_START_MS : 0);
+        await round.perform((request) => suite.owner.adapter.plan(request));
+        release();
+        this.ended.push(round);
+        this.removeUnusedOutput();
+      },
+      measured: (measurement) => services.measured(suite, measurement),
+    });
   }
 
-  private async handOverCoverage({ id, suite, coverage, ranWhole, stopped, ledger }: Run): Promise<void> {
-    if (!coverage) return;
-    const { measured, warn } = this.services;
-    const measurement = coverage.take(id, ranWhole);
-    if (measurement) await measured(suite, measurement);
-    else if (!stopped && !coverage.excused && ledger.hasResults()) {
-      const advice =
-        suite.owner.handle === undefined
-          ? ":Neotest output may say why."
-          : "Have its runner write LCOV or Cobertura, and use :Neotest coverage load.";
-      warn(`The ${suite.owner.name} run gave no coverage. ${advice}`);
-    }
-  }
-
-  /** Brings the targets up to date with the disk, and leaves out those that lie inside others. */
-  private async resolve(
-    adapter: string,
-    ids: string[],
-    warn: (message: string) => void,
-  ): Promise<{ suite: Suite; targets: TreeNode[] }> {
+  /** The positions that are there, up to date with the disk, without those that lie inside others. */
+  private async present(adapter: string, ids: string[]): Promise<TreeNode[]> {
     const { workspace } = this.services;
     const known = workspace.suites.get(adapter)?.tree;
     // One lookup parses a file, however many of its tests are asked for.
     const oneForEachFile = new Map(ids.map((id) => [known?.get(id)?.path ?? id, id]));
     await Promise.all([...oneForEachFile.values()].map((id) => locate(workspace, id, adapter)));
-    const suite = workspace.suites.get(adapter);
-    const found = new Set(ids.flatMap((id) => suite?.tree.get(id) ?? []).map(runnable));
-    const lost = ids.find((id) => !suite?.tree.get(id));
-    const lookup = lost === undefined ? undefined : await locate(workspace, lost, adapter);
-    const missing = lookup && "reason" in lookup ? lookup.reason : undefined;
-    if (!suite || found.size === 0) throw new UserError(missing ?? `There is nothing to run in ${adapter}.`);
-    if (missing) warn(missing);
-    const isInner = (node: TreeNode): boolean =>
-      lineage(node).some((above) => above !== node && found.has(above));
-    return { suite, targets: [...found].filter((node) => !isInner(node)) };
+    const tree = workspace.suites.get(adapter)?.tree;
+    const found = new Set(ids.flatMap((id) => tree?.get(id) ?? []).map(runnable));
+    return [...found].filter((node) => !lineage(node).some((above) => above !== node && found.has(above)));
   }
 
-  private create(id: number, suite: Suite, targets: TreeNode[], order: Order): Run {
+  /** The same, for positions that the user named: one that is missing gets a message. */
+  private async resolve(
+    adapter: string,
+    ids: string[],
+    warn: (message: string) => void,
+  ): Promise<TreeNode[]> {
+    const { workspace } = this.services;
+    const targets = await this.present(adapter, ids);
+    const lost = ids.find((id) => !workspace.suites.get(adapter)?.tree.get(id));
+    const lookup = lost === undefined ? undefined : await locate(workspace, lost, adapter);
+    const missing = lookup && "reason" in lookup ? lookup.reason : undefined;
+    if (targets.length === 0) throw new UserError(missing ?? `There is nothing to run in ${adapter}.`);
+    if (missing) warn(missing);
+    return targets;
+  }
+
+  private createRound(
+    id: number,
+    suite: Suite,
+    options: RunOptions,
+    { targets, number, repeats, inputs, lowPriority }: Partial<RoundSetup> & { targets: TreeNode[] },
+    warn?: (message: string) => void,
+  ): Round {
     const { pluginRoot, workspace, strategies, notify } = this.services;
-    const { args, envFiles } = order;
+    const { envFiles } = options;
+    const isRepeat = (repeats?.number ?? 1) > 1;
+    const args = options.argsFor(isRepeat);
     const log = (message: string): void => this.services.log(envFiles.conceal(message));
-    const warn = (message: string): void => {
-      if (order.isNews(message)) this.services.warn(envFiles.conceal(message));
-    };
     const { settings } = workspace.claims.roster;
     const environment = this.services.environment();
     const dir = path.join(settings.temp_dir, String(++this.folders));
@@ -233,11 +238,14 @@ export class RunEngine {
       site instanceof LocalSite &&
       process.platform !== "win32";
     const venue = { base: environment, terminal: settings.terminal, tempDir: settings.temp_dir, log };
-    return new Run(id, suite, targets, args, {
+    return new Round(id, suite, targets, args, {
       site,
       files: new RunFiles(dir),
-      round: order.rounds.number,
-      keep: (node, own) => order.keep(node, own),
+      round: number,
+      isRepeat,
+      inputs,
+      lowPriority,
+      keep: (node, own) => repeats?.keep(node, envFiles.given ? { ...own, secret: true } : own) ?? own,
       concurrent,
       launcher: (spec, process, [first], command) => {
         log(`Run ${id} starts ${spec.command.map(envFiles.conceal).map(shellQuote).join(" ")}`);
@@ -252,10 +260,10 @@ export class RunEngine {
       },
       // Nobody asked for a collection, so it makes no noise.
       notify: id > 0 ? notify : () => {},
-      warn: id > 0 ? warn : log,
+      warn: warn ?? log,
       warnOnce: (message) => {
         const key = `${suite.id}\0${message}`;
-        if (id > 0 && this.said.size < this.said.add(key).size) warn(message);
+        if (id > 0 && this.said.size < this.said.add(key).size) warn?.(message);
       },
     });
   }

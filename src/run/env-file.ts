@@ -4,6 +4,7 @@ import { homedir } from "node:os";
 import path from "node:path";
 import { parse } from "dotenv";
 import { UserError } from "../adapters/contract.ts";
+import { realPath } from "../base/paths.ts";
 import { decodeText, escapeRegExp } from "../base/text.ts";
 import { statOf } from "../discovery/stamp.ts";
 import type { Environment } from "./types.ts";
@@ -19,6 +20,7 @@ export class EnvFiles {
   readonly placeholders: Record<string, string> = {};
   /** Changes when a file does, and tells nothing of what it holds. */
   readonly stamps: string[] = [];
+  readonly paths: string[] = [];
   /** Lines that were left out. They are named by number, since any of them may hold a secret. */
   readonly warnings: string[] = [];
 
@@ -53,6 +55,7 @@ export class EnvFiles {
       this.variables[name] = asShellsRead(value, written.get(name) ?? "", lookUp);
       this.placeholders[name] = `<from ${path.basename(file)}>`;
     }
+    this.paths.push(realPath(file));
     this.stamps.push(`${file}:${statOf(file)?.mtimeMs}`);
   }
 

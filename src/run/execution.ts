@@ -3,6 +3,7 @@ import { type Command, FILTERED_OUT, type RunSpec } from "../adapters/contract.t
 import type { CoverageFeed } from "../adapters/coverage.ts";
 import { type CoreEvent, outcomeOf, type RunnerEvent } from "../adapters/events.ts";
 import { messageOf } from "../base/text.ts";
+import type { ProcessInputs } from "../project/inputs.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { Ledger } from "./ledger.ts";
 import { LineSplitter } from "./lines.ts";
@@ -25,11 +26,17 @@ export class Execution {
     outputPath: string,
     private readonly ledger: Ledger,
     private readonly coverage?: CoverageFeed,
+    inputs?: ProcessInputs,
   ) {
     this.log = new OutputLog(outputPath, (message) => ledger.warn(message));
-    this.testimony = new Testimony(targets, outputPath, (text) => {
-      this.log.write(Buffer.from(text.replace(/\r?\n/g, "\r\n")));
-    });
+    this.testimony = new Testimony(
+      targets,
+      outputPath,
+      (text) => {
+        this.log.write(Buffer.from(text.replace(/\r?\n/g, "\r\n")));
+      },
+      inputs,
+    );
     this.lines = new LineSplitter((line) => this.read(() => spec.onLine?.(line)));
   }
 
@@ -65,7 +72,7 @@ export class Execution {
 
   private take(event: RunnerEvent | CoreEvent): void {
     const { ledger, testimony, coverage } = this;
-    if (event.event === "finished") ledger.finished(event.counts);
+    if (event.event === "finished") ledger.finished(event.counts, event.exhaustive);
     else if (event.event === "missed_threshold") ledger.missedThreshold(event.message);
     else if (event.event === "warn_once") ledger.warnOnce(event.message);
     else if (event.event === "inputs") ledger.inputs(event);

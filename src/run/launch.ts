@@ -83,7 +83,13 @@ export function terminalLauncher(base: Environment, size: { width: number; heigh
         resolve({ code: signal ? 128 + signal : exitCode });
       }),
     );
-    return { pid: terminal.pid, write: (text) => terminal.write(text), stop: () => tree.stop(), ended };
+    return {
+      pid: terminal.pid,
+      write: (text) => terminal.write(text),
+      stop: () => tree.stop(),
+      interrupt: () => tree.interrupt(),
+      ended,
+    };
   };
 }
 
@@ -151,6 +157,7 @@ export function startPiped(
     // With no terminal to do it, the Enter key has to be made a newline here.
     write: (text) => void child.stdin.write(text.replaceAll("\r", "\n")),
     stop: () => tree?.stop(),
+    interrupt: () => tree?.interrupt(),
     ended,
   };
 }

@@ -2,6 +2,7 @@ import path from "node:path";
 import type { Outcome, Report } from "../adapters/contract.ts";
 import type { InputReport } from "../adapters/inputs.ts";
 import { isWithin, realPath } from "../base/paths.ts";
+import type { ProcessInputs } from "../project/inputs.ts";
 import { draftId, ELSEWHERE } from "../tree/ids.ts";
 import { fileOf, filesOf, lineage, subtree } from "../tree/navigate.ts";
 import { type OwnResult, TreeNode } from "../tree/node.ts";
@@ -13,8 +14,14 @@ import type { Testimony } from "./testimony.ts";
 
 export interface LedgerServices {
   files: RunFiles;
-  /** From 1. A later round leaves the results of those before it in place. */
+  /** The round's number within its run. */
   round?: number;
+  /** A repeat leaves the results of the rounds before it in place. */
+  isRepeat?: boolean;
+  /** The inputs of a result that no process gave. */
+  inputs?: ProcessInputs;
+  /** What a remote process reports of its files may be of copies. */
+  isRemote?: boolean;
   /** Is told of each result, and gives what the position is to show. */
   keep?(node: TreeNode, own: OwnResult): OwnResult;
   warn(message: string): void;
@@ -32,6 +39,7 @@ export class Ledger implements Report {
   private readonly seen = new Set<TreeNode>();
   private readonly hashes = new Map<string, string | undefined>();
   private readonly outlined = new Map<string, TreeNode>();
+  private readonly replaced = new Set<TreeNode>();
   private open = true;
   private anyFailed = false;
 
@@ -49,18 +57,17 @@ export class Ledger implements Report {
     return this.tree.root;
   }
 
-  /** Marks the targets as running. If they run `whole`, clears the results that this run is to replace. */
+  /** Marks the targets as running. If they run `whole`, sets aside the results that this run is to replace. */
   begin(whole: boolean): void {
-    const first = (this.services.round ?? 1) === 1;
+    const first = !this.services.isRepeat;
     for (const target of this.targets) {
       for (const node of subtree(target)) {
         if (!node.learned) this.outlined.set(node.id, node);
-        if (whole && first) this.tree.setOwn(node, undefined);
+        if (whole && first) this.setAside(node);
         if (whole && node.children.length === 0) this.hold(node);
       }
       // An import or build error above the target is about to be confirmed or disproved.
-      for (const node of lineage(target))
-        if (first && node.own?.result.errored) this.tree.setOwn(node, undefined);
+      for (const node of lineage(target)) if (first && node.own?.result.errored) this.setAside(node);
       this.hold(target);
     }
   }
@@ -145,9 +152,10 @@ export class Ledger implements Report {
     this.anyFailed ||= result.status === "failed";
     // Only the process's output holds both failures.
     if (earlier?.status === "failed" && last.status === "failed") result.output = speaker?.outputPath;
-    if (this.edited(node)) result.stale = true;
-    const own = { result, run: this.run, round: this.services.round, processOutput: speaker?.outputPath };
+    const { round, inputs } = { ...this.services, ...(speaker && { inputs: speaker.inputs }) };
+    const own = { result, run: this.run, round, inputs, processOutput: speaker?.outputPath };
     const shown = this.services.keep?.(node, own) ?? own;
+    shown.result.stale = shown.inputs?.isStale(node.path) || undefined;
     if (!overruled) this.tree.setOwn(node, shown);
   }
 
@@ -159,8 +167,8 @@ export class Ledger implements Report {
     }
   }
 
-  finished(counts?: RunnerCounts): void {
-    if (this.speaker) this.speaker.finished = { at: Date.now(), counts };
+  finished(counts?: RunnerCounts, exhaustive?: boolean): void {
+    if (this.speaker) this.speaker.finished = { at: Date.now(), counts, exhaustive };
   }
 
   missedThreshold(message: string): void {
@@ -169,7 +177,8 @@ export class Ledger implements Report {
   }
 
   inputs(report: InputReport): void {
-    this.speaker?.inputs.push(report);
+    const { speaker, services } = this;
+    speaker?.inputs?.add(services.isRemote ? { written: report.written } : report, speaker.unfinished);
   }
 
   warn(message: string): void {
@@ -191,35 +200,45 @@ export class Ledger implements Report {
     this.speaker?.print(text);
   }
 
-  /** A process got to its end: what it did not report under its targets is not going to run. */
-  complete(targets: readonly TreeNode[], dropUnreported: boolean): void {
+  /**
+   * A process got to its end. If it was `exhaustive`, the runner's config leaves out what it did not report under
+   * its targets. Otherwise a failure or the run's own filter may have kept it from those tests.
+   */
+  complete(targets: readonly TreeNode[], dropUnreported: boolean, exhaustive: boolean): void {
     for (const target of targets) {
+      let isKnown = dropUnreported && this.run > 0;
       for (const node of subtree(target)) {
         if (!this.tree.holds(node) || node.own || this.edited(node)) continue;
         // After a failure the runner may have stopped early, so silence about a whole parent proves nothing.
         const parentRan = (node.parent && this.seen.has(node.parent)) || (!this.anyFailed && this.run > 0);
         const gone = node.learned && node !== target && !this.seen.has(node) && parentRan;
         if (gone && dropUnreported && this.seen.size > 0) this.tree.remove(node);
-        else if (this.run > 0) this.tree.omit(node);
+        else if (this.isBlocked(node)) continue;
+        else if (exhaustive && (node.children.length === 0 || !this.seen.has(node))) this.tree.omit(node);
+        else if (node.children.length === 0 && !node.omitted) isKnown = false;
       }
+      target.ranWhole ||= isKnown;
     }
+  }
+
+  /** Takes no more results. */
+  close(): void {
+    this.open = false;
   }
 
   /** Nothing is running any more on this run's account. */
   end(): void {
-    this.open = false;
+    this.close();
     for (const node of this.pending) this.release(node);
+    for (const node of this.replaced) this.bringBack(node);
     this.speaker = undefined;
-    this.tries.clear();
-    this.outlined.clear();
-    this.seen.clear();
-    this.hashes.clear();
+    for (const set of [this.tries, this.outlined, this.seen, this.hashes, this.replaced]) set.clear();
   }
 
   /** Whether any of this run's results is still shown. */
   hasResults(): boolean {
     for (const node of this.reported) {
-      const { run, round } = node.own ?? {};
+      const { run, round } = node.own ?? node.previous ?? {};
       if (this.tree.holds(node) && run === this.run && round === this.services.round) return true;
       this.reported.delete(node);
     }
@@ -248,6 +267,25 @@ export class Ledger implements Report {
     if (speaker && (alone || outcome.output === undefined)) return speaker.outputPath;
     const text = outcome.output || short;
     return text ? files.write(text) : files.silentOutput(outcome.status);
+  }
+
+  /** Whether a failed import or hook above it may be why it did not run. */
+  private isBlocked(node: TreeNode): boolean {
+    return lineage(node).some((above) => above.type !== "dir" && above.own?.result.status === "failed");
+  }
+
+  private setAside(node: TreeNode): void {
+    this.tree.setAside(node);
+    if (node.previous) this.replaced.add(node);
+  }
+
+  /** A test that the run never reached keeps its result, as stale. A group loses its own once a test in it has run. */
+  private bringBack(node: TreeNode): void {
+    const { previous } = node;
+    if (!previous || node.own || node.pending > 0) return;
+    const isDisproved = subtree(node).some((below) => this.reported.has(below));
+    const kept = { ...previous, inputs: undefined, result: { ...previous.result, stale: true } };
+    this.tree.setOwn(node, isDisproved ? undefined : kept);
   }
 
   private edited(node: TreeNode): boolean {

@@ -5,6 +5,8 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 export const MARK_VARIABLE = "NEOTEST_PROCESS";
 /** Time for a runner to clean up after SIGTERM. */
 const GRACE_MS = 1500;
+/** The same after SIGINT, which may have a test database to drop. */
+const CLEAN_UP_MS = 10_000;
 
 const live = new Set<ProcessTree>();
 
@@ -12,6 +14,7 @@ const live = new Set<ProcessTree>();
 export class ProcessTree {
   private readonly members = new Set<number>();
   private stopping?: NodeJS.Timeout;
+  private interrupting?: NodeJS.Timeout;
 
   constructor(
     private readonly pid: number,
@@ -26,9 +29,19 @@ export class ProcessTree {
     this.stopping = setTimeout(() => this.kill(), GRACE_MS);
   }
 
+  /** Signals only the process group, as a terminal does, so that a build daemon stays for the next run. */
+  interrupt(): void {
+    if (process.platform === "win32") this.stop();
+    if (this.stopping || this.interrupting || !live.has(this)) return;
+    send(-this.pid, "SIGINT");
+    this.interrupting = setTimeout(() => this.stop(), CLEAN_UP_MS);
+  }
+
   /** The leader has ended. If that was its own doing, what it leaves, such as a build daemon, may stay. */
   leaderEnded(): void {
+    clearTimeout(this.interrupting);
     if (this.stopping) this.kill();
+    else if (this.interrupting) send(-this.pid, "SIGKILL");
     live.delete(this);
   }
 
@@ -43,13 +56,7 @@ export class ProcessTree {
       return;
     }
     this.findMembers();
-    for (const target of [-this.pid, ...this.members]) {
-      try {
-        process.kill(target, signal);
-      } catch {
-        // It has ended already.
-      }
-    }
+    for (const target of [-this.pid, ...this.members]) send(target, signal);
   }
 
   private findMembers(): void {
@@ -60,6 +67,14 @@ export class ProcessTree {
         if (marked || parent === this.pid || this.members.has(parent)) this.members.add(pid);
       }
     }
+  }
+}
+
+function send(target: number, signal: NodeJS.Signals): void {
+  try {
+    process.kill(target, signal);
+  } catch {
+    // It has ended already.
   }
 }
 

@@ -1,210 +1,176 @@
-import { availableParallelism } from "node:os";
-import path from "node:path";
-import { type Command, type RunRequest, type RunSpec, UserError } from "../adapters/contract.ts";
-import { messageOf, stringMap } from "../base/text.ts";
-import { Intake } from "../coverage/intake.ts";
+import { UserError } from "../adapters/contract.ts";
+import type { Measurement } from "../coverage/intake.ts";
 import type { Suite } from "../discovery/suites.ts";
-import { fileOf, unlistedAt } from "../tree/navigate.ts";
+import { fewestPositions, outdatedIn } from "../project/current.ts";
+import type { Dependencies } from "../project/dependencies.ts";
+import type { InputContext } from "../project/inputs.ts";
+import { fileOf, testFilesOf } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
-import { commandOf, Execution } from "./execution.ts";
-import { Ledger, type LedgerServices } from "./ledger.ts";
-import type { Launcher, RunArgs, RunNotice, RunningProcess, Site } from "./types.ts";
-import { judge } from "./verdict.ts";
+import type { History } from "./history.ts";
+import type { Priority } from "./priority.ts";
+import { Repeats } from "./repeats.ts";
+import type { Round } from "./round.ts";
+import type { RunOptions } from "./run-options.ts";
+import { Tally } from "./tally.ts";
+import type { RunNotice } from "./types.ts";
 
-export interface RunServices extends LedgerServices {
-  site: Site;
-  /** Whether processes may overlap, where the run's arguments do not say. */
-  concurrent: boolean;
-  launcher(
-    spec: RunSpec,
-    process: number,
-    targets: readonly TreeNode[],
-    command: Command,
-  ): Launcher | Promise<Launcher>;
-  notify(notice: RunNotice): void;
+export interface RoundSetup {
+  number: number;
+  targets: TreeNode[];
+  repeats: Repeats;
+  inputs: InputContext;
+  lowPriority: boolean;
 }
 
-let lastProcess = 0;
+export interface RunServices {
+  dependencies: Dependencies;
+  history: History;
+  priority: Priority;
+  /** The positions with these ids, up to date with the disk. */
+  resolve(ids: string[]): Promise<TreeNode[]>;
+  createRound(setup: RoundSetup): Round;
+  /** Runs a round to its end. */
+  perform(round: Round): Promise<void>;
+  /** A round has measured coverage. The run goes on once this settles. */
+  measured(measurement: Measurement): Promise<void>;
+  notify(notice: RunNotice): void;
+  inform(message: string): void;
+  warn(message: string): void;
+}
 
-/** One request to one adapter: its plan, its processes, and their results. */
+/** What the user asked of one suite. It is one round, unless it repeats or has the likely tests go first. */
 export class Run {
-  readonly ledger: Ledger;
-  readonly processes = new Map<number, Pick<RunningProcess, "write" | "stop">>();
-  private readonly cursor: RunRequest["cursor"];
-  /** What this run measures, if the user asked for coverage. */
-  readonly coverage?: Intake;
+  round?: Round;
   stopped = false;
-  private narrowed = false;
-  private interrupt: () => void = () => {};
-  /** Exits are read in turn, since an adapter may await while the ledger is listening to its process. */
-  private lastExit: Promise<unknown> = Promise.resolve();
+  private rounds = 0;
+  private readonly tally = new Tally();
 
-  /** `id` is 0 for a collection or an explanation, which record no results. */
   constructor(
     readonly id: number,
     readonly suite: Suite,
-    private readonly targets: readonly TreeNode[],
-    private readonly args: RunArgs,
-    readonly services: RunServices,
-  ) {
-    this.ledger = new Ledger(id, suite.tree, targets, services);
-    const file = targets.length === 1 ? fileOf(targets[0] as TreeNode) : undefined;
-    const { cursor_row: row = -1 } = args;
-    const region = file && unlistedAt(file, row);
-    this.cursor = region && { ...region, row };
-    this.coverage = args.coverage ? new Intake(suite.tree.root, services.warn) : undefined;
+    readonly options: RunOptions,
+    private readonly services: RunServices,
+  ) {}
+
+  /** Runs all of the targets. */
+  async perform(targets: TreeNode[]): Promise<void> {
+    const { priority, inform, warn } = this.services;
+    const repeats = new Repeats(this.options.given);
+    await priority.first(this.suite.id, () => this.repeat(targets, repeats, false));
+    if (repeats.isRepeated) (repeats.failed > 0 ? warn : inform)(repeats.describe(this.stopped));
   }
 
-  /** The targets of which everything ran, as far as the request goes. */
-  get ranWhole(): readonly TreeNode[] {
-    const filtered = Object.values(this.args.extra_args ?? []).length > 0;
-    return this.stopped || this.narrowed || filtered ? [] : this.targets;
+  /** Runs the likely tests, and then at low priority all others in `scope` that have no current result. */
+  async performInStages(likely: TreeNode[], scope: string[]): Promise<void> {
+    const { rest = true, strategy } = this.options.given;
+    if (likely.length > 0) await this.perform(likely);
+    if (this.stopped) return;
+    const left = (await this.remaining(scope)).length;
+    const verdict = this.tally.describe("likely") || (likely.length > 0 ? "No results" : "No likely tests");
+    if (left === 0) return this.say(this.tally.describe() || "All results are current");
+    // Nobody wants to step through a whole suite in the debugger.
+    if (!rest || strategy === "dap") return this.say(`${verdict} · ${left} left stale`);
+    this.say(`${verdict} · checking ${left} more`);
+    if (likely.length > 0) this.services.notify({ type: "likely_ended", run: this.id });
+    let ended = false;
+    while (!ended && !this.stopped) ended = await this.performRest(scope);
+    if (!this.stopped) this.say(this.tally.describe());
   }
 
-  /** Until the plan says how much of the group around the cursor runs, its results stay. */
-  begin(): void {
-    this.ledger.begin(!this.cursor);
-  }
-
-  request(purpose: RunRequest["purpose"]): RunRequest {
-    const { args, suite } = this;
-    return {
-      id: this.id,
-      root: suite.root,
-      targets: this.targets,
-      cursor: this.cursor,
-      extraArgs: Object.values(args.extra_args ?? []).map(String),
-      env: stringMap(args.env),
-      cwd: args.cwd ? path.resolve(suite.root, args.cwd) : undefined,
-      purpose,
-      coverage: this.coverage,
-      updateSnapshots: args.update_snapshots && suite.owner.adapter.updatesSnapshots,
-      machine: this.services.site,
-      report: this.ledger,
-    };
-  }
-
-  /** Never rejects: a fault becomes a message, and the positions keep no status. */
-  async perform(plan: (request: RunRequest) => Promise<RunSpec[]>): Promise<void> {
-    try {
-      const request = this.request(this.args.strategy === "dap" ? "debug" : "run");
-      const interrupted = new Promise<RunSpec[]>((resolve) => {
-        this.interrupt = () => resolve([]);
-      });
-      if (!this.stopped) await Promise.race([this.services.site.prepare?.(this.targets), interrupted]);
-      const specs = this.stopped ? [] : await Promise.race([plan(request), interrupted]);
-      this.narrowed = specs.every((spec) => spec.narrowed);
-      if (this.cursor && !this.narrowed) {
-        this.ledger.begin(true);
-        this.services.warn(`No listed test is at the cursor, so all of ${this.targets[0]?.name} runs.`);
-      }
-      const queue = specs.values();
-      const lanes = Array.from({ length: this.width(specs) }, async () => {
-        for (const spec of queue) await this.execute(spec, request).catch((error) => this.fail(error));
-      });
-      await Promise.all(lanes);
-    } catch (error) {
-      this.fail(error);
-    } finally {
-      this.ledger.end();
-      this.services.site.dispose().catch(() => {});
-    }
-  }
-
-  stop(): void {
+  /** With `gently`, the runner gets the time to clean up, and what it reports meanwhile does not count. */
+  stop(gently: boolean = false): void {
     this.stopped = true;
-    this.interrupt();
-    this.services.site.abort();
-    for (const running of this.processes.values()) running.stop();
+    this.round?.stop(gently);
+    this.services.priority.wake();
   }
 
-  private width(specs: RunSpec[]): number {
-    const { concurrent = this.services.concurrent } = this.args;
-    if (concurrent === false || specs.some((spec) => spec.exclusive)) return 1;
-    const automatic = concurrent === true || concurrent < 1;
-    return Math.min(specs.length, automatic ? availableParallelism() + 4 : concurrent);
+  /** False if it had to give way before its end. */
+  private async performRest(scope: string[]): Promise<boolean> {
+    let interrupted = false;
+    const interrupt = (): void => {
+      interrupted = true;
+      this.round?.stop(true);
+    };
+    await this.services.priority.last(
+      this.suite.id,
+      { interrupt, isWanted: () => !this.stopped },
+      async () => {
+        const outdated = await this.remaining(scope);
+        const tops = scope.flatMap((id) => this.suite.tree.get(id) ?? []);
+        const targets = tops.flatMap((top) => fewestPositions(top, outdated, "safe"));
+        if (targets.length === 0) return;
+        const runnable = await this.services.resolve(targets.map(({ id }) => id));
+        await this.repeat(runnable, new Repeats({}), true, () => interrupted);
+      },
+    );
+    return !interrupted;
   }
 
-  private async execute(spec: RunSpec, request: RunRequest): Promise<void> {
-    if (this.stopped) return;
-    const { services, ledger, id: run } = this;
-    const targets = (spec.targets as readonly TreeNode[] | undefined) ?? this.targets;
-    const process = ++lastProcess;
-    const execution = new Execution(spec, targets, services.files.nextPath(), ledger, this.coverage);
-    let substitute: RunSpec | undefined;
+  private async remaining(scope: string[]): Promise<TreeNode[]> {
+    const tops = await this.services.resolve(scope);
+    await this.services.dependencies.settle();
+    return tops.flatMap((top) => outdatedIn(top));
+  }
+
+  private async repeat(
+    first: TreeNode[],
+    repeats: Repeats,
+    lowPriority: boolean,
+    isInterrupted: () => boolean = () => false,
+  ): Promise<void> {
+    const { id, suite, options, services } = this;
+    const file = options.given.cursor_row === undefined ? undefined : fileOf(first[0] as TreeNode);
+    const hash = file?.hash;
     try {
-      const command = commandOf(spec, request);
-      const launch = await services.launcher(spec, process, targets, command);
-      const running = await services.site.start(command, launch, execution.sinks());
-      // A debugger or another strategy has a window of its own, and may pause for as long as it likes.
-      if ((this.args.strategy ?? "integrated") === "integrated" && !spec.strategy) execution.keepVigil();
-      const write = (text: string): void => {
-        execution.vigil?.end();
-        running.write(text);
-      };
-      this.processes.set(process, { write, stop: () => running.stop() });
-      if (this.stopped) running.stop();
-      const [output, ids] = [execution.log.path, targets.map(({ id }) => id)];
-      services.notify({ type: "process_started", run, process, output, ids, pid: running.pid });
-      spec.onStart?.(output);
-      const { code, lost } = await running.ended.catch((error) => ({ code: 1, lost: messageOf(error) }));
-      this.processes.delete(process);
-      execution.endOutput();
-      try {
-        if (this.stopped) return;
-        if (lost) throw new UserError(lost);
-        const concluded = this.lastExit.then(() => this.conclude(spec, execution, code, request));
-        this.lastExit = concluded.catch(() => {});
-        substitute = await concluded;
-      } finally {
-        services.notify({ type: "process_ended", run, process, code });
+      for (let targets = first; ; repeats.number++) {
+        const files = targets.flatMap((target) => testFilesOf(target));
+        const inputs = await services.dependencies.begin(suite, files, options.envFiles.paths);
+        let round: Round | undefined;
+        try {
+          if (this.stopped || isInterrupted()) return;
+          round = services.createRound({ number: ++this.rounds, targets, repeats, inputs, lowPriority });
+          this.round = round;
+          round.begin();
+          const { number, count, failed } = repeats;
+          if (number === 1)
+            services.notify({ type: "run_started", run: id, ids: targets.map((one) => one.id) });
+          if (repeats.isRepeated) services.notify({ type: "round_started", run: id, number, count, failed });
+          await services.perform(round);
+        } finally {
+          await services.dependencies.end(inputs, round?.inputs ?? []);
+        }
+        const again = repeats.close();
+        await this.handOverCoverage(round);
+        if (!again || this.stopped) return;
+        targets = await services.resolve(targets.map((target) => target.id));
+        // The cursor's row may now be another test's.
+        if (file && file.hash !== hash && !this.stopped)
+          throw new UserError(
+            `${file.name} has changed, so round ${repeats.number} was the last; ${repeats.failed} failed.`,
+          );
       }
     } finally {
-      execution.vigil?.end();
-      execution.log.close();
+      const results = repeats.take();
+      this.tally.add(results.map(([node, own]) => [node, own.result]));
+      services.history.record(suite, options.setting, results);
     }
-    if (substitute) await this.execute({ ...substitute, fallback: undefined }, request);
   }
 
-  /** Gives the process to run in this one's place, if our hook failed. */
-  private async conclude(
-    spec: RunSpec,
-    { log, testimony }: Execution,
-    code: number,
-    request: RunRequest,
-  ): Promise<RunSpec | undefined> {
-    const { ledger } = this;
-    const exit = { code, tail: log.tail(), outputPath: log.path };
-    // Once a test has begun, a second process would run it twice.
-    const mute = testimony.statements === 0 && testimony.unfinished.size === 0;
-    const fallback = mute ? await spec.fallback?.(exit) : undefined;
-    if (fallback) {
-      const onExit = async (end: typeof exit): Promise<void> => {
-        await fallback.spec.onExit?.(end);
-        // A runner that runs no test this way either has a fault of its own, for which the hook is not to blame.
-        const reported = [...(ledger.speaker?.reported.keys() ?? [])];
-        if (reported.some(({ type }) => type === "test")) ledger.warnOnce(fallback.reason);
-      };
-      return { targets: spec.targets, narrowed: spec.narrowed, ...fallback.spec, onExit };
+  private async handOverCoverage({ coverage, ranWhole, stopped, ledger }: Round): Promise<void> {
+    if (!coverage) return;
+    const { name, handle } = this.suite.owner;
+    const measurement = coverage.take(this.id, ranWhole);
+    if (measurement) await this.services.measured(measurement);
+    else if (!stopped && !coverage.excused && ledger.hasResults()) {
+      const advice =
+        handle === undefined
+          ? ":Neotest output may say why."
+          : "Have its runner write LCOV or Cobertura, and use :Neotest coverage load.";
+      this.services.warn(`The ${name} run gave no coverage. ${advice}`);
     }
-    ledger.speaker = testimony;
-    await spec.onExit?.(exit);
-    if (this.id === 0) {
-      ledger.complete(testimony.targets, true);
-      if (code !== 0) this.services.warn(`Collecting ahead exited with code ${code}:\n${exit.tail}`);
-      return undefined;
-    }
-    ledger.speaker = testimony;
-    const message = judge(ledger, testimony, { spec, exit, filtered: request.extraArgs.length > 0 });
-    if (message) this.services.warn(message);
-    return undefined;
   }
 
-  private fail(error: unknown): void {
-    if (this.stopped) return;
-    const known = error instanceof UserError;
-    this.services.warn(
-      known ? error.message : `The ${this.suite.owner.name} run failed: ${messageOf(error)}`,
-    );
+  private say(verdict: string): void {
+    if (verdict) this.services[this.tally.failed ? "warn" : "inform"](verdict);
   }
 }

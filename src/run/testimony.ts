@@ -1,4 +1,4 @@
-import type { InputReport } from "../adapters/inputs.ts";
+import type { ProcessInputs } from "../project/inputs.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { Result, RunnerCounts } from "../tree/types.ts";
 
@@ -13,14 +13,14 @@ export class Testimony {
   /** Goes up with each result, retries too. */
   statements = 0;
   /** Set once the runner has said all that it will. */
-  finished?: { at: number; counts?: RunnerCounts };
+  finished?: { at: number; counts?: RunnerCounts; exhaustive?: boolean };
   missedThreshold?: string;
-  readonly inputs: InputReport[] = [];
 
   constructor(
     readonly targets: readonly TreeNode[],
     readonly outputPath: string,
     readonly print: (text: string) => void,
+    readonly inputs?: ProcessInputs,
   ) {}
 
   /** `shown` is what the position now shows; `replaced` the try of its own that `result` takes the place of. */

@@ -20,11 +20,18 @@ export interface RunArgs {
   until_failure?: boolean;
   /** Where the cursor was, if among unlisted tests. */
   cursor_row?: number;
+  /** These ids run first. Then, unless `rest` is false, all else in the run's positions that has no current result. */
+  likely?: string[];
+  rest?: boolean;
+  /** The number of the watch that asked for it. */
+  watch?: number;
 }
 
 export type RunNotice =
-  /** The run's positions are now marked as running. */
-  | { type: "run_started"; run: number }
+  /** These positions are now marked as running. It comes again for each later stage of the run. */
+  | { type: "run_started"; run: number; ids: string[] }
+  /** The likely tests have their results, and others are still to run. */
+  | { type: "likely_ended"; run: number }
   /** A round of a repeated run begins. `failed` counts those before it. */
   | { type: "round_started"; run: number; number: number; count?: number; failed: number }
   /** `output` grows while the process runs. */
@@ -67,6 +74,8 @@ export interface RunningProcess {
   write(text: string): void;
   /** Asks the process and all that it started to end, and ends them if they do not. */
   stop(): void;
+  /** Like Ctrl-C, which lets a runner clean up. It is stopped if it has not ended some seconds later. */
+  interrupt?(): void;
   /** Settles after the last output. */
   ended: Promise<ProcessEnd>;
 }

@@ -56,7 +56,8 @@ export function judge(
     return message;
   }
 
-  if (!spec.narrowed) ledger.complete(targets, !filtered);
+  const exhaustive = !filtered && (testimony.finished?.exhaustive ?? !anyFailed);
+  if (!spec.narrowed) ledger.complete(targets, !filtered, exhaustive);
   if (reported.size === 0 && targets.length > 0) {
     const names = targets.map(({ name }) => name).join(", ");
     return `No test ran for ${names}: the runner matched none. :Neotest why shows the command.`;

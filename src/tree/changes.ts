@@ -8,6 +8,8 @@ export type Change =
   | FileChange
   /** Removes a folder or file, with all below it. */
   | { type: "remove"; id: string }
+  /** Sets `stale` on every result in these files at once, since one save can dim a whole suite. */
+  | { type: "stale"; paths: string[]; stale: boolean }
   /** Replaces all that is known of one position's results. Only folders and files carry counts. */
   | {
       type: "state";

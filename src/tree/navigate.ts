@@ -43,6 +43,10 @@ export function filesOf<Node extends Position & Linked<Node>>(node: Node): Node[
   return file ? [file] : [];
 }
 
+export function testFilesOf(node: Position): string[] {
+  return filesOf(node).map(({ path }) => path);
+}
+
 /** The namespaces and tests from the file down to the position, outermost first. */
 export function pathInFile(node: Position): Position[] {
   return lineage(node)

@@ -1,6 +1,12 @@
 import type { Rows } from "./rows.ts";
 import type { Counts, JsonObject, Position, PositionType, Range, Result, Status, Unlisted } from "./types.ts";
 
+/** What the results of one process may depend on. */
+export interface ResultInputs {
+  /** Whether any of it has changed for the results in this test file or folder. */
+  isStale(path: string): boolean;
+}
+
 /** A result that a runner gave, as opposed to one that was rolled up. */
 export interface OwnResult {
   result: Result;
@@ -8,10 +14,12 @@ export interface OwnResult {
   run: number;
   /** The whole output of the process that gave it, which is what its parents show. */
   processOutput?: string;
-  /** Which round of a repeated run gave it. */
+  /** Which of the run's rounds gave it. */
   round?: number;
-  /** Takes what must not be stored out of its texts. */
-  conceal?(text: string): string;
+  /** Without them it stays stale. */
+  inputs?: ResultInputs;
+  /** Its run had an env file, so its texts may hold secrets and must not be stored. */
+  secret?: boolean;
 }
 
 /** One request's outcome for a test. Equal digests, unless empty, mean that nothing relevant had changed. */
@@ -30,7 +38,7 @@ export interface NodeState {
 export const idle = (total: number): NodeState => ({
   running: false,
   run: 0,
-  counts: { total, passed: 0, failed: 0, skipped: 0, running: 0 },
+  counts: { total, passed: 0, failed: 0, skipped: 0, running: 0, stale: 0, broken: 0 },
 });
 // Shared, since most nodes of a large tree never leave this state.
 const IDLE_TEST = idle(1);
@@ -47,9 +55,13 @@ export class TreeNode implements Position {
   /** A run or a collection added it, so a new outline of its file does not remove it. */
   learned = false;
   own?: OwnResult;
+  /** The result that a run under way is to replace. It comes back if the run does not get this far. */
+  previous?: OwnResult;
+  /** A run of all of it got to its end, so its children are all that the runner finds there. */
+  ranWhole?: boolean;
   /** Tests only. Oldest first. */
   history?: PastOutcome[];
-  /** A run covered it to the end and did not run it, so its parents need not wait for it. */
+  /** The runner's own config leaves it out, so its parents need not wait for it. */
   omitted = false;
   /** How many runs have yet to report on it. */
   pending = 0;

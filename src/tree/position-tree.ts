@@ -5,7 +5,10 @@ import { fileOf, subtree } from "./navigate.ts";
 import { type OwnResult, TreeNode } from "./node.ts";
 import { type Packed, packedIn } from "./packing.ts";
 import { rollUp } from "./rollup.ts";
+import { outdatedMarks, setStaleInPlace } from "./stale.ts";
 import type { Draft, Outline } from "./types.ts";
+
+const FILES_IN_A_CHANGE = 100;
 
 export interface TreeObserver {
   /** There is something for `takeChanges`. */
@@ -55,7 +58,6 @@ export class PositionTree {
   /** Merges a new outline. Nodes that are still there keep their results and what runs taught them. */
   setFile(filePath: string, outline: Outline): TreeNode {
     const file = this.ensureFile(filePath);
-    const edited = file.hash !== undefined && file.hash !== outline.hash;
     file.hash = outline.hash;
     file.problem = outline.problem;
     file.data = outline.data;
@@ -66,11 +68,6 @@ export class PositionTree {
     if (packed && file.children.length === 0)
       file.packed = { rows: packed.rows, open: () => this.open(file, packed) };
     else this.mergeChildren(file, outline.positions, new FileIds());
-    if (edited) {
-      for (const node of subtree(file)) {
-        if (node.own) this.setOwn(node, { ...node.own, result: { ...node.own.result, stale: true } });
-      }
-    }
     this.reshape(file);
     return file;
   }
@@ -111,14 +108,55 @@ export class PositionTree {
   }
 
   setOwn(node: TreeNode, own: OwnResult | undefined): void {
-    if (node.own === own && !node.omitted) return;
+    if (node.own === own && !node.omitted && !node.previous) return;
     node.own = own;
+    node.previous = undefined;
     node.omitted = false;
     this.observer.learned(node);
     this.invalidate(node);
   }
 
+  /** Hides a result while a run is to replace it. */
+  setAside(node: TreeNode): void {
+    if (!node.own) return;
+    [node.previous, node.own] = [node.own, undefined];
+    this.invalidate(node);
+  }
+
+  /** Asks each result's inputs again whether it is stale. */
+  updateStale(): void {
+    const dimmed: Record<"true" | "false", string[]> = { true: [], false: [] };
+    const visit = (entry: TreeNode): void => {
+      if (entry.type === "dir") for (const child of entry.children) visit(child);
+      const nodes = entry.type === "dir" || entry.packed ? [entry] : subtree(entry);
+      const { changed, uniform } = outdatedMarks(nodes, entry.path);
+      if (!changed[0]) return;
+      if (entry.type === "dir" || !uniform) {
+        for (const node of changed) {
+          const own = node.own as OwnResult;
+          node.own = { ...own, result: { ...own.result, stale: !own.result.stale || undefined } };
+          this.invalidate(node);
+        }
+        return;
+      }
+      const stale = !changed[0].own?.result.stale;
+      for (const node of nodes) setStaleInPlace(node, stale);
+      dimmed[`${stale}`].push(entry.path);
+      this.invalidate(entry.parent ?? entry);
+    };
+    visit(this.root);
+    for (const [stale, paths] of Object.entries(dimmed)) {
+      for (let at = 0; at < paths.length; at += FILES_IN_A_CHANGE)
+        this.structure.push({
+          type: "stale",
+          paths: paths.slice(at, at + FILES_IN_A_CHANGE),
+          stale: stale === "true",
+        });
+    }
+  }
+
   omit(node: TreeNode): void {
+    node.previous = undefined;
     node.omitted = true;
     this.observer.learned(node);
     this.invalidate(node);
@@ -212,7 +250,7 @@ export class PositionTree {
     for (const node of subtree(top)) {
       if (!this.holds(node)) continue;
       this.nodes.delete(node.id);
-      if (node.own || node.learned) this.observer.learned(node);
+      if (node.own || node.previous || node.learned) this.observer.learned(node);
       const { result, running } = node.state;
       if (result || running) this.structure.push({ type: "state", id: node.id, path: node.path });
     }

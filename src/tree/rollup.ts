@@ -59,21 +59,27 @@ function isOutstanding(node: TreeNode): boolean {
 }
 
 function countTests(node: TreeNode): Counts {
-  const counts: Counts = { total: 0, passed: 0, failed: 0, skipped: 0, running: 0 };
+  const counts: Counts = idle(0).counts;
   for (const { state } of node.children) {
     counts.total += state.counts.total;
     counts.passed += state.counts.passed;
     counts.failed += state.counts.failed;
     counts.skipped += state.counts.skipped;
     counts.running += state.counts.running;
+    counts.stale += state.counts.stale;
+    counts.broken += state.counts.broken;
   }
-  if (node.type !== "test") return counts;
-  const status = node.own?.result.status;
+  const { status, stale } = node.own?.result ?? {};
+  if (node.type !== "test") {
+    if (status === "failed" && counts.failed === 0) counts.broken ||= 1;
+    return counts;
+  }
   // A test with children counts as those, unless it failed where none of them did.
   if (node.children.length === 0 || (status === "failed" && counts.failed === 0)) {
     counts.total += 1;
     if (node.pending > 0) counts.running += 1;
     else if (status) counts[status] += 1;
+    if (stale && node.pending === 0) counts.stale += 1;
   }
   return counts;
 }

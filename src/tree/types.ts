@@ -37,7 +37,7 @@ export interface Outline {
   /** The cursor in one of these never selects a test beside it. See `RunRequest.cursor`. */
   unlisted?: Unlisted[];
   lineCount: number;
-  /** Changes when the file's text does, so that results can be marked stale. */
+  /** Changes when the file's text does. */
   hash: string;
   data?: JsonObject;
   /** Other files that it was worked out from, such as a base class's. It is made again when one changes. */
@@ -117,7 +117,7 @@ export interface Result {
   duration_ms?: number;
   /** Set-up, build or collection failed. */
   errored?: boolean;
-  /** Restored from an earlier start, or its file changed since. */
+  /** Something that it may depend on has changed since, or that cannot be known, as after a restart. */
   stale?: boolean;
   /** It passed only on a retry, or both passed and failed with nothing changed. A parent has its children's. */
   flaky?: boolean;
@@ -138,4 +138,8 @@ export interface Counts {
   failed: number;
   skipped: number;
   running: number;
+  /** Those of the passed, failed and skipped whose result is stale. */
+  stale: number;
+  /** Files and groups that failed although none of their tests did, as when a file does not import. */
+  broken: number;
 }

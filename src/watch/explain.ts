@@ -1,31 +1,35 @@
 import path from "node:path";
 import { isWithin } from "../base/paths.ts";
-import type { Reached } from "../impact/graph.ts";
-import type { WatchRequest } from "./watch.ts";
+import { inputsIn } from "../project/current.ts";
+import type { Watch } from "./watch.ts";
 
 /** A whole suite can reach thousands. */
 const MAX_LISTED = 100;
 
-/**
- * What a watch covers and how each file was found, as `:Neotest why` shows it. Nothing if it has no file at or
- * below `about`. `busy` says that files are still being found, or that a change is still to be answered.
- */
+/** What a watch covers and how each file was found, for `:Neotest why`. Nothing if it does not concern `about`. */
 export function explainWatch(
-  { id, root }: WatchRequest,
-  files: Reached[],
-  busy: boolean,
+  { request: { id, root }, imports, position, busy }: Watch,
   about: string,
 ): string[] {
-  if (!files.some((file) => isWithin(file.path, about))) return [];
   const short = (name: string): string =>
     name.startsWith(root + path.sep) ? name.slice(root.length + 1) : name;
-  const listed = files.filter((file, index) => index < MAX_LISTED || file.path === about);
+  const files = new Map<string, string>();
+  for (const { path: file, how, from } of imports.reached.values())
+    files.set(file, from ? `${how}, from ${short(from)}` : "test file");
+  const processes = position ? inputsIn(position) : [];
+  let isObserved = position?.state.result !== undefined;
+  for (const [inputs, testFiles] of processes) {
+    for (const testFile of testFiles) isObserved &&= inputs.isObserved(testFile);
+    for (const file of inputs.readBy(...testFiles))
+      if (!files.has(file)) files.set(file, "used in the last run");
+  }
+  const isConcerned = [...files.keys()].some((file) => isWithin(file, about));
+  if (!isConcerned && !isWithin(root, about) && (isObserved || !isWithin(about, root))) return [];
+  const listed = [...files].filter(([file], index) => index < MAX_LISTED || file === about);
   return [
-    `Watching ${short(id)}: ${files.length} file${files.length === 1 ? "" : "s"}${busy ? " (at work)" : ""}`,
-    ...listed.map(
-      ({ path: file, how, from }) =>
-        `  ${short(file)} (${from ? `${how}, from ${short(from)}` : "test file"})`,
-    ),
-    ...(listed.length < files.length ? [`  and ${files.length - listed.length} more`] : []),
+    `Watching ${short(id)}: ${files.size} file${files.size === 1 ? "" : "s"}${busy ? " (at work)" : ""}`,
+    ...listed.map(([file, how]) => `  ${short(file)} (${how})`),
+    ...(listed.length < files.size ? [`  and ${files.size - listed.length} more`] : []),
+    ...(isObserved ? [] : ["  and other files of the project, since the runner has not ruled them out"]),
   ];
 }

@@ -1,18 +1,23 @@
 import path from "node:path";
-import type { NamedAdapter } from "../adapters/roster.ts";
+import type { RelatedFile } from "../adapters/contract.ts";
 import { isWithin } from "../base/paths.ts";
 import { messageOf } from "../base/text.ts";
 import { locate } from "../discovery/lookup.ts";
+import { isProjectSource } from "../discovery/skip.ts";
 import { statOf } from "../discovery/stamp.ts";
+import type { Suite } from "../discovery/suites.ts";
 import type { Workspace } from "../discovery/workspace.ts";
 import type { Impact } from "../impact/impact.ts";
-import { type RelatedServices, relatedTo } from "../impact/related.ts";
-import { filesOf, lineage } from "../tree/navigate.ts";
-import { Echoes } from "./echoes.ts";
+import { isAffected, outdatedIn } from "../project/current.ts";
+import type { Dependencies } from "../project/dependencies.ts";
+import type { FileChange } from "../project/versions.ts";
+import type { RunEngine } from "../run/engine.ts";
+import { testFilesOf } from "../tree/navigate.ts";
+import type { TreeNode } from "../tree/node.ts";
 import type { AskEditor } from "./editor.ts";
-import { type Burst, Scheduler } from "./scheduler.ts";
+import { Scheduler } from "./scheduler.ts";
 import type { SymbolResolver } from "./symbols.ts";
-import { WatchedFiles } from "./watched-files.ts";
+import { WatchedImports } from "./watched-imports.ts";
 
 /** One position of one suite. */
 export interface WatchRequest {
@@ -24,170 +29,177 @@ export interface WatchRequest {
   folder: boolean;
   /** The user has a `filter_path`. */
   filtered: boolean;
-  /** Its runs measure coverage, by which a folder's tests are then chosen. */
-  coverage?: boolean;
   /** For a watch that an earlier host had: when it last ran, in Unix milliseconds. Others run at once. */
   since?: number;
 }
 
 export interface WatchServices {
   workspace: Workspace;
+  dependencies: Dependencies;
   impact: Impact;
+  engine: RunEngine;
   symbols: SymbolResolver;
   ask: AskEditor;
-  testsAreRunning(): boolean;
-  /** The watch's folders are different now. */
-  foldersChanged(): void;
   warn(message: string): void;
 }
 
-/** Has the editor run one position when something that it depends on changes. */
+/** After this many runs in a row for files that changed while tests ran, the tests are taken to write them. */
+const MAX_ECHOES = 3;
+
+/** Has the editor run one position when something that it may depend on changes. */
 export class Watch {
-  readonly files: WatchedFiles;
-  running = false;
-  private readonly scheduler: Scheduler;
-  private readonly echoes: Echoes;
+  readonly imports: WatchedImports;
+  private readonly scheduler = new Scheduler(() => this.turn());
   private readonly warnings = new Set<string>();
-  /** Changed files that no run has answered yet, as `run_predicate` refused it. */
-  private readonly unanswered = new Set<string>();
-  private lastRunMs: number;
+  /** The index's revisions at the last run, and at the last turn. */
+  private ranAt: number;
+  private lookedAt: number;
+  /** What the editor has written since the last run, even with the same text. */
+  private readonly saved = new Set<string>();
+  private folders: string[];
+  private echoes = 0;
   private state: "new" | "watching" | "stopped";
 
   constructor(
     readonly request: WatchRequest,
     private readonly services: WatchServices,
   ) {
-    const { watch, adapter, root, since } = request;
-    const { workspace, symbols, ask } = services;
-    const related: RelatedServices = {
-      workspace,
-      adapter,
-      root,
-      definitions: (file) => symbols.definitions(watch, file),
-      filter: request.filtered ? (paths) => ask("watch.filter", { watch, root, paths }) : undefined,
-    };
-    this.files = new WatchedFiles(root, {
-      related: (file, finder) => relatedTo(file, finder, related),
-      isConfig: (file) => this.configuredBy(file).length > 0,
-      forgetLayout: () => workspace.claims.roster.files.forget(),
-      lastRunMs: () => this.lastRunMs,
-      changedEarlier: () => this.scheduler.wake(),
-      foldersChanged: services.foldersChanged,
-      failed: (error) => this.warnOnce(`Some related files are not watched: ${messageOf(error)}`),
+    const { dependencies } = services;
+    this.imports = new WatchedImports({
+      graph: () => this.suite && dependencies.importsOf(this.suite),
+      testFiles: () => (this.position ? testFilesOf(this.position) : []),
+      definitions: (file) => this.definitions(file),
+      filter: request.filtered ? (files) => this.filter(files) : undefined,
+      track: (file) => dependencies.index.track(file, request.since ?? Date.now()),
+      failed: (error) =>
+        this.warnOnce(`Some imports of the watched tests are not known: ${messageOf(error)}`),
     });
-    this.scheduler = new Scheduler((burst) => this.turn(burst), services.testsAreRunning);
-    this.echoes = new Echoes((file) =>
-      this.warnOnce(
-        `${path.relative(root, file)} changes whenever the tests run, so they seem to write it. ` +
-          "From now on it only starts a run if it is saved here or changes between runs.",
-      ),
-    );
-    this.lastRunMs = since ?? Date.now();
-    this.state = since === undefined ? "new" : "watching";
+    this.ranAt = this.lookedAt = dependencies.index.versions.mark();
+    this.folders = [request.root];
+    this.state = request.since === undefined ? "new" : "watching";
   }
 
-  /** Whether files are still being found, or a change is still to be answered. */
+  /** Whether imports are still being followed, or a change is still to be answered. */
   get busy(): boolean {
-    return this.files.busy || this.scheduler.busy;
+    return this.imports.busy || this.scheduler.busy;
+  }
+
+  get position(): TreeNode | undefined {
+    return this.suite?.tree.get(this.request.id);
+  }
+
+  private get suite(): Suite | undefined {
+    return this.services.workspace.suites.get(this.request.adapter);
   }
 
   async start(): Promise<void> {
-    const { id, adapter } = this.request;
+    const { id, adapter, since } = this.request;
     if (this.state === "new") void this.scheduler.takeTurn();
     else await locate(this.services.workspace, id, adapter);
-    this.files.startFrom(this.testFiles());
+    if (this.suite) this.folders = await this.services.dependencies.follow(this.suite, since);
+    this.imports.update();
   }
 
   stop(): void {
     this.state = "stopped";
     this.scheduler.stop();
-    this.files.stop();
+    this.imports.stop();
   }
 
-  /** Something happened to a path, which may be of no concern. */
-  notice(entry: string, saved = false): void {
-    const { files, scheduler } = this;
-    if (files.reached.has(entry) || (saved && this.isLive(entry))) scheduler.wake(entry, saved);
-    else if (files.folders.has(entry) || files.meet(entry)) scheduler.wake();
+  /** The index has changed, or the editor has written a file. */
+  notice(saved?: string): void {
+    const { dependencies, engine } = this.services;
+    const changes = dependencies.index.versions.changesSince(this.lookedAt);
+    if (saved) this.saved.add(saved);
+    this.scheduler.wake(changes.length > 1);
+    // The last run before the watch gives up on files that change during runs is left to finish.
+    const mayRestart = saved || this.echoes < MAX_ECHOES;
+    const obsolete = engine
+      .runsOf(this.request.watch)
+      .filter((run) => mayRestart && run.round?.isObsolete(changes));
+    const restart = (kept: string[]): void => {
+      for (const run of kept.length > 0 ? obsolete : []) run.stop(true);
+    };
+    // If `filter_path` fails, the next turn says so.
+    if (obsolete.length > 0) this.filter(changes.map((change) => change.path)).then(restart, () => {});
   }
 
-  /** A suite has a test file that it did not have before. */
-  discovered(file: string): void {
-    if (this.request.folder && isWithin(file, this.request.path)) this.scheduler.wake();
-  }
-
-  /** With coverage, any file of the project that is saved can matter, imported or not. */
-  private isLive(file: string): boolean {
-    const { coverage, folder, root } = this.request;
-    return coverage === true && folder && isWithin(file, root);
-  }
-
-  /** The watched tests that the changes since the last measurement can affect. Nothing without one. */
-  private async byCoverage(): Promise<string[] | undefined> {
-    const { coverage, folder, adapter, id } = this.request;
-    const suite = coverage && folder ? this.services.workspace.suites.get(adapter) : undefined;
-    const selection = suite && (await this.services.impact.sinceMeasured(suite, [...this.unanswered]));
-    const watched = suite?.tree.get(id);
-    if (!selection || !watched) return undefined;
-    if (lineage(watched).some((above) => selection.ids.includes(above.id))) return [id];
-    return selection.ids.filter((chosen) => isWithin(suite?.tree.get(chosen)?.path ?? "", watched.path));
-  }
-
-  private configuredBy(file: string): NamedAdapter[] {
-    const adapters = this.services.workspace.claims.roster.at(file);
-    return adapters.filter(({ adapter }) => adapter.configFiles?.test(path.basename(file)));
-  }
-
-  private testFiles(): string[] {
-    const { adapter, id, path: file, folder } = this.request;
-    if (!folder) return [file];
-    const node = this.services.workspace.suites.get(adapter)?.tree.get(id);
-    return node ? filesOf(node).map((test) => test.path) : [];
-  }
-
-  private async turn(burst: Burst): Promise<boolean> {
+  private async turn(): Promise<void> {
     try {
-      if (this.state !== "new") return await this.answerChanges(burst);
+      if (this.state !== "new") return await this.answerChanges();
       this.state = "watching";
-      return await this.run([this.request.id], []);
+      await this.run([]);
     } catch (error) {
       this.warnOnce(`${path.basename(this.request.id)} is watched but was not run: ${messageOf(error)}`);
-      return false;
     }
   }
 
-  private async answerChanges({ saved, duringRun }: Burst): Promise<boolean> {
-    const { id, folder } = this.request;
-    const { graph } = this.files;
-    const { workspace } = this.services;
-    if (folder) this.files.startFrom(this.testFiles());
-    const changed = [
-      ...new Set([...this.files.takeChanges(saved), ...[...saved].filter((file) => this.isLive(file))]),
-    ];
+  private async answerChanges(): Promise<void> {
+    const { workspace, dependencies, impact } = this.services;
+    const { versions } = dependencies.index;
+    await dependencies.settle();
+    const recent = versions.changesSince(this.lookedAt).map((change) => change.path);
+    this.lookedAt = versions.mark();
+    if (recent.length > 0) this.imports.update(recent);
     // Discovery may not have heard yet, and the run must not be planned under an old config.
-    const outdated = changed.flatMap((file) => this.configuredBy(file));
-    if (outdated.length > 0) void workspace.refresh(workspace.claims.roster.forgetting(outdated));
-    const causes = this.echoes.causes(changed, saved, duringRun);
-    if (causes.length === 0) return false;
-    for (const file of causes) this.unanswered.add(file);
-    const chosen = await this.byCoverage();
-    if (chosen) return chosen.length > 0 && this.run(chosen, causes);
-    const affected = folder ? graph.affectedBy(this.unanswered) : [...graph.tests];
-    const tests = affected.filter((file) => statOf(file));
-    if (tests.length === 0) return false;
-    return this.run(folder && tests.length < graph.tests.size ? tests : [id], causes);
+    await workspace.reconfigure(recent);
+    const causes = await this.causes();
+    const { suite, position } = this;
+    if (causes.length === 0 || this.state === "stopped" || !statOf(this.request.path)) return;
+    if (!this.request.folder || !suite || !position) return this.run(causes);
+    await Promise.all(
+      causes.filter((file) => isWithin(file, position.path)).map((file) => workspace.settle(file)),
+    );
+    const { ids, rest } = await impact.afterChanges(suite, position, causes);
+    if (ids.length > 0 || rest > 0) await this.run(causes, ids);
   }
 
-  private async run(ids: string[], changed: string[]): Promise<boolean> {
-    this.running = true;
-    this.lastRunMs = Date.now();
-    try {
-      const ran = await this.services.ask("watch.run", { watch: this.request.watch, ids, changed });
-      if (ran) this.unanswered.clear();
-      return ran;
-    } finally {
-      this.running = false;
-    }
+  /** The files that call for a run. */
+  private async causes(): Promise<string[]> {
+    const { versions, writers } = this.services.dependencies.index;
+    const { position, saved } = this;
+    const isCurrent = position && outdatedIn(position).length === 0;
+    const changes: FileChange[] = [
+      ...(isCurrent ? [] : versions.changesSince(this.ranAt, versions.revision)),
+      ...[...saved].map((file) => ({ path: file, presence: false, listed: true })),
+    ];
+    const isNear = ({ path: file, listed }: FileChange): boolean =>
+      this.imports.reached.has(file) || (listed && this.folders.some((folder) => isWithin(file, folder)));
+    const affects = position ? isAffected(position, isNear) : isNear;
+    const causes = await this.filter([...new Set(changes.filter(affects).map((change) => change.path))]);
+    for (const file of saved) if (!causes.includes(file)) saved.delete(file);
+    if (causes.length === 0) return causes;
+    this.echoes = causes.every((file) => writers.isUnexplained(file)) ? this.echoes + 1 : 0;
+    if (this.echoes <= MAX_ECHOES) return causes;
+    this.warnOnce(
+      `${path.relative(this.request.root, causes[0] as string)} changes whenever the tests run, so their results ` +
+        "stay stale, and it starts no more runs. If the tests write it, have git ignore it.",
+    );
+    return [];
+  }
+
+  /** With `likely`, those run first, and then all others that have no current result. */
+  private async run(changed: string[], likely?: string[]): Promise<void> {
+    const { watch, id } = this.request;
+    const [revision, saved] = [this.services.dependencies.index.versions.mark(), [...this.saved]];
+    this.saved.clear();
+    if (await this.services.ask("watch.run", { watch, id, changed, likely })) this.ranAt = revision;
+    else for (const file of saved) this.saved.add(file);
+  }
+
+  private async definitions(file: string): Promise<RelatedFile[]> {
+    const { watch, root, filtered } = this.request;
+    const found = await this.services.symbols.definitions(watch, file);
+    const { files } = this.services.workspace.claims.roster;
+    return filtered ? found : found.filter((link) => isProjectSource(files, link.path, root));
+  }
+
+  /** Those of the files that the user's `filter_path` lets through, and the watched test files. */
+  private async filter(paths: string[]): Promise<string[]> {
+    const { watch, root, filtered } = this.request;
+    if (!filtered || paths.length === 0) return paths;
+    const kept = await this.services.ask("watch.filter", { watch, root, paths });
+    return paths.filter((file, index) => kept[index] || this.suite?.tree.get(file));
   }
 
   private warnOnce(message: string): void {

@@ -1,25 +1,18 @@
 import { explainWatch } from "./explain.ts";
-import { FolderEvents } from "./folder-events.ts";
 import { Watch, type WatchRequest, type WatchServices } from "./watch.ts";
 
-/** All watches, which share the system's handles. */
+/** All watches, by the editor's numbers. */
 export class Watches {
   private readonly byNumber = new Map<number, Watch>();
-  private readonly events: FolderEvents;
 
-  constructor(private readonly services: Omit<WatchServices, "testsAreRunning" | "foldersChanged">) {
-    const notice = (entry: string): void => {
-      for (const watch of this.all()) watch.notice(entry);
-    };
-    this.events = new FolderEvents({ touched: notice, opened: notice, warn: services.warn });
+  constructor(private readonly services: WatchServices) {
+    services.dependencies.index.listen((saved) => {
+      for (const watch of this.byNumber.values()) watch.notice(saved);
+    });
   }
 
   async start(request: WatchRequest): Promise<void> {
-    const watch = new Watch(request, {
-      ...this.services,
-      testsAreRunning: () => this.all().some(({ running }) => running),
-      foldersChanged: () => this.watchFolders(),
-    });
+    const watch = new Watch(request, this.services);
     this.byNumber.get(request.watch)?.stop();
     this.byNumber.set(request.watch, watch);
     await watch.start();
@@ -28,36 +21,20 @@ export class Watches {
   stop(number: number): void {
     this.byNumber.get(number)?.stop();
     this.byNumber.delete(number);
-    this.watchFolders();
   }
 
-  /** The editor read or wrote a file. A server only sees a change from outside once its buffer is read again. */
-  touched(file: string, written: boolean): void {
-    for (const watch of this.all()) {
-      if (written) watch.notice(file, true);
-      else watch.files.relink([file], "server");
-    }
-  }
-
-  discovered(file: string): void {
-    for (const watch of this.all()) watch.discovered(file);
+  /** The editor read a file. A language server only sees a change from outside once its buffer is read again. */
+  read(file: string): void {
+    for (const { imports } of this.byNumber.values()) if (imports.reached.has(file)) imports.update([file]);
   }
 
   askServers(): void {
-    for (const { files } of this.all()) files.relink(files.reached.keys(), "server");
+    for (const { imports } of this.byNumber.values()) imports.update("all");
   }
 
-  explain(about: string): string[] {
-    return this.all().flatMap(({ request, files, busy }) =>
-      explainWatch(request, [...files.reached.values()], busy || this.events.busy, about),
-    );
-  }
-
-  private all(): Watch[] {
-    return [...this.byNumber.values()];
-  }
-
-  private watchFolders(): void {
-    void this.events.watch(new Set(this.all().flatMap(({ files }) => [...files.folders])));
+  async explain(about: string): Promise<string[]> {
+    const { index } = this.services.dependencies;
+    await index.walked().then(() => index.settle());
+    return [...this.byNumber.values()].flatMap((watch) => explainWatch(watch, about));
   }
 }

@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { RunRequest, RunSpec } from "../../src/adapters/contract.ts";
 import { LocalSite } from "../../src/run/local-site.ts";
-import { Run } from "../../src/run/run.ts";
+import { Round } from "../../src/run/round.ts";
 import { RunFiles } from "../../src/run/run-files.ts";
 import type { ProcessSinks, RunArgs } from "../../src/run/types.ts";
 import { subtree } from "../../src/tree/navigate.ts";
@@ -55,7 +55,7 @@ export class ScriptedSuite {
       return { write() {}, stop() {}, ended };
     };
     const suite = { id: "toy:/p", root: "/p", tree, owner: { name: "toy" } };
-    const run = new Run(++this.runs, suite as never, ids.map((id) => tree.get(id)) as never, args, {
+    const run = new Round(++this.runs, suite as never, ids.map((id) => tree.get(id)) as never, args, {
       site,
       files: new RunFiles(path.join(scratch, "output")),
       concurrent: true,

@@ -22,6 +22,8 @@ function M.host_args(args)
     coverage = args.coverage and true or nil,
     update_snapshots = args.update_snapshots and true or nil,
     cursor_row = args.cursor_row,
+    rest = args.rest ~= false,
+    watch = args.watch,
     strategy = type(args.strategy) == "string" and args.strategy or "custom",
     remote = as_data(args.remote),
   }
@@ -38,6 +40,7 @@ function M.start(adapter_id, ids, args, opts)
   local merged, problem = profiles.apply(args, root or "")
   args = vim.tbl_extend("keep", merged or args, { strategy = config.project_of(root or "").default_strategy })
   local params = { adapter = adapter_id, ids = ids, args = M.host_args(args) }
+  params.args.likely = args.likely and (args.likely[adapter_id] or {})
   local run = runs.add(adapter_id, ids, args, opts.batch)
   params.run = run.id
   local function finish(err)

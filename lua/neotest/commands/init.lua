@@ -26,6 +26,7 @@ local VALUES = {
   auto_close = BOOLEANS,
   concurrent = BOOLEANS,
   coverage = BOOLEANS,
+  rest = BOOLEANS,
   enter = BOOLEANS,
   interactive = BOOLEANS,
   last_run = BOOLEANS,

@@ -26,6 +26,7 @@ local RUN_KEYS = {
   "until_failure",
   "update_snapshots",
 }
+local WATCH_KEYS = { "rest", unpack(RUN_KEYS) }
 local ACTIVE_KEYS = { "adapter", "interactive", "suite" }
 local FIND_KEYS = { "adapter", "text" }
 local OUTPUT_KEYS = { "adapter", "auto_close", "enter", "last_run", "position_id", "quiet", "short" }
@@ -98,9 +99,13 @@ return {
             keys = { "line", unpack(RUN_KEYS) },
           }
         ),
-        changed = command("run.run_changed", "Run the tests that the changes in git can affect.", {
-          keys = { "since", unpack(RUN_KEYS) },
-        }),
+        changed = command(
+          "run.run_changed",
+          "Run the tests that a change is likely to affect, then the rest.",
+          {
+            keys = { "since", "rest", unpack(RUN_KEYS) },
+          }
+        ),
       },
     }),
     coverage = command("run.run", "Run every suite, or the given path or id, with coverage.", {
@@ -230,16 +235,20 @@ return {
     },
     watch = command("watch.toggle", "Toggle watching the nearest test, or the given path or id.", {
       takes = "position",
-      keys = RUN_KEYS,
+      keys = WATCH_KEYS,
       sub = {
-        toggle = command("watch.toggle", "The same.", { takes = "position", keys = RUN_KEYS }),
-        start = command("watch.watch", "Start watching it.", { takes = "position", keys = RUN_KEYS }),
+        toggle = command("watch.toggle", "The same.", { takes = "position", keys = WATCH_KEYS }),
+        start = command("watch.watch", "Start watching it.", { takes = "position", keys = WATCH_KEYS }),
         file = command(
           "watch.toggle",
           "Toggle watching the current file.",
-          { keys = RUN_KEYS, adapt = for_file }
+          { keys = WATCH_KEYS, adapt = for_file }
         ),
-        suite = command("watch.toggle", "Toggle watching the suite.", { keys = RUN_KEYS, adapt = for_suite }),
+        suite = command(
+          "watch.toggle",
+          "Toggle watching the suite.",
+          { keys = WATCH_KEYS, adapt = for_suite }
+        ),
         stop = command("watch.stop", "Stop watching everything, or the given path or id.", {
           takes = "position",
           adapt = plain_words,

@@ -92,6 +92,10 @@ local function describe_choice(title, selections)
         lines[#lines + 1] = Canvas.line({ { "    " .. example, groups.detail } })
       end
     end
+    if title == "run changed" and selection.rest > 0 then
+      lines[#lines + 1] =
+        Canvas.line({ { ("  then %d more that have no current result"):format(selection.rest) } })
+    end
   end
   return lines
 end

@@ -128,6 +128,11 @@ end
 return setmetatable({}, {
   __call = function(quickfix)
     events.on("run_finished", "quickfix", run_finished)
+    events.on("likely_ended", "quickfix", function(run)
+      task.run(function()
+        fill({ run })
+      end)
+    end)
     return quickfix
   end,
 })

@@ -46,14 +46,15 @@ function M.status_counts(adapter_id, args)
   return counts
 end
 
----The counts of all suites, such as `✓ 9 ✗ 2`. Empty until something has a result or runs.
+---The counts of all suites, such as `✓ 9 ✗ 2 (4 stale)`. Empty until something has a result or runs.
 ---@param args? { buffer?: integer, highlight?: boolean } With `highlight`, it holds `%#Group#` items.
 ---@return string
 function M.statusline(args)
   in_statusline = true
-  local sum = progress.no_counts()
-  for adapter_id in pairs(mirror.suites) do
-    progress.add(sum, M.status_counts(adapter_id, args))
+  local sum = vim.tbl_extend("error", progress.no_counts(), { stale = 0, broken = 0 })
+  for adapter_id, suite in pairs(mirror.suites) do
+    local node = M.positions(adapter_id, args)
+    progress.add(sum, node and suite.counts[node:data().id])
   end
   local chunks, round = look.counts(sum), progress.round()
   chunks[#chunks + 1] = round and { "round " .. round } or nil

@@ -2,11 +2,14 @@ local mirror = require("neotest.mirror")
 local runs = require("neotest.mirror.runs")
 
 local TREE_CHANGES =
-  { suite = true, suite_removed = true, dir = true, file = true, remove = true, state = true }
+  { suite = true, suite_removed = true, dir = true, file = true, remove = true, state = true, stale = true }
 
 ---@type table<string, fun(message: table)>
 local handlers = {
   run_started = runs.started,
+  likely_ended = function(message)
+    require("neotest.events").signal("likely_ended", runs.active[message.run])
+  end,
   round_started = runs.round_started,
   process_started = runs.process_started,
   process_ended = runs.process_ended,

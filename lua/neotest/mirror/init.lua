@@ -7,7 +7,7 @@ local M = {}
 ---What one batch changed in one suite.
 ---@class neotest.Delta
 ---@field paths table<string, true> The files and folders in which anything changed.
----@field ids table<string, true> The positions whose result, counts or running state changed.
+---@field ids table<string, true> The positions whose status, counts or running state changed.
 ---@field parsed table<string, true> The files whose positions were replaced.
 ---@field reshaped boolean Whether any position may have come or gone.
 
@@ -68,6 +68,12 @@ function M.apply(change)
   if change.type == "state" then
     suite:set_state(change)
     delta.ids[change.id], delta.paths[change.path] = true, true
+    return
+  elseif change.type == "stale" then
+    for _, path in ipairs(change.paths) do
+      suite:set_stale(path, change.stale)
+      delta.paths[path] = true
+    end
     return
   end
   delta.reshaped = true

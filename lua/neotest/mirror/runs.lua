@@ -8,7 +8,8 @@ local M = {}
 ---@class neotest.Run
 ---@field id integer
 ---@field adapter string
----@field ids string[] The positions that were asked for.
+---@field ids string[] The positions that were asked for; in a run with stages, those of the stage under way.
+---@field started_ids? string[] Those of all stages so far.
 ---@field args table As given, with `strategy` filled in.
 ---@field batch integer Shared by the runs that one request made in several suites.
 ---@field began number `vim.uv.hrtime()` in milliseconds.
@@ -71,6 +72,7 @@ end
 ---@param run neotest.Run
 function M.finish(run)
   M.active[run.id], unannounced[run], run.ended = nil, nil, pace.now()
+  run.ids = run.started_ids or run.ids
   for _, process in ipairs(run.processes) do
     M.process_ended({ process = process.id, code = -1 }, run)
   end
@@ -128,10 +130,15 @@ function M.announce()
   end
 end
 
----@param message { run: integer }
+---@param message { run: integer, ids: string[] }
 function M.started(message)
   local run = M.active[message.run]
-  events.signal("run_started", run)
+  local is_first = not run.started_ids
+  run.ids = run.args.likely and message.ids or run.ids
+  run.started_ids = vim.list_extend(run.started_ids or {}, run.ids)
+  if is_first then
+    events.signal("run_started", run)
+  end
   -- Listing the ids decodes every file below them, so it is only done for someone who listens.
   for _, id in ipairs(next(events.listeners.run) and run.ids or {}) do
     local node, ids = mirror.find(id, run.adapter), {}

@@ -20,8 +20,8 @@ local Tree = require("neotest.types.tree")
 ---@field errors? neotest.Error[]
 ---@field duration_ms? number
 ---@field errored? boolean Set-up, build or collection failed.
----@field stale? boolean Restored, or its file changed since.
 ---@field blocked? boolean It was skipped only because a hook or another test failed.
+---@field stale? boolean Something that it may depend on has changed, or it is from an earlier start.
 ---@field flaky? boolean It passed only on a retry, or both passed and failed with nothing changed.
 ---@field rounds? { passed: integer, failed: integer } In a repeated run.
 
@@ -32,6 +32,10 @@ local Tree = require("neotest.types.tree")
 ---@field skipped integer
 ---@field running integer
 
+---@class neotest.Counts: neotest.state.StatusCounts
+---@field stale integer Tests whose result is stale.
+---@field broken integer Files and groups that failed although none of their tests did.
+
 ---The editor's copy of one adapter's tree in one root.
 ---@class neotest.Suite
 ---@field id string The adapter id.
@@ -41,9 +45,10 @@ local Tree = require("neotest.types.tree")
 ---@field tree neotest.Tree
 ---@field results table<string, neotest.Result>
 ---@field running table<string, true>
----@field counts table<string, neotest.state.StatusCounts> Of folders and files; absent where all are 0.
+---@field counts table<string, neotest.Counts> Of folders and files; absent where all are 0.
 ---@field problems table<string, string> Why a file's tests may be missing, by its path.
 ---@field extras table<string, table> The fields that a Lua adapter put in its results beside the usual ones.
+---@field private results_by_path table<string, table<string, neotest.Result>>
 ---@field private nodes table<string, neotest.Tree>
 local Suite = {}
 Suite.__index = Suite
@@ -131,6 +136,7 @@ function Suite.new(info)
     tree = Tree:new(root, {}, key, nil, nodes),
     nodes = nodes,
     results = {},
+    results_by_path = {},
     running = {},
     counts = {},
     problems = {},
@@ -182,7 +188,7 @@ function Suite:remove(id)
   end
 end
 
----@param change { id: string, result?: neotest.Result, running?: true, counts?: neotest.state.StatusCounts }
+---@param change { id: string, path: string, result?: neotest.Result, running?: true, counts?: neotest.Counts }
 function Suite:set_state(change)
   if change.result and self.extras[change.id] then
     setmetatable(change.result, { __index = self.extras[change.id] })
@@ -190,6 +196,23 @@ function Suite:set_state(change)
   self.results[change.id] = change.result
   self.running[change.id] = change.running
   self.counts[change.id] = change.counts
+  local in_file = self.results_by_path[change.path] or change.result and {}
+  if in_file then
+    self.results_by_path[change.path], in_file[change.id] = in_file, change.result
+  end
+end
+
+---Marks every result in a file. src/tree/stale.ts does the same in the host.
+---@param path string
+---@param stale boolean
+function Suite:set_stale(path, stale)
+  for _, result in pairs(self.results_by_path[path] or {}) do
+    result.stale = stale or nil
+  end
+  local counts = self.counts[path]
+  if counts then
+    counts.stale = stale and counts.passed + counts.failed + counts.skipped or 0
+  end
 end
 
 ---@private

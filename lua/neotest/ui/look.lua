@@ -58,17 +58,21 @@ function M.percent(part, whole)
   return ("%d%%"):format(math.floor(100 * part / whole))
 end
 
----An icon and a number for each count that is not 0.
----@param counts neotest.state.StatusCounts
+---An icon and a number for each count that is not 0. If all results are stale, so is their colour.
+---@param counts neotest.Counts
 ---@return neotest.Chunk[]
 function M.counts(counts)
-  local chunks = {}
-  for _, state in ipairs({ "passed", "failed", "skipped", "running" }) do
-    if counts[state] > 0 then
-      local icon = M.icon(state)
-      chunks[#chunks + 1] = { ("%s %d"):format(icon[1], counts[state]), icon[2] }
+  local chunks, stale =
+    {}, counts.stale > 0 and counts.stale == counts.passed + counts.failed + counts.skipped
+  for _, state in ipairs({ "passed", "failed", "errored", "skipped", "running" }) do
+    local count = counts[state == "errored" and "broken" or state]
+    if count > 0 then
+      local icon = M.icon(state, stale and state ~= "running" and state ~= "errored")
+      chunks[#chunks + 1] = { ("%s %d"):format(icon[1], count), icon[2] }
     end
   end
+  chunks[#chunks + 1] = counts.stale > 0 and { ("(%d stale)"):format(counts.stale), highlights().stale }
+    or nil
   return chunks
 end
 

@@ -6,7 +6,7 @@ import { Store } from "../../store/store.ts";
 import { fileOf, lineage } from "../../tree/navigate.ts";
 import type { OwnResult, TreeNode } from "../../tree/node.ts";
 import type { Result } from "../../tree/types.ts";
-import { MAX_OUTCOMES } from "../history/history.ts";
+import { MAX_OUTCOMES } from "../history.ts";
 import { RESULTS_FORMAT, type StoredFile, type StoredFiles, type StoredPosition } from "./format.ts";
 
 const SAVE_DELAY_MS = 1000;
@@ -166,7 +166,7 @@ function merge(
     const positions = new Map(files.get(file)?.positions.map((position) => [position.id, position]));
     for (const id of ids) {
       const node = suite?.tree.get(id);
-      if (node && (node.own || node.learned || node.omitted || node.history))
+      if (node && (node.own || node.previous || node.learned || node.omitted || node.history))
         positions.set(id, toStored(node));
       else positions.delete(id);
     }
@@ -186,6 +186,7 @@ function toStored({
   parent,
   learned,
   own,
+  previous,
   omitted,
   history,
 }: TreeNode): StoredPosition {
@@ -196,21 +197,21 @@ function toStored({
         ? { parent: parent.id, type: type === "test" ? type : "namespace", name, data }
         : undefined,
     omitted: omitted || undefined,
-    result: own && toStoredResult(own),
+    result: (own ?? previous) && toStoredResult((own ?? previous) as OwnResult),
     history,
   };
 }
 
-function toStoredResult({ result, conceal }: OwnResult): Result {
+function toStoredResult({ result, secret }: OwnResult): Result {
   // Output files end with the editor that made them.
   const lasting = { ...result, output: undefined, stale: undefined };
-  if (!conceal) return lasting;
-  const hide = (text?: string): string | undefined => text && conceal(text);
-  const errors = result.errors?.map((error) => ({
-    ...error,
-    message: conceal(error.message),
-    expected: hide(error.expected),
-    actual: hide(error.actual),
+  if (!secret) return lasting;
+  // A runner may escape, wrap or shorten a secret, so none of its text is safe to keep.
+  const errors = result.errors?.map(({ line, severity, frames }) => ({
+    message: "The message was not stored, since the run had an env file. Run the test again to see it.",
+    line,
+    severity,
+    frames: frames?.map((frame) => ({ path: frame.path, line: frame.line })),
   }));
-  return { ...lasting, short: hide(result.short), errors };
+  return { ...lasting, short: undefined, errors };
 }

@@ -28,7 +28,7 @@ local function allows(predicate, changed)
 end
 
 ---@async
----@param params { watch: integer, ids: string[], changed: string[] }
+---@param params { watch: integer, id: string, changed: string[], likely?: string[] }
 ---@return boolean ran
 function M.run(params)
   local watch = watchers.by_number[params.watch]
@@ -38,9 +38,9 @@ function M.run(params)
   local seconds, microseconds = vim.uv.gettimeofday()
   watch.request.since = seconds * 1000 + math.floor(microseconds / 1000)
   local adapter_id = watch.request.adapter
-  local args = vim.tbl_extend("force", watch.args, { params.ids[1], adapter = adapter_id })
-  args.suite = nil
-  watch.run({ [adapter_id] = params.ids }, args)
+  local args = vim.tbl_extend("force", watch.args, { params.id, adapter = adapter_id, watch = params.watch })
+  args.suite, args.likely = nil, params.likely and { [adapter_id] = params.likely }
+  watch.run({ [adapter_id] = { params.id } }, args)
   return true
 end
 

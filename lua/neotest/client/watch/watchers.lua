@@ -68,7 +68,6 @@ function M.add(owner, selection, args, run)
         id = id,
         path = position.path,
         folder = position.type == "dir",
-        coverage = args.coverage and true or nil,
         filtered = (args.filter_path or require("neotest.config").watch.filter_path) ~= nil,
       }
       M.by_number[last_number] = { owner = owner, args = args, run = run, request = request }

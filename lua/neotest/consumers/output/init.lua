@@ -207,7 +207,9 @@ return setmetatable(M, {
         close()
       end
     end)
-    events.on("run_finished", "output", config.output.open_on_run and open_on_run or nil)
+    for _, event in ipairs({ "likely_ended", "run_finished" }) do
+      events.on(event, "output", config.output.open_on_run and open_on_run or nil)
+    end
     return M
   end,
 })

@@ -9,7 +9,8 @@ local paths = require("neotest.paths")
 ---@field tests integer
 ---@field total integer
 ---@field reasons { reason: string, tests: integer, examples: string[] }[]
----@field blind boolean
+---@field rest integer
+---@field blind? boolean
 
 local M = {}
 
@@ -33,7 +34,8 @@ function M.ask(method, params, adapter_id)
     return nil, err
   end
   return vim.tbl_filter(function(selection)
-    return selection.ids[1] ~= nil and selection.adapter == (adapter_id or selection.adapter)
+    local has_tests = selection.ids[1] ~= nil or (method == "changed" and selection.rest > 0)
+    return has_tests and selection.adapter == (adapter_id or selection.adapter)
   end, answer.selections or answer),
     answer.files
 end

@@ -25,6 +25,8 @@ local task = require("neotest.task")
 ---@field env_file? string|string[]
 ---@field count? integer
 ---@field until_failure? boolean
+---@field rest? boolean `false` ends a run of what changed after its likely tests.
+---@field package likely? table<string, string[]> By adapter id, the ids that run first.
 
 local M = {}
 
@@ -179,7 +181,7 @@ M.run_related = task.entry(function(args)
   run_affected(selections, args)
 end)
 
----Runs the tests that the changes in git can affect.
+---Runs the tests that a change is likely to affect, and then all others that have no current result.
 ---@param args? neotest.run.RunArgs|{ since?: string }
 M.run_changed = task.entry(function(args)
   args = normalise(args)
@@ -193,7 +195,13 @@ M.run_changed = task.entry(function(args)
         or "The changes affect no test."
     )
   end
-  run_affected(selections, args)
+  local roots = {}
+  args[1], args.since, args.likely = nil, nil, {}
+  for _, selection in ipairs(selections) do
+    roots[selection.adapter] = { mirror.suites[selection.adapter].root }
+    args.likely[selection.adapter] = selection.ids
+  end
+  M.run_positions(roots, args)
 end)
 
 ---Runs every test whose latest result is a failure.

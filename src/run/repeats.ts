@@ -1,10 +1,9 @@
 import { UserError } from "../adapters/contract.ts";
 import type { OwnResult, TreeNode } from "../tree/node.ts";
-import type { Result } from "../tree/types.ts";
 import type { RunArgs } from "./types.ts";
 
-/** The rounds of one request, and what they come to for each position. A plain run has one. */
-export class Rounds {
+/** Counts the rounds of a repeated run, and what they come to for each position. A plain run has one. */
+export class Repeats {
   /** The round under way, from 1. */
   number = 1;
   failed = 0;
@@ -23,7 +22,7 @@ export class Rounds {
     this.count = count ?? (this.untilFailure ? undefined : 1);
   }
 
-  get repeats(): boolean {
+  get isRepeated(): boolean {
     return this.count !== 1;
   }
 
@@ -50,8 +49,8 @@ export class Rounds {
   }
 
   /** Gives the closed rounds' results and forgets them: a run is kept for as long as its output. */
-  take(): [TreeNode, Result][] {
-    const results = [...this.settled].map(([node, { result }]): [TreeNode, Result] => [node, result]);
+  take(): [TreeNode, OwnResult][] {
+    const results = [...this.settled];
     this.settled.clear();
     return results;
   }
@@ -68,7 +67,7 @@ export class Rounds {
 
   /** The first failure stands, with its output. */
   private combined(node: TreeNode, own: OwnResult): OwnResult {
-    if (!this.repeats) return own;
+    if (!this.isRepeated) return own;
     const before = this.settled.get(node);
     const { status, flaky } = own.result;
     const { passed = 0, failed = 0 } = before?.result.rounds ?? {};
@@ -78,6 +77,12 @@ export class Rounds {
     };
     const shown = before && (failed > 0 || status === "skipped") ? before : own;
     const mixed = rounds.passed > 0 && rounds.failed > 0;
-    return { ...shown, result: { ...shown.result, rounds, flaky: mixed || flaky || before?.result.flaky } };
+    // Its sums speak of every round, so it is as old as the first.
+    const { inputs } = before ?? own;
+    return {
+      ...shown,
+      inputs,
+      result: { ...shown.result, rounds, flaky: mixed || flaky || before?.result.flaky },
+    };
   }
 }

@@ -1,0 +1,127 @@
+"""Reports the files that this process uses, from Python's audit events. See src/adapters/inputs.ts."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from importlib.machinery import EXTENSION_SUFFIXES
+from typing import Any, Callable
+
+import neotest_events
+
+WRITING = os.O_WRONLY | os.O_RDWR
+# The files that these use are out of sight: those of another process, or of a server.
+UNOBSERVABLE = (
+    *("subprocess.Popen", "os.system", "os.exec", "os.spawn", "os.posix_spawn", "os.fork", "os.forkpty"),
+    *("os.startfile", "_winapi.CreateProcess", "socket.connect"),
+)
+# Native code opens files unobserved. These packages, which most runs load, are known to open none.
+PLAIN_EXTENSIONS = ("coverage", "markupsafe")
+BYTECODE = re.compile(r"__pycache__[\\/]([^.\\/]+)\.[^\\/]*$")
+INSTALLED = re.compile(r"[\\/](site|dist)-packages[\\/]")
+STANDARD = (os.path.dirname(os.__file__) + os.sep, os.path.join(sys.base_prefix, "DLLs") + os.sep)
+REPORTERS = os.path.dirname(os.path.abspath(__file__)) + os.sep
+
+# Taken now, since tests may patch them.
+_getcwd, _stat, _unlink, _fsdecode = os.getcwd, os.stat, os.unlink, os.fsdecode
+_join, _normpath, _isabs = os.path.join, os.path.normpath, os.path.isabs
+
+_reported: set[tuple[str, str]] = set()
+_said: set[str] = set()
+
+
+def report(kind: str, target: Any) -> None:
+    if isinstance(target, int) or target is None:
+        return
+    path = _fsdecode(target)
+    if (kind, path) in _reported or path.startswith(("<", REPORTERS, *STANDARD)) or INSTALLED.search(path):
+        return
+    if _isabs(path):
+        _reported.add((kind, path))
+    cached = BYTECODE.search(path)
+    if not cached:
+        neotest_events.emit("inputs", **{kind: [_normpath(_join(_getcwd(), path))]})
+    elif kind == "read":
+        source = f"{path[: cached.start()]}{cached.group(1)}.py"
+        report("read", source)
+        if _stat(source).st_mtime_ns > _stat(path).st_mtime_ns:
+            # Python compares whole seconds, and would run the old code after a quick edit of the same size.
+            _unlink(path)
+
+
+def say_once(kind: str, unobserved: Any) -> None:
+    if kind not in _said:
+        _said.add(kind)
+        neotest_events.emit("inputs", unobserved=unobserved)
+
+
+def loaded_native(name: str, path: Any) -> None:
+    if path and not str(path).startswith(STANDARD) and not name.startswith(PLAIN_EXTENSIONS):
+        say_once("native", {"except": [".py"]})
+
+
+def imported(name: str, path: Any, *_: Any) -> None:
+    """The event has a path only for an extension module."""
+    report("read", path)
+    loaded_native(name, path)
+    if name.startswith("multiprocessing.popen_"):
+        # Before Python 3.14, it starts processes with no event of their own.
+        say_once("process", True)
+
+
+def opened(path: Any, _mode: Any, flags: int) -> None:
+    if flags & WRITING:
+        report("written", path)
+    if not flags & (os.O_WRONLY | os.O_TRUNC):
+        report("read", path)
+
+
+def connected(database: Any) -> None:
+    """SQLite opens its file itself, and may write to it."""
+    path = re.sub(r"^file:(//)?|\?.*", "", _fsdecode(database))
+    if path and "memory" not in _fsdecode(database).replace(os.path.dirname(path), ""):
+        report("read", path)
+        report("written", path)
+
+
+def renamed(source: Any, target: Any, *_: Any) -> None:
+    report("written", source)
+    report("written", target)
+
+
+HANDLERS: dict[str, Callable[..., object]] = {
+    "open": opened,
+    "import": imported,
+    "exec": lambda code: report("read", getattr(code, "co_filename", None)),
+    "os.remove": lambda path, *_: report("written", path),
+    "os.rename": renamed,
+    "sqlite3.connect": connected,
+    "ctypes.dlopen": lambda path: imported("", path),
+    **dict.fromkeys(UNOBSERVABLE, lambda *_: say_once("process", True)),
+}
+
+
+def hear(event: str, args: tuple[Any, ...]) -> None:
+    handler = HANDLERS.get(event)
+    if handler:
+        try:
+            handler(*args)
+        except (OSError, TypeError, ValueError):
+            # An error here would become the test's. The call that was audited is about to fail by itself.
+            pass
+
+
+def start() -> None:
+    """Python 3.7 has no audit events, so its results may depend on everything."""
+    if not hasattr(sys, "addaudithook"):
+        return
+    for name, module in list(sys.modules.items()):
+        path = getattr(module, "__dict__", {}).get("__file__")
+        report("read", path)
+        if str(path).endswith(tuple(EXTENSION_SUFFIXES)):
+            loaded_native(name, path)
+    # Each test reports its files again, so that the host learns which tests read them.
+    neotest_events.on_start.append(_reported.clear)
+    sys.addaudithook(hear)
+    neotest_events.emit("inputs", complete=True)

@@ -1,0 +1,117 @@
+import { relativePosix } from "../base/paths.ts";
+import { readText } from "../base/project-files.ts";
+import type { CoverageModel, Share } from "../coverage/model.ts";
+import type { Suite } from "../discovery/suites.ts";
+import { inputsIn } from "../project/current.ts";
+import type { ImportGraph } from "../project/imports.ts";
+import { lineage, subtree, testFilesOf } from "../tree/navigate.ts";
+import type { TreeNode } from "../tree/node.ts";
+import { covering, editedRows, type Rows } from "./covering.ts";
+import type { Functions } from "./functions.ts";
+
+/** A file that changed, or that the user asks about. */
+export interface Change {
+  path: string;
+  /** Its earlier text, where git has it. Otherwise the text that coverage measured stands in. */
+  before?(): Promise<string | undefined>;
+  /** Only these rows count; with none, all of the file. */
+  rows?: Rows[];
+}
+
+/** Guesses which tests of one suite a change is most likely to break. A guess only decides what runs first. */
+export class LikelyTests {
+  /** Each position with the first reason that was found for it. */
+  readonly chosen = new Map<TreeNode, string>();
+  private importers?: Promise<(file: string) => string[]>;
+  private processes?: ReturnType<typeof inputsIn>;
+  /** Whether the coverage of each measured position is current. */
+  private measured?: Map<string, boolean>;
+
+  constructor(
+    private readonly suite: Suite,
+    private readonly model: CoverageModel,
+    private readonly imports: ImportGraph,
+    private readonly functions: Functions,
+  ) {}
+
+  async add(change: Change): Promise<void> {
+    const { suite, model } = this;
+    const name = relativePosix(suite.root, change.path);
+    const own = suite.tree.get(change.path);
+    if (own?.type === "file") this.choose([own], `they are in ${name}`);
+    if (!own && (await this.byCoverage(change, name))) {
+      const unmeasured = (await this.importersOf(change.path)).flatMap((file) => this.unmeasuredIn(file));
+      return this.choose(unmeasured, `they import ${name}, and their coverage is missing or old`);
+    }
+    this.chooseOwners(model.files.get(change.path)?.shares ?? [], `they ran ${name}`);
+    this.choose(await this.importersOf(change.path), `they import ${name}`);
+    this.processes ??= inputsIn(suite.tree.root);
+    for (const [inputs, paths] of this.processes) {
+      const { tests, testFiles } = inputs.usersOf(change.path);
+      const files = testFiles.flatMap((file) => (paths.has(file) && suite.tree.get(file)) || []);
+      this.choose([...tests, ...files], `they used ${name} when they last ran`);
+    }
+  }
+
+  addFailed(): void {
+    const failed = subtree(this.suite.tree.root).filter(
+      ({ own, type }) => own?.result.status === "failed" && type !== "dir",
+    );
+    // A group may have failed only through one of its tests.
+    const above = new Set(failed.flatMap((node) => lineage(node).slice(1)));
+    this.choose(
+      failed.filter((node) => !above.has(node)),
+      "they failed when they last ran",
+    );
+  }
+
+  /** False if coverage does not know who ran every part of the change. */
+  private async byCoverage({ path: file, before, rows }: Change, name: string): Promise<boolean> {
+    const measured = this.model.files.get(file);
+    const after = measured && readText(file);
+    if (!measured || after === undefined) return false;
+    const edited = rows ?? editedRows(measured, (await before?.()) ?? measured.text, after);
+    let known = edited.length > 0;
+    for (const some of edited) {
+      const found = await covering(this.model, this.functions, file, some);
+      if (found) this.chooseOwners(found.shares, `they ran ${name}${found.place}`);
+      else known = false;
+    }
+    return known;
+  }
+
+  private async importersOf(file: string): Promise<TreeNode[]> {
+    const { tree } = this.suite;
+    this.importers ??= this.imports.importers(testFilesOf(tree.root));
+    return (await this.importers)(file).flatMap((testFile) => tree.get(testFile) ?? []);
+  }
+
+  /** The tests of a file that no current coverage speaks for. A test's own may be newer than its group's. */
+  private unmeasuredIn(file: TreeNode): TreeNode[] {
+    this.measured ??= new Map(
+      [...this.model.shares.values()].flatMap(({ owners, outside, outdated }) =>
+        outside ? [] : owners.map(({ id }) => [id, !outdated] as const),
+      ),
+    );
+    const { measured } = this;
+    const isMeasured = (test: TreeNode): boolean | undefined =>
+      measured.get(lineage(test).find(({ id }) => measured.has(id))?.id ?? "");
+    return subtree(file).filter((node) => node.children.length === 0 && !isMeasured(node));
+  }
+
+  private chooseOwners(shares: Iterable<Share>, reason: string): void {
+    const { tree } = this.suite;
+    const owners = [...shares].flatMap(({ owners, outside }) => (outside ? [] : owners));
+    this.choose(
+      owners.flatMap(({ id, path }) => tree.get(id) ?? tree.get(path) ?? []),
+      reason,
+    );
+  }
+
+  private choose(nodes: TreeNode[], reason: string): void {
+    // To name a test that the runner's config leaves out could run it after all.
+    for (const node of nodes)
+      if (!node.omitted && !this.chosen.has(node) && this.suite.tree.holds(node))
+        this.chosen.set(node, reason);
+  }
+}

@@ -1,0 +1,268 @@
+import { lstatSync, type Stats } from "node:fs";
+import path from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { foldersUpFrom, isWithin } from "../base/paths.ts";
+import { messageOf } from "../base/text.ts";
+import type { FolderWatcher } from "../discovery/folder-watch.ts";
+import { stampOf, statOf } from "../discovery/stamp.ts";
+import type { Entry } from "./ignore.ts";
+import { Layout, type LayoutServices } from "./layout.ts";
+import { ABSENT, contentOf, UNKNOWN, Versions } from "./versions.ts";
+import { type RunPeriod, Writers } from "./writers.ts";
+
+/** Events come in bursts, and a run's report of a write may follow the write's event. */
+const SETTLE_MS = 20;
+const SLICE_MS = 4;
+const POLL_MS = 1000;
+/** After this many events at once, the system may have dropped others. */
+const EVENTS_FOR_RESCAN = 5000;
+/** A walk reads this much. Further files are told apart by their times until they change. */
+const HASHED = { files: 20_000, bytes: 200 * 2 ** 20 };
+
+const WATCH_LIMITS: Record<string, string> = {
+  ENOSPC: "fs.inotify.max_user_watches with sysctl",
+  EMFILE: "the limit on open files (ulimit -n), or on Linux fs.inotify.max_user_instances",
+};
+
+export interface IndexServices extends Omit<LayoutServices, "entering"> {
+  watcher: FolderWatcher;
+  /** Whether the user's options, and the guard of the home folder, allow a walk of this folder. */
+  maySearch(dir: string): boolean;
+  warn(message: string): void;
+}
+
+/** `saved` is a file that the editor has just written, even with the same text. */
+export type IndexListener = (saved?: string) => void;
+
+/** The one place that knows the projects' files: which there are, their versions, and who wrote them. */
+export class ProjectIndex {
+  readonly versions = new Versions((file) => !this.layout.isIgnored(file));
+  readonly writers = new Writers();
+  private readonly layout: Layout;
+  /** Each root, with its first walk. */
+  private readonly roots = new Map<string, Promise<void>>();
+  private readonly listeners = new Set<IndexListener>();
+  private readonly touched = new Set<string>();
+  /** The folders of files that are followed although no walk reached them. */
+  private readonly otherFolders = new Set<string>();
+  private announced = 0;
+  private timer?: NodeJS.Timeout;
+  private work: Promise<void> = Promise.resolve();
+  private poller?: NodeJS.Timeout;
+
+  constructor(private readonly services: IndexServices) {
+    this.layout = new Layout({ ...services, entering: (dir) => this.watch(dir) });
+  }
+
+  listen(listener: IndexListener): void {
+    this.listeners.add(listener);
+  }
+
+  /** Starts to follow all files of a project. Those written after `since`, a Unix time, count as changed. */
+  addRoot(root: string, since: number = Date.now()): void {
+    if (this.roots.has(root) || this.layout.hasFolder(root)) return;
+    const files = this.services.maySearch(root) ? this.layout.addRoot(root) : Promise.resolve([]);
+    const walked = files.then((found) => this.takeIn(found, since));
+    this.roots.set(
+      root,
+      walked.catch((error) => this.failed(root, error)),
+    );
+    if (this.services.environment().CHOKIDAR_USEPOLLING) this.poll();
+  }
+
+  /** Whether all of a project's files are followed, once `walked` has settled. */
+  follows(root: string): boolean {
+    return this.layout.hasFolder(root);
+  }
+
+  /** Whether a walk of one of these folders finds the file. */
+  isListedIn(folders: readonly string[], file: string): boolean {
+    const isWalked = this.layout.hasFolder(path.dirname(file)) && !this.layout.isIgnored(file);
+    return isWalked && folders.some((folder) => isWithin(file, folder));
+  }
+
+  async walked(): Promise<void> {
+    await Promise.all(this.roots.values());
+  }
+
+  /** Takes in what has happened on disk until now. */
+  async settle(): Promise<void> {
+    // The events of earlier writes are read within two turns of the loop.
+    await nextTurn().then(nextTurn);
+    if (this.poller) for (const root of this.roots.keys()) this.touched.add(root);
+    for (const dir of this.otherFolders)
+      if (this.poller || !this.services.watcher.has(dir, this.heard)) this.touched.add(dir);
+    await this.flush();
+  }
+
+  /** Follows a file that a test has used, even if it is ignored or outside the project. */
+  track(file: string, since: number): void {
+    this.writers.read.add(file);
+    if (this.versions.get(file)) return;
+    const stats = statOf(file);
+    const isOutside = this.layout.isIgnored(file) || !this.isInRoot(file);
+    // The run's temporary files are no inputs, and neither are the system's, which have no blocks on a disk.
+    if (stats && (!stats.isFile() || (isOutside && (stats.birthtimeMs > since || stats.blocks === 0))))
+      return;
+    if (!this.watchOther(path.dirname(file))) return;
+    this.see(file, stats, since);
+    this.announce();
+  }
+
+  /** A run says that it writes a file. `since` is the revision at its start. */
+  written(file: string, period: RunPeriod, since: number): void {
+    period.written.add(file);
+    this.versions.retract(file, since);
+    this.announce();
+  }
+
+  /** The editor has written a file. */
+  async saved(file: string): Promise<void> {
+    const dir = path.dirname(file);
+    if (!this.versions.get(file)) {
+      if (!this.isInRoot(file)) return;
+      await this.layout.addEntries([{ path: file, isFolder: false }]);
+      if (this.layout.isIgnored(file) || !this.watchOther(dir)) return;
+    }
+    const stats = statOf(file);
+    const state =
+      this.versions.get(file) ?? this.versions.add(file, this.layout.hasFolder(dir) ? ABSENT : UNKNOWN);
+    state.stamp = stampOf(stats);
+    this.writers.saved(file);
+    this.versions.update(file, contentOf(file, stats), "editor");
+    this.announce(file);
+  }
+
+  close(): void {
+    clearTimeout(this.timer);
+    clearTimeout(this.poller);
+  }
+
+  private readonly heard = (entry: string): void => {
+    this.touched.add(entry);
+    this.timer ??= setTimeout(() => this.flush(), SETTLE_MS);
+  };
+
+  private watch(dir: string): boolean {
+    const code = this.services.watcher.add(dir, this.heard);
+    const limit = WATCH_LIMITS[code ?? ""];
+    if (limit && !this.poller) {
+      this.services.warn(
+        `Cannot watch ${dir}: the system is out of watch handles, so files are polled instead. Raise ${limit}.`,
+      );
+      this.poll();
+    }
+    return code === undefined || limit !== undefined;
+  }
+
+  private watchOther(dir: string): boolean {
+    if (this.layout.hasFolder(dir)) return true;
+    return this.watch(dir) && this.otherFolders.add(dir).size > 0;
+  }
+
+  /** Looks at every file again and again, for a tenth of the time at most. */
+  private poll(delay: number = POLL_MS): void {
+    clearTimeout(this.poller);
+    this.poller = setTimeout(async () => {
+      const began = Date.now();
+      await this.settle();
+      this.poll(Math.max(POLL_MS, 9 * (Date.now() - began)));
+    }, delay).unref();
+  }
+
+  private flush(): Promise<void> {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    const entries = [...this.touched];
+    this.touched.clear();
+    if (entries.length > EVENTS_FOR_RESCAN) entries.push(...this.roots.keys());
+    if (entries.length > 0)
+      this.work = this.work.then(() => this.absorb(entries)).catch((error) => this.failed("files", error));
+    return this.work;
+  }
+
+  private async absorb(entries: string[]): Promise<void> {
+    const { layout, versions } = this;
+    const [fresh, folders]: [Entry[], Set<string>] = [[], new Set()];
+    await this.inSlices(entries, (entry) => {
+      const state = versions.get(entry);
+      if (state) this.check(entry);
+      if (path.basename(entry) === ".gitignore") folders.add(path.dirname(entry));
+      if (layout.hasFolder(entry)) return folders.add(entry);
+      if (this.otherFolders.has(entry)) this.checkOther(entry);
+      const stats = layout.hasFolder(path.dirname(entry)) && lstatSync(entry, { throwIfNoEntry: false });
+      return (
+        stats && (!state || stats.isDirectory()) && fresh.push({ path: entry, isFolder: stats.isDirectory() })
+      );
+    });
+    for (const dir of folders) {
+      if (!layout.hasFolder(dir) || foldersUpFrom(dir).some((at) => at !== dir && folders.has(at))) continue;
+      await this.takeIn([...new Set([...(await layout.rescan(dir)), ...versions.filesIn(dir)])]);
+    }
+    await this.takeIn(await layout.addEntries(fresh));
+  }
+
+  /** A folder outside the layout, such as an ignored `dist`, may have been replaced with the files in it. */
+  private checkOther(dir: string): void {
+    this.watch(dir);
+    for (const file of this.versions.filesIn(dir)) this.check(file);
+  }
+
+  /** With no `since`, a file that is not known yet is new. */
+  private async takeIn(files: string[], since?: number): Promise<void> {
+    const room = { ...HASHED };
+    await this.inSlices(files, (file) => {
+      if (this.versions.get(file)) return this.check(file);
+      const stats = statOf(file);
+      room.bytes -= stats?.size ?? 0;
+      this.see(file, stats, since, --room.files > 0 && room.bytes > 0);
+    });
+  }
+
+  /** Takes in a file for the first time. */
+  private see(file: string, stats: Stats | undefined, since: number | undefined, hash = true): void {
+    if (!stats?.isFile() || (since !== undefined && stats.ctimeMs <= since + 1)) {
+      this.versions.add(file, contentOf(file, stats, hash), stats);
+    } else {
+      this.versions.add(file, since === undefined || stats.birthtimeMs > since ? ABSENT : UNKNOWN);
+      this.check(file);
+    }
+  }
+
+  private check(file: string): void {
+    const [state, stats] = [this.versions.get(file), statOf(file)];
+    const stamp = stampOf(stats);
+    if (!state || (stamp && stamp === state.stamp)) return;
+    state.stamp = stamp;
+    // One that was not read is unchanged as long as its times are.
+    if (state.content === contentOf(file, stats, false)) return;
+    const content = contentOf(file, stats);
+    if (content !== state.content)
+      this.versions.update(file, content, this.writers.of(file, stats, state.content === ABSENT));
+  }
+
+  private isInRoot(file: string): boolean {
+    return [...this.roots.keys()].some((root) => isWithin(file, root));
+  }
+
+  private async inSlices(files: Iterable<string>, visit: (file: string) => unknown): Promise<void> {
+    let deadline = performance.now() + SLICE_MS;
+    for (const file of files) {
+      visit(file);
+      if (performance.now() < deadline) continue;
+      await nextTurn();
+      deadline = performance.now() + SLICE_MS;
+    }
+    this.announce();
+  }
+
+  private announce(saved?: string): void {
+    if (!saved && this.announced === this.versions.revision) return;
+    this.announced = this.versions.revision;
+    for (const listener of this.listeners) listener(saved);
+  }
+
+  private failed(what: string, error: unknown): void {
+    this.services.warn(`Changes to ${what} cannot be followed: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,41 @@
+import path from "node:path";
+import type { RelatedFile } from "../adapters/contract.ts";
+import type { NamedAdapter } from "../adapters/roster.ts";
+import { realPath } from "../base/paths.ts";
+import type { Suite } from "../discovery/suites.ts";
+import type { Workspace } from "../discovery/workspace.ts";
+
+type Reader = { owner: NamedAdapter; root: string };
+
+/** The files that one file of a suite imports, by its text. */
+export async function importsOf(workspace: Workspace, suite: Suite, file: string): Promise<RelatedFile[]> {
+  const { roster } = workspace.claims;
+  // The suite may still hold the adapter from before a change of config.
+  const owner = roster.at(suite.root).find(({ name }) => name === suite.owner.name) ?? suite.owner;
+  const reader = owner.adapter.related ? { owner, root: suite.root } : await builtinFor(workspace, suite);
+  if (reader) {
+    const related = (await reader.owner.adapter.related?.(file, reader.root)) ?? [];
+    // Every file of a package names the same others, so in a large project each is named thousands of times.
+    return related.map(({ path: found, how }) =>
+      roster.files.memo(`related\0${how}\0${found}`, () => ({ path: realPath(found), how })),
+    );
+  }
+  if (!suite.tree.get(file)) return [];
+  const dir = path.dirname(file);
+  return [...roster.files.list(dir)]
+    .filter((name) => !name.startsWith(".") && path.extname(name) === path.extname(file))
+    .map((name) => ({ path: path.join(dir, name), how: "same folder" }))
+    .filter((sibling) => !suite.tree.get(sibling.path));
+}
+
+/** A Lua adapter knows nothing of imports, but a built-in one that would take its tests does. */
+async function builtinFor(workspace: Workspace, suite: Suite): Promise<Reader | undefined> {
+  let sample = suite.tree.root.children[0];
+  while (sample?.type === "dir") sample = sample.children[0];
+  if (!sample) return undefined;
+  for (const owner of workspace.claims.roster.at(sample.path)) {
+    const claim = owner.adapter.related && (await owner.adapter.claim(sample.path));
+    if (claim?.root) return { owner, root: claim.root };
+  }
+  return undefined;
+}

@@ -1,0 +1,79 @@
+import type { Stats } from "node:fs";
+import { clockStepMs } from "../discovery/stamp.ts";
+import { grammarOf } from "../discovery/survey.ts";
+import type { FileChange, Writer } from "./versions.ts";
+
+/** One run, as a possible writer of files. Times are in Unix milliseconds. */
+export interface RunPeriod {
+  readonly number: number;
+  readonly began: number;
+  ended?: number;
+  /** The files that its processes reported writing. */
+  readonly written: Set<string>;
+}
+
+/** The event of a run's last write can come after its end. */
+const KEPT_MS = 60_000;
+
+/** Tells a run's own writes from changes to the project. */
+export class Writers {
+  private periods: RunPeriod[] = [];
+  private count = 0;
+  /** Files that runs are taken to write, although none reported it. */
+  private readonly outputs = new Set<string>();
+  /** The run during which each file last changed with no explanation. */
+  private readonly unexplained = new Map<string, number>();
+  /** Files that a process was seen to read. */
+  readonly read = new Set<string>();
+
+  begin(): RunPeriod {
+    const period = { number: ++this.count, began: Date.now(), written: new Set<string>() };
+    this.periods = this.periods.filter(({ ended }) => !ended || ended > period.began - KEPT_MS);
+    this.periods.push(period);
+    return period;
+  }
+
+  /** Whether the last change to a file came during a run, and may thus be that run's doing. */
+  isUnexplained(file: string): boolean {
+    return this.unexplained.has(file);
+  }
+
+  /** Whether a change is unlikely to be a run's doing, so that it is worth starting that run again. */
+  isEdit({ path, presence }: FileChange): boolean {
+    return !this.unexplained.has(path) || (!presence && (this.read.has(path) || !!grammarOf(path)));
+  }
+
+  /** The user wrote the file, so it is nobody's output. */
+  saved(file: string): void {
+    this.outputs.delete(file);
+    this.unexplained.delete(file);
+  }
+
+  /**
+   * Who changed a file outside the editor. The system does not say, and not every runner reports its writes.
+   * An unreported write to source code is never taken for a run's, so a wrong guess cannot hide an edit.
+   */
+  of(file: string, stats: Stats | undefined, isNew: boolean): Writer {
+    const periods = this.periods.filter((period) => holds(period, stats));
+    const last = periods.at(-1);
+    const before = this.unexplained.get(file);
+    const isOutput = this.outputs.has(file);
+    this.saved(file);
+    if (!last) return "other";
+    if (periods.some(({ written }) => written.has(file))) return "run";
+    const isRepeated = before !== undefined && before < last.number && !this.read.has(file);
+    if (!grammarOf(file) && (isNew || isOutput || isRepeated)) {
+      this.outputs.add(file);
+      return "run";
+    }
+    this.unexplained.set(file, last.number);
+    return "other";
+  }
+}
+
+/** File times come from a coarser clock, which lags. A removal has no time, so it counts as happening now. */
+function holds({ began, ended }: RunPeriod, stats: Stats | undefined): boolean {
+  if (!stats) return ended === undefined;
+  const isLate = ended !== undefined && stats.ctimeMs > ended;
+  return !isLate && stats.ctimeMs >= began - (clockStepMs(stats) > 1000 ? clockStepMs(stats) : 0);
+}
