@@ -15,10 +15,6 @@ const reportsDeletion = (name: string): boolean => name.startsWith("\\\\?\\");
 export class FolderWatcher {
   private readonly folders = new Map<string, { watcher: FSWatcher; listeners: Set<FolderListener> }>();
 
-  get size(): number {
-    return this.folders.size;
-  }
-
   has(dir: string, listener: FolderListener): boolean {
     return this.folders.get(dir)?.listeners.has(listener) ?? false;
   }

@@ -24,9 +24,11 @@ export function isSkippedFolder(name: string, siblings: readonly string[]): bool
   return owner !== undefined && siblings.some((sibling) => owner.test(sibling));
 }
 
+export const ENVIRONMENT_MARKS = ["pyvenv.cfg", "conda-meta", "CACHEDIR.TAG"];
+
 /** Whether a folder with these entries is a Python environment or a cache. */
 export function isEnvironment(names: readonly string[]): boolean {
-  return names.some((name) => name === "pyvenv.cfg" || name === "conda-meta" || name === "CACHEDIR.TAG");
+  return names.some((name) => ENVIRONMENT_MARKS.includes(name));
 }
 
 /** Whether a file belongs to an installed package, as one reached by "go to definition" does. */

@@ -95,18 +95,16 @@ export class ProjectIndex {
     await this.flush();
   }
 
-  /** Follows a file that a test has used, even if it is ignored or outside the project. */
-  track(file: string, since: number): void {
+  /** Follows a file that a test has used, even if it is ignored or outside the project. False if it is no input. */
+  track(file: string, since: number): boolean {
+    if (!this.versions.get(file)) {
+      const stats = statOf(file);
+      if (!this.mayBeInput(file, stats, since) || !this.watchOther(path.dirname(file))) return false;
+      this.see(file, stats, since);
+      this.announce();
+    }
     this.writers.read.add(file);
-    if (this.versions.get(file)) return;
-    const stats = statOf(file);
-    const isOutside = this.layout.isIgnored(file) || !this.isInRoot(file);
-    // The run's temporary files are no inputs, and neither are the system's, which have no blocks on a disk.
-    if (stats && (!stats.isFile() || (isOutside && (stats.birthtimeMs > since || stats.blocks === 0))))
-      return;
-    if (!this.watchOther(path.dirname(file))) return;
-    this.see(file, stats, since);
-    this.announce();
+    return true;
   }
 
   /** A run says that it writes a file. `since` is the revision at its start. */
@@ -153,6 +151,13 @@ export class ProjectIndex {
       this.poll();
     }
     return code === undefined || limit !== undefined;
+  }
+
+  private mayBeInput(file: string, stats: Stats | undefined, since: number): boolean {
+    if ((stats && !stats.isFile()) || this.layout.isInEnvironment(file)) return false;
+    if (this.isInRoot(file) && !this.layout.isIgnored(file)) return true;
+    // The run's temporary files are no inputs, and neither are the system's, which have no blocks on a disk.
+    return stats ? stats.birthtimeMs <= since && stats.blocks > 0 : this.isInRoot(file);
   }
 
   private watchOther(dir: string): boolean {

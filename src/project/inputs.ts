@@ -52,9 +52,8 @@ export class ProcessInputs implements ResultInputs {
   add(report: InputReport, running: Iterable<TreeNode> = []): void {
     const { index, period, since } = this.context;
     for (const file of this.resolve(report.written)) index.written(file, period, since);
-    const read = this.resolve(report.read);
+    const read = this.resolve(report.read).filter((file) => index.track(file, period.began));
     const scopes = report.tests?.map((file) => this.observedIn(this.real(file))) ?? [this.shared];
-    for (const file of read) index.track(file, period.began);
     for (const scope of scopes) {
       for (const file of read) scope.read.add(file);
       for (const folder of report.folders ?? []) scope.folders.add(this.real(folder));

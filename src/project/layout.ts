@@ -2,7 +2,7 @@ import { readdir } from "node:fs/promises";
 import path from "node:path";
 import { addTo } from "../base/groups.ts";
 import { foldersUpFrom, isWithin } from "../base/paths.ts";
-import { isEnvironment } from "../discovery/skip.ts";
+import { ENVIRONMENT_MARKS, isEnvironment } from "../discovery/skip.ts";
 import { statOf } from "../discovery/stamp.ts";
 import type { Environment } from "./git.ts";
 import { type Entry, type Ignore, ignoreAbove } from "./ignore.ts";
@@ -29,6 +29,7 @@ type Pending = Map<string, Pick<Folder, "root" | "above">>;
 /** Which folders and files belong to the projects, and which are ignored. */
 export class Layout {
   private readonly folders = new Map<string, Folder>();
+  private readonly roots = new Set<string>();
   private readonly ignored = new Set<string>();
 
   constructor(private readonly services: LayoutServices) {}
@@ -50,8 +51,17 @@ export class Layout {
     return decisive !== undefined && !this.folders.has(decisive);
   }
 
+  /** Whether a file is an installed package's or a cache's. */
+  isInEnvironment(file: string): boolean {
+    const way = foldersUpFrom(path.dirname(file));
+    const walked = way.findIndex((dir) => this.folders.has(dir) || this.roots.has(dir));
+    const unwalked = walked < 0 ? way : way.slice(0, walked);
+    return unwalked.some((dir) => ENVIRONMENT_MARKS.some((mark) => statOf(path.join(dir, mark))));
+  }
+
   /** The files of a new root. */
   async addRoot(root: string): Promise<string[]> {
+    this.roots.add(root);
     return this.walk(
       new Map([[root, { root, above: await ignoreAbove(root, this.services.environment()) }]]),
     );

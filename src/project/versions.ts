@@ -132,7 +132,7 @@ export class Versions {
     });
   }
 
-  /** Stands for the project's files below a folder, apart from those that runs write. */
+  /** Stands for the project's files below a folder, apart from those that only runs have written. */
   fingerprint(top: string): string {
     const parts = [...this.folders].flatMap(([dir, folder]) => {
       if (!isWithin(dir, top)) return [];
@@ -168,8 +168,8 @@ export class Versions {
   }
 
   private fingerprintOf(dir: string, files: Map<string, FileState>): string {
-    const lines = [...files].flatMap(([name, { content, version, aliases }]) =>
-      content === ABSENT || aliases?.has(content) || !this.isListed(path.join(dir, name))
+    const lines = [...files].flatMap(([name, { content, version, aliases, latest }]) =>
+      content === ABSENT || (aliases && !latest) || !this.isListed(path.join(dir, name))
         ? []
         : `${name}\0${version}`,
     );

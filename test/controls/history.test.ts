@@ -37,11 +37,15 @@ test("a test is flaky if it passed and failed with nothing changed, also across 
     "far.py": "OK = False\n",
     "answer.json": "0",
   });
-  await editor.run({ suite: true });
+  const runEach = async (...names: string[]) => {
+    for (const name of names) await editor.run(`test_${name}.py`);
+  };
+  await runEach("code", "data", "env");
+  project.write({ "far.py": "OK = 1 == 1\n", "answer.json": "1" });
+  await runEach("code", "data", "chance");
   await histories(editor);
   await editor.quit();
-  project.write({ "far.py": "OK = 1 == 1\n", "answer.json": "1", "unrelated.py": "" });
-  await editor.run({ suite: true });
+  await runEach("chance", "env");
   await editor.run("test_env.py", { env: { BREAK: "1" } });
   expect(await histories(editor)).toEqual([
     "test_chance pf flaky",
@@ -62,6 +66,17 @@ test("a test is flaky if it passed and failed with nothing changed, also across 
   expect(await histories(editor)).toContain("test_chance pfp");
   await editor.awaitTask("require('neotest').run.clear()");
   expect(await histories(editor)).toEqual([]);
+});
+
+test("an edit that a test is known not to depend on does not hide that it is flaky", async ({
+  editor,
+  project,
+}) => {
+  project.write({ ...INI, ...named("chance", 'turn("chance") % 2', TURN), "unrelated.py": "" });
+  await editor.run("test_chance.py");
+  project.write({ "unrelated.py": "X = 1\n" });
+  await editor.run("test_chance.py");
+  expect(await histories(editor)).toEqual(["test_chance pf flaky"]);
 });
 
 test("the summary sorts by duration, and a long row keeps its status and duration", async ({

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import type { RunSpec } from "../../src/adapters/contract.ts";
 import { launcherFor, startPiped, terminalLauncher } from "../../src/run/launch.ts";
 import { LocalSite } from "../../src/run/local-site.ts";
-import { Run } from "../../src/run/run.ts";
+import { Round } from "../../src/run/round.ts";
 import { RunFiles } from "../../src/run/run-files.ts";
 import { StreamMerger } from "../../src/run/stream-merger.ts";
 import type { Launcher, RunArgs } from "../../src/run/types.ts";
@@ -66,7 +66,7 @@ withProject.for<[RunArgs["concurrent"], boolean, number]>([
     const { root } = project;
     const tree = new PositionTree(root, { changed() {}, learned() {} });
     let [running, most] = [0, 0];
-    const run = new Run(
+    const run = new Round(
       1,
       { id: "sh", root, tree, owner: { name: "sh", adapter: {} as never } },
       [tree.root],

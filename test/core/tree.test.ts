@@ -70,7 +70,7 @@ test("a test with children counts as those, unless it alone failed", () => {
   expect(tree.root.state.counts).toMatchObject({ total: 3, passed: 2, failed: 1 });
 });
 
-test("a new outline keeps results and learned children of what is still there, marked stale", () => {
+test("a new outline keeps results and learned children of what is still there", () => {
   const { tree, file, parse, node, give } = treeOf(at("kept", 0, 1), at("gone", 2, 3));
   for (const name of ["kept", "gone"]) {
     tree.learn(node(name), { type: "test", name: "case" });
@@ -81,7 +81,7 @@ test("a new outline keeps results and learned children of what is still there, m
   expect(subtree(file).map(({ name }) => name)).toEqual(["a.py", "new", "kept", "case"]);
   expect(node("kept")).toMatchObject({
     range: [5, 0, 6, 0],
-    state: { result: { status: "failed", stale: true } },
+    state: { result: { status: "failed" } },
   });
   expect(node("gone::case")).toBeUndefined();
 });

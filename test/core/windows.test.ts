@@ -1,7 +1,6 @@
 import { isWithin } from "../../src/base/paths.ts";
-import { FolderWatch } from "../../src/discovery/folder-watch.ts";
+import { FolderWatcher } from "../../src/discovery/folder-watch.ts";
 import { invocation, programCandidates } from "../../src/run/programs.ts";
-import { FolderEvents } from "../../src/watch/folder-events.ts";
 import { expect, test } from "../support/index.ts";
 
 test("programs are looked for with Path and PATHEXT in any case", () => {
@@ -39,28 +38,12 @@ test("folders are compared by whole segments, also at a drive's root", () => {
 // A file of this name makes another system report what Windows does, without end, for a deleted folder.
 const DELETED = "\\\\?\\C:\\project\\tests";
 
-test("discovery lets go of a folder that Windows reports as deleted", async ({ project }) => {
+test("the watcher lets go of a folder that Windows reports as deleted", async ({ project }) => {
   project.write({ "gone/a": "", "kept/a": "" });
-  const heard = [];
-  const watch = new FolderWatch(async (paths) => void heard.push(...paths));
-  for (const dir of ["gone", "kept"]) watch.add(project.path(dir), Number.POSITIVE_INFINITY);
+  const [heard, watcher] = [new Set(), new FolderWatcher()];
+  for (const dir of ["gone", "kept"]) watcher.add(project.path(dir), (entry) => heard.add(entry));
   project.write({ [`gone/${DELETED}`]: "" });
-  await expect.poll(() => heard).toEqual([project.path("gone")]);
+  await expect.poll(() => [...heard]).toEqual([project.path("gone")]);
   project.write({ "gone/b": "", "kept/b": "" });
-  await expect.poll(() => heard).toEqual([project.path("gone"), project.path("kept/b")]);
-});
-
-test("watching renews a folder that Windows reports as deleted", async ({ project }) => {
-  const [touched, opened] = [new Set(), []];
-  const events = new FolderEvents({
-    touched: (entry) => touched.add(entry),
-    opened: (dir) => opened.push(dir),
-    warn: expect.fail,
-  });
-  await events.watch(new Set([project.root]));
-  await expect.poll(() => opened).toHaveLength(1);
-  project.write({ [DELETED]: "" });
-  await expect.poll(() => opened.length).toBeGreaterThan(1);
-  await events.watch(new Set());
-  expect([...touched]).toEqual([project.root]);
+  await expect.poll(() => [...heard]).toEqual([project.path("gone"), project.path("kept/b")]);
 });

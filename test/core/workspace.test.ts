@@ -131,14 +131,15 @@ test("filter_dir prunes the search, and with discovery off only open files are p
 test("a request for one file does not wait for the search", async ({ editor, project }) => {
   project.write({ ...INI, "test_a.py": ONE, "rest/test_b.py": ONE });
   const blocked =
-    "function() return require('neotest.task').await(function(resume) probe.resume = resume end) end";
+    "function() return probe.open or require('neotest.task').await(function(resume) table.insert(probe.held, resume) end) end";
   await editor.start({ setup: `{ discovery = { filter_dir = ${blocked} } }` });
+  await editor.lua("probe.held = {}");
   await editor.open("test_a.py");
   await editor.run();
-  await expect.poll(() => editor.lua("return probe.resume ~= nil")).toBe(true);
+  await expect.poll(() => editor.lua("return #probe.held > 0")).toBe(true);
   expect(await editor.tree()).toBe("✓ test_a.py\n  ✓ test_a");
   expect(await editor.lua("return probe.started")).toBe(0);
-  await editor.lua("probe.resume(true)");
+  await editor.lua("probe.open = true; for _, resume in ipairs(probe.held) do resume(true) end");
   await editor.discover();
   expect(await filesIn(editor)()).toEqual(["rest/test_b.py", "test_a.py"]);
 });

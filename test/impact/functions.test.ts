@@ -1,11 +1,12 @@
 import fc from "fast-check";
+import { startWorker } from "../../rplugin/node/neotest/bundle.js";
 import { LineDiff } from "../../src/base/line-diff.ts";
-import { expect, test } from "../support/index.ts";
-import { parsedFunctions } from "./support.ts";
+import { WorkerPool } from "../../src/discovery/pool.ts";
+import { Functions } from "../../src/impact/functions.ts";
+import { expect, ROOT, test } from "../support/index.ts";
 
-const functions = parsedFunctions();
-const edited = async (file: string, before: string, old: string, now: string) =>
-  (await functions.edited(file, before, before.replace(old, now)))?.map(({ name }) => name);
+const pool = new WorkerPool(() => startWorker(`${ROOT}/dist/worker.js`));
+const functions = new Functions({ pluginRoot: ROOT, pool });
 
 test.for([
   ["a.py", "X = 1\nclass C:\n    def f(self, y=2):\n        return 3\n"],
@@ -17,25 +18,11 @@ test.for([
   ["a.kt", "val x = 1\nfun f(y: Int = 2): Int {\n    return 3\n}\n"],
   ["a.rb", "X = 1\ndef f(y = 2)\n  3\nend\n"],
   ["a.php", "<?php\nconst X = 1;\nfunction f($y = 2)\n{\n    return 3;\n}\n"],
-] as const)("in %s only an edit to the body is the function's", async ([file, text]) => {
-  const answers = await Promise.all(["1", "2", "3"].map((digit) => edited(file, text, digit, "9")));
-  expect(answers).toEqual([undefined, undefined, ["f"]]);
-});
-
-test.for([
-  ["a line is added at its end", "    x = 1\n", "    x = 1\n    y = 2\n", ["f"]],
-  ["a line is removed", "    x = 0\n", "", ["f"]],
-  ["a statement follows it", "    x = 1\n", "    x = 1\ny = 2\n", undefined],
-  ["a function follows it", "    x = 1\n", "    x = 1\ndef h():\n    pass\n", undefined],
-  ["its docstring changes", "Help", "More help", undefined],
-  ["it no longer parses", "x = 0", "x = (", undefined],
-] as const)("when %s", async ([, old, now, expected]) => {
-  const text = 'def f():\n    """Help"""\n    x = 0\n    x = 1\ndef g():\n    pass\n';
-  expect(await edited("a.py", text, old, now)).toEqual(expected);
-});
-
-test("an edit to a const fn counts as one outside any function", async () => {
-  expect(await edited("a.rs", "pub const fn f() -> u8 {\n    3\n}\n", "3", "4")).toBeUndefined();
+] as const)("in %s a function holds its signature and its body", async ([file, text]) => {
+  const rows = ["1", "2", "3"].map((digit) => text.split("\n").findIndex((line) => line.includes(digit)));
+  const found = await Promise.all(rows.map((row) => functions.around(file, text, row, row)));
+  expect(found.map((spans) => spans.map(({ name }) => name))).toEqual([[], ["f"], ["f"]]);
+  expect(found[2][0].first, "the signature runs on import").toBeGreaterThan(rows[1]);
 });
 
 test("a diff maps exactly the lines that it keeps, both ways", () => {

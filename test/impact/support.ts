@@ -1,12 +1,6 @@
 import { execFileSync } from "node:child_process";
-import { startWorker } from "../../rplugin/node/neotest/bundle.js";
-import { WorkerPool } from "../../src/discovery/pool.ts";
-import { Functions } from "../../src/impact/functions.ts";
 import type { Selection } from "../../src/impact/selection.ts";
-import { type Editor, type Project, ROOT } from "../support/index.ts";
-
-export const parsedFunctions = (): Functions =>
-  new Functions({ pluginRoot: ROOT, pool: new WorkerPool(() => startWorker(`${ROOT}/dist/worker.js`)) });
+import type { Editor, Project } from "../support/index.ts";
 
 export function git(project: Project, ...args: string[]): void {
   const identity = [
@@ -26,7 +20,7 @@ export function commitAll(project: Project): void {
   git(project, "commit", "-m", "state");
 }
 
-/** The ids that `run changed` would run, from the project's folder. */
+/** The ids that `run changed` would run first, from the project's folder. */
 export async function chosen(editor: Editor, since?: string): Promise<string[]> {
   const { selections } = await editor.host<{ selections: Selection[] }>("changed", {
     since: since ?? "HEAD",

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { dedent, expect, needs, test } from "../support/index.ts";
+import { HOLD, held } from "../support/latch.ts";
 import { outcomes, pythonOf, withPython } from "./support.ts";
 
 const PYTHON = pythonOf("python-plugins");
@@ -133,4 +134,24 @@ test("a reusable app's runtests.py makes the settings, and runs each test once",
   expect(project.read("ran")).toBe("own Two\nown One\nown Two\n");
   expect(await outcomes(editor)).toHaveLength(6);
   expect(await editor.messages()).toBe("");
+});
+
+test("a watch that restarts a run lets Django drop its test database", async ({ editor, project, skip }) => {
+  needs(skip, PYTHON);
+  project.write({
+    ...site('DATABASES["default"]["TEST"] = {"NAME": "test.db"}'),
+    "apps/shop/tests.py": `${HOLD}from django.test import TestCase
+class Items(TestCase):
+    def test_loop(self): hold("loop")
+`,
+  });
+  await editor.start(withPython(`python = "${PYTHON}"`));
+  await editor.open("apps/shop/tests.py");
+  await editor.command("Neotest watch file");
+  await held(project, "loop");
+  expect(project.has("test.db")).toBe(true);
+  await editor.command(`$s/hold("loop")/pass/ | write`);
+  // With the database left behind, the next run would wait at Django's prompt.
+  await expect.poll(editor.tree).toContain("✓ test_loop");
+  await expect.poll(() => project.has("test.db")).toBe(false);
 });

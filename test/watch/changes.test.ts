@@ -1,5 +1,6 @@
-import { readdirSync, readFileSync, renameSync } from "node:fs";
-import { dedent, expect, needs } from "../support/index.ts";
+import { renameSync } from "node:fs";
+import { dedent, expect, isAlive, needs } from "../support/index.ts";
+import { HOLD, held } from "../support/latch.ts";
 import { NO_BYTECODE, PYTHON, test } from "./watching.ts";
 
 test.beforeEach(async ({ editor, project, skip }) => {
@@ -65,27 +66,25 @@ test("the watched files follow imports, new files and replaced folders", async (
   expect(await watching.status("test_a.py")).toBe("passed");
 });
 
-test("changes during a run lead to exactly one more", async ({ project, watching }) => {
+test("a change that outdates the run under way restarts it, and another does not", async ({
+  editor,
+  project,
+  watching,
+}) => {
   project.write({
-    "tests/test_a.py": `
-      import os, time
-      from app.middle import VALUE
-
-      def test_value():
-          open("began", "w").close()
-          while not os.path.exists("latch"):
-              time.sleep(0.01)
-          assert VALUE == 3
-    `,
+    "tests/test_a.py": `${HOLD}from app.middle import VALUE\ndef test_value():\n    if VALUE == 1: hold("loop")\n`,
   });
   await watching.start("tests/test_a.py");
-  await expect.poll(() => project.has("began")).toBe(true);
-  for (const value of [2, 3]) {
-    project.write({ "app/base.py": `VALUE = ${value}\n` });
-    await watching.explain();
-  }
-  expect(await watching.runsAfter({ latch: "" })).toBe(2);
-  expect(await watching.status("test_value")).toBe("passed");
+  const pid = await held(project, "loop");
+  await editor.open("app/unrelated.py");
+  await editor.command("s/1/2/ | write");
+  await watching.explain();
+  expect(isAlive(pid)).toBe(true);
+  await editor.open("app/base.py");
+  await editor.command("s/1/2/ | write");
+  expect(await watching.runs()).toBe(2);
+  expect([await watching.status("test_value"), isAlive(pid)]).toEqual(["passed", false]);
+  expect(await editor.messages()).toBe("neotest: Watching test_a.py.");
 });
 
 test("files that the tests write start no loop", async ({ editor, project, watching }) => {
@@ -101,12 +100,37 @@ test("files that the tests write start no loop", async ({ editor, project, watch
     `,
   });
   await watching.start("tests/test_a.py");
-  expect(await watching.runs()).toBe(2);
-  expect(await editor.messages()).toContain("app/base.py changes whenever the tests run");
+  expect(await watching.runs()).toBe(1);
+  expect((await editor.position("test_writes"))?.result).not.toHaveProperty("stale");
   expect(await watching.runsAfter({ "app/middle.py": "" })).toBe(1);
 });
 
-test("a watched folder reruns only the affected files, and takes in new ones", async ({
+test("source that another process writes at each run stays stale, and comes to rest", async ({
+  editor,
+  project,
+  watching,
+}) => {
+  project.write({
+    "tests/test_a.py": `import os\ndef test_writes(): os.system("echo '#' $$ > app/unrelated.py")\n`,
+  });
+  await watching.start("tests/test_a.py");
+  expect(await watching.runs()).toBe(4);
+  expect(await editor.messages()).toContain("app/unrelated.py changes whenever the tests run");
+  expect((await editor.position("test_writes"))?.result).toMatchObject({ status: "passed", stale: true });
+});
+
+test("data that a watched test reads reruns it", async ({ project, watching }) => {
+  project.write({
+    "tests/test_a.py": `def test_page(): assert open("pa" + "ge.html").read() == "1"\n`,
+    "page.html": "1",
+  });
+  await watching.start("tests/test_a.py");
+  await watching.runs();
+  expect(await watching.runsAfter({ "page.html": "2" })).toBe(1);
+  expect(await watching.status("test_page")).toBe("failed");
+});
+
+test("a watched folder reruns the likely tests and then the rest, and takes in new files", async ({
   editor,
   project,
   watching,
@@ -114,16 +138,15 @@ test("a watched folder reruns only the affected files, and takes in new ones", a
   project.write({ "tests/test_b.py": "import app.unrelated\n\ndef test_other():\n    pass\n" });
   await watching.start("tests");
   expect(await watching.runs()).toBe(1);
-  const lastRan = async (): Promise<string[]> =>
-    (await editor.lua<string[]>("return probe.finals[#probe.finals].ids")).filter((id) => id.includes("::"));
 
   expect(await watching.runsAfter({ "app/base.py": "VALUE = 2\n" })).toBe(1);
-  expect(await lastRan()).toEqual([project.path("tests/test_a.py::test_value")]);
+  expect(await editor.messages()).toMatch(/1 likely failed · checking 1 more\n.*1 failed, 1 passed$/);
+  expect(await watching.runsAfter({ "app/unrelated.py": "" })).toBe(1);
+  expect((await editor.rows()).filter(({ result }) => result?.stale)).toEqual([]);
 
   project.write({ "tests/test_c.py": "def test_new():\n    pass\n" });
   await expect.poll(() => watching.status("test_new")).toBe("passed");
   expect(await watching.runs()).toBe(1);
-  expect(await lastRan()).toEqual([project.path("tests/test_c.py::test_new")]);
   expect(await editor.tree()).toBe(
     dedent(`
     ✗ tests
@@ -135,28 +158,3 @@ test("a watched folder reruns only the affected files, and takes in new ones", a
         ✓ test_new`),
   );
 });
-
-test.runIf(process.platform === "linux")(
-  "only the folders of related files are watched, and stopping frees them",
-  async ({ editor, project, watching }) => {
-    project.write({ "docs/deep/page.py": "" });
-    await editor.discover();
-    await editor.awaitTask(`probe.pid = select(2, require("neotest.host").call("ping", {})).pid`);
-    const info = `/proc/${await editor.lua("return probe.pid")}/fdinfo`;
-    const handles = (): number =>
-      readdirSync(info).flatMap((fd) => {
-        try {
-          return readFileSync(`${info}/${fd}`, "utf8").match(/^inotify wd/gm) ?? [];
-        } catch {
-          return [];
-        }
-      }).length;
-    const before = handles();
-    await watching.start("tests/test_a.py");
-    await watching.runs();
-    expect(handles(), "discovery has the root and tests/ already").toBe(before + 1);
-    await editor.lua(`require("neotest").watch.stop()`);
-    await expect.poll(handles).toBe(before);
-    expect(await watching.runsAfter({ "app/base.py": "VALUE = 2\n" })).toBe(0);
-  },
-);

@@ -36,7 +36,7 @@ test("pyright finds what imports alone do not, even if it starts later", async (
   await editor.start({ env: NO_BYTECODE });
   await watching.start("tests/test_a.py");
   expect(await watching.runs()).toBe(1);
-  expect(await watching.explain()).not.toContain("middle.py");
+  expect(await watching.explain()).toContain("far/away/middle.py (used in the last run)");
 
   await attach(editor, "tests/test_a.py", "pyright", "pyright-langserver");
   expect(await watching.runs()).toBe(0);
