@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, renameSync, rmSync, statSync, symlinkSync, u
 import path from "node:path";
 import { digest } from "../../src/base/atomic-file.ts";
 import { RESULTS_FORMAT, type StoredFiles } from "../../src/run/store/format.ts";
+import { LastRuns } from "../../src/run/store/last-run.ts";
 import { Store } from "../../src/store/store.ts";
 import { Editor, expect, Project, test } from "../support/index.ts";
 
@@ -111,6 +112,21 @@ test("a store that cannot be read loses nothing, and takes the new results once 
   expect(await editor.tree()).toBe(RESTORED);
   const history = { adapter: `python:${project.root}`, id: project.path("test_a.py::test_b") };
   expect(await editor.host("history", history)).toMatchObject({ tests: [{ outcomes: [{}, {}] }] });
+});
+
+test("a last run that an earlier release stored opens, without the row that it cannot follow", ({
+  project,
+}) => {
+  // The name is the start of the SHA-256 of "/app".
+  project.write({
+    "last-run/f53b52ad6d21cceb72dfa78fb67614fe.json":
+      '{"version":1,"id":"/app/a.js","args":{"cursor_row":4,"env":{"A":"1"}}}',
+  });
+  expect(new LastRuns(project.root, expect.fail).get("/app")).toEqual({
+    id: "/app/a.js",
+    args: { env: { A: "1" } },
+    cursor: { path: "/app/a.js" },
+  });
 });
 
 const oneFile = (name: string): StoredFiles => new Map([[name, { path: name, positions: [] }]]);
