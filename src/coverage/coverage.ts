@@ -76,6 +76,7 @@ export class Coverage {
       this.services.store?.update(id, () => undefined);
       this.models.set(id, new CoverageModel(id, root));
     }
+    this.services.store?.saveNow();
     this.services.changed();
   }
 
