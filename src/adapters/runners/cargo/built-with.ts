@@ -1,8 +1,7 @@
 import path from "node:path";
 import { foldersUpFrom, isWithin, realPath } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
-import { matchingPaths } from "../../shared/globs.ts";
-import { listOf, manifestIn, tableOf, tomlAt, workspaceOf } from "./manifest.ts";
+import { listedMembers, listOf, manifestIn, tableOf, tomlAt, workspaceOf } from "./manifest.ts";
 
 /** The members, path dependencies and patches that lie outside the root, and their workspaces. */
 export function builtWith(files: ProjectFiles, root: string): string[] {
@@ -14,12 +13,9 @@ export function builtWith(files: ProjectFiles, root: string): string[] {
   );
   const found = new Set([root, ...patched.map(realPath)]);
   for (const dir of found) {
-    const manifest = manifestIn(files, dir);
-    const members = listOf(tableOf(manifest.workspace).members).map(String);
-    const named = [...members, ...pathsIn(manifest)].flatMap((given) =>
-      matchingPaths(files, path.resolve(dir, given)),
-    );
-    for (const other of [...named, workspaceOf(files, dir)])
+    const members = listedMembers(files, dir).map((member) => member.dir);
+    const named = pathsIn(manifestIn(files, dir)).map((given) => path.resolve(dir, given));
+    for (const other of [...members, ...named, workspaceOf(files, dir)])
       if (files.list(other).has("Cargo.toml")) found.add(realPath(other));
   }
   const outside = [...found].filter((dir) => !isWithin(dir, root));

@@ -6,7 +6,7 @@ import type { RunRequest } from "../../contract.ts";
 import type { Build } from "./build.ts";
 import { compiledInto, watchedByScript } from "./dep-info.ts";
 import type { Job } from "./jobs.ts";
-import { packageAt, tomlAt } from "./manifest.ts";
+import { listedMembers, packageAt, tomlAt } from "./manifest.ts";
 
 /** What went into the crates of one package on this disk. */
 interface Built {
@@ -30,23 +30,29 @@ export function reportInputs({ machine, report }: RunRequest, job: Job, build: B
   if (machine.remote || !build.succeeded) return;
   const files = new ProjectFiles();
   const all = [...new Set(build.artifacts.map(({ dir }) => dir))].map((dir) => builtIn(files, build, dir));
-  const graph = all.length > 1 ? lockedGraph(files, build.workspaceDir) : undefined;
+  const members = listedMembers(files, build.workspaceDir);
+  const programs = [
+    ...all.filter(({ startable }) => startable),
+    ...members.filter(({ targets }) => targets.some(({ kind }) => kind === "bin")),
+  ].map(({ name }) => name);
+  const graph = all.length > 1 || members.length > 1 ? lockedGraph(files, build.workspaceDir) : undefined;
   for (const owner of new Set(job.crates.map((crate) => crate.owner))) {
     const own = all.find(({ dir }) => dir === owner.dir);
     if (!own) continue;
     const crates = job.crates.filter((crate) => crate.owner === owner);
-    // Helpers such as assert_cmd find any program of the workspace by its name.
+    // Helpers such as assert_cmd find any program of the workspace by its name, even one that another run built.
     const integration = crates.some(({ target }) => target.kind === "test");
-    const names = new Set(
-      [own, ...all.filter((one) => integration && one.startable)].map(({ name }) => name),
-    );
+    const names = new Set([own.name, ...(integration ? programs : [])]);
     for (const name of names) for (const needed of graph?.get(name) ?? []) names.add(needed);
     const used = all.filter(({ name }) => names.has(name) || !graph?.has(name) || !graph.has(own.name));
     const mounted = crates.flatMap(({ mounts }) => mounts.map(({ file }) => file));
     report.inputs({
       tests: [...new Set([...mounted, ...own.read.filter(isRust)])],
       read: [...new Set(used.flatMap(({ read }) => read))],
-      folders: used.flatMap(({ folders }) => folders),
+      folders: [
+        ...used.flatMap(({ folders }) => folders),
+        ...members.flatMap(({ name, dir }) => (names.has(name) ? dir : [])),
+      ],
       complete: true,
       unobserved: used.some(({ opaque }) => opaque) || { except: [".rs"] },
     });

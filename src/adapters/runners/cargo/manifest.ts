@@ -2,6 +2,7 @@ import path from "node:path";
 import { parse } from "smol-toml";
 import { foldersUpFrom, isWithin } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
+import { matchingPaths } from "../../shared/globs.ts";
 
 export type TargetKind = "lib" | "bin" | "test" | "example" | "bench";
 
@@ -66,6 +67,13 @@ export function rootAt(files: ProjectFiles, from: string): string | undefined {
   if (!file) return undefined;
   const workspace = workspaceOf(files, path.dirname(file));
   return isWithin(file, workspace) ? workspace : path.dirname(file);
+}
+
+/** The packages that a workspace's manifest lists, and its own. */
+export function listedMembers(files: ProjectFiles, workspaceDir: string): CargoPackage[] {
+  const patterns = listOf(tableOf(manifestIn(files, workspaceDir).workspace).members);
+  const dirs = patterns.flatMap((given) => matchingPaths(files, path.resolve(workspaceDir, String(given))));
+  return [...new Set([workspaceDir, ...dirs].flatMap((dir) => packageAt(files, dir) ?? []))];
 }
 
 export function workspaceOf(files: ProjectFiles, dir: string): string {
