@@ -156,8 +156,8 @@ export class ProjectIndex {
   private mayBeInput(file: string, stats: Stats | undefined, since: number): boolean {
     if ((stats && !stats.isFile()) || this.layout.isInEnvironment(file)) return false;
     if (this.isInRoot(file) && !this.layout.isIgnored(file)) return true;
-    // The run's temporary files are no inputs, and neither are the system's, which have no blocks on a disk.
-    return stats ? stats.birthtimeMs <= since && stats.blocks > 0 : this.isInRoot(file);
+    // The run's temporary files are no inputs, and neither are those that the kernel makes up.
+    return stats ? stats.birthtimeMs <= since && !/^\/(proc|sys)\//.test(file) : this.isInRoot(file);
   }
 
   private watchOther(dir: string): boolean {
