@@ -1,6 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import path from "node:path";
-import { isWithin, realPath } from "../../../base/paths.ts";
+import { isWithin } from "../../../base/paths.ts";
 import { ProjectFiles, readText } from "../../../base/project-files.ts";
 import type { RunRequest } from "../../contract.ts";
 import type { Build } from "./build.ts";
@@ -69,7 +69,7 @@ function builtIn(files: ProjectFiles, build: Build, dir: string): Built {
     ...compiled.flatMap((inputs = []) => inputs.map((input) => path.resolve(build.workspaceDir, input))),
     ...watched.flatMap((inputs = []) => inputs.map((input) => path.resolve(dir, input))),
   ]);
-  const inputs = [...named].filter((input) => !generated.some((out) => isWithin(input, out))).map(realPath);
+  const inputs = [...named].filter((input) => !generated.some((out) => isWithin(input, out)));
   const folders = inputs.filter(isFolder);
   const read = inputs.filter((input) => !folders.includes(input));
   return {

@@ -92,7 +92,7 @@ export function readDependencies(output: string, installed: string[]): Map<strin
 
 function filesOf(listed: Listed): string[] {
   const names = FILE_FIELDS.flatMap((field) => listed[field] ?? []);
-  return names.map((name) => realPath(path.resolve(listed.Dir as string, name)));
+  return names.map((name) => path.resolve(listed.Dir as string, name));
 }
 
 function dirsOf(listed: Listed): string[] {

@@ -1,11 +1,9 @@
 import { type Stats, statSync } from "node:fs";
 import path from "node:path";
-import { realPath } from "../../../base/paths.ts";
 
 const HEADER = "# test log\n";
 /** The binary writes whole buffers until its tests end, so a log of such a size may have been cut off. */
 const BUFFER_SIZE = 4096;
-const KERNEL = /^\/(proc|sys|dev)\//;
 
 /**
  * The files that a package's tests opened, from the log that Go keeps for its own cache. The list is not `whole`
@@ -26,8 +24,8 @@ export function readTestLog(log: Buffer, packageDir: string): { files: string[];
     // `TestMain` may have left the package's folder before the log began.
     if (!stats && !cwd && !path.isAbsolute(name) && name.endsWith(".go")) whole = false;
   }
-  const files = [...found.keys()].filter((file) => found.get(file)?.isFile() && !KERNEL.test(file));
-  return { files: files.map(realPath), whole };
+  const files = [...found.keys()].filter((file) => found.get(file)?.isFile());
+  return { files: files, whole };
 }
 
 export function statOf(file: string): Stats | undefined {
