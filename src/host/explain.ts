@@ -2,7 +2,7 @@ import { messageOf } from "../base/text.ts";
 import { locate, locateNearest, SEE_WHY } from "../discovery/lookup.ts";
 import { statOf } from "../discovery/stamp.ts";
 import type { Workspace } from "../discovery/workspace.ts";
-import type { RunEngine } from "../run/engine.ts";
+import type { RunEngine } from "../run/engine/engine.ts";
 import type { RunArgs } from "../run/types.ts";
 import type { Explanation, HostMethods } from "./protocol.ts";
 

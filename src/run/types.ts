@@ -96,7 +96,7 @@ export interface ProcessSinks {
 }
 
 /** The machine of one run, as the engine drives it. */
-export interface Site extends Machine {
+export interface ExecutionHost extends Machine {
   /** Finds the machine, and the targets' place on it, before anything is planned. */
   prepare?(targets: readonly TreeNode[]): Promise<void>;
   /** What `prepare` found, for `:Neotest why`. */

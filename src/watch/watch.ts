@@ -11,7 +11,7 @@ import type { Impact } from "../impact/impact.ts";
 import { isAffected, outdatedIn } from "../project/current.ts";
 import type { Dependencies } from "../project/dependencies.ts";
 import type { FileChange } from "../project/versions.ts";
-import type { RunEngine } from "../run/engine.ts";
+import type { RunEngine } from "../run/engine/engine.ts";
 import { testFilesOf } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { AskEditor } from "./editor.ts";

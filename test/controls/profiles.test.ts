@@ -1,7 +1,7 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: env files refer to variables in this way
 
-import { EnvFiles } from "../../src/run/env-file.ts";
-import { commandOf } from "../../src/run/execution.ts";
+import { EnvFiles } from "../../src/run/engine/env-file.ts";
+import { commandOf } from "../../src/run/engine/process.ts";
 import { MATHS_RUN, startWith, writeMaths } from "../compat/support.ts";
 import { ex, press, runs, shown } from "../editor/drive.ts";
 import { INI } from "../python/support.ts";

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import type { RunSpec } from "../../src/adapters/contract.ts";
-import { launcherFor, startPiped, terminalLauncher } from "../../src/run/launch.ts";
-import { LocalSite } from "../../src/run/local-site.ts";
-import { Round } from "../../src/run/round.ts";
-import { RunFiles } from "../../src/run/run-files.ts";
-import { StreamMerger } from "../../src/run/stream-merger.ts";
+import { launcherFor, startPiped, terminalLauncher } from "../../src/run/processes/launch.ts";
+import { LocalHost } from "../../src/run/processes/local-host.ts";
+import { Round } from "../../src/run/engine/round.ts";
+import { OutputFiles } from "../../src/run/results/output-files.ts";
+import { StreamMerger } from "../../src/run/processes/stream-merger.ts";
 import type { Launcher, RunArgs } from "../../src/run/types.ts";
 import { PositionTree } from "../../src/tree/position-tree.ts";
 import { test as withProject } from "../support/index.ts";
@@ -72,13 +72,13 @@ withProject.for<[RunArgs["concurrent"], boolean, number]>([
       [tree.root],
       { concurrent },
       {
-        site: new LocalSite({
+        site: new LocalHost({
           pluginRoot: root,
           root,
           scratch: project.path("scratch"),
           environment: process.env,
         }),
-        files: new RunFiles(project.path("output")),
+        files: new OutputFiles(project.path("output")),
         concurrent: option,
         launcher: () => pipes,
         notify: ({ type }) => {

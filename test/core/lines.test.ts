@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { LineSplitter } from "../../src/run/lines.ts";
+import { LineSplitter } from "../../src/run/processes/lines.ts";
 
 test("lines and characters arrive whole wherever the chunks are cut", () => {
   const line = fc.string({ unit: fc.constantFrom("a", " ", "é", "語", "🙂") });

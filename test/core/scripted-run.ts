@@ -1,8 +1,8 @@
 import path from "node:path";
 import type { RunRequest, RunSpec } from "../../src/adapters/contract.ts";
-import { LocalSite } from "../../src/run/local-site.ts";
-import { Round } from "../../src/run/round.ts";
-import { RunFiles } from "../../src/run/run-files.ts";
+import { LocalHost } from "../../src/run/processes/local-host.ts";
+import { Round } from "../../src/run/engine/round.ts";
+import { OutputFiles } from "../../src/run/results/output-files.ts";
 import type { ProcessSinks, RunArgs } from "../../src/run/types.ts";
 import { subtree } from "../../src/tree/navigate.ts";
 import { PositionTree } from "../../src/tree/position-tree.ts";
@@ -43,7 +43,7 @@ export class ScriptedSuite {
     const { tree, scratch, messages } = this;
     const warn = (message: string) => void messages.push(message);
     let request: RunRequest;
-    const site = new LocalSite({
+    const site = new LocalHost({
       pluginRoot: "",
       root: "/p",
       scratch: path.join(scratch, "s"),
@@ -57,7 +57,7 @@ export class ScriptedSuite {
     const suite = { id: "toy:/p", root: "/p", tree, owner: { name: "toy" } };
     const run = new Round(++this.runs, suite as never, ids.map((id) => tree.get(id)) as never, args, {
       site,
-      files: new RunFiles(path.join(scratch, "output")),
+      files: new OutputFiles(path.join(scratch, "output")),
       concurrent: true,
       launcher: () => undefined as never,
       notify() {},

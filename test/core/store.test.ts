@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, renameSync, rmSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import path from "node:path";
 import { digest } from "../../src/base/atomic-file.ts";
-import { RESULTS_FORMAT, type StoredFiles } from "../../src/run/store/format.ts";
-import { LastRuns } from "../../src/run/store/last-run.ts";
+import { RESULTS_FORMAT, type StoredFiles } from "../../src/run/stored/format.ts";
+import { LastRuns } from "../../src/run/stored/last-run.ts";
 import { Store } from "../../src/store/store.ts";
 import { Editor, expect, Project, test } from "../support/index.ts";
 

@@ -1,6 +1,6 @@
 import { isWithin } from "../../src/base/paths.ts";
 import { FolderWatcher } from "../../src/discovery/folder-watch.ts";
-import { invocation, programCandidates } from "../../src/run/programs.ts";
+import { invocation, programCandidates } from "../../src/run/processes/programs.ts";
 import { expect, test } from "../support/index.ts";
 
 test("programs are looked for with Path and PATHEXT in any case", () => {

@@ -1,5 +1,5 @@
-import { attaching } from "../../src/run/debug.ts";
-import { startPiped } from "../../src/run/launch.ts";
+import { attaching } from "../../src/run/processes/debug.ts";
+import { startPiped } from "../../src/run/processes/launch.ts";
 import type { Launcher, ProcessEnd } from "../../src/run/types.ts";
 import { expect, test } from "../support/index.ts";
 

@@ -1,5 +1,5 @@
 import { chmodSync } from "node:fs";
-import { terminalLauncher } from "../../src/run/launch.ts";
+import { terminalLauncher } from "../../src/run/processes/launch.ts";
 import type { Launcher } from "../../src/run/types.ts";
 import { expect, needs, PATH, test, which } from "../support/index.ts";
 import { ENVIRONMENT, openSite } from "./site.ts";

@@ -1,5 +1,5 @@
 import { readdirSync } from "node:fs";
-import { startPiped } from "../../src/run/launch.ts";
+import { startPiped } from "../../src/run/processes/launch.ts";
 import type { Launcher } from "../../src/run/types.ts";
 import { expect, isAlive } from "../support/index.ts";
 import { test } from "./far-sides.ts";

@@ -1,8 +1,8 @@
 import path from "node:path";
 import { onTestFinished } from "vitest";
 import type { Command, ReportFiles } from "../../src/adapters/contract.ts";
-import { startPiped, terminalLauncher } from "../../src/run/launch.ts";
-import { RemoteSite } from "../../src/run/remote/remote-site.ts";
+import { startPiped, terminalLauncher } from "../../src/run/processes/launch.ts";
+import { RemoteHost } from "../../src/run/remote/remote-host.ts";
 import { parseTarget } from "../../src/run/remote/target.ts";
 import type { Launcher } from "../../src/run/types.ts";
 import type { JsonObject } from "../../src/tree/types.ts";
@@ -18,7 +18,7 @@ export const piped: Launcher = (command, onOutput) => startPiped(command, ENVIRO
 export function openSite(project: Project, table: JsonObject) {
   const target = () => parseTarget({ path_mappings: mappingsOf(project), ...table }, "remote");
   const scratch = path.join(project.root, "../scratch");
-  const site = new RemoteSite(target, {
+  const site = new RemoteHost(target, {
     pluginRoot: ROOT,
     root: project.root,
     scratch,

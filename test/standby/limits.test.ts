@@ -1,7 +1,7 @@
 import { chmodSync } from "node:fs";
 import { onTestFinished, vi } from "vitest";
-import { pathToBinary } from "../../src/run/standby/interpreter.ts";
-import { LIMITS, Standbys } from "../../src/run/standby/standbys.ts";
+import { pathToBinary } from "../../src/run/processes/standby/interpreter.ts";
+import { LIMITS, Standbys } from "../../src/run/processes/standby/standbys.ts";
 import { expect, isAlive, needs, PATH, ROOT, test } from "../support/index.ts";
 
 /** Runs a command that does nothing in a folder, and gives the process id of the pytest that then waits. */
@@ -13,8 +13,8 @@ async function standbyIn(standbys: Standbys, cwd: string, tempDir: string): Prom
   const log = (message: string) => {
     said = message;
   };
-  const venue = { base: { PATH }, terminal: { width: 80, height: 24 }, tempDir, log };
-  (await standbys.launcher(standby, command, venue))(command, () => {});
+  const context = { base: { PATH }, terminal: { width: 80, height: 24 }, tempDir, log };
+  (await standbys.launcher(standby, command, context))(command, () => {});
   await expect.poll(() => said).toContain("is ready");
   return Number(/\d+$/.exec(said));
 }

@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from "node:util";
 import { type Command, UserError } from "../../adapters/contract.ts";
-import { loadPty, startPiped, terminalLauncher } from "../launch.ts";
-import type { SiteOptions } from "../local-site.ts";
-import { findProgram } from "../programs.ts";
+import { loadPty, startPiped, terminalLauncher } from "../processes/launch.ts";
+import type { HostOptions } from "../processes/local-host.ts";
+import { findProgram } from "../processes/programs.ts";
 import type { ProcessEnd, RunningProcess } from "../types.ts";
 import type { Client } from "./clients.ts";
 import { FrameReader, newToken, splitFields } from "./frames.ts";
@@ -37,7 +37,7 @@ export function clientsWords(said: string, { code, lost }: ProcessEnd): string {
   return lost ?? (lines.slice(-6).join("\n") || `its client exited with code ${code}.`);
 }
 
-export function requireProgram(program: string, { root, environment }: SiteOptions): void {
+export function requireProgram(program: string, { root, environment }: HostOptions): void {
   if (findProgram(program, root, environment)) return;
   throw new UserError(`${program} was not found on this machine. Install it, or change the remote option.`);
 }
@@ -55,7 +55,7 @@ export class Connection {
 
   constructor(
     private readonly client: Client,
-    private readonly options: SiteOptions,
+    private readonly options: HostOptions,
   ) {}
 
   async open(roots: string[]): Promise<Greeting> {

@@ -1,12 +1,12 @@
 import { UserError } from "../../adapters/contract.ts";
 import { projectSettings, type Settings } from "../../adapters/settings.ts";
 import type { Json } from "../../tree/types.ts";
-import { LocalSite, type SiteOptions } from "../local-site.ts";
-import type { RunArgs, RunNotice, Site } from "../types.ts";
-import { RemoteSite } from "./remote-site.ts";
+import { LocalHost, type HostOptions } from "../processes/local-host.ts";
+import type { RunArgs, RunNotice, ExecutionHost } from "../types.ts";
+import { RemoteHost } from "./remote-host.ts";
 import { parseTarget, type Target } from "./target.ts";
 
-export interface SiteChoice {
+export interface HostChoice {
   settings: Settings;
   /** The adapter's name. */
   adapter: string;
@@ -15,7 +15,7 @@ export interface SiteChoice {
 }
 
 /** The machine that a run's arguments and the options choose. */
-export function siteFor({ settings, adapter, args, notify }: SiteChoice, options: SiteOptions): Site {
+export function hostFor({ settings, adapter, args, notify }: HostChoice, options: HostOptions): ExecutionHost {
   const project = projectSettings(settings, options.root);
   const tables: [option: string, table: Json | undefined][] = [
     ["The run's remote", args.remote],
@@ -24,14 +24,14 @@ export function siteFor({ settings, adapter, args, notify }: SiteChoice, options
     ["remote", project.remote],
   ];
   const [option = "", table] = tables.find(([, given]) => given !== undefined && given !== null) ?? [];
-  if (table === undefined || table === false) return new LocalSite(options);
+  if (table === undefined || table === false) return new LocalHost(options);
   const target = (): Target => {
     if (process.platform === "win32") {
       throw new UserError("Remote runs do not work from Windows. Run Neovim in WSL, or set remote = false.");
     }
     return parseTarget(table, option, options.environment.HOME);
   };
-  return new RemoteSite(target, options, (mappings) => {
+  return new RemoteHost(target, options, (mappings) => {
     const path_mappings = mappings.map(({ local, remote, backOnly }) => ({
       local_root: local,
       remote_root: remote,

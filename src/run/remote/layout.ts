@@ -1,7 +1,7 @@
 import path from "node:path";
 import { type Command, UserError } from "../../adapters/contract.ts";
 import { isWithin, realPath } from "../../base/paths.ts";
-import type { SiteOptions } from "../local-site.ts";
+import type { HostOptions } from "../processes/local-host.ts";
 import type { Greeting } from "./connection.ts";
 import type { Mapping, Target } from "./target.ts";
 import { Translator } from "./translator.ts";
@@ -20,7 +20,7 @@ export class Layout {
   /** Until the far side has told its `roots` and `dir`, they are guesses. */
   constructor(
     private readonly target: Target,
-    private readonly options: SiteOptions,
+    private readonly options: HostOptions,
     { roots, dir }: Omit<Greeting, "environment"> = { roots: [], dir: "/tmp/neotest" },
   ) {
     this.dir = dir;

@@ -6,7 +6,7 @@ local task = require("neotest.task")
 
 local M = {}
 
----@class neotest.LastRun A `LastRun` of src/run/store/last-run.ts.
+---@class neotest.LastRun A `LastRun` of src/run/stored/last-run.ts.
 ---@field id string
 ---@field args neotest.run.RunArgs
 ---@field selection? table<string, string[]>

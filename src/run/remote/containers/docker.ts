@@ -1,5 +1,5 @@
 import { UserError } from "../../../adapters/contract.ts";
-import { LocalSite, type SiteOptions } from "../../local-site.ts";
+import { LocalHost, type HostOptions } from "../../processes/local-host.ts";
 import { composeCommand, dockerCommand } from "../clients.ts";
 import { clientsWords, requireProgram } from "../connection.ts";
 
@@ -31,13 +31,13 @@ export const labelOf = (container: Container, name: string): string | undefined 
 
 /** Asks the Docker client about containers, with the user's own context, files and project name. */
 export class Docker {
-  private readonly here: LocalSite;
+  private readonly here: LocalHost;
 
   constructor(
     private readonly args: string[],
-    private readonly options: SiteOptions,
+    private readonly options: HostOptions,
   ) {
-    this.here = new LocalSite(options);
+    this.here = new LocalHost(options);
   }
 
   async inspect(names: string[]): Promise<Container[]> {

@@ -1,6 +1,6 @@
 import { UserError } from "../../../adapters/contract.ts";
 import { messageOf } from "../../../base/text.ts";
-import type { SiteOptions } from "../../local-site.ts";
+import type { HostOptions } from "../../processes/local-host.ts";
 import { clientFor, variablesSetBy } from "../clients.ts";
 import { Connection } from "../connection.ts";
 import type { Mapping, NamedTarget, Target } from "../target.ts";
@@ -20,7 +20,7 @@ export class ContainerFinder {
   constructor(
     private readonly given: NamedTarget,
     private readonly testFiles: string[],
-    private readonly options: SiteOptions,
+    private readonly options: HostOptions,
   ) {
     this.docker = new Docker(given.args, options);
   }

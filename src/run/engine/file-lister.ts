@@ -1,0 +1,134 @@
+import path from "node:path";
+import type { ListRequest } from "../../adapters/contract.ts";
+import { messageOf } from "../../base/text.ts";
+import { statOf } from "../../discovery/stamp.ts";
+import { suiteId } from "../../discovery/suites.ts";
+import type { Workspace } from "../../discovery/workspace.ts";
+import { TreeNode } from "../../tree/node.ts";
+import { LocalHost } from "../processes/local-host.ts";
+import { hostFor } from "../remote/index.ts";
+import type { Environment, RunArgs, ExecutionHost } from "../types.ts";
+
+export interface ListerServices {
+  pluginRoot: string;
+  workspace(): Workspace;
+  environment(): Environment;
+  log(message: string): void;
+}
+
+interface Question {
+  name: string;
+  root: string;
+  remote: RunArgs["remote"];
+}
+
+/** Runs often come in a row, and so do new files. */
+const QUIET_MS = 1000;
+const TIME_LIMIT_MS = 60_000;
+
+/** Asks runners which files they collect: only where the user has run tests, and only between runs. */
+export class FileLister {
+  private readonly allowed = new Map<string, Question>();
+  private readonly due = new Set<string>();
+  private readonly timer = setTimeout(() => void this.askAll(), QUIET_MS).unref();
+  private running = 0;
+  private started = 0;
+  private asking = false;
+  private site?: ExecutionHost;
+
+  constructor(private readonly services: ListerServices) {}
+
+  /** Performs a run that the user asked for. A question that is under way is dropped, and put again later. */
+  async around(adapter: string, ids: string[], args: RunArgs, run: () => Promise<void>): Promise<void> {
+    this.running++;
+    this.started++;
+    this.site?.abort();
+    try {
+      await run();
+    } finally {
+      this.running--;
+      void this.allow(adapter, ids, args);
+    }
+  }
+
+  outdated(suite: string): void {
+    if (!this.allowed.has(suite)) return;
+    this.due.add(suite);
+    this.timer.refresh();
+  }
+
+  /** A run of a whole root also speaks for its other runners, of which no file may be listed yet. */
+  private async allow(adapter: string, ids: string[], { remote }: RunArgs): Promise<void> {
+    const { suites, claims } = this.services.workspace();
+    const suite = suites.get(adapter);
+    this.timer.refresh();
+    if (!suite || suite.owner.handle !== undefined) return;
+    const others = ids.includes(suite.root) ? await claims.rootsAt(suite.root) : [];
+    for (const { owner, root } of [suite, ...others.filter((other) => other.root === suite.root)]) {
+      const id = suiteId(owner.name, root);
+      if (!owner.adapter.listFiles || !claims.winner([{ owner, root, reason: "" }])) continue;
+      // A stored answer may rest on more than its config, such as a preset, so each session asks once.
+      if (!this.allowed.has(id)) this.due.add(id);
+      this.allowed.set(id, { name: owner.name, root, remote });
+    }
+  }
+
+  private async askAll(): Promise<void> {
+    if (this.asking) return;
+    this.asking = true;
+    const { started } = this;
+    const interrupted = (): boolean => this.running > 0 || this.started !== started;
+    for (const id of this.due) {
+      await this.services.workspace().idle();
+      if (interrupted()) break;
+      this.due.delete(id);
+      await this.ask(this.allowed.get(id) as Question, interrupted).catch((error) =>
+        this.services.log(`Listing the files of ${id} failed: ${messageOf(error)}`),
+      );
+      if (interrupted()) this.due.add(id);
+    }
+    this.asking = false;
+    if (this.due.size > 0 && this.running === 0) this.timer.refresh();
+  }
+
+  private async ask({ name, root, remote }: Question, interrupted: () => boolean): Promise<void> {
+    const { pluginRoot, environment, log } = this.services;
+    const workspace = this.services.workspace();
+    const { roster, collected } = workspace.claims;
+    const { settings } = roster;
+    const site = hostFor(
+      { settings, adapter: name, args: { remote }, notify() {} },
+      { pluginRoot, root, scratch: path.join(settings.temp_dir, "listing"), environment: environment() },
+    );
+    // Nobody asked for a container to start or a connection to open.
+    if (!(site instanceof LocalHost)) return;
+    const claimed = collected.claimedIn(name, root).filter((file) => statOf(file));
+    const request: ListRequest = {
+      root,
+      claimed,
+      targets: [new TreeNode(root, "dir", path.basename(root), root)],
+      extraArgs: [],
+      env: {},
+      machine: site,
+      report: { warnOnce: log },
+    };
+    const limit = setTimeout(() => site.abort(), TIME_LIMIT_MS);
+    this.site = site;
+    try {
+      const owner = roster.at(root).find((one) => one.name === name);
+      const list = await owner?.adapter.listFiles?.(request);
+      if (interrupted()) return;
+      if (!list) return log(`${name} gave no list of its files in ${root}.`);
+      // The answer may be that of the config as it was before.
+      if (roster !== workspace.claims.roster) return this.outdated(suiteId(name, root));
+      const present = claimed.filter((file) => statOf(file));
+      collected.record(roster, name, root, list, present);
+      log(`${name} collects ${list.files.length} files in ${root}.`);
+    } finally {
+      clearTimeout(limit);
+      this.site = undefined;
+      await site.dispose();
+    }
+    await workspace.rescan(root);
+  }
+}

@@ -1,0 +1,72 @@
+import { stripVTControlCharacters } from "node:util";
+import type { Testimony } from "../results/process-results.ts";
+
+/** How long a process may be quiet before the user hears of it. */
+const PATIENCE_MS = { prompt: 2000, finished: 10_000, allReported: 20_000, silent: 60_000 };
+const CHECK_MS = 500;
+const LAST_LINE_BYTES = 400;
+/** A question, a field to fill in, a choice, or a debugger. */
+const PROMPT = /(?:[:?>]|[[(]y(?:es)?\/no?[\])]|\((?:i?pdb\+*|gdb|lldb|dlv|byebug|rdbg[^)]*)\)) ?$/i;
+const ADVICE = "Use :Neotest attach to see it, or :Neotest stop.";
+
+type Wait = "prompt" | "done" | "silent";
+
+/** Watches one process, and tells the user when it waits and would otherwise do so in silence. */
+export class StallDetector {
+  private lastLine: Buffer = Buffer.alloc(0);
+  private activeAt = Date.now();
+  private statements = 0;
+  /** Each kind of wait is named once, and each quiet spell. */
+  private readonly told = new Set<Wait>();
+  private toldOfSpell?: number;
+  private readonly timer = setInterval(() => this.check(), CHECK_MS).unref();
+
+  constructor(
+    private readonly program: string,
+    private readonly testimony: Testimony,
+    private readonly run: { awaitsResults(): boolean; warn(message: string): void },
+  ) {}
+
+  output(chunk: Buffer): void {
+    const start = chunk.lastIndexOf("\n") + 1;
+    const line = start > 0 ? chunk.subarray(start) : Buffer.concat([this.lastLine, chunk]);
+    this.lastLine = line.subarray(-LAST_LINE_BYTES);
+    this.activeAt = Date.now();
+  }
+
+  /** The process has ended, or the user types into it and so knows. */
+  end(): void {
+    clearInterval(this.timer);
+  }
+
+  private check(): void {
+    if (this.statements !== this.testimony.statements) this.activeAt = Date.now();
+    this.statements = this.testimony.statements;
+    const [wait, message] = this.diagnose(Date.now() - this.activeAt) ?? [];
+    if (!wait || this.told.has(wait) || this.toldOfSpell === this.activeAt) return;
+    this.told.add(wait);
+    this.toldOfSpell = this.activeAt;
+    this.run.warn(`${this.program} ${message}`);
+  }
+
+  private diagnose(quietMs: number): [Wait, string] | undefined {
+    const { finished, unfinished, reported } = this.testimony;
+    const line = stripVTControlCharacters(this.lastLine.toString()).split("\r").at(-1) ?? "";
+    if (quietMs >= PATIENCE_MS.prompt && PROMPT.test(line)) {
+      return [
+        "prompt",
+        `waits at the prompt "${line.trim()}". Use :Neotest attach to answer, or :Neotest stop.`,
+      ];
+    }
+    const done = finished
+      ? Date.now() - finished.at >= PATIENCE_MS.finished
+      : quietMs >= PATIENCE_MS.allReported &&
+        reported.size > 0 &&
+        unfinished.size === 0 &&
+        !this.run.awaitsResults();
+    if (done) return ["done", `has reported its tests, but has not exited. ${ADVICE}`];
+    if (quietMs < PATIENCE_MS.silent) return undefined;
+    const test = [...unfinished].at(-1);
+    return ["silent", `has been silent for a minute${test ? `, in ${test.name}` : ""}. ${ADVICE}`];
+  }
+}

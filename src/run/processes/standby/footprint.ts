@@ -1,0 +1,27 @@
+import type { Stats } from "node:fs";
+import { clockStepMs, statOf } from "../../../discovery/stamp.ts";
+
+const stampOf = (stats: Stats | undefined): string | undefined =>
+  stats && `${stats.dev}:${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`;
+
+/** The files and folders that decided what a process loaded, those that were missing too. */
+export class Footprint {
+  private readonly stamps = new Map<string, string | undefined>();
+  /** One that changed while the process was loading may have been read before or after. */
+  private readonly unsure?: string;
+
+  constructor(paths: readonly string[], began: number) {
+    for (const file of paths) {
+      const stats = statOf(file);
+      this.stamps.set(file, stampOf(stats));
+      if (stats && stats.ctimeMs > began - clockStepMs(stats)) this.unsure = file;
+    }
+  }
+
+  /** A path that may not be as the process found it. */
+  changed(): string | undefined {
+    if (this.unsure) return this.unsure;
+    for (const [file, stamp] of this.stamps) if (stampOf(statOf(file)) !== stamp) return file;
+    return undefined;
+  }
+}

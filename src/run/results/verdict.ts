@@ -1,0 +1,96 @@
+import { constants } from "node:os";
+import path from "node:path";
+import type { Exit, RunSpec } from "../../adapters/contract.ts";
+import { subtree } from "../../tree/navigate.ts";
+import type { TreeNode } from "../../tree/node.ts";
+import type { Ledger } from "./round-results.ts";
+import type { Testimony } from "./process-results.ts";
+
+const TAIL_LINES = 12;
+const TAIL_CHARACTERS = 1500;
+
+export interface Trial {
+  spec: Pick<RunSpec, "command" | "normalExitCodes" | "ignoresExitCode" | "narrowed">;
+  exit: Pick<Exit, "code" | "tail">;
+  /** The run's own arguments may have left tests out. */
+  filtered: boolean;
+}
+
+/**
+ * Holds what a process reported against its exit code and its counts, so that a runner which died, matched
+ * nothing or saw a failure is never green. Gives a message for the user where there is something to say.
+ */
+export function judge(
+  ledger: Ledger,
+  testimony: Testimony,
+  { spec, exit, filtered }: Trial,
+): string | undefined {
+  const { targets, unfinished, reported, missedThreshold } = testimony;
+  const anyFailed = [...reported.values()].some(({ status }) => status === "failed");
+  const program = path.basename(spec.command[0] ?? "The runner");
+  const tail = exit.tail.split("\n").slice(-TAIL_LINES).join("\n").slice(-TAIL_CHARACTERS);
+  const words = tail ? `:\n${tail}` : ", with no output.";
+  // Runners give a missed threshold an exit code of its own choosing.
+  const normal =
+    (spec.normalExitCodes ?? [0, 1]).includes(exit.code) || (!!missedThreshold && exit.code < 128);
+
+  if (!spec.ignoresExitCode && (!normal || unfinished.size > 0)) {
+    const blamed = [...unfinished].filter((node) => !node.children.some((child) => unfinished.has(child)));
+    const during = blamed.length === 1 ? ` during ${blamed[0]?.name}` : "";
+    const message = `${program} ${describeExit(exit.code)}${during}${words}`;
+    for (const node of blamed) ledger.fault({ message }, node);
+    if (blamed.length === 0 && !anyFailed) ledger.fault({ message });
+    return message;
+  }
+
+  const { passed = 0, failed = 0, skipped = 0 } = testimony.finished?.counts ?? {};
+  const { all: placed, failed: placedFailures } = testimony.given;
+  const unexplained = exit.code !== 0 && !anyFailed && !missedThreshold && !spec.ignoresExitCode;
+  if (unexplained || failed > placedFailures) {
+    const what =
+      failed > placedFailures
+        ? `counted ${failed} failed, but named ${placedFailures}`
+        : `${describeExit(exit.code)}${reported.size > 0 ? ", though no test failed" : ""}`;
+    const message = `${program} ${what}${words}`;
+    ledger.fault({ message });
+    return message;
+  }
+
+  const exhaustive = !filtered && (testimony.finished?.exhaustive ?? !anyFailed);
+  if (!spec.narrowed) ledger.complete(targets, !filtered, exhaustive);
+  if (reported.size === 0 && targets.length > 0) {
+    const names = targets.map(({ name }) => name).join(", ");
+    return `No test ran for ${names}: the runner matched none. :Neotest why shows the command.`;
+  }
+  const broken = describeBrokenFiles(testimony);
+  if (missedThreshold) {
+    const whole = !filtered && !spec.narrowed && targets.includes(ledger.root as TreeNode);
+    if (whole) ledger.fault({ message: missedThreshold });
+    return broken ?? (whole ? missedThreshold : `Only part of the suite ran. ${missedThreshold}`);
+  }
+  const counted = passed + failed + skipped;
+  const lost = `${program} counted ${counted} tests, but named ${placed}. :Neotest output-panel has its report.`;
+  return broken ?? (counted > placed ? lost : undefined);
+}
+
+function describeExit(code: number): string {
+  const signal = Object.entries(constants.signals).find(([, number]) => number === code - 128)?.[0];
+  return signal ? `was ended by ${signal}` : `exited with code ${code}`;
+}
+
+function describeBrokenFiles({ reported }: Testimony): string | undefined {
+  const broken = [...reported].filter(
+    ([{ type }, { errored }]) => errored && (type === "file" || type === "dir"),
+  );
+  if (!broken[0]) return undefined;
+  const [node, { errors: [error] = [] }] = broken[0];
+  const place = error?.line === undefined ? node.name : `${node.name}:${error.line + 1}`;
+  const others = broken.length > 1 ? ` and ${broken.length - 1} more` : "";
+  const cause = error?.message.trim().split("\n")[0] ?? "see its output";
+  const ran = subtree(node).some(
+    (below) => below.type === "test" && (reported.get(below)?.status ?? "skipped") !== "skipped",
+  );
+  return ran
+    ? `${place}${others} ran, and failed outside its tests: ${cause}. :Neotest output has the rest.`
+    : `${place}${others} could not be run: ${cause}. Mend that first; :Neotest output has the rest.`;
+}
