@@ -139,8 +139,8 @@ export interface FileList {
 }
 
 export interface RunRequest {
-  /** The run's key in the editor. */
-  readonly id: number;
+  /** The run's key in the editor. A collection or an explanation has none. */
+  readonly id?: number;
   readonly root: string;
   /** At least one; none lies inside another. All files below them are parsed. */
   readonly targets: readonly Position[];
@@ -167,6 +167,12 @@ export interface RunRequest {
    */
   readonly updateSnapshots?: boolean;
   readonly machine: Machine;
+  readonly report: PlanReport;
+  /** The same request with a new report, for one process. Give it to that process's readers, and to its spec. */
+  forProcess(): ProcessRequest;
+}
+
+export interface ProcessRequest extends RunRequest {
   readonly report: Report;
 }
 
@@ -206,6 +212,8 @@ export interface Command {
 
 /** One process, and how to read results from it. */
 export interface RunSpec extends Command {
+  /** From `request.forProcess()`. The core holds what goes there against the process's exit code. */
+  report: Report;
   /** The part of the request that this process covers. All of it if absent; none if it only looks for more. */
   targets?: readonly Position[];
   /** It runs only the tests at `request.cursor`, wherever they are, so all others keep their results. */
@@ -302,8 +310,8 @@ export interface DebugLaunch {
   relay?: string[];
 }
 
-/** Where an adapter puts what it learns. Report all that the runner said, and only that. */
-export interface Report {
+/** The tree and the user's messages, as a plan may use them before any process has started. */
+export interface PlanReport {
   readonly root: Position;
   position(id: string): Position | undefined;
   /** The file's position, added if discovery did not list it. Nothing for a path outside the root. */
@@ -315,6 +323,14 @@ export interface Report {
    * to run. Missing levels are added, the last as a test with `data`.
    */
   place(address: { under?: Position; file?: string; names: string[]; data?: JsonObject }): Position;
+  /** Tells the user of something that does not end the run. */
+  warn(message: string): void;
+  /** The same, but once for each suite while the editor runs: for what would be true of every run. */
+  warnOnce(message: string): void;
+}
+
+/** Where an adapter puts what one process says. Report all that the runner said, and only that. */
+export interface Report extends PlanReport {
   /** If the process dies before this test's result, the test is to blame. */
   started(position: Position): void;
   /** The test started, and the process's end is known not to be its fault: it gets no result. */
@@ -337,8 +353,4 @@ export interface Report {
   inputs(report: InputReport): void;
   /** Adds to the output that the user sees. */
   print(text: string): void;
-  /** Tells the user of something that does not end the run. */
-  warn(message: string): void;
-  /** The same, but once for each suite while the editor runs: for what would be true of every run. */
-  warnOnce(message: string): void;
 }

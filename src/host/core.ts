@@ -13,9 +13,10 @@ import { Impact } from "../impact/impact.ts";
 import { Dependencies } from "../project/dependencies.ts";
 import { ProjectIndex } from "../project/index.ts";
 import { Collector } from "../run/engine/collector.ts";
-import { EditorStrategies } from "../run/processes/editor-launcher.ts";
+import { coverageListener } from "../run/engine/coverage-listener.ts";
 import { RunEngine } from "../run/engine/engine.ts";
 import { FileLister } from "../run/engine/file-lister.ts";
+import { EditorStrategies } from "../run/processes/editor-launcher.ts";
 import { History } from "../run/stored/history.ts";
 import { LastRuns } from "../run/stored/last-run.ts";
 import { ResultStore } from "../run/stored/result-store.ts";
@@ -125,20 +126,21 @@ export class Core {
       surveyor: { pluginRoot, pool: parser.pool },
     });
     [this.coverage, this.impact] = [coverage, impact];
-    const measured = impact.measured.bind(impact);
     this.finder = new Finder(workspace);
     this.history = new History({ index, changed: (suite, node) => this.store?.note(suite, node) });
     this.engine = new RunEngine({
-      history: this.history,
-      dependencies,
-      inform: (text) => notify({ type: "message", level: "info", text }),
       pluginRoot,
       workspace,
+      dependencies,
       strategies,
+      listeners: [
+        coverageListener((suite, measurement) => impact.measured(suite, measurement)),
+        {
+          resultsFinal: ({ suite, options }, results) => this.history.record(suite, options.setting, results),
+        },
+      ],
       environment,
-      measured,
       notify,
-      warn,
       log,
     });
     const ask = link.call.bind(link) as AskEditor;

@@ -125,7 +125,6 @@ export type ToEditor =
   | { type: "started" }
   /** Any file's coverage may be different now. */
   | { type: "coverage" }
-  | { type: "message"; level: "info" | "warn" | "error"; text: string }
   | { type: "log"; level: "debug" | "info" | "warn" | "error"; text: string }
   | { type: "call"; id: number; method: keyof EditorMethods; params: object }
   | { type: "reply"; id: number; value?: unknown; error?: string };

@@ -47,11 +47,16 @@ export class ProcessInputs implements ResultInputs {
   /** The part of the fingerprint that all test files share. */
   private common?: { revision: number; text: string };
 
-  constructor(private readonly context: InputContext) {}
+  /** A process that is not `local` may report copies of the files, so only its writes count. */
+  constructor(
+    private readonly context: InputContext,
+    private readonly local: boolean = true,
+  ) {}
 
   add(report: InputReport, running: Iterable<TreeNode> = []): void {
     const { index, period, since } = this.context;
     for (const file of this.resolve(report.written)) index.written(file, period, since);
+    if (!this.local) return;
     const read = this.resolve(report.read).filter((file) => index.track(file, period.began));
     const scopes = report.tests?.map((file) => this.observedIn(this.real(file))) ?? [this.shared];
     for (const scope of scopes) {

@@ -30,6 +30,8 @@ export interface RunArgs {
 export type RunNotice =
   /** These positions are now marked as running. It comes again for each later stage of the run. */
   | { type: "run_started"; run: number; ids: string[] }
+  /** A `secret` message may quote a run with an env file, so it is shown and not logged. */
+  | { type: "message"; level: "info" | "warn" | "error"; text: string; secret?: boolean }
   /** The likely tests have their results, and others are still to run. */
   | { type: "likely_ended"; run: number }
   /** A round of a repeated run begins. `failed` counts those before it. */

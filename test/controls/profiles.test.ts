@@ -1,7 +1,7 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: env files refer to variables in this way
 
 import { EnvFiles } from "../../src/run/engine/env-file.ts";
-import { commandOf } from "../../src/run/engine/process.ts";
+import { commandOf } from "../../src/run/engine/plan.ts";
 import { MATHS_RUN, startWith, writeMaths } from "../compat/support.ts";
 import { ex, press, runs, shown } from "../editor/drive.ts";
 import { INI } from "../python/support.ts";
@@ -63,7 +63,8 @@ test("a profile gives runs their arguments, and its env file's values are kept n
   await expect.poll(() => shown(editor, "neotest-why")).toMatch(/ -x.*TOKEN=<from \.env\.ci>/s);
   expect(await shown(editor, "neotest-why")).not.toContain(SECRET);
   await editor.quit();
-  expect(leftBehind(editor)).toContain("ValueError: $TOKEN");
+  expect(leftBehind(editor)).toContain("was not stored");
+  expect(leftBehind(editor)).not.toMatch(/ValueError|exited with code/);
   expect(leftBehind(editor)).not.toContain(SECRET);
 });
 

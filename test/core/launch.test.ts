@@ -1,10 +1,9 @@
 import { expect, test } from "vitest";
-import type { RunSpec } from "../../src/adapters/contract.ts";
+import { Round } from "../../src/run/engine/round.ts";
 import { launcherFor, startPiped, terminalLauncher } from "../../src/run/processes/launch.ts";
 import { LocalHost } from "../../src/run/processes/local-host.ts";
-import { Round } from "../../src/run/engine/round.ts";
-import { OutputFiles } from "../../src/run/results/output-files.ts";
 import { StreamMerger } from "../../src/run/processes/stream-merger.ts";
+import { OutputFiles } from "../../src/run/results/output-files.ts";
 import type { Launcher, RunArgs } from "../../src/run/types.ts";
 import { PositionTree } from "../../src/tree/position-tree.ts";
 import { test as withProject } from "../support/index.ts";
@@ -66,13 +65,16 @@ withProject.for<[RunArgs["concurrent"], boolean, number]>([
     const { root } = project;
     const tree = new PositionTree(root, { changed() {}, learned() {} });
     let [running, most] = [0, 0];
-    const run = new Round(
-      1,
-      { id: "sh", root, tree, owner: { name: "sh", adapter: {} as never } },
+    const plan = async (request) =>
+      [1, 2, 3].map(() => ({ command: ["true"], cwd: root, report: request.forProcess().report }));
+    const round = new Round(
+      { id: "sh", root, tree, owner: { name: "sh", adapter: { plan } as never } },
       [tree.root],
       { concurrent },
       {
-        site: new LocalHost({
+        run: 1,
+        round: 1,
+        host: new LocalHost({
           pluginRoot: root,
           root,
           scratch: project.path("scratch"),
@@ -88,8 +90,7 @@ withProject.for<[RunArgs["concurrent"], boolean, number]>([
         warn() {},
       },
     );
-    const spec: RunSpec = { command: ["true"], cwd: root };
-    await run.perform(async () => [spec, spec, spec]);
+    await round.perform();
     expect({ most, running }).toEqual({ most: expected, running: 0 });
   },
 );

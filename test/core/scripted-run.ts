@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { RunRequest, RunSpec } from "../../src/adapters/contract.ts";
-import { LocalHost } from "../../src/run/processes/local-host.ts";
 import { Round } from "../../src/run/engine/round.ts";
+import { LocalHost } from "../../src/run/processes/local-host.ts";
 import { OutputFiles } from "../../src/run/results/output-files.ts";
 import type { ProcessSinks, RunArgs } from "../../src/run/types.ts";
 import { subtree } from "../../src/tree/navigate.ts";
@@ -43,32 +43,37 @@ export class ScriptedSuite {
     const { tree, scratch, messages } = this;
     const warn = (message: string) => void messages.push(message);
     let request: RunRequest;
-    const site = new LocalHost({
+    const host = new LocalHost({
       pluginRoot: "",
       root: "/p",
       scratch: path.join(scratch, "s"),
       environment: {},
     });
-    site.start = async (_command, _launch, sinks) => {
+    host.start = async (_command, _launch, sinks) => {
       const say = (event: object) => sinks.event(JSON.stringify(event));
       const ended = Promise.resolve(script({ ...sinks, ...request, say })).then((code) => ({ code }));
       return { write() {}, stop() {}, ended };
     };
-    const suite = { id: "toy:/p", root: "/p", tree, owner: { name: "toy" } };
-    const run = new Round(++this.runs, suite as never, ids.map((id) => tree.get(id)) as never, args, {
-      site,
+    const plan = async (given: RunRequest) => {
+      request = given.forProcess();
+      const fallback = async (exit) => {
+        const other = await spec.fallback?.(exit);
+        return other && { ...other, spec: { ...other.spec, report: given.forProcess().report } };
+      };
+      return [{ command: ["toy"], cwd: "/p", ...spec, fallback, report: request.report }];
+    };
+    const suite = { id: "toy:/p", root: "/p", tree, owner: { name: "toy", adapter: { plan } } };
+    await new Round(suite as never, ids.map((id) => tree.get(id)) as never, args, {
+      run: ++this.runs,
+      round: 1,
+      host,
       files: new OutputFiles(path.join(scratch, "output")),
       concurrent: true,
       launcher: () => undefined as never,
       notify() {},
       warn,
       warnOnce: warn,
-    });
-    run.begin();
-    await run.perform(async (given) => {
-      request = given;
-      return [{ command: ["toy"], cwd: "/p", ...spec }];
-    });
+    }).perform();
     tree.takeChanges();
   }
 

@@ -1,5 +1,6 @@
 import { chmodSync } from "node:fs";
 import { onTestFinished, vi } from "vitest";
+import { terminalLauncher } from "../../src/run/processes/launch.ts";
 import { pathToBinary } from "../../src/run/processes/standby/interpreter.ts";
 import { LIMITS, Standbys } from "../../src/run/processes/standby/standbys.ts";
 import { expect, isAlive, needs, PATH, ROOT, test } from "../support/index.ts";
@@ -14,7 +15,10 @@ async function standbyIn(standbys: Standbys, cwd: string, tempDir: string): Prom
     said = message;
   };
   const context = { base: { PATH }, terminal: { width: 80, height: 24 }, tempDir, log };
-  (await standbys.launcher(standby, command, context))(command, () => {});
+  (await standbys.around(terminalLauncher(context.base, context.terminal), standby, command, context))(
+    command,
+    () => {},
+  );
   await expect.poll(() => said).toContain("is ready");
   return Number(/\d+$/.exec(said));
 }

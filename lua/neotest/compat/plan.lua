@@ -77,10 +77,10 @@ end
 ---@param params table Of `adapters.plan` in src/adapters/lua/calls.ts.
 ---@return { specs: table[], problems: string[] }
 return function(entry, params)
-  local run = require("neotest.mirror.runs").active[params.run]
+  local run = require("neotest.mirror.runs").active[params.run or false]
   local suite = require("neotest.mirror").suites[("%s:%s"):format(entry.name, params.root)]
   local plan = { specs = {}, problems = {} }
-  if not suite or (params.run > 0 and not run) then
+  if not suite or (params.run and not run) then
     return plan
   end
   local args = run and run.args or { strategy = config.project_of(suite.root).default_strategy }

@@ -23,7 +23,7 @@ local handlers = {
     require("neotest.events").signal("coverage_changed")
   end,
   message = function(message)
-    require("neotest.notify")[message.level](message.text)
+    require("neotest.notify")[message.level](message.text, message.secret)
   end,
   log = function(message)
     require("neotest.logging")[message.level](message.text)

@@ -1,4 +1,4 @@
--- Messages for the user. Each also goes to the log.
+-- Messages for the user. Each also goes to the log, unless it may hold a secret.
 local M = {}
 
 local MAX_KEPT = 200
@@ -25,16 +25,16 @@ local function would_prompt()
 end
 
 ---@param level "info"|"warn"|"error"
----@return fun(text: string)
+---@return fun(text: string, secret?: boolean)
 local function at(level)
-  return function(text)
+  return function(text, secret)
     if queued[text] then
       return
     end
     queued[text] = true
     vim.schedule(function()
       queued[text] = nil
-      require("neotest.logging")[level](text)
+      require("neotest.logging")[level](secret and "A message of a run with an env file is left out." or text)
       table.insert(M.kept, { text = text, level = level, time = os.time() })
       if #M.kept > MAX_KEPT then
         table.remove(M.kept, 1)

@@ -42,7 +42,7 @@ export interface LuaAdapterCalls {
   /** `build_spec` for each target, and for its parts where the adapter cannot run it whole. */
   "adapters.plan"(params: {
     handle: number;
-    run: number;
+    run?: number;
     root: string;
     targets: Address[];
     remote: boolean;

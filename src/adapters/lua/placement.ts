@@ -1,6 +1,6 @@
 import { lineage, subtree } from "../../tree/navigate.ts";
 import type { Draft, Position } from "../../tree/types.ts";
-import type { Report } from "../contract.ts";
+import type { PlanReport } from "../contract.ts";
 import { ownId } from "./positions.ts";
 
 /** Finds the positions that an adapter's ids mean, in and around one position that it was asked to run. */
@@ -10,7 +10,7 @@ export class Placement {
   private readonly confirmed = new Set<Position>();
 
   constructor(
-    private readonly report: Report,
+    private readonly report: PlanReport,
     private readonly target: Position,
   ) {}
 

@@ -1,5 +1,5 @@
 import { messageOf } from "../../base/text.ts";
-import { type RunRequest, type RunSpec, UserError } from "../contract.ts";
+import { type Report, type RunRequest, type RunSpec, UserError } from "../contract.ts";
 import type { CallEditor, LuaResult, LuaSpec } from "./calls.ts";
 import { statusOf } from "./outcome.ts";
 import { addressOf, positionAt } from "./positions.ts";
@@ -29,14 +29,14 @@ export async function planRun(editor: EditorAdapter, request: RunRequest): Promi
   }
   if (problem) report.warn(more.length > 0 ? `${problem} (and ${more.length} more)` : problem);
 
-  const statements = new Statements(report);
+  const statements = new Statements();
   const tallies = new Map<string, Tally>();
   return specs.flatMap((spec) => {
     const target = positionAt(report, spec);
     if (!target) return [];
     const tally = tallies.get(target.id) ?? new Tally(editor.name, report, target, statements);
     tallies.set(target.id, tally);
-    return runSpecFor(editor.call, spec, tally);
+    return runSpecFor(editor.call, spec, tally, request.forProcess().report);
   });
 }
 
@@ -44,7 +44,7 @@ export async function planRun(editor: EditorAdapter, request: RunRequest): Promi
 const hidesFailure = (earlier: LuaResult | undefined, later: LuaResult): boolean =>
   earlier !== undefined && statusOf(earlier) === "failed" && statusOf(later) !== "failed";
 
-function runSpecFor(call: CallEditor, spec: LuaSpec, tally: Tally): RunSpec {
+function runSpecFor(call: CallEditor, spec: LuaSpec, tally: Tally, report: Report): RunSpec {
   const { job, in_editor } = spec;
   const results = new Map<string, LuaResult>();
   let exited = false;
@@ -57,13 +57,14 @@ function runSpecFor(call: CallEditor, spec: LuaSpec, tally: Tally): RunSpec {
       for (const result of Object.values(page.results)) {
         if (!result.final && hidesFailure(results.get(result.id), result)) continue;
         results.set(result.id, result);
-        if (!exited) tally.show(job, result, outputPath);
+        if (!exited) tally.show({ job, report }, result, outputPath);
       }
     }
   }
 
   tally.expectProcess();
   return {
+    report,
     command: spec.command,
     cwd: spec.cwd,
     env: spec.env,
@@ -73,7 +74,7 @@ function runSpecFor(call: CallEditor, spec: LuaSpec, tally: Tally): RunSpec {
     onStart: (output) => {
       taking = call("adapters.start", { job, output, in_editor })
         .then(() => (spec.streams ? takeAll(output) : undefined))
-        .catch((error) => tally.report.warn(`Some results could not be read: ${messageOf(error)}`));
+        .catch((error) => report.warn(`Some results could not be read: ${messageOf(error)}`));
     },
     onExit: async (exit) => {
       exited = true;
@@ -82,7 +83,7 @@ function runSpecFor(call: CallEditor, spec: LuaSpec, tally: Tally): RunSpec {
       if (!spec.streams) await takeAll(exit.outputPath);
       if (problem !== undefined) throw new UserError(problem);
       for (const { parent, draft } of Object.values(added)) tally.add(parent, draft);
-      tally.conclude(job, [...results.values()], exit);
+      tally.conclude({ job, report }, [...results.values()], exit);
     },
   };
 }

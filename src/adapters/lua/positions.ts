@@ -1,6 +1,6 @@
 import { pathInFile } from "../../tree/navigate.ts";
 import type { Draft, Position } from "../../tree/types.ts";
-import type { Report } from "../contract.ts";
+import type { PlanReport } from "../contract.ts";
 import type { Address } from "./calls.ts";
 
 /** The tree numbers ids that repeat, so each position keeps the one that the adapter gave it. */
@@ -21,7 +21,7 @@ export function addressOf(position: Position): Address {
   return { path: position.path, lineage };
 }
 
-export function positionAt(report: Report, { path, lineage }: Address): Position | undefined {
+export function positionAt(report: PlanReport, { path, lineage }: Address): Position | undefined {
   let position = report.position(path);
   for (const { id, row } of Object.values(lineage)) {
     const alike = position?.children.filter((child) => ownId(child) === id) ?? [];

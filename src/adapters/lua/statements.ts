@@ -3,6 +3,12 @@ import type { Outcome, Report } from "../contract.ts";
 
 const RANK = { skipped: 0, passed: 1, failed: 2 };
 
+/** One spec's process: its number in the editor, and its report. */
+export interface Job {
+  job: number;
+  report: Report;
+}
+
 /**
  * What each spec of a run has said about each position. A spec may take back its own word, as when `results`
  * restates what was streamed, but never another's: the position shows the worst.
@@ -10,12 +16,10 @@ const RANK = { skipped: 0, passed: 1, failed: 2 };
 export class Statements {
   private readonly said = new Map<Position, Map<number, Outcome>>();
 
-  constructor(private readonly report: Report) {}
-
-  record(job: number, position: Position, outcome: Outcome): void {
+  record({ job, report }: Job, position: Position, outcome: Outcome): void {
     const byJob = this.said.get(position) ?? new Map<number, Outcome>();
     this.said.set(position, byJob.set(job, outcome));
-    this.report.result(position, { ...(this.worst(position) as Outcome), amends: true });
+    report.result(position, { ...(this.worst(position) as Outcome), amends: true });
   }
 
   /** With the errors of every spec in which it failed. */

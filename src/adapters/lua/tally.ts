@@ -1,11 +1,11 @@
 import { ELSEWHERE } from "../../tree/ids.ts";
 import { subtree } from "../../tree/navigate.ts";
 import type { Draft, Position, Status } from "../../tree/types.ts";
-import type { Exit, Outcome, Report } from "../contract.ts";
+import type { Exit, Outcome, PlanReport, Report } from "../contract.ts";
 import type { LuaResult } from "./calls.ts";
 import { outcomeOf } from "./outcome.ts";
 import { Placement } from "./placement.ts";
-import type { Statements } from "./statements.ts";
+import type { Job, Statements } from "./statements.ts";
 
 const TAIL_LINES = 12;
 /** Stands for a job where a status is filled in. Real jobs count from 1. */
@@ -23,7 +23,7 @@ export class Tally {
 
   constructor(
     private readonly adapter: string,
-    readonly report: Report,
+    private readonly report: PlanReport,
     readonly target: Position,
     private readonly statements: Statements,
   ) {
@@ -35,7 +35,7 @@ export class Tally {
   }
 
   /** Shows a streamed result. */
-  show(job: number, result: LuaResult, processOutput: string): void {
+  show(job: Job, result: LuaResult, processOutput: string): void {
     const outcome = outcomeOf(result, processOutput);
     for (const position of outcome ? this.placement.find(result.id) : []) {
       this.statements.record(job, position, outcome as Outcome);
@@ -48,7 +48,7 @@ export class Tally {
   }
 
   /** Records one process's results, and after the last one accounts for the positions that have none. */
-  conclude(job: number, results: LuaResult[], exit: Exit): void {
+  conclude(job: Job, results: LuaResult[], exit: Exit): void {
     const given = new Map<Position, Outcome>();
     let nonsense: string | undefined;
     const note = (result: LuaResult, positions: Position[]): void => {
@@ -75,7 +75,7 @@ export class Tally {
       this.report.warn(`The ${this.adapter} adapter gave ${nonsense}, not passed, failed or skipped.`);
     }
     if (exit.code !== 0) this.badExit = exit;
-    if (--this.processesLeft === 0) this.fillIn(this.badExit ?? exit);
+    if (--this.processesLeft === 0) this.fillIn(job.report, this.badExit ?? exit);
   }
 
   /**
@@ -103,7 +103,7 @@ export class Tally {
    * Adapters rely on this: a test with no result fails or is skipped with what was run, and fails if `results`
    * gave nothing. A file without tests is skipped. But only the adapter's own word makes a test pass.
    */
-  private fillIn({ code, tail, outputPath }: Exit): void {
+  private fillIn(report: Report, { code, tail, outputPath }: Exit): void {
     const positions = subtree(this.target);
     const status = this.answered ? this.statusOfTarget(positions) : undefined;
     const unreported = positions.filter(
@@ -119,7 +119,7 @@ export class Tally {
     const missing = unreported.filter((position) => !isEmptyFile(position));
     const broke = code !== 0 && status !== "failed" && !this.outcomes.get(this.target);
     const fill = (position: Position, as: Status, errored?: boolean): void =>
-      this.statements.record(FILLED_IN, position, { status: as, errored, outputPath });
+      this.statements.record({ job: FILLED_IN, report }, position, { status: as, errored, outputPath });
 
     if (!broke) for (const file of unreported.filter(isEmptyFile)) fill(file, "skipped");
     if (!this.answered) for (const position of missing) fill(position, "failed", true);
@@ -130,7 +130,7 @@ export class Tally {
     const what = this.outcomes.size === 0 ? this.target.name : describe(missing);
     const message = `The ${this.adapter} adapter gave no result for ${what}. Its command exited with code ${code}${ending}`;
     this.report.warn(message);
-    if (this.answered) this.report.fault({ message }, this.target);
+    if (this.answered) report.fault({ message }, this.target);
   }
 
   private statusOfTarget(positions: Position[]): Status | undefined {

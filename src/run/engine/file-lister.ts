@@ -7,7 +7,7 @@ import type { Workspace } from "../../discovery/workspace.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { LocalHost } from "../processes/local-host.ts";
 import { hostFor } from "../remote/index.ts";
-import type { Environment, RunArgs, ExecutionHost } from "../types.ts";
+import type { Environment, ExecutionHost, RunArgs } from "../types.ts";
 
 export interface ListerServices {
   pluginRoot: string;

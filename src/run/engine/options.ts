@@ -3,8 +3,8 @@ import { projectSettings } from "../../adapters/settings.ts";
 import { isWithin } from "../../base/paths.ts";
 import { stringMap } from "../../base/text.ts";
 import type { Suite } from "../../discovery/suites.ts";
-import { EnvFiles } from "./env-file.ts";
 import type { Environment, RunArgs } from "../types.ts";
+import { EnvFiles } from "./env-file.ts";
 
 /** The arguments of a run in one suite, with its env files read. */
 export class RunOptions {

@@ -1,145 +1,154 @@
+import { constants, setPriority } from "node:os";
 import path from "node:path";
-import { type Command, FILTERED_OUT, type RunSpec } from "../../adapters/contract.ts";
-import type { CoverageFeed } from "../../adapters/coverage.ts";
-import { type CoreEvent, outcomeOf, type RunnerEvent } from "../../adapters/events.ts";
+import { type Exit, type RunRequest, type RunSpec, UserError } from "../../adapters/contract.ts";
 import { messageOf } from "../../base/text.ts";
 import type { ProcessInputs } from "../../project/inputs.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import type { Ledger } from "../results/round-results.ts";
 import { LineSplitter } from "../processes/lines.ts";
 import { OutputLog } from "../results/output-log.ts";
-import { Testimony } from "../results/process-results.ts";
-import type { ProcessSinks } from "../types.ts";
+import type { ProcessResults } from "../results/process-results.ts";
+import { judge } from "../results/verdict.ts";
+import type { ExecutionHost, Launcher, ProcessSinks, RunningProcess } from "../types.ts";
+import { dispatch, parseEvent } from "./events.ts";
+import { commandOf } from "./plan.ts";
 import { StallDetector } from "./stall-detector.ts";
 
-/** One process of a run: hands its output, events and reports to the adapter's readers. */
-export class Execution {
-  readonly log: OutputLog;
-  readonly testimony: Testimony;
-  vigil?: StallDetector;
+export interface ProcessOptions {
+  request: RunRequest;
+  host: ExecutionHost;
+  outputPath: string;
+  inputs?: ProcessInputs;
+  /** The host itself starts it, and not a debugger or a strategy in the editor. */
+  isIntegrated: boolean;
+  lowPriority?: boolean;
+}
+
+let lastId = 0;
+
+/** One process of a round. It hands its output, events and report files to the adapter's readers. */
+export class Process {
+  readonly id = ++lastId;
+  readonly targets: readonly TreeNode[];
+  private readonly results: ProcessResults;
+  private readonly log: OutputLog;
   private readonly lines: LineSplitter;
+  private running?: RunningProcess;
+  private stalls?: StallDetector;
   private readerFailed = false;
 
   constructor(
-    private readonly spec: RunSpec,
-    targets: readonly TreeNode[],
-    outputPath: string,
-    private readonly ledger: Ledger,
-    private readonly coverage?: CoverageFeed,
-    inputs?: ProcessInputs,
+    readonly spec: RunSpec,
+    private readonly options: ProcessOptions,
   ) {
-    this.log = new OutputLog(outputPath, (message) => ledger.warn(message));
-    this.testimony = new Testimony(
-      targets,
-      outputPath,
-      (text) => {
-        this.log.write(Buffer.from(text.replace(/\r?\n/g, "\r\n")));
-      },
-      inputs,
-    );
+    this.results = spec.report as ProcessResults;
+    this.targets = (spec.targets ?? options.request.targets) as readonly TreeNode[];
+    this.log = new OutputLog(options.outputPath, this.results.warn);
     this.lines = new LineSplitter((line) => this.read(() => spec.onLine?.(line)));
+    this.results.attach(this.targets, this.log, options.inputs);
   }
 
-  keepVigil(): void {
-    const { spec, testimony, ledger } = this;
-    this.vigil = new StallDetector(path.basename(spec.command[0] ?? "The runner"), testimony, {
-      awaitsResults: () => ledger.awaits(testimony.targets),
-      warn: (message) => ledger.warn(message),
-    });
+  /** Gives the process id, where there is one on this machine. */
+  async start(launch: Launcher): Promise<number | undefined> {
+    const { request, host, isIntegrated, lowPriority } = this.options;
+    this.running = await host.start(commandOf(this.spec, request), launch, this.sinks());
+    const { pid } = this.running;
+    // A debugger or another strategy has a window of its own, and may pause for as long as it likes.
+    if (isIntegrated)
+      this.stalls = new StallDetector(path.basename(this.spec.command[0] ?? "The runner"), this.results);
+    if (lowPriority && pid) lowerPriority(pid);
+    return pid;
   }
 
-  sinks(): ProcessSinks {
-    const { spec } = this;
+  /** Settles after the last output. */
+  async ended(): Promise<{ code: number; lost?: string }> {
+    this.spec.onStart?.(this.log.path);
+    const end = await (this.running as RunningProcess).ended.catch((error) => ({
+      code: 1,
+      lost: messageOf(error),
+    }));
+    this.running = undefined;
+    this.stalls?.end();
+    this.lines.end();
+    return end;
+  }
+
+  /** Holds its results against its exit. Gives the process to run in its place, if our hook failed. */
+  async conclude({ code, lost }: { code: number; lost?: string }): Promise<RunSpec | undefined> {
+    const { spec, results, log } = this;
+    if (lost) throw new UserError(lost);
+    const exit = { code, tail: log.tail(), outputPath: log.path };
+    // Once a test has begun, a second process would run it twice.
+    const fallback = results.events === 0 && results.unfinished.size === 0 && (await spec.fallback?.(exit));
+    if (fallback) return substituteFor(spec, fallback);
+    await spec.onExit?.(exit);
+    const message = judge(results, { spec, exit, filtered: this.options.request.extraArgs.length > 0 });
+    if (message) results.warn(message);
+    return undefined;
+  }
+
+  write(text: string): void {
+    this.stalls?.end();
+    this.running?.write(text);
+  }
+
+  /** With `gently`, it gets Ctrl-C where that reaches the runner itself, and so the time to clean up. */
+  stop(gently: boolean): void {
+    const { running, options } = this;
+    if (gently && running?.interrupt && options.isIntegrated && !options.host.remote) running.interrupt();
+    else running?.stop();
+  }
+
+  close(): void {
+    this.stalls?.end();
+    this.log.close();
+  }
+
+  private sinks(): ProcessSinks {
+    const { spec, results } = this;
     const { reports } = spec;
     return {
       output: (chunk) => {
-        this.vigil?.output(chunk);
+        this.stalls?.output(chunk);
         if (!spec.hidesOutput) this.log.write(chunk);
         if (spec.onLine) this.lines.write(chunk);
       },
       event: (line) => {
         const event = parseEvent(line);
-        if (event) this.read(() => this.take(event));
+        if (event) this.read(() => dispatch(event, spec, results, this.options.request.coverage));
       },
       reports: reports && { ...reports, read: (file) => this.read(() => reports.read(file)) ?? true },
     };
   }
 
-  endOutput(): void {
-    this.vigil?.end();
-    this.lines.end();
-  }
-
-  private take(event: RunnerEvent | CoreEvent): void {
-    const { ledger, testimony, coverage } = this;
-    if (event.event === "finished") ledger.finished(event.counts, event.exhaustive);
-    else if (event.event === "missed_threshold") ledger.missedThreshold(event.message);
-    else if (event.event === "warn_once") ledger.warnOnce(event.message);
-    else if (event.event === "inputs") ledger.inputs(event);
-    else if (event.event === "measurable") for (const source of event.sources) coverage?.measurable(source);
-    else if (event.event === "covered") this.cover(event);
-    else if (event.event === "no_coverage") coverage?.unavailable(event.message);
-    else {
-      const { statements } = testimony;
-      const answer = this.read(() => this.spec.onEvent?.(event as RunnerEvent));
-      const dropped =
-        event.event === "result" &&
-        testimony.statements === statements &&
-        (answer !== FILTERED_OUT || event.status === "failed");
-      if (dropped)
-        ledger.result(ledger.place({ file: event.file, names: event.names ?? [] }), outcomeOf(event));
-    }
-  }
-
-  private cover({ sources, by, outside }: CoreEvent & { event: "covered" }): void {
-    const { spec, ledger, coverage } = this;
-    const found = [by ?? []]
-      .flat()
-      .map((one) => (spec.positionOf ? spec.positionOf(one) : ledger.place(one)));
-    const positions = found.every((one) => one !== undefined) ? [...new Set(found)] : [];
-    if (outside) coverage?.ranOutside(sources, positions[0]);
-    else coverage?.ran(positions, sources);
-  }
-
   /** A reader that throws loses one line, not the run. */
   private read<Value>(reader: () => Value): Value | undefined {
-    const before = this.ledger.speaker;
-    this.ledger.speaker = this.testimony;
     try {
       return reader();
     } catch (error) {
-      if (!this.readerFailed) this.ledger.warn(`Some results could not be read: ${messageOf(error)}`);
+      if (!this.readerFailed) this.results.warn(`Some results could not be read: ${messageOf(error)}`);
       this.readerFailed = true;
       return undefined;
-    } finally {
-      this.ledger.speaker = before ?? this.testimony;
     }
   }
 }
 
-/** The spec's command with the run's own `env` and `cwd` applied. */
-export function commandOf(
-  spec: RunSpec,
-  run: { env: Readonly<Record<string, string>>; cwd?: string },
-): Command {
-  // An adapter may have added a flag of its own to the run's value, as to NODE_OPTIONS.
-  const overrides = Object.entries(run.env).filter(
-    ([name, value]) => !spec.env?.[name]?.startsWith(`${value} `),
-  );
-  return {
-    command: spec.command,
-    cwd: run.cwd ?? spec.cwd,
-    env: { ...spec.env, ...Object.fromEntries(overrides) },
+function substituteFor(
+  { targets, narrowed }: RunSpec,
+  { spec, reason }: { spec: RunSpec; reason: string },
+): RunSpec {
+  const onExit = async (exit: Exit): Promise<void> => {
+    await spec.onExit?.(exit);
+    // A runner that runs no test this way either has a fault of its own, for which the hook is not to blame.
+    const { reported } = spec.report as ProcessResults;
+    if ([...reported.keys()].some(({ type }) => type === "test")) spec.report.warnOnce(reason);
   };
+  return { targets, narrowed, ...spec, onExit, fallback: undefined };
 }
 
-/** A process that is killed may leave half a line. */
-function parseEvent(line: string): RunnerEvent | CoreEvent | undefined {
+function lowerPriority(pid: number): void {
   try {
-    // A reviver makes parsing many times slower, which shows on the long lists of coverage.
-    const event = JSON.parse(line, line.includes("null") ? (_, value) => value ?? undefined : undefined);
-    return typeof event?.event === "string" ? event : undefined;
+    setPriority(pid, constants.priority.PRIORITY_BELOW_NORMAL);
   } catch {
-    return undefined;
+    // It has ended already, or had a lower one.
   }
 }

@@ -1,18 +1,18 @@
 import { UserError } from "../../adapters/contract.ts";
-import type { Measurement } from "../../coverage/intake.ts";
 import type { Suite } from "../../discovery/suites.ts";
+import type { Workspace } from "../../discovery/workspace.ts";
 import { fewestPositions, outdatedIn } from "../../project/current.ts";
 import type { Dependencies } from "../../project/dependencies.ts";
 import type { InputContext } from "../../project/inputs.ts";
 import { fileOf, testFilesOf } from "../../tree/navigate.ts";
-import type { TreeNode } from "../../tree/node.ts";
-import type { History } from "../stored/history.ts";
+import type { OwnResult, TreeNode } from "../../tree/node.ts";
+import type { RunNotice } from "../types.ts";
+import type { RunOptions } from "./options.ts";
 import type { Priority } from "./priority.ts";
 import { Repeats } from "./repeats.ts";
 import type { Round } from "./round.ts";
-import type { RunOptions } from "./options.ts";
 import { Tally } from "./tally.ts";
-import type { RunNotice } from "../types.ts";
+import { namedTargets } from "./targets.ts";
 
 export interface RoundSetup {
   number: number;
@@ -22,27 +22,31 @@ export interface RoundSetup {
   lowPriority: boolean;
 }
 
-export interface RunServices {
-  dependencies: Dependencies;
-  history: History;
-  priority: Priority;
-  /** The positions with these ids, up to date with the disk. */
-  resolve(ids: string[]): Promise<TreeNode[]>;
-  createRound(setup: RoundSetup): Round;
-  /** Runs a round to its end. */
-  perform(round: Round): Promise<void>;
-  /** A round has measured coverage. The run goes on once this settles. */
-  measured(measurement: Measurement): Promise<void>;
-  notify(notice: RunNotice): void;
-  inform(message: string): void;
-  warn(message: string): void;
+export interface RunListener {
+  /** The run goes on once this settles. */
+  roundEnded?(round: Round): void | Promise<void>;
+  /** The run's results for these positions are final, after any repeats. */
+  resultsFinal?(run: Run, results: [TreeNode, OwnResult][]): void;
 }
+
+export interface RunServices {
+  workspace: Workspace;
+  dependencies: Dependencies;
+  priority: Priority;
+  listeners: RunListener[];
+  createRound(setup: RoundSetup): Round;
+  notify(notice: RunNotice): void;
+}
+
+/** Background discovery gives a run the machine for this long, which covers most single tests. */
+const HEAD_START_MS = 1000;
 
 /** What the user asked of one suite. It is one round, unless it repeats or has the likely tests go first. */
 export class Run {
   round?: Round;
   stopped = false;
   private rounds = 0;
+  private readonly warnings = new Set<string>();
   private readonly tally = new Tally();
 
   constructor(
@@ -54,10 +58,9 @@ export class Run {
 
   /** Runs all of the targets. */
   async perform(targets: TreeNode[]): Promise<void> {
-    const { priority, inform, warn } = this.services;
     const repeats = new Repeats(this.options.given);
-    await priority.first(this.suite.id, () => this.repeat(targets, repeats, false));
-    if (repeats.isRepeated) (repeats.failed > 0 ? warn : inform)(repeats.describe(this.stopped));
+    await this.services.priority.first(this.suite.id, () => this.repeat(targets, repeats, false));
+    if (repeats.isRepeated) this.say(repeats.describe(this.stopped), repeats.failed > 0);
   }
 
   /** Runs the likely tests, and then at low priority all others in `scope` that have no current result. */
@@ -84,6 +87,14 @@ export class Run {
     this.services.priority.wake();
   }
 
+  /** Says each thing once, since a later round would only say the same again. */
+  readonly warn = (message: string): void => {
+    const { given: secret, conceal } = this.options.envFiles;
+    if (!this.warnings.has(message))
+      this.services.notify({ type: "message", level: "warn", text: conceal(message), secret });
+    this.warnings.add(message);
+  };
+
   /** False if it had to give way before its end. */
   private async performRest(scope: string[]): Promise<boolean> {
     let interrupted = false;
@@ -99,7 +110,7 @@ export class Run {
         const tops = scope.flatMap((id) => this.suite.tree.get(id) ?? []);
         const targets = tops.flatMap((top) => fewestPositions(top, outdated, "safe"));
         if (targets.length === 0) return;
-        const runnable = await this.services.resolve(targets.map(({ id }) => id));
+        const runnable = await this.resolve(targets.map(({ id }) => id));
         await this.repeat(runnable, new Repeats({}), true, () => interrupted);
       },
     );
@@ -107,7 +118,7 @@ export class Run {
   }
 
   private async remaining(scope: string[]): Promise<TreeNode[]> {
-    const tops = await this.services.resolve(scope);
+    const tops = await this.resolve(scope);
     await this.services.dependencies.settle();
     return tops.flatMap((top) => outdatedIn(top));
   }
@@ -130,19 +141,19 @@ export class Run {
           if (this.stopped || isInterrupted()) return;
           round = services.createRound({ number: ++this.rounds, targets, repeats, inputs, lowPriority });
           this.round = round;
-          round.begin();
           const { number, count, failed } = repeats;
           if (number === 1)
             services.notify({ type: "run_started", run: id, ids: targets.map((one) => one.id) });
           if (repeats.isRepeated) services.notify({ type: "round_started", run: id, number, count, failed });
-          await services.perform(round);
+          const release = services.workspace.gate.hold(this.rounds === 1 ? HEAD_START_MS : 0);
+          await round.perform().finally(release);
         } finally {
           await services.dependencies.end(inputs, round?.inputs ?? []);
         }
         const again = repeats.close();
-        await this.handOverCoverage(round);
+        for (const listener of services.listeners) await listener.roundEnded?.(round);
         if (!again || this.stopped) return;
-        targets = await services.resolve(targets.map((target) => target.id));
+        targets = await this.resolve(targets.map((target) => target.id));
         // The cursor's row may now be another test's.
         if (file && file.hash !== hash && !this.stopped)
           throw new UserError(
@@ -152,25 +163,15 @@ export class Run {
     } finally {
       const results = repeats.take();
       this.tally.add(results.map(([node, own]) => [node, own.result]));
-      services.history.record(suite, options.setting, results);
+      for (const listener of services.listeners) listener.resultsFinal?.(this, results);
     }
   }
 
-  private async handOverCoverage({ coverage, ranWhole, stopped, ledger }: Round): Promise<void> {
-    if (!coverage) return;
-    const { name, handle } = this.suite.owner;
-    const measurement = coverage.take(this.id, ranWhole);
-    if (measurement) await this.services.measured(measurement);
-    else if (!stopped && !coverage.excused && ledger.hasResults()) {
-      const advice =
-        handle === undefined
-          ? ":Neotest output may say why."
-          : "Have its runner write LCOV or Cobertura, and use :Neotest coverage load.";
-      this.services.warn(`The ${name} run gave no coverage. ${advice}`);
-    }
+  private resolve(ids: string[]): Promise<TreeNode[]> {
+    return namedTargets(this.services.workspace, this.suite.id, ids, this.warn);
   }
 
-  private say(verdict: string): void {
-    if (verdict) this.services[this.tally.failed ? "warn" : "inform"](verdict);
+  private say(text: string, failed: boolean = this.tally.failed): void {
+    if (text) this.services.notify({ type: "message", level: failed ? "warn" : "info", text });
   }
 }

@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
-import type { Testimony } from "../results/process-results.ts";
+import type { ProcessResults } from "../results/process-results.ts";
 
 /** How long a process may be quiet before the user hears of it. */
 const PATIENCE_MS = { prompt: 2000, finished: 10_000, allReported: 20_000, silent: 60_000 };
@@ -15,16 +15,15 @@ type Wait = "prompt" | "done" | "silent";
 export class StallDetector {
   private lastLine: Buffer = Buffer.alloc(0);
   private activeAt = Date.now();
-  private statements = 0;
-  /** Each kind of wait is named once, and each quiet spell. */
+  private events = 0;
+  /** Each kind of wait is named once, and each pause. */
   private readonly told = new Set<Wait>();
-  private toldOfSpell?: number;
+  private toldOfPause?: number;
   private readonly timer = setInterval(() => this.check(), CHECK_MS).unref();
 
   constructor(
     private readonly program: string,
-    private readonly testimony: Testimony,
-    private readonly run: { awaitsResults(): boolean; warn(message: string): void },
+    private readonly results: ProcessResults,
   ) {}
 
   output(chunk: Buffer): void {
@@ -40,17 +39,17 @@ export class StallDetector {
   }
 
   private check(): void {
-    if (this.statements !== this.testimony.statements) this.activeAt = Date.now();
-    this.statements = this.testimony.statements;
+    if (this.events !== this.results.events) this.activeAt = Date.now();
+    this.events = this.results.events;
     const [wait, message] = this.diagnose(Date.now() - this.activeAt) ?? [];
-    if (!wait || this.told.has(wait) || this.toldOfSpell === this.activeAt) return;
+    if (!wait || this.told.has(wait) || this.toldOfPause === this.activeAt) return;
     this.told.add(wait);
-    this.toldOfSpell = this.activeAt;
-    this.run.warn(`${this.program} ${message}`);
+    this.toldOfPause = this.activeAt;
+    this.results.warn(`${this.program} ${message}`);
   }
 
   private diagnose(quietMs: number): [Wait, string] | undefined {
-    const { finished, unfinished, reported } = this.testimony;
+    const { summary: finished, unfinished, reported } = this.results;
     const line = stripVTControlCharacters(this.lastLine.toString()).split("\r").at(-1) ?? "";
     if (quietMs >= PATIENCE_MS.prompt && PROMPT.test(line)) {
       return [
@@ -63,7 +62,7 @@ export class StallDetector {
       : quietMs >= PATIENCE_MS.allReported &&
         reported.size > 0 &&
         unfinished.size === 0 &&
-        !this.run.awaitsResults();
+        !this.results.round.awaits(this.results.targets);
     if (done) return ["done", `has reported its tests, but has not exited. ${ADVICE}`];
     if (quietMs < PATIENCE_MS.silent) return undefined;
     const test = [...unfinished].at(-1);

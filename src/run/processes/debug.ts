@@ -1,9 +1,9 @@
 import { stripVTControlCharacters } from "node:util";
 import { type Machine, type RunSpec, UserError } from "../../adapters/contract.ts";
 import type { JsonObject } from "../../tree/types.ts";
+import type { Launcher, ProcessEnd, RunningProcess, StrategyStart } from "../types.ts";
 import type { EditorStrategies } from "./editor-launcher.ts";
 import { LineSplitter } from "./lines.ts";
-import type { Launcher, ProcessEnd, RunningProcess, StrategyStart } from "../types.ts";
 
 export interface DebugServices {
   /** The adapter's name. */

@@ -4,10 +4,10 @@ import { existsSync, readSync } from "node:fs";
 import { constants } from "node:os";
 import type * as NodePty from "@lydell/node-pty";
 import { type Command, type RunSpec, UserError } from "../../adapters/contract.ts";
+import type { Environment, Launcher, ProcessEnd, RunningProcess } from "../types.ts";
 import { MARK_VARIABLE, ProcessTree } from "./process-tree.ts";
 import { findProgram, type Invocation, invocation } from "./programs.ts";
 import { StreamMerger } from "./stream-merger.ts";
-import type { Environment, Launcher, ProcessEnd, RunningProcess } from "../types.ts";
 
 /** How long to wait for output after the exit, if something that the process left still holds its pipes. */
 const LAST_OUTPUT_MS = 200;

@@ -2,12 +2,12 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import path from "node:path";
 import type { Command } from "../../adapters/contract.ts";
+import type { Environment, ExecutionHost, Launcher, ProcessSinks, RunningProcess } from "../types.ts";
 import { followFile } from "./follow.ts";
 import { startPiped } from "./launch.ts";
 import { LineSplitter } from "./lines.ts";
 import { findProgram } from "./programs.ts";
 import { followReports } from "./report-files.ts";
-import type { Environment, Launcher, ProcessSinks, RunningProcess, ExecutionHost } from "../types.ts";
 
 export interface HostOptions {
   pluginRoot: string;

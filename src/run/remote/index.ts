@@ -1,8 +1,8 @@
 import { UserError } from "../../adapters/contract.ts";
 import { projectSettings, type Settings } from "../../adapters/settings.ts";
 import type { Json } from "../../tree/types.ts";
-import { LocalHost, type HostOptions } from "../processes/local-host.ts";
-import type { RunArgs, RunNotice, ExecutionHost } from "../types.ts";
+import { type HostOptions, LocalHost } from "../processes/local-host.ts";
+import type { ExecutionHost, RunArgs, RunNotice } from "../types.ts";
 import { RemoteHost } from "./remote-host.ts";
 import { parseTarget, type Target } from "./target.ts";
 
@@ -15,7 +15,10 @@ export interface HostChoice {
 }
 
 /** The machine that a run's arguments and the options choose. */
-export function hostFor({ settings, adapter, args, notify }: HostChoice, options: HostOptions): ExecutionHost {
+export function hostFor(
+  { settings, adapter, args, notify }: HostChoice,
+  options: HostOptions,
+): ExecutionHost {
   const project = projectSettings(settings, options.root);
   const tables: [option: string, table: Json | undefined][] = [
     ["The run's remote", args.remote],

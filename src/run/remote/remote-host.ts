@@ -3,13 +3,13 @@ import { type Command, type Machine, UserError } from "../../adapters/contract.t
 import { filesOf } from "../../tree/navigate.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import type { HostOptions } from "../processes/local-host.ts";
-import type { Environment, Launcher, ProcessSinks, RunningProcess, ExecutionHost } from "../types.ts";
+import type { Environment, ExecutionHost, Launcher, ProcessSinks, RunningProcess } from "../types.ts";
 import { clientFor } from "./clients.ts";
 import { Connection } from "./connection.ts";
 import { ContainerFinder } from "./containers/finder.ts";
-import { RemoteProcess } from "./remote-process.ts";
 import { newToken, splitFields } from "./frames.ts";
 import { Layout } from "./layout.ts";
+import { RemoteProcess } from "./remote-process.ts";
 import {
   loadScript,
   shellCommand,

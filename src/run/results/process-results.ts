@@ -1,34 +1,97 @@
+import type { Outcome, Report } from "../../adapters/contract.ts";
+import type { InputReport } from "../../adapters/inputs.ts";
 import type { ProcessInputs } from "../../project/inputs.ts";
+import { fileOf } from "../../tree/navigate.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import type { Result, RunnerCounts } from "../../tree/types.ts";
+import type { Position, Result, RunnerCounts, TestError } from "../../tree/types.ts";
+import type { OutputLog } from "./output-log.ts";
+import type { ResultSource, RoundResults } from "./round-results.ts";
 
-/** What one process has said, whether or not a later run has overruled it. */
-export class Testimony {
+/** The `Report` of one process: it passes results on to the round, and keeps what the verdict needs. */
+export class ProcessResults implements Report, ResultSource {
+  targets: readonly TreeNode[];
   /** Tests that have started and have no result yet. */
   readonly unfinished = new Set<TreeNode>();
-  /** What each position that it spoke of shows for it. */
+  /** What each position that it reported shows for it, whether or not a later run has overruled that. */
   readonly reported = new Map<TreeNode, Result>();
   /** How many results it gave. Several can share a position, and a retry is not counted again. */
   readonly given = { all: 0, failed: 0 };
   /** Goes up with each result, retries too. */
-  statements = 0;
+  events = 0;
   /** Set once the runner has said all that it will. */
-  finished?: { at: number; counts?: RunnerCounts; exhaustive?: boolean };
-  missedThreshold?: string;
+  summary?: { at: number; counts?: RunnerCounts; exhaustive?: boolean };
+  thresholdMessage?: string;
+  private log?: OutputLog;
 
+  /** `dependsOn` serves until the process starts, as for the errors of a build that the plan made. */
   constructor(
-    readonly targets: readonly TreeNode[],
-    readonly outputPath: string,
-    readonly print: (text: string) => void,
-    readonly inputs?: ProcessInputs,
-  ) {}
+    readonly round: RoundResults,
+    public dependsOn?: ProcessInputs,
+  ) {
+    this.targets = round.targets;
+  }
 
-  /** `shown` is what the position now shows; `replaced` the try of its own that `result` takes the place of. */
-  record(node: TreeNode, shown: Result, result: Result, replaced?: Result): void {
+  /** The process is about to start. A fallback for a process that reported nothing may start with the same report. */
+  attach(targets: readonly TreeNode[], log: OutputLog, dependsOn?: ProcessInputs): void {
+    [this.targets, this.log, this.dependsOn, this.summary] = [targets, log, dependsOn, undefined];
+  }
+
+  get outputPath(): string | undefined {
+    return this.log?.path;
+  }
+
+  get root(): Position {
+    return this.round.root;
+  }
+
+  position: Report["position"] = (id) => this.round.position(id);
+  file: Report["file"] = (file) => this.round.file(file);
+  child: Report["child"] = (parent, draft) => this.round.child(parent, draft);
+  place: Report["place"] = (address) => this.round.placement.place(address, this.targets);
+  warn: Report["warn"] = (message) => this.round.warn(message);
+  warnOnce: Report["warnOnce"] = (message) => this.round.warnOnce(message);
+
+  started(position: Position): void {
+    this.unfinished.add(position as TreeNode);
+    this.round.started(position as TreeNode);
+  }
+
+  interrupted(position: Position): void {
+    this.unfinished.delete(position as TreeNode);
+  }
+
+  result(position: Position, outcome: Outcome): void {
+    const node = position as TreeNode;
+    const recorded = this.round.record(node, outcome, this);
+    if (!recorded) return;
+    const { result, shown, replaced } = recorded;
     this.unfinished.delete(node);
     this.reported.set(node, shown);
-    this.statements++;
+    this.events++;
     this.given.all += replaced ? 0 : 1;
     this.given.failed += Number(result.status === "failed") - Number(replaced?.status === "failed");
+  }
+
+  fault(error: TestError, position?: Position): void {
+    const targets = this.targets.length > 0 ? this.targets : this.round.targets;
+    // A fault of the runner is not the fault of one test, so it goes on the file.
+    for (const node of position ? [position] : new Set(targets.map((target) => fileOf(target) ?? target)))
+      this.result(node, { status: "failed", errored: true, errors: [error] });
+  }
+
+  finished(counts?: RunnerCounts, exhaustive?: boolean): void {
+    this.summary = { at: Date.now(), counts, exhaustive };
+  }
+
+  missedThreshold(message: string): void {
+    this.thresholdMessage = [this.thresholdMessage, message].filter(Boolean).join("\n");
+  }
+
+  inputs(report: InputReport): void {
+    this.dependsOn?.add(report, this.unfinished);
+  }
+
+  print(text: string): void {
+    this.log?.write(Buffer.from(text.replace(/\r?\n/g, "\r\n")));
   }
 }

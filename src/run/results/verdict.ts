@@ -3,13 +3,12 @@ import path from "node:path";
 import type { Exit, RunSpec } from "../../adapters/contract.ts";
 import { subtree } from "../../tree/navigate.ts";
 import type { TreeNode } from "../../tree/node.ts";
-import type { Ledger } from "./round-results.ts";
-import type { Testimony } from "./process-results.ts";
+import type { ProcessResults } from "./process-results.ts";
 
 const TAIL_LINES = 12;
 const TAIL_CHARACTERS = 1500;
 
-export interface Trial {
+export interface ProcessEnd {
   spec: Pick<RunSpec, "command" | "normalExitCodes" | "ignoresExitCode" | "narrowed">;
   exit: Pick<Exit, "code" | "tail">;
   /** The run's own arguments may have left tests out. */
@@ -20,12 +19,8 @@ export interface Trial {
  * Holds what a process reported against its exit code and its counts, so that a runner which died, matched
  * nothing or saw a failure is never green. Gives a message for the user where there is something to say.
  */
-export function judge(
-  ledger: Ledger,
-  testimony: Testimony,
-  { spec, exit, filtered }: Trial,
-): string | undefined {
-  const { targets, unfinished, reported, missedThreshold } = testimony;
+export function judge(results: ProcessResults, { spec, exit, filtered }: ProcessEnd): string | undefined {
+  const { targets, unfinished, reported, thresholdMessage: missedThreshold } = results;
   const anyFailed = [...reported.values()].some(({ status }) => status === "failed");
   const program = path.basename(spec.command[0] ?? "The runner");
   const tail = exit.tail.split("\n").slice(-TAIL_LINES).join("\n").slice(-TAIL_CHARACTERS);
@@ -38,13 +33,13 @@ export function judge(
     const blamed = [...unfinished].filter((node) => !node.children.some((child) => unfinished.has(child)));
     const during = blamed.length === 1 ? ` during ${blamed[0]?.name}` : "";
     const message = `${program} ${describeExit(exit.code)}${during}${words}`;
-    for (const node of blamed) ledger.fault({ message }, node);
-    if (blamed.length === 0 && !anyFailed) ledger.fault({ message });
+    for (const node of blamed) results.fault({ message }, node);
+    if (blamed.length === 0 && !anyFailed) results.fault({ message });
     return message;
   }
 
-  const { passed = 0, failed = 0, skipped = 0 } = testimony.finished?.counts ?? {};
-  const { all: placed, failed: placedFailures } = testimony.given;
+  const { passed = 0, failed = 0, skipped = 0 } = results.summary?.counts ?? {};
+  const { all: placed, failed: placedFailures } = results.given;
   const unexplained = exit.code !== 0 && !anyFailed && !missedThreshold && !spec.ignoresExitCode;
   if (unexplained || failed > placedFailures) {
     const what =
@@ -52,20 +47,19 @@ export function judge(
         ? `counted ${failed} failed, but named ${placedFailures}`
         : `${describeExit(exit.code)}${reported.size > 0 ? ", though no test failed" : ""}`;
     const message = `${program} ${what}${words}`;
-    ledger.fault({ message });
+    results.fault({ message });
     return message;
   }
 
-  const exhaustive = !filtered && (testimony.finished?.exhaustive ?? !anyFailed);
-  if (!spec.narrowed) ledger.complete(targets, !filtered, exhaustive);
+  if (!spec.narrowed && !filtered) results.round.complete(targets, results.summary?.exhaustive ?? !anyFailed);
   if (reported.size === 0 && targets.length > 0) {
     const names = targets.map(({ name }) => name).join(", ");
     return `No test ran for ${names}: the runner matched none. :Neotest why shows the command.`;
   }
-  const broken = describeBrokenFiles(testimony);
+  const broken = describeBrokenFiles(results);
   if (missedThreshold) {
-    const whole = !filtered && !spec.narrowed && targets.includes(ledger.root as TreeNode);
-    if (whole) ledger.fault({ message: missedThreshold });
+    const whole = !filtered && !spec.narrowed && targets.includes(results.root as TreeNode);
+    if (whole) results.fault({ message: missedThreshold });
     return broken ?? (whole ? missedThreshold : `Only part of the suite ran. ${missedThreshold}`);
   }
   const counted = passed + failed + skipped;
@@ -78,7 +72,7 @@ function describeExit(code: number): string {
   return signal ? `was ended by ${signal}` : `exited with code ${code}`;
 }
 
-function describeBrokenFiles({ reported }: Testimony): string | undefined {
+function describeBrokenFiles({ reported }: ProcessResults): string | undefined {
   const broken = [...reported].filter(
     ([{ type }, { errored }]) => errored && (type === "file" || type === "dir"),
   );
@@ -92,5 +86,5 @@ function describeBrokenFiles({ reported }: Testimony): string | undefined {
   );
   return ran
     ? `${place}${others} ran, and failed outside its tests: ${cause}. :Neotest output has the rest.`
-    : `${place}${others} could not be run: ${cause}. Mend that first; :Neotest output has the rest.`;
+    : `${place}${others} could not be run: ${cause}. Fix that first; :Neotest output has the rest.`;
 }

@@ -6,8 +6,8 @@ import { Store } from "../../store/store.ts";
 import { fileOf, lineage } from "../../tree/navigate.ts";
 import type { OwnResult, TreeNode } from "../../tree/node.ts";
 import type { Result } from "../../tree/types.ts";
-import { MAX_OUTCOMES } from "./history.ts";
 import { RESULTS_FORMAT, type StoredFile, type StoredFiles, type StoredPosition } from "./format.ts";
+import { MAX_OUTCOMES } from "./history.ts";
 
 const SAVE_DELAY_MS = 1000;
 

@@ -1,4 +1,4 @@
-import { type Exit, type RunRequest, UserError } from "../../contract.ts";
+import { type Exit, type ProcessRequest, UserError } from "../../contract.ts";
 
 /** In a terminal, Jest writes over its note on untested files. */
 const MISSED_THRESHOLD =
@@ -11,7 +11,7 @@ export function foundNoFiles({ tail }: Exit): boolean {
 /** Reports what a runner says only in its output. It was `silent` if it failed before it spoke of any file. */
 export function readExit(
   exit: Exit,
-  { report, targets }: Pick<RunRequest, "report" | "targets">,
+  { report, targets }: Pick<ProcessRequest, "report" | "targets">,
   { title, silent, cause }: { title: string; silent: boolean; cause?: string },
 ): void {
   const { code, tail } = exit;

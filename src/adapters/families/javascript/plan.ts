@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { AdapterContext, Exit, RunRequest, RunSpec } from "../../contract.ts";
+import type { AdapterContext, Exit, ProcessRequest, RunRequest, RunSpec } from "../../contract.ts";
 import { underJsDebug } from "./debug.ts";
 import { foundNoFiles, readExit } from "./exit.ts";
 import { recordingInputs } from "./inputs.ts";
@@ -16,7 +16,7 @@ import { majorAt, missingPeer, nodeTooOld, titleAt } from "./versions.ts";
 /** All that a runner's planner needs to write one command. */
 export interface Order {
   context: AdapterContext;
-  request: RunRequest;
+  request: ProcessRequest;
   portion: Portion;
   launch: Launch;
   plan: Plan;
@@ -59,19 +59,30 @@ export async function planRun(
   planner: Planner,
   others: string[],
 ): Promise<RunSpec[]> {
-  const { machine, report } = request;
+  const { machine } = request;
   const { files } = context;
   const [oldest, newest] = runner.majors;
   const portions = await portionsOf(context, request, runner, others);
   let processes = 0;
 
   async function specOf(portion: Portion, launch: Launch, hooked: boolean): Promise<RunSpec> {
+    const own = request.forProcess();
+    const { report } = own;
     const { root } = portion.project;
     const major = majorAt(files, root, runner);
     const number = processes++;
     const reportFile = machine.scratchPath(`report-${number}.json`);
     const plan = planOf(request, portion);
-    const planned = await planner({ context, request, portion, launch, plan, major, hooked, reportFile });
+    const planned = await planner({
+      context,
+      request: own,
+      portion,
+      launch,
+      plan,
+      major,
+      hooked,
+      reportFile,
+    });
     const command = [...(planned.before ?? []), ...launch.program, ...planned.args];
     const reader = new JavaScriptReader(report);
     const standard = new StandardReport(report, reader, plan, planned.parseReport);
@@ -106,6 +117,7 @@ export async function planRun(
     }
 
     return {
+      report,
       command,
       cwd: launch.cwd,
       env: { ...env, ...recording },
@@ -138,7 +150,7 @@ export async function planRun(
         const cause = silent
           ? (missingPeer(files, root, runner, exit.tail) ?? (await nodeTooOld(files, machine, root, runner)))
           : undefined;
-        readExit(exit, { ...request, targets: portion.targets }, { title: runner.title, silent, cause });
+        readExit(exit, { report, targets: portion.targets }, { title: runner.title, silent, cause });
         if (lcov) feedLcov(request, portion, measured, launch.cwd);
       },
       debug: plan.debug ? underJsDebug(command) : undefined,
@@ -146,6 +158,7 @@ export async function planRun(
   }
 
   const specs: RunSpec[] = [];
+  const { report } = request;
   for (const portion of portions) {
     const { root, problems } = portion.project;
     const [major, title] = [majorAt(files, root, runner), titleAt(files, root, runner)];

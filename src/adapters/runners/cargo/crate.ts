@@ -3,7 +3,7 @@ import { isWithin, realPath, relativePosix } from "../../../base/paths.ts";
 import { readText } from "../../../base/project-files.ts";
 import { pathInFile, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
-import type { Report } from "../../contract.ts";
+import type { PlanReport } from "../../contract.ts";
 import { type BuildFacts, rulesOut } from "./cfg.ts";
 import { plainName } from "./lexer.ts";
 import type { CargoPackage, CargoTarget } from "./manifest.ts";
@@ -31,7 +31,7 @@ export class Crate {
     readonly owner: CargoPackage,
     readonly target: CargoTarget,
     readonly facts: BuildFacts,
-    private readonly report: Report,
+    private readonly report: PlanReport,
   ) {}
 
   get mounts(): Mount[] {

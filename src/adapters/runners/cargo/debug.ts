@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
-import { type RunRequest, type RunSpec, UserError } from "../../contract.ts";
+import { type ProcessRequest, type RunSpec, UserError } from "../../contract.ts";
 import { Build, MESSAGE_FORMAT } from "./build.ts";
 import { libtestFilter } from "./filters.ts";
 import { type Job, selectorsOf } from "./jobs.ts";
@@ -14,7 +14,7 @@ function withListedCrates(job: Job): Job[] {
 }
 
 /** Builds the test binary first, so that a build error shows on the file and starts no debugger. */
-export async function underLldb(request: RunRequest, cargo: CargoTool, jobs: Job[]): Promise<RunSpec> {
+export async function underLldb(request: ProcessRequest, cargo: CargoTool, jobs: Job[]): Promise<RunSpec> {
   const all = jobs.filter(({ kind }) => kind !== "docs");
   // Crates of a folder that list no test are left out, so that there is one binary where there can be.
   const binaries = all.some(({ chosen }) => chosen.length > 0) ? all.flatMap(withListedCrates) : all;
@@ -52,6 +52,7 @@ export async function underLldb(request: RunRequest, cargo: CargoTool, jobs: Job
   // lldb-dap 19 ignores variables that are not given as a list.
   const listed = Object.entries(env).map(([variable, value]) => `${variable}=${value}`);
   return {
+    report: request.report,
     command: [program, ...args],
     cwd: dir,
     narrowed: job.only !== undefined,

@@ -2,7 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 import { isWithin } from "../../../base/paths.ts";
 import { ProjectFiles, readText } from "../../../base/project-files.ts";
-import type { RunRequest } from "../../contract.ts";
+import type { ProcessRequest } from "../../contract.ts";
 import type { Build } from "./build.ts";
 import { compiledInto, watchedByScript } from "./dep-info.ts";
 import type { Job } from "./jobs.ts";
@@ -26,7 +26,7 @@ type LockFile = { package?: { name: string; dependencies?: string[] }[] };
  * Reports each tested package's inputs. What a Rust test opens cannot be observed, so this rules out only
  * the Rust sources that are in no package that it depends on, and that were not compiled into one.
  */
-export function reportInputs({ machine, report }: RunRequest, job: Job, build: Build): void {
+export function reportInputs({ machine, report }: ProcessRequest, job: Job, build: Build): void {
   if (machine.remote || !build.succeeded) return;
   const files = new ProjectFiles();
   const all = [...new Set(build.artifacts.map(({ dir }) => dir))].map((dir) => builtIn(files, build, dir));

@@ -1,4 +1,4 @@
-import type { AdapterContext, RunRequest, RunSpec } from "../../contract.ts";
+import type { AdapterContext, ProcessRequest, RunRequest, RunSpec } from "../../contract.ts";
 import { takesDocs } from "./arguments.ts";
 import { MESSAGE_FORMAT } from "./build.ts";
 import { narrowToCursor } from "./cursor.ts";
@@ -37,7 +37,7 @@ export async function planRun(context: AdapterContext, request: RunRequest): Pro
   const cargo = onlyDocs ? plain : await instrumented(request, plain);
   const narrow = request.cursor ? await narrowToCursor(request, cargo, wide) : [];
   const chosen = narrow.length > 0 ? narrow : wide;
-  if (request.purpose === "debug") return [await underLldb(request, cargo, chosen)];
+  if (request.purpose === "debug") return [await underLldb(request.forProcess(), cargo, chosen)];
   const jobs = chosen.flatMap((job) => (cargo.nextest ? withDocsApart(job, cargo) : job));
   const specs: RunSpec[] = [];
   for (const job of jobs) {
@@ -45,7 +45,7 @@ export async function planRun(context: AdapterContext, request: RunRequest): Pro
     const mixed = job.kind === "all" && !byNextest;
     const parts = mixed ? job.chosen : job.chosen.flatMap((part) => partsOfKind(part, job.kind === "docs"));
     const runWith = async (tool: CargoTool): Promise<RunSpec> =>
-      byNextest ? nextestRun(request, tool, job) : cargoTest(request, tool, job);
+      (byNextest ? nextestRun : cargoTest)(request.forProcess(), tool, job);
     const spec = await runWith(cargo);
     specs.push({
       ...spec,
@@ -75,7 +75,7 @@ function withDocsApart(job: Job, { workspace: { args } }: CargoTool): Job[] {
   return args.targets.includes("--doc") ? docs : [job, ...docs];
 }
 
-async function cargoTest(request: RunRequest, cargo: CargoTool, job: Job): Promise<RunSpec> {
+async function cargoTest(request: ProcessRequest, cargo: CargoTool, job: Job): Promise<RunSpec> {
   const libtest = job.kind !== "custom";
   const ours = [...(libtest ? ["--show-output"] : []), ...(await libtestFilter(request, cargo, job))];
   const options = withoutRepeats(["--no-fail-fast", `--message-format=${MESSAGE_FORMAT}`], cargo.buildArgs);
@@ -90,7 +90,7 @@ async function cargoTest(request: RunRequest, cargo: CargoTool, job: Job): Promi
   };
 }
 
-function nextestRun(request: RunRequest, cargo: CargoTool, job: Job): RunSpec {
+function nextestRun(request: ProcessRequest, cargo: CargoTool, job: Job): RunSpec {
   const options = withoutRepeats(NEXTEST_OPTIONS, cargo.cargoArgs);
   const words = [
     "nextest",
@@ -112,18 +112,19 @@ function nextestRun(request: RunRequest, cargo: CargoTool, job: Job): RunSpec {
       const { stdout } = await request.machine.exec(cargo.command(["nextest", "--version"]));
       const version = /^\S+ \S+/.exec(stdout)?.[0] ?? "This nextest";
       const reason = `${version} does not take ${refused}, so cargo test runs in its place. Update nextest.`;
-      return { spec: await cargoTest(request, cargo, job), reason };
+      return { spec: await cargoTest(request.forProcess(), cargo, job), reason };
     },
   };
 }
 
 function readBy(
   reader: CargoTestReader | NextestReader,
-  request: RunRequest,
+  request: ProcessRequest,
   { coverage }: CargoTool,
   job: Job,
-): Pick<RunSpec, "hidesOutput" | "onLine" | "onExit"> {
+): Pick<RunSpec, "report" | "hidesOutput" | "onLine" | "onExit"> {
   return {
+    report: request.report,
     hidesOutput: true,
     onLine: reader.onLine,
     onExit: async (exit) => {

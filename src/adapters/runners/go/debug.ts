@@ -1,4 +1,4 @@
-import { type RunRequest, type RunSpec, UserError } from "../../contract.ts";
+import { type ProcessRequest, type RunSpec, UserError } from "../../contract.ts";
 import { divideFlags } from "./flags.ts";
 import { listenTo } from "./frameworks.ts";
 import type { GoPackage } from "./package.ts";
@@ -11,7 +11,11 @@ import type { GoTool } from "./tool.ts";
 const MARKER = "\x16";
 
 /** Builds the package's test binary first, so that a build error shows on the file and starts no debugger. */
-export async function underDelve(request: RunRequest, go: GoTool, packages: GoPackage[]): Promise<RunSpec> {
+export async function underDelve(
+  request: ProcessRequest,
+  go: GoTool,
+  packages: GoPackage[],
+): Promise<RunSpec> {
   const { machine, report } = request;
   const [tests] = packages;
   if (!tests || packages.length > 1) {
@@ -34,6 +38,7 @@ export async function underDelve(request: RunRequest, go: GoTool, packages: GoPa
   const args = ["-test.v=test2json", "-test.paniconexit0", ...binary, ...filter, ...flags];
   const reader = new MarkedReader(run);
   return {
+    report,
     command: [program, ...args],
     cwd: tests.dir,
     narrowed: tests.narrowed,

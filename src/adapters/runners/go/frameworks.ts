@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { ReportFiles, RunRequest } from "../../contract.ts";
+import type { ProcessRequest, ReportFiles } from "../../contract.ts";
 import { GinkgoReport } from "./ginkgo-report.ts";
 import type { GoPackage } from "./package.ts";
 import type { GoTool } from "./tool.ts";
@@ -15,7 +15,7 @@ let lastReport = 0;
 
 /** `others` are the reports that the process already writes, all of them scratch files. */
 export function listenTo(
-  { machine, report }: RunRequest,
+  { machine, report }: ProcessRequest,
   go: GoTool,
   tests: GoPackage | undefined,
   others?: ReportFiles,

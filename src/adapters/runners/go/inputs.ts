@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { isWithin, realPath } from "../../../base/paths.ts";
-import type { RunRequest } from "../../contract.ts";
+import type { ProcessRequest } from "../../contract.ts";
 import { type Dependencies, LIST, readDependencies } from "./dependencies.ts";
 import { Fingerprints } from "./fingerprints.ts";
 import { divideFlags } from "./flags.ts";
@@ -36,7 +36,7 @@ export class GoInputs {
 
   /** `dirs` are the packages of one process, which tests no other if it is `alone`. */
   async record(
-    request: RunRequest,
+    request: ProcessRequest,
     go: GoTool,
     settings: GoSettings,
     { dirs, alone }: { dirs: string[]; alone: boolean },
@@ -79,7 +79,7 @@ export class GoInputs {
   }
 
   private async dependenciesOf(
-    { machine, env, root }: RunRequest,
+    { machine, env, root }: ProcessRequest,
     go: GoTool,
     { installed, workFile }: GoSettings,
     dirs: string[],

@@ -3,7 +3,7 @@ import { addTo } from "../../../base/groups.ts";
 import { readText } from "../../../base/project-files.ts";
 import { lineage, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
-import type { Report } from "../../contract.ts";
+import type { PlanReport } from "../../contract.ts";
 import type { GinkgoFocus } from "./ginkgo-focus.ts";
 import { type Framework, fileFacts, goData, isExact, matcherFor, ownName, REPEATED } from "./names.ts";
 import { testFilesIn } from "./sources.ts";
@@ -41,7 +41,7 @@ export class GoPackage {
 
   constructor(
     readonly dir: string,
-    private readonly report: Report,
+    private readonly report: PlanReport,
   ) {}
 
   files(): Position[] {

@@ -2,7 +2,13 @@ import path from "node:path";
 import { relativePosix } from "../../../base/paths.ts";
 import { fileOf, filesOf } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
-import { type AdapterContext, type RunRequest, type RunSpec, UserError } from "../../contract.ts";
+import {
+  type AdapterContext,
+  type ProcessRequest,
+  type RunRequest,
+  type RunSpec,
+  UserError,
+} from "../../contract.ts";
 import { type Batch, batchesOf, runsInTurn } from "./batches.ts";
 import { goCoverage, type Measuring } from "./coverage.ts";
 import { underDelve } from "./debug.ts";
@@ -35,7 +41,7 @@ export async function planRun(
   refuseIfEmpty(request, packages, runnable);
   const settings = request.purpose === "run" ? await settingsOf(request, go, known.settings) : undefined;
   const measure = goCoverage(request, go, settings);
-  if (request.purpose === "debug") return [await underDelve(request, go, runnable)];
+  if (request.purpose === "debug") return [await underDelve(request.forProcess(), go, runnable)];
   const folders = request.targets.filter((target) => isSearched(request, target));
   const batches = await batchesOf(request, go, runnable, folders);
   const alone = !measure && folders.length === 0 && runnable.length === 1 ? runnable[0] : undefined;
@@ -45,8 +51,9 @@ export async function planRun(
   const specOf = async (batch: Batch): Promise<RunSpec> => {
     const dirs = batch.group.map(({ dir }) => dir);
     const single = dirs.length === 1 && batch.names.join() === dirs.map(go.argumentFor).join();
-    const recording = settings && (await known.inputs.record(request, go, settings, { dirs, alone: single }));
-    return { ...processFor(request, tool, batch, measure?.(), recording), exclusive };
+    const own = request.forProcess();
+    const recording = settings && (await known.inputs.record(own, go, settings, { dirs, alone: single }));
+    return { ...processFor(own, tool, batch, measure?.(), recording), exclusive };
   };
   return Promise.all(batches.map(specOf));
 }
@@ -119,7 +126,7 @@ function refuseIfEmpty({ targets }: RunRequest, packages: GoPackage[], runnable:
 }
 
 function processFor(
-  request: RunRequest,
+  request: ProcessRequest,
   go: GoTool,
   { group, names, targets }: Batch,
   measuring?: Measuring,
@@ -144,6 +151,7 @@ function processFor(
   return {
     // `-count=1` keeps Go from answering out of its cache.
     ...go.command(["test", "-json", "-count=1", ...names, ...flags, ...ours, ...passedOn]),
+    report,
     env: { ...go.env, ...measuring?.env },
     targets,
     narrowed: group[0]?.narrowed,

@@ -98,6 +98,7 @@ export async function planRun(
         });
 
   const specOf = async (batch: Share<TestTask>[], hooked = true): Promise<RunSpec> => {
+    const { report } = request.forProcess();
     const resultsOf = (task: TestTask): ModuleResults => {
       const { projectDir: dir, sourceDirs } = task;
       const roots = [...sourceDirs, ...sourceRoots(files, [dir, ...projectDependencies(files, dir, root)])];
@@ -146,6 +147,7 @@ export async function planRun(
       ...(measured ? [`-Pneotest.coverageAgent=${measured.jvmArgument}`] : []),
     ];
     const spec: RunSpec = {
+      report,
       command: [...start, ...selection, ...options.args],
       cwd,
       env,

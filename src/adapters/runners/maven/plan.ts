@@ -93,6 +93,7 @@ export async function planRun(
     batch: Share<string>[],
     second?: "packaged" | "untagged",
   ): Promise<RunSpec> => {
+    const { report } = request.forProcess();
     const { poms, note: modelNote } = reactor.model;
     const own = processes.length === 1 ? targets : batch.flatMap((share) => share.targets);
     const folders = own.filter(({ type }) => type === "dir").map((folder) => folder.path);
@@ -141,6 +142,7 @@ export async function planRun(
     const measured = measuring?.process();
     const agent = measured ? agentArguments(measured.jvmArgument) : [];
     const spec: RunSpec = {
+      report,
       ...startAt(reactor, [...selection, ...agent, ...lastArguments]),
       targets: own,
       narrowed: atCursor !== undefined,

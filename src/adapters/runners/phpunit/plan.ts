@@ -53,10 +53,12 @@ export async function planRuns(
     const reporter = path.join(machine.reporter("phpunit"), "bootstrap.php");
     const command = [...runner, "--bootstrap", reporter, ...rest, ...chosen];
     const plan = machine.writeFile(`phpunit-plan-${index}.json`, JSON.stringify({ paths, bootstrap }));
-    const { onEvent, onExit } = new PhpunitReader({ ...request, targets }, extras);
+    const { report } = request.forProcess();
+    const { onEvent, onExit } = new PhpunitReader({ ...request, report, targets }, extras);
     // 2 means that a test had an error.
     const normalExitCodes = [0, 1, 2];
     return {
+      report,
       command,
       cwd,
       env: { ...env, ...measuring, NEOTEST_PHPUNIT_PLAN: plan },
@@ -67,14 +69,14 @@ export async function planRuns(
       exclusive: batches.length > 1,
       onEvent,
       onExit,
-      positionOf: (address) => placeTest(request.report, address),
+      positionOf: (address) => placeTest(report, address),
       async fallback({ tail }) {
         const cause = REPORTER_FAILED.exec(tail)?.[1];
         if (cause === undefined) return undefined;
         const listed = filesOf(request.report.root).flatMap((file) => file.children);
         const classFiles = new Map(listed.map((one) => [String(one.data?.class), one.path]));
         const start = { command: [...runner, ...args], cwd, env };
-        const spec = await withStandardReport(request, start, chosen, classFiles, index);
+        const spec = await withStandardReport(request.forProcess(), start, chosen, classFiles, index);
         const reason = `The PHPUnit reporter could not start (${cause}), so PHPUnit's JUnit log is used: results come at the end of a run.`;
         return { spec: { ...spec, normalExitCodes }, reason };
       },

@@ -1,6 +1,6 @@
 import { lineage } from "../../../tree/navigate.ts";
 import type { Frame, Position } from "../../../tree/types.ts";
-import { type Exit, FILTERED_OUT, type Report, type RunRequest, UserError } from "../../contract.ts";
+import { type Exit, FILTERED_OUT, type ProcessRequest, type Report, UserError } from "../../contract.ts";
 import type { RunnerEvent, TestAddress } from "../../events.ts";
 import { record } from "../../shared/record.ts";
 import { countsIn } from "./counts.ts";
@@ -17,7 +17,7 @@ export class PhpunitReader {
   private readonly surplus = { errors: 0, tests: 0 };
 
   constructor(
-    private readonly request: RunRequest,
+    private readonly request: ProcessRequest,
     private readonly extras: Extra[],
   ) {
     this.targets = new Set(request.targets);

@@ -1,12 +1,12 @@
 import path from "node:path";
 import type { Position } from "../../../tree/types.ts";
-import type { Command, RunRequest, RunSpec } from "../../contract.ts";
+import type { Command, ProcessRequest, RunSpec } from "../../contract.ts";
 import { type JUnitCase, junitReports } from "../../shared/junit.ts";
 import { placeTest } from "./reader.ts";
 
 /** A run without the reporter: PHPUnit's JUnit log gives the results at the end. */
 export async function withStandardReport(
-  { machine, report }: RunRequest,
+  { machine, report }: ProcessRequest,
   start: Command,
   selection: string[],
   classFiles: Map<string, string>,
@@ -29,6 +29,7 @@ export async function withStandardReport(
   });
   return {
     ...start,
+    report,
     command: [...start.command, "--log-junit", log, ...selection],
     reports: { ...reports, suffix: `.phpunit-${index}.xml` },
   };

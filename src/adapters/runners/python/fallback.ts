@@ -1,13 +1,13 @@
 import path from "node:path";
 import { isWithin } from "../../../base/paths.ts";
 import { filesOf } from "../../../tree/navigate.ts";
-import type { Command, RunRequest, RunSpec } from "../../contract.ts";
+import type { Command, ProcessRequest, RunSpec } from "../../contract.ts";
 import { type JUnitCase, junitReports } from "../../shared/junit.ts";
 import { PythonReader } from "./reader.ts";
 
 /** pytest without the reporter: results come from its JUnit report, once it has ended. */
 export async function withJUnitReport(
-  { machine, report, targets }: RunRequest,
+  { machine, report, targets }: ProcessRequest,
   { command, cwd, env }: Command,
   rootDir: string,
 ): Promise<RunSpec> {
@@ -39,6 +39,7 @@ export async function withJUnitReport(
     });
   };
   return {
+    report,
     command: [...command, `--junitxml=${path.join(dir, "report.xml")}`, "-o", "junit_family=xunit1"],
     cwd,
     env,

@@ -58,8 +58,10 @@ export async function planRun(
 
   const program = path.join(machine.reporter("python"), "neotest_main.py");
   const specFor = async (words: string[], plain?: string[]): Promise<RunSpec> => {
+    const { report } = request.forProcess();
     const reader = new PythonReader(report);
     return {
+      report,
       command: [...python, program, runner, ...words],
       cwd,
       env: measures ? { ...env, NEOTEST_COVERAGE: machine.scratchPath(`coverage-${++processes}`) } : env,
@@ -81,7 +83,7 @@ export async function planRun(
         if (!plain || selection.narrowed || request.purpose !== "run")
           throw new UserError(`${fault} Set builtin.python.python to an environment with another version.`);
         const command = [...python, "-m", "pytest", "--continue-on-collection-errors", ...plain];
-        const spec = await withJUnitReport(request, { command, cwd, env }, project.home);
+        const spec = await withJUnitReport(request.forProcess(), { command, cwd, env }, project.home);
         return { spec, reason: `${fault} Results come from pytest's JUnit report, at the end of each run.` };
       },
       ...(request.purpose === "debug"

@@ -38,7 +38,8 @@ export async function planRun(
   const reporter = path.join(machine.reporter("rspec"), "neotest_rspec.rb");
   const files = paths.map((target) => pathArgument(cwd, target));
   const command = [...launch.command, "--require", reporter, ...options.args, ...files];
-  const { onEvent, onExit, positionOf } = new RspecReader(request);
+  const own = request.forProcess();
+  const { onEvent, onExit, positionOf } = new RspecReader(own);
   const start = {
     command: [...launch.command, ...options.args],
     cwd,
@@ -48,6 +49,7 @@ export async function planRun(
   const measuring = request.coverage && (await coverageEnv(request, start.env));
   const env = { ...start.env, ...measuring, NEOTEST_RSPEC_SELECTION: selection };
   return {
+    report: own.report,
     command,
     cwd,
     env,
@@ -61,7 +63,7 @@ export async function planRun(
       if (cause === undefined) return undefined;
       const apart = bare && nested.length === 0 ? [] : pathsCovering(targets, nested, searchable);
       const reason = `The RSpec reporter could not start (${cause}), so RSpec's JSON report is used: results come at the end of a run.`;
-      return { spec: withStandardReport(request, start, apart), reason };
+      return { spec: withStandardReport(request.forProcess(), start, apart), reason };
     },
     ...(request.purpose === "debug" ? await underRdbg(machine, { command, env }) : {}),
   };

@@ -1,5 +1,5 @@
 import type { Position } from "../../../tree/types.ts";
-import { type Exit, type RunRequest, UserError } from "../../contract.ts";
+import { type Exit, type ProcessRequest, UserError } from "../../contract.ts";
 import type { RunnerEvent, TestAddress } from "../../events.ts";
 import { record } from "../../shared/record.ts";
 import { Placement, type Step } from "./placement.ts";
@@ -17,7 +17,7 @@ export class RspecReader {
   private anyEvent = false;
   private lastStarted?: Position;
 
-  constructor(private readonly request: RunRequest) {
+  constructor(private readonly request: ProcessRequest) {
     this.placement = new Placement(request.report, request.targets);
   }
 

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { closestValueFor } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
-import type { Command, Report, RunRequest, RunSpec } from "../../contract.ts";
+import type { Command, ProcessRequest, Report, RunSpec } from "../../contract.ts";
 import { pathArgument } from "../../shared/run-paths.ts";
 import { Definitions } from "./lines.ts";
 import { noteMissedThreshold } from "./simplecov.ts";
@@ -18,7 +18,7 @@ interface Example {
 }
 
 /** A run without the reporter: RSpec selects by `file:line`, and its JSON gives the results at the end. */
-export function withStandardReport(request: RunRequest, start: Command, paths: string[]): RunSpec {
+export function withStandardReport(request: ProcessRequest, start: Command, paths: string[]): RunSpec {
   const { machine, report, targets, cursor } = request;
   const out = machine.scratchPath("standard.rspec.json");
   const selectors = paths.flatMap((file) => {
@@ -29,6 +29,7 @@ export function withStandardReport(request: RunRequest, start: Command, paths: s
   });
   return {
     ...start,
+    report,
     command: [...start.command, "--format", "progress", "--format", "json", "--out", out, ...selectors],
     reports: {
       dirs: [path.dirname(out)],

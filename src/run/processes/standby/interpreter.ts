@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import path from "node:path";
-import { findProgram } from "../programs.ts";
 import type { Environment } from "../../types.ts";
+import { findProgram } from "../programs.ts";
 
 const HEAD_BYTES = 1024;
 const MAX_SCRIPTS = 4;

@@ -2,7 +2,6 @@ import path from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import type { Command, Standby } from "../../../adapters/contract.ts";
 import { statOf } from "../../../discovery/stamp.ts";
-import { terminalLauncher } from "../launch.ts";
 import type { Environment, Launcher, RunningProcess } from "../../types.ts";
 import { type SpawnSpec, WaitingProcess } from "./waiting-process.ts";
 
@@ -24,7 +23,7 @@ export interface SpawnContext {
 }
 
 interface Slot {
-  /** The spawn as text. It holds the values of env files, so it stays in memory. */
+  /** Its `SpawnSpec` as text. It holds the values of env files, so it stays in memory. */
   key: string;
   process?: WaitingProcess;
   timer: NodeJS.Timeout;
@@ -39,18 +38,18 @@ export class Standbys {
 
   constructor(private readonly limits = LIMITS) {}
 
-  /** Starts `command` in the process that waits for it, or else as usual. */
-  async launcher(standby: Standby, command: Command, context: SpawnContext): Promise<Launcher> {
+  /** Starts `command` in the process that waits for it, or else with `launch`. */
+  async around(
+    launch: Launcher,
+    standby: Standby,
+    command: Command,
+    context: SpawnContext,
+  ): Promise<Launcher> {
     const { base, terminal, log } = context;
-    const launch = terminalLauncher(base, terminal);
     const { cwd } = command;
     const spawn = { standby, cwd, env: variablesOf(command, false), base, launch };
     const name = JSON.stringify([standby.runner, cwd]);
-    const key = JSON.stringify([
-      { ...spawn, standby: { ...standby, args: [] } },
-      terminal,
-      statOf(cwd)?.ino,
-    ]);
+    const key = JSON.stringify([{ ...spawn, standby: { ...standby, args: [] } }, terminal, statOf(cwd)?.ino]);
     const found = this.slots.get(name);
     if (found?.key === key && found.process)
       await Promise.race([found.process.loaded, pause(this.limits.loadingMs, undefined, { ref: false })]);

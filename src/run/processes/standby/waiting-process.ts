@@ -5,9 +5,9 @@ import path from "node:path";
 import type { Command, Standby } from "../../../adapters/contract.ts";
 import { messageOf } from "../../../base/text.ts";
 import { statOf } from "../../../discovery/stamp.ts";
+import type { Environment, Launcher, RunningProcess } from "../../types.ts";
 import { startPiped } from "../launch.ts";
 import { LineSplitter } from "../lines.ts";
-import type { Environment, Launcher, RunningProcess } from "../../types.ts";
 import { Footprint } from "./footprint.ts";
 import { pathToBinary } from "./interpreter.ts";
 

@@ -1,5 +1,5 @@
 import { UserError } from "../../../adapters/contract.ts";
-import { LocalHost, type HostOptions } from "../../processes/local-host.ts";
+import { type HostOptions, LocalHost } from "../../processes/local-host.ts";
 import { composeCommand, dockerCommand } from "../clients.ts";
 import { clientsWords, requireProgram } from "../connection.ts";
 
