@@ -103,13 +103,15 @@ test("checkhealth starts no program of a project", async ({ editor, project, ski
     ...["venv/env/bin/python", "bin/uv", "gradle/gradlew", "maven/mvnw", "monitor"],
     ...["js/node_modules/.bin/jest", "php/vendor/bin/phpunit", "ruby/bin/rspec"],
   ];
+  // Nothing names the runner, so only the interpreter could say whether it has pytest.
+  const python = "import unittest\nclass A(unittest.TestCase):\n    def test_a(self): pass\n";
   const java = "class ATest { @org.junit.Test public void a() {} }";
   project.write({
     ...Object.fromEntries(
       programs.map((name) => [name, `#!/bin/sh\necho ${name} >>"${project.path("started")}"`]),
     ),
-    ...{ "venv/pytest.ini": "", "venv/env/pyvenv.cfg": "", "venv/test_a.py": MIXED["test_a.py"] },
-    ...{ "uv/pyproject.toml": "[project]\n", "uv/uv.lock": "", "uv/test_a.py": MIXED["test_a.py"] },
+    ...{ "venv/pyproject.toml": "[project]\n", "venv/env/pyvenv.cfg": "", "venv/test_a.py": python },
+    ...{ "uv/pyproject.toml": "[project]\n", "uv/uv.lock": "", "uv/test_a.py": python },
     ...{ "gradle/settings.gradle": "", "gradle/build.gradle": "", "gradle/src/test/java/ATest.java": java },
     ...{ "maven/pom.xml": "<project/>", "maven/src/test/java/ATest.java": java },
     ...{ "js/package.json": '{ "devDependencies": { "jest": "*" } }', "js/a.test.js": 'it("a", () => {});' },
