@@ -39,7 +39,7 @@ export async function planRun(
   known: KnownTasks,
   builds: KnownBuilds,
 ): Promise<RunSpec[]> {
-  const { root, machine, report } = request;
+  const { root, machine } = request;
   const { files } = context;
   const options = await runOptions(context, request);
   const { command, wrapper, note } = await buildCommand(context, request, GRADLE, options.command);

@@ -34,7 +34,7 @@ export async function planRun(
   known: KnownModels,
   jacocos: KnownJacocos,
 ): Promise<RunSpec[]> {
-  const { root, report, machine, targets } = request;
+  const { root, machine, targets } = request;
   const { files } = context;
   const [written, options] = await Promise.all([Poms.load(files), runOptions(context, request)]);
   const { command, note } = await buildCommand(context, request, MAVEN, options.command);
