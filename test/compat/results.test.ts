@@ -31,7 +31,8 @@ test("tests without a result are filled in as adapters expect, but never as pass
   expect(await editor.messages()).toContain(
     "The toy adapter gave no result for maths_toy.lua. Its command exited with code 127:\nno such runner",
   );
-  expect(await run(`{ [file .. "::maths::adds"] = { status = "passed" } }`, "exit 139")).toBe("✗✓✓··");
+  expect(await run(`{ [file .. "::maths::adds"] = { status = "passed" } }`, "exit 139")).toBe("✗✗✓✗✗");
+  expect((await editor.position("divides"))?.result?.stale, "it was not reached").toBe(true);
   expect(await editor.messages()).toContain(
     "no result for divides and 1 more. Its command exited with code 139",
   );
