@@ -63,7 +63,7 @@ export class Core {
     this.lastRuns = new LastRuns(settings.state_dir, warn);
     const collector = new Collector({
       idle: () => this.workspace.idle(),
-      collect: (suite, files) => this.engine.collect(suite, files),
+      collect: (suite, files) => this.index.whileLoading(() => this.engine.collect(suite, files)),
     });
     const suites = new Suites({
       added: ({ id, root, owner }) =>
@@ -79,7 +79,13 @@ export class Core {
         collector.add(suite, file);
       },
     });
-    this.lister = new FileLister({ pluginRoot, workspace: () => this.workspace, environment, log });
+    this.lister = new FileLister({
+      pluginRoot,
+      workspace: () => this.workspace,
+      whileLoading: (work) => this.index.whileLoading(work),
+      environment,
+      log,
+    });
     const collected = new CollectedFiles(settings.cache_dir, {
       outdated: (id) => this.lister.outdated(id),
       log,

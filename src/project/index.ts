@@ -110,8 +110,20 @@ export class ProjectIndex {
   /** A run says that it writes a file. `since` is the revision at its start. */
   written(file: string, period: RunPeriod, since: number): void {
     period.written.add(file);
+    this.writers.written.add(file);
     this.versions.retract(file, since);
     this.announce();
+  }
+
+  /** For a process that loads the project's code and reports nothing. It is taken to write what runs write. */
+  async whileLoading<Value>(work: () => Promise<Value>): Promise<Value> {
+    const period = this.writers.begin(new Set(this.writers.written));
+    try {
+      return await work();
+    } finally {
+      await this.settle();
+      period.ended = Date.now();
+    }
   }
 
   /** The editor has written a file. */

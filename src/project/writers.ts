@@ -25,9 +25,11 @@ export class Writers {
   private readonly unexplained = new Map<string, number>();
   /** Files that a process was seen to read. */
   readonly read = new Set<string>();
+  /** Every file that a run has reported writing. */
+  readonly written = new Set<string>();
 
-  begin(): RunPeriod {
-    const period = { number: ++this.count, began: Date.now(), written: new Set<string>() };
+  begin(written: Set<string> = new Set()): RunPeriod {
+    const period = { number: ++this.count, began: Date.now(), written };
     this.periods = this.periods.filter(({ ended }) => !ended || ended > period.began - KEPT_MS);
     this.periods.push(period);
     return period;

@@ -133,7 +133,7 @@ local all = {
       {},
       { open = true }
     ),
-    filter_path = option("function", nil, "`fun(path, root)`: whether to follow a dependency."),
+    filter_path = option("function", nil, "`fun(path, root)`: whether a change to a file starts a run."),
   }),
 }
 

@@ -4,6 +4,7 @@ import { messageOf } from "../../base/text.ts";
 import { statOf } from "../../discovery/stamp.ts";
 import { suiteId } from "../../discovery/suites.ts";
 import type { Workspace } from "../../discovery/workspace.ts";
+import type { ProjectIndex } from "../../project/index.ts";
 import { TreeNode } from "../../tree/node.ts";
 import { LocalHost } from "../processes/local-host.ts";
 import { hostFor } from "../remote/index.ts";
@@ -13,6 +14,8 @@ export interface ListerServices {
   pluginRoot: string;
   workspace(): Workspace;
   environment(): Environment;
+  /** Keeps what the project writes as it loads from counting as a change. */
+  whileLoading: ProjectIndex["whileLoading"];
   log(message: string): void;
 }
 
@@ -116,7 +119,7 @@ export class FileLister {
     this.site = site;
     try {
       const owner = roster.at(root).find((one) => one.name === name);
-      const list = await owner?.adapter.listFiles?.(request);
+      const list = await this.services.whileLoading(async () => owner?.adapter.listFiles?.(request));
       if (interrupted()) return;
       if (!list) return log(`${name} gave no list of its files in ${root}.`);
       // The answer may be that of the config as it was before.
