@@ -19,7 +19,7 @@ async function run(program, args, options) {
     throw new Error(`${program} could not be started (${error.code}). Install it, then run :Neotest build.`);
   });
   if (code !== 0)
-    throw new Error(`Mend what ${path.basename(program)} reports above, then run :Neotest build.`);
+    throw new Error(`Fix what ${path.basename(program)} reports above, then run :Neotest build.`);
 }
 
 /** A build that was killed could not clean up. */

@@ -18,7 +18,7 @@ const TYPESCRIPT = {
   base: ["base", "store", "tree"],
   contract: ["adapters"],
   adapters: ["adapters/shared", "adapters/families/*", "adapters/runners/*", "adapters/lua"],
-  registry: ["adapters/registry", "adapters/roster"],
+  registry: ["adapters/registry", "adapters/active-adapters"],
   core: ["discovery", "project", "coverage", "impact", "run", "watch"],
   host: ["host"],
 };

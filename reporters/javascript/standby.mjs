@@ -5,7 +5,7 @@ import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { connect } from "node:net";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { footprint, installedPackages } from "./standby-footprint.mjs";
+import { installedPackages, loadedFiles } from "./standby-loaded-files.mjs";
 
 /** What a run of Jest needs, by the package that it is found from. Not yargs, which reads package.json as it loads. */
 const JEST = {
@@ -63,7 +63,7 @@ if (address) {
     const program = realpathSync(process.argv[1]);
     installed = installedPackages(program);
     await LOADERS[runner](createRequire(program));
-    paths = footprint(installed.folders, fileURLToPath(new URL(".", import.meta.url)));
+    paths = loadedFiles(installed.folders, fileURLToPath(new URL(".", import.meta.url)));
   } catch (error) {
     console.log(error.message);
     process.exit(1);

@@ -29,8 +29,8 @@ final class Setup
         }
         $bootstrap = self::plan()['bootstrap'] ?? self::bootstrapIn($config);
         if ($bootstrap !== null && !is_readable($bootstrap)) {
-            $mend = strpos($bootstrap, 'vendor') === false ? 'Mend its path in the config.' : 'Run `composer install`.';
-            $events->refuse("PHPUnit cannot open its bootstrap script $bootstrap. $mend");
+            $fix = strpos($bootstrap, 'vendor') === false ? 'Fix its path in the config.' : 'Run `composer install`.';
+            $events->refuse("PHPUnit cannot open its bootstrap script $bootstrap. $fix");
         }
         // A test in a process of its own comes through here again, and has no config to ask.
         $_SERVER[self::BOOTSTRAP] = $bootstrap === null ? '' : (realpath($bootstrap) ?: $bootstrap);

@@ -41,7 +41,7 @@ def load() -> list[str]:
             import_module(name)
         for name in getattr(sys.modules.get("_pytest.config"), "default_plugins", ()):
             import_module(f"_pytest.{name}")
-    paths = guard.footprint()
+    paths = guard.loaded_files()
     sys.path[:] = usual
     return [*paths, *start_up, os.path.join(sys.prefix, "pyvenv.cfg"), MAIN]
 

@@ -74,7 +74,7 @@ class Guard:
         if not known:
             decline(f"{name} would be loaded from {place}")
 
-    def footprint(self) -> list[str]:
+    def loaded_files(self) -> list[str]:
         """What was loaded, and each place where a new file would be loaded in its stead."""
         files: set[str] = set()
         for name, module in list(sys.modules.items()):

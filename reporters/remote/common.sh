@@ -1,5 +1,5 @@
 # shellcheck shell=sh disable=SC2030,SC2031,SC2154
-# What both far-side scripts need. Only POSIX sh and its standard utilities may be used.
+# What both remote host scripts need. Only POSIX sh and its standard utilities may be used.
 # The host sets nt_token. Names start with nt_ so that no variable of the runner is overwritten.
 
 for nt_tool in cat dd env fold grep mkdir mkfifo mv od rm sed sleep tr wc; do

@@ -17,7 +17,7 @@ import type { ParseRequest, Syntax } from "./syntax.ts";
 
 export type { Outcome };
 
-/** A fault that the user can mend. Its message says what failed, why, and what to do. */
+/** A fault that the user can fix. Its message says what failed, why, and what to do. */
 export class UserError extends Error {}
 
 /** What `onEvent` answers for a test that the runner calls skipped only because the run's filter left it out. */

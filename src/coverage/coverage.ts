@@ -6,10 +6,10 @@ import { statOf } from "../discovery/stamp.ts";
 import type { Suites } from "../discovery/suites.ts";
 import { type PathMapping, readReport } from "./exchange.ts";
 import { lcovRecord, writeLcov } from "./export.ts";
-import { Footprint } from "./footprint.ts";
+import { LineSet } from "./line-set.ts";
 import { type LineTests, testsOfLine } from "./line-tests.ts";
 import { coverageOf, type FileCoverage, sourcesOf } from "./lines.ts";
-import { CoverageModel, type Share } from "./model.ts";
+import { CoverageModel, type TestCoverage } from "./model.ts";
 import { type ReportRow, reportRows, type Totals, totalsOf } from "./report.ts";
 import type { CoverageStore } from "./store.ts";
 
@@ -57,7 +57,7 @@ export class Coverage {
   file(file: string, text: string | undefined = readText(file)): FileCoverage | undefined {
     const sources = text === undefined ? [] : sourcesOf(this.all(), file, text);
     return sources.length > 0
-      ? coverageOf(sources, file, (model, share) => this.fails(model, share))
+      ? coverageOf(sources, file, (model, entry) => this.fails(model, entry))
       : undefined;
   }
 
@@ -82,7 +82,7 @@ export class Coverage {
 
   /** The reports are merged, and take the place of earlier ones for the files that they name. */
   async load(reports: { path: string; mappings: PathMapping[] }[]): Promise<LoadSummary> {
-    const merged = new Map<string, { lines: Footprint; ran: Footprint; written: number }>();
+    const merged = new Map<string, { lines: LineSet; ran: LineSet; written: number }>();
     const [missing, ambiguous]: [string[][], string[][]] = [[], []];
     for (const { path: report, mappings } of new Map(reports.map((one) => [one.path, one])).values()) {
       const loaded = await readReport(report, this.services.cwd(), mappings);
@@ -90,25 +90,25 @@ export class Coverage {
       missing.push(loaded.missing);
       ambiguous.push(loaded.ambiguous);
       for (const [file, entries] of loaded.found) {
-        const sum = merged.get(file) ?? { lines: Footprint.NONE, ran: Footprint.NONE, written };
+        const sum = merged.get(file) ?? { lines: LineSet.NONE, ran: LineSet.NONE, written };
         for (const { measurable, ran } of entries) {
-          sum.lines = sum.lines.with(Footprint.of(measurable), "max");
-          sum.ran = sum.ran.with(Footprint.of(ran), "sum");
+          sum.lines = sum.lines.with(LineSet.of(measurable), "max");
+          sum.ran = sum.ran.with(LineSet.of(ran), "sum");
         }
         merged.set(file, { ...sum, written: Math.min(sum.written, written) });
       }
     }
     const model = this.loaded();
-    const footprints = new Map([...model.shares.values()].flatMap((share) => [...share.footprints]));
+    const lineSets = new Map([...model.entries.values()].flatMap((entry) => [...entry.lineSets]));
     for (const [file, { lines, ran, written }] of merged) {
       const text = readText(file) ?? "";
       // A report does not say which text it measured, but cannot be of one that is newer or too short.
       const doubtful = (statOf(file)?.mtimeMs ?? 0) > written || lines.touches(linesOf(text).length, 2 ** 32);
       model.dropFile(file);
-      model.files.set(file, { text, measurable: lines, shares: new Set(), doubtful });
-      footprints.set(file, ran);
+      model.files.set(file, { text, measurable: lines, entries: new Set(), doubtful });
+      lineSets.set(file, ran);
     }
-    model.put({ owners: [], outside: false, outdated: false, footprints });
+    model.put({ owners: [], outside: false, outdated: false, lineSets });
     this.updated(model);
     return { files: merged.size, missing: missing.flat(), ambiguous: ambiguous.flat() };
   }
@@ -141,7 +141,7 @@ export class Coverage {
   }
 
   /** A group's share may be the work of any of its tests, so only a test's own says that a failure ran here. */
-  private fails(model: CoverageModel, { owners, outside }: Share): boolean {
+  private fails(model: CoverageModel, { owners, outside }: TestCoverage): boolean {
     const node =
       owners.length === 1 && !outside
         ? this.services.suites.get(model.id)?.tree.get(owners[0]?.id ?? "")

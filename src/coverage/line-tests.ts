@@ -2,7 +2,7 @@ import path from "node:path";
 import type { Suites } from "../discovery/suites.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { PositionType, Status } from "../tree/types.ts";
-import type { Source } from "./lines.ts";
+import type { MappedFile } from "./lines.ts";
 
 /** Who ran one line. Anything but a test stands for some test inside it. */
 export interface LineTests {
@@ -22,7 +22,7 @@ export interface LineTests {
 const MAX_LISTED = 500;
 
 export function testsOfLine(
-  sources: Source[],
+  sources: MappedFile[],
   file: string,
   row: number,
   suites: Suites,
@@ -43,7 +43,7 @@ export function testsOfLine(
     const tree = suites.get(model.id)?.tree;
     const nodes = new Set<TreeNode>();
     found.state = diff.same && !measured.doubtful && found.state !== "stale" ? "current" : "stale";
-    for (const { owners, outside, outdated } of model.sharesAt(file, line)) {
+    for (const { owners, outside, outdated } of model.entriesAt(file, line)) {
       found.outside ||= outside;
       found.loaded ||= owners.length === 0;
       if (outside) continue;

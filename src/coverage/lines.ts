@@ -1,6 +1,6 @@
 import { LineDiff } from "../base/line-diff.ts";
-import { type Footprint, lineOfBranch } from "./footprint.ts";
-import type { CoverageModel, MeasuredFile, Share } from "./model.ts";
+import { type LineSet, lineOfBranch } from "./line-set.ts";
+import type { CoverageModel, MeasuredFile, TestCoverage } from "./model.ts";
 
 export interface CoveredLine {
   line: number;
@@ -22,14 +22,14 @@ export interface FileCoverage {
 }
 
 /** What one model knows of a file, and how its text became the present one. */
-export interface Source {
+export interface MappedFile {
   model: CoverageModel;
   file: MeasuredFile;
   diff: LineDiff;
 }
 
 /** The models that know a file. Those that measured another text only count if none measured this one. */
-export function sourcesOf(models: CoverageModel[], path: string, text: string): Source[] {
+export function sourcesOf(models: CoverageModel[], path: string, text: string): MappedFile[] {
   const all = models.flatMap((model) => {
     const file = model.files.get(path);
     return file ? { model, file, diff: new LineDiff(file.text, text) } : [];
@@ -40,19 +40,19 @@ export function sourcesOf(models: CoverageModel[], path: string, text: string): 
 
 /** Adds up what all tests ran of one file, on the rows of its present text. */
 export function coverageOf(
-  sources: Source[],
+  sources: MappedFile[],
   path: string,
-  fails: (model: CoverageModel, share: Share) => boolean = () => false,
+  fails: (model: CoverageModel, entry: TestCoverage) => boolean = () => false,
 ): FileCoverage {
   const [rows, counted] = [new Map<number, CoveredLine>(), new Set<number>()];
   let stale = false;
   for (const { model, file, diff } of sources) {
-    const users = new Map<Footprint, { count: number; failing: boolean }>();
-    for (const share of file.shares) {
-      const footprint = share.footprints.get(path) as Footprint;
-      const { count = 0, failing = false } = users.get(footprint) ?? {};
-      users.set(footprint, { count: count + 1, failing: failing || fails(model, share) });
-      stale ||= share.outdated && !share.outside;
+    const users = new Map<LineSet, { count: number; failing: boolean }>();
+    for (const entry of file.entries) {
+      const lineSet = entry.lineSets.get(path) as LineSet;
+      const { count = 0, failing = false } = users.get(lineSet) ?? {};
+      users.set(lineSet, { count: count + 1, failing: failing || fails(model, entry) });
+      stale ||= entry.outdated && !entry.outside;
     }
     stale ||= !diff.same || file.doubtful === true;
     for (const line of tally(file.measurable, users)) {
@@ -71,18 +71,15 @@ export function coverageOf(
   };
 }
 
-function tally(
-  measurable: Footprint,
-  users: Map<Footprint, { count: number; failing: boolean }>,
-): CoveredLine[] {
+function tally(measurable: LineSet, users: Map<LineSet, { count: number; failing: boolean }>): CoveredLine[] {
   const size = (measurable.lines.at(-1) ?? -1) + 1;
   const [hits, failed, taken] = [new Float64Array(size), new Uint8Array(size), new Set<number>()];
-  for (const [footprint, { count, failing }] of users) {
-    footprint.lines.forEach((line, index) => {
-      hits[line] = (hits[line] ?? 0) + count * (footprint.hits?.[index] ?? 1);
+  for (const [lineSet, { count, failing }] of users) {
+    lineSet.lines.forEach((line, index) => {
+      hits[line] = (hits[line] ?? 0) + count * (lineSet.hits?.[index] ?? 1);
       if (failing) failed[line] = 1;
     });
-    for (const branch of footprint.branches) taken.add(branch);
+    for (const branch of lineSet.branches) taken.add(branch);
   }
   const lines = new Map<number, CoveredLine>();
   for (const line of measurable.lines) {

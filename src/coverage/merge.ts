@@ -5,15 +5,15 @@ import { statOf } from "../discovery/stamp.ts";
 import { lineage, subtree } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { PositionTree } from "../tree/position-tree.ts";
-import { Footprint } from "./footprint.ts";
-import type { Measurement } from "./intake.ts";
-import { type CoverageModel, type MeasuredFile, type Owner, type Share, shareKey } from "./model.ts";
+import type { Measurement } from "./collector.ts";
+import { LineSet } from "./line-set.ts";
+import { type CoverageModel, entryKey, type MeasuredFile, type Owner, type TestCoverage } from "./model.ts";
 
 const MAX_SOURCE_BYTES = 8 * 2 ** 20;
 
 /** Puts a run's measurement in the place of its own tests' shares, and leaves the others'. */
 export function merge(model: CoverageModel, tree: PositionTree, measurement: Measurement): void {
-  const { shares, ranWhole } = measurement;
+  const { entries, ranWhole } = measurement;
   const targets = new Set(ranWhole);
   const ran = ({ id, path }: Owner): boolean => {
     const node = tree.get(id) ?? tree.get(path);
@@ -21,30 +21,29 @@ export function merge(model: CoverageModel, tree: PositionTree, measurement: Mea
       ? lineage(node).some((above) => targets.has(above))
       : ranWhole.some((top) => isWithin(path, top.id));
   };
-  for (const share of model.shares.values()) if (share.owners.every(ran)) model.drop(share);
+  for (const entry of model.entries.values()) if (entry.owners.every(ran)) model.drop(entry);
 
   const unsure = takeFiles(model, measurement);
-  for (const share of shares) {
+  for (const entry of entries) {
     // A group's share holds what its other tests ran too, unless they all ran now.
-    const single = !share.outside && share.owners.every(({ id }) => isLeafTest(tree.get(id)));
-    const old = single ? undefined : model.shares.get(shareKey(share));
-    for (const path of unsure) if (share.footprints.delete(path)) share.outdated = true;
-    for (const [path, footprint] of old?.footprints ?? []) {
-      share.footprints.set(path, footprint.with(share.footprints.get(path) ?? Footprint.NONE, "max"));
+    const single = !entry.outside && entry.owners.every(({ id }) => isLeafTest(tree.get(id)));
+    const old = single ? undefined : model.entries.get(entryKey(entry));
+    for (const path of unsure) if (entry.lineSets.delete(path)) entry.outdated = true;
+    for (const [path, lineSet] of old?.lineSets ?? []) {
+      entry.lineSets.set(path, lineSet.with(entry.lineSets.get(path) ?? LineSet.NONE, "max"));
     }
-    share.outdated ||= old?.outdated ?? false;
+    entry.outdated ||= old?.outdated ?? false;
     // A test that ran no measured line may have run it all in another process.
-    if (share.outdated || [...share.footprints.keys()].some((path) => model.files.has(path)))
-      model.put(share);
-    else if (single) dropShareOf(model, share);
+    if (entry.outdated || [...entry.lineSets.keys()].some((path) => model.files.has(path))) model.put(entry);
+    else if (single) dropEntryOf(model, entry);
   }
   noteIdleTests(model, tree, measurement);
 }
 
 const isLeafTest = (node?: TreeNode): boolean => node?.type === "test" && node.children.length === 0;
 
-function dropShareOf(model: CoverageModel, share: Share): void {
-  const old = model.shares.get(shareKey(share));
+function dropEntryOf(model: CoverageModel, entry: TestCoverage): void {
+  const old = model.entries.get(entryKey(entry));
   if (old) model.drop(old);
 }
 
@@ -52,7 +51,7 @@ function dropShareOf(model: CoverageModel, share: Share): void {
 function takeFiles(model: CoverageModel, { measurable, began, inexact }: Measurement): string[] {
   const unsure: string[] = [];
   // With no share left, this run speaks for the whole suite, and so for which files are measured.
-  const afresh = model.shares.size === 0;
+  const afresh = model.entries.size === 0;
   for (const path of model.files.keys()) if (afresh || !statOf(path)) model.dropFile(path);
   for (const [path, lines] of measurable) {
     const stats = statOf(path);
@@ -66,18 +65,18 @@ function takeFiles(model: CoverageModel, { measurable, began, inexact }: Measure
 }
 
 /** Gives a file its new text, and moves along what other tests ran in the old one. */
-function retext(model: CoverageModel, path: string, file: Omit<MeasuredFile, "shares">): void {
+function retext(model: CoverageModel, path: string, file: Omit<MeasuredFile, "entries">): void {
   const { text } = file;
   const old = model.files.get(path);
   const diff = new LineDiff(old?.text ?? text, text);
-  const shares = old?.shares ?? new Set<Share>();
-  model.files.set(path, { ...file, shares });
+  const entries = old?.entries ?? new Set<TestCoverage>();
+  model.files.set(path, { ...file, entries });
   if (diff.same) return;
-  const moved = new Map<Footprint, Footprint>();
-  for (const { footprints } of shares) {
-    const before = footprints.get(path) as Footprint;
+  const moved = new Map<LineSet, LineSet>();
+  for (const { lineSets } of entries) {
+    const before = lineSets.get(path) as LineSet;
     if (!moved.has(before)) moved.set(before, before.moved(diff));
-    footprints.set(path, moved.get(before) as Footprint);
+    lineSets.set(path, moved.get(before) as LineSet);
   }
 }
 
@@ -88,7 +87,7 @@ function noteIdleTests(model: CoverageModel, tree: PositionTree, { ranWhole, run
   const anyFailed = tests.some(({ own }) => own?.result.status === "failed");
   for (const { id, path, own, omitted } of tests) {
     const idle = own ? own.run === run && own.result.status === "skipped" : omitted && !anyFailed;
-    const share = { owners: [{ id, path }], outside: false, outdated: false, footprints: new Map() };
-    if (idle && !model.shares.has(shareKey(share))) model.put(share);
+    const entry = { owners: [{ id, path }], outside: false, outdated: false, lineSets: new Map() };
+    if (idle && !model.entries.has(entryKey(entry))) model.put(entry);
   }
 }

@@ -41,7 +41,7 @@ export class OutlineCache {
     const head = `${name}\t${key}\t`;
     const start = line?.indexOf("\t", Buffer.byteLength(head)) ?? -1;
     if (!line || start < 0) return undefined;
-    // Most of an outline is decoded much later, when damage could no longer be mended by a parse.
+    // Most of an outline is decoded much later, when damage could no longer be fixed by a parse.
     const outline = line.subarray(start + 1);
     return line.toString("utf8", 0, start) === head + digest(outline) ? outline.toString() : undefined;
   }

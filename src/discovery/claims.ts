@@ -1,17 +1,17 @@
+import type { ActiveAdapters, NamedAdapter } from "../adapters/active-adapters.ts";
 import type { Claim } from "../adapters/contract.ts";
-import type { NamedAdapter, Roster } from "../adapters/roster.ts";
 import { isWithin } from "../base/paths.ts";
 import { messageOf } from "../base/text.ts";
 import type { CollectedFiles } from "./collected-files.ts";
 import { suiteId } from "./suites.ts";
 
-export interface Answer extends Claim {
+export interface AdapterClaim extends Claim {
   owner: NamedAdapter;
 }
 
-export type Taken = Answer & { root: string };
+export type AcceptedClaim = AdapterClaim & { root: string };
 
-const isTaken = (answer: Answer): answer is Taken => answer.root !== undefined;
+const isAccepted = (answer: AdapterClaim): answer is AcceptedClaim => answer.root !== undefined;
 
 /** Asks the adapters about files, and settles which of them gets each. */
 export class Claims {
@@ -19,18 +19,18 @@ export class Claims {
   private readonly yielded = new Map<string, string>();
 
   constructor(
-    readonly roster: Roster,
+    readonly adapters: ActiveAdapters,
     readonly collected: CollectedFiles,
     private readonly events: { yielded(suite: string): void; failed(message: string): void },
   ) {}
 
   /** Every adapter's answer, in order of rank. */
-  async ask(file: string): Promise<Answer[]> {
-    const asked = this.roster.at(file).map((owner) => this.askOne(owner, file));
+  async ask(file: string): Promise<AdapterClaim[]> {
+    const asked = this.adapters.at(file).map((owner) => this.askOne(owner, file));
     const answers = asked.some((answer) => answer instanceof Promise)
       ? await this.contested(file, await Promise.all(asked))
-      : (asked as Answer[]);
-    const [first, ...others] = answers.filter(isTaken);
+      : (asked as AdapterClaim[]);
+    const [first, ...others] = answers.filter(isAccepted);
     if (first?.owner.handle === undefined) return answers;
     // The user's own adapter covers the same tests, so the built-in one leaves it the whole root.
     for (const { owner, root } of others.filter(({ onlyOnRequest }) => !onlyOnRequest)) {
@@ -42,18 +42,18 @@ export class Claims {
     return answers;
   }
 
-  winner(answers: Answer[]): Taken | undefined {
-    const takers = answers
-      .filter(isTaken)
+  winner(answers: AdapterClaim[]): AcceptedClaim | undefined {
+    const accepted = answers
+      .filter(isAccepted)
       .filter(({ owner, root }) => !this.yielded.has(suiteId(owner.name, root)));
-    return takers.find(({ onlyOnRequest }) => !onlyOnRequest) ?? takers[0];
+    return accepted.find(({ onlyOnRequest }) => !onlyOnRequest) ?? accepted[0];
   }
 
   /** The answers with only the winner's root left, and the others' reasons saying why they lost. */
-  settled(answers: Answer[]): Answer[] {
+  settled(answers: AdapterClaim[]): AdapterClaim[] {
     const winner = this.winner(answers);
     return answers.map((answer) => {
-      if (!isTaken(answer) || answer === winner) return answer;
+      if (!isAccepted(answer) || answer === winner) return answer;
       const rival = this.yielded.get(suiteId(answer.owner.name, answer.root));
       const reason = rival ? `it leaves ${answer.root} to ${rival}` : `${winner?.owner.name} took it first`;
       return { owner: answer.owner, reason };
@@ -62,7 +62,7 @@ export class Claims {
 
   /** Each adapter's root for a folder. */
   async rootsAt(dir: string): Promise<{ owner: NamedAdapter; root: string }[]> {
-    const found = this.roster.at(dir).map(async (owner) => {
+    const found = this.adapters.at(dir).map(async (owner) => {
       try {
         const root = await owner.adapter.root(dir);
         return root === undefined ? [] : [{ owner, root }];
@@ -75,8 +75,8 @@ export class Claims {
   }
 
   /** The user's adapter must get its files whether or not one is open, so it is asked before a built-in one wins. */
-  private async contested(file: string, answers: Answer[]): Promise<Answer[]> {
-    const first = answers.find((answer) => isTaken(answer) && !answer.onlyOnRequest);
+  private async contested(file: string, answers: AdapterClaim[]): Promise<AdapterClaim[]> {
+    const first = answers.find((answer) => isAccepted(answer) && !answer.onlyOnRequest);
     if (!first || first.owner.handle !== undefined) return answers;
     return Promise.all(
       answers.map((answer) =>
@@ -89,13 +89,16 @@ export class Claims {
     owner: NamedAdapter,
     file: string,
     question: "claim" | "contest" = "claim",
-  ): Answer | Promise<Answer> {
-    const checked = (claim: Claim): Answer => {
+  ): AdapterClaim | Promise<AdapterClaim> {
+    const checked = (claim: Claim): AdapterClaim => {
       if (claim.root === undefined) return { ...claim, owner };
       if (!isWithin(file, claim.root) || file === claim.root)
         return { owner, reason: `the file is outside its root, ${claim.root}` };
       const { listFiles } = owner.adapter;
-      return { ...(listFiles ? this.collected.correct(this.roster, owner.name, file, claim) : claim), owner };
+      return {
+        ...(listFiles ? this.collected.correct(this.adapters, owner.name, file, claim) : claim),
+        owner,
+      };
     };
     try {
       const claim = owner.adapter[question]?.(file) ?? owner.adapter.claim(file);
@@ -107,7 +110,7 @@ export class Claims {
     }
   }
 
-  private failure(owner: NamedAdapter, error: unknown): Answer {
+  private failure(owner: NamedAdapter, error: unknown): AdapterClaim {
     this.events.failed(`The ${owner.name} adapter failed: ${messageOf(error)}`);
     return { owner, reason: `it failed: ${messageOf(error)}` };
   }

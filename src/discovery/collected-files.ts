@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
+import type { ActiveAdapters } from "../adapters/active-adapters.ts";
 import type { Claim, FileList } from "../adapters/contract.ts";
-import type { Roster } from "../adapters/roster.ts";
 import { projectSettings } from "../adapters/settings.ts";
 import { digest } from "../base/atomic-file.ts";
 import { isWithin } from "../base/paths.ts";
@@ -52,18 +52,18 @@ export class CollectedFiles {
   }
 
   /** Nothing if the runner has not been asked since the file was made or the config changed. */
-  collects(roster: Roster, name: string, root: string, file: string): boolean | undefined {
-    const listing = this.current(roster, name, root);
+  collects(adapters: ActiveAdapters, name: string, root: string, file: string): boolean | undefined {
+    const listing = this.current(adapters, name, root);
     return listing?.collected.has(file) || (listing?.left.has(file) ? false : undefined);
   }
 
   /** An adapter's claim, with the runner's word in place of what the adapter made of the file's name. */
-  correct(roster: Roster, name: string, file: string, claim: Claim): Claim {
+  correct(adapters: ActiveAdapters, name: string, file: string, claim: Claim): Claim {
     const { root } = claim;
     if (root === undefined) return claim;
     const id = suiteId(name, root);
     const claimed = this.claimed.get(id) ?? new Set();
-    const collects = this.collects(roster, name, root, file);
+    const collects = this.collects(adapters, name, root, file);
     if (collects === undefined && !claimed.has(file)) this.events.outdated(id);
     this.claimed.set(id, claimed.add(file));
     if (collects === undefined || collects === !claim.onlyOnRequest) return claim;
@@ -78,20 +78,28 @@ export class CollectedFiles {
   }
 
   /** The collected files at or below a path. A search may not come by them, as in a hidden folder. */
-  within(roster: Roster, only: string): string[] {
+  within(adapters: ActiveAdapters, only: string): string[] {
     return [...this.listings.keys()].flatMap((id) => {
       const [name, root] = [id.slice(0, id.indexOf(":")), id.slice(id.indexOf(":") + 1)];
       if (!isWithin(only, root) && !isWithin(root, only)) return [];
-      return [...(this.current(roster, name, root)?.collected ?? [])].filter((file) => isWithin(file, only));
+      return [...(this.current(adapters, name, root)?.collected ?? [])].filter((file) =>
+        isWithin(file, only),
+      );
     });
   }
 
   /** `present` are the claimed files that were on disk while the runner looked. */
-  record(roster: Roster, name: string, root: string, { files, configs }: FileList, present: string[]): void {
+  record(
+    adapters: ActiveAdapters,
+    name: string,
+    root: string,
+    { files, configs }: FileList,
+    present: string[],
+  ): void {
     const collected = new Set(files.filter((file) => isWithin(file, root)));
     const left = new Set(present.filter((file) => !collected.has(file)));
-    roster.files.forget();
-    const listing = { configs, key: keyOf(roster, name, root, configs), collected, left };
+    adapters.files.forget();
+    const listing = { configs, key: keyOf(adapters, name, root, configs), collected, left };
     this.listings.set(suiteId(name, root), listing);
     this.store.update(suiteId(name, root), () => listing);
   }
@@ -107,11 +115,11 @@ export class CollectedFiles {
     this.store.saveNow();
   }
 
-  private current(roster: Roster, name: string, root: string): Listing | undefined {
+  private current(adapters: ActiveAdapters, name: string, root: string): Listing | undefined {
     const id = suiteId(name, root);
-    return roster.files.memo(`collected\0${id}`, () => {
+    return adapters.files.memo(`collected\0${id}`, () => {
       const listing = this.restore(name, root);
-      if (!listing || listing.key === keyOf(roster, name, root, listing.configs)) return listing;
+      if (!listing || listing.key === keyOf(adapters, name, root, listing.configs)) return listing;
       this.events.outdated(id);
       return undefined;
     });
@@ -119,14 +127,14 @@ export class CollectedFiles {
 }
 
 /** The root's own config files count too, since a new one may take the place of those that the answer names. */
-function keyOf(roster: Roster, name: string, root: string, configs: string[]): string {
-  const pattern = roster.at(root).find((one) => one.name === name)?.adapter.configFiles;
-  const own = [...roster.files.list(root)].flatMap((entry) =>
+function keyOf(adapters: ActiveAdapters, name: string, root: string, configs: string[]): string {
+  const pattern = adapters.at(root).find((one) => one.name === name)?.adapter.configFiles;
+  const own = [...adapters.files.list(root)].flatMap((entry) =>
     pattern?.test(entry) ? path.join(root, entry) : [],
   );
   const contents = [...new Set([...configs, ...own])].sort().map((file) => [file, contentOf(file)]);
   // Lua gives a table's keys in any order.
-  const options = JSON.stringify(projectSettings(roster.settings, root).builtin[name], (_, value) =>
+  const options = JSON.stringify(projectSettings(adapters.settings, root).builtin[name], (_, value) =>
     value?.constructor === Object ? Object.entries(value).sort() : value,
   );
   return digest(JSON.stringify([contents, options]));

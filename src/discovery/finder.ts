@@ -36,7 +36,7 @@ export class Finder {
     const wanted = text.trim().toLowerCase();
     const words = wanted.split(/\s+/);
     const [exact, named, others]: [FoundTest[], FoundTest[], FoundTest[]] = [[], [], []];
-    const inside = `${workspace.claims.roster.cwd}${path.sep}`;
+    const inside = `${workspace.claims.adapters.cwd}${path.sep}`;
     for (const suite of workspace.suites.all().filter(({ id }) => id === (adapter ?? id))) {
       for (const [index, file] of filesOf(suite.tree.root).entries()) {
         if (index % FILES_AT_ONCE === FILES_AT_ONCE - 1) await nextTurn();

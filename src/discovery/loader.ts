@@ -2,7 +2,7 @@ import { messageOf } from "../base/text.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { hasPositions } from "../tree/packing.ts";
 import type { Outline } from "../tree/types.ts";
-import type { Taken } from "./claims.ts";
+import type { AcceptedClaim } from "./claims.ts";
 import { isPresent, stampOf, statOf } from "./stamp.ts";
 import { type Suite, type Suites, suiteId } from "./suites.ts";
 
@@ -10,7 +10,7 @@ interface Loaded {
   /** When its read began. An answer from before that is late, and is dropped. */
   time: number;
   stamp?: string;
-  claim?: Taken;
+  claim?: AcceptedClaim;
   /** It was claimed on condition that it holds tests, and holds none. */
   empty?: boolean;
   /** The outline's `dependsOn`, each with its stamp. */
@@ -34,7 +34,7 @@ export class Loader {
   }
 
   /** Parses the file, unless the tree is up to date with it. Gives its suite if it is in one. */
-  async load(file: string, claim: Taken, urgent: boolean): Promise<Suite | undefined> {
+  async load(file: string, claim: AcceptedClaim, urgent: boolean): Promise<Suite | undefined> {
     const time = this.now();
     const stamp = stampOf(statOf(file));
     const holder = (): Suite | undefined => {
@@ -57,7 +57,7 @@ export class Loader {
     const sources = outline.dependsOn && new Map(outline.dependsOn.map((one) => [one, stampOf(statOf(one))]));
     // What only may hold tests is worth a row once someone asks for the file.
     const likely = hasPositions(outline) || (urgent && !!outline.unlisted?.length);
-    const empty = claim.onlyWithTests && !likely && outline.hash !== "" && !this.vouching(file);
+    const empty = claim.onlyWithTests && !likely && outline.hash !== "" && !this.reportingSuite(file);
     if (empty || !statOf(file)) {
       this.remove(file);
       this.loaded.set(file, { time, stamp, claim, sources, empty: empty && !outline.unlisted?.length });
@@ -80,14 +80,14 @@ export class Loader {
   }
 
   /** The suite whose runner has reported this file. */
-  vouching(file: string): Suite | undefined {
-    const suite = this.suites.holding(file).find(({ tree }) => tree.get(file)?.vouched);
+  reportingSuite(file: string): Suite | undefined {
+    const suite = this.suites.holding(file).find(({ tree }) => tree.get(file)?.reportedByRunner);
     return suite && isPresent(file) ? suite : undefined;
   }
 
   /** Takes out a file that no claim lists, unless its runner has reported it. */
   remove(file: string): void {
-    if (this.vouching(file)) return;
+    if (this.reportingSuite(file)) return;
     if (this.loaded.has(file)) this.loaded.set(file, { time: this.now() });
     this.removeFromSuites(file);
   }
@@ -103,7 +103,7 @@ export class Loader {
 const isListed = ({ learned }: TreeNode): boolean => !learned;
 
 /** Adapters are made anew when their config changes, so the same one means the same config. */
-function sameClaim(a: Taken | undefined, b: Taken): boolean {
+function sameClaim(a: AcceptedClaim | undefined, b: AcceptedClaim): boolean {
   return a?.owner === b.owner && a.root === b.root;
 }
 

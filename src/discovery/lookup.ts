@@ -4,13 +4,13 @@ import { groupAround, nearest, unlistedAt } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { PositionTree } from "../tree/position-tree.ts";
 import type { Unlisted } from "../tree/types.ts";
-import type { Answer } from "./claims.ts";
+import type { AdapterClaim } from "./claims.ts";
 import { statOf } from "./stamp.ts";
 import type { Suite } from "./suites.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** A position, and the adapter id of the tree that holds it. */
-export interface Located {
+export interface PositionRef {
   adapter: string;
   id: string;
   /** Set where the position is only the group around unlisted tests: the row on disk to run by. */
@@ -18,7 +18,7 @@ export interface Located {
 }
 
 /** What a lookup found, or why it found nothing. */
-export type Lookup = Located | { reason: string };
+export type Lookup = PositionRef | { reason: string };
 
 /** Bridges the gap between finding a test and the editor's request to run it. */
 const LINGER_MS = 30;
@@ -93,7 +93,7 @@ export async function locateFolder(workspace: Workspace, dir: string): Promise<L
   const listed = await locate(workspace, dir);
   if (!("reason" in listed) || !statOf(dir)?.isDirectory()) return listed;
   // A folder without tests is not watched, so its config may be newer than what was read.
-  workspace.claims.roster.files.forget();
+  workspace.claims.adapters.files.forget();
   const around = (await workspace.claims.rootsAt(dir)).filter(
     ({ owner, root }) => owner.handle === undefined && isWithin(dir, root),
   );
@@ -122,11 +122,11 @@ async function loadFile(
   if (suite) return suite;
   if (!statOf(file)) return { reason: `${file} is not on disk. Save it first.` };
   return {
-    reason: `No tests in ${name}: ${whyNotTaken(workspace.claims.settled(answers))}.${SEE_WHY}`,
+    reason: `No tests in ${name}: ${whyNotClaimed(workspace.claims.settled(answers))}.${SEE_WHY}`,
   };
 }
 
-function whyNotTaken(answers: Answer[]): string {
+function whyNotClaimed(answers: AdapterClaim[]): string {
   const taker = answers.find(({ root }) => root !== undefined);
   if (taker) return `${taker.owner.name} read it and found none`;
   if (answers.length === 0) return "every adapter is turned off";

@@ -97,5 +97,5 @@ function syntaxProblem(root: Node): string {
   let node = root;
   for (let next: Node | undefined = root; next; next = next.children.find((child) => child.hasError))
     node = next;
-  return `Syntax error near line ${node.startPosition.row + 1}: tests may be missing until it is mended`;
+  return `Syntax error near line ${node.startPosition.row + 1}: tests may be missing until it is fixed`;
 }

@@ -2,16 +2,16 @@ import path from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { projectSettings, type Settings } from "../adapters/settings.ts";
 import { isWithin, relativePosix } from "../base/paths.ts";
-import type { Claims, Taken } from "./claims.ts";
+import type { AcceptedClaim, Claims } from "./claims.ts";
 import type { Gate } from "./gate.ts";
 import type { Loader } from "./loader.ts";
 import { isInstalledFile } from "./skip.ts";
 import { statOf } from "./stamp.ts";
 import { suiteId } from "./suites.ts";
-import { type Walked, walk } from "./walk.ts";
+import { type WalkResult, walk } from "./walk.ts";
 
 /** A folder that is searched: for every adapter, or only on behalf of some suites rooted there. */
-export interface Scope {
+export interface ScanScope {
   dir: string;
   suites?: Set<string>;
 }
@@ -20,14 +20,14 @@ export interface ScanServices {
   gate: Gate;
   loader: Loader;
   /** Called before any file is parsed. */
-  claimed(walked: Walked, taken: Map<string, Taken>): void;
+  claimed(walked: WalkResult, accepted: Map<string, AcceptedClaim>): void;
   filterDirs(root: string, dirs: { name: string; rel_path: string }[]): Promise<boolean[]>;
 }
 
 const CLAIMS_AT_ONCE = 250;
 const LOADS_AT_ONCE = 48;
 
-export const covers = (scope: Scope, suite: string): boolean => scope.suites?.has(suite) ?? true;
+export const covers = (scope: ScanScope, suite: string): boolean => scope.suites?.has(suite) ?? true;
 
 /** Those of the folders that the user's options let a search of `top` enter. */
 export async function foldersToEnter(
@@ -49,12 +49,12 @@ export async function foldersToEnter(
 
 /** Finds and parses the test files at or below `only`, giving way to urgent work between steps. */
 export async function scan(
-  scope: Scope,
+  scope: ScanScope,
   only: string,
   claims: Claims,
   services: ScanServices,
-): Promise<Walked & { taken: Map<string, Taken> }> {
-  const { settings } = claims.roster;
+): Promise<WalkResult & { accepted: Map<string, AcceptedClaim> }> {
+  const { settings } = claims.adapters;
   const pace = (): Promise<void> => services.gate.passed();
   const filterFolders = (folders: string[]): Promise<string[]> =>
     foldersToEnter(settings, scope.dir, folders, services.filterDirs);
@@ -63,7 +63,7 @@ export async function scan(
   const found = new Set(walked.files);
   // The user's `filter_dir` may be why the walk missed a file.
   if (!projectSettings(settings, scope.dir).discovery.filter_dir) {
-    for (const file of claims.collected.within(claims.roster, only))
+    for (const file of claims.collected.within(claims.adapters, only))
       if (!found.has(file) && !isInstalledFile(file.slice(scope.dir.length)) && statOf(file)) found.add(file);
   }
   const wanted = [...found].filter((file) => projectSettings(settings, file).discovery.enabled);
@@ -78,20 +78,22 @@ export async function scan(
       if (takers.length > 0) claimed.push({ file, takers });
     }
   }
-  const taken = new Map<string, Taken>();
-  const byAdapter = new Map<string, [string, Taken][]>();
+  const accepted = new Map<string, AcceptedClaim>();
+  const byAdapter = new Map<string, [string, AcceptedClaim][]>();
   for (const { file, takers } of claimed) {
     const claim = claims.winner(takers);
     if (!claim || claim.onlyOnRequest || !covers(scope, suiteId(claim.owner.name, claim.root))) continue;
-    taken.set(file, claim);
+    accepted.set(file, claim);
     if (!byAdapter.has(claim.owner.name)) byAdapter.set(claim.owner.name, []);
     byAdapter.get(claim.owner.name)?.push([file, claim]);
   }
 
-  services.claimed(walked, taken);
+  services.claimed(walked, accepted);
 
   // Each adapter has its own queue, so that a slow one holds up no other.
-  const drain = async (queue: Iterator<[string, Taken]> & Iterable<[string, Taken]>): Promise<void> => {
+  const drain = async (
+    queue: Iterator<[string, AcceptedClaim]> & Iterable<[string, AcceptedClaim]>,
+  ): Promise<void> => {
     for (const [file, claim] of queue) {
       await nextTurn().then(pace);
       await services.loader.load(file, claim, false);
@@ -99,5 +101,5 @@ export async function scan(
   };
   const queues = [...byAdapter.values()].map((files) => files.values());
   await Promise.all(queues.flatMap((queue) => Array.from({ length: LOADS_AT_ONCE }, () => drain(queue))));
-  return { ...walked, taken };
+  return { ...walked, accepted };
 }

@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { NamedAdapter } from "../adapters/roster.ts";
+import type { NamedAdapter } from "../adapters/active-adapters.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { PositionTree } from "../tree/position-tree.ts";
 

@@ -12,7 +12,7 @@ export interface WalkOptions {
   pace?(): Promise<void>;
 }
 
-export interface Walked {
+export interface WalkResult {
   files: string[];
   folders: string[];
   unreadable: { path: string; code: string }[];
@@ -21,9 +21,9 @@ export interface Walked {
 const FOLDERS_AT_ONCE = 32;
 
 /** The files below a folder. Links are not followed: their targets are found by their real paths. */
-export async function walk(top: string, options: WalkOptions = {}): Promise<Walked> {
+export async function walk(top: string, options: WalkOptions = {}): Promise<WalkResult> {
   const { only = top } = options;
-  const walked: Walked = { files: [], folders: [], unreadable: [] };
+  const walked: WalkResult = { files: [], folders: [], unreadable: [] };
   let next = new Map<string, IgnoreRules>([[top, IgnoreRules.above(top)]]);
 
   async function visit(dir: string, inherited: IgnoreRules): Promise<void> {

@@ -1,21 +1,21 @@
 import { homedir } from "node:os";
 import path from "node:path";
-import type { Roster } from "../adapters/roster.ts";
+import type { ActiveAdapters } from "../adapters/active-adapters.ts";
 import { projectSettings } from "../adapters/settings.ts";
 import { foldersUpFrom, isWithin, realPath } from "../base/paths.ts";
 import { messageOf } from "../base/text.ts";
 import { filesOf } from "../tree/navigate.ts";
-import { type Answer, Claims, type Taken } from "./claims.ts";
+import { type AcceptedClaim, type AdapterClaim, Claims } from "./claims.ts";
 import type { CollectedFiles } from "./collected-files.ts";
 import { FolderWatcher } from "./folder-watch.ts";
 import { Gate } from "./gate.ts";
 import { Loader } from "./loader.ts";
-import { covers, foldersToEnter, type ScanServices, type Scope, scan } from "./scanner.ts";
+import { covers, foldersToEnter, type ScanScope, type ScanServices, scan } from "./scanner.ts";
 import { isInstalledFile } from "./skip.ts";
 import { statOf } from "./stamp.ts";
 import { type Suite, type Suites, suiteId } from "./suites.ts";
 import { TestFolders } from "./test-folders.ts";
-import type { Walked } from "./walk.ts";
+import type { WalkResult } from "./walk.ts";
 
 export interface WorkspaceServices extends Pick<ScanServices, "filterDirs"> {
   collected: CollectedFiles;
@@ -33,7 +33,7 @@ export class Workspace {
   readonly watcher = new FolderWatcher();
   claims: Claims;
   private readonly loader: Loader;
-  private readonly scopes = new Map<string, Scope>();
+  private readonly scopes = new Map<string, ScanScope>();
   /** Files that the user opened or asked for, which stay listed even where no search would find them. */
   private readonly requested = new Set<string>();
   private readonly scans = new Set<{ only: string; done: Promise<void> }>();
@@ -43,11 +43,11 @@ export class Workspace {
 
   constructor(
     readonly suites: Suites,
-    roster: Roster,
+    adapters: ActiveAdapters,
     private readonly services: WorkspaceServices,
   ) {
     this.loader = new Loader(suites);
-    this.claims = this.claimsFor(roster);
+    this.claims = this.claimsFor(adapters);
   }
 
   /** Searches a working folder, and the projects that it lies in. */
@@ -64,29 +64,29 @@ export class Workspace {
   }
 
   /** Looks at everything again; with a roster, through new adapters. */
-  async refresh(roster?: Roster): Promise<void> {
-    if (roster) {
-      this.claims = this.claimsFor(roster);
+  async refresh(adapters?: ActiveAdapters): Promise<void> {
+    if (adapters) {
+      this.claims = this.claimsFor(adapters);
       this.warnings.clear();
     }
-    this.claims.roster.files.forget();
+    this.claims.adapters.files.forget();
     const searches = [...this.scopes.values()].map((scope) => this.search(scope));
     await Promise.all([...searches, ...[...this.requested].map((file) => this.load(file))]);
   }
 
   /** Parses one file at once, ahead of all else. */
-  async load(file: string): Promise<{ suite?: Suite; answers: Answer[] }> {
+  async load(file: string): Promise<{ suite?: Suite; answers: AdapterClaim[] }> {
     const release = this.gate.hold(URGENT_HOLD_MS);
     try {
       const { claims } = this;
       const readAt = Date.now();
       const answers = statOf(file)?.isFile() ? await claims.ask(file) : [];
-      const vouching = this.loader.vouching(file);
-      const claim = claims.winner(answers) ?? (vouching && claimByRunner(vouching, answers));
+      const reportingSuite = this.loader.reportingSuite(file);
+      const claim = claims.winner(answers) ?? (reportingSuite && claimByRunner(reportingSuite, answers));
       if (!claim) {
         this.requested.delete(file);
         this.loader.remove(file);
-        return { suite: vouching, answers };
+        return { suite: reportingSuite, answers };
       }
       this.requested.add(file);
       const suite = await this.loader.load(file, claim, true);
@@ -99,8 +99,8 @@ export class Workspace {
 
   /** The editor opened, wrote, renamed or deleted a file. */
   async touch(file: string): Promise<void> {
-    this.claims.roster.files.forget();
-    const { cwd } = this.claims.roster;
+    this.claims.adapters.files.forget();
+    const { cwd } = this.claims.adapters;
     if (!isInstalledFile(isWithin(file, cwd) ? file.slice(cwd.length) : file)) await this.load(file);
   }
 
@@ -124,26 +124,26 @@ export class Workspace {
   /** The home folder and those above it are never searched, and neither is a project with discovery off. */
   maySearch(dir: string): boolean {
     const tooWide = isWithin(realPath(homedir()), dir) || path.dirname(dir) === dir;
-    return !tooWide && projectSettings(this.claims.roster.settings, dir).discovery.enabled;
+    return !tooWide && projectSettings(this.claims.adapters.settings, dir).discovery.enabled;
   }
 
   /** Those of the folders that a search of `top` may enter. */
   filterFolders(top: string, folders: string[]): Promise<string[]> {
-    return foldersToEnter(this.claims.roster.settings, top, folders, this.services.filterDirs);
+    return foldersToEnter(this.claims.adapters.settings, top, folders, this.services.filterDirs);
   }
 
   /** Starts afresh the adapters that one of these files configures. False if there is none. */
   async reconfigure(files: string[]): Promise<boolean> {
-    const { roster } = this.claims;
+    const { adapters } = this.claims;
     const outdated = files.flatMap((file) =>
-      roster.at(file).filter(({ adapter }) => adapter.configFiles?.test(path.basename(file))),
+      adapters.at(file).filter(({ adapter }) => adapter.configFiles?.test(path.basename(file))),
     );
-    if (outdated.length > 0) await this.refresh(roster.forgetting(outdated));
+    if (outdated.length > 0) await this.refresh(adapters.forgetting(outdated));
     return outdated.length > 0;
   }
 
   private async absorb(paths: string[]): Promise<void> {
-    this.claims.roster.files.forget();
+    this.claims.adapters.files.forget();
     const isWide = paths.length > CHANGES_FOR_FULL_SCAN || paths.some(isIgnoreFile);
     if (!(await this.reconfigure(paths)) && isWide) await this.refresh();
     // Each is also looked at by itself, which is what gets a new, still empty folder watched.
@@ -163,12 +163,13 @@ export class Workspace {
     ]);
   }
 
-  private search(scope: Scope, only: string = scope.dir): Promise<void> {
+  private search(scope: ScanScope, only: string = scope.dir): Promise<void> {
     return this.track(only, async () => {
       const { claims, loader, gate } = this;
       const began = loader.now();
       const readAt = Date.now();
-      const claimed = (walked: Walked, taken: Map<string, Taken>): void => this.watch(walked, taken, readAt);
+      const claimed = (walked: WalkResult, accepted: Map<string, AcceptedClaim>): void =>
+        this.watch(walked, accepted, readAt);
       const found = await scan(scope, only, claims, {
         gate,
         loader,
@@ -183,15 +184,15 @@ export class Workspace {
       for (const suite of this.suites.all()) {
         const top = suite.tree.get(isWithin(suite.root, only) ? suite.root : only);
         for (const file of top && covers(scope, suite.id) ? filesOf(top) : []) {
-          const kept = found.taken.has(file.path) || loader.loadedSince(file.path, began);
+          const kept = found.accepted.has(file.path) || loader.loadedSince(file.path, began);
           if (!kept && !(this.requested.has(file.path) && statOf(file.path))) loader.remove(file.path);
         }
       }
     });
   }
 
-  private watch({ folders }: Walked, taken: Map<string, Taken>, readAt: number): void {
-    const lastInFolder = new Map([...taken].map((entry) => [path.dirname(entry[0]), entry]));
+  private watch({ folders }: WalkResult, accepted: Map<string, AcceptedClaim>, readAt: number): void {
+    const lastInFolder = new Map([...accepted].map((entry) => [path.dirname(entry[0]), entry]));
     for (const [file, claim] of lastInFolder.values()) this.adopt(file, claim, readAt);
     // A folder made since the start may get its first test in a moment, so it is watched while it has none.
     const [top] = folders;
@@ -202,14 +203,14 @@ export class Workspace {
   }
 
   /** Watches the way to a test file, and searches the rest of its project if nothing does yet. */
-  private adopt(file: string, { owner, root }: Taken, readAt: number): void {
+  private adopt(file: string, { owner, root }: AcceptedClaim, readAt: number): void {
     for (const dir of foldersUpFrom(path.dirname(file)))
       if (isWithin(dir, root)) this.folders.add(dir, readAt);
     for (const scope of this.widen(root, suiteId(owner.name, root))) void this.search(scope);
   }
 
   /** Makes a folder a scope. Gives the scope if that adds anything to what is searched. */
-  private widen(dir: string, suite?: string): Scope[] {
+  private widen(dir: string, suite?: string): ScanScope[] {
     if (!this.maySearch(dir)) return [];
     const searched = [...this.scopes.values()].some((scope) =>
       suite ? isWithin(dir, scope.dir) && covers(scope, suite) : dir === scope.dir && !scope.suites,
@@ -233,8 +234,8 @@ export class Workspace {
     return entry.done;
   }
 
-  private claimsFor(roster: Roster): Claims {
-    return new Claims(roster, this.services.collected, {
+  private claimsFor(adapters: ActiveAdapters): Claims {
+    return new Claims(adapters, this.services.collected, {
       failed: (message) => this.warnOnce(message),
       yielded: (id) => {
         const suite = this.suites.get(id);
@@ -252,7 +253,7 @@ export class Workspace {
 const isIgnoreFile = (file: string): boolean => path.basename(file) === ".gitignore";
 
 /** A file that the runner reported is parsed against the adapter's word, if it is in the adapter's language. */
-function claimByRunner({ owner, root }: Suite, answers: Answer[]): Taken | undefined {
+function claimByRunner({ owner, root }: Suite, answers: AdapterClaim[]): AcceptedClaim | undefined {
   const answer = answers.find((candidate) => candidate.owner.name === owner.name);
   return answer && !answer.foreign
     ? { owner: answer.owner, root, reason: "its runner reported it" }

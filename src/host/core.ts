@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
+import { ActiveAdapters } from "../adapters/active-adapters.ts";
 import type { CallEditor } from "../adapters/lua/calls.ts";
-import { Roster } from "../adapters/roster.ts";
 import type { Settings } from "../adapters/settings.ts";
 import { Coverage } from "../coverage/coverage.ts";
 import { CoverageStore } from "../coverage/store.ts";
@@ -90,14 +90,14 @@ export class Core {
       outdated: (id) => this.lister.outdated(id),
       log,
     });
-    const roster = new Roster(settings, cwd, {
+    const adapters = new ActiveAdapters(settings, cwd, {
       collects: collected.collects.bind(collected),
       parse: (adapter, source, request) => parser.parse(adapter, source, request),
       callOption: (root, path, args) => link.call("options.call", { root, path, args }),
       callEditor: link.call.bind(link) as CallEditor,
       askLanguageServer: (request) => link.call("language_server.ask", request),
     });
-    this.workspace = new Workspace(suites, roster, {
+    this.workspace = new Workspace(suites, adapters, {
       collected,
       warn,
       filterDirs: (root, dirs) => link.call("options.filter_dirs", { root, dirs }),
@@ -112,7 +112,7 @@ export class Core {
     const coverage = new Coverage({
       suites,
       store: this.coverageStore,
-      cwd: () => workspace.claims.roster.cwd,
+      cwd: () => workspace.claims.adapters.cwd,
       changed: () => notify({ type: "coverage" }),
     });
     const index = new ProjectIndex({

@@ -17,7 +17,7 @@ export async function explain(
   const answers = statOf(path)?.isFile() ? workspace.claims.settled(await workspace.claims.ask(path)) : [];
   const claims = answers.map(({ owner, root, reason, foreign }) => ({
     adapter: owner.name,
-    taken: root !== undefined,
+    claimed: root !== undefined,
     reason,
     root,
     foreign,

@@ -10,8 +10,8 @@ import type { LineTests } from "../coverage/line-tests.ts";
 import type { FileCoverage } from "../coverage/lines.ts";
 import type { ReportRow } from "../coverage/report.ts";
 import type { FoundPage } from "../discovery/finder.ts";
-import type { Located, Lookup } from "../discovery/lookup.ts";
-import type { Selection } from "../impact/selection.ts";
+import type { Lookup, PositionRef } from "../discovery/lookup.ts";
+import type { LikelySelection } from "../impact/selection.ts";
 import type { TestHistory } from "../run/stored/history.ts";
 import type { LastRun } from "../run/stored/last-run.ts";
 import type { Environment, PlannedCommand, RunArgs, RunNotice, StrategyStart } from "../run/types.ts";
@@ -22,8 +22,8 @@ import type { WatchRequest } from "../watch/watch.ts";
 
 export interface Explanation {
   path: string;
-  claims: { adapter: string; taken: boolean; reason: string; root?: string; foreign?: boolean }[];
-  position?: Located;
+  claims: { adapter: string; claimed: boolean; reason: string; root?: string; foreign?: boolean }[];
+  position?: PositionRef;
   /** Why there is no position, or no command. */
   problem?: string;
   /** No adapter takes the file for a test file, so having no position is no fault. */
@@ -89,9 +89,9 @@ export interface HostMethods {
   coverage_load(params: { reports: { path: string; path_mappings?: Json }[] }): Promise<LoadSummary>;
   coverage_export(params: { path: string; force?: boolean }): Promise<{ files: number }>;
   /** The tests of a row, or of a whole file. */
-  related(params: { path: string; row?: number; text?: string }): Promise<Selection[]>;
+  related(params: { path: string; row?: number; text?: string }): Promise<LikelySelection[]>;
   /** The likely tests of each suite that a change concerns, and how many files differ in git. */
-  changed(params: { since?: string }): Promise<{ files: number; selections: Selection[] }>;
+  changed(params: { since?: string }): Promise<{ files: number; selections: LikelySelection[] }>;
   /** Answered at once, to show that the host is alive. */
   ping(params: object): { pid: number; node: string; pty: boolean };
 }

@@ -64,7 +64,7 @@ export class Session {
         environment: () => this.variables,
       });
       const { workspace } = this.core;
-      if (!first) void workspace.refresh(workspace.claims.roster.renewed(settings, cwd));
+      if (!first) void workspace.refresh(workspace.claims.adapters.renewed(settings, cwd));
       const opened = [
         workspace.enter(cwd),
         ...Object.values(open_files).map((file) => workspace.touch(file)),
@@ -83,7 +83,7 @@ export class Session {
     },
     enter: ({ cwd }) => {
       const { workspace } = this.core;
-      void workspace.refresh(workspace.claims.roster.renewed(undefined, cwd));
+      void workspace.refresh(workspace.claims.adapters.renewed(undefined, cwd));
       void workspace.enter(cwd);
     },
     touch: async ({ path, written }) => {
@@ -94,7 +94,7 @@ export class Session {
     },
     refresh: async ({ reset }) => {
       const { workspace } = this.core;
-      await workspace.refresh(reset ? workspace.claims.roster.renewed() : undefined);
+      await workspace.refresh(reset ? workspace.claims.adapters.renewed() : undefined);
     },
     locate: ({ id, adapter }) => locate(this.core.workspace, id, adapter),
     folder: ({ id }) => locateFolder(this.core.workspace, id),

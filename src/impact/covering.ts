@@ -1,22 +1,22 @@
 import { LineDiff } from "../base/line-diff.ts";
-import type { CoverageModel, MeasuredFile, Share } from "../coverage/model.ts";
+import type { CoverageModel, MeasuredFile, TestCoverage } from "../coverage/model.ts";
 import type { Functions } from "./functions.ts";
 
 /** Rows `[from, to)` of a text. An empty range is the gap before `from`. */
-export interface Rows {
+export interface RowRange {
   text: string;
   from: number;
   to: number;
 }
 
 /** The tests that ran some code, and what that code is called in a reason, such as `:12` or ` (total)`. */
-export interface Covering {
-  shares: Share[];
+export interface CoveringTests {
+  entries: TestCoverage[];
   place: string;
 }
 
 /** The parts of two texts that differ, each in the text that is nearer to the measured one. */
-export function editedRows({ text }: MeasuredFile, before: string, after: string): Rows[] {
+export function editedRows({ text }: MeasuredFile, before: string, after: string): RowRange[] {
   const isMeasured = new LineDiff(text, after).same;
   return new LineDiff(before, after).hunks.map(({ from, to, newFrom, newTo }) =>
     isMeasured ? { text: after, from: newFrom, to: newTo } : { text: before, from, to },
@@ -28,26 +28,27 @@ export async function covering(
   model: CoverageModel,
   functions: Functions,
   file: string,
-  { text, from, to }: Rows,
-): Promise<Covering | undefined> {
+  { text, from, to }: RowRange,
+): Promise<CoveringTests | undefined> {
   const measured = model.files.get(file) as MeasuredFile;
   const diff = new LineDiff(measured.text, text);
   // What a file runs on import speaks for none of the tests that use it.
-  const inTests = (shares: Iterable<Share>): Share[] => [...shares].filter(({ outside }) => !outside);
+  const inTests = (entries: Iterable<TestCoverage>): TestCoverage[] =>
+    [...entries].filter(({ outside }) => !outside);
   const spans = await functions.around(file, text, from === to ? from - 1 : from, to - 1);
-  if (spans[0] && measured.inexact) return { shares: inTests(measured.shares), place: "" };
-  const ranIn = (first: number, last: number): Share[] => {
+  if (spans[0] && measured.inexact) return { entries: inTests(measured.entries), place: "" };
+  const ranIn = (first: number, last: number): TestCoverage[] => {
     const rows = Array.from(
       { length: last - first + 1 },
       (_, index) => diff.backward(first + index) ?? [],
     ).flat();
-    return rows.length > 0 ? inTests(model.sharesAt(file, rows[0] as number, rows.at(-1))) : [];
+    return rows.length > 0 ? inTests(model.entriesAt(file, rows[0] as number, rows.at(-1))) : [];
   };
   const inBody = spans[0] && spans[0].first <= from && from < to ? ranIn(from, to - 1) : [];
-  if (inBody.length > 0) return { shares: inBody, place: `:${from + 1}` };
+  if (inBody.length > 0) return { entries: inBody, place: `:${from + 1}` };
   for (const { name, first, last } of spans) {
-    const shares = first <= last ? ranIn(first, last) : [];
-    if (shares.length > 0) return { shares, place: name && ` (${name})` };
+    const entries = first <= last ? ranIn(first, last) : [];
+    if (entries.length > 0) return { entries, place: name && ` (${name})` };
   }
   return undefined;
 }

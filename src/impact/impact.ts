@@ -1,8 +1,8 @@
 import { LineDiff } from "../base/line-diff.ts";
 import { isWithin, relativePosix } from "../base/paths.ts";
 import { readText } from "../base/project-files.ts";
+import type { Measurement } from "../coverage/collector.ts";
 import type { Coverage } from "../coverage/coverage.ts";
-import type { Measurement } from "../coverage/intake.ts";
 import { merge } from "../coverage/merge.ts";
 import type { CoverageModel } from "../coverage/model.ts";
 import type { Suite } from "../discovery/suites.ts";
@@ -11,19 +11,19 @@ import type { Workspace } from "../discovery/workspace.ts";
 import { changesInGit, type GitChange, repositoryOf } from "../project/changes.ts";
 import { changesBehind, mayDependOn, outdatedIn } from "../project/current.ts";
 import type { Dependencies } from "../project/dependencies.ts";
-import type { Environment } from "../project/git.ts";
+import type { GitEnvironment } from "../project/git.ts";
 import { lineage, testFilesOf } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
 import { Functions } from "./functions.ts";
-import { type Change, LikelyTests } from "./likely.ts";
-import { type Selection, selectionOf } from "./selection.ts";
+import { type ChangedFile, LikelyTests } from "./likely.ts";
+import { type LikelySelection, selectionOf } from "./selection.ts";
 
 export interface ImpactServices {
   workspace: Workspace;
   dependencies: Dependencies;
   coverage: Coverage;
   surveyor: Surveyor;
-  environment(): Environment;
+  environment(): GitEnvironment;
 }
 
 /** Chooses the tests that run first for a line or a change. */
@@ -39,10 +39,18 @@ export class Impact {
   }
 
   /** The tests of a row, or of a whole file. `text` is that of a modified buffer. */
-  related({ path: file, row, text }: { path: string; row?: number; text?: string }): Promise<Selection[]> {
+  related({
+    path: file,
+    row,
+    text,
+  }: {
+    path: string;
+    row?: number;
+    text?: string;
+  }): Promise<LikelySelection[]> {
     const rows = row === undefined ? [] : [{ text: text ?? readText(file) ?? "", from: row, to: row + 1 }];
     return this.inTurn(async () => {
-      const [known, blind]: [Selection[], Selection[]] = [[], []];
+      const [known, blind]: [LikelySelection[], LikelySelection[]] = [[], []];
       for (const suite of await this.suites()) {
         const { root } = suite.tree;
         const { chosen } = await this.likely(suite, [{ path: file, rows }]);
@@ -58,11 +66,11 @@ export class Impact {
   }
 
   /** The likely tests of what differs in git, and of what has made results stale. `files` counts the first. */
-  changed(since?: string): Promise<{ files: number; selections: Selection[] }> {
+  changed(since?: string): Promise<{ files: number; selections: LikelySelection[] }> {
     return this.inTurn(async () => {
       const byRepository = new Map<string, GitChange[]>();
       const env = this.services.environment();
-      const selections: Selection[] = [];
+      const selections: LikelySelection[] = [];
       let failure: unknown;
       for (const suite of await this.suites()) {
         const { root } = suite.tree;
@@ -85,7 +93,7 @@ export class Impact {
   }
 
   /** The likely tests at and below a watched folder, once these files have changed. */
-  afterChanges(suite: Suite, top: TreeNode, files: string[]): Promise<Selection> {
+  afterChanges(suite: Suite, top: TreeNode, files: string[]): Promise<LikelySelection> {
     return this.inTurn(async () => {
       const likely = await this.likely(
         suite,
@@ -102,13 +110,13 @@ export class Impact {
       const { coverage, dependencies } = this.services;
       const { versions } = dependencies.index;
       const model = coverage.of(suite);
-      if (model.shares.size > 0 && !measurement.ranWhole.includes(suite.tree.root)) {
+      if (model.entries.size > 0 && !measurement.ranWhole.includes(suite.tree.root)) {
         const others = versions.changesSince(this.measuredAt.get(model) ?? versions.revision);
         const changes = [...editedSince(model), ...others.filter(({ path }) => !model.files.has(path))];
         const { chosen } = await this.likely(suite, changes);
         const isChosen = (node?: TreeNode): boolean => !!node && lineage(node).some((one) => chosen.has(one));
-        for (const share of chosen.size > 0 ? model.shares.values() : [])
-          share.outdated ||= share.owners.some(({ id }) => isChosen(suite.tree.get(id)));
+        for (const entry of chosen.size > 0 ? model.entries.values() : [])
+          entry.outdated ||= entry.owners.some(({ id }) => isChosen(suite.tree.get(id)));
       }
       this.measuredAt.set(model, versions.mark());
       merge(model, suite.tree, measurement);
@@ -116,7 +124,7 @@ export class Impact {
     });
   }
 
-  private async likely(suite: Suite, changes: Change[]): Promise<LikelyTests> {
+  private async likely(suite: Suite, changes: ChangedFile[]): Promise<LikelyTests> {
     const { coverage, dependencies } = this.services;
     const likely = new LikelyTests(suite, coverage.of(suite), dependencies.importsOf(suite), this.functions);
     for (const change of changes) await likely.add(change);
@@ -124,10 +132,10 @@ export class Impact {
   }
 
   /** The changes in the suite's root, in the projects that it is built with, or in files that it imports. */
-  private async concerning<Item extends Change>(suite: Suite, changes: Item[]): Promise<Item[]> {
+  private async concerning<Item extends ChangedFile>(suite: Suite, changes: Item[]): Promise<Item[]> {
     const { dependencies } = this.services;
     const folders = await dependencies.foldersOf(suite);
-    const isInside = ({ path }: Change): boolean => folders.some((folder) => isWithin(path, folder));
+    const isInside = ({ path }: ChangedFile): boolean => folders.some((folder) => isWithin(path, folder));
     if (changes.every(isInside)) return changes;
     const imported = await dependencies.importsOf(suite).reach(testFilesOf(suite.tree.root));
     return changes.filter((change) => isInside(change) || imported.has(change.path));
@@ -149,7 +157,7 @@ export class Impact {
 }
 
 /** The measured files whose text is another now. */
-function editedSince(model: CoverageModel): Change[] {
+function editedSince(model: CoverageModel): ChangedFile[] {
   const edited = [...model.files].filter(
     ([file, { text }]) => !new LineDiff(text, readText(file) ?? "").same,
   );

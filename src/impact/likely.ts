@@ -1,21 +1,21 @@
 import { relativePosix } from "../base/paths.ts";
 import { readText } from "../base/project-files.ts";
-import type { CoverageModel, Share } from "../coverage/model.ts";
+import type { CoverageModel, TestCoverage } from "../coverage/model.ts";
 import type { Suite } from "../discovery/suites.ts";
 import { inputsIn } from "../project/current.ts";
 import type { ImportGraph } from "../project/imports.ts";
 import { lineage, subtree, testFilesOf } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
-import { covering, editedRows, type Rows } from "./covering.ts";
+import { covering, editedRows, type RowRange } from "./covering.ts";
 import type { Functions } from "./functions.ts";
 
 /** A file that changed, or that the user asks about. */
-export interface Change {
+export interface ChangedFile {
   path: string;
   /** Its earlier text, where git has it. Otherwise the text that coverage measured stands in. */
   before?(): Promise<string | undefined>;
   /** Only these rows count; with none, all of the file. */
-  rows?: Rows[];
+  rows?: RowRange[];
 }
 
 /** Guesses which tests of one suite a change is most likely to break. A guess only decides what runs first. */
@@ -34,7 +34,7 @@ export class LikelyTests {
     private readonly functions: Functions,
   ) {}
 
-  async add(change: Change): Promise<void> {
+  async add(change: ChangedFile): Promise<void> {
     const { suite, model } = this;
     const name = relativePosix(suite.root, change.path);
     const own = suite.tree.get(change.path);
@@ -43,7 +43,7 @@ export class LikelyTests {
       const unmeasured = (await this.importersOf(change.path)).flatMap((file) => this.unmeasuredIn(file));
       return this.choose(unmeasured, `they import ${name}, and their coverage is missing or old`);
     }
-    this.chooseOwners(model.files.get(change.path)?.shares ?? [], `they ran ${name}`);
+    this.chooseOwners(model.files.get(change.path)?.entries ?? [], `they ran ${name}`);
     this.choose(await this.importersOf(change.path), `they import ${name}`);
     this.processes ??= inputsIn(suite.tree.root);
     for (const [inputs, paths] of this.processes) {
@@ -66,7 +66,7 @@ export class LikelyTests {
   }
 
   /** False if coverage does not know who ran every part of the change. */
-  private async byCoverage({ path: file, before, rows }: Change, name: string): Promise<boolean> {
+  private async byCoverage({ path: file, before, rows }: ChangedFile, name: string): Promise<boolean> {
     const measured = this.model.files.get(file);
     const after = measured && readText(file);
     if (!measured || after === undefined) return false;
@@ -74,7 +74,7 @@ export class LikelyTests {
     let known = edited.length > 0;
     for (const some of edited) {
       const found = await covering(this.model, this.functions, file, some);
-      if (found) this.chooseOwners(found.shares, `they ran ${name}${found.place}`);
+      if (found) this.chooseOwners(found.entries, `they ran ${name}${found.place}`);
       else known = false;
     }
     return known;
@@ -89,7 +89,7 @@ export class LikelyTests {
   /** The tests of a file that no current coverage speaks for. A test's own may be newer than its group's. */
   private unmeasuredIn(file: TreeNode): TreeNode[] {
     this.measured ??= new Map(
-      [...this.model.shares.values()].flatMap(({ owners, outside, outdated }) =>
+      [...this.model.entries.values()].flatMap(({ owners, outside, outdated }) =>
         outside ? [] : owners.map(({ id }) => [id, !outdated] as const),
       ),
     );
@@ -99,9 +99,9 @@ export class LikelyTests {
     return subtree(file).filter((node) => node.children.length === 0 && !isMeasured(node));
   }
 
-  private chooseOwners(shares: Iterable<Share>, reason: string): void {
+  private chooseOwners(entries: Iterable<TestCoverage>, reason: string): void {
     const { tree } = this.suite;
-    const owners = [...shares].flatMap(({ owners, outside }) => (outside ? [] : owners));
+    const owners = [...entries].flatMap(({ owners, outside }) => (outside ? [] : owners));
     this.choose(
       owners.flatMap(({ id, path }) => tree.get(id) ?? tree.get(path) ?? []),
       reason,

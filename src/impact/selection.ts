@@ -5,7 +5,7 @@ import { lineage } from "../tree/navigate.ts";
 import type { TreeNode } from "../tree/node.ts";
 
 /** The positions of one suite that are to run first. */
-export interface Selection {
+export interface LikelySelection {
   adapter: string;
   ids: string[];
   /** How many tests those hold, and how many the suite does. */
@@ -22,11 +22,15 @@ export interface Selection {
 const EXAMPLES = 3;
 
 /** The chosen positions that lie at or below `top`. */
-export function selectionOf({ id, root }: Suite, top: TreeNode, chosen: Map<TreeNode, string>): Selection {
+export function selectionOf(
+  { id, root }: Suite,
+  top: TreeNode,
+  chosen: Map<TreeNode, string>,
+): LikelySelection {
   const reasonFor = (node: TreeNode): string | undefined =>
     chosen.get(lineage(node).find((above) => chosen.has(above)) as TreeNode);
   const positions = reasonFor(top) ? [top] : fewestPositions(top, chosen.keys(), "exact");
-  const reasons = new Map<string, Selection["reasons"][number]>();
+  const reasons = new Map<string, LikelySelection["reasons"][number]>();
   const tests = testsIn(positions);
   for (const test of tests) {
     const reason = reasonFor(test) ?? "";

@@ -5,7 +5,7 @@ import { ProjectFiles } from "../base/project-files.ts";
 import { decodeText } from "../base/text.ts";
 import { isEnvironment } from "../discovery/skip.ts";
 import { statOf } from "../discovery/stamp.ts";
-import { type Environment, Git } from "./git.ts";
+import { Git, type GitEnvironment } from "./git.ts";
 
 export interface GitChange {
   path: string;
@@ -14,7 +14,7 @@ export interface GitChange {
 }
 
 /** The top folder of the repository around a folder. */
-export async function repositoryOf(dir: string, env: Environment): Promise<string> {
+export async function repositoryOf(dir: string, env: GitEnvironment): Promise<string> {
   const top = await new Git(dir, env).run(["rev-parse", "--show-toplevel"]).catch((error) => {
     throw new UserError(`The changes in ${dir} cannot be told: ${error.message}`);
   });
@@ -22,7 +22,7 @@ export async function repositoryOf(dir: string, env: Environment): Promise<strin
 }
 
 /** The files on disk that differ from HEAD, or from where HEAD left `since`. Untracked ones count too. */
-export async function changesInGit(top: string, env: Environment, since?: string): Promise<GitChange[]> {
+export async function changesInGit(top: string, env: GitEnvironment, since?: string): Promise<GitChange[]> {
   const git = new Git(top, env);
   const commit = await commitOf(git, since ?? "HEAD");
   if (since === undefined) return changesFrom(git, commit);

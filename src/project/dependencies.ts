@@ -32,7 +32,7 @@ export class Dependencies {
       !this.index.follows(suite.root) ||
       changes.some((one) => one.presence || this.isConfig(suite, one.path))
     ) {
-      this.workspace.claims.roster.files.forget();
+      this.workspace.claims.adapters.files.forget();
       for (const other of this.workspace.suites.all()) this.graphs.get(other)?.forget();
     }
     const graph = this.graphs.get(suite) ?? new ImportGraph((file) => importsOf(this.workspace, suite, file));

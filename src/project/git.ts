@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 
 const MAX_OUTPUT_BYTES = 256 * 2 ** 20;
 
-export type Environment = Readonly<Record<string, string | undefined>>;
+export type GitEnvironment = Readonly<Record<string, string | undefined>>;
 
 /** Runs git in one folder, without the programs that a repository's config can name. */
 export class Git {
@@ -10,7 +10,7 @@ export class Git {
 
   constructor(
     readonly dir: string,
-    readonly env: Environment,
+    readonly env: GitEnvironment,
   ) {}
 
   /** `okCode` is an exit code that is an answer too. */

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { foldersUpFrom } from "../base/paths.ts";
 import { IgnoreRules, isSkippedFolder } from "../discovery/skip.ts";
-import { type Environment, Git } from "./git.ts";
+import { Git, type GitEnvironment } from "./git.ts";
 
 /** What runners and their tools leave in a project. */
 const BY_PRODUCT =
@@ -20,7 +20,7 @@ export interface Ignore {
 }
 
 /** Git's rules where it knows the folder, and otherwise those of discovery. */
-export async function ignoreAbove(dir: string, env: Environment): Promise<Ignore> {
+export async function ignoreAbove(dir: string, env: GitEnvironment): Promise<Ignore> {
   const git = await GitIgnore.open(dir, env);
   // A project inside an ignored folder, as below a repository of dotfiles, is not that repository's.
   const isKnown = git && (await git.ignored([{ path: dir, isFolder: true }])).size === 0;
@@ -34,7 +34,7 @@ class GitIgnore implements Ignore {
     private readonly tracked: ReadonlySet<string>,
   ) {}
 
-  static async open(dir: string, env: Environment): Promise<GitIgnore | undefined> {
+  static async open(dir: string, env: GitEnvironment): Promise<GitIgnore | undefined> {
     const git = new Git(dir, env);
     const query = ["ls-files", "-z", "--cached", "--ignored", "--exclude-standard"];
     const names = await git.list(query).catch(() => undefined);
@@ -60,7 +60,7 @@ class PlainIgnore implements Ignore {
   constructor(
     private readonly rules: IgnoreRules,
     private readonly names: string[],
-    private readonly env: Environment,
+    private readonly env: GitEnvironment,
   ) {}
 
   async enter(dir: string, names: string[]): Promise<Ignore> {

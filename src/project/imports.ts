@@ -6,7 +6,7 @@ import { stampOf, statOf } from "../discovery/stamp.ts";
 const SLICE_MS = 8;
 
 /** A file that some test file leads to, with the nearest file on the way. A test file has neither `how` nor `from`. */
-export interface Reached {
+export interface ReachedFile {
   path: string;
   how?: string;
   from?: string;
@@ -38,8 +38,8 @@ export class ImportGraph {
   async reach(
     testFiles: Iterable<string>,
     keep?: (files: string[]) => Promise<string[]>,
-  ): Promise<Map<string, Reached>> {
-    const reached = new Map<string, Reached>([...testFiles].map((path) => [path, { path }]));
+  ): Promise<Map<string, ReachedFile>> {
+    const reached = new Map<string, ReachedFile>([...testFiles].map((path) => [path, { path }]));
     const seen = new Set(reached.keys());
     let deadline = performance.now() + SLICE_MS;
     // A map's iterator also visits what is added on the way.

@@ -4,13 +4,13 @@ import { addTo } from "../base/groups.ts";
 import { foldersUpFrom, isWithin } from "../base/paths.ts";
 import { ENVIRONMENT_MARKS, isEnvironment } from "../discovery/skip.ts";
 import { statOf } from "../discovery/stamp.ts";
-import type { Environment } from "./git.ts";
+import type { GitEnvironment } from "./git.ts";
 import { type Entry, type Ignore, ignoreAbove } from "./ignore.ts";
 
 const FOLDERS_AT_ONCE = 32;
 
 export interface LayoutServices {
-  environment(): Environment;
+  environment(): GitEnvironment;
   /** Those of the folders that the user's options let a search of `root` enter. */
   filterFolders(root: string, folders: string[]): Promise<string[]>;
   /** Called before a folder is listed, so that no later change to it is missed. */

@@ -1,6 +1,6 @@
 import path from "node:path";
+import type { NamedAdapter } from "../adapters/active-adapters.ts";
 import type { RelatedFile } from "../adapters/contract.ts";
-import type { NamedAdapter } from "../adapters/roster.ts";
 import { realPath } from "../base/paths.ts";
 import type { Suite } from "../discovery/suites.ts";
 import type { Workspace } from "../discovery/workspace.ts";
@@ -9,20 +9,20 @@ type Reader = { owner: NamedAdapter; root: string };
 
 /** The files that one file of a suite imports, by its text. */
 export async function importsOf(workspace: Workspace, suite: Suite, file: string): Promise<RelatedFile[]> {
-  const { roster } = workspace.claims;
+  const { adapters } = workspace.claims;
   // The suite may still hold the adapter from before a change of config.
-  const owner = roster.at(suite.root).find(({ name }) => name === suite.owner.name) ?? suite.owner;
+  const owner = adapters.at(suite.root).find(({ name }) => name === suite.owner.name) ?? suite.owner;
   const reader = owner.adapter.related ? { owner, root: suite.root } : await builtinFor(workspace, suite);
   if (reader) {
     const related = (await reader.owner.adapter.related?.(file, reader.root)) ?? [];
     // Every file of a package names the same others, so in a large project each is named thousands of times.
     return related.map(({ path: found, how }) =>
-      roster.files.memo(`related\0${how}\0${found}`, () => ({ path: realPath(found), how })),
+      adapters.files.memo(`related\0${how}\0${found}`, () => ({ path: realPath(found), how })),
     );
   }
   if (!suite.tree.get(file)) return [];
   const dir = path.dirname(file);
-  return [...roster.files.list(dir)]
+  return [...adapters.files.list(dir)]
     .filter((name) => !name.startsWith(".") && path.extname(name) === path.extname(file))
     .map((name) => ({ path: path.join(dir, name), how: "same folder" }))
     .filter((sibling) => !suite.tree.get(sibling.path));
@@ -33,7 +33,7 @@ async function builtinFor(workspace: Workspace, suite: Suite): Promise<Reader | 
   let sample = suite.tree.root.children[0];
   while (sample?.type === "dir") sample = sample.children[0];
   if (!sample) return undefined;
-  for (const owner of workspace.claims.roster.at(sample.path)) {
+  for (const owner of workspace.claims.adapters.at(sample.path)) {
     const claim = owner.adapter.related && (await owner.adapter.claim(sample.path));
     if (claim?.root) return { owner, root: claim.root };
   }

@@ -5,7 +5,7 @@ import type { Counts, Result } from "./types.ts";
 /** The flat operations that keep the editor's mirror equal to a tree. */
 export type Change =
   | { type: "dir"; id: string; parent: string; name: string }
-  | FileChange
+  | FileNodeChange
   /** Removes a folder or file, with all below it. */
   | { type: "remove"; id: string }
   /** Sets `stale` on every result in these files at once, since one save can dim a whole suite. */
@@ -21,7 +21,7 @@ export type Change =
       counts?: Counts;
     };
 
-export interface FileChange {
+export interface FileNodeChange {
   type: "file";
   id: string;
   parent: string;
@@ -33,7 +33,7 @@ export interface FileChange {
   eager?: true;
 }
 
-export function fileChange(file: TreeNode): FileChange {
+export function fileChange(file: TreeNode): FileNodeChange {
   const rows = file.packed?.rows ?? rowsOf(file.id, file.children, (_, node) => node.id);
   return {
     type: "file",

@@ -73,7 +73,7 @@ export class TreeNode implements Position {
   /** Files only. */
   unlisted?: Unlisted[];
   /** Files only: a run reported it, so it stays although no adapter's claim lists it. */
-  vouched?: boolean;
+  reportedByRunner?: boolean;
 
   constructor(
     readonly id: string,

@@ -190,7 +190,7 @@ export class Watch {
   private async definitions(file: string): Promise<RelatedFile[]> {
     const { watch, root, filtered } = this.request;
     const found = await this.services.symbols.definitions(watch, file);
-    const { files } = this.services.workspace.claims.roster;
+    const { files } = this.services.workspace.claims.adapters;
     return filtered ? found : found.filter((link) => isProjectSource(files, link.path, root));
   }
 

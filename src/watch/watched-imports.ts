@@ -1,5 +1,5 @@
 import type { RelatedFile } from "../adapters/contract.ts";
-import type { ImportGraph, Reached } from "../project/imports.ts";
+import type { ImportGraph, ReachedFile } from "../project/imports.ts";
 
 export interface WatchedImportsServices {
   graph(): ImportGraph | undefined;
@@ -17,7 +17,7 @@ export interface WatchedImportsServices {
  * has the index follow the imported files that no walk reaches.
  */
 export class WatchedImports {
-  reached: ReadonlyMap<string, Reached> = new Map();
+  reached: ReadonlyMap<string, ReachedFile> = new Map();
   busy = false;
   private readonly asked = new Set<string>();
   private due = false;

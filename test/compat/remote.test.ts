@@ -2,7 +2,7 @@ import path from "node:path";
 import { dedent, expect, Project, test } from "../support/index.ts";
 import { MATHS_RUN, startWith, writeMaths } from "./support.ts";
 
-test("a Lua adapter's command and folder go to the far side, and its output comes back", async ({
+test("a Lua adapter's command and folder go to the remote host, and its output comes back", async ({
   editor,
   project,
   scratch,

@@ -38,7 +38,7 @@ test("tests without a result are filled in as adapters expect, but never as pass
   );
 });
 
-test("a file's failure ends when its only failing test is mended", async ({ editor, project }) => {
+test("a file's failure ends when its only failing test is fixed", async ({ editor, project }) => {
   writeMaths(project);
   project.write({ "file.txt": "the file's own output" });
   await startWith(editor, SCRIPTED);

@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs";
 import { GO_MOD, needsGo } from "../go/project.ts";
-import { mappingsOf, sandbox } from "../remote/far-sides.ts";
+import { mappingsOf, sandbox } from "../remote/remote-hosts.ts";
 import { expect, needs } from "../support/index.ts";
 import { test } from "./support.ts";
 

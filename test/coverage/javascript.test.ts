@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import path from "node:path";
 import { jest, OLDEST, Runner, vitest } from "../javascript/runners.ts";
-import { mappingsOf, sandbox } from "../remote/far-sides.ts";
+import { mappingsOf, sandbox } from "../remote/remote-hosts.ts";
 import { expect, needs, PATH, type Project, TOOLS } from "../support/index.ts";
 import { test } from "./support.ts";
 

@@ -11,7 +11,7 @@ import {
   pom,
   treeOf,
 } from "../jvm/builds.ts";
-import { mappingsOf, sandbox } from "../remote/far-sides.ts";
+import { mappingsOf, sandbox } from "../remote/remote-hosts.ts";
 import { expect, needs } from "../support/index.ts";
 import { TOOLS } from "../support/tools.ts";
 import { type Covering, test } from "./support.ts";

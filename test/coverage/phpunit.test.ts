@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import path from "node:path";
 import { config, HEAD, provider, RUNNERS } from "../phpunit/support.ts";
-import { asLua, mappingsOf, sandbox } from "../remote/far-sides.ts";
+import { asLua, mappingsOf, sandbox } from "../remote/remote-hosts.ts";
 import { expect, needs, TOOLS } from "../support/index.ts";
 import { test } from "./support.ts";
 

@@ -1,5 +1,5 @@
 import { readdirSync } from "node:fs";
-import { mappingsOf, sandbox } from "../remote/far-sides.ts";
+import { mappingsOf, sandbox } from "../remote/remote-hosts.ts";
 import { expect, needs } from "../support/index.ts";
 import { test } from "./support.ts";
 

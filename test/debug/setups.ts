@@ -1,5 +1,5 @@
 import path from "node:path";
-import { mappingsOf, sandbox } from "../remote/far-sides.ts";
+import { mappingsOf, sandbox } from "../remote/remote-hosts.ts";
 import { type Project, TOOLS } from "../support/index.ts";
 
 /** An interpreter that has debugpy and pytest. */

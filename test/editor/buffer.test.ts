@@ -53,7 +53,7 @@ test("signs, diagnostics and jumps follow edits and saves, through a link", asyn
   await press(editor, ":write<CR>10G");
   await runs(editor, "Neotest run");
   await expect.poll(placed).toBe("5 passed_stale, 10 passed, 14 failed_stale");
-  await expect.poll(quickfix, { message: "what was mended leaves the list" }).toHaveLength(1);
+  await expect.poll(quickfix, { message: "what was fixed leaves the list" }).toHaveLength(1);
   await ex(editor, "enew");
   await ex(editor, "Neotest jump last");
   await expect.poll(cursor(editor)).toBe("test_a.py:10");

@@ -129,7 +129,7 @@ test("Ginkgo's specs and gocheck's methods have their own results, beside plain 
   expect(await editor.messages()).toBe("");
 });
 
-test("a mended spec clears its file, and a broken suite fails no spec", async ({ editor, project }) => {
+test("a fixed spec clears its file, and a broken suite fails no spec", async ({ editor, project }) => {
   provide(project.root);
   project.write({
     "a_test.go": `

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import type { Selection } from "../../src/impact/selection.ts";
+import type { LikelySelection } from "../../src/impact/selection.ts";
 import type { Editor, Project } from "../support/index.ts";
 
 export function git(project: Project, ...args: string[]): void {
@@ -22,7 +22,7 @@ export function commitAll(project: Project): void {
 
 /** The ids that `run changed` would run first, from the project's folder. */
 export async function chosen(editor: Editor, since?: string): Promise<string[]> {
-  const { selections } = await editor.host<{ selections: Selection[] }>("changed", {
+  const { selections } = await editor.host<{ selections: LikelySelection[] }>("changed", {
     since: since ?? "HEAD",
   });
   return selections.flatMap(({ ids }) => ids.map((id) => id.slice(editor.project.root.length + 1) || "."));

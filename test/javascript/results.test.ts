@@ -132,7 +132,7 @@ describe.each(RUNNERS)("%s", (runner) => {
     });
   });
 
-  test("a runner that is not installed is named, with the mend", async ({ editor, project }) => {
+  test("a runner that is not installed is named, with the fix", async ({ editor, project }) => {
     project.write({ ...runner.packageFiles("."), "pnpm-lock.yaml": "", "a.test.js": 'it("t", () => {});' });
     const PATH = SEARCH_PATH.split(":").filter((dir) => !existsSync(`${dir}/${runner.name}`));
     await editor.start({ env: { PATH: PATH.join(":") } });

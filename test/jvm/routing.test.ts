@@ -1,4 +1,4 @@
-import { admitsTags, matchesPath } from "../../src/adapters/families/jvm/sieve.ts";
+import { admitsTags, matchesPath } from "../../src/adapters/families/jvm/test-filter.ts";
 import { type TestTask, tasksFor } from "../../src/adapters/runners/gradle/tasks.ts";
 import type { Position } from "../../src/tree/types.ts";
 import { expect, test } from "../support/index.ts";

@@ -4,7 +4,7 @@ import { describe } from "vitest";
 import { parseArguments } from "../../src/adapters/families/javascript/command-line.ts";
 import { node } from "../../src/adapters/runners/node/index.ts";
 import { hitsIn, linkTool, TRACE, takeTrace } from "../javascript/runners.ts";
-import { mappingsOf, sandbox } from "../remote/far-sides.ts";
+import { mappingsOf, sandbox } from "../remote/remote-hosts.ts";
 import { expect, needs, PATH, TOOLS, test } from "../support/index.ts";
 import { dedent } from "../support/project.ts";
 

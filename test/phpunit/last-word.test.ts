@@ -162,7 +162,7 @@ test("Composer's test script gives the variables, flags and config", async ({ ed
   expect(await ranBy(editor, project, "tests/SlowTest.php")).toEqual(["SlowTest"]);
 });
 
-test("a missing autoloader names the mend", async ({ editor, project, skip }) => {
+test("a missing autoloader names the fix", async ({ editor, project, skip }) => {
   needs(skip, "phpunit");
   project.write({
     "phpunit.xml": config('bootstrap="vendor/autoload.php"'),

@@ -27,7 +27,7 @@ test("Composer's PHPUnit outranks the one on PATH, and the options apply", async
   expect(await editor.messages()).toContain("takes one --filter");
 });
 
-test("a missing PHPUnit names the mend", async ({ editor, project }) => {
+test("a missing PHPUnit names the fix", async ({ editor, project }) => {
   sample.write(project);
   project.link(".bin/node", process.execPath);
   await editor.start();

@@ -33,7 +33,7 @@ test("an argument that pytest refuses is shown, and gives no status", async ({ e
   expect(await editor.tree()).toBe(UNTOUCHED);
 });
 
-test("one broken file hides no other, and mending it clears the error", async ({ editor, project }) => {
+test("one broken file hides no other, and fixing it clears the error", async ({ editor, project }) => {
   project.write({
     ...ONE_TEST,
     "test_import.py": "import os\nimport missing\ndef test_i(): pass\n",

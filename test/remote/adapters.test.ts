@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
 import { expect, needs, test } from "../support/index.ts";
 import { samples } from "../support/sample.ts";
-import { FAR_ROOT, mappingsOf, sandbox } from "./far-sides.ts";
 import { forgetResults, outcomes } from "./outcomes.ts";
+import { mappingsOf, REMOTE_ROOT, sandbox } from "./remote-hosts.ts";
 
 for (const [name, sample] of await samples()) {
   test(`${name} gives the same results here and in a sandbox`, async ({ editor, project, skip }) => {
@@ -20,10 +20,10 @@ for (const [name, sample] of await samples()) {
     expect(failing?.result?.errors?.[0]?.line).toBe(sample.failing.line - 1);
     const output = await editor.output(sample.failing.name);
     expect(output).toContain("from the test");
-    expect(output + JSON.stringify(await editor.rows())).not.toContain(FAR_ROOT);
+    expect(output + JSON.stringify(await editor.rows())).not.toContain(REMOTE_ROOT);
     const remote = await outcomes(editor);
 
-    // What was built there has the far side's paths in it.
+    // What was built there has the remote host's paths in it.
     for (const entry of readdirSync(project.root)) if (!sources.includes(entry)) project.remove(entry);
     await forgetResults(editor);
     await editor.run(project.path(sample.file));

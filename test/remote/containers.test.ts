@@ -3,8 +3,8 @@ import python from "../samples/python.ts";
 import { type Editor, expect, Project } from "../support/index.ts";
 import { HOLD, held } from "../support/latch.ts";
 import { test } from "./engine.ts";
-import { asLua } from "./far-sides.ts";
 import { forgetResults, outcomes } from "./outcomes.ts";
+import { asLua } from "./remote-hosts.ts";
 
 /** Says where it ran, in a form that is not translated. */
 const WHERE = `
@@ -103,16 +103,16 @@ test("the project is found however it is mounted", async ({ engine, editor, proj
   new Project(scratch).link("link", project.root);
   const [api, tests] = [project.path("api"), project.path("api/tests")];
   await engine.docker("volume", "create", "-o", "type=none", "-o", "o=bind", "-o", `device=${api}`, "folder");
-  const layouts: Record<string, [farRoot: string, ...volumes: string[]]> = {
+  const layouts: Record<string, [remoteRoot: string, ...volumes: string[]]> = {
     above: ["/repo/api", `${scratch}/link:/repo`, `${tests}:/again`, "cache:/repo/api/data"],
     parts: ["/code", `${tests}:/code/tests`, `${api}/data:/var/lib/data`],
     same: [api, `${api}:/app`, `${project.root}:${project.root}`],
     volume: ["/app", "folder:/app"],
   };
   await editor.start({ env: engine.env });
-  for (const [name, [farRoot, ...volumes]] of Object.entries(layouts)) {
+  for (const [name, [remoteRoot, ...volumes]] of Object.entries(layouts)) {
     await engine.run(name, ...volumes.flatMap((volume) => ["-v", volume]));
-    expect(await where(editor, file, { docker: name }), name).toBe(`${farRoot} as 0 None`);
+    expect(await where(editor, file, { docker: name }), name).toBe(`${remoteRoot} as 0 None`);
     expect((await editor.position("test_where"))?.result?.errors?.[0]?.line, name).toBe(3);
   }
 

@@ -2,7 +2,7 @@ import { chmodSync } from "node:fs";
 import { terminalLauncher } from "../../src/run/processes/launch.ts";
 import type { Launcher } from "../../src/run/types.ts";
 import { expect, needs, PATH, test, which } from "../support/index.ts";
-import { ENVIRONMENT, openSite } from "./site.ts";
+import { ENVIRONMENT, openHost } from "./open-host.ts";
 
 const CLIENTS = {
   "a terminal": { exec: ["env"], waitsIn: "dd" },
@@ -29,7 +29,7 @@ for (const [input, { exec, waitsIn }] of Object.entries(CLIENTS)) {
       return { ...client, write: () => {} };
     };
 
-    const running = await openSite(project, { exec, path_mappings: [] }).start("echo first", { launch });
+    const running = await openHost(project, { exec, path_mappings: [] }).start("echo first", { launch });
     await expect.poll(() => project.has("waiting")).toBe(true);
     open();
     project.write({ sent: "" });
@@ -41,7 +41,7 @@ for (const [input, { exec, waitsIn }] of Object.entries(CLIENTS)) {
 
 test("what the client says first does not run into the runner's first line", async ({ project }) => {
   const exec = ["sh", "-c", 'printf "Connecting... " >&2; exec "$@"', "sh"];
-  const running = await openSite(project, { exec, path_mappings: [] }).start("echo first");
+  const running = await openHost(project, { exec, path_mappings: [] }).start("echo first");
   await running.ended;
   expect(running.output()).toBe("Connecting...\nfirst\n");
 });

@@ -2,7 +2,7 @@ import { chmodSync } from "node:fs";
 import python from "../samples/python.ts";
 import { expect, isAlive, needs, PATH, test } from "../support/index.ts";
 import { held } from "../support/latch.ts";
-import { asLua, FAR_ROOT, mappingsOf, sandbox } from "./far-sides.ts";
+import { asLua, mappingsOf, REMOTE_ROOT, sandbox } from "./remote-hosts.ts";
 
 /** A client that only says which table chose it. */
 const naming = (source: string) => ({ exec: ["sh", "-c", `echo from ${source}; exit 1`] });
@@ -50,7 +50,7 @@ test("`why` shows a readable command, and ~ is the home folder", async ({
   python.write(project);
   const remote = {
     exec: sandbox(project),
-    path_mappings: [{ local_root: "~/project/", remote_root: FAR_ROOT }],
+    path_mappings: [{ local_root: "~/project/", remote_root: REMOTE_ROOT }],
   };
   await editor.start({ setup: asLua({ remote }), env: { HOME: scratch } });
   const { commands } = await editor.host<{ commands: { command: string }[] }>("explain", {
@@ -95,7 +95,7 @@ test("Lua adapters can translate paths", async ({ editor, project }) => {
   const call = (name: string, ...args: unknown[]) =>
     editor.lua(`return require("neotest.lib.remote").${name}(...)`, ...args);
 
-  expect(await call("to_remote", project.path("library/a"))).toBe(`${FAR_ROOT}/library/a`);
+  expect(await call("to_remote", project.path("library/a"))).toBe(`${REMOTE_ROOT}/library/a`);
   expect(await call("to_remote", project.path("lib/a"))).toBe("/lib/a");
   expect(await call("to_remote", project.path("local/a"))).toBe(project.path("local/a"));
   expect(await call("to_remote", project.path("a"), { remote: false })).toBe(project.path("a"));

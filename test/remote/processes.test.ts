@@ -2,15 +2,15 @@ import { readdirSync } from "node:fs";
 import { startPiped } from "../../src/run/processes/launch.ts";
 import type { Launcher } from "../../src/run/types.ts";
 import { expect, isAlive } from "../support/index.ts";
-import { test } from "./far-sides.ts";
-import { ENVIRONMENT, openSite, piped } from "./site.ts";
+import { ENVIRONMENT, openHost, piped } from "./open-host.ts";
+import { test } from "./remote-hosts.ts";
 
 const HANG = "sleep 300 & echo $! >draft; mv draft pid; wait";
 
 test("a runner's death is its own, and a daemon that it leaves does not hold up the run", async ({
   project,
 }) => {
-  const { start } = openSite(project, { exec: ["env"], path_mappings: [] });
+  const { start } = openHost(project, { exec: ["env"], path_mappings: [] });
   const running = await start(
     '(until [ -e go ] || [ ! -d "$PWD" ]; do sleep 0.1; done) & echo last; kill -KILL $$',
     { launch: piped },
@@ -22,7 +22,7 @@ test("a runner's death is its own, and a daemon that it leaves does not hold up 
 
 for (const args of [["-T"], ["-tt"]]) {
   test(`typed lines and CTRL-D reach the runner, with ssh ${args}`, async ({ project, sshd }) => {
-    const typed = await openSite(project, sshd.remote(...args)).start("echo ready; cat >typed");
+    const typed = await openHost(project, sshd.remote(...args)).start("echo ready; cat >typed");
     await expect.poll(typed.output).toBe("ready\n");
     typed.write("one \\ two\r\x04");
     expect(await typed.ended).toEqual({ code: 0 });
@@ -31,7 +31,7 @@ for (const args of [["-T"], ["-tt"]]) {
 }
 
 test("a strategy may give the client no input", async ({ project }) => {
-  const { start } = openSite(project, { exec: ["env"], path_mappings: [] });
+  const { start } = openHost(project, { exec: ["env"], path_mappings: [] });
   const launch: Launcher = (command, onOutput) => {
     const client = startPiped(command, ENVIRONMENT, onOutput, onOutput);
     client.stdin.end();
@@ -42,29 +42,29 @@ test("a strategy may give the client no input", async ({ project }) => {
 });
 
 test("over SSH a large run arrives whole, and stopping ends a helper", async ({ project, sshd }) => {
-  const { site, start } = openSite(project, sshd.remote());
-  const file = site.writeFile("big", "x".repeat(150_000));
+  const { host, start } = openHost(project, sshd.remote());
+  const file = host.writeFile("big", "x".repeat(150_000));
   const running = await start("", {
     command: ["sh", "-c", 'wc -c <"$0"; echo $#', file, ...Array(5000).fill("argument")],
   });
   expect([await running.ended, running.output()]).toEqual([{ code: 0 }, "150000\n5000\n"]);
 
-  const helper = site.exec({
+  const helper = host.exec({
     command: ["sh", "-c", HANG],
     cwd: project.root,
   });
   await expect.poll(() => project.has("pid")).toBe(true);
-  site.abort();
+  host.abort();
   await expect(helper).rejects.toThrow("stopped");
   await expect.poll(() => isAlive(Number(project.read("pid")))).toBe(false);
   await expect.poll(sshd.leftovers).toEqual([]);
   expect(readdirSync(project.root)).toEqual(["pid"]);
 });
 
-// Docker sends a far process no signal when its client goes, so each of these must do by itself.
+// Docker sends a remote process no signal when its client goes, so each of these must do by itself.
 for (const cause of ["its input", "the run's other connection"]) {
-  test(`a far process ends with ${cause}`, async ({ project }) => {
-    const { site, start } = openSite(project, { exec: ["env"], path_mappings: [] });
+  test(`a remote process ends with ${cause}`, async ({ project }) => {
+    const { host, start } = openHost(project, { exec: ["env"], path_mappings: [] });
     let client: ReturnType<typeof startPiped> | undefined;
     const launch: Launcher = (command, onOutput) => {
       client = startPiped(command, ENVIRONMENT, onOutput, onOutput);
@@ -73,7 +73,7 @@ for (const cause of ["its input", "the run's other connection"]) {
     const running = await start(HANG, { launch });
     await expect.poll(() => project.has("pid")).toBe(true);
     if (cause === "its input") client?.stdin.end();
-    else site.abort();
+    else host.abort();
     expect((await running.ended).lost).toContain("was lost during the run");
     expect(isAlive(Number(project.read("pid")))).toBe(false);
   });

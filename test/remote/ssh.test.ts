@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { dedent, type Editor, expect, isAlive, type Project } from "../support/index.ts";
-import { asLua, FAR_ROOT, test } from "./far-sides.ts";
 import { forgetResults, outcomes } from "./outcomes.ts";
+import { asLua, REMOTE_ROOT, test } from "./remote-hosts.ts";
 
 const AWKWARD = `a'b"c $(touch made) \`d\` ! \\n; *`;
 
@@ -36,7 +36,7 @@ const ONLY_THE_FIRST = dedent(`
     · test_hangs
     · test_last`);
 
-/** Starts a run that hangs, and gives its far processes once its first result has streamed in. */
+/** Starts a run that hangs, and gives its remote processes once its first result has streamed in. */
 async function hang(editor: Editor, project: Project, remote: object): Promise<number[]> {
   project.write(HANGING);
   await editor.start({ setup: asLua({ remote }) });
@@ -56,7 +56,7 @@ test("pytest gives the same results over SSH, whatever its names", async ({ edit
       import os, pytest
 
 
-      @pytest.mark.parametrize("text", [${JSON.stringify(AWKWARD)}, "${FAR_ROOT}/users"])
+      @pytest.mark.parametrize("text", [${JSON.stringify(AWKWARD)}, "${REMOTE_ROOT}/users"])
       def test_text(text):
           print("in", __file__)
           assert text[0] == "/"
@@ -92,7 +92,7 @@ for (const [mode, args] of [
   ["pipes", []],
   ["a terminal", ["-tt"]],
 ] as const) {
-  test(`stop ends the far processes, with ${mode}`, async ({ editor, project, sshd }) => {
+  test(`stop ends the remote processes, with ${mode}`, async ({ editor, project, sshd }) => {
     const pids = await hang(editor, project, sshd.remote(...args));
     await editor.lua("require('neotest').run.stop(...)", project.path("test_a.py"));
     await expect.poll(editor.tree).toBe(ONLY_THE_FIRST);
@@ -141,7 +141,7 @@ for (const [mode, args] of [
   });
 }
 
-test("killing the editor ends the far processes", async ({ editor, project, sshd }) => {
+test("killing the editor ends the remote processes", async ({ editor, project, sshd }) => {
   const pids = await hang(editor, project, sshd.remote());
   editor.process?.kill("SIGKILL");
   await expect.poll(() => pids.filter(isAlive)).toEqual([]);

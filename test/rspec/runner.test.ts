@@ -28,7 +28,7 @@ test("the nearest Gemfile is used, and one that lacks something says what to do"
   expect((await editor.rows()).filter(({ result }) => result)).toEqual([]);
 });
 
-test("a missing RSpec names the mend", async ({ editor, project }) => {
+test("a missing RSpec names the fix", async ({ editor, project }) => {
   sample.write(project);
   project.link(".bin/node", process.execPath);
   await editor.start();

@@ -34,8 +34,8 @@ local function describe(explanation, watching)
     if claim.foreign then
       foreign[#foreign + 1] = claim.adapter
     else
-      local verdict = (" %s %s it: "):format(claim.adapter, claim.taken and "took" or "left")
-      add({ "  " }, look.icon(claim.taken and "passed" or "skipped"), { verdict .. claim.reason })
+      local verdict = (" %s %s it: "):format(claim.adapter, claim.claimed and "took" or "left")
+      add({ "  " }, look.icon(claim.claimed and "passed" or "skipped"), { verdict .. claim.reason })
       if claim.root then
         add({ "    root: ", groups.detail }, { claim.root, groups.dir })
       end

@@ -13,7 +13,7 @@ local SEQUENCES = {
 
 ---@param bytes string None is ASCII.
 ---@return string
-local function mend(bytes)
+local function fix(bytes)
   local pieces, at = {}, 1
   while at <= #bytes do
     local valid
@@ -38,7 +38,7 @@ function M.text(value, limit)
   if limit and #value > limit then
     value = value:sub(1, limit / 2) .. "\n…\n" .. value:sub(-limit / 2)
   end
-  return (value:gsub("[\128-\255]+", mend))
+  return (value:gsub("[\128-\255]+", fix))
 end
 
 ---@param value any

@@ -24,16 +24,16 @@ local function fault_in(key, adapter)
   elseif adapter == true then
     return ("%s is left out: its module returned nothing. See :messages for why."):format(place)
   elseif type(adapter) ~= "table" then
-    local mend = type(adapter) == "function" and "Call it with its options" or "Give what `require` returns"
-    return ("%s is a %s, not an adapter. %s."):format(place, type(adapter), mend)
+    local fix = type(adapter) == "function" and "Call it with its options" or "Give what `require` returns"
+    return ("%s is a %s, not an adapter. %s."):format(place, type(adapter), fix)
   end
   local missing = vim.tbl_filter(function(name)
     return not vim.is_callable(adapter[name])
   end, REQUIRED)
   if #missing > 0 then
     local who = type(adapter.name) == "string" and ("The %s adapter"):format(adapter.name) or place
-    local mend = vim.is_callable(adapter) and " It may have to be called with its options first." or ""
-    return ("%s is left out: it has no function %s.%s"):format(who, table.concat(missing, ", "), mend)
+    local fix = vim.is_callable(adapter) and " It may have to be called with its options first." or ""
+    return ("%s is left out: it has no function %s.%s"):format(who, table.concat(missing, ", "), fix)
   end
 end
 

@@ -13,7 +13,7 @@ local remote = group("Runs tests in a container or on another host.", {
   ),
   kubectl = option("string", nil, "A pod, or a resource such as `deploy/web`."),
   ssh = option("string", nil, "An SSH destination."),
-  exec = option("list", nil, "Any other command that runs the arguments after it on the far side."),
+  exec = option("list", nil, "Any other command that runs the arguments after it on the remote host."),
   args = option("list", nil, "More arguments for that client."),
   path_mappings = option(
     "table",

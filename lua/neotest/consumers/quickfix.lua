@@ -68,7 +68,7 @@ local function items_of(ended)
   return items
 end
 
----A run with no failure leaves the list to be worked through, less what it has mended.
+---A run with no failure leaves the list to be worked through, less what it has fixed.
 ---@param ended neotest.Run[]
 local function drop_mended(ended)
   local items = vim.fn.getqflist()

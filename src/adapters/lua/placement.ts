@@ -4,7 +4,7 @@ import type { PlanReport } from "../contract.ts";
 import { ownId } from "./positions.ts";
 
 /** Finds the positions that an adapter's ids mean, in and around one position that it was asked to run. */
-export class Placement {
+export class LuaPlacement {
   private index?: Map<string, Position[]>;
   /** Of the positions that only runs show, those that this one has shown. */
   private readonly confirmed = new Set<Position>();

@@ -3,8 +3,8 @@ import { type Report, type RunRequest, type RunSpec, UserError } from "../contra
 import type { CallEditor, LuaResult, LuaSpec } from "./calls.ts";
 import { statusOf } from "./outcome.ts";
 import { addressOf, positionAt } from "./positions.ts";
-import { Statements } from "./statements.ts";
-import { Tally } from "./tally.ts";
+import { SpecOutcomes } from "./spec-outcomes.ts";
+import { TargetResults } from "./target-results.ts";
 
 export interface EditorAdapter {
   call: CallEditor;
@@ -29,14 +29,15 @@ export async function planRun(editor: EditorAdapter, request: RunRequest): Promi
   }
   if (problem) report.warn(more.length > 0 ? `${problem} (and ${more.length} more)` : problem);
 
-  const statements = new Statements();
-  const tallies = new Map<string, Tally>();
+  const specOutcomes = new SpecOutcomes();
+  const tallies = new Map<string, TargetResults>();
   return specs.flatMap((spec) => {
     const target = positionAt(report, spec);
     if (!target) return [];
-    const tally = tallies.get(target.id) ?? new Tally(editor.name, report, target, statements);
-    tallies.set(target.id, tally);
-    return runSpecFor(editor.call, spec, tally, request.forProcess().report);
+    const targetResults =
+      tallies.get(target.id) ?? new TargetResults(editor.name, report, target, specOutcomes);
+    tallies.set(target.id, targetResults);
+    return runSpecFor(editor.call, spec, targetResults, request.forProcess().report);
   });
 }
 
@@ -44,7 +45,7 @@ export async function planRun(editor: EditorAdapter, request: RunRequest): Promi
 const hidesFailure = (earlier: LuaResult | undefined, later: LuaResult): boolean =>
   earlier !== undefined && statusOf(earlier) === "failed" && statusOf(later) !== "failed";
 
-function runSpecFor(call: CallEditor, spec: LuaSpec, tally: Tally, report: Report): RunSpec {
+function runSpecFor(call: CallEditor, spec: LuaSpec, targetResults: TargetResults, report: Report): RunSpec {
   const { job, in_editor } = spec;
   const results = new Map<string, LuaResult>();
   let exited = false;
@@ -57,18 +58,18 @@ function runSpecFor(call: CallEditor, spec: LuaSpec, tally: Tally, report: Repor
       for (const result of Object.values(page.results)) {
         if (!result.final && hidesFailure(results.get(result.id), result)) continue;
         results.set(result.id, result);
-        if (!exited) tally.show({ job, report }, result, outputPath);
+        if (!exited) targetResults.show({ job, report }, result, outputPath);
       }
     }
   }
 
-  tally.expectProcess();
+  targetResults.expectProcess();
   return {
     report,
     command: spec.command,
     cwd: spec.cwd,
     env: spec.env,
-    targets: [tally.target],
+    targets: [targetResults.target],
     strategy: in_editor ? { job } : undefined,
     ignoresExitCode: true,
     onStart: (output) => {
@@ -82,8 +83,8 @@ function runSpecFor(call: CallEditor, spec: LuaSpec, tally: Tally, report: Repor
       await taking;
       if (!spec.streams) await takeAll(exit.outputPath);
       if (problem !== undefined) throw new UserError(problem);
-      for (const { parent, draft } of Object.values(added)) tally.add(parent, draft);
-      tally.conclude({ job, report }, [...results.values()], exit);
+      for (const { parent, draft } of Object.values(added)) targetResults.add(parent, draft);
+      targetResults.conclude({ job, report }, [...results.values()], exit);
     },
   };
 }

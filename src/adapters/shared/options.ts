@@ -4,7 +4,7 @@ import type { Json, Position } from "../../tree/types.ts";
 import { type AdapterContext, type LaunchRequest, UserError } from "../contract.ts";
 
 /** The options that every built-in adapter takes, with the run's own arguments applied. */
-export interface RunOptions {
+export interface CommonOptions {
   command?: string[];
   /** The `args` option, then the run's `extra_args`. */
   args: string[];
@@ -17,7 +17,7 @@ export async function runOptions(
   context: AdapterContext,
   request: LaunchRequest,
   argsCall?: Json[],
-): Promise<RunOptions> {
+): Promise<CommonOptions> {
   const { root } = request;
   const target = (request.targets[0] as Position).path;
   const [command, args, env, cwd] = await Promise.all([

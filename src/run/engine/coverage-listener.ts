@@ -1,4 +1,4 @@
-import type { Measurement } from "../../coverage/intake.ts";
+import type { Measurement } from "../../coverage/collector.ts";
 import type { Suite } from "../../discovery/suites.ts";
 import type { RunListener } from "./run.ts";
 

@@ -93,7 +93,7 @@ export class RunEngine {
   async collect(suite: Suite, files: TreeNode[]): Promise<void> {
     const { workspace, environment, log } = this.services;
     try {
-      const launch = terminalLauncher(environment(), workspace.claims.roster.settings.terminal);
+      const launch = terminalLauncher(environment(), workspace.claims.adapters.settings.terminal);
       await collect(suite, files, { host: this.hostFor(suite, {}), launch, log });
     } catch (error) {
       log(`Collecting ahead in ${suite.root} failed: ${messageOf(error)}`);
@@ -131,17 +131,17 @@ export class RunEngine {
 
   private optionsFor(suite: Suite, args: RunArgs): RunOptions {
     const { workspace, environment } = this.services;
-    return new RunOptions(args, suite, workspace.claims.roster, environment());
+    return new RunOptions(args, suite, workspace.claims.adapters, environment());
   }
 
   private newFolder(): string {
-    return path.join(this.services.workspace.claims.roster.settings.temp_dir, String(++this.folders));
+    return path.join(this.services.workspace.claims.adapters.settings.temp_dir, String(++this.folders));
   }
 
   private hostFor({ root, owner }: Suite, args: RunArgs): ExecutionHost {
     const { pluginRoot, workspace, environment, notify } = this.services;
     return hostFor(
-      { settings: workspace.claims.roster.settings, adapter: owner.name, args, notify },
+      { settings: workspace.claims.adapters.settings, adapter: owner.name, args, notify },
       { pluginRoot, root, scratch: this.newFolder(), environment: environment() },
     );
   }
@@ -150,7 +150,7 @@ export class RunEngine {
     const { workspace, strategies, environment, notify } = this.services;
     const { id, suite, options, warn } = run;
     const { given: hasSecrets, conceal } = options.envFiles;
-    const { settings } = workspace.claims.roster;
+    const { settings } = workspace.claims.adapters;
     const isRepeat = repeats.number > 1;
     const args = options.argsFor(isRepeat);
     // What follows a colon may be the runner's own words.

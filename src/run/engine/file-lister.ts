@@ -37,7 +37,7 @@ export class FileLister {
   private running = 0;
   private started = 0;
   private asking = false;
-  private site?: ExecutionHost;
+  private host?: ExecutionHost;
 
   constructor(private readonly services: ListerServices) {}
 
@@ -45,7 +45,7 @@ export class FileLister {
   async around(adapter: string, ids: string[], args: RunArgs, run: () => Promise<void>): Promise<void> {
     this.running++;
     this.started++;
-    this.site?.abort();
+    this.host?.abort();
     try {
       await run();
     } finally {
@@ -97,14 +97,14 @@ export class FileLister {
   private async ask({ name, root, remote }: Question, interrupted: () => boolean): Promise<void> {
     const { pluginRoot, environment, log } = this.services;
     const workspace = this.services.workspace();
-    const { roster, collected } = workspace.claims;
-    const { settings } = roster;
-    const site = hostFor(
+    const { adapters, collected } = workspace.claims;
+    const { settings } = adapters;
+    const host = hostFor(
       { settings, adapter: name, args: { remote }, notify() {} },
       { pluginRoot, root, scratch: path.join(settings.temp_dir, "listing"), environment: environment() },
     );
     // Nobody asked for a container to start or a connection to open.
-    if (!(site instanceof LocalHost)) return;
+    if (!(host instanceof LocalHost)) return;
     const claimed = collected.claimedIn(name, root).filter((file) => statOf(file));
     const request: ListRequest = {
       root,
@@ -112,25 +112,25 @@ export class FileLister {
       targets: [new TreeNode(root, "dir", path.basename(root), root)],
       extraArgs: [],
       env: {},
-      machine: site,
+      machine: host,
       report: { warnOnce: log },
     };
-    const limit = setTimeout(() => site.abort(), TIME_LIMIT_MS);
-    this.site = site;
+    const limit = setTimeout(() => host.abort(), TIME_LIMIT_MS);
+    this.host = host;
     try {
-      const owner = roster.at(root).find((one) => one.name === name);
+      const owner = adapters.at(root).find((one) => one.name === name);
       const list = await this.services.whileLoading(async () => owner?.adapter.listFiles?.(request));
       if (interrupted()) return;
       if (!list) return log(`${name} gave no list of its files in ${root}.`);
       // The answer may be that of the config as it was before.
-      if (roster !== workspace.claims.roster) return this.outdated(suiteId(name, root));
+      if (adapters !== workspace.claims.adapters) return this.outdated(suiteId(name, root));
       const present = claimed.filter((file) => statOf(file));
-      collected.record(roster, name, root, list, present);
+      collected.record(adapters, name, root, list, present);
       log(`${name} collects ${list.files.length} files in ${root}.`);
     } finally {
       clearTimeout(limit);
-      this.site = undefined;
-      await site.dispose();
+      this.host = undefined;
+      await host.dispose();
     }
     await workspace.rescan(root);
   }

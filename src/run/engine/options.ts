@@ -1,4 +1,4 @@
-import type { Roster } from "../../adapters/roster.ts";
+import type { ActiveAdapters } from "../../adapters/active-adapters.ts";
 import { projectSettings } from "../../adapters/settings.ts";
 import { isWithin } from "../../base/paths.ts";
 import { stringMap } from "../../base/text.ts";
@@ -16,7 +16,7 @@ export class RunOptions {
   constructor(
     readonly given: RunArgs,
     { root, owner }: Suite,
-    { settings, cwd }: Roster,
+    { settings, cwd }: ActiveAdapters,
     environment: Environment,
   ) {
     const projects = Object.keys(settings.projects).filter((project) => isWithin(root, project));

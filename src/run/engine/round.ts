@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { type RunRequest, type RunSpec, UserError } from "../../adapters/contract.ts";
 import { messageOf } from "../../base/text.ts";
-import { Intake } from "../../coverage/intake.ts";
+import { CoverageCollector } from "../../coverage/collector.ts";
 import type { Suite } from "../../discovery/suites.ts";
 import { type InputContext, ProcessInputs } from "../../project/inputs.ts";
 import type { FileChange } from "../../project/versions.ts";
@@ -30,7 +30,7 @@ export class Round {
   /** Those of each process that has started. */
   readonly inputs: ProcessInputs[] = [];
   /** What it measures, if the user asked for coverage. */
-  readonly coverage?: Intake;
+  readonly coverage?: CoverageCollector;
   stopped = false;
   private narrowed = false;
   private abandonPlan: () => void = () => {};
@@ -42,7 +42,7 @@ export class Round {
     readonly services: RoundServices,
   ) {
     this.results = new RoundResults(suite.tree, targets, services);
-    this.coverage = args.coverage ? new Intake(suite.tree.root, services.warn) : undefined;
+    this.coverage = args.coverage ? new CoverageCollector(suite.tree.root, services.warn) : undefined;
     // Until the plan says how much of the group around the cursor runs, its results stay.
     this.results.begin(!cursorOf(targets, args));
   }

@@ -11,7 +11,7 @@ import type { RunOptions } from "./options.ts";
 import type { Priority } from "./priority.ts";
 import { Repeats } from "./repeats.ts";
 import type { Round } from "./round.ts";
-import { Tally } from "./tally.ts";
+import { RunSummary } from "./run-summary.ts";
 import { namedTargets } from "./targets.ts";
 
 export interface RoundSetup {
@@ -47,7 +47,7 @@ export class Run {
   stopped = false;
   private rounds = 0;
   private readonly warnings = new Set<string>();
-  private readonly tally = new Tally();
+  private readonly summary = new RunSummary();
 
   constructor(
     readonly id: number,
@@ -69,15 +69,15 @@ export class Run {
     if (likely.length > 0) await this.perform(likely);
     if (this.stopped) return;
     const left = (await this.remaining(scope)).length;
-    const verdict = this.tally.describe("likely") || (likely.length > 0 ? "No results" : "No likely tests");
-    if (left === 0) return this.say(this.tally.describe() || "All results are current");
+    const verdict = this.summary.describe("likely") || (likely.length > 0 ? "No results" : "No likely tests");
+    if (left === 0) return this.say(this.summary.describe() || "All results are current");
     // Nobody wants to step through a whole suite in the debugger.
     if (!rest || strategy === "dap") return this.say(`${verdict} · ${left} left stale`);
     this.say(`${verdict} · checking ${left} more`);
     if (likely.length > 0) this.services.notify({ type: "likely_ended", run: this.id });
     let ended = false;
     while (!ended && !this.stopped) ended = await this.performRest(scope);
-    if (!this.stopped) this.say(this.tally.describe());
+    if (!this.stopped) this.say(this.summary.describe());
   }
 
   /** With `gently`, the runner gets the time to clean up, and what it reports meanwhile does not count. */
@@ -162,7 +162,7 @@ export class Run {
       }
     } finally {
       const results = repeats.take();
-      this.tally.add(results.map(([node, own]) => [node, own.result]));
+      this.summary.add(results.map(([node, own]) => [node, own.result]));
       for (const listener of services.listeners) listener.resultsFinal?.(this, results);
     }
   }
@@ -171,7 +171,7 @@ export class Run {
     return namedTargets(this.services.workspace, this.suite.id, ids, this.warn);
   }
 
-  private say(text: string, failed: boolean = this.tally.failed): void {
+  private say(text: string, failed: boolean = this.summary.failed): void {
     if (text) this.services.notify({ type: "message", level: failed ? "warn" : "info", text });
   }
 }

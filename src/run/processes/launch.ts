@@ -6,7 +6,7 @@ import type * as NodePty from "@lydell/node-pty";
 import { type Command, type RunSpec, UserError } from "../../adapters/contract.ts";
 import type { Environment, Launcher, ProcessEnd, RunningProcess } from "../types.ts";
 import { MARK_VARIABLE, ProcessTree } from "./process-tree.ts";
-import { findProgram, type Invocation, invocation } from "./programs.ts";
+import { findProgram, invocation, type SpawnArguments } from "./programs.ts";
 import { StreamMerger } from "./stream-merger.ts";
 
 /** How long to wait for output after the exit, if something that the process left still holds its pipes. */
@@ -24,7 +24,7 @@ export function loadPty(): typeof NodePty | null {
   return pty;
 }
 
-type Prepared = Invocation & { cwd: string; env: Environment; mark: string };
+type Prepared = SpawnArguments & { cwd: string; env: Environment; mark: string };
 
 function prepare(
   { command: [program = "", ...args], cwd, env: added }: Command,

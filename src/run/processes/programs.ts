@@ -32,7 +32,7 @@ export function findProgram(program: string, cwd: string, env: Environment): str
 }
 
 /** What to spawn. `verbatim` arguments are already quoted, and must be passed on as they are. */
-export interface Invocation {
+export interface SpawnArguments {
   file: string;
   args: string[];
   verbatim: boolean;
@@ -43,7 +43,7 @@ export function invocation(
   file: string,
   args: string[],
   platform: NodeJS.Platform = process.platform,
-): Invocation {
+): SpawnArguments {
   if (platform !== "win32" || !/\.(cmd|bat)$/i.test(file)) return { file, args, verbatim: false };
   const caret = (text: string): string => text.replace(/[()[\]%!^"`<>&|;, *?]/g, "^$&");
   // The script gets each word in plain quotes, as `"%~1"` in mvn.cmd needs. A doubled quote, unlike `\"`,

@@ -1,9 +1,9 @@
 import { shellQuote } from "../../base/text.ts";
 import type { Target } from "./target.ts";
 
-/** The program that reaches the far side. */
+/** The program that reaches the remote host. */
 export interface Client {
-  /** The far side, for messages. */
+  /** The remote host, for messages. */
   place: string;
   /** What to try if it cannot be reached. */
   advice: string;
@@ -32,7 +32,7 @@ export function clientFor(target: Target, terminal: boolean): Client {
     const given = [...target.prefix, ...target.args];
     const prefix = terminal ? given : given.map((word) => word.replace(/^-(it|ti)$/, "-i"));
     return {
-      place: `the far side of ${target.prefix[0]}`,
+      place: `the remote host behind ${target.prefix[0]}`,
       advice: "Check that remote.exec runs the arguments after it, and passes its input on (often -i).",
       capacity: ARGUMENTS_CAPACITY,
       command: (words) => [...prefix, ...words],

@@ -10,12 +10,12 @@ import { encode, loadScript, refusalError, shellCommand, words } from "./script.
 
 /** Keeps a proxy from closing the connection as idle, which would end the run. */
 const KEEP_ALIVE_MS = 15_000;
-/** Time for the far side to end a helper and remove its folder. */
+/** Time for the remote host to end a helper and remove its folder. */
 const CLOSING_MS = 5000;
 const SAID_BYTES = 2000;
 
-/** What the far side tells of itself. */
-export interface Greeting {
+/** What the remote host tells of itself. */
+export interface RemoteInfo {
   /** The run's temporary folder. */
   dir: string;
   /** The real path of each remote root. */
@@ -43,8 +43,8 @@ export function requireProgram(program: string, { root, environment }: HostOptio
 }
 
 /**
- * A shell on the far side (reporters/remote/session.sh) that answers all of a run's questions over one
- * connection. When it ends, however that comes about, the far side ends the run and cleans up.
+ * A shell on the remote host (reporters/remote/session.sh) that answers all of a run's questions over one
+ * connection. When it ends, however that comes about, the remote host ends the run and cleans up.
  */
 export class Connection {
   private process?: RunningProcess;
@@ -58,7 +58,7 @@ export class Connection {
     private readonly options: HostOptions,
   ) {}
 
-  async open(roots: string[]): Promise<Greeting> {
+  async open(roots: string[]): Promise<RemoteInfo> {
     const body = await this.start(roots, false).catch((error: Error) => {
       // A script around `docker exec -it` refuses to work without a terminal.
       if (this.closed || !/\btty\b|terminal/i.test(error.message) || !loadPty()) throw error;
@@ -103,8 +103,8 @@ export class Connection {
     const { pluginRoot, root, environment } = this.options;
     const { place, advice } = this.client;
     const token = newToken();
-    const rootWords = roots.map((far) =>
-      far.startsWith("~") ? `"$HOME"${words(`/.${far.slice(1)}`)}` : words(far),
+    const rootWords = roots.map((root) =>
+      root.startsWith("~") ? `"$HOME"${words(`/.${root.slice(1)}`)}` : words(root),
     );
     const script = `${loadScript(pluginRoot, "session", token)}\nnt_session neotest-${newToken()} ${rootWords.join(" ")}`;
     const command = { command: this.client.command(shellCommand(script)), cwd: root };

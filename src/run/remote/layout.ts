@@ -2,12 +2,12 @@ import path from "node:path";
 import { type Command, UserError } from "../../adapters/contract.ts";
 import { isWithin, realPath } from "../../base/paths.ts";
 import type { HostOptions } from "../processes/local-host.ts";
-import type { Greeting } from "./connection.ts";
+import type { RemoteInfo } from "./connection.ts";
 import type { Mapping, Target } from "./target.ts";
 import { Translator } from "./translator.ts";
 
 /** Where a run's folders lie on both sides. */
-export class Layout {
+export class RemoteLayout {
   /** Between real paths. */
   readonly mappings: Mapping[];
   readonly toRemote: Translator;
@@ -17,11 +17,11 @@ export class Layout {
   /** With no mappings, every path is the same on both sides. */
   private readonly samePaths: boolean;
 
-  /** Until the far side has told its `roots` and `dir`, they are guesses. */
+  /** Until the remote host has told its `roots` and `dir`, they are guesses. */
   constructor(
     private readonly target: Target,
     private readonly options: HostOptions,
-    { roots, dir }: Omit<Greeting, "environment"> = { roots: [], dir: "/tmp/neotest" },
+    { roots, dir }: Omit<RemoteInfo, "environment"> = { roots: [], dir: "/tmp/neotest" },
   ) {
     this.dir = dir;
     this.samePaths = target.mappings.length === 0;
@@ -61,12 +61,12 @@ export class Layout {
   }
 
   /** The path there, or the same path if it lies outside every mapping. */
-  farPath(local: string): string {
+  remotePath(local: string): string {
     return this.toRemote.path(local) ?? local;
   }
 
-  /** A command with the far side's paths. Its folder, and the project's files that it names, must be mapped. */
-  farCommand({ command, cwd, env = {} }: Command): Command {
+  /** A command with the remote host's paths. Its folder, and the project's files that it names, must be mapped. */
+  remoteCommand({ command, cwd, env = {} }: Command): Command {
     const text = (value: string): string => this.toRemote.text(value);
     for (const word of command) {
       if (isWithin(word, this.options.root)) this.required(word.replace(/::.*/s, ""));
@@ -79,7 +79,7 @@ export class Layout {
   }
 
   private required(local: string): string {
-    if (this.samePaths || this.toRemote.path(local)) return this.farPath(local);
+    if (this.samePaths || this.toRemote.path(local)) return this.remotePath(local);
     const roots = this.mappings.map((mapping) => mapping.local).join(", ");
     if (this.target.fromMounts) {
       throw new UserError(

@@ -8,7 +8,7 @@ import { clientFor } from "./clients.ts";
 import { Connection } from "./connection.ts";
 import { ContainerFinder } from "./containers/finder.ts";
 import { newToken, splitFields } from "./frames.ts";
-import { Layout } from "./layout.ts";
+import { RemoteLayout } from "./layout.ts";
 import { RemoteProcess } from "./remote-process.ts";
 import {
   loadScript,
@@ -19,8 +19,8 @@ import {
   words,
   writeCommand,
 } from "./script.ts";
-import { Shipment } from "./shipment.ts";
 import { isContainer, type Mapping, type Target } from "./target.ts";
+import { Uploads } from "./uploads.ts";
 
 interface Contact {
   connection: Connection;
@@ -29,10 +29,10 @@ interface Contact {
 
 /** A container or another host. A run opens one connection for its questions, and one for each process. */
 export class RemoteHost implements ExecutionHost {
-  private readonly shipment: Shipment;
+  private readonly uploads: Uploads;
   private finder?: ContainerFinder;
   private found?: Target;
-  private knownLayout?: Layout;
+  private knownLayout?: RemoteLayout;
   private connection?: Connection;
   private contact?: Promise<Contact>;
   private closing?: Promise<void>;
@@ -44,7 +44,7 @@ export class RemoteHost implements ExecutionHost {
     private readonly options: HostOptions,
     private readonly onMounts?: (mappings: Mapping[]) => void,
   ) {
-    this.shipment = new Shipment(options.scratch);
+    this.uploads = new Uploads(options.scratch);
   }
 
   async prepare(targets: readonly TreeNode[]): Promise<void> {
@@ -77,14 +77,14 @@ export class RemoteHost implements ExecutionHost {
     return this.found ?? this.given();
   }
 
-  private get layout(): Layout {
-    this.knownLayout ??= new Layout(this.target(), this.options);
+  private get layout(): RemoteLayout {
+    this.knownLayout ??= new RemoteLayout(this.target(), this.options);
     return this.knownLayout;
   }
 
   reporter(name: string): string {
     const dir = path.join(this.options.pluginRoot, "reporters", name);
-    this.shipment.reporters.add(dir);
+    this.uploads.reporters.add(dir);
     return dir;
   }
 
@@ -93,7 +93,7 @@ export class RemoteHost implements ExecutionHost {
   }
 
   writeFile(name: string, text: string): string {
-    this.shipment.files.set(this.scratchPath(name), text);
+    this.uploads.files.set(this.scratchPath(name), text);
     return this.scratchPath(name);
   }
 
@@ -103,7 +103,7 @@ export class RemoteHost implements ExecutionHost {
     const paths = candidates.map((name) =>
       name.includes("/") ? path.resolve(this.options.root, name) : name,
     );
-    const reply = await connection.ask(words("nt_which", ...paths.map((name) => layout.farPath(name))));
+    const reply = await connection.ask(words("nt_which", ...paths.map((name) => layout.remotePath(name))));
     const { fields, rest } = splitFields(reply, 1);
     const [candidate, found] = [paths[Number(fields[0])], rest.toString()];
     return candidate === undefined || candidate.includes("/")
@@ -118,10 +118,10 @@ export class RemoteHost implements ExecutionHost {
   async exec(command: Command): Promise<{ code: number; stdout: string; stderr: string }> {
     const { connection } = await this.connect();
     const { toRemote, toLocal } = this.layout;
-    const far = this.farCommand(command);
-    const run = `(${variablesScript(far)}; nt_exec ${startArguments(far)})`;
-    const script = `if ${this.shipment.unpackCommand(toRemote)}; then ${run}; else nt_refuse temp; fi`;
-    const { fields, rest } = splitFields(await connection.ask(script, far), 2);
+    const translated = this.remoteCommand(command);
+    const run = `(${variablesScript(translated)}; nt_exec ${startArguments(translated)})`;
+    const script = `if ${this.uploads.unpackCommand(toRemote)}; then ${run}; else nt_refuse temp; fi`;
+    const { fields, rest } = splitFields(await connection.ask(script, translated), 2);
     const [code, size] = fields.map(Number) as [number, number];
     const text = (bytes: Buffer): string => toLocal.file(bytes).toString();
     return { code, stdout: text(rest.subarray(0, size)), stderr: text(rest.subarray(size)) };
@@ -132,41 +132,41 @@ export class RemoteHost implements ExecutionHost {
     const { layout } = this;
     const client = clientFor(this.target(), true);
     const [token, own] = [newToken(), `${layout.dir}/process-${++this.started}`];
-    const far = this.farCommand(command);
-    const variables = variablesScript(far);
+    const translated = this.remoteCommand(command);
+    const variables = variablesScript(translated);
     // Any user can read a process's arguments, and servers log them, so variables go there only as a last resort.
-    const inline = !Object.keys(far.env ?? {})[0] || (launch.noInput && !(await this.sharesFiles()));
+    const inline = !Object.keys(translated.env ?? {})[0] || (launch.noInput && !(await this.sharesFiles()));
     if (!inline) await this.send(connection, `${own}.env`, variables);
     const eachDir =
-      sinks.reports?.dirs.map((dir, index) => `"$@" ${words(layout.farPath(dir))} ${index}`) ?? [];
+      sinks.reports?.dirs.map((dir, index) => `"$@" ${words(layout.remotePath(dir))} ${index}`) ?? [];
     const script = [
       loadScript(this.options.pluginRoot, "run", token),
       `nt_dir=${words(layout.dir)} nt_own=${words(own)} nt_suffix=${words(sinks.reports?.suffix ?? "")}`,
-      `nt_unpack() { ${this.shipment.unpackCommand(layout.toRemote)}; }`,
+      `nt_unpack() { ${this.uploads.unpackCommand(layout.toRemote)}; }`,
       `nt_each_report_dir() { ${[...eachDir, ":"].join("; ")}; }`,
       inline ? variables : "nt_receive",
       words("export", `NEOTEST_EVENTS=${own}/events`),
-      `nt_run ${startArguments(far)}`,
+      `nt_run ${startArguments(translated)}`,
     ].join("\n");
 
     let line = shellCommand(script);
     if (line.join(" ").length > client.capacity) line = await this.sendAhead(connection, `${own}.sh`, script);
-    const farProcess = new RemoteProcess({
+    const remoteProcess = new RemoteProcess({
       client,
-      command: far,
+      command: translated,
       variables,
       token,
       toLocal: layout.toLocal,
       sinks,
     });
-    return farProcess.start((onOutput) =>
+    return remoteProcess.start((onOutput) =>
       launch({ command: client.command(line), cwd: this.options.root }, onOutput),
     );
   }
 
   describe(command: Command): Command {
-    const far = this.layout.farCommand(command);
-    const script = `${words("cd", far.cwd)} && ${withVariables(far)
+    const translated = this.layout.remoteCommand(command);
+    const script = `${words("cd", translated.cwd)} && ${withVariables(translated)
       .map((word) => words(word))
       .join(" ")}`;
     const client = clientFor({ ...this.target(), variables: {} }, true);
@@ -194,20 +194,20 @@ export class RemoteHost implements ExecutionHost {
     this.layout.checkRoot();
     const connection = new Connection(clientFor(target, false), this.options);
     this.connection = connection;
-    const greeting = await connection.open(this.layout.mappings.map(({ remote }) => remote));
-    this.knownLayout = new Layout(target, this.options, greeting);
-    const variables = Object.entries({ ...greeting.environment, ...target.variables });
+    const info = await connection.open(this.layout.mappings.map(({ remote }) => remote));
+    this.knownLayout = new RemoteLayout(target, this.options, info);
+    const variables = Object.entries({ ...info.environment, ...target.variables });
     const environment = Object.fromEntries(
       variables.map(([name, value]) => [name, this.layout.toLocal.text(value)]),
     );
     return { connection, environment };
   }
 
-  /** With the far side's paths, and over a dev container's variables. */
-  private farCommand(command: Command): Command {
-    const far = this.layout.farCommand(command);
-    const { NEOTEST_EVENTS: _, ...env } = { ...this.target().variables, ...far.env };
-    return { ...far, env };
+  /** With the remote host's paths, and over a dev container's variables. */
+  private remoteCommand(command: Command): Command {
+    const translated = this.layout.remoteCommand(command);
+    const { NEOTEST_EVENTS: _, ...env } = { ...this.target().variables, ...translated.env };
+    return { ...translated, env };
   }
 
   /** Whether a second command sees the run's folder. Under `exec`, each may have a file system of its own. */

@@ -19,11 +19,11 @@ const LITERAL_NEXT = "\x16";
 /** Up to 1,000 characters, since a terminal on macOS takes no longer line. */
 const INPUT_LINE = /.{1,1000}/g;
 
-export interface FarProcessOptions {
+export interface RemoteProcessOptions {
   client: Client;
-  /** With the far side's paths. */
+  /** With the remote host's paths. */
   command: Command;
-  /** What to answer if the far side asks for the command's variables. */
+  /** What to answer if the remote host asks for the command's variables. */
   variables: string;
   token: string;
   toLocal: Translator;
@@ -48,7 +48,7 @@ export class RemoteProcess {
   private linger?: NodeJS.Timeout;
   private echo?: NodeJS.Timeout;
 
-  constructor(private readonly options: FarProcessOptions) {
+  constructor(private readonly options: RemoteProcessOptions) {
     const { token, toLocal, sinks } = options;
     this.output = new OutputTranslator(toLocal, sinks.output);
     this.events = new LineSplitter((line) => sinks.event(toLocal.event(line)));
@@ -61,7 +61,7 @@ export class RemoteProcess {
   start(launch: (onOutput: (chunk: Buffer) => void) => RunningProcess): RunningProcess {
     const client = launch((chunk) => this.frames.write(chunk));
     this.client = client;
-    // From this line on, the far side takes the end of its input for the end of the editor.
+    // From this line on, the remote host takes the end of its input for the end of the editor.
     client.write("\n");
     return {
       pid: client.pid,
@@ -102,7 +102,7 @@ export class RemoteProcess {
     }
   }
 
-  /** The far side reads past the opening line to get these, so another one follows them. */
+  /** The remote host reads past the opening line to get these, so another one follows them. */
   private sendVariables(): void {
     this.answered = true;
     const lines = encode(this.options.variables).join("").replace(INPUT_LINE, "+$&\n");
@@ -124,7 +124,7 @@ export class RemoteProcess {
     else this.unsettled.set(file, bytes);
   }
 
-  /** Only the far side's own word is the runner's exit code. The client's says nothing about the tests. */
+  /** Only the remote host's own word is the runner's exit code. The client's says nothing about the tests. */
   private finish(end: ProcessEnd): ProcessEnd {
     const { client, command, sinks } = this.options;
     clearTimeout(this.linger);

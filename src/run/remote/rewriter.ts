@@ -2,7 +2,7 @@ import { pathToFileURL } from "node:url";
 import { escapeRegExp } from "../../base/text.ts";
 
 /** How the text around a path escapes it. */
-export type Syntax = "plain" | "json" | "xml";
+export type Escaping = "plain" | "json" | "xml";
 
 /** Text is handled as bytes, one character each, so that what is not UTF-8 passes unharmed. */
 export const asBytes = (text: string): string => Buffer.from(text).toString("latin1");
@@ -25,7 +25,7 @@ const unicodeEscapes = (text: string, special: RegExp): string =>
   text.replace(special, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`);
 
 /** The ways in which writers spell a path. The first is right everywhere in that syntax. */
-function spellings(root: string, syntax: Syntax): string[] {
+function spellings(root: string, syntax: Escaping): string[] {
   if (syntax === "plain") return [root];
   if (syntax === "xml") return [/[&<>"']/g, /[&<>"]/g, /[&<>]/g].map((special) => inXml(root, special));
   const json = inJson(root);
@@ -40,7 +40,7 @@ export class Rewriter {
   private readonly pattern: RegExp;
   private readonly longest: number;
 
-  constructor(pairs: readonly [from: string, to: string][], syntax: Syntax) {
+  constructor(pairs: readonly [from: string, to: string][], syntax: Escaping) {
     const add = (from: string, to: string): void => {
       if (!this.replacements.has(asBytes(from))) this.replacements.set(asBytes(from), asBytes(to));
     };

@@ -1,5 +1,5 @@
 import { isWithin } from "../../base/paths.ts";
-import { Rewriter, type Syntax } from "./rewriter.ts";
+import { type Escaping, Rewriter } from "./rewriter.ts";
 
 /** A test's name is not a path, even if it is "GET /app/users". */
 const XML_PARTS = /(<!\[CDATA\[.*?\]\]>|<test(?:case|suite)\s(?:[^>"']|"[^"]*"|'[^']*')*>)/s;
@@ -10,7 +10,7 @@ const LITERAL_FIELDS = ["names", "expected", "actual"];
 /** Translates paths in one direction. */
 export class Translator {
   private readonly pairs: [from: string, to: string][];
-  private readonly rewriters: Partial<Record<Syntax, Rewriter>> = {};
+  private readonly rewriters: Partial<Record<Escaping, Rewriter>> = {};
 
   constructor(pairs: readonly [from: string, to: string][]) {
     this.pairs = pairs.toSorted(([a], [b]) => b.length - a.length);
@@ -26,7 +26,7 @@ export class Translator {
     return this.rewriter("plain").text(text);
   }
 
-  rewriter(syntax: Syntax): Rewriter {
+  rewriter(syntax: Escaping): Rewriter {
     this.rewriters[syntax] ??= new Rewriter(this.pairs, syntax);
     return this.rewriters[syntax];
   }

@@ -32,7 +32,7 @@ export class Placement {
     if (known && known.type !== "file") return undefined;
     // A file that was there at the start and is gone now has been deleted, and must not come back.
     if (known || this.hashes.has(real) || !isWithin(real, this.tree.root.id) || this.closed) return known;
-    return Object.assign(this.tree.ensureFile(real), { vouched: true });
+    return Object.assign(this.tree.ensureFile(real), { reportedByRunner: true });
   }
 
   /** One of the targets' files, unless it has been parsed again since the start. */

@@ -8,7 +8,7 @@ import type { ProcessResults } from "./process-results.ts";
 const TAIL_LINES = 12;
 const TAIL_CHARACTERS = 1500;
 
-export interface ProcessEnd {
+export interface FinishedProcess {
   spec: Pick<RunSpec, "command" | "normalExitCodes" | "ignoresExitCode" | "narrowed">;
   exit: Pick<Exit, "code" | "tail">;
   /** The run's own arguments may have left tests out. */
@@ -19,7 +19,10 @@ export interface ProcessEnd {
  * Holds what a process reported against its exit code and its counts, so that a runner which died, matched
  * nothing or saw a failure is never green. Gives a message for the user where there is something to say.
  */
-export function judge(results: ProcessResults, { spec, exit, filtered }: ProcessEnd): string | undefined {
+export function judge(
+  results: ProcessResults,
+  { spec, exit, filtered }: FinishedProcess,
+): string | undefined {
   const { targets, unfinished, reported, thresholdMessage: missedThreshold } = results;
   const anyFailed = [...reported.values()].some(({ status }) => status === "failed");
   const program = path.basename(spec.command[0] ?? "The runner");

@@ -47,7 +47,11 @@ export class ResultStore {
     this.restoreEntry(suite, file, unrestored.get(file.path) ?? this.takeOver(suite, file.path));
     for (const stored of first ? [...unrestored.values()] : []) {
       if (!stored.vouched || !isWithin(stored.path, suite.root) || !isPresent(stored.path)) continue;
-      this.restoreEntry(suite, Object.assign(suite.tree.ensureFile(stored.path), { vouched: true }), stored);
+      this.restoreEntry(
+        suite,
+        Object.assign(suite.tree.ensureFile(stored.path), { reportedByRunner: true }),
+        stored,
+      );
     }
     for (const dir of unrestored.size > 0 ? lineage(file) : [])
       this.restoreEntry(suite, dir, unrestored.get(dir.path));
@@ -172,7 +176,7 @@ function merge(
     }
     files.delete(file);
     const node = suite?.tree.get(file);
-    const vouched = (node?.vouched && node.hash === undefined) || undefined;
+    const vouched = (node?.reportedByRunner && node.hash === undefined) || undefined;
     if (positions.size > 0 && isPresent(file))
       files.set(file, { path: file, vouched, positions: [...positions.values()] });
   }

@@ -46,7 +46,7 @@ return function(configuration, hooks)
     end
     local program = adapter.command or (adapter.executable or {}).command
     if program and vim.fn.executable(program) == 0 then
-      local text = "The debug adapter %s needs %s, which was not found. Install it, or mend dap.adapters.%s."
+      local text = "The debug adapter %s needs %s, which was not found. Install it, or fix dap.adapters.%s."
       return hooks.on_failure(text:format(name, program, name))
     end
     local before = dap.session()

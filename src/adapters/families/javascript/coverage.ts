@@ -1,9 +1,9 @@
 import { type CommandLine, parseArguments } from "./command-line.ts";
-import type { Order } from "./plan.ts";
+import type { PlannerInput } from "./plan.ts";
 import type { Plan } from "./selection.ts";
 
 /** What measuring coverage makes of a command. */
-export interface Measuring {
+export interface CoverageArguments {
   added: string[];
   /** The script's and the user's arguments, without those that `added` replaces. */
   given: string[];
@@ -11,15 +11,15 @@ export interface Measuring {
   plan?: Plan["coverage"];
 }
 
-export const unmeasured = ({ launch }: Order): Measuring => ({
+export const unmeasured = ({ launch }: PlannerInput): CoverageArguments => ({
   added: [],
   given: [...launch.flags, ...launch.args],
 });
 
-export const scratchOf = ({ reportFile }: Order): string => `${reportFile}.coverage`;
+export const scratchOf = ({ reportFile }: PlannerInput): string => `${reportFile}.coverage`;
 
 /** Both runners refuse, or misread, a flag that is given twice. */
-export function givenWithout({ launch }: Order, replaced: RegExp, grammar: CommandLine): string[] {
+export function givenWithout({ launch }: PlannerInput, replaced: RegExp, grammar: CommandLine): string[] {
   return [launch.flags, launch.args].flatMap((words) => {
     const { flags, filters } = parseArguments(words, grammar);
     const kept = flags.filter(({ name }) => !replaced.test(name));
@@ -28,7 +28,7 @@ export function givenWithout({ launch }: Order, replaced: RegExp, grammar: Comma
 }
 
 /** Whether a plain run measures coverage, and so checks its thresholds. The last flag overrules the config. */
-export function measuresAnyway({ launch }: Order, flag: RegExp, configured: unknown): boolean {
+export function measuresAnyway({ launch }: PlannerInput, flag: RegExp, configured: unknown): boolean {
   const last = launch.given.findLast(({ name }) => flag.test(name));
   return last ? last.values[0] !== "false" : configured === true;
 }

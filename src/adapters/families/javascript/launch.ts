@@ -8,7 +8,7 @@ import type { Project, Runner } from "./runner.ts";
 import { variablesOf } from "./variables.ts";
 
 /** How to start a project's runner: as its script does, with the user's options on top. */
-export interface Launch {
+export interface JavaScriptLaunch {
   program: string[];
   /** The script's words that choose files. */
   filters: string[];
@@ -32,7 +32,7 @@ export async function launchOf(
   request: RunRequest,
   runner: Runner,
   project: Project,
-): Promise<Launch> {
+): Promise<JavaScriptLaunch> {
   const { root, configFile, configIsNamed } = project;
   const options = await runOptions(context, request);
   // A `command` of the user's takes the place of the script, and may well be that script.

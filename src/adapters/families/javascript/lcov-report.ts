@@ -4,10 +4,10 @@ import { messageOf } from "../../../base/text.ts";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { RunRequest } from "../../contract.ts";
 import { parseLcov } from "../../shared/lcov.ts";
-import type { Portion } from "./portions.ts";
+import type { ProjectTargets } from "./project-targets.ts";
 
 /** Reports the coverage of a whole process, from a tool that cannot tell its test files apart. */
-export function feedLcov(request: RunRequest, { targets }: Portion, text: string, cwd: string): void {
+export function feedLcov(request: RunRequest, { targets }: ProjectTargets, text: string, cwd: string): void {
   const { coverage, root } = request;
   const testFiles = [...new Set(targets.flatMap((target) => filesOf(target)))];
   const ofTests = new Set(testFiles.map((file) => file.path));

@@ -3,9 +3,9 @@ import type { AdapterContext, Exit, ProcessRequest, RunRequest, RunSpec } from "
 import { underJsDebug } from "./debug.ts";
 import { foundNoFiles, readExit } from "./exit.ts";
 import { recordingInputs } from "./inputs.ts";
-import { type Launch, launchOf } from "./launch.ts";
+import { type JavaScriptLaunch, launchOf } from "./launch.ts";
 import { feedLcov } from "./lcov-report.ts";
-import { type Portion, portionsOf } from "./portions.ts";
+import { type ProjectTargets, targetsByProject } from "./project-targets.ts";
 import { JavaScriptReader } from "./reader.ts";
 import type { Runner } from "./runner.ts";
 import { type Plan, planOf } from "./selection.ts";
@@ -14,11 +14,11 @@ import { standbyOf } from "./standby.ts";
 import { majorAt, missingPeer, nodeTooOld, titleAt } from "./versions.ts";
 
 /** All that a runner's planner needs to write one command. */
-export interface Order {
+export interface PlannerInput {
   context: AdapterContext;
   request: ProcessRequest;
-  portion: Portion;
-  launch: Launch;
+  projectTargets: ProjectTargets;
+  launch: JavaScriptLaunch;
   plan: Plan;
   major: number;
   /** Without our hook, the command must select by the runner's own means, and have it write `reportFile`. */
@@ -27,7 +27,7 @@ export interface Order {
   reportFile: string;
 }
 
-export interface Planned {
+export interface PlannerOutput {
   /** Words to put before the program, such as a coverage tool's. */
   before?: string[];
   /** Those after the program. */
@@ -45,7 +45,7 @@ export interface Planned {
   lcov?: string;
 }
 
-export type Planner = (order: Order) => Promise<Planned>;
+export type Planner = (input: PlannerInput) => Promise<PlannerOutput>;
 
 const DEGRADED = "Results come from its JSON report when it ends, and tests are selected by name.";
 const HOOK_IN_TRACE =
@@ -62,21 +62,25 @@ export async function planRun(
   const { machine } = request;
   const { files } = context;
   const [oldest, newest] = runner.majors;
-  const portions = await portionsOf(context, request, runner, others);
+  const groups = await targetsByProject(context, request, runner, others);
   let processes = 0;
 
-  async function specOf(portion: Portion, launch: Launch, hooked: boolean): Promise<RunSpec> {
+  async function specOf(
+    projectTargets: ProjectTargets,
+    launch: JavaScriptLaunch,
+    hooked: boolean,
+  ): Promise<RunSpec> {
     const own = request.forProcess();
     const { report } = own;
-    const { root } = portion.project;
+    const { root } = projectTargets.project;
     const major = majorAt(files, root, runner);
     const number = processes++;
     const reportFile = machine.scratchPath(`report-${number}.json`);
-    const plan = planOf(request, portion);
+    const plan = planOf(request, projectTargets);
     const planned = await planner({
       context,
       request: own,
-      portion,
+      projectTargets,
       launch,
       plan,
       major,
@@ -106,13 +110,13 @@ export async function planRun(
         (reader.hookFailure || ranUnheard || (HOOK_IN_TRACE.test(exit.tail) && !standard.written))
       ) {
         const reason = `The hook does not work in ${titleAt(files, root, runner)}${reader.hookFailure ? ` (${reader.hookFailure})` : ""}.`;
-        return { spec: await specOf(portion, launch, false), reason: `${reason} ${DEGRADED}` };
+        return { spec: await specOf(projectTargets, launch, false), reason: `${reason} ${DEGRADED}` };
       }
       const narrow = launch.filters.length > 0 || launch.flags.length > launch.flagsForAnyFile.length;
       if (!narrow || !plan.paths || !foundNoFiles(exit)) return undefined;
       return {
-        spec: await specOf(portion, { ...launch, filters: [], flags: launch.flagsForAnyFile }, hooked),
-        reason: `The script ${portion.project.invocation?.script} leaves out what you asked for, so that runs without its filters.`,
+        spec: await specOf(projectTargets, { ...launch, filters: [], flags: launch.flagsForAnyFile }, hooked),
+        reason: `The script ${projectTargets.project.invocation?.script} leaves out what you asked for, so that runs without its filters.`,
       };
     }
 
@@ -123,9 +127,12 @@ export async function planRun(
       env: { ...env, ...recording },
       standby: await standbyOf(request, runner, { command, env }),
       // What the first process does not report in a folder is not going to run, unless a later one names it.
-      targets: portion === portions[0] ? portion.targets : portion.targets.flatMap(narrowedTo(portion)),
+      targets:
+        projectTargets === groups[0]
+          ? projectTargets.targets
+          : projectTargets.targets.flatMap(narrowedTo(projectTargets)),
       narrowed: !planned.selectsByName && request.cursor !== undefined,
-      exclusive: portions.length > 1,
+      exclusive: groups.length > 1,
       notes: launch.notes,
       onEvent: reader.onEvent,
       positionOf: reader.positionOf,
@@ -150,8 +157,8 @@ export async function planRun(
         const cause = silent
           ? (missingPeer(files, root, runner, exit.tail) ?? (await nodeTooOld(files, machine, root, runner)))
           : undefined;
-        readExit(exit, { report, targets: portion.targets }, { title: runner.title, silent, cause });
-        if (lcov) feedLcov(request, portion, measured, launch.cwd);
+        readExit(exit, { report, targets: projectTargets.targets }, { title: runner.title, silent, cause });
+        if (lcov) feedLcov(request, projectTargets, measured, launch.cwd);
       },
       debug: plan.debug ? underJsDebug(command) : undefined,
     };
@@ -159,24 +166,28 @@ export async function planRun(
 
   const specs: RunSpec[] = [];
   const { report } = request;
-  for (const portion of portions) {
-    const { root, problems } = portion.project;
+  for (const projectTargets of groups) {
+    const { root, problems } = projectTargets.project;
     const [major, title] = [majorAt(files, root, runner), titleAt(files, root, runner)];
     if (major < oldest)
       report.warnOnce(`${title} is too old for the hook, which needs ${oldest}. ${DEGRADED}`);
     if (major > newest)
       report.warnOnce(`${title} is newer than the versions that were tested, which end at ${newest}.`);
     for (const problem of problems) {
-      report.warnOnce(`${problem}. Until it is mended, the listed files are a guess.`);
+      report.warnOnce(`${problem}. Until it is fixed, the listed files are a guess.`);
     }
     specs.push(
-      await specOf(portion, await launchOf(context, request, runner, portion.project), major >= oldest),
+      await specOf(
+        projectTargets,
+        await launchOf(context, request, runner, projectTargets.project),
+        major >= oldest,
+      ),
     );
   }
   return specs;
 }
 
 const narrowedTo =
-  ({ files }: Portion) =>
-  (target: Portion["targets"][number]): Portion["targets"] =>
+  ({ files }: ProjectTargets) =>
+  (target: ProjectTargets["targets"][number]): ProjectTargets["targets"] =>
     target.type === "dir" ? files.filter((file) => file.path.startsWith(target.path + path.sep)) : [target];

@@ -18,7 +18,7 @@ export class JavaScriptReader {
   /** For each run of a file, the way to the position of each task. */
   private readonly places = new Map<string, Place[][]>();
   /** Which task spoke last for a position. It can stand for several: a file may run in several projects. */
-  private readonly speakers = new Map<Position, string>();
+  private readonly origins = new Map<Position, string>();
 
   constructor(private readonly report: Report) {}
 
@@ -79,10 +79,10 @@ export class JavaScriptReader {
   }
 
   /** A task's second result replaces its first, and never another task's. */
-  private record(position: Position, speaker: string, event: ResultEvent): typeof FILTERED_OUT | undefined {
-    const retry = event.retry && this.speakers.get(position) === speaker;
+  private record(position: Position, origin: string, event: ResultEvent): typeof FILTERED_OUT | undefined {
+    const retry = event.retry && this.origins.get(position) === origin;
     if (event.retry && !retry && event.status !== "failed") return FILTERED_OUT;
-    this.speakers.set(position, speaker);
+    this.origins.set(position, origin);
     this.report.result(position, { ...outcomeOf(event), retry });
     return undefined;
   }

@@ -25,7 +25,7 @@ export function runnerImported(
 ): Runner | undefined {
   const runnerOf = (modules: string[]): Runner | undefined =>
     runners.find((runner) => modules.some((module) => runner.modules.test(module)));
-  let lender: Runner | undefined;
+  let importedRunner: Runner | undefined;
   let source: string | undefined;
   // node:test lends its `mock`, and Playwright its `expect`, to the tests of any runner.
   const rest = head.replace(NAMED_IMPORT, (statement, list, from, required, member) => {
@@ -33,7 +33,7 @@ export function runnerImported(
     const runner = runnerOf([module]);
     if (defines) source ??= module;
     if (defines || !runner?.needsImport) return statement;
-    lender ??= runner;
+    importedRunner ??= runner;
     return "";
   });
   const direct = runnerOf(importsIn(rest));
@@ -43,5 +43,7 @@ export function runnerImported(
     source?.startsWith(".") &&
     depth < MAX_FIXTURE_DEPTH &&
     resolveFile(files, path.resolve(path.dirname(file), source));
-  return (fixtures && runnerImported(files, runners, fixtures, headOf(fixtures), depth + 1)) || lender;
+  return (
+    (fixtures && runnerImported(files, runners, fixtures, headOf(fixtures), depth + 1)) || importedRunner
+  );
 }

@@ -3,7 +3,7 @@ import { escapeRegExp } from "../../../base/text.ts";
 import { filesOf, pathInFile } from "../../../tree/navigate.ts";
 import type { Position, Unlisted } from "../../../tree/types.ts";
 import type { RunRequest } from "../../contract.ts";
-import type { Portion } from "./portions.ts";
+import type { ProjectTargets } from "./project-targets.ts";
 import type { TitleData } from "./syntax.ts";
 import type { CallData } from "./unlisted.ts";
 
@@ -58,7 +58,7 @@ export function definitionsOf(parent: Position): Definition[] {
   });
 }
 
-export function planOf({ root, purpose, cursor }: RunRequest, { targets, without }: Portion): Plan {
+export function planOf({ root, purpose, cursor }: RunRequest, { targets, without }: ProjectTargets): Plan {
   const selections: Plan["selections"] = {};
   const parts = targets.filter(({ type }) => type === "test" || type === "namespace");
   for (const part of cursor ? targets : parts) {

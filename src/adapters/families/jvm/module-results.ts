@@ -7,7 +7,7 @@ import type { Report } from "../../contract.ts";
 import type { JUnitCase } from "../../shared/junit.ts";
 import type { CompileError } from "./compile-errors.ts";
 import { errorOf, withoutRunnerFrames } from "./faults.ts";
-import { Placement } from "./placement.ts";
+import { JvmPlacement } from "./placement.ts";
 
 export type CaseOutcome = Pick<JUnitCase, "status" | "durationMs" | "faults" | "reruns" | "output"> & {
   /** The runner marks it as another try of the test that was last recorded there. */
@@ -24,7 +24,7 @@ export interface ModuleSources {
 
 /** Records what one module, or one Gradle task, says of its share of the targets. */
 export class ModuleResults {
-  readonly placement: Placement;
+  readonly placement: JvmPlacement;
   /** Whether any of its tests ran, which shows that it compiled. */
   ran = false;
   /** The files in which its tests got results. */
@@ -38,7 +38,7 @@ export class ModuleResults {
   ) {
     this.files = [...new Set(targets.flatMap((target) => filesOf(target)))];
     const home = targets.find(({ type }) => type === "dir") ?? report.position(sources.dir);
-    this.placement = new Placement(report, this.files, this.findSource, home);
+    this.placement = new JvmPlacement(report, this.files, this.findSource, home);
   }
 
   private readonly findSource = (relative: string): string | undefined => {

@@ -24,7 +24,7 @@ const WHOLE_CLASS = /^(|classMethod|initializationError|executionError|\((?:befo
 const QUALIFIED = /^(?:[\p{Ll}_][\p{L}\p{N}_]*\.)+\p{Lu}[\p{L}\p{N}_$.]*$/u;
 
 /** Finds the positions that one module's reports speak of, and adds those that exist only at run time. */
-export class Placement {
+export class JvmPlacement {
   private readonly classes: ClassIndex;
 
   /** Tests from no source of the project go below the folder `home`. */

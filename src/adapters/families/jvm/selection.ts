@@ -11,7 +11,7 @@ export interface Selector {
 }
 
 /** The targets that belong to one module or task. */
-export interface Share<Owner> {
+export interface TargetGroup<Owner> {
   owner: Owner;
   targets: Position[];
 }
@@ -20,33 +20,33 @@ export interface Share<Owner> {
 const MAX_FILTER = process.platform === "win32" ? 5000 : 100_000;
 
 /** Divides the targets among their files' owners. A folder is split only if it has several, or is too large. */
-export function shareOut<Owner>(
+export function groupByOwner<Owner>(
   targets: readonly Position[],
   ownerOf: (file: Position) => Owner,
-): Share<Owner>[] {
-  const shares = new Map<Owner, Position[]>();
+): TargetGroup<Owner>[] {
+  const groups = new Map<Owner, Position[]>();
   const assign = (target: Position): void => {
     const owners = new Set(filesOf(target).map(ownerOf));
     const [owner] = owners;
     if (owners.size > 1 || (target.type === "dir" && filterSize(target) > MAX_FILTER))
       target.children.forEach(assign);
-    else if (owners.size === 1) addTo(shares, owner as Owner, target);
+    else if (owners.size === 1) addTo(groups, owner as Owner, target);
   };
   targets.forEach(assign);
-  return [...shares].map(([owner, own]) => ({ owner, targets: own }));
+  return [...groups].map(([owner, own]) => ({ owner, targets: own }));
 }
 
 /** The shares of each process: all in one, unless its command would be too long. */
 export function batches<Owner>(
-  shares: Share<Owner>[],
-  filtered: (share: Share<Owner>) => boolean,
-): Share<Owner>[][] {
-  const all: Share<Owner>[][] = [[]];
+  groups: TargetGroup<Owner>[],
+  filtered: (group: TargetGroup<Owner>) => boolean,
+): TargetGroup<Owner>[][] {
+  const all: TargetGroup<Owner>[][] = [[]];
   let room = MAX_FILTER;
-  for (const share of shares) {
-    const { owner, targets } = share;
-    const costs = filtered(share);
-    if (targets.length === 0) all.at(-1)?.push(share);
+  for (const group of groups) {
+    const { owner, targets } = group;
+    const costs = filtered(group);
+    if (targets.length === 0) all.at(-1)?.push(group);
     for (const target of targets) {
       const size = costs ? filterSize(target) : 0;
       if (size > room && room < MAX_FILTER) {
@@ -54,7 +54,7 @@ export function batches<Owner>(
         room = MAX_FILTER;
       }
       room -= size;
-      const batch = all.at(-1) as Share<Owner>[];
+      const batch = all.at(-1) as TargetGroup<Owner>[];
       if (batch.at(-1)?.owner !== owner) batch.push({ owner, targets: [] });
       batch.at(-1)?.targets.push(target);
     }

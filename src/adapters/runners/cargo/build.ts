@@ -7,7 +7,7 @@ import type { Report } from "../../contract.ts";
 import { buildErrorsFor, type CompilerMessage } from "../../shared/build-errors.ts";
 import { Crate } from "./crate.ts";
 import type { Artifact } from "./dep-info.ts";
-import type { Job } from "./jobs.ts";
+import type { CargoJob } from "./jobs.ts";
 import { parseObject } from "./json.ts";
 import type { TargetKind } from "./manifest.ts";
 
@@ -55,7 +55,7 @@ export class Build {
   private readonly rendered = new BoundedText();
 
   constructor(
-    private readonly job: Job,
+    private readonly job: CargoJob,
     private readonly report: Report,
   ) {
     this.workspaceDir = (job.crates[0] as Crate).owner.workspaceDir;

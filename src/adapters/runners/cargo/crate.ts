@@ -7,7 +7,7 @@ import type { PlanReport } from "../../contract.ts";
 import { type BuildFacts, rulesOut } from "./cfg.ts";
 import { plainName } from "./lexer.ts";
 import type { CargoPackage, CargoTarget } from "./manifest.ts";
-import { type Mount, mountsOf } from "./modules.ts";
+import { type ModuleFile, mountsOf } from "./modules.ts";
 import { rustData } from "./syntax.ts";
 
 /** Where a test belongs: the deepest position that exists, and the names that are still to be added. */
@@ -25,7 +25,7 @@ export function isDocTest(position: Position): boolean {
 
 /** Translates between one crate's test names and positions. */
 export class Crate {
-  private found?: Mount[];
+  private found?: ModuleFile[];
 
   constructor(
     readonly owner: CargoPackage,
@@ -34,7 +34,7 @@ export class Crate {
     private readonly report: PlanReport,
   ) {}
 
-  get mounts(): Mount[] {
+  get mounts(): ModuleFile[] {
     this.found ??= mountsOf(this.target.file);
     return this.found;
   }
@@ -90,7 +90,7 @@ export class Crate {
     return listed ?? (places.toSorted((a, b) => a.rest.length - b.rest.length)[0] as Place);
   }
 
-  private placeIn({ file, names }: Mount, parts: string[]): Place {
+  private placeIn({ file, names }: ModuleFile, parts: string[]): Place {
     let position = this.report.position(file);
     let next = names.length;
     for (; position && next < parts.length; next++) {

@@ -1,14 +1,18 @@
 import type { RunRequest } from "../../contract.ts";
 import { listTests } from "./filters.ts";
-import { type Job, takes } from "./jobs.ts";
+import { type CargoJob, takes } from "./jobs.ts";
 import { plainName } from "./lexer.ts";
 import type { MacroData } from "./macros.ts";
 import type { CargoTool } from "./tool.ts";
 
 /** The jobs cut down to what the macro at the cursor makes, by asking the binaries. None if it makes no test. */
-export async function narrowToCursor(request: RunRequest, cargo: CargoTool, jobs: Job[]): Promise<Job[]> {
+export async function narrowToCursor(
+  request: RunRequest,
+  cargo: CargoTool,
+  jobs: CargoJob[],
+): Promise<CargoJob[]> {
   const { words = [], docs = false }: MacroData = request.cursor?.data ?? {};
-  const narrowed: Job[] = [];
+  const narrowed: CargoJob[] = [];
   for (const job of jobs.filter(({ kind }) => kind === (docs ? "docs" : "tests"))) {
     const made = ((await listTests(request, cargo, job)) ?? []).filter((name) =>
       job.crates.some((crate) => {

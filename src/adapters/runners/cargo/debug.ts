@@ -2,11 +2,11 @@ import { stripVTControlCharacters } from "node:util";
 import { type ProcessRequest, type RunSpec, UserError } from "../../contract.ts";
 import { Build, MESSAGE_FORMAT } from "./build.ts";
 import { libtestFilter } from "./filters.ts";
-import { type Job, selectorsOf } from "./jobs.ts";
+import { type CargoJob, selectorsOf } from "./jobs.ts";
 import { CargoTestReader } from "./reader.ts";
 import type { CargoTool } from "./tool.ts";
 
-function withListedCrates(job: Job): Job[] {
+function withListedCrates(job: CargoJob): CargoJob[] {
   const crates = job.crates.filter(({ mounts }) =>
     mounts.some(({ file }) => job.chosen.some(({ path }) => path === file)),
   );
@@ -14,7 +14,11 @@ function withListedCrates(job: Job): Job[] {
 }
 
 /** Builds the test binary first, so that a build error shows on the file and starts no debugger. */
-export async function underLldb(request: ProcessRequest, cargo: CargoTool, jobs: Job[]): Promise<RunSpec> {
+export async function underLldb(
+  request: ProcessRequest,
+  cargo: CargoTool,
+  jobs: CargoJob[],
+): Promise<RunSpec> {
   const all = jobs.filter(({ kind }) => kind !== "docs");
   // Crates of a folder that list no test are left out, so that there is one binary where there can be.
   const binaries = all.some(({ chosen }) => chosen.length > 0) ? all.flatMap(withListedCrates) : all;

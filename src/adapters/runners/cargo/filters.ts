@@ -4,7 +4,7 @@ import { fileOf, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import type { RunRequest } from "../../contract.ts";
 import { type Crate, isDocTest } from "./crate.ts";
-import { type Job, selectorsOf, takes } from "./jobs.ts";
+import { type CargoJob, selectorsOf, takes } from "./jobs.ts";
 import { plainName } from "./lexer.ts";
 import { rustData } from "./syntax.ts";
 import type { CargoTool } from "./tool.ts";
@@ -13,7 +13,7 @@ import type { CargoTool } from "./tool.ts";
 const NOTHING = "no-such-test";
 
 /** libtest's arguments for a job. It matches whole names or any part of one, but has no prefixes. */
-export async function libtestFilter(request: RunRequest, cargo: CargoTool, job: Job): Promise<string[]> {
+export async function libtestFilter(request: RunRequest, cargo: CargoTool, job: CargoJob): Promise<string[]> {
   if (job.whole) return [];
   if (job.kind === "docs") return docFilter(request, cargo, job);
   if (job.kind === "custom") return customFilter(job);
@@ -28,7 +28,7 @@ export async function libtestFilter(request: RunRequest, cargo: CargoTool, job: 
 }
 
 /** A harness that reported a test as libtest does is taken to accept one name as libtest does. */
-function customFilter({ chosen: [test, another], crates: [crate] }: Job): string[] {
+function customFilter({ chosen: [test, another], crates: [crate] }: CargoJob): string[] {
   return crate && test?.type === "test" && !test.range && !another ? ["--exact", ...crate.namesOf(test)] : [];
 }
 
@@ -39,7 +39,7 @@ function leafNames(crate: Crate, part: Position): string[] {
 }
 
 /** The module paths of a crate's files that lie in a chosen folder, but in which discovery found no test. */
-function unlistedIn(crate: Crate, job: Job): string[] {
+function unlistedIn(crate: Crate, job: CargoJob): string[] {
   return crate.mounts
     .filter(({ file }) => takes(job, { file, rest: [] }) && !job.chosen.some((part) => part.path === file))
     .map(({ names }) => names.join("::"));
@@ -55,7 +55,7 @@ function mayGrow(part: Position): boolean {
 export async function listTests(
   request: RunRequest,
   cargo: CargoTool,
-  job: Job,
+  job: CargoJob,
 ): Promise<string[] | undefined> {
   if (request.purpose === "explain") return undefined;
   const words = ["test", ...selectorsOf(job, cargo.workspace), ...cargo.buildArgs, "--", "--list"];
@@ -63,7 +63,7 @@ export async function listTests(
   return code === 0 ? (stdout.match(/^.+(?=: (?:test|benchmark)\r?$)/gm) ?? []) : undefined;
 }
 
-async function docFilter(request: RunRequest, cargo: CargoTool, job: Job): Promise<string[]> {
+async function docFilter(request: RunRequest, cargo: CargoTool, job: CargoJob): Promise<string[]> {
   const crate = job.crates[0] as Crate;
   const paths = job.chosen.map((part) => path.relative(crate.owner.workspaceDir, part.path));
   const isPlainFile = (part: Position): boolean =>
@@ -97,7 +97,7 @@ export function wordsSelecting(wanted: string[], others: string[]): string[] {
 }
 
 /** nextest's filters are patterns, so it needs no list. */
-export function nextestFilter(job: Job): string[] {
+export function nextestFilter(job: CargoJob): string[] {
   if (job.whole) return [];
   if (job.only) return job.only.map((name) => `--filterset=test(=${name})`);
   const below = (name: string, end: string): string =>

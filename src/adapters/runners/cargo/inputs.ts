@@ -5,7 +5,7 @@ import { ProjectFiles, readText } from "../../../base/project-files.ts";
 import type { ProcessRequest } from "../../contract.ts";
 import type { Build } from "./build.ts";
 import { compiledInto, watchedByScript } from "./dep-info.ts";
-import type { Job } from "./jobs.ts";
+import type { CargoJob } from "./jobs.ts";
 import { listedMembers, packageAt, tomlAt } from "./manifest.ts";
 
 /** What went into the crates of one package on this disk. */
@@ -26,7 +26,7 @@ type LockFile = { package?: { name: string; dependencies?: string[] }[] };
  * Reports each tested package's inputs. What a Rust test opens cannot be observed, so this rules out only
  * the Rust sources that are in no package that it depends on, and that were not compiled into one.
  */
-export function reportInputs({ machine, report }: ProcessRequest, job: Job, build: Build): void {
+export function reportInputs({ machine, report }: ProcessRequest, job: CargoJob, build: Build): void {
   if (machine.remote || !build.succeeded) return;
   const files = new ProjectFiles();
   const all = [...new Set(build.artifacts.map(({ dir }) => dir))].map((dir) => builtIn(files, build, dir));

@@ -9,11 +9,11 @@ import { type CargoArguments, enabledFeatures, takesDocs, takesPackage, takesTar
 import { Crate, isDocTest, type Place } from "./crate.ts";
 import { featuresToBuild } from "./features.ts";
 import { type CargoPackage, packageAt } from "./manifest.ts";
-import { featuresFor, type Member } from "./members.ts";
+import { featuresFor, type WorkspaceMember } from "./members.ts";
 import { rustData } from "./syntax.ts";
 
 /** What one Cargo process is to run. */
-export interface Job {
+export interface CargoJob {
   /** "all" is a plain `cargo test` of whole packages, and "custom" a target with a `main` of its own. */
   kind: "all" | "tests" | "docs" | "custom";
   crates: Crate[];
@@ -29,28 +29,28 @@ export interface Job {
   features?: string[];
 }
 
-export interface Workspace {
+export interface CargoWorkspace {
   files: ProjectFiles;
-  members: Member[];
+  members: WorkspaceMember[];
   args: CargoArguments;
 }
 
 /** Whether a test is among those that were asked for. */
-export function takes({ chosen, folders }: Job, { file, position }: Place): boolean {
+export function takes({ chosen, folders }: CargoJob, { file, position }: Place): boolean {
   if (folders.some((folder) => isWithin(file, folder))) return true;
   return position !== undefined && lineage(position).some((above) => chosen.includes(above));
 }
 
 /** Divides a request into as few processes as Cargo allows: a filter holds for every crate of a process. */
-export function jobsFor(request: RunRequest, workspace: Workspace): Job[] {
+export function jobsFor(request: RunRequest, workspace: CargoWorkspace): CargoJob[] {
   const { root, targets, report, machine, purpose } = request;
   const { args } = workspace;
   const os = machine.remote
     ? "linux"
     : ({ win32: "windows", darwin: "macos" }[process.platform as string] ?? process.platform);
   const folders = targets.flatMap(({ type, path: dir }) => (type === "dir" ? dir : []));
-  const all: Job = { kind: "all", crates: [], chosen: [], folders, whole: true };
-  const jobs: Job[] = [];
+  const all: CargoJob = { kind: "all", crates: [], chosen: [], folders, whole: true };
+  const jobs: CargoJob[] = [];
   for (const [owner, parts] of partsByPackage(request, workspace, folders)) {
     const crates = owner.targets.map((target) => new Crate(owner, target, { os }, report));
     adoptStrays(crates, parts);
@@ -64,7 +64,7 @@ export function jobsFor(request: RunRequest, workspace: Workspace): Job[] {
     const own = crates.flatMap((crate) =>
       jobsOfCrate(crate, parts, isWhole ? [owner.dir] : folders, workspace),
     );
-    const isUsual = ({ kind, crates: [crate], chosen }: Job): boolean =>
+    const isUsual = ({ kind, crates: [crate], chosen }: CargoJob): boolean =>
       chosen.some((part) => targets.includes(part)) ||
       (kind === "docs" ? takesDocs(args) : usual.includes(crate as Crate));
     // A folder of nothing but examples, say, was chosen for them.
@@ -80,7 +80,7 @@ export function jobsFor(request: RunRequest, workspace: Workspace): Job[] {
 
 function partsByPackage(
   { root, targets }: RunRequest,
-  { files, members, args }: Workspace,
+  { files, members, args }: CargoWorkspace,
   folders: string[],
 ): Map<CargoPackage, Position[]> {
   const byPackage = new Map<CargoPackage, Position[]>();
@@ -95,8 +95,8 @@ function partsByPackage(
     for (const part of target.type === "dir" ? filesOf(target) : [target]) {
       const owner = packageAt(files, path.dirname(part.path));
       // Cargo refuses a package that lies in a workspace without being one of its members.
-      const stranger = target.type === "dir" && members.length > 0 && !(owner && byPackage.has(owner));
-      if (owner && !stranger) byPackage.set(owner, (byPackage.get(owner) ?? []).concat(part));
+      const isOutsider = target.type === "dir" && members.length > 0 && !(owner && byPackage.has(owner));
+      if (owner && !isOutsider) byPackage.set(owner, (byPackage.get(owner) ?? []).concat(part));
     }
   }
   const wanted = [...byPackage].filter(
@@ -116,8 +116,8 @@ function jobsOfCrate(
   crate: Crate,
   parts: Position[],
   folders: string[],
-  { args, members }: Workspace,
-): Job[] {
+  { args, members }: CargoWorkspace,
+): CargoJob[] {
   const mounted = new Set(crate.mounts.map(({ file }) => file));
   const chosen = parts.filter((part) => mounted.has(part.path));
   const ids = new Set(chosen.map(({ id }) => id));
@@ -126,7 +126,7 @@ function jobsOfCrate(
   const touched = [...mounted].some(inFolder);
   const enabled = [...enabledFeatures(args, crate.owner), ...crate.target.features];
   const shared = members.find(({ owner }) => owner === crate.owner)?.shared ?? [];
-  const job = (kind: Job["kind"], wanted: Position[]): Job[] => {
+  const job = (kind: CargoJob["kind"], wanted: Position[]): CargoJob[] => {
     const named = wanted.filter((part) => !inFolder(part.path));
     const features = named.flatMap((part) => featuresToBuild(crate, part, enabled, shared));
     return wanted.length > 0 || touched
@@ -153,21 +153,21 @@ export function partsOfKind(position: Position, docs: boolean): Position[] {
 }
 
 /** Crates of one package share a process if all are whole, or if no name of one can occur in another. */
-function merged(jobs: Job[]): Job[] {
-  const texts = new Map<Job, string>();
-  const textOf = (job: Job): string => {
+function merged(jobs: CargoJob[]): CargoJob[] {
+  const texts = new Map<CargoJob, string>();
+  const textOf = (job: CargoJob): string => {
     if (!texts.has(job))
       texts.set(job, job.crates.flatMap(({ mounts }) => mounts.map(({ file }) => readText(file))).join());
     return texts.get(job) ?? "";
   };
-  const clash = (one: Job, other: Job): boolean => {
+  const clash = (one: CargoJob, other: CargoJob): boolean => {
     if (one.kind !== "tests" || other.kind !== "tests" || one.whole !== other.whole) return true;
     if (one.whole) return false;
     const tests = one.chosen.flatMap((part) => subtree(part)).filter(({ type }) => type === "test");
     return tests.length === 0 || tests.some(({ name, range }) => !range || textOf(other).includes(name));
   };
   return groupUnless(jobs, clash).map((group) => ({
-    ...(group[0] as Job),
+    ...(group[0] as CargoJob),
     crates: group.flatMap(({ crates }) => crates),
     chosen: [...new Set(group.flatMap(({ chosen }) => chosen))],
     features: group.flatMap(({ features = [] }) => features),
@@ -175,7 +175,10 @@ function merged(jobs: Job[]): Job[] {
 }
 
 /** The options with which Cargo selects a job's packages, crates and features. */
-export function selectorsOf({ kind, crates, features = [] }: Job, { args, members }: Workspace): string[] {
+export function selectorsOf(
+  { kind, crates, features = [] }: CargoJob,
+  { args, members }: CargoWorkspace,
+): string[] {
   const owners = [...new Set(crates.map(({ owner }) => owner))];
   const required = kind === "all" ? [] : crates.flatMap(({ target }) => target.features);
   const turnedOn = new Set([...featuresFor(args.features, owners, members), ...required, ...features]);

@@ -9,7 +9,7 @@ interface Metadata {
   packages: { manifest_path: string; dependencies: { name: string; path?: string; features: string[] }[] }[];
 }
 
-export interface Member {
+export interface WorkspaceMember {
   owner: CargoPackage;
   /** Its features that other members turn on, and that so are on when the whole workspace is tested. */
   shared: string[];
@@ -20,7 +20,7 @@ export async function membersOf(
   machine: Machine,
   cargo: (words: string[]) => Command,
   files: ProjectFiles,
-): Promise<Member[]> {
+): Promise<WorkspaceMember[]> {
   const { stdout } = await machine.exec(cargo(["metadata", "--no-deps", "--format-version=1"]));
   const { packages = [] } = parseObject<Metadata>(stdout) ?? {};
   const local = packages.flatMap(({ dependencies }) => dependencies).filter((dependency) => dependency.path);
@@ -33,7 +33,7 @@ export async function membersOf(
 }
 
 /** Cargo refuses a feature that belongs only to members which are not being tested. */
-export function featuresFor(given: string[], owners: CargoPackage[], members: Member[]): string[] {
+export function featuresFor(given: string[], owners: CargoPackage[], members: WorkspaceMember[]): string[] {
   return given.filter((feature) => {
     const hasIt = ({ name, features }: CargoPackage): boolean =>
       features.has(feature) || feature.startsWith(`${name}/`);

@@ -6,7 +6,7 @@ import { allOf, conditionOf } from "./cfg.ts";
 import { landmarks, plainName } from "./lexer.ts";
 
 /** A file's place in a crate. */
-export interface Mount {
+export interface ModuleFile {
   file: string;
   /** Its module path as written; empty for the crate's root. */
   names: string[];
@@ -20,9 +20,9 @@ const MAX_DEPTH = 64;
 const PATH_ATTRIBUTE = /^#\[\s*(?:cfg_attr\s*\((.*),\s*)?path\s*=\s*"([^"]*)"/s;
 
 /** The files of a crate, found as the compiler does: by following `mod name;` from its root. */
-export function mountsOf(root: string): Mount[] {
-  const mounts: Mount[] = [];
-  const visit = (mount: Mount, ownsFolder: boolean, above: string[]): void => {
+export function mountsOf(root: string): ModuleFile[] {
+  const mounts: ModuleFile[] = [];
+  const visit = (mount: ModuleFile, ownsFolder: boolean, above: string[]): void => {
     if (above.includes(mount.file) || above.length > MAX_DEPTH) return;
     const source = readText(mount.file) ?? "";
     const own = conditionOf((source.match(INNER_CFG) ?? []).map((attribute) => `#${attribute}`));
@@ -45,12 +45,12 @@ interface Scope {
 
 /** `ownsFolder`: its modules lie beside it, as those of lib.rs and mod.rs do, not in a folder of its name. */
 function declaredIn(
-  { file, names, cfg }: Mount,
+  { file, names, cfg }: ModuleFile,
   source: string,
   ownsFolder: boolean,
-): { mount: Mount; ownsFolder: boolean }[] {
+): { mount: ModuleFile; ownsFolder: boolean }[] {
   if (!/\bmod\s+\S+\s*;|\b(include|automod::dir)!/.test(source)) return [];
-  const found: { mount: Mount; ownsFolder: boolean }[] = [];
+  const found: { mount: ModuleFile; ownsFolder: boolean }[] = [];
   const top: Scope = {
     depth: 0,
     names,
@@ -111,7 +111,7 @@ function declaredIn(
 }
 
 /** The file of an `include!`, which adds no module, or the modules of an `automod::dir!`. */
-function broughtIn(call: string, from: string): Omit<Mount, "cfg">[] {
+function broughtIn(call: string, from: string): Omit<ModuleFile, "cfg">[] {
   const files = new ProjectFiles();
   const given = call.match(/(?<=")[^"]*(?="[\s,)]*$)/)?.[0] ?? "";
   const inPackage = call.startsWith("automod") || call.includes("CARGO_MANIFEST_DIR");

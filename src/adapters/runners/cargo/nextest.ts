@@ -4,7 +4,7 @@ import type { Status } from "../../../tree/types.ts";
 import type { Report } from "../../contract.ts";
 import { Build } from "./build.ts";
 import type { Crate } from "./crate.ts";
-import type { Job } from "./jobs.ts";
+import type { CargoJob } from "./jobs.ts";
 import { parseObject } from "./json.ts";
 import type { Verdict } from "./libtest.ts";
 import { Recorder } from "./recorder.ts";
@@ -42,7 +42,7 @@ export class NextestReader {
   private block?: { key: string; text: BoundedText };
 
   constructor(
-    private readonly job: Job,
+    private readonly job: CargoJob,
     private readonly report: Report,
   ) {
     this.build = new Build(job, report);

@@ -6,7 +6,7 @@ import { underLldb } from "./debug.ts";
 import { libtestFilter, nextestFilter } from "./filters.ts";
 import { reportInputs } from "./inputs.ts";
 import { instrumented } from "./instrument.ts";
-import { type Job, jobsFor, partsOfKind, selectorsOf } from "./jobs.ts";
+import { type CargoJob, jobsFor, partsOfKind, selectorsOf } from "./jobs.ts";
 import { NextestReader } from "./nextest.ts";
 import { CargoTestReader } from "./reader.ts";
 import { snapshotUpdate } from "./snapshots.ts";
@@ -68,14 +68,14 @@ export async function planRun(context: AdapterContext, request: RunRequest): Pro
 }
 
 /** nextest does not run doc tests. */
-function withDocsApart(job: Job, { workspace: { args } }: CargoTool): Job[] {
+function withDocsApart(job: CargoJob, { workspace: { args } }: CargoTool): CargoJob[] {
   if (job.kind !== "all") return [job];
   const crates = takesDocs(args) ? job.crates.filter(({ target }) => target.docTests) : [];
-  const docs: Job[] = crates.length > 0 ? [{ ...job, kind: "docs", crates }] : [];
+  const docs: CargoJob[] = crates.length > 0 ? [{ ...job, kind: "docs", crates }] : [];
   return args.targets.includes("--doc") ? docs : [job, ...docs];
 }
 
-async function cargoTest(request: ProcessRequest, cargo: CargoTool, job: Job): Promise<RunSpec> {
+async function cargoTest(request: ProcessRequest, cargo: CargoTool, job: CargoJob): Promise<RunSpec> {
   const libtest = job.kind !== "custom";
   const ours = [...(libtest ? ["--show-output"] : []), ...(await libtestFilter(request, cargo, job))];
   const options = withoutRepeats(["--no-fail-fast", `--message-format=${MESSAGE_FORMAT}`], cargo.buildArgs);
@@ -90,7 +90,7 @@ async function cargoTest(request: ProcessRequest, cargo: CargoTool, job: Job): P
   };
 }
 
-function nextestRun(request: ProcessRequest, cargo: CargoTool, job: Job): RunSpec {
+function nextestRun(request: ProcessRequest, cargo: CargoTool, job: CargoJob): RunSpec {
   const options = withoutRepeats(NEXTEST_OPTIONS, cargo.cargoArgs);
   const words = [
     "nextest",
@@ -121,7 +121,7 @@ function readBy(
   reader: CargoTestReader | NextestReader,
   request: ProcessRequest,
   { coverage }: CargoTool,
-  job: Job,
+  job: CargoJob,
 ): Pick<RunSpec, "report" | "hidesOutput" | "onLine" | "onExit"> {
   return {
     report: request.report,

@@ -3,23 +3,23 @@ import { stripVTControlCharacters } from "node:util";
 import type { Exit, Report } from "../../contract.ts";
 import { Build } from "./build.ts";
 import { panicked } from "./failures.ts";
-import type { Job } from "./jobs.ts";
+import type { CargoJob } from "./jobs.ts";
 import { LibtestRun, type Verdict } from "./libtest.ts";
-import { Recorder, type Source } from "./recorder.ts";
+import { Recorder, type TestBinary } from "./recorder.ts";
 
 /** Reads `cargo test`, which builds, and then runs one binary after another. */
 export class CargoTestReader {
   readonly build: Build;
-  private current?: { source: Source; run: LibtestRun };
+  private current?: { source: TestBinary; run: LibtestRun };
   readonly recorder: Recorder;
   private readonly counts = { passed: 0, failed: 0, skipped: 0 };
   private anyVerdict = false;
 
   /** `source` is given where its binary is started without Cargo. */
   constructor(
-    private readonly job: Job,
+    private readonly job: CargoJob,
     private readonly report: Report,
-    source?: Source,
+    source?: TestBinary,
   ) {
     this.build = new Build(job, report);
     this.recorder = new Recorder(report, job);
@@ -49,7 +49,7 @@ export class CargoTestReader {
     this.report.result(file, { status: code === 0 ? "passed" : "failed", errors });
   };
 
-  private announced(plain: string): Source | undefined {
+  private announced(plain: string): TestBinary | undefined {
     const library = /^ +Doc-tests (\S+)$/.exec(plain)?.[1]?.replaceAll("-", "_");
     const documented = this.job.crates.find(({ target }) => target.kind === "lib" && target.name === library);
     if (documented) return { crate: documented, docs: true };
@@ -58,7 +58,7 @@ export class CargoTestReader {
     return crate && { crate, docs: false };
   }
 
-  private readTests(current: { source: Source; run: LibtestRun }, line: string, plain: string): void {
+  private readTests(current: { source: TestBinary; run: LibtestRun }, line: string, plain: string): void {
     // rustdoc runs the doc tests that it could merge, and then the rest.
     if (current.run.verdicts && !/^running \d+ tests?$/.test(plain)) return;
     if (current.run.verdicts) current.run = new LibtestRun();

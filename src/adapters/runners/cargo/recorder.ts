@@ -3,11 +3,11 @@ import type { Position } from "../../../tree/types.ts";
 import type { Report } from "../../contract.ts";
 import { type Crate, isDocTest } from "./crate.ts";
 import { errorsOf } from "./failures.ts";
-import { type Job, takes } from "./jobs.ts";
+import { type CargoJob, takes } from "./jobs.ts";
 import type { Verdict } from "./libtest.ts";
 
 /** The tests of one binary: a crate's own, or its doc tests. */
-export interface Source {
+export interface TestBinary {
   crate: Crate;
   docs: boolean;
 }
@@ -21,11 +21,11 @@ export class Recorder {
 
   constructor(
     private readonly report: Report,
-    private readonly job: Job,
+    private readonly job: CargoJob,
   ) {}
 
   /** Whether the name is that of a test which is in the tree and was asked for. */
-  expects({ crate, docs }: Source, name: string): boolean {
+  expects({ crate, docs }: TestBinary, name: string): boolean {
     const place = docs ? crate.locateDoc(name) : crate.locate(name);
     return place.rest.length === 0 && takes(this.job, place);
   }
@@ -35,7 +35,7 @@ export class Recorder {
   }
 
   /** `evidence` is searched for the cause of a failure, if the test's own output is not known. */
-  record({ crate, docs }: Source, verdict: Verdict, evidence = verdict.output): void {
+  record({ crate, docs }: TestBinary, verdict: Verdict, evidence = verdict.output): void {
     const { name, status, durationMs, output, flaky } = verdict;
     const position = crate.place(name, docs);
     const last = this.recorded.get(position);
@@ -50,7 +50,7 @@ export class Recorder {
   }
 
   /** A binary ended without its summary. Unless the test is known, the files that it left unfinished fail. */
-  crashed({ crate, docs }: Source, culprit: string | undefined, said: string): void {
+  crashed({ crate, docs }: TestBinary, culprit: string | undefined, said: string): void {
     if (!docs) this.finished.delete(crate);
     const inCrate = this.job.chosen.filter((part) => crate.mounts.some(({ file }) => file === part.path));
     const isLeft = (test: Position): boolean =>

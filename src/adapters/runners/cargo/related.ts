@@ -2,7 +2,7 @@ import path from "node:path";
 import { type ProjectFiles, readText } from "../../../base/project-files.ts";
 import type { RelatedFile } from "../../contract.ts";
 import { type CargoPackage, localDependencies, packageAt } from "./manifest.ts";
-import { type Mount, mountsOf } from "./modules.ts";
+import { type ModuleFile, mountsOf } from "./modules.ts";
 
 /** A file's own modules, the modules of its crate and the local crates that it names, and Cargo's config. */
 export function relatedFiles(files: ProjectFiles, file: string): RelatedFile[] {
@@ -28,7 +28,7 @@ export function relatedFiles(files: ProjectFiles, file: string): RelatedFile[] {
 }
 
 /** Without resolving names, a module counts as used if the file spells its name, or `crate` or `super` for it. */
-function isUsed({ names }: Mount, own: Mount, words: ReadonlySet<string>): boolean {
+function isUsed({ names }: ModuleFile, own: ModuleFile, words: ReadonlySet<string>): boolean {
   const isParent = names.join() === own.names.slice(0, -1).join();
   if (isParent && words.has("super")) return true;
   return words.has(names.at(-1)?.replace("r#", "") ?? "crate");

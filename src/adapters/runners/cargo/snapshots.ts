@@ -1,7 +1,7 @@
 import path from "node:path";
 import { readText } from "../../../base/project-files.ts";
 import type { RunRequest } from "../../contract.ts";
-import type { Job } from "./jobs.ts";
+import type { CargoJob } from "./jobs.ts";
 import { parseObject } from "./json.ts";
 import type { CargoTool } from "./tool.ts";
 
@@ -15,7 +15,7 @@ export interface SnapshotUpdate {
 export async function snapshotUpdate(
   request: RunRequest,
   cargo: CargoTool,
-  jobs: Job[],
+  jobs: CargoJob[],
 ): Promise<SnapshotUpdate | undefined> {
   const { machine, report, root } = request;
   if (!request.updateSnapshots) return undefined;

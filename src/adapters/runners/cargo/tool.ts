@@ -8,7 +8,7 @@ import { type AdapterContext, type Command, type RunRequest, UserError } from ".
 import { runOptions } from "../../shared/options.ts";
 import { parseArguments, withoutTerse } from "./arguments.ts";
 import type { CoverageReader } from "./coverage.ts";
-import type { Workspace } from "./jobs.ts";
+import type { CargoWorkspace } from "./jobs.ts";
 import { membersOf } from "./members.ts";
 import { rustData } from "./syntax.ts";
 
@@ -16,7 +16,7 @@ const OWN_CONFIG = [".cargo/config.toml", ".cargo/config", "rust-toolchain.toml"
 
 /** Cargo as the options and the project set it up. */
 export interface CargoTool {
-  workspace: Workspace;
+  workspace: CargoWorkspace;
   /** The user's arguments from after `--`. */
   testArgs: string[];
   /** Those from before it that choose nothing, and the part of them that `cargo test` takes. */

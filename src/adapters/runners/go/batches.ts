@@ -10,7 +10,7 @@ import { testFilesIn } from "./sources.ts";
 import type { GoTool } from "./tool.ts";
 
 /** What one `go test` runs. */
-export interface Batch {
+export interface PackageBatch {
   /** Its packages that have listed tests. */
   group: GoPackage[];
   /** Its packages or patterns, for the command line. */
@@ -24,8 +24,8 @@ export async function batchesOf(
   go: GoTool,
   packages: GoPackage[],
   folders: Position[],
-): Promise<Batch[]> {
-  const batchOf = (group: GoPackage[]): Batch => ({
+): Promise<PackageBatch[]> {
+  const batchOf = (group: GoPackage[]): PackageBatch => ({
     group,
     names: group.map(({ dir }) => go.argumentFor(dir)),
     targets: group.flatMap(({ targets }) => targets),

@@ -9,7 +9,7 @@ import type { GoSettings } from "./settings.ts";
 import type { GoTool } from "./tool.ts";
 
 /** What one `go test` needs in order to be measured. */
-export interface Measuring {
+export interface CoverageFlags {
   flags: string[];
   /** The ending of each package's profile, if they go through `perPackage`. */
   suffix?: string;
@@ -24,7 +24,7 @@ export function goCoverage(
   request: RunRequest,
   go: GoTool,
   settings?: GoSettings,
-): (() => Measuring) | undefined {
+): (() => CoverageFlags) | undefined {
   const { coverage, machine, purpose } = request;
   if (!coverage) return undefined;
   const fuzzes = settings?.has("fuzz");
@@ -36,7 +36,9 @@ export function goCoverage(
   const everywhere = go.module.withLocal().map(({ root }) => `${go.argumentFor(root)}/...`);
   const scope = settings?.has("coverpkg") ? [] : [`-coverpkg=${[...new Set(everywhere)].join(",")}`];
   // For a package without tests Go starts `go tool covdata` outside the module, where the installed Go would answer.
-  const env: Measuring["env"] = settings?.downloaded ? { GOTOOLCHAIN: `${settings.downloaded}+auto` } : {};
+  const env: CoverageFlags["env"] = settings?.downloaded
+    ? { GOTOOLCHAIN: `${settings.downloaded}+auto` }
+    : {};
   let processes = 0;
   return () => {
     const suffix = `.${++processes}.cover`;

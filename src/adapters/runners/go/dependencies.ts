@@ -35,7 +35,7 @@ type Listed = { ImportPath: string; Dir?: string; Standard?: boolean; Incomplete
 };
 
 /** What one package's test binary is built from. */
-export interface Dependencies {
+export interface PackageDependencies {
   tests: string[];
   files: string[];
   /** The folders in which a new file can change this answer. */
@@ -53,13 +53,13 @@ const USES_SOURCES = /^(os\/exec|net\/http\/cgi|plugin|go\/(build|importer|parse
 const SYSTEM_CALLS = /^(syscall$|golang\.org\/x\/sys\/)/;
 
 /** Reads the output of `LIST`, by the folder of each tested package. */
-export function readDependencies(output: string, installed: string[]): Map<string, Dependencies> {
+export function readDependencies(output: string, installed: string[]): Map<string, PackageDependencies> {
   const all: Listed[] = JSON.parse(`[${output.replace(/^\}\r?\n(?=\{)/gm, "},")}]`);
   const byPath = new Map(all.map((one) => [one.ImportPath, one]));
   const isLocal = ({ Dir }: Listed): boolean => !!Dir && !installed.some((dir) => isWithin(Dir, dir));
   const files = new Map(all.filter(isLocal).map((one) => [one, filesOf(one)]));
   const dirs = new Map(all.filter(isLocal).map((one) => [one, dirsOf(one)]));
-  const found = new Map<string, Dependencies>();
+  const found = new Map<string, PackageDependencies>();
   for (const tested of files.keys()) {
     const main = byPath.get(`${tested.ImportPath}.test`);
     if (!main) continue;

@@ -4,7 +4,7 @@ import { buildErrorsFor } from "../../shared/build-errors.ts";
 import { framesIn, type PathOf } from "./frames.ts";
 
 /** The lines of a source file; nothing if there is no such file. */
-export type SourceLines = (file: string) => string[] | undefined;
+export type ReadLines = (file: string) => string[] | undefined;
 
 /** `t.Error` and `t.Log` print alike: the place, then the text, whose further lines are indented more. */
 const LOGGED = / {4}([^\s:][^\n:]*\.go|[A-Z]:[^\n:]*\.go):(\d+): ?(.*(?:\n {8}.*)*)/g;
@@ -24,7 +24,7 @@ export function loggedErrors(
   output: string,
   position: Position,
   pathOf: PathOf,
-  linesOf: SourceLines,
+  linesOf: ReadLines,
 ): TestError[] {
   const example = /^got:\n(.*?)\n?want(?: \(unordered\))?:\n(.*?)\n?$/s.exec(output);
   if (example && position.name.startsWith("Example")) {

@@ -5,7 +5,7 @@ import type { GoPackage } from "./package.ts";
 import type { GoTool } from "./tool.ts";
 
 /** What a process needs so that a framework in its one package tells of each test. */
-export interface Listening {
+export interface FrameworkReporting {
   flags: string[];
   reports?: ReportFiles;
   end?(): void;
@@ -19,7 +19,7 @@ export function listenTo(
   go: GoTool,
   tests: GoPackage | undefined,
   others?: ReportFiles,
-): Listening {
+): FrameworkReporting {
   const flags = tests?.hosts?.starters.has("gocheck") ? ["-check.v"] : [];
   if (!tests?.hosts?.starters.has("ginkgo")) return { flags, reports: others };
   const suffix = others?.suffix ?? `.${++lastReport}.json`;

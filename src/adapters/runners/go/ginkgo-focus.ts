@@ -5,7 +5,7 @@ import { lineage } from "../../../tree/navigate.ts";
 import type { Position, Range } from "../../../tree/types.ts";
 import { goData, type Hosted } from "./names.ts";
 
-export type Region = Hosted & { file: string; range: Range };
+export type GinkgoRegion = Hosted & { file: string; range: Range };
 
 /** A container or a spec, as Ginkgo reports it. */
 export interface Level {
@@ -20,7 +20,7 @@ export class GinkgoFocus {
   private readonly places: { file: string; row?: number }[];
   private readonly texts: string[];
 
-  constructor(specs: Position[], regions: Region[]) {
+  constructor(specs: Position[], regions: GinkgoRegion[]) {
     const written = (spec: Position): Position | undefined =>
       lineage(spec).find((above) => above.range && goData(above).framework);
     this.places = [

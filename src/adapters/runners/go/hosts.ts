@@ -3,7 +3,7 @@ import { escapeRegExp } from "../../../base/text.ts";
 import { subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import type { RunRequest } from "../../contract.ts";
-import { GinkgoFocus, type Region } from "./ginkgo-focus.ts";
+import { GinkgoFocus, type GinkgoRegion } from "./ginkgo-focus.ts";
 import { gocheckMethods } from "./gocheck.ts";
 import { type Framework, fileFacts, goData, type Hosted } from "./names.ts";
 import type { GoPackage, Hosts } from "./package.ts";
@@ -19,7 +19,7 @@ export function hostsOf({ cursor, report }: RunRequest, tests: GoPackage, source
   const parts = cursor
     ? []
     : tests.targets.flatMap((target) => (target.type === "file" ? target.children : target));
-  const regions = tests.targets.flatMap((target): Region[] => {
+  const regions = tests.targets.flatMap((target): GinkgoRegion[] => {
     const { path: file, children, type } = target;
     const all = sources.outlines.find((entry) => entry.file === file)?.outline.unlisted ?? [];
     // A file with tests of its own does not stand for the tests that call its helpers.

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { isWithin, realPath } from "../../../base/paths.ts";
 import type { ProcessRequest } from "../../contract.ts";
-import { type Dependencies, LIST, readDependencies } from "./dependencies.ts";
+import { LIST, type PackageDependencies, readDependencies } from "./dependencies.ts";
 import { Fingerprints } from "./fingerprints.ts";
 import { divideFlags } from "./flags.ts";
 import type { GoSettings } from "./settings.ts";
@@ -18,7 +18,7 @@ export interface Recording {
   finish(): Promise<void>;
 }
 
-type Answer = Dependencies & { fingerprints: Map<string, string | undefined> };
+type Answer = PackageDependencies & { fingerprints: Map<string, string | undefined> };
 
 /** With these the build reads files that `go list` does not name, or the binary starts more of itself. */
 const HIDING_FLAGS = ["overlay", "modfile", "toolexec", "fuzz"];

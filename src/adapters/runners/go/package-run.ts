@@ -2,8 +2,8 @@ import { BoundedText } from "../../../base/bounded-text.ts";
 import { fileOf } from "../../../tree/navigate.ts";
 import type { Position, Status } from "../../../tree/types.ts";
 import type { Report } from "../../contract.ts";
-import { Blame, type Running } from "./blame.ts";
 import { Crash, withoutClosing } from "./crashes.ts";
+import { FailureLocator, type RunningTest } from "./failure-locator.ts";
 import { buildErrors } from "./failures.ts";
 import type { PathOf } from "./frames.ts";
 import { GocheckReader } from "./gocheck.ts";
@@ -14,16 +14,16 @@ const FRAMING = /^=== (RUN|PAUSE|CONT|NAME) /;
 
 /** Follows the test binary of one package. */
 export class PackageRun {
-  private readonly running = new Map<string, Running>();
+  private readonly running = new Map<string, RunningTest>();
   private readonly starts = new Map<Position, number>();
-  private readonly blame: Blame;
+  private readonly locator: FailureLocator;
   private readonly gocheck: GocheckReader;
   private readonly outside = new BoundedText();
   private readonly pathOf: PathOf;
   private anyFailed = false;
   private panicked?: string;
   /** The last test to end, if it is a failed example. */
-  private failedExample?: Running;
+  private failedExample?: RunningTest;
 
   constructor(
     private readonly tests: GoPackage,
@@ -31,7 +31,7 @@ export class PackageRun {
     module: GoModule,
   ) {
     this.pathOf = (printed) => module.fileNamed(printed, tests.dir);
-    this.blame = new Blame(tests, report, this.pathOf);
+    this.locator = new FailureLocator(tests, report, this.pathOf);
     this.gocheck = new GocheckReader(tests, report, this.pathOf);
   }
 
@@ -80,7 +80,7 @@ export class PackageRun {
     const [own, output] = [String(test.own), String(test.all)];
     const durationMs = seconds === undefined ? undefined : Math.round(seconds * 1000);
     const failed = status === "failed";
-    const errors = failed ? this.blame.errorsIn(own, position) : [];
+    const errors = failed ? this.locator.errorsIn(own, position) : [];
     test.outcome = { status, durationMs, errors, output };
     if (parent) parent.lastChild = test;
     if (output || failed) parent?.all.add(`--- ${status}: ${name}\n${output}`);
@@ -96,7 +96,7 @@ export class PackageRun {
     this.tests.ended.add(position);
     // Under a focus, the test has run only some of its specs.
     if (!this.tests.hosts?.focus.length) this.tests.finished.add(position);
-    this.blame.ran.add(fileOf(position) ?? position);
+    this.locator.ran.add(fileOf(position) ?? position);
     this.anyFailed ||= failed;
   }
 
@@ -108,16 +108,16 @@ export class PackageRun {
     if (open.length === 0 && this.failedExample) this.blameExample(this.failedExample);
     if (this.panicked) {
       this.report.warn(`The test binary ended during ${this.panicked}, so any later tests did not run.`);
-    } else if (open.length > 0) this.blame.cutOff(open, String(this.outside));
-    else if (!passed && !this.anyFailed) this.blame.failOutsideTests(String(this.outside));
+    } else if (open.length > 0) this.locator.cutOff(open, String(this.outside));
+    else if (!passed && !this.anyFailed) this.locator.failOutsideTests(String(this.outside));
   }
 
   failToBuild(output: string, cwd: string): void {
-    this.blame.failFiles(output, (file) => buildErrors(output, cwd, file.path));
+    this.locator.failFiles(output, (file) => buildErrors(output, cwd, file.path));
   }
 
   /** A title may hold slashes, so the parent is the innermost test that is able to start another. */
-  private parentOf(name: string): Running | undefined {
+  private parentOf(name: string): RunningTest | undefined {
     for (let end = name.lastIndexOf("/"); end > 0; end = name.lastIndexOf("/", end - 1)) {
       const parent = this.running.get(name.slice(0, end));
       if (parent && !parent.paused) return parent;
@@ -126,7 +126,7 @@ export class PackageRun {
   }
 
   /** Go prints an example's panic after its result, as the package's output. */
-  private blameExample({ name, position, outcome }: Running): void {
+  private blameExample({ name, position, outcome }: RunningTest): void {
     const crash = Crash.in(String(this.outside), this.pathOf);
     if (!crash?.text.includes("testing.runExample")) return;
     this.panicked = name;
@@ -141,7 +141,7 @@ export class PackageRun {
   }
 
   /** Go prints a subtest's panic only once it has failed that test and all its parents. */
-  private blamePanic(top: Running, crash: Crash): void {
+  private blamePanic(top: RunningTest, crash: Crash): void {
     let test = top;
     const inSubtest = !crash.text.includes(`.${top.name}(`);
     while (inSubtest && test.lastChild?.outcome?.status === "failed") {

@@ -7,7 +7,7 @@ import type { PlanReport } from "../../contract.ts";
 import type { GinkgoFocus } from "./ginkgo-focus.ts";
 import { type Framework, fileFacts, goData, isExact, matcherFor, ownName, REPEATED } from "./names.ts";
 import { testFilesIn } from "./sources.ts";
-import type { Suites } from "./suites.ts";
+import type { TestifySuites } from "./suites.ts";
 
 /** The tests that run what Go knows only as a part of them: Ginkgo's specs, gocheck's methods, a helper's subtests. */
 export interface Hosts {
@@ -32,7 +32,7 @@ export class GoPackage {
   readonly ended = new Set<Position>();
   /** The tests that have run whole, those of a framework too. */
   readonly finished = new Set<Position>();
-  suites?: Suites;
+  suites?: TestifySuites;
   hosts?: Hosts;
   /** Only `hosts` are to run, since the cursor is among their tests. */
   narrowed = false;

@@ -9,14 +9,14 @@ import {
   type RunSpec,
   UserError,
 } from "../../contract.ts";
-import { type Batch, batchesOf, runsInTurn } from "./batches.ts";
-import { goCoverage, type Measuring } from "./coverage.ts";
+import { batchesOf, type PackageBatch, runsInTurn } from "./batches.ts";
+import { cacheBinary } from "./cached-binary.ts";
+import { type CoverageFlags, goCoverage } from "./coverage.ts";
 import { underDelve } from "./debug.ts";
 import { divideFlags, splitAtArgs } from "./flags.ts";
 import { listenTo } from "./frameworks.ts";
 import { ENTRY, hostsOf } from "./hosts.ts";
 import type { GoInputs, Recording } from "./inputs.ts";
-import { keepBinary } from "./kept-binary.ts";
 import { passedOver } from "./module.ts";
 import { fileFacts, goData } from "./names.ts";
 import { GoPackage } from "./package.ts";
@@ -24,7 +24,7 @@ import { JsonReader } from "./reader.ts";
 import { filterFor } from "./selection.ts";
 import { type KnownSettings, perPackage, settingsOf } from "./settings.ts";
 import { type OutlineOf, PackageSources, testFilesIn } from "./sources.ts";
-import { Suites } from "./suites.ts";
+import { TestifySuites } from "./suites.ts";
 import { type GoTool, goTool } from "./tool.ts";
 
 export async function planRun(
@@ -45,10 +45,10 @@ export async function planRun(
   const folders = request.targets.filter((target) => isSearched(request, target));
   const batches = await batchesOf(request, go, runnable, folders);
   const alone = !measure && folders.length === 0 && runnable.length === 1 ? runnable[0] : undefined;
-  const kept = alone ? await keepBinary(request, go, alone.dir) : [];
-  const tool = { ...go, args: [...kept, ...go.args] };
+  const cacheFlags = alone ? await cacheBinary(request, go, alone.dir) : [];
+  const tool = { ...go, args: [...cacheFlags, ...go.args] };
   const exclusive = batches.length > 1 && (await runsInTurn(request, go));
-  const specOf = async (batch: Batch): Promise<RunSpec> => {
+  const specOf = async (batch: PackageBatch): Promise<RunSpec> => {
     const dirs = batch.group.map(({ dir }) => dir);
     const single = dirs.length === 1 && batch.names.join() === dirs.map(go.argumentFor).join();
     const own = request.forProcess();
@@ -105,7 +105,7 @@ async function lookAcrossFiles(request: RunRequest, tests: GoPackage, outlineOf:
   if (!hasSuites && !hosted) return;
   const files = testFilesIn(tests.dir).filter((file) => !tests.excluded.has(path.basename(file)));
   const sources = await PackageSources.read(files, outlineOf);
-  if (hasSuites) tests.suites = new Suites(sources);
+  if (hasSuites) tests.suites = new TestifySuites(sources);
   tests.hosts = hostsOf(request, tests, sources);
   tests.narrowed = request.cursor !== undefined && tests.hosts.tests.length > 0;
 }
@@ -128,8 +128,8 @@ function refuseIfEmpty({ targets }: RunRequest, packages: GoPackage[], runnable:
 function processFor(
   request: ProcessRequest,
   go: GoTool,
-  { group, names, targets }: Batch,
-  measuring?: Measuring,
+  { group, names, targets }: PackageBatch,
+  measuring?: CoverageFlags,
   recording?: Recording,
 ): RunSpec {
   const { report } = request;

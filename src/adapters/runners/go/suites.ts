@@ -6,7 +6,7 @@ const STRUCT = /([\p{L}\p{N}_]+)(?:\[[^\]\n]*\])? +struct *\{((?:[^{}]|\{[^{}]*\
 const EMBEDDED = /(?<=(?:^|[\n;])\s*\*?)[\p{L}\p{N}_]+(?=(?:\[.*\])? *(?:$|[\n;]|\/\/))/gu;
 
 /** The full names under which Go runs the methods of one package's testify suites. */
-export class Suites {
+export class TestifySuites {
   private readonly methods = new Map<string, Set<string>>();
   private readonly embeds = new Map<string, string[]>();
   private readonly names = new Map<string, string[]>();

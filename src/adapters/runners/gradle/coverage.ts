@@ -35,12 +35,12 @@ async function describe(machine: Machine, gradle: Command): Promise<MeasuredBuil
   const modules = [...new Set(of("classes").map(([dir = ""]) => dir))].map((dir) => {
     const values = (kind: string): string[] =>
       of(kind).flatMap(([owner, ...rest]) => (owner === dir ? rest : []));
-    const sieve = { include: values("include"), exclude: values("exclude") };
+    const testFilter = { include: values("include"), exclude: values("exclude") };
     return {
       dir: realPath(dir),
       classes: values("classes"),
       sources: values("sources").map(realPath),
-      sieve,
+      testFilter,
     };
   });
   if (modules.length === 0)

@@ -1,10 +1,10 @@
 import { isWithin, relativePosix } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
-import { type Selector, type Share, selectorsOf } from "../../families/jvm/selection.ts";
+import { type Selector, selectorsOf, type TargetGroup } from "../../families/jvm/selection.ts";
 import type { TestTask } from "./tasks.ts";
 
 /** Whether a folder among the targets holds all that the task runs. A share with none is the whole task. */
-export function coversTask({ owner, targets }: Share<TestTask>): boolean {
+export function coversTask({ owner, targets }: TargetGroup<TestTask>): boolean {
   const holds = (dir: string): boolean =>
     targets.some((target) => target.type === "dir" && isWithin(dir, target.path));
   const covered = holds(owner.projectDir) || (owner.sourceDirs.length > 0 && owner.sourceDirs.every(holds));
@@ -13,7 +13,7 @@ export function coversTask({ owner, targets }: Share<TestTask>): boolean {
 
 export function filtersOf(
   files: ProjectFiles,
-  { owner, targets }: Share<TestTask>,
+  { owner, targets }: TargetGroup<TestTask>,
   atCursor?: Selector,
 ): string[] {
   const patternOf = ({ className, method }: Selector): string =>

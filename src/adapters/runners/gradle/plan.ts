@@ -2,7 +2,7 @@ import path from "node:path";
 import { realPath } from "../../../base/paths.ts";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { AdapterContext, Command, Exit, RunRequest, RunSpec } from "../../contract.ts";
-import { Measuring } from "../../families/jvm/coverage/measuring.ts";
+import { CoverageAgent } from "../../families/jvm/coverage/measuring.ts";
 import { debugAgent } from "../../families/jvm/debug.ts";
 import { moduleInputs } from "../../families/jvm/inputs.ts";
 import { JdkChooser, jdkNote } from "../../families/jvm/jdk.ts";
@@ -12,8 +12,8 @@ import {
   batches,
   noteWidening,
   ruleFilter,
-  type Share,
   selectorAtCursor,
+  type TargetGroup,
 } from "../../families/jvm/selection.ts";
 import { sourceRoots } from "../../families/jvm/sources.ts";
 import type { InputReport } from "../../inputs.ts";
@@ -24,7 +24,7 @@ import { type KnownBuilds, measuredBuild } from "./coverage.ts";
 import { coversTask, filtersOf } from "./filters.ts";
 import { gradleVersion, launcherFor } from "./launcher.ts";
 import { declaredJava, moduleOf, projectDependencies, toolJava } from "./project.ts";
-import { GradleReader, type Uses } from "./reader.ts";
+import { type BuildFolders, GradleReader } from "./reader.ts";
 import { Routing } from "./routing.ts";
 import { askForTasks, buildArguments, conventionalTask, type TestTask } from "./tasks.ts";
 
@@ -63,7 +63,7 @@ export async function planRun(
   const tasks = (await testTasks(request, asking, known, notes)) ?? guessTasks(context, request, sources);
   const routing = new Routing(files, request, tasks);
 
-  const measuring = await Measuring.start(
+  const measuring = await CoverageAgent.start(
     files,
     request,
     choice.jdk ?? launcher.jdk,
@@ -72,10 +72,10 @@ export async function planRun(
   );
   const debugging = await debugAgent(context, request);
   const atCursor = selectorAtCursor(request);
-  const filtered = (share: Share<TestTask>): boolean => !coversTask(share);
+  const filtered = (group: TargetGroup<TestTask>): boolean => !coversTask(group);
   // A debugger attaches to one JVM, so each task then gets a process of its own.
-  const shares = routing.shares();
-  const processes = (debugging ? shares.map((share) => [share]) : [shares]).flatMap((some) =>
+  const groups = routing.groups();
+  const processes = (debugging ? groups.map((group) => [group]) : [groups]).flatMap((some) =>
     batches(some, filtered),
   );
   const rules = ruleFilter(request);
@@ -87,7 +87,7 @@ export async function planRun(
     ...(debugging ? [`-Pneotest.debugAgent=${debugging.agent}`] : []),
   ];
 
-  const inputsOf = ({ modules: all, needed, sources: folders }: Uses): InputReport =>
+  const inputsOf = ({ modules: all, needed, sources: folders }: BuildFolders): InputReport =>
     machine.remote
       ? {}
       : moduleInputs({
@@ -97,7 +97,7 @@ export async function planRun(
           sources: folders.map(realPath),
         });
 
-  const specOf = async (batch: Share<TestTask>[], hooked = true): Promise<RunSpec> => {
+  const specOf = async (batch: TargetGroup<TestTask>[], hooked = true): Promise<RunSpec> => {
     const { report } = request.forProcess();
     const resultsOf = (task: TestTask): ModuleResults => {
       const { projectDir: dir, sourceDirs } = task;
@@ -115,18 +115,18 @@ export async function planRun(
       resultsOf,
       inputsOf,
     );
-    const selection = batch.flatMap((share) => [
+    const selection = batch.flatMap((group) => [
       // Only the hook can tell a task that it is not up to date, so its results are deleted instead.
       ...(hooked
         ? []
         : [
-            share.owner.path.replace(
+            group.owner.path.replace(
               /:(\w)([^:]*)$/,
               (_, first, rest) => `:clean${first.toUpperCase()}${rest}`,
             ),
           ]),
-      share.owner.path,
-      ...(filtered(share) ? filtersOf(files, share, atCursor) : []),
+      group.owner.path,
+      ...(filtered(group) ? filtersOf(files, group, atCursor) : []),
     ]);
     const fallback = async ({ code }: Exit) => {
       if (code !== 0 && reader.hookFailed) {

@@ -24,18 +24,18 @@ type Detail = {
   within?: string[];
   retries?: boolean;
   counts?: RunnerCounts;
-  uses?: Uses | null;
+  uses?: BuildFolders | null;
 };
 
 /** The folders of the build's projects, of those that a task needs, and of their sources. */
-export type Uses = Record<"modules" | "needed" | "sources", string[]>;
+export type BuildFolders = Record<"modules" | "needed" | "sources", string[]>;
 
 /** Reads one Gradle process: the listener's events as tests end, or else each task's XML. */
 export class GradleReader {
   hookFailed = false;
   private readonly compileErrors = new CompileErrors();
   private readonly results = new Map<TestTask, ModuleResults>();
-  private readonly uses = new Map<TestTask, Uses>();
+  private readonly uses = new Map<TestTask, BuildFolders>();
   private readonly heard = new Set<TestTask>();
   /** For each failed test of a task that retries, the JVM that it failed in. */
   private readonly failedIn = new Map<string, string>();
@@ -50,7 +50,7 @@ export class GradleReader {
     private readonly asked: TestTask[],
     private readonly all: TestTask[],
     private readonly create: (task: TestTask) => ModuleResults,
-    private readonly inputsOf: (uses: Uses) => InputReport,
+    private readonly inputsOf: (uses: BuildFolders) => InputReport,
   ) {}
 
   onEvent = (event: RunnerEvent): void => {

@@ -7,8 +7,8 @@ import { filesOf } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import { type RunRequest, UserError } from "../../contract.ts";
 import { outermostClass } from "../../families/jvm/members.ts";
-import { type Selector, type Share, selectorsOf, shareOut } from "../../families/jvm/selection.ts";
-import { admitsTags, classFile, leavesOf, matchesPath, passes } from "../../families/jvm/sieve.ts";
+import { groupByOwner, type Selector, selectorsOf, type TargetGroup } from "../../families/jvm/selection.ts";
+import { admitsTags, classFile, leavesOf, matchesPath, passes } from "../../families/jvm/test-filter.ts";
 import { moduleOf } from "./project.ts";
 import { type TestTask, tasksFor } from "./tasks.ts";
 
@@ -21,34 +21,34 @@ export class Routing {
   ) {}
 
   /** A folder goes to each source set's own task. A file or a test goes to the first task whose rules take it. */
-  shares(): Share<TestTask>[] {
+  groups(): TargetGroup<TestTask>[] {
     const { targets } = this.request;
-    const shares = new Map<TestTask, Position[]>();
+    const groups = new Map<TestTask, Position[]>();
     const orphans: Position[] = [];
-    for (const { owner, targets: own } of shareOut(targets, (file) => this.candidates(file.path)[0])) {
+    for (const { owner, targets: own } of groupByOwner(targets, (file) => this.candidates(file.path)[0])) {
       if (!owner) orphans.push(...own);
       for (const target of owner ? own : []) {
         const asked = target.type !== "dir" && targets.includes(target);
         const candidates = asked ? this.candidates(target.path) : [];
         const takers = leavesOf(target).map((test) => candidates.find((task) => takes(task, test)) ?? owner);
-        for (const task of new Set(takers as TestTask[])) addTo(shares, task, target);
+        for (const task of new Set(takers as TestTask[])) addTo(groups, task, target);
       }
     }
     for (const folder of targets.filter(({ type }) => type === "dir")) {
       for (const task of this.tasksIn(folder.path)) {
         // What is listed may be only a part of it, or nothing.
-        const others = (shares.get(task) ?? []).filter((target) => !isWithin(target.path, folder.path));
+        const others = (groups.get(task) ?? []).filter((target) => !isWithin(target.path, folder.path));
         const covered = task.sourceDirs.every((dir) => isWithin(dir, folder.path));
-        if (!covered) shares.set(task, [...others, folder]);
-        else if (!shares.get(task)?.includes(folder)) shares.set(task, this.holderOf(task, folder));
+        if (!covered) groups.set(task, [...others, folder]);
+        else if (!groups.get(task)?.includes(folder)) groups.set(task, this.holderOf(task, folder));
       }
     }
-    if (orphans.length > 0 || shares.size === 0) this.complain(orphans, shares.size === 0);
-    return [...shares].map(([owner, own]) => ({ owner, targets: own }));
+    if (orphans.length > 0 || groups.size === 0) this.complain(orphans, groups.size === 0);
+    return [...groups].map(([owner, own]) => ({ owner, targets: own }));
   }
 
   /** The other tasks that compile the same files, but pick differently among them. */
-  others(tried: Share<TestTask>[]): Share<TestTask>[] {
+  others(tried: TargetGroup<TestTask>[]): TargetGroup<TestTask>[] {
     const rules = (task: TestTask): string => JSON.stringify([task.sourceDirs, task.rules]);
     const seen = new Set(tried.map(({ owner }) => rules(owner)));
     return tried.flatMap(({ targets }) =>

@@ -2,8 +2,8 @@ import path from "node:path";
 import { isWithin, realPath, relativePosix } from "../../../base/paths.ts";
 import { escapeRegExp } from "../../../base/text.ts";
 import { type Command, type Machine, UserError } from "../../contract.ts";
-import type { Sieve } from "../../families/jvm/sieve.ts";
 import { sourceSetOf } from "../../families/jvm/sources.ts";
+import type { TestFilter } from "../../families/jvm/test-filter.ts";
 
 export interface TestTask {
   /** Such as `:app:test`. */
@@ -12,7 +12,7 @@ export interface TestTask {
   reportsDir: string;
   sourceDirs: string[];
   /** How it picks among the classes that it is given. */
-  rules: Record<"files" | "names" | "tags", Sieve>;
+  rules: Record<"files" | "names" | "tags", TestFilter>;
 }
 
 const noRules = (): TestTask["rules"] => ({
@@ -78,7 +78,7 @@ export async function askForTasks(
   );
   for (const [name, kind, side, rule = ""] of rowsOf(stdout, "rule")) {
     const task = tasks.find((one) => one.path === name);
-    task?.rules[kind as keyof TestTask["rules"]][side as keyof Sieve].push(rule);
+    task?.rules[kind as keyof TestTask["rules"]][side as keyof TestFilter].push(rule);
   }
   return tasks;
 }

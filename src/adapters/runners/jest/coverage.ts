@@ -1,21 +1,21 @@
 import path from "node:path";
 import {
+  type CoverageArguments,
   givenWithout,
-  type Measuring,
   measuresAnyway,
   scratchOf,
   unmeasured,
 } from "../../families/javascript/coverage.ts";
-import type { Order } from "../../families/javascript/plan.ts";
+import type { PlannerInput } from "../../families/javascript/plan.ts";
 import { commandLine } from "./command-line.ts";
 
 const SWITCH = /^(collectC|c)overage$/;
 
 /** Our reporter takes the place of those that would write into the project. */
-export function coverageOf(order: Order): Measuring {
-  const { request, portion } = order;
-  if (!request.coverage) return unmeasured(order);
-  const thresholds = measuresAnyway(order, SWITCH, portion.project.config.values.collectCoverage);
+export function coverageOf(input: PlannerInput): CoverageArguments {
+  const { request, projectTargets } = input;
+  if (!request.coverage) return unmeasured(input);
+  const thresholds = measuresAnyway(input, SWITCH, projectTargets.project.config.values.collectCoverage);
   const replaced = RegExp(`${SWITCH.source}|^coverage(Reporters${thresholds ? "" : "|Threshold"})$`);
   return {
     added: [
@@ -23,7 +23,7 @@ export function coverageOf(order: Order): Measuring {
       ...(thresholds ? [] : ["--coverageThreshold={}"]),
       "--coverage=true",
     ],
-    given: givenWithout(order, replaced, commandLine),
-    plan: { dir: scratchOf(order), thresholds },
+    given: givenWithout(input, replaced, commandLine),
+    plan: { dir: scratchOf(input), thresholds },
   };
 }

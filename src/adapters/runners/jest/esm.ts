@@ -1,6 +1,6 @@
 import { filesOf } from "../../../tree/navigate.ts";
 import { manifestAt, objectOf } from "../../families/javascript/manifest.ts";
-import type { Order } from "../../families/javascript/plan.ts";
+import type { PlannerInput } from "../../families/javascript/plan.ts";
 
 const ESM_FLAG = "--experimental-vm-modules";
 const BABEL_CONFIGS = ["js", "cjs", "mjs", "json"].flatMap((ending) => [
@@ -12,14 +12,14 @@ const BABEL_CONFIGS = ["js", "cjs", "mjs", "json"].flatMap((ending) => [
 export async function esmEnvironment({
   context,
   request,
-  portion,
+  projectTargets,
   launch,
-}: Order): Promise<Record<string, string>> {
+}: PlannerInput): Promise<Record<string, string>> {
   const { files } = context;
   const {
     root,
     config: { values },
-  } = portion.project;
+  } = projectTargets.project;
   const manifest = manifestAt(files, root);
   const asked = values.extensionsToTreatAsEsm;
   const hasBabel = Boolean(manifest.babel ?? files.findUp(root, [".babelrc", ...BABEL_CONFIGS]));
@@ -29,7 +29,7 @@ export async function esmEnvironment({
       : "preset" in values || hasBabel;
   const hasModules =
     manifest.type === "module" ||
-    portion.targets.flatMap((target) => filesOf(target)).some((file) => file.path.endsWith(".mjs"));
+    projectTargets.targets.flatMap((target) => filesOf(target)).some((file) => file.path.endsWith(".mjs"));
   if (!asked && (compiles || !hasModules)) return {};
   const present = launch.env.NODE_OPTIONS ?? (await request.machine.environment()).NODE_OPTIONS ?? "";
   return present.includes(ESM_FLAG) ? {} : { NODE_OPTIONS: `${present} ${ESM_FLAG}`.trim() };

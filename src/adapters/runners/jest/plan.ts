@@ -1,6 +1,6 @@
 import path from "node:path";
 import { filesOf } from "../../../tree/navigate.ts";
-import type { Order, Planner } from "../../families/javascript/plan.ts";
+import type { Planner, PlannerInput } from "../../families/javascript/plan.ts";
 import { pathArgument } from "../../shared/run-paths.ts";
 import { coverageOf } from "./coverage.ts";
 import { esmEnvironment } from "./esm.ts";
@@ -10,19 +10,19 @@ const DEBUG_TIMEOUT_MS = 2 ** 31 - 1;
 /** More paths than this are left to the plan, which has no limit on its length. */
 const MAX_PATHS = 20;
 
-export const planJest: Planner = async (order) => {
-  const { request, portion, launch, plan, reportFile } = order;
+export const planJest: Planner = async (input) => {
+  const { request, projectTargets, launch, plan, reportFile } = input;
   const given = (name: RegExp): boolean => launch.given.some((flag) => name.test(flag.name));
-  const { testRunner, runner } = portion.project.config.values;
+  const { testRunner, runner } = projectTargets.project.config.values;
   const ownRunner =
     given(/^testRunner$/) || (typeof testRunner === "string" && !testRunner.includes("jest-circus"));
-  const circus = order.hooked && !ownRunner;
+  const circus = input.hooked && !ownRunner;
   const hooked = circus && runner === undefined;
-  const { filters, selecting } = chooseFiles(order);
+  const { filters, selecting } = chooseFiles(input);
   // Create React App and its kin watch unless they are told not to.
-  const [starter, verb] = portion.project.invocation?.starter ?? [];
+  const [starter, verb] = projectTargets.project.invocation?.starter ?? [];
   const once = starter === "kcd-scripts" ? "--no-watch" : "--watchAll=false";
-  const coverage = coverageOf(order);
+  const coverage = coverageOf(input);
   const added = [
     ...selecting,
     ...(circus
@@ -43,18 +43,18 @@ export const planJest: Planner = async (order) => {
   const args = [...filters, ...added, ...coverage.given];
   return {
     args,
-    env: await esmEnvironment(order),
+    env: await esmEnvironment(input),
     plan: { added, coverage: coverage.plan },
     selectsByName: !hooked,
   };
 };
 
 /** Files go by their paths. In a folder Jest searches by itself, and its `filter` keeps what the plan wants. */
-function chooseFiles({ request, portion, launch, plan, hooked }: Order): {
+function chooseFiles({ request, projectTargets, launch, plan, hooked }: PlannerInput): {
   filters: string[];
   selecting: string[];
 } {
-  const { targets, project } = portion;
+  const { targets, project } = projectTargets;
   const byPath = (files: string[]): string[] => [
     "--runTestsByPath",
     ...files.map((file) => pathArgument(launch.cwd, file)),

@@ -24,7 +24,7 @@ const CLASS_PATH = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:build
 
 /** Both plugins put this property after the project's `argLine`, wherever that is set. */
 export function agentArguments(jvmArgument: string): string[] {
-  // Always quoted, since a path may get its spaces only on the far side.
+  // Always quoted, since a path may get its spaces only on the remote host.
   return ["surefire", "failsafe"].map((plugin) => `-Dmaven.${plugin}.debug="${jvmArgument}"`);
 }
 
@@ -107,6 +107,6 @@ function measuredModule(files: ProjectFiles, poms: Poms, dir: string): MeasuredM
     dir,
     classes: [folders("build/outputDirectory")[0] ?? path.join(poms.buildDirectory(dir), "classes")],
     sources: [...new Set(sources.map((one) => path.resolve(dir, one)))].filter((one) => !tests.includes(one)),
-    sieve: { include: patterns("includes"), exclude: patterns("excludes") },
+    testFilter: { include: patterns("includes"), exclude: patterns("excludes") },
   };
 }

@@ -1,4 +1,4 @@
-import { classFile, matchesPath, passes, type Sieve } from "../../families/jvm/sieve.ts";
+import { classFile, matchesPath, passes, type TestFilter } from "../../families/jvm/test-filter.ts";
 import type { XmlElement } from "../../shared/junit-xml.ts";
 import { elementsAt, type Poms, textAt } from "./pom.ts";
 
@@ -11,8 +11,8 @@ export interface TestExecution {
   version?: string;
   /** How far the build must go for it, and for what cleans up after it. */
   phase: Phase;
-  classes: Sieve;
-  tags: Sieve;
+  classes: TestFilter;
+  tags: TestFilter;
   skipped: boolean;
   /** It fails a module in which it finds no test, whatever the command line says. */
   strict: boolean;

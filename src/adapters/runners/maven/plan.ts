@@ -1,17 +1,17 @@
 import path from "node:path";
 import type { AdapterContext, Exit, RunRequest, RunSpec } from "../../contract.ts";
-import { Measuring } from "../../families/jvm/coverage/measuring.ts";
+import { CoverageAgent } from "../../families/jvm/coverage/measuring.ts";
 import { debugAgent } from "../../families/jvm/debug.ts";
 import { JdkChooser, jdkNote } from "../../families/jvm/jdk.ts";
 import { ModuleResults } from "../../families/jvm/module-results.ts";
 import { buildCommand, compileFirst } from "../../families/jvm/prepare.ts";
 import {
   batches,
+  groupByOwner,
   noteWidening,
   ruleFilter,
-  type Share,
   selectorAtCursor,
-  shareOut,
+  type TargetGroup,
 } from "../../families/jvm/selection.ts";
 import { sourceRoots } from "../../families/jvm/sources.ts";
 import { junitReports } from "../../shared/junit.ts";
@@ -22,7 +22,7 @@ import { inputsOf } from "./inputs.ts";
 import { type KnownModels, modelArguments, modelOf } from "./model.ts";
 import { declaredJava, reportFolders, testRoots, toolJava } from "./module.ts";
 import { Poms, textAt } from "./pom.ts";
-import { moduleOf, type Reactor, reactorsFor, type Start } from "./reactors.ts";
+import { moduleOf, type Reactor, type ReactorStart, reactorsFor } from "./reactors.ts";
 import { MavenReader } from "./reader.ts";
 import { routesOf } from "./routing.ts";
 
@@ -39,7 +39,7 @@ export async function planRun(
   const [written, options] = await Promise.all([Poms.load(files), runOptions(context, request)]);
   const { command, note } = await buildCommand(context, request, MAVEN, options.command);
 
-  const owners = shareOut(targets, (file) => moduleOf(files, path.dirname(file.path)) ?? root).map(
+  const owners = groupByOwner(targets, (file) => moduleOf(files, path.dirname(file.path)) ?? root).map(
     ({ owner }) => owner,
   );
   const declared = written.withNeeded(owners, root).map((module) => declaredJava(written, module, root));
@@ -48,7 +48,7 @@ export async function planRun(
   await compileFirst(context, request, "maven");
   const env: Record<string, string> = { ...options.env, ...(choice.jdk && { JAVA_HOME: choice.jdk.home }) };
 
-  const startAt = ({ top, profiles }: Start, args: string[]) => {
+  const startAt = ({ top, profiles }: ReactorStart, args: string[]) => {
     const cwd = options.cwd ?? top;
     const project = cwd === top ? [] : ["--file", path.join(top, "pom.xml")];
     return { command: [...command, ...project, ...profiles.map((id) => `-P${id}`), ...args], cwd, env };
@@ -57,16 +57,22 @@ export async function planRun(
     modelOf(request, written, start.top, startAt(start, modelArguments(options.args)), known),
   );
 
-  const measuring = await Measuring.start(files, request, choice.jdk, [...command, ...options.args], () => {
-    const maven = { command: [...command, ...modelArguments(options.args)], cwd: options.cwd ?? root, env };
-    return measuredBuild(
-      files,
-      machine,
-      reactors.map(({ model }) => model),
-      maven,
-      jacocos,
-    );
-  });
+  const measuring = await CoverageAgent.start(
+    files,
+    request,
+    choice.jdk,
+    [...command, ...options.args],
+    () => {
+      const maven = { command: [...command, ...modelArguments(options.args)], cwd: options.cwd ?? root, env };
+      return measuredBuild(
+        files,
+        machine,
+        reactors.map(({ model }) => model),
+        maven,
+        jacocos,
+      );
+    },
+  );
   const debugging = await debugAgent(context, request);
   // Surefire 3 holds back a forked JVM's notice that it waits for a debugger, so tests run in Maven's own JVM.
   const rules = ruleFilter(request);
@@ -83,22 +89,22 @@ export async function planRun(
 
   const isWhole = ({ top }: Reactor): boolean => targets.some((target) => target.path === top);
   const processes = reactors.flatMap((reactor) =>
-    batches(reactor.shares, () => !isWhole(reactor)).map((batch) => ({ reactor, batch })),
+    batches(reactor.groups, () => !isWhole(reactor)).map((batch) => ({ reactor, batch })),
   );
   const atCursor = selectorAtCursor(request);
 
   /** `second` is for when the first reading of the poms got no test to run. */
   const specOf = async (
     reactor: Reactor,
-    batch: Share<string>[],
+    batch: TargetGroup<string>[],
     second?: "packaged" | "untagged",
   ): Promise<RunSpec> => {
     const { report } = request.forProcess();
     const { poms, note: modelNote } = reactor.model;
-    const own = processes.length === 1 ? targets : batch.flatMap((share) => share.targets);
+    const own = processes.length === 1 ? targets : batch.flatMap((group) => group.targets);
     const folders = own.filter(({ type }) => type === "dir").map((folder) => folder.path);
     const routesWith = (byTags: boolean) =>
-      batch.flatMap((share) => routesOf(files, poms, share, { targets, folders, atCursor, byTags }));
+      batch.flatMap((group) => routesOf(files, poms, group, { targets, folders, atCursor, byTags }));
     const routes = routesWith(second !== "untagged");
     const modules = batch.map(({ owner }) => owner);
     const whole = isWhole(reactor);

@@ -2,20 +2,20 @@ import path from "node:path";
 import { isWithin } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
 import { type RunRequest, UserError } from "../../contract.ts";
-import { type Share, shareOut } from "../../families/jvm/selection.ts";
+import { groupByOwner, type TargetGroup } from "../../families/jvm/selection.ts";
 import type { Model } from "./model.ts";
 import { testRoots } from "./module.ts";
 import { elementsAt, folderOf, type Poms, textAt } from "./pom.ts";
 
 /** Where Maven is started, and with which profiles beside the active ones. */
-export interface Start {
+export interface ReactorStart {
   top: string;
   profiles: string[];
 }
 
-export interface Reactor extends Start {
+export interface Reactor extends ReactorStart {
   model: Model;
-  shares: Share<string>[];
+  groups: TargetGroup<string>[];
 }
 
 export function moduleOf(files: ProjectFiles, dir: string): string | undefined {
@@ -28,40 +28,40 @@ export async function reactorsFor(
   files: ProjectFiles,
   { root, targets }: RunRequest,
   poms: Poms,
-  modelAt: (start: Start) => Promise<Model>,
+  modelAt: (start: ReactorStart) => Promise<Model>,
 ): Promise<Reactor[]> {
   const main = { top: root, profiles: [] };
   const model = await modelAt(main);
-  const shares = shareOut(targets, (file) => moduleOf(files, path.dirname(file.path)) ?? root);
+  const groups = groupByOwner(targets, (file) => moduleOf(files, path.dirname(file.path)) ?? root);
   // A folder also stands for the tests that are not listed, in modules where none is.
   for (const folder of targets.filter(({ type }) => type === "dir")) {
     const unlisted = model.modules.filter(
       (module) =>
-        !shares.some(({ owner }) => owner === module) &&
+        !groups.some(({ owner }) => owner === module) &&
         testRoots(files, model.poms, module).some(
           (dir) => isWithin(dir, folder.path) || isWithin(folder.path, dir),
         ),
     );
-    shares.push(...unlisted.map((owner) => ({ owner, targets: [] })));
+    groups.push(...unlisted.map((owner) => ({ owner, targets: [] })));
   }
-  const active = shares.filter(({ owner }) => model.modules.includes(owner));
+  const active = groups.filter(({ owner }) => model.modules.includes(owner));
   // A run of a folder above such a module leaves it out, as Maven does.
-  const idle = shares.filter(
-    (share) =>
-      !active.includes(share) &&
-      (active.length === 0 || targets.some((target) => isWithin(target.path, share.owner))),
+  const idle = groups.filter(
+    (group) =>
+      !active.includes(group) &&
+      (active.length === 0 || targets.some((target) => isWithin(target.path, group.owner))),
   );
   const reactors: Reactor[] = [];
-  if (shares.length === 0 && !targets.some((target) => target.path === root)) {
+  if (groups.length === 0 && !targets.some((target) => target.path === root)) {
     throw new UserError(`No module of this build has test sources in ${targets[0]?.name}.`);
   }
-  if (active.length > 0 || idle.length === 0) reactors.push({ ...main, model, shares: active });
-  for (const share of idle) {
+  if (active.length > 0 || idle.length === 0) reactors.push({ ...main, model, groups: active });
+  for (const group of idle) {
     // Alone it would look for its siblings in a repository.
-    const needsSiblings = poms.dependencies(share.owner, root).length > 0;
-    const profiles = needsSiblings ? profilesListing(poms, share.owner, root) : [];
-    const start = { top: profiles.length > 0 ? root : share.owner, profiles };
-    reactors.push({ ...start, model: await modelAt(start), shares: [share] });
+    const needsSiblings = poms.dependencies(group.owner, root).length > 0;
+    const profiles = needsSiblings ? profilesListing(poms, group.owner, root) : [];
+    const start = { top: profiles.length > 0 ? root : group.owner, profiles };
+    reactors.push({ ...start, model: await modelAt(start), groups: [group] });
   }
   return reactors;
 }

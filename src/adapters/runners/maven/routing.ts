@@ -8,9 +8,9 @@ import {
   outermostClass,
   simpleClassName,
 } from "../../families/jvm/members.ts";
-import { type Selector, type Share, selectorsOf } from "../../families/jvm/selection.ts";
-import { admitsTags, leavesOf } from "../../families/jvm/sieve.ts";
+import { type Selector, selectorsOf, type TargetGroup } from "../../families/jvm/selection.ts";
 import { classesOnDisk } from "../../families/jvm/sources.ts";
+import { admitsTags, leavesOf } from "../../families/jvm/test-filter.ts";
 import { executionsOf, type TestExecution, type TestPlugin, takesClass } from "./executions.ts";
 import { testRoots } from "./module.ts";
 import type { Poms } from "./pom.ts";
@@ -28,7 +28,7 @@ export interface Route {
   namesakes: string[];
 }
 
-export interface Wanted {
+export interface RoutingRequest {
   /** What the user asked for, of which a share holds the part that is listed in one module. */
   targets: readonly Position[];
   /** The folders whose unlisted classes run too. */
@@ -38,11 +38,16 @@ export interface Wanted {
   byTags: boolean;
 }
 
-export function routesOf(files: ProjectFiles, poms: Poms, share: Share<string>, wanted: Wanted): Route[] {
-  const executions = executionsOf(poms, share.owner);
-  const roots = testRoots(files, poms, share.owner);
+export function routesOf(
+  files: ProjectFiles,
+  poms: Poms,
+  group: TargetGroup<string>,
+  wanted: RoutingRequest,
+): Route[] {
+  const executions = executionsOf(poms, group.owner);
+  const roots = testRoots(files, poms, group.owner);
   const bySimpleName = new Map<string, string[]>();
-  for (const name of classesOnDisk(files, roots, share.owner))
+  for (const name of classesOnDisk(files, roots, group.owner))
     addTo(bySimpleName, simpleClassName(name), name);
   const route = (selector: Selector, asked: boolean, tests: Position[] = []): Route => {
     const outermost = outermostClass(selector.className);
@@ -57,7 +62,7 @@ export function routesOf(files: ProjectFiles, poms: Poms, share: Share<string>, 
     return { selector, executions, asked, takers, namesakes };
   };
   if (wanted.atCursor) return [route(wanted.atCursor, true)];
-  const listed = share.targets.flatMap((target) => {
+  const listed = group.targets.flatMap((target) => {
     const asked = target.type !== "dir" && wanted.targets.includes(target);
     const tests = asked ? leavesOf(target) : [];
     const inClass = ({ className }: Selector): Position[] =>

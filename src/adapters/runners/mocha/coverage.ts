@@ -3,7 +3,7 @@ import { foldersUpFrom } from "../../../base/paths.ts";
 import { type CommandLine, parseArguments } from "../../families/javascript/command-line.ts";
 import { programName } from "../../families/javascript/invocations.ts";
 import { dependsOn, manifestAt } from "../../families/javascript/manifest.ts";
-import type { Order, Planned } from "../../families/javascript/plan.ts";
+import type { PlannerInput, PlannerOutput } from "../../families/javascript/plan.ts";
 
 const TOOLS = ["c8", "nyc"];
 /** The flags of both tools that say what is measured, and not how it is reported or judged. */
@@ -11,15 +11,15 @@ const MEASURING = /^(a|all|n|include|x|exclude\w*|e|extension|src|i|require|c|co
 const GRAMMAR = { aliases: {}, switches: /^(a|all|100|checkCoverage)$/ } as CommandLine;
 
 /** Puts the project's coverage tool before Mocha: the script's, else the one that the package lists. */
-export async function measuring(order: Order): Promise<Pick<Planned, "before" | "lcov">> {
-  const { context, request, portion, reportFile } = order;
+export async function measuring(input: PlannerInput): Promise<Pick<PlannerOutput, "before" | "lcov">> {
+  const { context, request, projectTargets, reportFile } = input;
   const { coverage, machine, root } = request;
   if (!coverage) return {};
-  if (!order.hooked) {
+  if (!input.hooked) {
     coverage.unavailable("Mocha's coverage is not measured without the hook.");
     return {};
   }
-  const [observer = "", ...words] = portion.project.invocation?.observer ?? [];
+  const [observer = "", ...words] = projectTargets.project.invocation?.observer ?? [];
   const scripted = TOOLS.filter((tool) => tool === programName(observer));
   const listed = TOOLS.filter((tool) => dependsOn(manifestAt(context.files, root), tool));
   const program = await machine.which(

@@ -2,7 +2,7 @@ import path from "node:path";
 import { ConfigReader } from "../../families/javascript/config-file.ts";
 import { programName } from "../../families/javascript/invocations.ts";
 import { manifestAt, objectOf, stringsOf } from "../../families/javascript/manifest.ts";
-import type { Order } from "../../families/javascript/plan.ts";
+import type { PlannerInput } from "../../families/javascript/plan.ts";
 
 const CONFIG_NAMES = [
   ".nycrc",
@@ -14,8 +14,12 @@ const CONFIG_NAMES = [
 ];
 
 /** The modules that nyc would load ahead of Mocha. A run leaves nyc out, and they may be the project's compiler. */
-export async function requiredByNyc({ context, portion, launch: { cwd } }: Order): Promise<string[]> {
-  const [program = "", ...words] = portion.project.invocation?.observer ?? [];
+export async function requiredByNyc({
+  context,
+  projectTargets,
+  launch: { cwd },
+}: PlannerInput): Promise<string[]> {
+  const [program = "", ...words] = projectTargets.project.invocation?.observer ?? [];
   if (programName(program) !== "nyc") return [];
   const given = words.flatMap((word, at) =>
     /^(-i|--require)$/.test(words[at - 1] ?? "") ? word : (/^--require=(.*)/.exec(word)?.[1] ?? []),

@@ -1,14 +1,17 @@
 import { readdir } from "node:fs/promises";
 import path from "node:path";
 import { filesOf } from "../../../tree/navigate.ts";
-import type { Order } from "../../families/javascript/plan.ts";
+import type { PlannerInput } from "../../families/javascript/plan.ts";
 import { scopeTaking } from "../../families/javascript/projects.ts";
 
 /** The files to name. Node's versions differ on folders and globs, and agree on files. */
-export async function filesToRun({ portion }: Order, typeScript: () => Promise<boolean>): Promise<string[]> {
-  const { project, targets, without } = portion;
+export async function filesToRun(
+  { projectTargets }: PlannerInput,
+  typeScript: () => Promise<boolean>,
+): Promise<string[]> {
+  const { project, targets, without } = projectTargets;
   const { invocation } = project;
-  const files = new Set(portion.files.map((file) => file.path));
+  const files = new Set(projectTargets.files.map((file) => file.path));
   for (const target of targets) {
     // Where no script starts the runner, a file is its test only by importing it.
     if (target.type !== "dir" || !invocation) for (const file of filesOf(target)) files.add(file.path);

@@ -3,7 +3,7 @@ import { pathToFileURL } from "node:url";
 import { escapeRegExp } from "../../../base/text.ts";
 import { UserError } from "../../contract.ts";
 import { isOn, valuesOf } from "../../families/javascript/command-line.ts";
-import type { Order, Planner } from "../../families/javascript/plan.ts";
+import type { Planner, PlannerInput } from "../../families/javascript/plan.ts";
 import { outerOf } from "../../families/javascript/selection.ts";
 import { pathArgument } from "../../shared/run-paths.ts";
 import { filesToRun } from "./files.ts";
@@ -15,16 +15,16 @@ const [GLOBS, SNAPSHOTS, TYPESCRIPT] = [21, 22, 22];
 const MAPPED_COVERAGE = 22;
 const TO_STDOUT = "--test-reporter-destination=stdout";
 
-export const planNode: Planner = async (order) => {
-  const { request, portion, launch, plan, hooked, reportFile } = order;
+export const planNode: Planner = async (input) => {
+  const { request, projectTargets, launch, plan, hooked, reportFile } = input;
   const { machine, report } = request;
   let asked: Promise<number> | undefined;
-  const major = (): Promise<number> => (asked ??= majorOf(order));
+  const major = (): Promise<number> => (asked ??= majorOf(input));
   const given = (name: RegExp): boolean => isOn(launch.given, name);
 
-  const { invocation } = portion.project;
+  const { invocation } = projectTargets.project;
   const loads = invocation?.starter[0] === "tsx" || given(/^(import|require|(experimentalL|l)oader)$/);
-  const found = await filesToRun(order, async () => loads || (await major()) >= TYPESCRIPT);
+  const found = await filesToRun(input, async () => loads || (await major()) >= TYPESCRIPT);
   if (found.length === 0)
     throw new UserError("No file there is a test for node:test. :Neotest why says why.");
   let files = found.map((file) => pathArgument(launch.cwd, file));
@@ -49,7 +49,7 @@ export const planNode: Planner = async (order) => {
     valuesOf(launch.given, name),
   );
   const args = [
-    ...(hooked ? [`--require=${path.join(hooks, "node-hook.cjs")}`] : byName(order)),
+    ...(hooked ? [`--require=${path.join(hooks, "node-hook.cjs")}`] : byName(input)),
     ...launch.flags.filter((word, at, all) => !plan.debug || !isTimeout(word, all[at - 1])),
     ...(given(/^test$/) ? [] : ["--test"]),
     ...(first > inOptions("test-reporter-destination") ? [TO_STDOUT] : []),
@@ -74,13 +74,13 @@ function reportTo(reporter: string, destination: string): string[] {
 }
 
 /** Node 20 matches a pattern against each title alone. */
-function byName({ portion, plan }: Order): string[] {
-  const targets = portion.targets.map((target) => outerOf(target).outer);
+function byName({ projectTargets, plan }: PlannerInput): string[] {
+  const targets = projectTargets.targets.map((target) => outerOf(target).outer);
   if (!plan.namePattern || targets.some(({ data }) => data?.parts)) return [];
   return targets.map(({ name }) => `--test-name-pattern=^${escapeRegExp(name.split(" › ").at(-1) ?? "")}$`);
 }
 
-async function majorOf({ request, launch: { program, cwd, env } }: Order): Promise<number> {
+async function majorOf({ request, launch: { program, cwd, env } }: PlannerInput): Promise<number> {
   const node = program.length === 1 && /node(\.exe)?$/.test(program[0] ?? "") ? program : ["node"];
   const { stdout } = await request.machine.exec({ command: [...node, "--version"], cwd, env });
   return Number(/\d+/.exec(stdout)?.[0]);

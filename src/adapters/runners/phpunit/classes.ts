@@ -5,7 +5,7 @@ import type { Dependency } from "./depends.ts";
 import { sourcesBelow } from "./paths.ts";
 
 /** A class or trait as its file declares it. Names are in full. */
-export type Declaration = {
+export type PhpClass = {
   name: string;
   concrete: boolean;
   /** Its traits, then its base class. */
@@ -13,11 +13,11 @@ export type Declaration = {
   tests: { name: string; depends: Dependency[] }[];
 };
 
-export type Located = Declaration & { file: string };
+export type LocatedClass = PhpClass & { file: string };
 
 /** Follows inheritance through a project's sources, for one run. It reads only what a question needs. */
 export class Classes {
-  private readonly parsed = new Map<string, Promise<Located[]>>();
+  private readonly parsed = new Map<string, Promise<LocatedClass[]>>();
   private all?: string[];
 
   constructor(
@@ -26,7 +26,7 @@ export class Classes {
   ) {}
 
   /** In the file `near`, or in one that has the class's name. */
-  async find(name: string, near: string): Promise<Located | undefined> {
+  async find(name: string, near: string): Promise<LocatedClass | undefined> {
     const inFile = async (file: string) => (await this.declaredIn(file)).find((one) => one.name === name);
     let found = await inFile(near);
     if (found || name.startsWith("PHPUnit\\Framework\\")) return found;
@@ -37,7 +37,7 @@ export class Classes {
   }
 
   /** The class and what it inherits from, in the order in which PHP looks for a method. */
-  async ancestry(from: Located, seen = new Set<string>()): Promise<Located[]> {
+  async ancestry(from: LocatedClass, seen = new Set<string>()): Promise<LocatedClass[]> {
     const found = [from];
     for (const name of from.parents) {
       const parent = seen.has(name) ? undefined : await this.find(name, from.file);
@@ -47,7 +47,7 @@ export class Classes {
   }
 
   /** The classes that PHPUnit can run and that inherit from this one, at any remove. */
-  async heirs(of: Located): Promise<Located[]> {
+  async heirs(of: LocatedClass): Promise<LocatedClass[]> {
     const texts = this.sources().map((file) => ({ file, text: readText(file) ?? "" }));
     const family = new Set([of]);
     for (const { name } of family) {
@@ -58,11 +58,11 @@ export class Classes {
     return [...family].filter(({ concrete }) => concrete);
   }
 
-  declaredIn(file: string): Promise<Located[]> {
+  declaredIn(file: string): Promise<LocatedClass[]> {
     const found =
       this.parsed.get(file) ??
       this.parse(file).then(
-        ({ data }) => ((data?.classes ?? []) as Declaration[]).map((one) => ({ ...one, file })),
+        ({ data }) => ((data?.classes ?? []) as PhpClass[]).map((one) => ({ ...one, file })),
         () => [],
       );
     this.parsed.set(file, found);

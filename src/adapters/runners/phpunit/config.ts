@@ -16,7 +16,7 @@ export interface SuiteEntry {
   holds(file: string): boolean;
 }
 
-export interface Suite {
+export interface ConfiguredSuite {
   name: string;
   directories: SuiteEntry[];
   files: SuiteEntry[];
@@ -30,7 +30,7 @@ export interface PhpunitConfig {
   bootstrap?: string;
   /** Set if a run without arguments takes only some of the suites. */
   defaultSuites?: string;
-  suites: Suite[];
+  suites: ConfiguredSuite[];
 }
 
 /** The root's config. One that does not parse counts as empty: PHPUnit says what is wrong when it runs. */
@@ -104,7 +104,7 @@ function entriesOf(suite: XmlElement, kind: string, root: string): SuiteEntry[] 
 }
 
 /** The suite that takes a file. */
-export function suiteOf({ suites }: PhpunitConfig, file: string): Suite | undefined {
+export function suiteOf({ suites }: PhpunitConfig, file: string): ConfiguredSuite | undefined {
   const name = path.basename(file);
   const finds = ({ prefix, suffix, holds }: SuiteEntry): boolean =>
     name.startsWith(prefix) && name.endsWith(suffix) && holds(file);

@@ -1,5 +1,5 @@
 import type { Node } from "web-tree-sitter";
-import type { Scope } from "./scope.ts";
+import type { NameScope } from "./scope.ts";
 
 /** A test that must pass first. With no `class` it is in the same one; with no `method` it is a whole class. */
 export type Dependency = { class?: string; method?: string };
@@ -7,7 +7,7 @@ export type Dependency = { class?: string; method?: string };
 const ANNOTATION = /@depends[ \t]+(?:!?(?:clone|shallowClone)[ \t]+)?([^\s*]+)/g;
 const ATTRIBUTE = /^phpunit\\framework\\attributes\\depends(external|onclass)?/;
 
-export function dependenciesOf(docComment: string, attributes: Node[], scope: Scope): Dependency[] {
+export function dependenciesOf(docComment: string, attributes: Node[], scope: NameScope): Dependency[] {
   const annotated = [...docComment.matchAll(ANNOTATION)].map(([, target = ""]): Dependency => {
     const [first = "", method] = target.replace(/^\\|\(\)$/g, "").split("::");
     return method === undefined
@@ -26,7 +26,7 @@ export function dependenciesOf(docComment: string, attributes: Node[], scope: Sc
 }
 
 /** The value of a string, or of `Name::class`. */
-function textOf(code: string, scope: Scope): string {
+function textOf(code: string, scope: NameScope): string {
   const named = /^(.+)::class$/.exec(code)?.[1];
   return named ? scope.resolve(named) : code.slice(1, -1).replaceAll("\\\\", "\\").replace(/^\\/, "");
 }

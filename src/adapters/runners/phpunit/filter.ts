@@ -1,25 +1,25 @@
 import { fileOf, filesOf, pathInFile } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
-import type { Extra } from "./selection.ts";
+import type { ExtraTest } from "./selection.ts";
 
 /** PCRE compiles patterns of at most 64 KB, and PHPUnit reads one that fails as plain text. */
 const MAX_PATTERN = 20_000;
 /** PHPUnit 9 names a stand-in like this when a data provider skips or fails. */
 const STAND_IN = String.raw`PHPUnit\\Framework\\\w+TestCase::|The data provider specified for `;
 
-export interface Batch {
+export interface FilterBatch {
   targets: Position[];
   /** One for each target. None if the targets' paths say it all. */
   patterns?: string[];
 }
 
 /** The targets in as few processes as their filters allow: one, short of hundreds of single tests. */
-export function batchesOf(targets: readonly Position[]): Batch[] {
+export function batchesOf(targets: readonly Position[]): FilterBatch[] {
   if (targets.every(isWhole)) return [{ targets: [...targets] }];
   const patterns = new Map(targets.map((target) => [target, patternOf(target)]));
   const sizeOf = (some: readonly Position[]): number =>
     some.reduce((sum, target) => sum + (patterns.get(target)?.length ?? 0), 0);
-  const filtered = (some: Position[]): Batch[] => {
+  const filtered = (some: Position[]): FilterBatch[] => {
     if (some.length > 1 && sizeOf(some) > MAX_PATTERN) {
       const half = some.length >> 1;
       return [...filtered(some.slice(0, half)), ...filtered(some.slice(half))];
@@ -36,7 +36,7 @@ export function batchesOf(targets: readonly Position[]): Batch[] {
 }
 
 /** The value of `--filter`, if the batch needs one. */
-export function filterOf({ patterns }: Batch, extras: Extra[]): string | undefined {
+export function filterOf({ patterns }: FilterBatch, extras: ExtraTest[]): string | undefined {
   const choices = patterns && [...patterns, ...extras.map((extra) => testPattern(extra.class, extra.method))];
   return choices && `/^(?:${STAND_IN})?(?:${choices.join("|")})/sD`;
 }

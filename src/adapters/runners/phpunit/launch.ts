@@ -7,7 +7,7 @@ import { composerAt } from "./composer.ts";
 import type { PhpunitConfig } from "./config.ts";
 
 /** How PHPUnit is started, whatever it is to run. */
-export interface Launch {
+export interface PhpunitLaunch {
   runner: string[];
   args: string[];
   /** What the project's script runs in place of all suites. */
@@ -22,7 +22,7 @@ export async function launchOf(
   context: AdapterContext,
   request: RunRequest,
   config: PhpunitConfig,
-): Promise<Launch> {
+): Promise<PhpunitLaunch> {
   const options = await runOptions(context, request);
   const script = options.command ? undefined : config.script;
   const cwd = options.cwd ?? script?.dir ?? request.root;

@@ -7,11 +7,11 @@ import { Classes } from "./classes.ts";
 import { configAt, suiteOf } from "./config.ts";
 import { coverageEnv, withoutReports } from "./coverage.ts";
 import { underXdebug } from "./debug.ts";
-import { type Batch, batchesOf, filterOf } from "./filter.ts";
+import { batchesOf, type FilterBatch, filterOf } from "./filter.ts";
 import { launchOf } from "./launch.ts";
 import { DEFAULT_NAME, pathsFor } from "./paths.ts";
 import { PhpunitReader, placeTest } from "./reader.ts";
-import { type Extra, inheritedTests, methodOf, prerequisitesOf } from "./selection.ts";
+import { type ExtraTest, inheritedTests, methodOf, prerequisitesOf } from "./selection.ts";
 import { withStandardReport } from "./standard-report.ts";
 import { PARSING } from "./syntax.ts";
 
@@ -32,13 +32,13 @@ export async function planRuns(
     !nested.some((other) => isWithin(file, other)) &&
     (config.suites.length > 0 ? suiteOf(config, file) !== undefined : DEFAULT_NAME.test(file));
   const inherited = await inheritedTests(classes, request, isRun);
-  const batches: Batch[] = inherited ? [{ targets: [], patterns: [] }] : batchesOf(request.targets);
+  const batches: FilterBatch[] = inherited ? [{ targets: [], patterns: [] }] : batchesOf(request.targets);
   const measuring = request.coverage && (await coverageEnv(context.files, request, env));
 
   const specs = batches.map(async (batch, index): Promise<RunSpec> => {
     const { targets } = batch;
     const asked = inherited ?? targets.flatMap(methodOf);
-    const extras: Extra[] = [...(inherited ?? []), ...(await prerequisitesOf(classes, asked))];
+    const extras: ExtraTest[] = [...(inherited ?? []), ...(await prerequisitesOf(classes, asked))];
     const filter = filterOf(batch, extras);
     const { value: userFilter, rest: unfiltered } = takeOption(given, "--filter");
     if (filter && userFilter !== undefined && index === 0) {

@@ -4,7 +4,7 @@ import { type Exit, FILTERED_OUT, type ProcessRequest, type Report, UserError } 
 import type { RunnerEvent, TestAddress } from "../../events.ts";
 import { record } from "../../shared/record.ts";
 import { countsIn } from "./counts.ts";
-import type { Extra } from "./selection.ts";
+import type { ExtraTest } from "./selection.ts";
 
 /** How PHPUnit 10 and later show what a test file throws while it loads. */
 const CRASH = /^Message: +([\s\S]*?)\nLocation: (.+):(\d+)$/m;
@@ -18,7 +18,7 @@ export class PhpunitReader {
 
   constructor(
     private readonly request: ProcessRequest,
-    private readonly extras: Extra[],
+    private readonly extras: ExtraTest[],
   ) {
     this.targets = new Set(request.targets);
   }

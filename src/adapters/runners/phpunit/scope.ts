@@ -1,7 +1,7 @@
 import type { Node } from "web-tree-sitter";
 
 /** What names mean at one point of a file. PHP compares them without regard to case. */
-export class Scope {
+export class NameScope {
   private readonly imports = new Map<string, string>();
 
   constructor(readonly namespace: string = "") {}

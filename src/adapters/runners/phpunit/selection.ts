@@ -1,10 +1,10 @@
 import { pathInFile } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import { type RunRequest, UserError } from "../../contract.ts";
-import type { Classes, Located } from "./classes.ts";
+import type { Classes, LocatedClass } from "./classes.ts";
 
 /** A test, or with no `method` a class, that a run takes though no target holds it. */
-export interface Extra {
+export interface ExtraTest {
   file: string;
   class: string;
   method?: string;
@@ -18,7 +18,7 @@ export async function inheritedTests(
   classes: Classes,
   { targets, cursor }: RunRequest,
   isRun: (file: string) => boolean,
-): Promise<Extra[] | undefined> {
+): Promise<ExtraTest[] | undefined> {
   const [target, other] = targets;
   if (!target || other || (!cursor && (target.type !== "file" || target.children.length > 0)))
     return undefined;
@@ -26,7 +26,7 @@ export async function inheritedTests(
     cursor ? name === cursor.data?.class : !concrete && tests.length > 0,
   );
   if (owners.length === 0) return undefined;
-  const extras: Extra[] = [];
+  const extras: ExtraTest[] = [];
   for (const owner of owners) {
     const methods = owner.tests
       .map(({ name }) => name)
@@ -48,8 +48,8 @@ export async function inheritedTests(
 }
 
 /** The tests that these depend on, at any remove. Without them PHPUnit skips a test. */
-export async function prerequisitesOf(classes: Classes, wanted: Extra[]): Promise<Extra[]> {
-  const keyOf = (extra: Extra): string => `${extra.class}::${extra.method}`;
+export async function prerequisitesOf(classes: Classes, wanted: ExtraTest[]): Promise<ExtraTest[]> {
+  const keyOf = (extra: ExtraTest): string => `${extra.class}::${extra.method}`;
   const all = new Map(wanted.map((extra) => [keyOf(extra), extra]));
   const asked = all.size;
   for (const extra of all.values()) {
@@ -66,15 +66,15 @@ export async function prerequisitesOf(classes: Classes, wanted: Extra[]): Promis
 }
 
 /** The method that a position is or lies in. */
-export function methodOf(target: Position): Extra[] {
+export function methodOf(target: Position): ExtraTest[] {
   const [owner, method] = pathInFile(target);
   return owner && method
     ? [{ file: target.path, class: String(owner.data?.class), method: method.name }]
     : [];
 }
 
-async function definitionOf(classes: Classes, heir: Located, method: string) {
-  const testIn = (owner: Located) => owner.tests.find(({ name }) => name === method);
+async function definitionOf(classes: Classes, heir: LocatedClass, method: string) {
+  const testIn = (owner: LocatedClass) => owner.tests.find(({ name }) => name === method);
   const owner = testIn(heir) ? heir : (await classes.ancestry(heir)).find(testIn);
   return owner && { owner, test: testIn(owner) };
 }

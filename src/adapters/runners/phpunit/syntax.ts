@@ -3,9 +3,9 @@ import type { Node } from "web-tree-sitter";
 import type { Draft, Range, Unlisted } from "../../../tree/types.ts";
 import { captured } from "../../shared/outline.ts";
 import type { ParsedFile, Syntax } from "../../syntax.ts";
-import type { Declaration } from "./classes.ts";
+import type { PhpClass } from "./classes.ts";
 import { type Dependency, dependenciesOf } from "./depends.ts";
-import { Scope } from "./scope.ts";
+import { NameScope } from "./scope.ts";
 
 const TEST_ATTRIBUTE = "phpunit\\framework\\attributes\\test";
 
@@ -28,11 +28,11 @@ export const syntax: Syntax = {
   outline(file) {
     const positions: Draft[] = [];
     const unlisted: Unlisted[] = [];
-    const classes: Declaration[] = [];
-    let scope = new Scope();
+    const classes: PhpClass[] = [];
+    let scope = new NameScope();
     for (const match of file.matches) {
       const [namespace, clause, node] = ["namespace", "import", "class"].map((name) => captured(match, name));
-      if (namespace) scope = new Scope(namespace.childForFieldName("name")?.text);
+      if (namespace) scope = new NameScope(namespace.childForFieldName("name")?.text);
       if (clause) scope.import(clause);
       if (!node) continue;
       const members = node.childForFieldName("body")?.namedChildren ?? [];
@@ -54,7 +54,7 @@ export const syntax: Syntax = {
   },
 };
 
-function declarationOf(node: Node, members: Node[], tests: Test[], scope: Scope): Declaration {
+function declarationOf(node: Node, members: Node[], tests: Test[], scope: NameScope): PhpClass {
   const traits = members.filter(({ type }) => type === "use_declaration");
   const base = node.namedChildren.filter(({ type }) => type === "base_clause");
   const parents = [...traits, ...base].flatMap((clause) => clause.namedChildren);
@@ -66,7 +66,7 @@ function declarationOf(node: Node, members: Node[], tests: Test[], scope: Scope)
   };
 }
 
-function isTestClass(node: Node, { parents, tests }: Declaration, file: ParsedFile): boolean {
+function isTestClass(node: Node, { parents, tests }: PhpClass, file: ParsedFile): boolean {
   const name = nameOf(node);
   const base = node.namedChildren.find(({ type }) => type === "base_clause")?.text;
   if (base === undefined) return false;
@@ -85,7 +85,7 @@ function regionsOf(node: Node, className: string, tests: Test[], file: ParsedFil
   return tests.length > 0 ? [region(node), ...tests.map((test) => region(test.node, test.name))] : [];
 }
 
-function testOf(node: Node, scope: Scope): Test[] {
+function testOf(node: Node, scope: NameScope): Test[] {
   if (node.type !== "method_declaration") return [];
   if (modifiersOf(node).some((modifier) => /^(private|protected|abstract)$/.test(modifier))) return [];
   const [name, doc] = [nameOf(node), docCommentOf(node)?.text ?? ""];

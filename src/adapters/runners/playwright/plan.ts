@@ -5,26 +5,26 @@ import { lineage } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import { valuesOf } from "../../families/javascript/command-line.ts";
 import { programName } from "../../families/javascript/invocations.ts";
-import type { Order, Planner } from "../../families/javascript/plan.ts";
+import type { Planner, PlannerInput } from "../../families/javascript/plan.ts";
 import { scopeTaking } from "../../families/javascript/projects.ts";
 import { outerOf } from "../../families/javascript/selection.ts";
 import { parsePlaywrightReport } from "./standard-report.ts";
 
 const REPORTER_TYPES = "node_modules/playwright/types/testReporter.d.ts";
 
-export const planPlaywright: Planner = async (order) => {
-  const { request, launch, plan, hooked, reportFile } = order;
+export const planPlaywright: Planner = async (input) => {
+  const { request, launch, plan, hooked, reportFile } = input;
   const given = (name: string): boolean => launch.given.some((flag) => flag.name === name);
   request.coverage?.unavailable("Playwright's tests run the code in a browser, where it is not measured.");
-  const exact = hooked && reportersCanSelect(order);
+  const exact = hooked && reportersCanSelect(input);
   const ours = hooked ? path.join(request.machine.reporter("javascript"), "playwright-reporter.cjs") : "json";
   const shown = valuesOf(launch.given, "reporter").at(-1) ?? "list";
   // Words that are no flags come first, since some of its flags take all that follow them.
   const args = [
     ...(programName(launch.program.at(-1) ?? "") === "playwright" ? ["test"] : []),
-    ...filtersOf(order, exact),
+    ...filtersOf(input, exact),
     ...launch.flags,
-    ...(exact ? [] : narrowing(order, given)),
+    ...(exact ? [] : narrowing(input, given)),
     ...(request.updateSnapshots && !given("updateSnapshots") ? ["--update-snapshots"] : []),
     ...(plan.debug ? ["--workers=1", "--timeout=0"] : []),
     ...launch.args,
@@ -42,7 +42,7 @@ export const planPlaywright: Planner = async (order) => {
 };
 
 /** Whether the installed version lets a reporter leave tests out. */
-function reportersCanSelect({ context: { files }, request: { root } }: Order): boolean {
+function reportersCanSelect({ context: { files }, request: { root } }: PlannerInput): boolean {
   const installed = (from: string, name: string): string[] =>
     foldersUpFrom(from)
       .map((dir) => path.join(dir, name))
@@ -54,8 +54,8 @@ function reportersCanSelect({ context: { files }, request: { root } }: Order): b
 }
 
 /** Each is a regular expression for a file's whole path, which is another on a remote machine. */
-function filtersOf({ request, portion, launch, plan }: Order, exact: boolean): string[] {
-  const { project, targets, files } = portion;
+function filtersOf({ request, projectTargets, launch, plan }: PlannerInput, exact: boolean): string[] {
+  const { project, targets, files } = projectTargets;
   // Loading another runner's test would end the run.
   const mixed = plan.without.some((file) => scopeTaking(project, file));
   if (!plan.paths && !mixed) return launch.filters;
@@ -76,7 +76,10 @@ function filtersOf({ request, portion, launch, plan }: Order, exact: boolean): s
 const isInSource = ({ type, range }: Position): boolean => type !== "file" && range !== undefined;
 
 /** A line selects all that it defines, in every project. These flags narrow that, where all targets agree. */
-function narrowing({ portion: { targets } }: Order, given: (name: string) => boolean): string[] {
+function narrowing(
+  { projectTargets: { targets } }: PlannerInput,
+  given: (name: string) => boolean,
+): string[] {
   const parts = targets.map(outerOf);
   const projects = new Set(parts.map(({ names }) => names[0]));
   const titles = parts.map(({ outer }) => escapeRegExp(outer.name).replaceAll(" › ", " (.* )?"));

@@ -1,10 +1,17 @@
 import type { Outline } from "../../../tree/types.ts";
 import type { AdapterContext, Source } from "../../contract.ts";
+import {
+  baseName,
+  type ClassHierarchy,
+  classesIn,
+  externalBase,
+  hierarchyOf,
+  isWellKnown,
+} from "./class-hierarchy.ts";
 import type { PythonSettings } from "./definitions.ts";
 import { moduleFile } from "./imports.ts";
-import { baseName, classesIn, isWellKnown, type Kin, kinOf, stranger } from "./kin.ts";
 import { testsIn } from "./listing.ts";
-import { type Borrowings, type ModuleFacts, PARSE } from "./syntax.ts";
+import { type ImportedBases, type ModuleFacts, PARSE } from "./syntax.ts";
 
 /** Lists again a file whose classes have imported bases, with what those bring that are in the project. */
 export async function withInherited(
@@ -14,13 +21,13 @@ export async function withInherited(
   outline: Outline,
   settings: PythonSettings,
 ): Promise<Outline> {
-  const borrowings = outline.data as Borrowings | undefined;
+  const borrowings = outline.data as ImportedBases | undefined;
   if (!borrowings) return outline;
   const ancestry = new Ancestry(context, root);
-  const imported = new Map<string, Kin>();
+  const imported = new Map<string, ClassHierarchy>();
   for (const name of borrowings.bases) {
-    const kin = await ancestry.imported(source.path, borrowings, name, []);
-    if (kin) imported.set(name, kin);
+    const hierarchy = await ancestry.imported(source.path, borrowings, name, []);
+    if (hierarchy) imported.set(name, hierarchy);
   }
   Object.assign(outline, { data: undefined, dependsOn: [...ancestry.read] });
   const module = imported.size > 0 ? await factsOf(context, source) : undefined;
@@ -45,7 +52,7 @@ class Ancestry {
     module: Pick<ModuleFacts, "imports">,
     name: string,
     trail: string[],
-  ): Promise<Kin | undefined> {
+  ): Promise<ClassHierarchy | undefined> {
     if (isWellKnown(name)) return undefined;
     const [head = "", ...rest] = name.split(".");
     const bound = module.imports.findLast(([alias]) => alias === head);
@@ -54,13 +61,13 @@ class Ancestry {
       : module.imports.filter(([alias]) => alias === "*").map(([, all]) => all.slice(0, -1) + name);
     for (const target of targets) {
       const found = moduleFile(this.context.files, file, this.root, target);
-      const kin = found && (await this.defined(found.file, found.name, trail));
-      if (kin) return kin;
+      const hierarchy = found && (await this.defined(found.file, found.name, trail));
+      if (hierarchy) return hierarchy;
     }
     return undefined;
   }
 
-  private async defined(file: string, name: string, trail: string[]): Promise<Kin | undefined> {
+  private async defined(file: string, name: string, trail: string[]): Promise<ClassHierarchy | undefined> {
     const key = `${file}::${name}`;
     const module = await this.factsOf(file);
     const visits = trail.filter((step) => step === key).length;
@@ -70,12 +77,12 @@ class Ancestry {
     const [, definition] =
       classesIn(module.definitions).findLast(([names]) => visits === 0 && names.join(".") === name) ?? [];
     if (!definition) return this.imported(file, module, name, way);
-    const bases: Kin[] = [];
+    const bases: ClassHierarchy[] = [];
     for (const base of (definition.bases ?? []).map(baseName)) {
-      bases.push((await this.defined(file, base, way)) ?? stranger(base));
+      bases.push((await this.defined(file, base, way)) ?? externalBase(base));
     }
-    const kin = kinOf(definition, bases);
-    return { ...kin, lenders: [key, ...kin.lenders] };
+    const hierarchy = hierarchyOf(definition, bases);
+    return { ...hierarchy, baseClasses: [key, ...hierarchy.baseClasses] };
   }
 
   private factsOf(file: string): Promise<ModuleFacts | undefined> {

@@ -2,14 +2,14 @@ import type { Position } from "../../../tree/types.ts";
 import type { AdapterContext, LaunchRequest } from "../../contract.ts";
 import { runOptions } from "../../shared/options.ts";
 import type { PythonProject } from "./project.ts";
-import type { Runner, Script } from "./script.ts";
+import type { PythonRunner, Script } from "./script.ts";
 
 /** How to start a runner: as the project's script does, with the user's options on top. */
 export async function launchOf(
   context: AdapterContext,
   request: LaunchRequest,
   project: PythonProject,
-  runner: Runner,
+  runner: PythonRunner,
   strategy: string,
 ): Promise<{ cwd: string; env: Record<string, string>; args: string[]; script?: Script }> {
   const { id, type, name, path } = request.targets[0] as Position;

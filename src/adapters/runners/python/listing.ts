@@ -1,15 +1,15 @@
 import type { Draft, Unlisted } from "../../../tree/types.ts";
 import type { Found } from "../../syntax.ts";
+import { type ClassHierarchy, hierarchiesIn, hierarchyOf } from "./class-hierarchy.ts";
 import type { Definition, PythonSettings } from "./definitions.ts";
-import { familyOf, type Kin, kinOf } from "./kin.ts";
 import { matchesName } from "./patterns.ts";
 
 /** The `data` of a position. */
-export type Marks = {
+export type PositionData = {
   /** The runner may know it by other names: a decorator expands it, or only its subclasses are collected. */
   loose?: boolean;
   /** A class's ancestors in other files, as `file::Class`. */
-  lenders?: string[];
+  baseClasses?: string[];
   doctest?: boolean;
   /** Its name stands in place of its parent's. */
   case?: boolean;
@@ -17,7 +17,7 @@ export type Marks = {
 };
 
 /** The `data` of an unlisted region. */
-export type Region = {
+export type UnlistedData = {
   /** What it defines. Empty for a statement that may make tests of any name. */
   names: string[];
   /** Set in a mixin, with whether it or a class that extends it may run from the same file. */
@@ -31,11 +31,12 @@ const NO_FUNCTION = /^(|None|True|False)$/;
 export function testsIn(
   module: Definition[],
   { classes = [], functions = [] }: PythonSettings,
-  imported: ReadonlyMap<string, Kin> = new Map(),
+  imported: ReadonlyMap<string, ClassHierarchy> = new Map(),
 ): Found {
-  const family = familyOf(module, imported);
+  const family = hierarchiesIn(module, imported);
   const unlisted: Unlisted[] = [];
-  const kinFor = (definition: Definition): Kin => family.kin.get(definition) ?? kinOf(definition, []);
+  const hierarchyFor = (definition: Definition): ClassHierarchy =>
+    family.hierarchy.get(definition) ?? hierarchyOf(definition, []);
   const testLike = ({ name, bases, value, isFixture }: Definition): boolean =>
     !bases && value === undefined && !isFixture && (name.startsWith("test") || matchesName(name, functions));
 
@@ -49,26 +50,27 @@ export function testsIn(
 
   const classDraft = (definition: Definition): Draft | undefined => {
     const { name, range, totalRange, mayExpand, members } = definition;
-    const kin = kinFor(definition);
+    const hierarchy = hierarchyFor(definition);
     // Only pytest reads `__test__`.
-    const wish = classes.length > 0 ? kin.members.get("__test__")?.value : undefined;
-    const named = (wish === "True" || matchesName(name, classes)) && !kin.members.has("__init__");
+    const wish = classes.length > 0 ? hierarchy.members.get("__test__")?.value : undefined;
+    const named = (wish === "True" || matchesName(name, classes)) && !hierarchy.members.has("__init__");
     // A base from outside the project may be a TestCase, and only a run can tell.
-    const testCase = kin.testCase || (!named && kin.strangers.length > 0);
+    const testCase = hierarchy.testCase || (!named && hierarchy.externalBases.length > 0);
     if (wish === "False" || !(named || testCase)) return undefined;
     const own = new Set(members);
-    const inherited = [...kin.members.values()].filter((member) => !own.has(member));
+    const inherited = [...hierarchy.members.values()].filter((member) => !own.has(member));
     const children = [
       ...members.flatMap((member) => draftOf(member, testCase) ?? []),
       ...inherited.flatMap((member) => draftOf(member, testCase) ?? []).map(withoutRange),
     ];
-    const mayInherit = (named || kin.testCase) && kin.strangers.some((base) => !base.endsWith("TestCase"));
+    const mayInherit =
+      (named || hierarchy.testCase) && hierarchy.externalBases.some((base) => !base.endsWith("TestCase"));
     if (children.length === 0 && !mayInherit) return undefined;
-    const marks: Marks = {
-      loose: mayExpand || family.extended.has(definition) || (testCase && !kin.testCase) || undefined,
-      lenders: kin.lenders.length > 0 ? kin.lenders : undefined,
+    const marks: PositionData = {
+      loose: mayExpand || family.extended.has(definition) || (testCase && !hierarchy.testCase) || undefined,
+      baseClasses: hierarchy.baseClasses.length > 0 ? hierarchy.baseClasses : undefined,
     };
-    const data = marks.loose || marks.lenders ? marks : undefined;
+    const data = marks.loose || marks.baseClasses ? marks : undefined;
     return { type: "namespace", name, range, totalRange, data, children };
   };
 
@@ -76,13 +78,13 @@ export function testsIn(
     const { name, bases, value, mayExpand } = definition;
     if (value !== undefined) return name === "" || (/^test/i.test(name) && !NO_FUNCTION.test(value));
     if (!bases) return name === "load_tests" || name.startsWith("describe_");
-    const { members, strangers, testCase } = kinFor(definition);
-    const open = mayExpand || strangers.some((base) => !base.endsWith("TestCase"));
+    const { members, externalBases, testCase } = hierarchyFor(definition);
+    const open = mayExpand || externalBases.some((base) => !base.endsWith("TestCase"));
     return (
       // A metaclass, a later `setattr` or `runTest` may give it tests.
       (testCase && !family.extended.has(definition)) ||
       [...members.values()].some((member) => testLike(member) || mayMakeTests(member)) ||
-      (open && (testCase || [name, ...strangers].some((word) => HINTS_AT_TESTS.test(word))))
+      (open && (testCase || [name, ...externalBases].some((word) => HINTS_AT_TESTS.test(word))))
     );
   };
 
@@ -90,7 +92,7 @@ export function testsIn(
     definitions: Definition[],
     drafts: Draft[],
     above: string[],
-    mixin?: Region["mixin"],
+    mixin?: UnlistedData["mixin"],
   ): void => {
     const listed = new Map(drafts.map((draft) => [draft.range, draft]));
     const products = definitions.filter((one) => one.value && mayMakeTests(one));
@@ -101,14 +103,14 @@ export function testsIn(
       if (!draft && !mayMakeTests(definition) && !(mixin && testLike(definition))) {
         // A factory, or a state machine of Hypothesis, stands for the tests that are made from it.
         const [made, another] = products.filter(({ value }) => value === name);
-        const data: Region = { names: made && !another ? [...above, made.name] : [] };
+        const data: UnlistedData = { names: made && !another ? [...above, made.name] : [] };
         if (made) unlisted.push({ range: totalRange ?? range, data });
         continue;
       }
       const names = name === "" || name === "load_tests" ? [] : [...above, name];
-      const usedHere = family.extended.has(definition) || family.kin.get(definition)?.testCase === true;
+      const usedHere = family.extended.has(definition) || family.hierarchy.get(definition)?.testCase === true;
       const within = bases && !draft ? { name: names.join("."), usedHere } : undefined;
-      const data: Region = { names, mixin: bases ? within : mixin };
+      const data: UnlistedData = { names, mixin: bases ? within : mixin };
       if (!draft) unlisted.push({ range: totalRange ?? range, data });
       markUnlisted(members, draft?.children ?? [], names, within);
     }
@@ -122,7 +124,7 @@ export function testsIn(
 /** Whether a mixin there has a test. Nothing less makes an ordinary module worth a row in the tree. */
 export function lendsTests({ unlisted = [] }: Found): boolean {
   return unlisted.some(({ data }) => {
-    const { names, mixin } = data as Region;
+    const { names, mixin } = data as UnlistedData;
     return mixin !== undefined && names.at(-1)?.startsWith("test");
   });
 }

@@ -17,7 +17,7 @@ import { launchOf } from "./launch.ts";
 import { type PythonProject, projectAt } from "./project.ts";
 import { pytestArguments } from "./pytest-arguments.ts";
 import { PythonReader } from "./reader.ts";
-import type { Runner } from "./script.ts";
+import type { PythonRunner } from "./script.ts";
 import { selectionOf } from "./selection.ts";
 import { djangoLoad, patternFlags, unittestLoads } from "./unittest-plan.ts";
 
@@ -136,7 +136,7 @@ async function runnerFor(
   { runner, reason, root }: PythonProject,
   { targets, machine }: RunRequest,
   python: string[],
-): Promise<{ runner: Runner; reason: string }> {
+): Promise<{ runner: PythonRunner; reason: string }> {
   if (runner !== "auto") return { runner, reason };
   const files = targets.flatMap((target) => filesOf(target));
   const suits = ({ path: file }: Position): boolean =>

@@ -5,7 +5,7 @@ import type { AdapterContext, Claim } from "../../contract.ts";
 import { wordsOf } from "../../shared/options.ts";
 import { fnmatch, matchesPath } from "./patterns.ts";
 import { namedConfig, PYTEST_CONFIGS, type PytestConfig, pytestConfig } from "./pytest-config.ts";
-import { type Runner, type Script, scriptIn, valuesOf } from "./script.ts";
+import { type PythonRunner, type Script, scriptIn, valuesOf } from "./script.ts";
 
 export const ROOT_MARKERS = [...PYTEST_CONFIGS, "setup.py", "manage.py", "Pipfile"];
 /** How a reusable Django app, which has no manage.py, makes its settings and starts its tests. */
@@ -18,7 +18,7 @@ export interface PythonProject {
   /** Where pytest starts: the folder of the config that governs the root. */
   home: string;
   /** "auto" is pytest where the interpreter has it, else unittest. */
-  runner: Runner | "auto";
+  runner: PythonRunner | "auto";
   /** Why that runner. */
   reason: string;
   config: PytestConfig;

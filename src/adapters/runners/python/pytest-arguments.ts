@@ -4,13 +4,13 @@ import { filesOf } from "../../../tree/navigate.ts";
 import type { RunRequest } from "../../contract.ts";
 import { matchesPath } from "./patterns.ts";
 import type { PythonProject } from "./project.ts";
-import type { Selection } from "./selection.ts";
+import type { PythonSelection } from "./selection.ts";
 
 /** `ours` select with the reporter's help, and `plain` without it. Neither enters the `nested` projects. */
 export function pytestArguments(
   request: RunRequest,
   project: PythonProject,
-  { wanted, searched, loose }: Selection,
+  { wanted, searched, loose }: PythonSelection,
   cwd: string,
   nested: string[],
 ): { ours: string[]; plain: string[] } {

@@ -42,7 +42,7 @@ export function pytestConfig(files: ProjectFiles, dir: string): PytestConfig {
       const file = path.join(folder, name);
       const { table, problem: cause } = pytestTable(name, files.text(file) ?? "");
       if (cause)
-        problem ??= `${file} cannot be parsed (${cause}), so its test settings may be missed. Mend it.`;
+        problem ??= `${file} cannot be parsed (${cause}), so its test settings may be missed. Fix it.`;
       if (table) return { ...withDefaults(table, folder), file, problem };
     }
   }

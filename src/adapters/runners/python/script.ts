@@ -3,12 +3,12 @@ import type { Json } from "../../../tree/types.ts";
 import { wordsOf } from "../../shared/options.ts";
 import { recipesIn } from "./recipes.ts";
 
-export type Runner = "pytest" | "unittest" | "django";
+export type PythonRunner = "pytest" | "unittest" | "django";
 
 /** How the project starts its tests, as far as that can be read without running anything. */
 export interface Script {
   file: string;
-  runner: Runner;
+  runner: PythonRunner;
   args: string[];
   env: Record<string, string>;
   /** Django's manage.py, if the script names one. */
@@ -17,7 +17,7 @@ export interface Script {
 
 const CHOOSING = ["-c", "--config-file", "--ignore", "--ignore-glob"];
 /** Flags that decide what loads, and how. Those for reports and CI are left, and so is Django's `--noinput`. */
-const FLAGS: Record<Runner, string[]> = {
+const FLAGS: Record<PythonRunner, string[]> = {
   pytest: ["--ds", "--dc", "--import-mode", "--asyncio-mode", "-o", "-p", ...CHOOSING],
   unittest: ["-s", "--start-directory", "-p", "--pattern", "-t", "--top-level-directory"],
   django: ["--settings", "--configuration", "--pythonpath", "-p", "--pattern", "-t", "--top-level-directory"],
@@ -43,7 +43,7 @@ function commandIn(command: Json, variables: string[]): Omit<Script, "file"> | u
   }
   // After a `cd` its paths mean something else, and a condition such as `py39:` may not hold.
   if (/^#|^[\w!,{}-]+:\s|(^|\s)cd\s|\binstall\b/.test(words.join(" "))) return undefined;
-  const runners = words.map((word, index): Runner | undefined => {
+  const runners = words.map((word, index): PythonRunner | undefined => {
     if (/(^|\/)py\.?test$/.test(word)) return "pytest";
     if (word === "unittest" && words[index - 1] === "-m") return "unittest";
     return word === "test" && /(manage\.py|django-admin(\.py)?|^django)$/.test(words[index - 1] ?? "")

@@ -1,10 +1,10 @@
 import { fileOf, pathInFile, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import type { RunRequest } from "../../contract.ts";
-import type { Marks, Region } from "./listing.ts";
+import type { PositionData, UnlistedData } from "./listing.ts";
 
 /** What reporters/python/neotest_selection.py looks for among the collected tests. */
-export type Wanted = {
+export type WantedTest = {
   path: string;
   names: string[];
   /** Only the test around this row, if there is one. */
@@ -15,8 +15,8 @@ export type Wanted = {
   function?: boolean;
 };
 
-export interface Selection {
-  wanted: Wanted[];
+export interface PythonSelection {
+  wanted: WantedTest[];
   /** The files and folders for the runner to collect. */
   searched: string[];
   /** The runner's own names for the tests may differ, so the reporter has to choose among them. */
@@ -25,7 +25,7 @@ export interface Selection {
   narrowed: boolean;
 }
 
-const marksOf = ({ data }: Position): Marks => data ?? {};
+const marksOf = ({ data }: Position): PositionData => data ?? {};
 
 /** The names that select a position. A subtest cannot run alone, and a case's name replaces its parent's. */
 function namesOf(position: Position): string[] {
@@ -33,9 +33,9 @@ function namesOf(position: Position): string[] {
   return steps.filter((_, index) => !steps[index + 1]?.data?.case).map(({ name }) => name);
 }
 
-export function selectionOf(request: RunRequest, isTestFile: (file: string) => boolean): Selection {
+export function selectionOf(request: RunRequest, isTestFile: (file: string) => boolean): PythonSelection {
   const { targets, cursor } = request;
-  const region = cursor?.data as Region | undefined;
+  const region = cursor?.data as UnlistedData | undefined;
   if (cursor && region?.names.length) {
     const { path } = targets[0] as Position;
     const { names, mixin } = region;
@@ -65,11 +65,13 @@ export function selectionOf(request: RunRequest, isTestFile: (file: string) => b
 function homesOfHeirs(
   { report, root }: RunRequest,
   file: string,
-  { name, usedHere }: NonNullable<Region["mixin"]>,
+  { name, usedHere }: NonNullable<UnlistedData["mixin"]>,
   isTestFile: boolean,
 ): string[] {
-  const heirs = subtree(report.root).filter((node) => marksOf(node).lenders?.includes(`${file}::${name}`));
-  const homes = heirs.flatMap((heir) => fileOf(heir)?.path ?? []);
+  const subclasses = subtree(report.root).filter((node) =>
+    marksOf(node).baseClasses?.includes(`${file}::${name}`),
+  );
+  const homes = subclasses.flatMap((heir) => fileOf(heir)?.path ?? []);
   if (homes.length === 0) return [usedHere && isTestFile ? file : root];
   return [...new Set([...(isTestFile ? [file] : []), ...homes])];
 }

@@ -2,6 +2,7 @@ import type { Node } from "web-tree-sitter";
 import type { Draft, Range } from "../../../tree/types.ts";
 import { captured } from "../../shared/outline.ts";
 import type { Found, ParsedFile, Syntax } from "../../syntax.ts";
+import { baseName, classesIn, isWellKnown } from "./class-hierarchy.ts";
 import {
   type Definition,
   normalName,
@@ -11,12 +12,11 @@ import {
   traitsOf,
 } from "./definitions.ts";
 import { importsIn } from "./imports.ts";
-import { baseName, classesIn, isWellKnown } from "./kin.ts";
 import { testsIn } from "./listing.ts";
 import { skim } from "./skim.ts";
 
 /** An outline's `data` where it may take other files to finish it: the bases that the file does not define. */
-export type Borrowings = { bases: string[]; imports: [string, string][] };
+export type ImportedBases = { bases: string[]; imports: [string, string][] };
 /** An outline's `data` with `asBase`. */
 export type ModuleFacts = { definitions: Definition[]; imports: [string, string][] };
 
@@ -59,7 +59,7 @@ function foundIn(definitions: Definition[], text: string, settings: PythonSettin
   }
   const heads = new Set(["*", ...[...foreign].map((base) => base.split(".")[0])]);
   const imports = foreign.size > 0 ? importsIn(text, "bound").filter(([alias]) => heads.has(alias)) : [];
-  const data: Borrowings | undefined = imports.length > 0 ? { bases: [...foreign], imports } : undefined;
+  const data: ImportedBases | undefined = imports.length > 0 ? { bases: [...foreign], imports } : undefined;
   return { ...testsIn(definitions, settings), data };
 }
 

@@ -6,7 +6,7 @@ import type { Position } from "../../../tree/types.ts";
 import type { RunRequest } from "../../contract.ts";
 import { type PythonProject, packageBase } from "./project.ts";
 import { valuesOf } from "./script.ts";
-import type { Selection } from "./selection.ts";
+import type { PythonSelection } from "./selection.ts";
 
 /** What one process of unittest or Django loads. The reporter then keeps what is wanted of that. */
 export interface Load {
@@ -21,7 +21,7 @@ export interface Load {
 /** Where projects tell `unittest discover` to start. */
 const USUAL_START = /(^|\/)(src|lib)$|(^|\/)(\w+_|unit)?tests?(_\w+)?(\/|$)/i;
 
-export function djangoLoad(files: ProjectFiles, { root }: RunRequest, { searched }: Selection): Load {
+export function djangoLoad(files: ProjectFiles, { root }: RunRequest, { searched }: PythonSelection): Load {
   return { top: root, starts: [...new Set(searched.map((entry) => startOf(files, entry)))], packaged: [] };
 }
 
@@ -30,7 +30,7 @@ export function unittestLoads(
   files: ProjectFiles,
   request: RunRequest,
   project: PythonProject,
-  { searched, narrowed }: Selection,
+  { searched, narrowed }: PythonSelection,
   args: string[],
 ): Load[] {
   const { root, report } = request;

@@ -5,7 +5,7 @@ import { wordsOf } from "../../shared/options.ts";
 import { GEMFILES } from "./project.ts";
 
 /** How the project itself starts RSpec. `rule` says what decided that. */
-export interface Launch {
+export interface RspecLaunch {
   command: string[];
   env: Record<string, string>;
   rule: string;
@@ -19,9 +19,9 @@ export async function launchOf(
   files: ProjectFiles,
   { root, machine }: RunRequest,
   cwd: string,
-): Promise<Launch> {
+): Promise<RspecLaunch> {
   const gemfile = files.findUp(root, GEMFILES);
-  const env: Launch["env"] =
+  const env: RspecLaunch["env"] =
     gemfile && files.findUp(cwd, GEMFILES) !== gemfile ? { BUNDLE_GEMFILE: gemfile } : {};
   const flags = rakeFlags(files.text(path.join(root, "Rakefile")) ?? "");
   const binstub = path.join(root, "bin", "rspec");

@@ -22,7 +22,7 @@ export type Step = {
 };
 
 /** Finds the position of what RSpec ran. Titles may be computed or repeated, so lines decide. */
-export class Placement {
+export class RspecPlacement {
   private readonly definitions = new Map<Position, Definitions>();
   private readonly sources = new Map<string, string[]>();
 

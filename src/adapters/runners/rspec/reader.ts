@@ -2,7 +2,7 @@ import type { Position } from "../../../tree/types.ts";
 import { type Exit, type ProcessRequest, UserError } from "../../contract.ts";
 import type { RunnerEvent, TestAddress } from "../../events.ts";
 import { record } from "../../shared/record.ts";
-import { Placement, type Step } from "./placement.ts";
+import { RspecPlacement, type Step } from "./placement.ts";
 import { noteMissedThreshold } from "./simplecov.ts";
 
 const NOT_IN_BUNDLE =
@@ -13,12 +13,12 @@ const EARLY_LOAD_ERROR =
 
 /** Places the events of reporters/rspec in the tree. */
 export class RspecReader {
-  private readonly placement: Placement;
+  private readonly placement: RspecPlacement;
   private anyEvent = false;
   private lastStarted?: Position;
 
   constructor(private readonly request: ProcessRequest) {
-    this.placement = new Placement(request.report, request.targets);
+    this.placement = new RspecPlacement(request.report, request.targets);
   }
 
   onEvent = (event: RunnerEvent): void => {

@@ -4,7 +4,7 @@ import type { Range, Unlisted } from "../../../tree/types.ts";
 /** What the query made of a node. A `deferred` one runs later, if at all: a hook, a method or a shared group. */
 export type Role = "namespace" | "test" | "deferred";
 
-export interface Survey {
+export interface BlockRoles {
   /** By node id. */
   roles: Map<number, Role>;
   listed: Set<number>;
@@ -20,14 +20,14 @@ const DEFINES_NOTHING =
   /^(include|extend|prepend|using|require(_relative)?|attr_\w+|private|protected|public|puts|configure|fixtures)$/;
 
 /** The calls that may define examples which are not listed. `around` are those that hold `parent`. */
-export function unlistedIn(parent: Node, survey: Survey, around: Range[] = []): Unlisted[] {
+export function unlistedIn(parent: Node, blockRoles: BlockRoles, around: Range[] = []): Unlisted[] {
   return statementsOf(parent).flatMap((node) => {
-    const role = survey.roles.get(node.id);
-    if (survey.listed.has(node.id)) return role === "namespace" ? unlistedIn(node, survey) : [];
-    if (!(role === "deferred" ? holdsDefinitions(node, survey) : mayDefine(node))) return [];
-    const range = survey.rangeOf(node);
+    const role = blockRoles.roles.get(node.id);
+    if (blockRoles.listed.has(node.id)) return role === "namespace" ? unlistedIn(node, blockRoles) : [];
+    if (!(role === "deferred" ? holdsDefinitions(node, blockRoles) : mayDefine(node))) return [];
+    const range = blockRoles.rangeOf(node);
     const data: RegionData = { around: around.map(([first, , last]) => [first - range[0], last - range[0]]) };
-    const inner = role === "test" ? [] : unlistedIn(node, survey, [range, ...around]);
+    const inner = role === "test" ? [] : unlistedIn(node, blockRoles, [range, ...around]);
     return [{ range, data }, ...inner];
   });
 }
@@ -46,7 +46,7 @@ const mayDefine = (call: Node): boolean =>
   !DEFINES_NOTHING.test((call.childForFieldName("method") ?? call).text);
 
 /** A hook may call `skip` or `pending`, which then define nothing, so a block is what counts. */
-function holdsDefinitions(node: Node, { roles }: Survey): boolean {
+function holdsDefinitions(node: Node, { roles }: BlockRoles): boolean {
   if (node.childForFieldName("method")?.text.startsWith("shared_examples")) return true;
   const defines = (call: Node): boolean =>
     (roles.get(call.id) ?? "deferred") !== "deferred" && call.childForFieldName("block") !== null;

@@ -1,34 +1,34 @@
 import path from "node:path";
 import {
+  type CoverageArguments,
   givenWithout,
-  type Measuring,
   measuresAnyway,
   scratchOf,
   unmeasured,
 } from "../../families/javascript/coverage.ts";
 import { objectOf } from "../../families/javascript/manifest.ts";
-import type { Order } from "../../families/javascript/plan.ts";
+import type { PlannerInput } from "../../families/javascript/plan.ts";
 import { commandLine } from "./command-line.ts";
 
 const SWITCH = /^coverage(\.enabled)?$/;
 
 /** The hook turns coverage on, once it has found the provider. Vitest itself would offer to install it. */
-export function coverageOf(order: Order): Measuring {
-  const { request, portion, hooked } = order;
+export function coverageOf(input: PlannerInput): CoverageArguments {
+  const { request, projectTargets, hooked } = input;
   if (!hooked)
     request.coverage?.unavailable("Vitest runs without the hook here, so coverage is not measured.");
-  if (!hooked || !request.coverage) return unmeasured(order);
-  const { enabled } = objectOf(objectOf(portion.project.config.values.test).coverage);
-  const thresholds = measuresAnyway(order, SWITCH, enabled);
-  const dir = scratchOf(order);
+  if (!hooked || !request.coverage) return unmeasured(input);
+  const { enabled } = objectOf(objectOf(projectTargets.project.config.values.test).coverage);
+  const thresholds = measuresAnyway(input, SWITCH, enabled);
+  const dir = scratchOf(input);
   // A config that computes `enabled` is left to do so, and the hook sees what came of it.
-  const known = thresholds || order.launch.given.some(({ name }) => SWITCH.test(name));
+  const known = thresholds || input.launch.given.some(({ name }) => SWITCH.test(name));
   return {
     added: [
       `--coverage.reportsDirectory=${path.join(dir, "reports")}`,
       ...(known ? ["--coverage.enabled=false"] : []),
     ],
-    given: givenWithout(order, /^coverage(\.enabled|\.reportsDirectory)?$/, commandLine),
+    given: givenWithout(input, /^coverage(\.enabled|\.reportsDirectory)?$/, commandLine),
     env: { VITEST_SKIP_INSTALL_CHECKS: "1" },
     plan: { dir, thresholds },
   };

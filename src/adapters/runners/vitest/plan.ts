@@ -2,7 +2,7 @@ import path from "node:path";
 import { filesOf } from "../../../tree/navigate.ts";
 import { isOn, valuesOf } from "../../families/javascript/command-line.ts";
 import { objectOf } from "../../families/javascript/manifest.ts";
-import type { Order, Planner } from "../../families/javascript/plan.ts";
+import type { Planner, PlannerInput } from "../../families/javascript/plan.ts";
 import { scopeTaking } from "../../families/javascript/projects.ts";
 import { coverageOf } from "./coverage.ts";
 
@@ -14,9 +14,9 @@ const REPORTER_LOADER =
   "const file=process.env.NEOTEST_REPORTER;export default createRequire(file)(file)";
 const TYPE_TEST = /\.(test|spec)-d\.\w+$/;
 
-export const planVitest: Planner = async (order) => {
-  const { request, portion, launch, plan, hooked } = order;
-  const { project, targets } = portion;
+export const planVitest: Planner = async (input) => {
+  const { request, projectTargets, launch, plan, hooked } = input;
+  const { project, targets } = projectTargets;
   const { values, computed } = project.config;
   const test = objectOf(values.test);
   const given = (name: RegExp): boolean => launch.given.some((flag) => name.test(flag.name));
@@ -28,12 +28,12 @@ export const planVitest: Planner = async (order) => {
   const typeTests = targets.some(
     (target) => TYPE_TEST.test(target.path) && !scopeTaking(project, target.path),
   );
-  const coverage = coverageOf(order);
+  const coverage = coverageOf(input);
   const args = [
-    ...filtersOf(order),
+    ...filtersOf(input),
     ...(request.updateSnapshots && !given(/^update$/) ? ["--update"] : []),
     "--run",
-    ...(hooked ? [`--reporter=${native ? reporter : REPORTER_LOADER}`] : standardReport(order)),
+    ...(hooked ? [`--reporter=${native ? reporter : REPORTER_LOADER}`] : standardReport(input)),
     ...(typeTests && !isOn(launch.given, /^typecheck/) ? ["--typecheck"] : []),
     ...(plan.debug && !given(/^fileParallelism$/) ? ["--no-file-parallelism"] : []),
     ...coverage.added,
@@ -49,8 +49,8 @@ export const planVitest: Planner = async (order) => {
 };
 
 /** With the hook, paths on the command line only narrow the search: it selects, from the plan. */
-function filtersOf({ portion, launch, plan, hooked }: Order): string[] {
-  const { targets } = portion;
+function filtersOf({ projectTargets, launch, plan, hooked }: PlannerInput): string[] {
+  const { targets } = projectTargets;
   const searches = targets.some(({ type }) => type === "dir");
   if (!hooked && plan.without.length > 0)
     return targets.flatMap((target) => filesOf(target)).map((file) => file.path);
@@ -58,7 +58,7 @@ function filtersOf({ portion, launch, plan, hooked }: Order): string[] {
   return !hooked || plan.paths.length <= MAX_FILTERS ? plan.paths : [];
 }
 
-function standardReport({ launch, plan, major, reportFile }: Order): string[] {
+function standardReport({ launch, plan, major, reportFile }: PlannerInput): string[] {
   const selects = plan.namePattern && !launch.given.some(({ name }) => name === "testNamePattern");
   return [
     "--reporter=default",

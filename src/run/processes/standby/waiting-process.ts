@@ -8,8 +8,8 @@ import { statOf } from "../../../discovery/stamp.ts";
 import type { Environment, Launcher, RunningProcess } from "../../types.ts";
 import { startPiped } from "../launch.ts";
 import { LineSplitter } from "../lines.ts";
-import { Footprint } from "./footprint.ts";
 import { pathToBinary } from "./interpreter.ts";
+import { LoadedFiles } from "./loaded-files.ts";
 
 /** macOS allows no more, and Node would cut the path short. */
 const MAX_SOCKET_BYTES = 103;
@@ -34,14 +34,14 @@ export class WaitingProcess {
   refused = false;
   private running?: RunningProcess;
   private socket?: Socket;
-  private footprint?: Footprint;
+  private loadedFiles?: LoadedFiles;
   private gone = false;
   private readonly printed: Buffer[] = [];
   private onOutput = (chunk: Buffer): void => void this.printed.push(chunk);
 
-  constructor(blueprint: SpawnSpec, address: string, log: (message: string) => void) {
-    const { runner } = blueprint.standby;
-    this.loaded = this.load(blueprint, address).then(
+  constructor(spec: SpawnSpec, address: string, log: (message: string) => void) {
+    const { runner } = spec.standby;
+    this.loaded = this.load(spec, address).then(
       () => log(`The standby for ${runner} is ready, as process ${this.running?.pid}`),
       (error) => {
         this.refused = !this.gone;
@@ -54,8 +54,8 @@ export class WaitingProcess {
   /** Why it cannot serve a run now. */
   obstacle(): string | undefined {
     if (this.gone) return "it has ended";
-    if (!this.footprint) return "it is still loading";
-    const changed = this.footprint.changed();
+    if (!this.loadedFiles) return "it is still loading";
+    const changed = this.loadedFiles.changed();
     return changed && `${changed} has changed`;
   }
 
@@ -71,7 +71,7 @@ export class WaitingProcess {
     this.gone = true;
     this.socket?.destroy();
     // One that waits ends with its socket, which spares the next run a search for its descendants.
-    if (!this.footprint) this.running?.stop();
+    if (!this.loadedFiles) this.running?.stop();
   }
 
   private async load({ standby, cwd, env, base, launch }: SpawnSpec, address: string): Promise<void> {
@@ -91,7 +91,7 @@ export class WaitingProcess {
     });
     const [started, expected] = [statOf(binary), statOf(programs.at(-1) as string)];
     if (started?.ino !== expected?.ino) throw new Error(`${standby.interpreter} stands in for ${binary}`);
-    this.footprint = new Footprint([...programs, standby.command[0] as string, ...paths], began);
+    this.loadedFiles = new LoadedFiles([...programs, standby.command[0] as string, ...paths], began);
   }
 
   /** Gives the one line that the hook sends when it has loaded. */

@@ -36,11 +36,13 @@ export class Mounts {
   /** The mount that holds the whole project. Of several, the one that the container seems to work in. */
   holder(): Mapping | undefined {
     const { root, workingDir } = this;
-    const farRoot = ({ local, remote }: Mapping): string => remote + root.slice(local.length);
+    const remoteRoot = ({ local, remote }: Mapping): string => remote + root.slice(local.length);
     const isCovered = (bind: Bind): boolean =>
-      this.destinations.some((other) => other.length > bind.remote.length && isWithin(farRoot(bind), other));
+      this.destinations.some(
+        (other) => other.length > bind.remote.length && isWithin(remoteRoot(bind), other),
+      );
     const merit = (bind: Bind): number =>
-      4 * Number(farRoot(bind) === root) +
+      4 * Number(remoteRoot(bind) === root) +
       2 * Number(isWithin(workingDir, bind.remote)) +
       Number(bind.writable);
     return this.binds

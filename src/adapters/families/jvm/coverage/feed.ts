@@ -3,12 +3,12 @@ import { type ProjectFiles, readText } from "../../../../base/project-files.ts";
 import type { Position } from "../../../../tree/types.ts";
 import type { CoverageFeed, SourceLines } from "../../../coverage.ts";
 import type { MeasuredModule } from "./jacoco.ts";
-import { Owners, type Stretch } from "./owners.ts";
+import { type Interval, Owners } from "./owners.ts";
 
 type Lines = Omit<SourceLines, "path">;
 type SourceRow = Lines & { file: string; package: string; module: number };
 /** `source` counts the rows before it. `module` is where the JVM ran, or -1. */
-type StretchRow = Stretch & { module: number; ran: (Lines & { source: number })[] };
+type StretchRow = Interval & { module: number; ran: (Lines & { source: number })[] };
 
 interface Reading {
   files: ProjectFiles;

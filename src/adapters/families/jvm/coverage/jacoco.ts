@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { Sieve } from "../sieve.ts";
+import type { TestFilter } from "../test-filter.ts";
 
 /** For a build that names none. It reads the classes of Java 27. */
 export const DEFAULT_JACOCO = "0.8.16";
@@ -18,7 +18,7 @@ export interface MeasuredModule {
   classes: string[];
   sources: string[];
   /** Which class files the project's own report has. */
-  sieve: Sieve;
+  testFilter: TestFilter;
 }
 
 export interface MeasuredBuild {

@@ -5,7 +5,7 @@ import type { ProjectFiles } from "../../../../base/project-files.ts";
 import type { Exit, Machine, RunRequest, RunSpec } from "../../../contract.ts";
 import type { CoverageFeed } from "../../../coverage.ts";
 import type { Jdk } from "../installed.ts";
-import { pathExpression } from "../sieve.ts";
+import { pathExpression } from "../test-filter.ts";
 import { feedReport } from "./feed.ts";
 import { type MeasuredBuild, NoCoverage } from "./jacoco.ts";
 
@@ -23,7 +23,7 @@ export interface MeasuredProcess {
 export const classPathDelimiter = (machine: Machine): string => (machine.remote ? ":" : path.delimiter);
 
 /** Compiles our agent for one run, and reads what it records. */
-export class Measuring {
+export class CoverageAgent {
   private constructor(
     private readonly files: ProjectFiles,
     private readonly request: RunRequest & { coverage: CoverageFeed },
@@ -38,7 +38,7 @@ export class Measuring {
     jdk: Jdk | undefined,
     args: string[],
     describe: () => Promise<MeasuredBuild>,
-  ): Promise<Measuring | undefined> {
+  ): Promise<CoverageAgent | undefined> {
     const { coverage } = request;
     if (!coverage || request.purpose === "explain") return undefined;
     try {
@@ -49,7 +49,7 @@ export class Measuring {
           "A remote run keeps its coverage listener in the build folder, which this build cleans. Run it without `clean`.",
         );
       }
-      const measuring = new Measuring(files, { ...request, coverage }, build, jdk);
+      const measuring = new CoverageAgent(files, { ...request, coverage }, build, jdk);
       await measuring.compile();
       return measuring;
     } catch (error) {
@@ -67,11 +67,11 @@ export class Measuring {
       ["agent", jacoco.agent],
       ["records", records],
       ...this.classPath.map((one) => ["library", one]),
-      ...modules.flatMap(({ dir, classes, sieve }) => [
+      ...modules.flatMap(({ dir, classes, testFilter }) => [
         ["module", dir],
         ...classes.map((one) => ["classes", one]),
-        ...sieve.include.map((one) => ["include", pathExpression(one)]),
-        ...sieve.exclude.map((one) => ["exclude", pathExpression(one)]),
+        ...testFilter.include.map((one) => ["include", pathExpression(one)]),
+        ...testFilter.exclude.map((one) => ["exclude", pathExpression(one)]),
       ]),
     ];
     const settings = this.request.machine.writeFile(
@@ -96,7 +96,7 @@ export class Measuring {
     return [this.workshop, ...this.build.jacoco.libraries];
   }
 
-  /** A far side may give each command a new file system, and then only the project is the same for all. */
+  /** A remote host may give each command a new file system, and then only the project is the same for all. */
   private get workshop(): string {
     const { machine } = this.request;
     const { folder, jacoco } = this.build;

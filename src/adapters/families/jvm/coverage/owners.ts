@@ -6,7 +6,7 @@ import { classData, methodData } from "../members.ts";
 import { classesIn } from "../selection.ts";
 
 /** A time in which no test or class began or ended. */
-export interface Stretch {
+export interface Interval {
   /** What was under way, as it began: `p.Class` or `p.Class#method`. */
   during: string[];
   order: number;
@@ -29,7 +29,7 @@ export class Owners {
   }
 
   /** With no `by`, it ran outside any test. */
-  of({ during, order }: Stretch, module?: string): { by?: readonly Position[]; scope?: Position } {
+  of({ during, order }: Interval, module?: string): { by?: readonly Position[]; scope?: Position } {
     if (during.length === 0) return {};
     const classesOf = (names: string[]): Position[] => [
       ...new Set(names.flatMap((name) => this.classesNamed(name.replace(/#.*/s, ""), module))),

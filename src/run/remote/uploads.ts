@@ -4,7 +4,7 @@ import { words, writeCommand } from "./script.ts";
 import type { Translator } from "./translator.ts";
 
 /** The reporters and written files that travel with a run's commands, by their paths here. */
-export class Shipment {
+export class Uploads {
   readonly reporters = new Set<string>();
   readonly files = new Map<string, string>();
 
@@ -12,15 +12,15 @@ export class Shipment {
 
   /** One shell command that puts it all in place. */
   unpackCommand(toRemote: Translator): string {
-    const far = (file: string): string => toRemote.path(file) as string;
+    const remotePath = (file: string): string => toRemote.path(file) as string;
     const reporters = [...this.reporters].flatMap(filesIn).map((file) => {
       const executable = (statSync(file).mode & 0o100) !== 0;
-      return writeCommand(far(file), readFileSync(file), executable);
+      return writeCommand(remotePath(file), readFileSync(file), executable);
     });
     const written = [...this.files].map(([file, text]) =>
-      writeCommand(far(file), toRemote.file(Buffer.from(text))),
+      writeCommand(remotePath(file), toRemote.file(Buffer.from(text))),
     );
-    return [words("mkdir", "-p", far(this.scratch)), ...reporters, ...written].join(" &&\n");
+    return [words("mkdir", "-p", remotePath(this.scratch)), ...reporters, ...written].join(" &&\n");
   }
 }
 

@@ -8,7 +8,7 @@ import { projectsAt, scopeTaking } from "./projects.ts";
 import type { Project, Runner } from "./runner.ts";
 
 /** The part of a request that one process runs. */
-export interface Portion {
+export interface ProjectTargets {
   project: Project;
   targets: Position[];
   /** The files at or below the targets that the project is known to take. */
@@ -18,12 +18,12 @@ export interface Portion {
 }
 
 /** Shares out a request among the projects of its root. `others` are the files of other suites. */
-export async function portionsOf(
+export async function targetsByProject(
   context: AdapterContext,
   request: RunRequest,
   runner: Runner,
   others: string[],
-): Promise<Portion[]> {
+): Promise<ProjectTargets[]> {
   const { root, targets: all, purpose, report } = request;
   const files = [...new Set(all.flatMap((target) => filesOf(target)))];
   const own = await projectsAt(context, runner, root);

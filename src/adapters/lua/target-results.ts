@@ -4,18 +4,18 @@ import type { Draft, Position, Status } from "../../tree/types.ts";
 import type { Exit, Outcome, PlanReport, Report } from "../contract.ts";
 import type { LuaResult } from "./calls.ts";
 import { outcomeOf } from "./outcome.ts";
-import { Placement } from "./placement.ts";
-import type { Job, Statements } from "./statements.ts";
+import { LuaPlacement } from "./placement.ts";
+import type { SpecOutcomes, SpecProcess } from "./spec-outcomes.ts";
 
 const TAIL_LINES = 12;
 /** Stands for a job where a status is filled in. Real jobs count from 1. */
 const FILLED_IN = 0;
 
 /** What an adapter has said about one position that it was asked to run, over all the specs that it gave. */
-export class Tally {
+export class TargetResults {
   /** Undefined where the adapter's result made no sense. */
   private readonly outcomes = new Map<Position, Outcome | undefined>();
-  private readonly placement: Placement;
+  private readonly placement: LuaPlacement;
   private processesLeft = 0;
   /** Whether `results`, and not only a stream, said anything about the target. */
   private answered = false;
@@ -25,9 +25,9 @@ export class Tally {
     private readonly adapter: string,
     private readonly report: PlanReport,
     readonly target: Position,
-    private readonly statements: Statements,
+    private readonly specOutcomes: SpecOutcomes,
   ) {
-    this.placement = new Placement(report, target);
+    this.placement = new LuaPlacement(report, target);
   }
 
   expectProcess(): void {
@@ -35,10 +35,10 @@ export class Tally {
   }
 
   /** Shows a streamed result. */
-  show(job: Job, result: LuaResult, processOutput: string): void {
+  show(job: SpecProcess, result: LuaResult, processOutput: string): void {
     const outcome = outcomeOf(result, processOutput);
     for (const position of outcome ? this.placement.find(result.id) : []) {
-      this.statements.record(job, position, outcome as Outcome);
+      this.specOutcomes.record(job, position, outcome as Outcome);
     }
   }
 
@@ -48,7 +48,7 @@ export class Tally {
   }
 
   /** Records one process's results, and after the last one accounts for the positions that have none. */
-  conclude(job: Job, results: LuaResult[], exit: Exit): void {
+  conclude(job: SpecProcess, results: LuaResult[], exit: Exit): void {
     const given = new Map<Position, Outcome>();
     let nonsense: string | undefined;
     const note = (result: LuaResult, positions: Position[]): void => {
@@ -69,7 +69,7 @@ export class Tally {
     for (const result of unknown) note(result, this.placeFor(result, known, exit));
 
     for (const [position, outcome] of given) {
-      this.statements.record(job, position, this.withoutEcho(position, outcome));
+      this.specOutcomes.record(job, position, this.withoutEcho(position, outcome));
     }
     if (nonsense) {
       this.report.warn(`The ${this.adapter} adapter gave ${nonsense}, not passed, failed or skipped.`);
@@ -109,7 +109,7 @@ export class Tally {
     const unreported = positions.filter(
       (position) =>
         !this.outcomes.has(position) &&
-        !this.statements.worst(position) &&
+        !this.specOutcomes.worst(position) &&
         position.name !== ELSEWHERE &&
         this.placement.isPresent(position) &&
         !position.children.some((child) => this.placement.isPresent(child)),
@@ -119,7 +119,7 @@ export class Tally {
     const missing = unreported.filter((position) => !isEmptyFile(position));
     const broke = code !== 0 && status !== "failed" && !this.outcomes.get(this.target);
     const fill = (position: Position, as: Status, errored?: boolean): void =>
-      this.statements.record({ job: FILLED_IN, report }, position, { status: as, errored, outputPath });
+      this.specOutcomes.record({ job: FILLED_IN, report }, position, { status: as, errored, outputPath });
 
     if (!broke) for (const file of unreported.filter(isEmptyFile)) fill(file, "skipped");
     if (!this.answered) for (const position of missing) fill(position, "failed", true);
@@ -142,7 +142,7 @@ export class Tally {
   }
 
   /**
-   * A group's failure that only repeats its tests' would outlive their mending. It is kept for its output,
+   * A group's failure that only repeats its tests' would outlive their fix. It is kept for its output,
    * with a status that leaves the last word to the tests.
    */
   private withoutEcho(position: Position, outcome: Outcome): Outcome {

@@ -5,7 +5,7 @@ const stampOf = (stats: Stats | undefined): string | undefined =>
   stats && `${stats.dev}:${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`;
 
 /** The files and folders that decided what a process loaded, those that were missing too. */
-export class Footprint {
+export class LoadedFiles {
   private readonly stamps = new Map<string, string | undefined>();
   /** One that changed while the process was loading may have been read before or after. */
   private readonly unsure?: string;

@@ -4,12 +4,12 @@ import type { Position } from "../../../tree/types.ts";
 import { classData } from "./members.ts";
 
 /** What a task or an execution is set to take. With no `include` it takes all that is not excluded. */
-export interface Sieve {
+export interface TestFilter {
   include: string[];
   exclude: string[];
 }
 
-export function passes({ include, exclude }: Sieve, matches: (rule: string) => boolean): boolean {
+export function passes({ include, exclude }: TestFilter, matches: (rule: string) => boolean): boolean {
   return (include.length === 0 || include.some(matches)) && !exclude.some(matches);
 }
 
@@ -34,9 +34,9 @@ export function leavesOf(target: Position): Position[] {
 }
 
 /** Whether tags let a test through, as far as its source shows them. */
-export function admitsTags(sieve: Sieve, test: Position): boolean {
+export function admitsTags(testFilter: TestFilter, test: Position): boolean {
   const tags = lineage(test).flatMap((one) => classData(one).tags ?? []);
-  return passes(sieve, (expression) => holds(expression, tags));
+  return passes(testFilter, (expression) => holds(expression, tags));
 }
 
 /** Evaluates JUnit's `a & !(b | c)`, or Surefire's `p.A AND NOT p.B, p.C`. */

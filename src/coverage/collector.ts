@@ -1,8 +1,8 @@
 import type { CoverageFeed, SourceLines } from "../adapters/coverage.ts";
 import { realPath } from "../base/paths.ts";
 import type { Position } from "../tree/types.ts";
-import { Footprint, FootprintPool } from "./footprint.ts";
-import { type Share, shareKey } from "./model.ts";
+import { LineSet, LineSetPool } from "./line-set.ts";
+import { entryKey, type TestCoverage } from "./model.ts";
 
 /** What one run measured. */
 export interface Measurement {
@@ -11,21 +11,21 @@ export interface Measurement {
   began: number;
   /** The targets of which everything ran. */
   ranWhole: readonly Position[];
-  measurable: Map<string, Footprint>;
-  shares: Share[];
+  measurable: Map<string, LineSet>;
+  entries: TestCoverage[];
   inexact: boolean;
 }
 
 /** Gathers what the adapter reports during one run. */
-export class Intake implements CoverageFeed {
+export class CoverageCollector implements CoverageFeed {
   /** The user has been told why there is no coverage. */
   excused = false;
   private inexact = false;
   private readonly began = Date.now();
-  private files = new Map<string, Footprint>();
-  private readonly shares = new Map<string, Share>();
+  private files = new Map<string, LineSet>();
+  private readonly entries = new Map<string, TestCoverage>();
   private readonly realPaths = new Map<string, string>();
-  private pool = new FootprintPool();
+  private pool = new LineSetPool();
 
   constructor(
     private readonly root: Position,
@@ -34,10 +34,7 @@ export class Intake implements CoverageFeed {
 
   measurable({ path, lines, branches }: SourceLines): void {
     const file = this.real(path);
-    this.files.set(
-      file,
-      (this.files.get(file) ?? Footprint.NONE).with(Footprint.of({ lines, branches }), "max"),
-    );
+    this.files.set(file, (this.files.get(file) ?? LineSet.NONE).with(LineSet.of({ lines, branches }), "max"));
   }
 
   ran(by: readonly Position[], sources: readonly SourceLines[]): void {
@@ -60,21 +57,21 @@ export class Intake implements CoverageFeed {
   /** Gives all that was gathered, if anything, and forgets it: a run is kept for as long as its output. */
   take(run: number, ranWhole: readonly Position[]): Measurement | undefined {
     const { began, inexact, files: measurable } = this;
-    const shares = [...this.shares.values()];
-    [this.files, this.pool] = [new Map(), new FootprintPool()];
-    this.shares.clear();
-    return measurable.size > 0 ? { run, began, ranWhole, measurable, shares, inexact } : undefined;
+    const entries = [...this.entries.values()];
+    [this.files, this.pool] = [new Map(), new LineSetPool()];
+    this.entries.clear();
+    return measurable.size > 0 ? { run, began, ranWhole, measurable, entries, inexact } : undefined;
   }
 
   private add(by: readonly Position[], outside: boolean, sources: readonly SourceLines[]): void {
     const owners = by.map(({ id, path }) => ({ id, path }));
-    const key = shareKey({ owners, outside });
-    const share = this.shares.get(key) ?? { owners, outside, outdated: false, footprints: new Map() };
-    this.shares.set(key, share);
+    const key = entryKey({ owners, outside });
+    const entry = this.entries.get(key) ?? { owners, outside, outdated: false, lineSets: new Map() };
+    this.entries.set(key, entry);
     for (const source of sources) {
       const file = this.real(source.path);
-      const footprint = (share.footprints.get(file) ?? Footprint.NONE).with(Footprint.of(source), "sum");
-      share.footprints.set(file, this.pool.intern(footprint));
+      const lineSet = (entry.lineSets.get(file) ?? LineSet.NONE).with(LineSet.of(source), "sum");
+      entry.lineSets.set(file, this.pool.intern(lineSet));
     }
   }
 

@@ -7,8 +7,8 @@ const MAX_LINE = 2 ** 22 - 1;
 const MAX_HITS = 2 ** 32 - 1;
 
 /** Some lines and branches of one file. It never changes, so tests that ran the same code share one. */
-export class Footprint {
-  static readonly NONE = new Footprint(new Uint32Array(), undefined, new Uint32Array());
+export class LineSet {
+  static readonly NONE = new LineSet(new Uint32Array(), undefined, new Uint32Array());
 
   /** `lines` and `branches` ascend. A branch is `line * BRANCHES_PER_LINE + its number`. */
   constructor(
@@ -17,7 +17,7 @@ export class Footprint {
     readonly branches: Uint32Array,
   ) {}
 
-  static of({ lines, hits, branches = [] }: Omit<SourceLines, "path">): Footprint {
+  static of({ lines, hits, branches = [] }: Omit<SourceLines, "path">): LineSet {
     const taken = branches.flatMap(([line, branch]) =>
       isLine(line) && branch >= 0 && branch < BRANCHES_PER_LINE ? line * BRANCHES_PER_LINE + branch : [],
     );
@@ -51,10 +51,10 @@ export class Footprint {
   }
 
   /** The lines of both. Their hits are added up, or with `max` the larger is kept. */
-  with(other: Footprint, hits: "sum" | "max"): Footprint {
+  with(other: LineSet, hits: "sum" | "max"): LineSet {
     if (this.empty) return other;
     const counted = this.hits || other.hits;
-    const hitsOf = (one: Footprint): number[] => Array.from(one.hits ?? one.lines.map(() => 1));
+    const hitsOf = (one: LineSet): number[] => Array.from(one.hits ?? one.lines.map(() => 1));
     return build(
       [...this.lines, ...other.lines],
       counted && [...hitsOf(this), ...hitsOf(other)],
@@ -64,12 +64,12 @@ export class Footprint {
   }
 
   /** The same code in a later text, without the lines that changed. */
-  moved(diff: LineDiff): Footprint {
+  moved(diff: LineDiff): LineSet {
     const branches = [...this.branches].map(
       (branch) => [diff.forward(lineOfBranch(branch)) ?? -1, branch % BRANCHES_PER_LINE] as const,
     );
     const lines = Array.from(this.lines, (line) => diff.forward(line) ?? -1);
-    return Footprint.of({ lines, hits: this.hits && [...this.hits], branches });
+    return LineSet.of({ lines, hits: this.hits && [...this.hits], branches });
   }
 }
 
@@ -82,9 +82,9 @@ function build(
   hits: readonly number[] | undefined,
   branches: number[],
   combine: (a: number, b: number) => number = (a, b) => a + b,
-): Footprint {
-  const taken = branches.length > 0 ? Uint32Array.from(new Set(branches)).sort() : Footprint.NONE.branches;
-  if (!hits) return new Footprint(Uint32Array.from(new Set(lines.filter(isLine))).sort(), undefined, taken);
+): LineSet {
+  const taken = branches.length > 0 ? Uint32Array.from(new Set(branches)).sort() : LineSet.NONE.branches;
+  if (!hits) return new LineSet(Uint32Array.from(new Set(lines.filter(isLine))).sort(), undefined, taken);
   const counts = new Map<number, number>();
   lines.forEach((line, index) => {
     const count = hits[index] ?? 1;
@@ -93,17 +93,17 @@ function build(
   });
   const sorted = Uint32Array.from(counts.keys()).sort();
   const counted = sorted.map((line) => counts.get(line) as number);
-  return new Footprint(sorted, counted.every((count) => count === 1) ? undefined : counted, taken);
+  return new LineSet(sorted, counted.every((count) => count === 1) ? undefined : counted, taken);
 }
 
 /** Gives one object for all equal footprints. */
-export class FootprintPool {
-  private readonly known = new Map<string, Footprint>();
+export class LineSetPool {
+  private readonly known = new Map<string, LineSet>();
 
-  intern(footprint: Footprint): Footprint {
-    const { key } = footprint;
+  intern(lineSet: LineSet): LineSet {
+    const { key } = lineSet;
     const known = this.known.get(key);
-    if (!known) this.known.set(key, footprint);
-    return known ?? footprint;
+    if (!known) this.known.set(key, lineSet);
+    return known ?? lineSet;
   }
 }

@@ -4,7 +4,7 @@ import type { Outcome, Report } from "../contract.ts";
 const RANK = { skipped: 0, passed: 1, failed: 2 };
 
 /** One spec's process: its number in the editor, and its report. */
-export interface Job {
+export interface SpecProcess {
   job: number;
   report: Report;
 }
@@ -13,10 +13,10 @@ export interface Job {
  * What each spec of a run has said about each position. A spec may take back its own word, as when `results`
  * restates what was streamed, but never another's: the position shows the worst.
  */
-export class Statements {
+export class SpecOutcomes {
   private readonly said = new Map<Position, Map<number, Outcome>>();
 
-  record({ job, report }: Job, position: Position, outcome: Outcome): void {
+  record({ job, report }: SpecProcess, position: Position, outcome: Outcome): void {
     const byJob = this.said.get(position) ?? new Map<number, Outcome>();
     this.said.set(position, byJob.set(job, outcome));
     report.result(position, { ...(this.worst(position) as Outcome), amends: true });

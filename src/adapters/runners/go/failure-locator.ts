@@ -9,24 +9,24 @@ import type { PathOf } from "./frames.ts";
 import type { GoPackage } from "./package.ts";
 
 /** A test between its start and its result. */
-export interface Running {
+export interface RunningTest {
   name: string;
   position: Position;
-  parent?: Running;
+  parent?: RunningTest;
   paused: boolean;
   own: BoundedText;
   /** With what its subtests printed. */
   all: BoundedText;
   /** Output after the verdict: a panic's text, or what an example should have printed. */
   afterVerdict?: BoundedText;
-  lastChild?: Running;
+  lastChild?: RunningTest;
   outcome?: Outcome;
 }
 
 const LAST_LINES = 5;
 
 /** Finds the place and the cause of a package's failures. */
-export class Blame {
+export class FailureLocator {
   /** The files in which a test has ended. */
   readonly ran = new Set<Position>();
   private readonly sources = new Map<string, string[] | undefined>();
@@ -48,10 +48,10 @@ export class Blame {
   }
 
   /** The binary ended while tests were running. One of them is blamed only if it must be the cause. */
-  cutOff(open: Running[], outside: string): void {
+  cutOff(open: RunningTest[], outside: string): void {
     const output = [...open.map(({ own }) => own), outside].join("");
     const crash = Crash.in(output, this.pathOf);
-    const innermost = (tests: Running[]): Running[] =>
+    const innermost = (tests: RunningTest[]): RunningTest[] =>
       tests.filter((test) => !tests.some(({ parent }) => parent === test));
     const active = innermost(open).filter(({ paused }) => !paused);
     const implicated = innermost(open.filter(({ position }) => crash?.implicates(position)));

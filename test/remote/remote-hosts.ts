@@ -7,10 +7,10 @@ import path from "node:path";
 import { vi } from "vitest";
 import { test as base, needs, PATH, type Project, ROOT, which } from "../support/index.ts";
 
-/** Where every far side has the project. */
-export const FAR_ROOT = "/srv/far app";
+/** Where every remote host has the project. */
+export const REMOTE_ROOT = "/srv/far app";
 
-export const mappingsOf = (project: Project) => [{ local_root: project.root, remote_root: FAR_ROOT }];
+export const mappingsOf = (project: Project) => [{ local_root: project.root, remote_root: REMOTE_ROOT }];
 
 /** A Lua expression for the value. */
 export const asLua = (value: unknown): string => `vim.json.decode([==[${JSON.stringify(value)}]==])`;
@@ -23,7 +23,7 @@ export function sandbox(project: Project, ...more: string[]): string[] {
     ...["bwrap", "--dev-bind", "/", "/", "--setenv", "TMPDIR", "/tmp", "--chdir", "/"],
     ...hidden.flatMap((dir) => ["--tmpfs", dir]),
     ...runners.flatMap((dir) => ["--bind", realpathSync(dir), dir]),
-    ...["--bind", project.root, FAR_ROOT, ...more],
+    ...["--bind", project.root, REMOTE_ROOT, ...more],
   ];
 }
 

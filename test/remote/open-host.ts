@@ -7,7 +7,7 @@ import { parseTarget } from "../../src/run/remote/target.ts";
 import type { Launcher } from "../../src/run/types.ts";
 import type { JsonObject } from "../../src/tree/types.ts";
 import { PATH, type Project, ROOT } from "../support/index.ts";
-import { mappingsOf } from "./far-sides.ts";
+import { mappingsOf } from "./remote-hosts.ts";
 
 export const ENVIRONMENT = { PATH, ONLY_HERE: "1" };
 
@@ -15,16 +15,16 @@ export const ENVIRONMENT = { PATH, ONLY_HERE: "1" };
 export const piped: Launcher = (command, onOutput) => startPiped(command, ENVIRONMENT, onOutput, onOutput);
 
 /** The remote layer without an editor, for runners that are shell scripts. */
-export function openSite(project: Project, table: JsonObject) {
+export function openHost(project: Project, table: JsonObject) {
   const target = () => parseTarget({ path_mappings: mappingsOf(project), ...table }, "remote");
   const scratch = path.join(project.root, "../scratch");
-  const site = new RemoteHost(target, {
+  const host = new RemoteHost(target, {
     pluginRoot: ROOT,
     root: project.root,
     scratch,
     environment: ENVIRONMENT,
   });
-  onTestFinished(() => site.dispose());
+  onTestFinished(() => host.dispose());
 
   async function start(
     script: string,
@@ -38,7 +38,7 @@ export function openSite(project: Project, table: JsonObject) {
       event: (line: string) => events.push(line),
       reports,
     };
-    const running = await site.start(
+    const running = await host.start(
       { command: ["sh", "-c", script], cwd: project.root, ...given },
       launch,
       sinks,
@@ -46,5 +46,5 @@ export function openSite(project: Project, table: JsonObject) {
     onTestFinished(() => running.stop());
     return { ...running, events, output: () => Buffer.concat(chunks).toString().replaceAll("\r", "") };
   }
-  return { site, start };
+  return { host, start };
 }

@@ -15,23 +15,23 @@ export interface NamedAdapter {
 }
 
 /** What the adapters need from the rest of the host. */
-export interface RosterServices {
+export interface ActiveAdaptersServices {
   parse(adapter: string, source: Source, request: ParseRequest): Promise<Outline>;
   callOption(root: string, path: string[], args: Json[]): Promise<Json | undefined>;
   askLanguageServer(request: LanguageServerRequest): Promise<Json | undefined>;
   callEditor: CallEditor;
-  collects(roster: Roster, adapter: string, root: string, file: string): boolean | undefined;
+  collects(adapters: ActiveAdapters, adapter: string, root: string, file: string): boolean | undefined;
 }
 
 /** The adapters in force under one set of options and config files. */
-export class Roster {
+export class ActiveAdapters {
   private readonly instances = new Map<string | number, NamedAdapter>();
   private readonly byProject = new Map<ProjectSettings, NamedAdapter[]>();
 
   constructor(
     readonly settings: Settings,
     readonly cwd: string,
-    private readonly services: RosterServices,
+    private readonly services: ActiveAdaptersServices,
     readonly files: ProjectFiles = new ProjectFiles(),
   ) {}
 
@@ -50,16 +50,16 @@ export class Roster {
   }
 
   /** The same adapters with nothing remembered. */
-  renewed(settings: Settings = this.settings, cwd: string = this.cwd): Roster {
-    return new Roster(settings, cwd, this.services);
+  renewed(settings: Settings = this.settings, cwd: string = this.cwd): ActiveAdapters {
+    return new ActiveAdapters(settings, cwd, this.services);
   }
 
   /** The same adapters, of which only these start afresh. */
-  forgetting(adapters: NamedAdapter[]): Roster {
-    const roster = new Roster(this.settings, this.cwd, this.services, this.files);
+  forgetting(adapters: NamedAdapter[]): ActiveAdapters {
+    const copy = new ActiveAdapters(this.settings, this.cwd, this.services, this.files);
     for (const [key, known] of this.instances)
-      if (!adapters.includes(known)) roster.instances.set(key, known);
-    return roster;
+      if (!adapters.includes(known)) copy.instances.set(key, known);
+    return copy;
   }
 
   private fromEditor(handle: number, name: string): NamedAdapter {

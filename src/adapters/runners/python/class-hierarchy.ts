@@ -1,14 +1,14 @@
 import type { Definition } from "./definitions.ts";
 
 /** What a class is, with all that it inherits. */
-export interface Kin {
+export interface ClassHierarchy {
   testCase: boolean;
   /** The names of ancestors whose source is not in the project. */
-  strangers: string[];
+  externalBases: string[];
   /** Each attribute's definition: the class's own first. */
   members: Map<string, Definition>;
   /** `file::Class` for each ancestor in another file. */
-  lenders: string[];
+  baseClasses: string[];
 }
 
 const PLAIN_BASE =
@@ -22,25 +22,25 @@ export const isWellKnown = (name: string): boolean =>
   PLAIN_BASE.test(name) || /^unittest\.\w*TestCase$/.test(name);
 
 /** All that can be told of a base from its name. */
-export function stranger(name: string): Kin {
+export function externalBase(name: string): ClassHierarchy {
   return {
     testCase: /Test(Case)?s?$/.test(name),
-    strangers: PLAIN_BASE.test(name) ? [] : [name],
+    externalBases: PLAIN_BASE.test(name) ? [] : [name],
     members: new Map(),
-    lenders: [],
+    baseClasses: [],
   };
 }
 
-export function kinOf({ members: own }: Definition, bases: Kin[]): Kin {
+export function hierarchyOf({ members: own }: Definition, bases: ClassHierarchy[]): ClassHierarchy {
   const members = new Map(own.map((member) => [member.name, member]));
   for (const base of bases) {
     for (const [name, member] of base.members) if (!members.has(name)) members.set(name, member);
   }
   return {
     testCase: bases.some((base) => base.testCase),
-    strangers: [...new Set(bases.flatMap((base) => base.strangers))],
+    externalBases: [...new Set(bases.flatMap((base) => base.externalBases))],
     members,
-    lenders: [...new Set(bases.flatMap((base) => base.lenders))],
+    baseClasses: [...new Set(bases.flatMap((base) => base.baseClasses))],
   };
 }
 
@@ -53,21 +53,21 @@ export function classesIn(definitions: Definition[], above: string[] = []): [str
 }
 
 /** The kin of each class in a module, and which of them another one there extends. */
-export function familyOf(
+export function hierarchiesIn(
   module: Definition[],
-  imported: ReadonlyMap<string, Kin>,
-): { kin: Map<Definition, Kin>; extended: Set<Definition> } {
-  const kin = new Map<Definition, Kin>();
+  imported: ReadonlyMap<string, ClassHierarchy>,
+): { hierarchy: Map<Definition, ClassHierarchy>; extended: Set<Definition> } {
+  const hierarchy = new Map<Definition, ClassHierarchy>();
   const extended = new Set<Definition>();
   const scope = new Map<string, Definition>();
   for (const [names, definition] of classesIn(module)) {
     const bases = (definition.bases ?? []).map(baseName).map((name) => {
       const local = scope.get([...names.slice(0, -1), name].join(".")) ?? scope.get(name);
       if (local) extended.add(local);
-      return (local && kin.get(local)) ?? imported.get(name) ?? stranger(name);
+      return (local && hierarchy.get(local)) ?? imported.get(name) ?? externalBase(name);
     });
-    kin.set(definition, kinOf(definition, bases));
+    hierarchy.set(definition, hierarchyOf(definition, bases));
     scope.set(names.join("."), definition);
   }
-  return { kin, extended };
+  return { hierarchy, extended };
 }

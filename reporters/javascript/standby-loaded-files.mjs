@@ -38,7 +38,7 @@ export function installedPackages(program) {
 }
 
 /** Only the inspector lists ES modules. */
-function loadedFiles() {
+function loadedModules() {
   const files = Object.keys(createRequire(import.meta.url).cache);
   const session = new Session();
   session.connect();
@@ -52,9 +52,9 @@ function loadedFiles() {
 }
 
 /** A folder's time changes when an entry comes or goes, so those on the way stand for all that was looked for. */
-export function footprint(packages, ours) {
+export function loadedFiles(packages, ours) {
   const paths = new Set(process.env.NODE_EXTRA_CA_CERTS ? [process.env.NODE_EXTRA_CA_CERTS] : []);
-  const theirs = loadedFiles().filter((file) => !file.startsWith(ours));
+  const theirs = loadedModules().filter((file) => !file.startsWith(ours));
   for (const file of theirs) paths.add(vet(file));
   for (const folder of new Set(theirs.flatMap(foldersAbove))) {
     const manifest = path.join(folder, "package.json");

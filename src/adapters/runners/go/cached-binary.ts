@@ -4,18 +4,18 @@ import path from "node:path";
 import type { RunRequest } from "../../contract.ts";
 import type { GoTool } from "./tool.ts";
 
-const MOST_KEPT = 8;
+const MAX_CACHED = 8;
 /** With these the user expects the binary in Go's usual place. */
 const PLACES_BINARY = /(^|\s)--?(o|c|exec|work|trace|\w+profile)(=|\s|$)/;
 
 /** The folders of the binaries, from the least recently used. */
-const kept = new Set<string>();
+const cached = new Set<string>();
 
 /**
  * Go caches no test binary, and linking one is about half of a short run. But it links none if the file that
  * `-o` names has the build id that it would get. Gives that flag, for a process that tests this package alone.
  */
-export async function keepBinary(
+export async function cacheBinary(
   { machine, purpose }: RunRequest,
   go: GoTool,
   dir: string,
@@ -33,10 +33,10 @@ export async function keepBinary(
 }
 
 function noteUse(folder: string): void {
-  kept.delete(folder);
-  kept.add(folder);
-  for (const old of [...kept].slice(0, -MOST_KEPT)) {
-    kept.delete(old);
+  cached.delete(folder);
+  cached.add(folder);
+  for (const old of [...cached].slice(0, -MAX_CACHED)) {
+    cached.delete(old);
     rm(old, { recursive: true, force: true }).catch(() => {});
   }
 }

@@ -2,7 +2,7 @@ import type { TreeNode } from "../../tree/node.ts";
 import type { Result } from "../../tree/types.ts";
 
 /** Sums up a run's results for the user. */
-export class Tally {
+export class RunSummary {
   private readonly results = new Map<TreeNode, Result>();
 
   add(results: Iterable<[TreeNode, Result]>): void {

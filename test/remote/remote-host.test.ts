@@ -4,8 +4,8 @@ import path from "node:path";
 import type { Launcher } from "../../src/run/types.ts";
 import type { JsonObject } from "../../src/tree/types.ts";
 import { expect, needs, type Project, which } from "../support/index.ts";
-import { FAR_ROOT, sandbox, test } from "./far-sides.ts";
-import { openSite, piped } from "./site.ts";
+import { openHost, piped } from "./open-host.ts";
+import { REMOTE_ROOT, sandbox, test } from "./remote-hosts.ts";
 
 /** A sandbox whose PATH has only these programs. */
 function withOnly(project: Project, programs: Record<string, string>): string[] {
@@ -39,12 +39,12 @@ for (const [name, prefix] of Object.entries(FAR_SIDES)) {
     project.write({ "out/old.xml": "<old/>", "out/same.xml": "<same/>", "out/future.xml": "<future/>" });
     utimesSync(project.path("out/same.xml"), 1, 1);
     utimesSync(project.path("out/future.xml"), 2 ** 32, 2 ** 32);
-    const { site, start } = openSite(project, { exec: prefix(project) });
+    const { host, start } = openHost(project, { exec: prefix(project) });
     const launch = name.includes("terminal") ? undefined : piped;
     const filler = "'\\é!\n".repeat(2000) + "x".repeat(200_000);
     const [big, config] = [
-      site.writeFile("big", filler),
-      site.writeFile("config.json", `["${project.root}"]`),
+      host.writeFile("big", filler),
+      host.writeFile("config.json", `["${project.root}"]`),
     ];
     const offers: string[] = [];
     const read = ({ path: file, bytes, final }: { path: string; bytes: Buffer; final: boolean }) => {
@@ -61,7 +61,7 @@ for (const [name, prefix] of Object.entries(FAR_SIDES)) {
        i=0; while [ $i -lt 2000 ]; do i=$((i + 1)); echo "line $i"; echo "{\\"file\\":\\"$PWD/$i\\"}" >>"$NEOTEST_EVENTS"; done
        exit 255`,
       {
-        env: { BIG: big, CONFIG: config, REPORTER: site.reporter("python") },
+        env: { BIG: big, CONFIG: config, REPORTER: host.reporter("python") },
         reports: { dirs: [project.path("missing"), project.path("out")], suffix: ".xml", read },
         launch,
       },
@@ -81,7 +81,7 @@ for (const [name, prefix] of Object.entries(FAR_SIDES)) {
       `${project.path("out/half.xml")} <half\n final`,
     ]);
     expect(project.read("copy") === filler).toBe(true);
-    expect(project.read("seen")).toBe(`["${FAR_ROOT}"]`);
+    expect(project.read("seen")).toBe(`["${REMOTE_ROOT}"]`);
   });
 }
 
@@ -100,7 +100,7 @@ for (const [name, prefix] of Object.entries(ROUTES)) {
     const secret = `secret${process.hrtime.bigint()}`;
     const env = { TOKEN: `${secret} '\\é\n\x03`.repeat(500), "a.b": "dotted", UID: "7" };
     const mappings = name === "shared files" ? { path_mappings: [] } : {};
-    const { start } = openSite(project, { exec: prefix(project), ...mappings });
+    const { start } = openHost(project, { exec: prefix(project), ...mappings });
     const running = await start(
       'cat /proc/$$/environ >seen; echo ready; until [ -e go ]; do sleep 0.05; done; read -r key; echo "got $key"',
       { env },
@@ -121,37 +121,46 @@ test("a strategy that passes no input still gives the runner its variables", asy
   const deaf: Launcher = (command, onOutput) => ({ ...piped(command, onOutput), write() {} });
   for (const remote of [{ exec: sandbox(project) }, { exec: ["env"], path_mappings: [] }] as JsonObject[]) {
     const launch = Object.assign(deaf, { noInput: true });
-    const running = await openSite(project, remote).start('echo "$A"', { env: { A: "given" }, launch });
+    const running = await openHost(project, remote).start('echo "$A"', { env: { A: "given" }, launch });
     await running.ended;
     expect(running.output()).toBe("given\n");
   }
 });
 
-test("programs, variables and helpers are those of the far side", async ({ project, skip }) => {
+test("programs, variables and helpers are those of the remote host", async ({ project, skip }) => {
   needs(skip, "bwrap");
   project.write({ "bin/tool": "#!/bin/sh\npwd; cat \"$1\"; echo 'é' >&2; exit 3" });
   execFileSync("chmod", ["+x", project.path("bin/tool")]);
-  const variables = ["--unsetenv", "ONLY_HERE", "--setenv", "PATH", `${FAR_ROOT}/bin:/usr/bin:/bin`];
-  const exec = sandbox(project, ...variables, "--symlink", FAR_ROOT, "/srv/link", "--setenv", "HOME", "/srv");
+  const variables = ["--unsetenv", "ONLY_HERE", "--setenv", "PATH", `${REMOTE_ROOT}/bin:/usr/bin:/bin`];
+  const exec = sandbox(
+    project,
+    ...variables,
+    "--symlink",
+    REMOTE_ROOT,
+    "/srv/link",
+    "--setenv",
+    "HOME",
+    "/srv",
+  );
   project.link("../link", project.root);
   const path_mappings = [{ local_root: project.path("../link"), remote_root: "~/link" }];
-  const { site } = openSite(project, { exec, path_mappings });
+  const { host } = openHost(project, { exec, path_mappings });
 
-  expect(await site.which(["nvim", project.path("none"), "tool"])).toBe(project.path("bin/tool"));
-  expect(await site.which(["bin/tool"])).toBe(project.path("bin/tool"));
-  expect(await site.which([project.path("bin"), "/bin/sh"])).toBe("/bin/sh");
-  expect(await site.which(["cd-rom-player"])).toBeUndefined();
-  const environment = await site.environment();
+  expect(await host.which(["nvim", project.path("none"), "tool"])).toBe(project.path("bin/tool"));
+  expect(await host.which(["bin/tool"])).toBe(project.path("bin/tool"));
+  expect(await host.which([project.path("bin"), "/bin/sh"])).toBe("/bin/sh");
+  expect(await host.which(["cd-rom-player"])).toBeUndefined();
+  const environment = await host.environment();
   expect([environment.PATH, environment.ONLY_HERE]).toEqual([`${project.root}/bin:/usr/bin:/bin`, undefined]);
-  expect(site.remote?.mappings).toEqual([{ local: project.root, remote: FAR_ROOT }]);
+  expect(host.remote?.mappings).toEqual([{ local: project.root, remote: REMOTE_ROOT }]);
 
-  const helper = { command: ["tool", site.writeFile("note", "written")], cwd: project.path("bin") };
-  expect(await site.exec(helper)).toEqual({ code: 3, stdout: `${project.root}/bin\nwritten`, stderr: "é\n" });
-  await expect(site.exec({ ...helper, command: ["absent"] })).rejects.toThrow(
-    "absent is not on PATH in the far side",
+  const helper = { command: ["tool", host.writeFile("note", "written")], cwd: project.path("bin") };
+  expect(await host.exec(helper)).toEqual({ code: 3, stdout: `${project.root}/bin\nwritten`, stderr: "é\n" });
+  await expect(host.exec({ ...helper, command: ["absent"] })).rejects.toThrow(
+    "absent is not on PATH in the remote host",
   );
 
-  const [program = "", ...args] = site.remote?.relay([project.path("bin/tool"), "-"]) ?? [];
+  const [program = "", ...args] = host.remote?.relay([project.path("bin/tool"), "-"]) ?? [];
   expect(execFileSync("sh", ["-c", '"$@" 2>&-; :', "sh", program, ...args], { input: "in" }).toString()).toBe(
     "/\nin",
   );
@@ -160,9 +169,9 @@ test("programs, variables and helpers are those of the far side", async ({ proje
 test("each way of not starting names its cause", async ({ project, skip }) => {
   needs(skip, "bwrap");
   const stopped = ["sh", "-c", "echo 'container web is not running' >&2; exit 1"];
-  const refusal = (table: object) => expect(openSite(project, { ...table }).start("true")).rejects;
+  const refusal = (table: object) => expect(openHost(project, { ...table }).start("true")).rejects;
   await refusal({ exec: stopped }).toThrow(
-    /^Could not reach the far side of sh: container web is not running/,
+    /^Could not reach the remote host behind sh: container web is not running/,
   );
   await refusal({ exec: ["no-such-client"] }).toThrow("no-such-client was not found on this machine");
   await refusal({ exec: withOnly(project, { sh: "/bin/sh" }) }).toThrow(
@@ -172,16 +181,16 @@ test("each way of not starting names its cause", async ({ project, skip }) => {
   await refusal({ exec: stopped, path_mappings: elsewhere }).toThrow(
     `${project.root} lies outside every local_root`,
   );
-  const noInput = openSite(project, { exec: ["sh", "-c", 'exec "$@" </dev/null', "sh"] });
-  await expect(noInput.site.which(["sh"])).rejects.toThrow("passes its input on");
+  const noInput = openHost(project, { exec: ["sh", "-c", 'exec "$@" </dev/null', "sh"] });
+  await expect(noInput.host.which(["sh"])).rejects.toThrow("passes its input on");
 
-  const { start } = openSite(project, { exec: sandbox(project) });
+  const { start } = openHost(project, { exec: sandbox(project) });
   const lost = async (command: object) => (await (await start("true", command)).ended).lost;
   expect(await lost({ cwd: project.path("gone") })).toMatch(
-    `The working folder ${FAR_ROOT}/gone does not exist`,
+    `The working folder ${REMOTE_ROOT}/gone does not exist`,
   );
   expect(await lost({ command: ["sh"], env: { PATH: "/none" } })).toMatch(
-    "sh is not on PATH in the far side",
+    "sh is not on PATH in the remote host",
   );
 });
 
@@ -193,8 +202,8 @@ test("a report that is being rewritten as it is sent is sent again, whole", asyn
     "whole.xml": "<whole/>",
   });
   chmodSync(project.path("cksum"), 0o755);
-  const { start } = openSite(project, {
-    exec: withOnly(project, { ...standard(), cksum: `${FAR_ROOT}/cksum` }),
+  const { start } = openHost(project, {
+    exec: withOnly(project, { ...standard(), cksum: `${REMOTE_ROOT}/cksum` }),
   });
   const offers: string[] = [];
   const read = ({ bytes }: { bytes: Buffer }) => {
