@@ -7,12 +7,6 @@ export const ROOT = path.dirname(path.dirname(fileURLToPath(import.meta.url)));
 export const TOOLS = path.join(ROOT, ".tools");
 export const TOOLS_BIN = path.join(TOOLS, "bin");
 
-/** The package that has each language's grammar. */
-export const GRAMMAR_PACKAGES = {
-  kotlin: "@tree-sitter-grammars/tree-sitter-kotlin",
-  others: "@vscode/tree-sitter-wasm",
-};
-
 /** How esbuild must bundle the sources. */
 export const BUNDLE_OPTIONS = {
   absWorkingDir: ROOT,

@@ -13,6 +13,7 @@ import type {
 import type { CoverageFeed } from "./coverage.ts";
 import type { RunnerEvent, TestAddress } from "./events.ts";
 import type { InputReport } from "./inputs.ts";
+import type { Language } from "./language.ts";
 import type { ParseRequest, Syntax } from "./syntax.ts";
 
 export type { Outcome };
@@ -27,10 +28,25 @@ export const FILTERED_OUT: unique symbol = Symbol("filtered out");
 export interface AdapterDefinition {
   /** Its key under `builtin`, and the first part of its adapter ids. */
   name: string;
+  /** A sentence for the help, which names its runners. */
+  description: string;
+  languages: Language[];
+  /** Its options beside the common ones, such as `args` and `env`. `false` leaves a common one out. */
+  options?: Record<string, Option | false>;
   /** Runs on the discovery workers. */
   syntax?: Syntax;
   /** Called again when the options or one of `configFiles` change, so an adapter may remember things. */
   create(context: AdapterContext): Adapter;
+}
+
+/** An option under `builtin.<name>`. `setup` validates it, and the help describes it. */
+export interface Option {
+  /** Lua's type names, or "list" for a list of strings. */
+  types: ("boolean" | "number" | "string" | "list" | "table" | "function")[];
+  doc: string;
+  default?: boolean | number | string;
+  /** The only strings that it may be. */
+  values?: string[];
 }
 
 export interface AdapterContext {

@@ -1,5 +1,7 @@
 import type { AdapterDefinition } from "./contract.ts";
 import { javascriptAdapters } from "./families/javascript/adapter.ts";
+import type { Language } from "./language.ts";
+import { LUA_ADAPTER_LANGUAGES } from "./lua/languages.ts";
 import { cargo } from "./runners/cargo/index.ts";
 import { go } from "./runners/go/index.ts";
 import { gradle } from "./runners/gradle/index.ts";
@@ -23,4 +25,9 @@ export const BUILTIN_ADAPTERS: readonly AdapterDefinition[] = [
   maven,
   rspec,
   phpunit,
+];
+
+export const LANGUAGES: readonly Language[] = [
+  ...new Set(BUILTIN_ADAPTERS.flatMap(({ languages }) => languages)),
+  ...LUA_ADAPTER_LANGUAGES,
 ];

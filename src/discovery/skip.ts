@@ -1,40 +1,50 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 import ignore, { type Ignore } from "ignore";
+import { LANGUAGES } from "../adapters/registry.ts";
 import { foldersUpFrom, isWithin, relativePosix } from "../base/paths.ts";
 import { type ProjectFiles, readText } from "../base/project-files.ts";
 
-const DEPENDENCY_FOLDERS = new Set(["node_modules", "bower_components", "site-packages", "__pycache__"]);
+const DEPENDENCY_FOLDERS = new Set(LANGUAGES.flatMap((language) => language.dependencyFolders ?? []));
+const OUTPUT_FOLDERS = LANGUAGES.flatMap((language) => language.outputFolders ?? []);
+const PACKAGE_CACHES = LANGUAGES.flatMap((language) => language.packageCaches ?? []);
 
-/** Names that are also fine for a folder of tests, so they only count beside the tool's own file. */
-const PRODUCT_FOLDERS = new Map([
-  ["vendor", /^(composer\.json|go\.mod|go\.work|Gemfile|Cargo\.toml)$/],
-  ["target", /^(Cargo\.toml|pom\.xml)$/],
-  ["build", /^(build\.gradle(\.kts)?|setup\.py|pyproject\.toml|package\.json)$/],
-  ["dist", /^(setup\.py|pyproject\.toml|package\.json)$/],
-  ["coverage", /^package\.json$/],
-  ["deps", /^mix\.exs$/],
-  ["_build", /^(mix\.exs|dune-project|rebar\.config)$/],
-]);
+/** What editors and the system leave in a project, and what each language's tools do. */
+const BY_PRODUCTS = [
+  /^\.DS_Store$|\.(log|swp)$|~$/,
+  ...LANGUAGES.flatMap((language) => language.byProducts ?? []),
+];
+
+export function isByProduct(name: string): boolean {
+  return BY_PRODUCTS.some((pattern) => pattern.test(name));
+}
 
 /** Whether a folder is hidden, or holds dependencies or build output, by its name and its siblings'. */
 export function isSkippedFolder(name: string, siblings: readonly string[]): boolean {
   if (name.startsWith(".") || DEPENDENCY_FOLDERS.has(name)) return true;
-  const owner = PRODUCT_FOLDERS.get(name);
-  return owner !== undefined && siblings.some((sibling) => owner.test(sibling));
+  return OUTPUT_FOLDERS.some(
+    ({ names, beside }) => names.includes(name) && beside.some((file) => siblings.includes(file)),
+  );
 }
 
-export const ENVIRONMENT_MARKS = ["pyvenv.cfg", "conda-meta", "CACHEDIR.TAG"];
+export const ENVIRONMENT_MARKS = [
+  "CACHEDIR.TAG",
+  ...LANGUAGES.flatMap((language) => language.environmentMarkers ?? []),
+];
 
-/** Whether a folder with these entries is a Python environment or a cache. */
+/** Whether a folder with these entries is an environment or a cache. */
 export function isEnvironment(names: readonly string[]): boolean {
   return names.some((name) => ENVIRONMENT_MARKS.includes(name));
 }
 
 /** Whether a file belongs to an installed package, as one reached by "go to definition" does. */
 export function isInstalledFile(file: string): boolean {
-  const inPackageCache = /[\\/](pkg[\\/]mod|\.cargo|\.rustup|\.m2|\.gradle|gems|vendor)[\\/]/;
-  return inPackageCache.test(file) || file.split(path.sep).some((name) => DEPENDENCY_FOLDERS.has(name));
+  const names = file.split(path.sep);
+  const posix = names.join("/");
+  return (
+    PACKAGE_CACHES.some((cache) => posix.includes(`/${cache}/`)) ||
+    names.some((name) => DEPENDENCY_FOLDERS.has(name))
+  );
 }
 
 /** Whether a file is in the root, and not among its dependencies, environments or build output. */

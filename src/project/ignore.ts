@@ -1,11 +1,7 @@
 import path from "node:path";
 import { foldersUpFrom } from "../base/paths.ts";
-import { IgnoreRules, isSkippedFolder } from "../discovery/skip.ts";
+import { IgnoreRules, isByProduct, isSkippedFolder } from "../discovery/skip.ts";
 import { Git, type GitEnvironment } from "./git.ts";
-
-/** What runners and their tools leave in a project. */
-const BY_PRODUCT =
-  /^(\.coverage(\..*)?|\.phpunit\.result\.cache|\.DS_Store)$|\.(log|pyc|swp|tsbuildinfo)$|~$/;
 
 export interface Entry {
   path: string;
@@ -71,9 +67,8 @@ class PlainIgnore implements Ignore {
 
   async ignored(entries: Entry[]): Promise<Set<string>> {
     const isIgnored = ({ path: entry, isFolder }: Entry): boolean =>
-      (isFolder
-        ? isSkippedFolder(path.basename(entry), this.names)
-        : BY_PRODUCT.test(path.basename(entry))) || this.rules.ignores(entry, isFolder);
+      (isFolder ? isSkippedFolder(path.basename(entry), this.names) : isByProduct(path.basename(entry))) ||
+      this.rules.ignores(entry, isFolder);
     return new Set(entries.filter(isIgnored).map((entry) => entry.path));
   }
 }

@@ -18,7 +18,7 @@ test("the help is what the schema and the commands give, and its links lead some
     },
   );
   for (const name of ["neotest.txt", "tags"])
-    expect(read(ROOT, "doc", name), "run: nvim --clean -l scripts/help.lua").toBe(read(scratch, name));
+    expect(read(ROOT, "doc", name), "run: npm run generate").toBe(read(scratch, name));
 
   const links = [...read(ROOT, "doc/neotest.txt").matchAll(/\|(:?neotest[^|\s]*)\|/gi)].map(
     (match) => match[1],
@@ -35,4 +35,11 @@ test("the help is what the schema and the commands give, and its links lead some
   expect(missing, "calls that the help describes").toEqual([]);
   await editor.command("help neotest.Config.summary.mappings");
   expect(await editor.screen()).toContain("Keys in the summary");
+});
+
+test("the options that setup validates are those that the adapters declare", ({ scratch }) => {
+  execFileSync("node", [path.join(ROOT, "scripts/adapter-options.mjs"), path.join(scratch, "builtin.lua")]);
+  expect(read(ROOT, "lua/neotest/config/builtin.lua"), "run: npm run generate").toBe(
+    read(scratch, "builtin.lua"),
+  );
 });

@@ -22,68 +22,31 @@ local remote = group("Runs tests in a container or on another host.", {
   ),
 }, { optional = true, switch = true })
 
----@param doc string
----@param fields? table<string, neotest.Option>
----@param without? string[] Common options that this runner does not take.
+---The options of every adapter, with those that this one declares. `false` leaves a common one out.
+---@param definition { description: string, options: table<string, neotest.Option|false> }
 ---@return neotest.Option
-local function runner(doc, fields, without)
-  fields = fields or {}
-  fields.command = option("list|string|function", nil, "The command that starts the runner.")
-  fields.args = option("list|string|function", nil, "More arguments for the runner.")
-  fields.env = option("table|function", nil, "More environment variables.")
-  fields.cwd = option("string|function", nil, "The working folder; a relative one starts at the root.")
-  fields.dap = option("table|function", nil, "Merged over the nvim-dap configuration.")
-  fields.remote = remote
-  for _, name in ipairs(without or {}) do
-    fields[name] = nil
-  end
-  return group(doc, fields, { switch = true })
-end
-
----@return table<string, neotest.Option>
-local function jvm_fields()
-  return {
-    java_home = option("string|function", nil, "The JDK to run on."),
-    runtimes = option("table|function", nil, "JDKs to choose from, by the version that the build declares."),
-    compile = option("function", nil, "Runs before the tests. If it fails, they do not run."),
+local function adapter(definition)
+  local fields = {
+    command = option("list|string|function", nil, "The command that starts the runner."),
+    args = option("list|string|function", nil, "More arguments for the runner."),
+    env = option("table|function", nil, "More environment variables."),
+    cwd = option("string|function", nil, "The working folder; a relative one starts at the root."),
+    dap = option("table|function", nil, "Merged over the nvim-dap configuration."),
+    remote = remote,
   }
+  for name, own in pairs(definition.options) do
+    fields[name] = own or nil
+  end
+  return group(definition.description, fields, { switch = true })
 end
 
-local builtin = group("The built-in adapters. `false` turns one or all of them off.", {
-  python = runner("pytest, unittest and Django.", {
-    runner = option("string|function", nil, "Detected if absent.", { "pytest", "unittest", "django" }),
-    python = option("list|string|function", nil, "The interpreter. Detected if absent."),
-    instances = option("string", "run", "When parametrized cases are found.", { "run", "marked", "always" }),
-  }, { "command" }),
+local adapters = {}
+for name, definition in pairs(require("neotest.config.builtin")) do
+  adapters[name] = adapter(definition)
+end
 
-  vitest = runner("Vitest."),
-
-  jest = runner("Jest."),
-
-  node = runner("Node's own test runner, node:test."),
-
-  mocha = runner("Mocha."),
-
-  playwright = runner("Playwright Test."),
-
-  go = runner("go test."),
-
-  cargo = runner("cargo test and cargo-nextest.", {
-    nextest = option(
-      "boolean",
-      nil,
-      "Use cargo-nextest. If absent, it is used where the project configures it."
-    ),
-  }),
-
-  gradle = runner("Java and Kotlin with Gradle.", jvm_fields()),
-
-  maven = runner("Java and Kotlin with Maven.", jvm_fields()),
-
-  rspec = runner("RSpec."),
-
-  phpunit = runner("PHPUnit."),
-}, { switch = true })
+local builtin =
+  group("The built-in adapters. `false` turns one or all of them off.", adapters, { switch = true })
 
 local all = {
   adapters = option("table", {}, "Lua adapters. They outrank the built-in ones."),

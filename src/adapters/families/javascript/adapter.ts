@@ -2,6 +2,7 @@ import path from "node:path";
 import type { Draft, Outline } from "../../../tree/types.ts";
 import type { Adapter, AdapterContext, AdapterDefinition, Claim, Source } from "../../contract.ts";
 import { importedFiles } from "./imports.ts";
+import { JAVASCRIPT } from "./language.ts";
 import { offerOf, ownerOf } from "./ownership.ts";
 import { type Planner, planRun } from "./plan.ts";
 import { projectsAt } from "./projects.ts";
@@ -28,6 +29,8 @@ export function javascriptAdapters(members: FamilyMember[]): AdapterDefinition[]
   const runners = members.map(({ runner }) => runner);
   return members.map((member) => ({
     name: member.runner.name,
+    description: `${member.runner.title}.`,
+    languages: [JAVASCRIPT],
     syntax,
     create: (context) => create(context, member, runners),
   }));

@@ -3,6 +3,7 @@ import { isWithin } from "../../../base/paths.ts";
 import { readText } from "../../../base/project-files.ts";
 import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
 import { builtWith } from "./built-with.ts";
+import { RUST } from "./language.ts";
 import { type CargoPackage, type CargoTarget, packageAt, rootAt } from "./manifest.ts";
 import { planRun } from "./plan.ts";
 import { relatedFiles } from "./related.ts";
@@ -62,4 +63,16 @@ function hasDocTests(owner: CargoPackage | undefined, file: string): boolean {
   });
 }
 
-export const cargo: AdapterDefinition = { name: "cargo", syntax, create };
+export const cargo: AdapterDefinition = {
+  name: "cargo",
+  description: "cargo test and cargo-nextest.",
+  languages: [RUST],
+  options: {
+    nextest: {
+      types: ["boolean"],
+      doc: "Use cargo-nextest. If absent, it is used where the project configures it.",
+    },
+  },
+  syntax,
+  create,
+};

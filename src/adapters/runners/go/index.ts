@@ -3,6 +3,7 @@ import { relativePosix } from "../../../base/paths.ts";
 import type { Outline } from "../../../tree/types.ts";
 import type { Adapter, AdapterContext, AdapterDefinition, Source } from "../../contract.ts";
 import { GoInputs } from "./inputs.ts";
+import { GO } from "./language.ts";
 import { GoModule, passedOver } from "./module.ts";
 import { planRun } from "./plan.ts";
 import { syntax } from "./syntax.ts";
@@ -48,4 +49,10 @@ function create(context: AdapterContext): Adapter {
   };
 }
 
-export const go: AdapterDefinition = { name: "go", syntax, create };
+export const go: AdapterDefinition = {
+  name: "go",
+  description: "go test.",
+  languages: [GO],
+  syntax,
+  create,
+};

@@ -1,5 +1,7 @@
 import path from "node:path";
 import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
+import { JAVA, KOTLIN } from "../../families/jvm/language.ts";
+import { JVM_OPTIONS } from "../../families/jvm/options.ts";
 import {
   claimSource,
   discoverSource,
@@ -58,4 +60,11 @@ function create(context: AdapterContext): Adapter {
   };
 }
 
-export const gradle: AdapterDefinition = { name: "gradle", syntax, create };
+export const gradle: AdapterDefinition = {
+  name: "gradle",
+  description: "Java and Kotlin with Gradle.",
+  languages: [JAVA, KOTLIN],
+  options: JVM_OPTIONS,
+  syntax,
+  create,
+};

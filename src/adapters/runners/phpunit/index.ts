@@ -1,6 +1,7 @@
 import path from "node:path";
 import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
 import { builtWith } from "./built-with.ts";
+import { PHP } from "./language.ts";
 import { DEFAULT_NAME } from "./paths.ts";
 import { planRuns } from "./plan.ts";
 import { claimPhpFile, markedRoot } from "./project.ts";
@@ -37,4 +38,10 @@ function create(context: AdapterContext): Adapter {
   };
 }
 
-export const phpunit: AdapterDefinition = { name: "phpunit", syntax, create };
+export const phpunit: AdapterDefinition = {
+  name: "phpunit",
+  description: "PHPUnit.",
+  languages: [PHP],
+  syntax,
+  create,
+};

@@ -9,6 +9,7 @@ import type { PythonSettings } from "./definitions.ts";
 import { listFiles } from "./file-list.ts";
 import { relatedFiles } from "./imports.ts";
 import { withInherited } from "./inheritance.ts";
+import { PYTHON } from "./language.ts";
 import { lendsTests } from "./listing.ts";
 import { matchesPath } from "./patterns.ts";
 import { type PythonMemory, planRun } from "./plan.ts";
@@ -97,4 +98,25 @@ function doctestFile(file: string, text: string = readText(file) ?? ""): Outline
   };
 }
 
-export const python: AdapterDefinition = { name: "python", syntax, create };
+export const python: AdapterDefinition = {
+  name: "python",
+  description: "pytest, unittest and Django.",
+  languages: [PYTHON],
+  options: {
+    command: false,
+    runner: {
+      types: ["string", "function"],
+      doc: "Detected if absent.",
+      values: ["pytest", "unittest", "django"],
+    },
+    python: { types: ["list", "string", "function"], doc: "The interpreter. Detected if absent." },
+    instances: {
+      types: ["string"],
+      doc: "When parametrized cases are found.",
+      default: "run",
+      values: ["run", "marked", "always"],
+    },
+  },
+  syntax,
+  create,
+};

@@ -1,5 +1,6 @@
 import type { Adapter, AdapterContext, AdapterDefinition } from "../../contract.ts";
 import { builtWith } from "./built-with.ts";
+import { RUBY } from "./language.ts";
 import { planRun } from "./plan.ts";
 import { claimFile, markedRoot } from "./project.ts";
 import { relatedFiles } from "./related.ts";
@@ -31,4 +32,10 @@ function create(context: AdapterContext): Adapter {
   };
 }
 
-export const rspec: AdapterDefinition = { name: "rspec", syntax, create };
+export const rspec: AdapterDefinition = {
+  name: "rspec",
+  description: "RSpec.",
+  languages: [RUBY],
+  syntax,
+  create,
+};

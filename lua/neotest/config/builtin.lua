@@ -1,0 +1,100 @@
+-- Generated from the adapters' definitions by `npm run generate`. Do not edit.
+-- stylua: ignore
+return {
+  python = {
+    description = "pytest, unittest and Django.",
+    options = {
+      command = false,
+      runner = {
+        types = { "string", "function" },
+        doc = "Detected if absent.",
+        values = { "pytest", "unittest", "django" },
+      },
+      python = {
+        types = { "list", "string", "function" },
+        doc = "The interpreter. Detected if absent.",
+      },
+      instances = {
+        types = { "string" },
+        doc = "When parametrized cases are found.",
+        default = "run",
+        values = { "run", "marked", "always" },
+      },
+    },
+  },
+  vitest = {
+    description = "Vitest.",
+    options = {},
+  },
+  jest = {
+    description = "Jest.",
+    options = {},
+  },
+  mocha = {
+    description = "Mocha.",
+    options = {},
+  },
+  playwright = {
+    description = "Playwright.",
+    options = {},
+  },
+  node = {
+    description = "node:test.",
+    options = {},
+  },
+  go = {
+    description = "go test.",
+    options = {},
+  },
+  cargo = {
+    description = "cargo test and cargo-nextest.",
+    options = {
+      nextest = {
+        types = { "boolean" },
+        doc = "Use cargo-nextest. If absent, it is used where the project configures it.",
+      },
+    },
+  },
+  gradle = {
+    description = "Java and Kotlin with Gradle.",
+    options = {
+      java_home = {
+        types = { "string", "function" },
+        doc = "The JDK to run on.",
+      },
+      runtimes = {
+        types = { "table", "function" },
+        doc = "JDKs to choose from, by the version that the build declares.",
+      },
+      compile = {
+        types = { "function" },
+        doc = "Runs before the tests. If it fails, they do not run.",
+      },
+    },
+  },
+  maven = {
+    description = "Java and Kotlin with Maven.",
+    options = {
+      java_home = {
+        types = { "string", "function" },
+        doc = "The JDK to run on.",
+      },
+      runtimes = {
+        types = { "table", "function" },
+        doc = "JDKs to choose from, by the version that the build declares.",
+      },
+      compile = {
+        types = { "function" },
+        doc = "Runs before the tests. If it fails, they do not run.",
+      },
+    },
+  },
+  rspec = {
+    description = "RSpec.",
+    options = {},
+  },
+  phpunit = {
+    description = "PHPUnit.",
+    options = {},
+  },
+}
