@@ -1,6 +1,8 @@
 import { unpackFromDebian } from "../debian.mjs";
 import { once } from "../provide.mjs";
 
+export const usedBy = ["debug/", "remote/"];
+
 /** Debian 12 has only Compose 1, and no client without an engine. */
 const SUITE = "trixie";
 const PACKAGES = ["docker-cli", "docker-compose"];

@@ -3,6 +3,16 @@ import path from "node:path";
 import { outputOf, run, toolsEnv } from "../project.mjs";
 import { once } from "../provide.mjs";
 
+export const usedBy = [
+  "go/",
+  "coverage/go",
+  "inputs/go",
+  "debug/",
+  "remote/",
+  "scripts/",
+  "javascript/mixed",
+];
+
 // What testify adds to a test's imports is mostly net/http.
 const SAMPLE = 'package p\n\nimport (\n\t_ "net/http/httptest"\n\t_ "testing"\n)\n';
 

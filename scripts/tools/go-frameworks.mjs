@@ -3,6 +3,8 @@ import path from "node:path";
 import { run } from "../project.mjs";
 import { once } from "../provide.mjs";
 
+export const usedBy = ["go/"];
+
 const MODULES = ["github.com/onsi/ginkgo/v2@v2.37.0", "gopkg.in/check.v1@v1.0.0-20180628173108-788fd7840127"];
 
 /** Ginkgo and gocheck in a module cache of their own: unlike a copied vendor folder, it is compiled only once. */

@@ -3,6 +3,8 @@ import path from "node:path";
 import { run } from "../project.mjs";
 import { expose, once, venv } from "../provide.mjs";
 
+export const usedBy = ["cargo/"];
+
 const VERSION = "1.49.0";
 const MANIFEST = `[package]
 name = "p"

@@ -1,6 +1,8 @@
 import { outputOf, run } from "../project.mjs";
 import { once } from "../provide.mjs";
 
+export const usedBy = ["jvm/", "coverage/jvm"];
+
 const GET = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:get";
 const PLUGINS = ["org.jacoco:jacoco-maven-plugin:0.8.16", "org.testng:testng:6.14.3"];
 

@@ -1,5 +1,7 @@
 import { npmPackages } from "../provide.mjs";
 
+export const usedBy = ["mocha/", "node/", "javascript/", "debug/", "remote/"];
+
 /** Mocha 5 loads and starts its tests in another way. 10 and 12 each have one of the two coverage tools. */
 export function provide() {
   npmPackages("mocha5", ["mocha@5.2.0"]);

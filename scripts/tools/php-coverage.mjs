@@ -3,6 +3,8 @@ import path from "node:path";
 import { outputOf, run, TOOLS } from "../project.mjs";
 import { once } from "../provide.mjs";
 
+export const usedBy = ["coverage/phpunit"];
+
 const DIRECTIVES = { pcov: "extension", xdebug: "zend_extension" };
 
 /** Unpacked, not installed: only a PHP with .tools/php-coverage/<driver> in PHP_INI_SCAN_DIR loads one. */

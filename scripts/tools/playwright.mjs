@@ -1,5 +1,7 @@
 import { npmPackages } from "../provide.mjs";
 
+export const usedBy = ["playwright/", "javascript/", "debug/", "remote/"];
+
 /** It downloads no browser. The one test that needs a page uses Debian's Chromium. */
 export function provide() {
   npmPackages("playwright", ["@playwright/test@1.66.1"]);

@@ -3,6 +3,8 @@ import path from "node:path";
 import { run } from "../project.mjs";
 import { once } from "../provide.mjs";
 
+export const usedBy = ["go/"];
+
 const VERSION = "v1.11.1";
 
 /** A module with testify in its vendor folder, which tests copy so that they need no network. */

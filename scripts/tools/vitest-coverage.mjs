@@ -1,5 +1,7 @@
 import { npmPackages } from "../provide.mjs";
 
+export const usedBy = ["standby/", "coverage/javascript"];
+
 /** Vitest with both of its coverage providers. The one among the development dependencies has neither. */
 export function provide() {
   for (const [version, vite] of [
