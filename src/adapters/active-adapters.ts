@@ -57,8 +57,7 @@ export class ActiveAdapters {
   /** The same adapters, of which only these start afresh. */
   forgetting(adapters: NamedAdapter[]): ActiveAdapters {
     const copy = new ActiveAdapters(this.settings, this.cwd, this.services, this.files);
-    for (const [key, known] of this.instances)
-      if (!adapters.includes(known)) copy.instances.set(key, known);
+    for (const [key, known] of this.instances) if (!adapters.includes(known)) copy.instances.set(key, known);
     return copy;
   }
 

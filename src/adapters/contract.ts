@@ -15,6 +15,7 @@ import type { RunnerEvent, TestAddress } from "./events.ts";
 import type { InputReport } from "./inputs.ts";
 import type { Language } from "./language.ts";
 import type { ParseRequest, Syntax } from "./syntax.ts";
+import type { Inspection, ValueFeed } from "./values.ts";
 
 export type { Outcome };
 
@@ -79,6 +80,10 @@ export interface Adapter {
   readonly configFiles?: RegExp;
   /** Its plans honour `RunRequest.updateSnapshots`. Otherwise the user is told that the runner has none. */
   readonly updatesSnapshots?: boolean;
+  /** Its plans honour `RunRequest.trace` and `inspect`. Otherwise the user is told so, and the tests run as usual. */
+  readonly traces?: boolean;
+  /** Its plans honour `RunRequest.unsaved`. Otherwise such a run is refused. */
+  readonly runsUnsaved?: boolean;
   /** The root of the project that holds this folder, if there is one for this runner. */
   root(dir: string): string | undefined | Promise<string | undefined>;
   /** Asked of every file in the workspace: refuse by name first. Executes nothing. */
@@ -182,6 +187,16 @@ export interface RunRequest {
    * `updatesSnapshots`. Where the project lacks the library, say so with `report.warn` and run as usual.
    */
   readonly updateSnapshots?: boolean;
+  /** Set if the user wants logs beside their lines, a trace or an inspection. Recording changes no status. */
+  readonly values?: ValueFeed;
+  /** Record the steps of each test. Only set for an adapter that `traces`, as is `inspect`. */
+  readonly trace?: boolean;
+  readonly inspect?: Inspection;
+  /**
+   * The text of modified buffers by path, to run in place of the files'. Write nothing into the project, and leave
+   * nothing of it in a cache. Only set for an adapter that `runsUnsaved`.
+   */
+  readonly unsaved?: Readonly<Record<string, string>>;
   readonly machine: Machine;
   readonly report: PlanReport;
   /** The same request with a new report, for one process. Give it to that process's readers, and to its spec. */

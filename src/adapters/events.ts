@@ -1,6 +1,7 @@
 import type { JsonObject, Outcome, RunnerCounts, Status, TestError } from "../tree/types.ts";
 import type { SourceLines } from "./coverage.ts";
 import type { InputReport } from "./inputs.ts";
+import type { LineLogs, TraceStep } from "./values.ts";
 
 /** How a reporter names a test, or with no `names` its file. */
 export interface TestAddress {
@@ -40,7 +41,14 @@ export type CoreEvent =
   | { event: "finished"; counts?: RunnerCounts; exhaustive?: boolean }
   | { event: "missed_threshold" | "warn_once"; message: string }
   | ({ event: "inputs" } & InputReport)
-  | CoverageEvent;
+  | CoverageEvent
+  | ValueEvent;
+
+/** Each stands for a call of the `ValueFeed`. `by` is placed as that of a `covered` event is. */
+export type ValueEvent =
+  | { event: "logs"; by?: TestAddress; logs: LineLogs[] }
+  | { event: "steps"; by?: TestAddress; steps: TraceStep[]; cut?: "steps" | "depth" }
+  | { event: "inspected"; by?: TestAddress; texts: string[]; count?: number };
 
 /** Each stands for a call of the `CoverageFeed`. A line of the stream holds at most 16 MB. */
 export type CoverageEvent =

@@ -1,5 +1,4 @@
-import { FILTERED_OUT, type RunSpec } from "../../adapters/contract.ts";
-import type { CoverageFeed } from "../../adapters/coverage.ts";
+import { FILTERED_OUT, type RunRequest, type RunSpec } from "../../adapters/contract.ts";
 import { type CoreEvent, outcomeOf, type RunnerEvent } from "../../adapters/events.ts";
 import type { ProcessResults } from "../results/process-results.ts";
 
@@ -19,16 +18,20 @@ export function dispatch(
   event: RunnerEvent | CoreEvent,
   spec: RunSpec,
   results: ProcessResults,
-  coverage?: CoverageFeed,
+  { coverage, values }: Pick<RunRequest, "coverage" | "values">,
 ): void {
+  const place = spec.positionOf ?? results.place;
   if (event.event === "finished") results.finished(event.counts, event.exhaustive);
   else if (event.event === "missed_threshold") results.missedThreshold(event.message);
   else if (event.event === "warn_once") results.warnOnce(event.message);
   else if (event.event === "inputs") results.inputs(event);
   else if (event.event === "measurable") for (const source of event.sources) coverage?.measurable(source);
   else if (event.event === "no_coverage") coverage?.unavailable(event.message);
+  else if (event.event === "logs") values?.logged(event.by && place(event.by), event.logs);
+  else if (event.event === "steps") values?.traced(event.by && place(event.by), event.steps, event.cut);
+  else if (event.event === "inspected") values?.inspected(event.by && place(event.by), event);
   else if (event.event === "covered") {
-    const found = [event.by ?? []].flat().map((one) => (spec.positionOf ?? results.place)(one));
+    const found = [event.by ?? []].flat().map((one) => place(one));
     const positions = found.every((one) => one !== undefined) ? [...new Set(found)] : [];
     if (event.outside) coverage?.ranOutside(event.sources, positions[0]);
     else coverage?.ran(positions, event.sources);

@@ -114,7 +114,7 @@ export class Process {
       },
       event: (line) => {
         const event = parseEvent(line);
-        if (event) this.read(() => dispatch(event, spec, results, this.options.request.coverage));
+        if (event) this.read(() => dispatch(event, spec, results, this.options.request));
       },
       reports: reports && { ...reports, read: (file) => this.read(() => reports.read(file)) ?? true },
     };
