@@ -23,7 +23,7 @@ export interface ActiveAdaptersServices {
   collects(adapters: ActiveAdapters, adapter: string, root: string, file: string): boolean | undefined;
 }
 
-/** The adapters in force under one set of options and config files. */
+/** The adapters that are active under one set of options and config files. */
 export class ActiveAdapters {
   private readonly instances = new Map<string | number, NamedAdapter>();
   private readonly byProject = new Map<ProjectSettings, NamedAdapter[]>();
@@ -35,7 +35,7 @@ export class ActiveAdapters {
     readonly files: ProjectFiles = new ProjectFiles(),
   ) {}
 
-  /** The adapters that may take a path, in order of rank. */
+  /** The adapters that may claim a path, in order of rank. */
   at(path: string): NamedAdapter[] {
     const project = projectSettings(this.settings, path);
     let adapters = this.byProject.get(project);
@@ -49,12 +49,12 @@ export class ActiveAdapters {
     return adapters;
   }
 
-  /** The same adapters with nothing remembered. */
+  /** A copy in which every adapter is created anew, and so has no cached values. */
   renewed(settings: Settings = this.settings, cwd: string = this.cwd): ActiveAdapters {
     return new ActiveAdapters(settings, cwd, this.services);
   }
 
-  /** The same adapters, of which only these start afresh. */
+  /** A copy in which only the given adapters are created anew. */
   forgetting(adapters: NamedAdapter[]): ActiveAdapters {
     const copy = new ActiveAdapters(this.settings, this.cwd, this.services, this.files);
     for (const [key, known] of this.instances) if (!adapters.includes(known)) copy.instances.set(key, known);
@@ -69,7 +69,7 @@ export class ActiveAdapters {
     }));
   }
 
-  /** The name of the built-in adapter that would take a file if no Lua adapter did. */
+  /** The name of the built-in adapter that would claim a file if no Lua adapter did. */
   private async builtinFor(path: string): Promise<string | undefined> {
     for (const { name, adapter, handle } of this.at(path)) {
       if (handle === undefined && (await adapter.claim(path)).root !== undefined) return name;

@@ -22,7 +22,7 @@ export type { Outcome };
 /** A fault that the user can fix. Its message says what failed, why, and what to do. */
 export class UserError extends Error {}
 
-/** What `onEvent` answers for a test that the runner calls skipped only because the run's filter left it out. */
+/** `onEvent` returns this for a test that the runner reports as skipped only because the run's filter excluded it. */
 export const FILTERED_OUT: unique symbol = Symbol("filtered out");
 
 /** One entry of the registry. */
@@ -36,7 +36,9 @@ export interface AdapterDefinition {
   options?: Record<string, Option | false>;
   /** Runs on the discovery workers. */
   syntax?: Syntax;
-  /** Called again when the options or one of `configFiles` change, so an adapter may remember things. */
+  /**
+   * Called again when the options or one of `configFiles` change, so an adapter may cache what it derives from them.
+   */
   create(context: AdapterContext): Adapter;
 }
 
@@ -55,17 +57,17 @@ export interface AdapterContext {
   readonly cwd: string;
   readonly files: ProjectFiles;
   /**
-   * Parses a file with this adapter's `syntax`: on a worker, through the cache. The outline is the caller's to
-   * change. Reading its `positions`, as a spread does, decodes them, which discovery otherwise puts off.
+   * Parses a file with this adapter's `syntax`, on a worker and through the cache. The caller may change the outline.
+   * Its `positions` are decoded when first read (a spread reads them), a cost that discovery otherwise avoids.
    */
   parse(source: Source, request: ParseRequest): Promise<Outline>;
   /** `builtin.<name>.<key>` for that root. A Lua function is called with `args`; if it fails, this rejects. */
   option(root: string, key: string, ...args: Json[]): Promise<Json | undefined>;
-  /** The same option if it is not a function, for when there is nothing to call it with. */
+  /** The same option, unless its value is a function. Use this where there are no arguments to call a function with. */
   plainOption(root: string, key: string): Json | undefined;
-  /** Whether the last answer of an adapter's `listFiles` has the file. Nothing if that answer cannot tell. */
+  /** Whether the last answer of an adapter's `listFiles` includes the file. Undefined if that answer cannot tell. */
   collects(adapter: string, root: string, file: string): boolean | undefined;
-  /** Sends a request to a language server that the editor runs. Nothing if none answers in time. */
+  /** Sends a request to a language server that the editor runs. Returns undefined if no server answers in time. */
   askLanguageServer(request: LanguageServerRequest): Promise<Json | undefined>;
 }
 
@@ -78,7 +80,10 @@ export type LanguageServerRequest = { server: string; path: string; timeoutMs: n
 export interface Adapter {
   /** Matches the names of files whose change can alter roots, claims or outlines. */
   readonly configFiles?: RegExp;
-  /** Its plans honour `RunRequest.updateSnapshots`. Otherwise the user is told that the runner has none. */
+  /**
+   * Set if the adapter's plans honour `RunRequest.updateSnapshots`. Otherwise the user is told that the runner has no
+   * snapshots.
+   */
   readonly updatesSnapshots?: boolean;
   /** Its plans honour `RunRequest.trace` and `inspect`. Otherwise the user is told so, and the tests run as usual. */
   readonly traces?: boolean;
@@ -86,42 +91,52 @@ export interface Adapter {
   readonly runsUnsaved?: boolean;
   /** The root of the project that holds this folder, if there is one for this runner. */
   root(dir: string): string | undefined | Promise<string | undefined>;
-  /** Asked of every file in the workspace: refuse by name first. Executes nothing. */
+  /** Called for every file in the workspace, so reject files by name before reading them. Must execute nothing. */
   claim(path: string): Claim | Promise<Claim>;
-  /** Only for Lua adapters, which call all outside their known roots `foreign`: a built-in one is about to take it. */
+  /**
+   * Only for Lua adapters, which call every file outside their known roots `foreign`. Asks the adapter for a full
+   * answer, because a built-in adapter is about to claim the file.
+   */
   contest?(path: string): Promise<Claim>;
   discover(source: Source, root: string): Promise<Outline>;
   /**
    * Asks the runner which files it collects in a root, and runs no test. The answer overrules `claim`. It is only
-   * called after the user has asked for a run, and while none is under way. Nothing if the runner cannot say.
+   * called after the user has asked for a run, and while no run is under way. Returns undefined if the runner cannot
+   * say.
    */
   listFiles?(request: ListRequest): Promise<FileList | undefined>;
   /**
-   * The second phase of discovery, for files that were just parsed (`request.targets`): a process whose
-   * reader calls `report.child` for each test. Nothing unless the user opted in to running their code.
+   * The second phase of discovery, for files that were just parsed (`request.targets`). Plans a process whose reader
+   * calls `report.child` for each test. Plans none unless the user opted in to running the project's code.
    */
   collect?(request: RunRequest): Promise<RunSpec | undefined>;
   /**
-   * The processes that run exactly `request.targets`: one, where the runner allows it. A folder stands for
-   * what the runner collects there, not for the files listed in it. Start the runner as the project does.
+   * Plans the processes that run exactly `request.targets`: a single process, where the runner allows it. A folder
+   * stands for what the runner collects there, not for the files listed in it. Start the runner as the project does.
    */
   plan(request: RunRequest): Promise<RunSpec[]>;
-  /** What a file imports, by its text. This puts tests in order, and never rules one out. */
+  /**
+   * The files that a file imports, judged by its text. Imports decide which tests run first, and never rule a test
+   * out.
+   */
   related?(path: string, root: string): Promise<RelatedFile[]>;
   /** The folders outside the root that its tests are built with, such as a workspace's. Executes nothing. */
   builtWith?(root: string): string[] | Promise<string[]>;
 }
 
-/** `reason` is shown by `:Neotest why`, whether the file was taken (it has a `root`) or left. */
+/**
+ * An adapter's answer about one file. The file is claimed if there is a `root`. `:Neotest why` shows `reason` either
+ * way.
+ */
 export interface Claim {
   root?: string;
   reason: string;
   /** The name alone does not make it a test file: list it only if it turns out to hold tests. */
   onlyWithTests?: boolean;
   /**
-   * By our reading of the config the runner would not look for it. It is listed only once it is opened or
-   * asked for, and only if no other adapter takes it outright. Prefer this, with `onlyWithTests`, to refusing
-   * a file in the runner's language: the runner may know better.
+   * By our reading of the config, the runner would not look for this file. The file is listed only once it is opened
+   * or asked for, and only if no other adapter claims it outright. Prefer this, with `onlyWithTests`, to refusing a
+   * file in the runner's language: the runner may know better.
    */
   onlyOnRequest?: boolean;
   /** The file is not even in this runner's language, so the reason is of little interest. */
@@ -138,32 +153,38 @@ export interface Source {
 
 export interface RelatedFile {
   path: string;
-  /** Such as "import", "same package" or "runner config". Coverage is taken to miss what "global set-up" runs. */
+  /**
+   * Such as "import", "same package" or "runner config". Coverage is assumed to miss the code that "global set-up"
+   * runs.
+   */
   how: string;
 }
 
-/** What it takes to start the runner as the project does. A `RunRequest` is one. */
+/** What an adapter needs to start the runner as the project does. `RunRequest` extends it. */
 export interface LaunchRequest
   extends Pick<RunRequest, "root" | "targets" | "extraArgs" | "env" | "cwd" | "machine"> {
   readonly report: Pick<Report, "warnOnce">;
 }
 
 export interface ListRequest extends LaunchRequest {
-  /** The files that `claim` has given this root, also those that are `onlyOnRequest`. */
+  /** The files that `claim` has assigned to this root, including those that are `onlyOnRequest`. */
   readonly claimed: readonly string[];
 }
 
 export interface FileList {
   files: string[];
-  /** The config files that decided it. The answer is kept, also between starts, while they have the same content. */
+  /**
+   * The config files that decided the list. The list is cached, across restarts too, while their content is
+   * unchanged.
+   */
   configs: string[];
 }
 
 export interface RunRequest {
-  /** The run's key in the editor. A collection or an explanation has none. */
+  /** The run's id in the editor. Absent when tests are only collected or a command is only explained. */
   readonly id?: number;
   readonly root: string;
-  /** At least one; none lies inside another. All files below them are parsed. */
+  /** There is at least one target, and no target lies inside another. All files below the targets are parsed. */
   readonly targets: readonly Position[];
   /**
    * Set when the cursor is in one of the outline's `unlisted` regions. The one target is then the group
@@ -178,8 +199,8 @@ export interface RunRequest {
   /** "debug": give each spec a `debug`. "explain": nothing will run, so build and compile nothing. */
   readonly purpose: "run" | "debug" | "explain";
   /**
-   * Set if the user asked for coverage. Measure with the runner's usual tool and the project's settings for it,
-   * leave nothing in the project, and change no status.
+   * Set if the user asked for coverage. Measure with the runner's usual tool and the project's settings for that
+   * tool. Measuring must leave no file in the project and change no test's status.
    */
   readonly coverage?: CoverageFeed;
   /**
@@ -199,7 +220,7 @@ export interface RunRequest {
   readonly unsaved?: Readonly<Record<string, string>>;
   readonly machine: Machine;
   readonly report: PlanReport;
-  /** The same request with a new report, for one process. Give it to that process's readers, and to its spec. */
+  /** The same request with a new report, for one process. Give that report to the process's readers and to its spec. */
   forProcess(): ProcessRequest;
 }
 
@@ -213,21 +234,26 @@ export interface ProcessRequest extends RunRequest {
  * the machine about programs, environments and build products needs no code for remote runs.
  */
 export interface Machine {
-  /** Set if it is not the editor's machine. Only a debugger, which connects by itself, needs to know. */
+  /** Set if this is not the editor's machine. Only a debugger, which connects by itself, needs to know. */
   readonly remote?: {
     mappings: { local: string; remote: string }[];
-    /** The local command that runs one there, with no terminal and its stdin and stdout untouched. */
+    /**
+     * The local command that runs `command` on the remote host, with no terminal and with stdin and stdout untouched.
+     */
     relay(command: string[]): string[];
   };
   /** The path of `reporters/<name>`, which is then available to this run's processes. */
   reporter(name: string): string;
   /** A path for the runner to write to, in a folder that lasts as long as the run. */
   scratchPath(name: string): string;
-  /** A path in a folder that lasts as long as the host, where the machine has one. Bound what you keep there. */
-  keptPath?(name: string): string;
+  /**
+   * A path in a folder that lasts as long as the Node host, if the machine has such a folder. Limit what you cache
+   * there.
+   */
+  cachePath?(name: string): string;
   /** Writes a file for the runner to read, and gives its path. */
   writeFile(name: string, text: string): string;
-  /** The first candidate that is a program there. A bare name is looked for on PATH. */
+  /** The first candidate that is a program on this machine. A bare name is looked for on PATH. */
   which(candidates: readonly string[]): Promise<string | undefined>;
   environment(): Promise<Readonly<Record<string, string | undefined>>>;
   /** Runs a helper command to its end, without a terminal. Stopping the run ends it. */
@@ -243,42 +269,50 @@ export interface Command {
 
 /** One process, and how to read results from it. */
 export interface RunSpec extends Command {
-  /** From `request.forProcess()`. The core holds what goes there against the process's exit code. */
+  /** From `request.forProcess()`. The core checks the results in this report against the process's exit code. */
   report: Report;
-  /** The part of the request that this process covers. All of it if absent; none if it only looks for more. */
+  /**
+   * The targets that this process covers: all of the request's if absent, and an empty list if the process only looks
+   * for further tests.
+   */
   targets?: readonly Position[];
-  /** It runs only the tests at `request.cursor`, wherever they are, so all others keep their results. */
+  /** The process runs only the tests at `request.cursor`, wherever they are, so all other tests keep their results. */
   narrowed?: boolean;
   /** Facts for `:Neotest why`, such as which interpreter was chosen and by what rule. */
   notes?: string[];
-  /** Exit codes with which the runner got to its end, by default 0 and 1. Any other means that it died. */
+  /**
+   * The exit codes with which the runner finishes normally, by default 0 and 1. Any other code means that it crashed.
+   */
   normalExitCodes?: readonly number[];
-  /** Must not overlap with the request's other processes, say for a lock on the build folder. */
+  /** The process must not overlap with the request's other processes, for example because it locks the build folder. */
   exclusive?: boolean;
   /** Only for Lua adapters, whose commands may exit with any code. */
   ignoresExitCode?: boolean;
   /** Called once the process has started, with the file that its output goes to. */
   onStart?(outputPath: string): void;
   /**
-   * Gets what the reporter appends to the file named by `NEOTEST_EVENTS`. If it reports nothing for a
-   * `result` event, the core places that by its address, unless it answers `FILTERED_OUT`.
+   * Gets each event that the reporter appends to the file named by `NEOTEST_EVENTS`. If this reports nothing for a
+   * `result` event and does not return `FILTERED_OUT`, the core places the result by its address.
    */
   onEvent?(event: RunnerEvent): unknown;
-  /** The position that a `covered` event means, if not the one that `report.place` would give. */
+  /** The position that a `covered` event refers to, where that differs from what `report.place` would give. */
   positionOf?(address: TestAddress): Position | undefined;
-  /** Gets each whole line of output, without its ending. Colour codes are left in. On Windows it costs the terminal. */
+  /**
+   * Gets each whole line of output, with colour codes but no line ending. On Windows the process then gets pipes, not
+   * a terminal.
+   */
   onLine?(line: string): void;
   /** The output is not for people: show only what is given to `report.print`. */
   hidesOutput?: boolean;
   reports?: ReportFiles;
   /**
-   * Called after the last line, event and report, unless the run was stopped. It may report more.
-   * It throws a `UserError` if no test could run, such as when the runner is not installed.
+   * Called after the last line, event and report file, unless the run was stopped. It may report more results. It
+   * throws a `UserError` if no test could run, such as when the runner is not installed.
    */
   onExit?(exit: Exit): void | Promise<void>;
   /**
-   * Asked before `onExit` if the process reported nothing. Where our hook is why, give a process that uses
-   * only the runner's standard report, to run in its place. If that runs a test, the user is told `reason` once.
+   * Called before `onExit` if the process reported nothing. If our hook caused that, return a replacement process
+   * that uses only the runner's standard report. If the replacement runs a test, the user is told `reason` once.
    */
   fallback?(exit: Exit): Promise<{ spec: RunSpec; reason: string } | undefined>;
   debug?: DebugLaunch;
@@ -295,11 +329,17 @@ export interface RunSpec extends Command {
  * too. `env` holds the run's `NEOTEST_*` variables, which are not set before. To decline, print why and exit.
  */
 export interface Standby {
-  /** Its name, for the log. One process waits for each runner and folder. */
+  /** The runner's name, for the log. One process waits for each runner and folder. */
   runner: string;
-  /** The program that `command` comes to start. None waits if it is a shim that chooses another. */
+  /**
+   * The interpreter that `command` ends up starting. There is no standby if it is a shim that chooses another
+   * program.
+   */
   interpreter: string;
-  /** Run first, where starting the interpreter could itself load the project's code. It declines by failing. */
+  /**
+   * A command to run first, where starting the interpreter could itself load the project's code. If it fails, there
+   * is no standby.
+   */
   check?: string[];
   /** Starts the hook. It includes any argument that the runner reads while it loads. */
   command: string[];
@@ -310,20 +350,20 @@ export interface Standby {
 
 export interface Exit {
   code: number;
-  /** The last of what the user saw, without colours. */
+  /** The end of the output that the user saw, without colours. */
   tail: string;
-  /** The file that holds all of it. */
+  /** The file that holds the whole output. */
   outputPath: string;
 }
 
-/** Files that the runner writes as it goes. Those left by an earlier run are never offered. */
+/** Report files that the runner writes as it goes. Files left by an earlier run are never read. */
 export interface ReportFiles {
   /** Folders to look in, not their subfolders. They need not exist yet. */
   dirs: string[];
   suffix: string;
   /**
-   * Offered a file each time it has changed. Returns false if it is not whole yet, and is then offered
-   * it again; with `final`, the process has ended and the file will not grow.
+   * Called each time a file has changed. Return false if the file is incomplete, and it is passed again later. With
+   * `final`, the process has ended and the file will not grow.
    */
   read(file: { path: string; bytes: Buffer; final: boolean }): boolean;
 }
@@ -337,7 +377,10 @@ export interface DebugLaunch {
   needs: string;
   /** Start the command as usual, and the debugger once each of these has matched a line of its output. */
   startAfter?: RegExp[];
-  /** Runs a debug adapter on its stdin and stdout, in place of a registered one. A remote run needs it. */
+  /**
+   * A command that runs a debug adapter on its stdin and stdout, in place of a registered adapter. A remote run needs
+   * it.
+   */
   relay?: string[];
 }
 
@@ -345,42 +388,55 @@ export interface DebugLaunch {
 export interface PlanReport {
   readonly root: Position;
   position(id: string): Position | undefined;
-  /** The file's position, added if discovery did not list it. Nothing for a path outside the root. */
+  /** The file's position, which is added if discovery did not list it. Undefined for a path outside the root. */
   file(path: string): Position | undefined;
-  /** The child with the draft's id, added without a range if new. A full run drops those not asked for. */
+  /**
+   * The child with the draft's id, added without a range if it is new. A full run of the parent drops the added
+   * children that it did not ask for again.
+   */
   child(parent: Position, draft: Omit<Draft, "range" | "children">): Position;
   /**
-   * A place for any test: `names` below the nearest known of `under`, `file` and what the process was asked
-   * to run. Missing levels are added, the last as a test with `data`.
+   * Finds a position for any test: `names` below `under`, else below `file`, else below the process's targets.
+   * Missing levels are added, the last as a test with `data`.
    */
   place(address: { under?: Position; file?: string; names: string[]; data?: JsonObject }): Position;
   /** Tells the user of something that does not end the run. */
   warn(message: string): void;
-  /** The same, but once for each suite while the editor runs: for what would be true of every run. */
+  /**
+   * Like `warn`, but only once for each suite while the editor runs. Use it for a message that every run would
+   * repeat.
+   */
   warnOnce(message: string): void;
 }
 
 /** Where an adapter puts what one process says. Report all that the runner said, and only that. */
 export interface Report extends PlanReport {
-  /** If the process dies before this test's result, the test is to blame. */
+  /** Marks a test as started. If the process dies before the test has a result, the test fails. */
   started(position: Position): void;
-  /** The test started, and the process's end is known not to be its fault: it gets no result. */
+  /** The test started, but is known not to have caused the process's end, so it gets no result. */
   interrupted(position: Position): void;
   /**
-   * A second result for one position is another test's, and the position shows the worst, unless it is a
-   * `retry`. A result for a parent stands unless a child failed; parents with none are rolled up.
+   * A second result for one position counts as another test's, and the position shows the worst, unless the result is
+   * a `retry`. A parent's own result stands unless a child failed. A parent without one is rolled up from its
+   * children.
    */
   result(position: Position, outcome: Outcome): void;
-  /** A failure that is no test's, such as a broken hook: on `position`, else on the files or folders that were to run. */
+  /**
+   * A failure that belongs to no test, such as a broken hook. It goes on `position`, or else on the files or folders
+   * that were to run.
+   */
   fault(error: TestError, position?: Position): void;
   /**
-   * The runner has said all that it will. Its own `counts` are checked against what was reported. `exhaustive` says
-   * that it did not stop at a failure, so the tests that it did not report are left out by its config.
+   * The runner has finished reporting. Its own `counts` are checked against the reported results. `exhaustive` means
+   * that it did not stop at a failure, so any test that it did not report is excluded by its config.
    */
   finished(counts?: RunnerCounts, exhaustive?: boolean): void;
-  /** The runner missed a coverage threshold. That fails a run of the whole suite, and is a notice for a part. */
+  /**
+   * The runner missed a coverage threshold. That fails a run of the whole suite, and is only a notice after a partial
+   * run.
+   */
   missedThreshold(message: string): void;
-  /** The files that the process used. Only this can keep a result current when a file changes. */
+  /** Reports the files that the process used. Without this report, a change to any file makes the results stale. */
   inputs(report: InputReport): void;
   /** Adds to the output that the user sees. */
   print(text: string): void;

@@ -6,7 +6,7 @@ export interface SourceLines {
   lines: readonly number[];
   /** How often each of `lines` ran, where the tool counts. */
   hits?: readonly number[];
-  /** Each branch's line, and a number below 1024 that tells it from that line's others. */
+  /** Each branch's line, and a number below 1024 that tells it from the other branches on that line. */
   branches?: readonly (readonly [line: number, branch: number])[];
 }
 

@@ -9,7 +9,7 @@ export interface Measurement {
   run: number;
   /** In Unix milliseconds. A file written since may not be the one that ran. */
   began: number;
-  /** The targets of which everything ran. */
+  /** The targets that ran in full. */
   ranWhole: readonly Position[];
   measurable: Map<string, LineSet>;
   entries: TestCoverage[];
@@ -54,7 +54,10 @@ export class CoverageCollector implements CoverageFeed {
     this.excused = true;
   }
 
-  /** Gives all that was gathered, if anything, and forgets it: a run is kept for as long as its output. */
+  /**
+   * Returns what was collected, if anything, and releases it, since a run stays in memory for as long as its output
+   * exists.
+   */
   take(run: number, ranWhole: readonly Position[]): Measurement | undefined {
     const { began, inexact, files: measurable } = this;
     const entries = [...this.entries.values()];

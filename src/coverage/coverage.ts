@@ -17,7 +17,7 @@ export interface CoverageServices {
   suites: Suites;
   store?: CoverageStore;
   cwd(): string;
-  /** Any file's coverage may be different now. */
+  /** The coverage of any file may have changed. */
   changed(): void;
 }
 
@@ -37,7 +37,7 @@ export class Coverage {
 
   constructor(private readonly services: CoverageServices) {}
 
-  /** What is known of a suite: read from the store on first use. */
+  /** A suite's coverage, which is read from the store on first use. */
   of({ id, root }: { id: string; root: string }): CoverageModel {
     const { store } = this.services;
     const known = this.models.get(id);
@@ -80,7 +80,7 @@ export class Coverage {
     this.services.changed();
   }
 
-  /** The reports are merged, and take the place of earlier ones for the files that they name. */
+  /** Merges the reports. They replace earlier reports for the files that they name. */
   async load(reports: { path: string; mappings: PathMapping[] }[]): Promise<LoadSummary> {
     const merged = new Map<string, { lines: LineSet; ran: LineSet; written: number }>();
     const [missing, ambiguous]: [string[][], string[][]] = [[], []];
@@ -102,7 +102,7 @@ export class Coverage {
     const lineSets = new Map([...model.entries.values()].flatMap((entry) => [...entry.lineSets]));
     for (const [file, { lines, ran, written }] of merged) {
       const text = readText(file) ?? "";
-      // A report does not say which text it measured, but cannot be of one that is newer or too short.
+      // A report does not say which text it measured. It cannot match a file that is newer than it, or too short.
       const doubtful = (statOf(file)?.mtimeMs ?? 0) > written || lines.touches(linesOf(text).length, 2 ** 32);
       model.dropFile(file);
       model.files.set(file, { text, measurable: lines, entries: new Set(), doubtful });
@@ -140,7 +140,9 @@ export class Coverage {
     return [...this.services.suites.all().map((suite) => this.of(suite)), this.loaded()];
   }
 
-  /** A group's share may be the work of any of its tests, so only a test's own says that a failure ran here. */
+  /**
+   * A group's entry may come from any of its tests, so only a test's own entry shows that a failing test ran a line.
+   */
   private fails(model: CoverageModel, { owners, outside }: TestCoverage): boolean {
     const node =
       owners.length === 1 && !outside

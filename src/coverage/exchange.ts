@@ -29,7 +29,7 @@ export interface LoadedReport {
 
 interface Entry {
   file: ReportedFile;
-  /** The files here that it may be. */
+  /** The local files that the report's name may refer to. */
   places: string[];
 }
 
@@ -74,7 +74,7 @@ async function entriesOf(report: string, cwd: string, mappings: PathMapping[]): 
   if (xml && xml.name !== "coverage") throw new Error(`its <${xml.name}> is not Cobertura's or JaCoCo's`);
   const { files, folders } = xml ? parseCobertura(xml) : { files: parseLcov(text), folders: [] };
   const sources = folders.map((dir) => path.resolve(cwd, toLocal(dir, mappings)));
-  // All of a report's own sources have the same claim. The other folders are guesses, tried in turn.
+  // The report's own source folders all rank equally. The other folders are guesses, tried in turn.
   const choices = [sources, ...[...foldersUpFrom(path.dirname(report)), cwd].map((dir) => [dir])];
   return files.map((file) => {
     const written = toLocal(file.measurable.path, mappings);

@@ -7,7 +7,7 @@ import { walk } from "../discovery/walk.ts";
 
 const PACKAGE = /^[ \t]*package[ \t]+([^\s;]+)/m;
 
-/** Gives a function that lists the sources below `cwd` which a file of a JaCoCo report may be. */
+/** Returns a function that lists the source files below `cwd` to which a name in a JaCoCo report may refer. */
 export async function jvmSources(report: string, cwd: string): Promise<(file: JacocoFile) => string[]> {
   const byName = new Map<string, string[]>();
   for (const file of (await walk(cwd)).files) addTo(byName, path.basename(file), file);
@@ -19,7 +19,7 @@ export async function jvmSources(report: string, cwd: string): Promise<(file: Ja
       const declared = PACKAGE.exec(readText(file) ?? "")?.[1]?.replaceAll("`", "") ?? "";
       return declared === wanted || (wanted !== "" && file.endsWith(path.join(path.sep, written)));
     });
-    // A report of one module lies in that module. One of several names each, often by its folder.
+    // A report of one module lies in that module. A report of several modules names each module, often by its folder.
     const narrowings = group
       ? [(file: string) => path.relative(cwd, file).split(path.sep).includes(group)]
       : foldersUpFrom(path.dirname(report)).map((dir) => (file: string) => isWithin(file, dir));

@@ -6,7 +6,7 @@ const BRANCHES_PER_LINE = 1024;
 const MAX_LINE = 2 ** 22 - 1;
 const MAX_HITS = 2 ** 32 - 1;
 
-/** Some lines and branches of one file. It never changes, so tests that ran the same code share one. */
+/** Some lines and branches of one file. A set is immutable, so tests that ran the same code share one. */
 export class LineSet {
   static readonly NONE = new LineSet(new Uint32Array(), undefined, new Uint32Array());
 
@@ -28,7 +28,7 @@ export class LineSet {
     return this.lines.length === 0 && this.branches.length === 0;
   }
 
-  /** Equal for equal footprints. */
+  /** Equal line sets have equal keys. */
   get key(): string {
     const hash = createHash("sha1").update(`${this.lines.length} ${this.hits?.length}`);
     return hash
@@ -50,7 +50,7 @@ export class LineSet {
     return low < lines.length && (lines[low] as number) <= last;
   }
 
-  /** The lines of both. Their hits are added up, or with `max` the larger is kept. */
+  /** The union of both sets. Their hits are added up, or with `max` the larger is kept. */
   with(other: LineSet, hits: "sum" | "max"): LineSet {
     if (this.empty) return other;
     const counted = this.hits || other.hits;
@@ -96,7 +96,7 @@ function build(
   return new LineSet(sorted, counted.every((count) => count === 1) ? undefined : counted, taken);
 }
 
-/** Gives one object for all equal footprints. */
+/** Interns line sets, so that equal sets are one object. */
 export class LineSetPool {
   private readonly known = new Map<string, LineSet>();
 

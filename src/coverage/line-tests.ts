@@ -4,14 +4,14 @@ import type { TreeNode } from "../tree/node.ts";
 import type { PositionType, Status } from "../tree/types.ts";
 import type { MappedFile } from "./lines.ts";
 
-/** Who ran one line. Anything but a test stands for some test inside it. */
+/** The tests that ran one line. A file or group among them stands for some test inside it. */
 export interface LineTests {
   /** By adapter id. */
   ids: Record<string, string[]>;
   count: number;
-  /** The first of them, failures first, if a list is asked for. */
+  /** The first of those tests, failures first, if a list is asked for. */
   listed: { adapter: string; id: string; label: string; type: PositionType; status?: Status }[];
-  /** Why these are not all: the line also ran outside any test, or is in a loaded report. */
+  /** The list is incomplete, because the line also ran outside any test or is in a loaded report. */
   outside: boolean;
   loaded: boolean;
   /** What is known of the line. "changed" and "unmeasured" have no tests. */

@@ -8,27 +8,29 @@ export interface CoveredLine {
   /** Where the tool knows of branches on this line. */
   branches?: number;
   branches_taken?: number;
-  /** A test that fails now ran it. */
+  /** A test that is now failing ran this line. */
   failing?: true;
 }
 
 export interface FileCoverage {
-  /** Those that the tool counts, and that have not changed since. */
+  /** The lines that the tool counts and that have not changed since they were measured. */
   lines: CoveredLine[];
-  /** Those where only a branch starts, as in a long condition. They count for branches, and not for lines. */
+  /**
+   * Lines on which only a branch starts, as in a long condition. They count towards branches, and not towards lines.
+   */
   branch_lines?: CoveredLine[];
   /** The file has changed since it was measured, or so has something that its tests depend on. */
   stale: boolean;
 }
 
-/** What one model knows of a file, and how its text became the present one. */
+/** One model's coverage of a file, with the diff from the measured text to the present text. */
 export interface MappedFile {
   model: CoverageModel;
   file: MeasuredFile;
   diff: LineDiff;
 }
 
-/** The models that know a file. Those that measured another text only count if none measured this one. */
+/** The models that cover a file. A model that measured another text counts only if no model measured this text. */
 export function sourcesOf(models: CoverageModel[], path: string, text: string): MappedFile[] {
   const all = models.flatMap((model) => {
     const file = model.files.get(path);

@@ -11,7 +11,7 @@ import { type CoverageModel, entryKey, type MeasuredFile, type Owner, type TestC
 
 const MAX_SOURCE_BYTES = 8 * 2 ** 20;
 
-/** Puts a run's measurement in the place of its own tests' shares, and leaves the others'. */
+/** Replaces the entries of the tests that a run measured, and leaves the other tests' entries. */
 export function merge(model: CoverageModel, tree: PositionTree, measurement: Measurement): void {
   const { entries, ranWhole } = measurement;
   const targets = new Set(ranWhole);
@@ -25,7 +25,7 @@ export function merge(model: CoverageModel, tree: PositionTree, measurement: Mea
 
   const unsure = takeFiles(model, measurement);
   for (const entry of entries) {
-    // A group's share holds what its other tests ran too, unless they all ran now.
+    // A group's entry also holds what its other tests ran, unless they all ran now.
     const single = !entry.outside && entry.owners.every(({ id }) => isLeafTest(tree.get(id)));
     const old = single ? undefined : model.entries.get(entryKey(entry));
     for (const path of unsure) if (entry.lineSets.delete(path)) entry.outdated = true;
@@ -50,7 +50,7 @@ function dropEntryOf(model: CoverageModel, entry: TestCoverage): void {
 /** Brings the measured files up to their present text. Gives those that changed while the tests ran. */
 function takeFiles(model: CoverageModel, { measurable, began, inexact }: Measurement): string[] {
   const unsure: string[] = [];
-  // With no share left, this run speaks for the whole suite, and so for which files are measured.
+  // With no entry left, this run stands for the whole suite, and so decides which files are measured.
   const afresh = model.entries.size === 0;
   for (const path of model.files.keys()) if (afresh || !statOf(path)) model.dropFile(path);
   for (const [path, lines] of measurable) {
@@ -64,7 +64,7 @@ function takeFiles(model: CoverageModel, { measurable, began, inexact }: Measure
   return unsure;
 }
 
-/** Gives a file its new text, and moves along what other tests ran in the old one. */
+/** Gives a file its new text, and moves the lines that other tests ran in the old text to their new rows. */
 function retext(model: CoverageModel, path: string, file: Omit<MeasuredFile, "entries">): void {
   const { text } = file;
   const old = model.files.get(path);

@@ -2,31 +2,31 @@ import type { LineSet } from "./line-set.ts";
 
 export interface Owner {
   id: string;
-  /** Its file or folder. */
+  /** The owner's file or folder. */
   path: string;
 }
 
-/** What one test ran; or some files or groups, where the tool cannot tell their tests apart. */
+/** The lines that one test ran. Where the tool cannot tell tests apart, the owners are files or groups. */
 export interface TestCoverage {
   /** None for a loaded report. */
   readonly owners: readonly Owner[];
-  /** It ran outside any test, for the sake of all below its owners. */
+  /** The lines ran outside any test, on behalf of all the tests below the owners. */
   readonly outside: boolean;
-  /** Something that it depends on has changed since, so it would now run other lines. */
+  /** An input of the test has changed since, so the test may now run other lines. */
   outdated: boolean;
   /** By source file. The lines are those of that `MeasuredFile`'s text. */
   readonly lineSets: Map<string, LineSet>;
 }
 
 export interface MeasuredFile {
-  /** As it was when last measured. */
+  /** The file's text when it was last measured. */
   readonly text: string;
   readonly measurable: LineSet;
   /** The lines may have been measured on another text. */
   readonly doubtful?: boolean;
   /** The tool can miss lines that ran. */
   readonly inexact?: boolean;
-  /** The shares that ran any of it. */
+  /** The entries that ran any line of this file. */
   readonly entries: Set<TestCoverage>;
 }
 
@@ -44,7 +44,7 @@ export class CoverageModel {
     readonly root: string,
   ) {}
 
-  /** Replaces the share with the same owners. What it ran in files that are not measured is dropped. */
+  /** Replaces the entry that has the same owners. Its lines in files that are not measured are dropped. */
   put(entry: TestCoverage): void {
     const key = entryKey(entry);
     const old = this.entries.get(key);
@@ -68,7 +68,7 @@ export class CoverageModel {
     this.files.delete(path);
   }
 
-  /** The shares that ran a line from `first` to `last`. */
+  /** The entries that ran a line from `first` to `last`. */
   entriesAt(path: string, first: number, last: number = first): TestCoverage[] {
     const entries = [...(this.files.get(path)?.entries ?? [])];
     return entries.filter(({ lineSets }) => lineSets.get(path)?.touches(first, last));

@@ -7,7 +7,7 @@ import { addTo } from "../base/groups.ts";
 const VERSION = 2;
 const SAVE_DELAY_MS = 500;
 const MAX_UNSAVED_LENGTH = 8 * 2 ** 20;
-/** A search goes folder by folder, so few are in use at once. */
+/** A search goes folder by folder, so few shards are in use at once. */
 const MAX_SHARDS = 64;
 const KEEP_MS = 30 * 24 * 3600 * 1000;
 

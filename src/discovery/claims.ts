@@ -13,7 +13,7 @@ export type AcceptedClaim = AdapterClaim & { root: string };
 
 const isAccepted = (answer: AdapterClaim): answer is AcceptedClaim => answer.root !== undefined;
 
-/** Asks the adapters about files, and settles which of them gets each. */
+/** Asks the adapters about files, and decides which adapter gets each file. */
 export class Claims {
   /** Suites of built-in adapters that gave way, each with the name of the adapter that it gave way to. */
   private readonly yielded = new Map<string, string>();
@@ -32,7 +32,7 @@ export class Claims {
       : (asked as AdapterClaim[]);
     const [first, ...others] = answers.filter(isAccepted);
     if (first?.owner.handle === undefined) return answers;
-    // The user's own adapter covers the same tests, so the built-in one leaves it the whole root.
+    // The user's own adapter covers the same tests, so the built-in adapter leaves the whole root to it.
     for (const { owner, root } of others.filter(({ onlyOnRequest }) => !onlyOnRequest)) {
       const id = suiteId(owner.name, root);
       if (owner.handle !== undefined || this.yielded.has(id)) continue;
@@ -49,7 +49,9 @@ export class Claims {
     return accepted.find(({ onlyOnRequest }) => !onlyOnRequest) ?? accepted[0];
   }
 
-  /** The answers with only the winner's root left, and the others' reasons saying why they lost. */
+  /**
+   * The answers after the decision: only the winner keeps its root, and each other reason says why that adapter lost.
+   */
   settled(answers: AdapterClaim[]): AdapterClaim[] {
     const winner = this.winner(answers);
     return answers.map((answer) => {
@@ -74,7 +76,9 @@ export class Claims {
     return (await Promise.all(found)).flat();
   }
 
-  /** The user's adapter must get its files whether or not one is open, so it is asked before a built-in one wins. */
+  /**
+   * The user's adapter must get its files even if none is open, so it is asked again before a built-in adapter wins.
+   */
   private async contested(file: string, answers: AdapterClaim[]): Promise<AdapterClaim[]> {
     const first = answers.find((answer) => isAccepted(answer) && !answer.onlyOnRequest);
     if (!first || first.owner.handle !== undefined) return answers;

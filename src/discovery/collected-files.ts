@@ -9,13 +9,15 @@ import { type StoreFormat, WRONG_SHAPE } from "../store/format.ts";
 import { Store } from "../store/store.ts";
 import { suiteId } from "./suites.ts";
 
-/** One answer of a runner. */
+/** The files that a runner said it collects. */
 interface Listing {
   configs: string[];
-  /** A digest of the configs and options under which it was given. */
+  /** A digest of the configs and options under which the runner answered. */
   key: string;
   collected: Set<string>;
-  /** Files that were there at the time, and that the runner left out. Of any other file it says nothing. */
+  /**
+   * Files that existed at the time and that the runner left out. The listing says nothing about files created later.
+   */
   left: Set<string>;
 }
 
@@ -37,7 +39,7 @@ const FORMAT: StoreFormat<Listing> = {
   },
 };
 
-/** What each suite's runner has said that it collects, for as long as its config stays the same. */
+/** The files that each suite's runner says it collects, cached for as long as the suite's config stays the same. */
 export class CollectedFiles {
   private readonly store: Store<Listing>;
   private readonly listings = new Map<string, Listing | undefined>();
@@ -51,13 +53,13 @@ export class CollectedFiles {
     this.store = new Store(FORMAT, { stateDir: cacheDir, delayMs: 500, warn: events.log });
   }
 
-  /** Nothing if the runner has not been asked since the file was made or the config changed. */
+  /** Undefined if the runner has not been asked since the file was created or the config changed. */
   collects(adapters: ActiveAdapters, name: string, root: string, file: string): boolean | undefined {
     const listing = this.current(adapters, name, root);
     return listing?.collected.has(file) || (listing?.left.has(file) ? false : undefined);
   }
 
-  /** An adapter's claim, with the runner's word in place of what the adapter made of the file's name. */
+  /** Corrects an adapter's claim: the runner's listing overrules what the adapter guessed from the file's name. */
   correct(adapters: ActiveAdapters, name: string, file: string, claim: Claim): Claim {
     const { root } = claim;
     if (root === undefined) return claim;
@@ -77,7 +79,7 @@ export class CollectedFiles {
     return [...(this.claimed.get(suiteId(name, root)) ?? [])];
   }
 
-  /** The collected files at or below a path. A search may not come by them, as in a hidden folder. */
+  /** The collected files at or below a path. A search may miss them, for example in a hidden folder. */
   within(adapters: ActiveAdapters, only: string): string[] {
     return [...this.listings.keys()].flatMap((id) => {
       const [name, root] = [id.slice(0, id.indexOf(":")), id.slice(id.indexOf(":") + 1)];
@@ -104,7 +106,7 @@ export class CollectedFiles {
     this.store.update(suiteId(name, root), () => listing);
   }
 
-  /** Reads the answer from an earlier start, unless there is one already. */
+  /** Reads the listing that an earlier start stored, unless a listing is loaded already. */
   restore(name: string, root: string): Listing | undefined {
     const id = suiteId(name, root);
     if (!this.listings.has(id)) this.listings.set(id, this.store.read(id));
@@ -126,7 +128,7 @@ export class CollectedFiles {
   }
 }
 
-/** The root's own config files count too, since a new one may take the place of those that the answer names. */
+/** The root's own config files count too, since a new config may replace those that the listing names. */
 function keyOf(adapters: ActiveAdapters, name: string, root: string, configs: string[]): string {
   const pattern = adapters.at(root).find((one) => one.name === name)?.adapter.configFiles;
   const own = [...adapters.files.list(root)].flatMap((entry) =>

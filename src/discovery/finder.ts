@@ -29,7 +29,10 @@ export class Finder {
 
   constructor(private readonly workspace: Workspace) {}
 
-  /** The tests whose label has every word of the text, in any case. Those that have it in their name lead. */
+  /**
+   * The tests whose label has every word of the text, ignoring case. Tests with the text in their own name come
+   * first.
+   */
   async find(text: string, limit?: number, adapter?: string): Promise<FoundPage> {
     const { workspace } = this;
     await workspace.idle();

@@ -7,7 +7,7 @@ export const FUNCTIONS = "@functions";
 
 /** Rows are zero-based. */
 export type FunctionSpan = {
-  /** What callers call it, if anything. */
+  /** The name by which callers refer to the function, if it has one. */
   name: string;
   /** The first and last rows of its definition. */
   top: number;

@@ -14,5 +14,8 @@ export interface ParseJob {
 /** Answers come in the order of the jobs. An outline is as `packOutline` gives it. */
 export type ParseAnswer = { outline: string } | { error: string };
 
-/** Far above what real projects have. A file past one is refused, and the rest carry on. */
+/**
+ * These limits are far above what real projects have. A file that exceeds one is refused, and other files are still
+ * parsed.
+ */
 export const LIMITS = { fileBytes: 16 * 2 ** 20, nesting: 100, positions: 100_000, parseSeconds: 30 };

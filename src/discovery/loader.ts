@@ -7,17 +7,17 @@ import { isPresent, stampOf, statOf } from "./stamp.ts";
 import { type Suite, type Suites, suiteId } from "./suites.ts";
 
 interface Loaded {
-  /** When its read began. An answer from before that is late, and is dropped. */
+  /** When the file's read began. An answer from an earlier read is late, and is dropped. */
   time: number;
   stamp?: string;
   claim?: AcceptedClaim;
-  /** It was claimed on condition that it holds tests, and holds none. */
+  /** The file was claimed on condition that it holds tests, and it holds none. */
   empty?: boolean;
   /** The outline's `dependsOn`, each with its stamp. */
   sources?: Map<string, string | undefined>;
 }
 
-/** Brings single files into the trees, and takes them out. */
+/** Adds single files to the trees, and removes them. */
 export class Loader {
   private readonly loaded = new Map<string, Loaded>();
   private clock = 0;
@@ -33,7 +33,7 @@ export class Loader {
     return (this.loaded.get(file)?.time ?? 0) > time;
   }
 
-  /** Parses the file, unless the tree is up to date with it. Gives its suite if it is in one. */
+  /** Parses the file, unless the tree is up to date with it. Returns the file's suite, if it has one. */
   async load(file: string, claim: AcceptedClaim, urgent: boolean): Promise<Suite | undefined> {
     const time = this.now();
     const stamp = stampOf(statOf(file));
@@ -47,7 +47,7 @@ export class Loader {
       before?.stamp === stamp &&
       sameClaim(before.claim, claim) &&
       [...(before.sources ?? [])].every(([source, then]) => then && then === stampOf(statOf(source)));
-    // A Lua adapter's answer may rest on other files, or on a language server that was still loading.
+    // A Lua adapter's answer may depend on other files, or on a language server that was still loading.
     const mayHaveMore =
       urgent && claim.owner.handle !== undefined && !holder()?.tree.get(file)?.children.some(isListed);
     if (unchanged && !mayHaveMore && (before.empty || holder())) return holder();
@@ -55,7 +55,7 @@ export class Loader {
     const outline = await claim.owner.adapter.discover({ path: file, urgent }, claim.root).catch(refusal);
     if (this.loadedSince(file, time)) return holder();
     const sources = outline.dependsOn && new Map(outline.dependsOn.map((one) => [one, stampOf(statOf(one))]));
-    // What only may hold tests is worth a row once someone asks for the file.
+    // A file with only unlisted regions gets a row once someone asks for the file.
     const likely = hasPositions(outline) || (urgent && !!outline.unlisted?.length);
     const empty = claim.onlyWithTests && !likely && outline.hash !== "" && !this.reportingSuite(file);
     if (empty || !statOf(file)) {
@@ -63,7 +63,7 @@ export class Loader {
       this.loaded.set(file, { time, stamp, claim, sources, empty: empty && !outline.unlisted?.length });
       return undefined;
     }
-    // A refusal may have been bad luck, so the next request tries again.
+    // A failure to parse may be temporary, so the next request tries again.
     this.loaded.set(file, { time, stamp: outline.hash === "" ? undefined : stamp, claim, sources });
     const suite = this.suites.ensure(claim.owner, claim.root);
     this.removeFromSuites(file, suite);
@@ -85,7 +85,7 @@ export class Loader {
     return suite && isPresent(file) ? suite : undefined;
   }
 
-  /** Takes out a file that no claim lists, unless its runner has reported it. */
+  /** Removes a file that no adapter claims, unless its runner has reported it. */
   remove(file: string): void {
     if (this.reportingSuite(file)) return;
     if (this.loaded.has(file)) this.loaded.set(file, { time: this.now() });
@@ -102,7 +102,7 @@ export class Loader {
 
 const isListed = ({ learned }: TreeNode): boolean => !learned;
 
-/** Adapters are made anew when their config changes, so the same one means the same config. */
+/** Adapters are recreated when their config changes, so the same adapter object means the same config. */
 function sameClaim(a: AcceptedClaim | undefined, b: AcceptedClaim): boolean {
   return a?.owner === b.owner && a.root === b.root;
 }

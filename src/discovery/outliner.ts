@@ -51,7 +51,7 @@ export class Outliner {
     if (!loaded) {
       await this.ready;
       const code = readFileSync(path.join(this.dist, "grammars", `${grammar}.wasm`));
-      // Optimising a large grammar's lexer takes seconds, and holds up the next grammar. Small ones gain by it.
+      // Optimising a large grammar's lexer takes seconds, and holds up the next grammar. Small grammars gain from it.
       if (code.length > LARGE_GRAMMAR_BYTES) require("node:v8").setFlagsFromString("--liftoff-only");
       const language = await Language.load(code);
       loaded = { parser: new Parser().setLanguage(language), language };

@@ -13,7 +13,7 @@ import { outlineOf, textOf } from "./outline.ts";
 import { WorkerPool } from "./pool.ts";
 import { stampOf, statOf } from "./stamp.ts";
 
-/** A worker takes longer to start than this much takes to skim. */
+/** Starting a worker takes longer than skimming this many bytes. */
 const SKIMMED_HERE_BYTES = 256 * 1024;
 
 /** What the plugin's entry knows of where it is installed. */

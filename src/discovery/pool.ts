@@ -3,7 +3,7 @@ import type { Worker } from "node:worker_threads";
 import { messageOf } from "../base/text.ts";
 import type { ParseAnswer, ParseJob } from "./job.ts";
 
-/** Enough that a worker never waits for its next job; few enough that an urgent one soon gets its turn. */
+/** Enough jobs that a worker never waits for the next, and few enough that an urgent job soon gets its turn. */
 const JOBS_AHEAD = 8;
 /** A worker takes longer to start than this many files take to parse. */
 const BACKLOG_FOR_ANOTHER = 12;
@@ -79,11 +79,11 @@ export class WorkerPool {
       cause = messageOf(error);
     });
     lane.worker.on("exit", () => this.recover(lane, cause));
-    // Not sooner, since a worker that loads after a flag has changed cannot use its bytecode.
+    // Not sooner, since a worker that loads after a V8 flag has changed cannot use its cached bytecode.
     if (this.lanes.push(lane) === Math.max(2, this.size)) lane.worker.once("message", optimiseLater);
   }
 
-  /** The job in hand gets one more try, in case it was not to blame. */
+  /** The job that was running gets one more try, in case it did not cause the crash. */
   private recover(lane: Lane, cause: string): void {
     this.lanes = this.lanes.filter((other) => other !== lane);
     const [suspect] = lane.tasks;

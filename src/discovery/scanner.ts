@@ -37,7 +37,7 @@ export async function foldersToEnter(
   filterDirs: ScanServices["filterDirs"],
 ): Promise<string[]> {
   const roots = Object.keys(settings.projects);
-  // A project with discovery off is not entered, unless one with it on lies inside.
+  // A project with discovery off is not entered, unless it contains a project with discovery on.
   const enabled = folders.filter(
     (dir) => projectSettings(settings, dir).discovery.enabled || roots.some((root) => isWithin(root, dir)),
   );
@@ -67,7 +67,7 @@ export async function scan(
       if (!found.has(file) && !isInstalledFile(file.slice(scope.dir.length)) && statOf(file)) found.add(file);
   }
   const wanted = [...found].filter((file) => projectSettings(settings, file).discovery.enabled);
-  // All claims come first, since one can make a built-in adapter yield the files before it.
+  // All files are claimed before any is parsed, since a claim can make a built-in adapter yield its earlier files.
   const claimed = [];
   for (let at = 0; at < wanted.length; at += CLAIMS_AT_ONCE) {
     await nextTurn().then(pace);
@@ -90,7 +90,7 @@ export async function scan(
 
   services.claimed(walked, accepted);
 
-  // Each adapter has its own queue, so that a slow one holds up no other.
+  // Each adapter has its own queue, so that a slow adapter holds up no other.
   const drain = async (
     queue: Iterator<[string, AcceptedClaim]> & Iterable<[string, AcceptedClaim]>,
   ): Promise<void> => {

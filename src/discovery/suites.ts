@@ -37,7 +37,10 @@ export class Suites {
     return this.byId.get(id);
   }
 
-  /** Whether an adapter id means this suite: it is its own, or that of a root which has become part of it. */
+  /**
+   * Whether an adapter id refers to this suite: it is the suite's own id, or the id of a root that has become part of
+   * the suite.
+   */
   answersTo(suite: Suite, id: string): boolean {
     return suite.id === id || (!this.byId.has(id) && id.startsWith(suite.id + path.sep));
   }

@@ -1,7 +1,9 @@
 import type { FolderWatcher } from "./folder-watch.ts";
 import { clockStepMs, statOf } from "./stamp.ts";
 
-/** Leaves most of the system's watch handles to other programs. The rest is seen on the next refresh. */
+/**
+ * Leaves most of the system's watch handles to other programs. Changes in other folders are seen on the next refresh.
+ */
 const MAX_FOLDERS = 2000;
 const SETTLE_MS = 50;
 

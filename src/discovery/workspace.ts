@@ -63,7 +63,7 @@ export class Workspace {
     });
   }
 
-  /** Looks at everything again; with a roster, through new adapters. */
+  /** Scans everything again, with new adapters if `adapters` is given. */
   async refresh(adapters?: ActiveAdapters): Promise<void> {
     if (adapters) {
       this.claims = this.claimsFor(adapters);
@@ -132,7 +132,7 @@ export class Workspace {
     return foldersToEnter(this.claims.adapters.settings, top, folders, this.services.filterDirs);
   }
 
-  /** Starts afresh the adapters that one of these files configures. False if there is none. */
+  /** Recreates the adapters that one of these files configures. Returns false if there is no such adapter. */
   async reconfigure(files: string[]): Promise<boolean> {
     const { adapters } = this.claims;
     const outdated = files.flatMap((file) =>
@@ -146,7 +146,7 @@ export class Workspace {
     this.claims.adapters.files.forget();
     const isWide = paths.length > CHANGES_FOR_FULL_SCAN || paths.some(isIgnoreFile);
     if (!(await this.reconfigure(paths)) && isWide) await this.refresh();
-    // Each is also looked at by itself, which is what gets a new, still empty folder watched.
+    // Each folder is also scanned by itself, so that a new, still empty folder gets watched.
     const folders = paths.filter(
       (changed) => paths.length <= CHANGES_FOR_FULL_SCAN || statOf(changed)?.isDirectory(),
     );
@@ -176,7 +176,7 @@ export class Workspace {
         claimed,
         filterDirs: this.services.filterDirs,
       });
-      // Under newer adapters another search has begun, and knows better.
+      // The adapters were replaced, and the search that began with the new adapters supersedes this one.
       if (claims !== this.claims) return;
       for (const { path: dir, code } of found.unreadable) {
         this.warnOnce(`Cannot read ${dir} (${code}), so any tests in it are not listed.`);
@@ -194,7 +194,7 @@ export class Workspace {
   private watch({ folders }: WalkResult, accepted: Map<string, AcceptedClaim>, readAt: number): void {
     const lastInFolder = new Map([...accepted].map((entry) => [path.dirname(entry[0]), entry]));
     for (const [file, claim] of lastInFolder.values()) this.adopt(file, claim, readAt);
-    // A folder made since the start may get its first test in a moment, so it is watched while it has none.
+    // A folder created since the start may soon get its first test, so it is watched while it has no tests.
     const [top] = folders;
     const isNew = top !== undefined && (statOf(top)?.birthtimeMs ?? 0) > this.startedAt;
     for (const dir of folders.slice(0, isNew ? NEW_FOLDERS_WATCHED : Number(this.scopes.has(top ?? "")))) {
@@ -202,14 +202,14 @@ export class Workspace {
     }
   }
 
-  /** Watches the way to a test file, and searches the rest of its project if nothing does yet. */
+  /** Watches the folders that lead to a test file, and searches the rest of its project if no scope covers it yet. */
   private adopt(file: string, { owner, root }: AcceptedClaim, readAt: number): void {
     for (const dir of foldersUpFrom(path.dirname(file)))
       if (isWithin(dir, root)) this.folders.add(dir, readAt);
     for (const scope of this.widen(root, suiteId(owner.name, root))) void this.search(scope);
   }
 
-  /** Makes a folder a scope. Gives the scope if that adds anything to what is searched. */
+  /** Adds a folder to the scopes. Returns the scope if that widens what is searched. */
   private widen(dir: string, suite?: string): ScanScope[] {
     if (!this.maySearch(dir)) return [];
     const searched = [...this.scopes.values()].some((scope) =>
@@ -252,7 +252,9 @@ export class Workspace {
 
 const isIgnoreFile = (file: string): boolean => path.basename(file) === ".gitignore";
 
-/** A file that the runner reported is parsed against the adapter's word, if it is in the adapter's language. */
+/**
+ * A file that the runner reported is parsed even if the adapter refused it, provided it is in the adapter's language.
+ */
 function claimByRunner({ owner, root }: Suite, answers: AdapterClaim[]): AcceptedClaim | undefined {
   const answer = answers.find((candidate) => candidate.owner.name === owner.name);
   return answer && !answer.foreign

@@ -35,13 +35,13 @@ export interface Explanation {
 export interface HostMethods {
   /** The first message, and again whenever the options change. */
   configure(params: { settings: Settings; cwd: string; open_files: string[] }): void;
-  /** The editor's environment variables, sent before anything that starts a process if they changed. */
+  /** The editor's environment variables. If they have changed, they are sent before any call that starts a process. */
   environment(params: { variables: Environment }): void;
   /** The working folder changed. */
   enter(params: { cwd: string }): void;
   /** A file was opened, written, renamed or deleted. */
   touch(params: { path: string; written?: boolean }): void;
-  /** Looks at the disk again. With `reset`, the adapters also forget what they know. */
+  /** Scans the disk again. With `reset`, the adapters also drop their caches. */
   refresh(params: { reset?: boolean }): Promise<void>;
   /** Finds a position by id or path. For a file, this waits for that file alone. */
   locate(params: { id: string; adapter?: string }): Promise<Lookup>;
@@ -79,16 +79,16 @@ export interface HostMethods {
   unwatch(params: { watch: number }): void;
   /** Lines that describe the watches which concern a file or folder. */
   watched(params: { path: string }): Promise<string[]>;
-  /** A language server has attached or finished loading, so the watches ask it again. */
+  /** A language server has attached or finished loading, so the watches query the servers again. */
   ask_servers(params: object): void;
-  /** Nothing if the file was never measured. `text` is that of a modified buffer, here and below. */
+  /** Undefined if the file was never measured. Here and below, `text` is the text of a modified buffer. */
   coverage(params: { path: string; text?: string }): Promise<FileCoverage | undefined>;
   coverage_tests(params: { path: string; row: number; list: boolean; text?: string }): Promise<LineTests>;
   coverage_report(params: object): Promise<ReportRow[]>;
   coverage_clear(params: object): Promise<void>;
   coverage_load(params: { reports: { path: string; path_mappings?: Json }[] }): Promise<LoadSummary>;
   coverage_export(params: { path: string; force?: boolean }): Promise<{ files: number }>;
-  /** The tests of a row, or of a whole file. */
+  /** The tests that ran a row, or any part of a file. */
   related(params: { path: string; row?: number; text?: string }): Promise<LikelySelection[]>;
   /** The likely tests of each suite that a change concerns, and how many files differ in git. */
   changed(params: { since?: string }): Promise<{ files: number; selections: LikelySelection[] }>;
@@ -112,7 +112,7 @@ export interface EditorMethods extends LuaAdapterCalls, WatchCalls {
 export type ToHost =
   | { type: "call"; id?: number; method: keyof HostMethods; params: object }
   | { type: "reply"; id: number; value?: Json; error?: string }
-  /** The last batch is applied: send the next. */
+  /** The editor has applied the last batch, and is ready for the next. */
   | { type: "ack" };
 
 /** Sent in order, in batches of bounded size, one batch at a time. */
@@ -121,9 +121,9 @@ export type ToEditor =
   | RunNotice
   | { type: "suite"; adapter: string; name: string; root: string; handle?: number }
   | { type: "suite_removed"; adapter: string }
-  /** First discovery has parsed every file. */
+  /** The first discovery has parsed every file. */
   | { type: "started" }
-  /** Any file's coverage may be different now. */
+  /** The coverage of any file may have changed. */
   | { type: "coverage" }
   | { type: "log"; level: "debug" | "info" | "warn" | "error"; text: string }
   | { type: "call"; id: number; method: keyof EditorMethods; params: object }

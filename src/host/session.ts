@@ -11,7 +11,7 @@ import { explain } from "./explain.ts";
 import { Link } from "./link.ts";
 import type { HostMethods } from "./protocol.ts";
 
-/** Serves one editor: what each of its calls does. */
+/** Serves one editor, by implementing each of its calls. */
 export class Session {
   readonly link: Link;
   private readonly parser: SourceParser;

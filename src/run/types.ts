@@ -2,7 +2,7 @@ import type { Command, Machine, ReportFiles } from "../adapters/contract.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { JsonObject } from "../tree/types.ts";
 
-/** A run's arguments, as far as the host needs them. */
+/** The arguments of a run that the host needs. */
 export interface RunArgs {
   extra_args?: string[];
   env?: JsonObject;
@@ -15,31 +15,34 @@ export interface RunArgs {
   remote?: JsonObject | false;
   coverage?: boolean;
   update_snapshots?: boolean;
-  /** How many rounds; with `until_failure`, at most. */
+  /** The number of rounds. With `until_failure` it is the maximum. */
   count?: number;
   until_failure?: boolean;
   /** Where the cursor was, if among unlisted tests. */
   cursor_row?: number;
-  /** These ids run first. Then, unless `rest` is false, all else in the run's positions that has no current result. */
+  /**
+   * These ids run first. Then, unless `rest` is false, every other test of the run that has no current result
+   * follows.
+   */
   likely?: string[];
   rest?: boolean;
-  /** The number of the watch that asked for it. */
+  /** The number of the watch that asked for the run. */
   watch?: number;
 }
 
 export type RunNotice =
-  /** These positions are now marked as running. It comes again for each later stage of the run. */
+  /** These positions are now marked as running. The notice is sent again for each later stage of the run. */
   | { type: "run_started"; run: number; ids: string[] }
   /** A `secret` message may quote a run with an env file, so it is shown and not logged. */
   | { type: "message"; level: "info" | "warn" | "error"; text: string; secret?: boolean }
   /** The likely tests have their results, and others are still to run. */
   | { type: "likely_ended"; run: number }
-  /** A round of a repeated run begins. `failed` counts those before it. */
+  /** A round of a repeated run begins. `failed` counts the earlier rounds that failed. */
   | { type: "round_started"; run: number; number: number; count?: number; failed: number }
   /** `output` grows while the process runs. */
   | { type: "process_started"; run: number; process: number; output: string; ids: string[]; pid?: number }
   | { type: "process_ended"; run: number; process: number; code: number }
-  /** What a project's container gave in place of `remote.path_mappings`. It precedes the run's plan. */
+  /** The mappings that a container's mounts gave in place of `remote.path_mappings`. Sent before the run is planned. */
   | {
       type: "mounts";
       root: string;
@@ -74,9 +77,9 @@ export interface ProcessEnd {
 export interface RunningProcess {
   pid?: number;
   write(text: string): void;
-  /** Asks the process and all that it started to end, and ends them if they do not. */
+  /** Asks the process and its descendants to end, and kills them if they do not. */
   stop(): void;
-  /** Like Ctrl-C, which lets a runner clean up. It is stopped if it has not ended some seconds later. */
+  /** Like Ctrl-C, which lets a runner clean up. The process is stopped if it has not ended some seconds later. */
   interrupt?(): void;
   /** Settles after the last output. */
   ended: Promise<ProcessEnd>;
@@ -85,7 +88,7 @@ export interface RunningProcess {
 /** A strategy: the way a command is started. */
 export interface Launcher {
   (command: Command, onOutput: (chunk: Buffer) => void): RunningProcess;
-  /** What is written to its processes does not reach them. */
+  /** Input that is written to this launcher's processes does not reach them. */
   noInput?: boolean;
 }
 
@@ -99,7 +102,7 @@ export interface ProcessSinks {
 
 /** The machine of one run, as the engine drives it. */
 export interface ExecutionHost extends Machine {
-  /** Finds the machine, and the targets' place on it, before anything is planned. */
+  /** Finds the machine, and the targets' paths on it, before anything is planned. */
   prepare?(targets: readonly TreeNode[]): Promise<void>;
   /** What `prepare` found, for `:Neotest why`. */
   readonly notes?: string[];

@@ -19,7 +19,7 @@ export interface StoreFormat<Value> {
 export interface Limits {
   /** A larger value is not stored. */
   bytesEach?: number;
-  /** Past either of these, the files that were written longest ago are removed. */
+  /** Past either of these limits, the files that were written longest ago are removed. */
   files?: number;
   bytesInAll?: number;
 }

@@ -40,7 +40,9 @@ export class Store<Value> {
     this.extension = format.gzip ? ".json.gz" : ".json";
   }
 
-  /** Nothing if no value is stored, or if it cannot be read now, which `isUnreadable` then says. */
+  /**
+   * Returns undefined if no value is stored, or if the value cannot be read now. `isUnreadable` tells the two apart.
+   */
   read(key: string): Value | undefined {
     try {
       const value = this.loadUnlocked(key);
@@ -74,7 +76,7 @@ export class Store<Value> {
     if (!this.isUnreadable(key)) this.schedule(key, () => this.write(key, value));
   }
 
-  /** For the host's end, when there is no later. */
+  /** Saves without delay, for when the host exits. */
   saveNow(): void {
     const deadline = Date.now() + LAST_SAVE_WAIT_MS;
     const pause = new Int32Array(new SharedArrayBuffer(4));
@@ -93,7 +95,9 @@ export class Store<Value> {
     }, this.options.delayMs).unref();
   }
 
-  /** False if another editor holds a lock. A save that fails for another reason is tried with the next. */
+  /**
+   * Returns false if another editor holds a lock. A save that fails for another reason is retried with the next save.
+   */
   private save(): boolean {
     let done = true;
     for (const [key, save] of [...this.unsaved]) {
@@ -162,7 +166,7 @@ export class Store<Value> {
     const text = value === undefined ? undefined : encode(value, key);
     const bytes = text && (gzip ? gzipSync(text, { level: 1 }) : Buffer.from(text));
     if (bytes && bytes.length <= bytesEach) writeAtomically(this.fileOf(key), bytes);
-    // An older value must not come back in place of one that is too large.
+    // The new value is too large to store, and the older value must not be read in its place.
     else rmSync(this.fileOf(key), { force: true });
     if (bytes && bytes.length > bytesEach) {
       const problem = `The ${this.format.noun} of ${key} cannot be stored`;

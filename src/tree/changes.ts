@@ -8,7 +8,7 @@ export type Change =
   | FileNodeChange
   /** Removes a folder or file, with all below it. */
   | { type: "remove"; id: string }
-  /** Sets `stale` on every result in these files at once, since one save can dim a whole suite. */
+  /** Sets `stale` on every result in these files at once, since one save can make a whole suite stale. */
   | { type: "stale"; paths: string[]; stale: boolean }
   /** Replaces all that is known of one position's results. Only folders and files carry counts. */
   | {

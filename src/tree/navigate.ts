@@ -31,7 +31,7 @@ export function closestValueFor<Field extends keyof Position>(
   return closestNodeWith(node, field)?.[field];
 }
 
-/** The file that holds a position; nothing for a folder. */
+/** The file that holds a position. Undefined for a folder. */
 export function fileOf<Node extends Position & Linked<Node>>(node: Node): Node | undefined {
   return lineage(node).find((candidate) => candidate.type === "file");
 }

@@ -1,9 +1,9 @@
 import type { Rows } from "./rows.ts";
 import type { Counts, JsonObject, Position, PositionType, Range, Result, Status, Unlisted } from "./types.ts";
 
-/** What the results of one process may depend on. */
+/** The inputs that the results of one process may depend on. */
 export interface ResultInputs {
-  /** Whether any of it has changed for the results in this test file or folder. */
+  /** Whether any input has changed for the results in this test file or folder. */
   isStale(path: string): boolean;
 }
 
@@ -12,17 +12,17 @@ export interface OwnResult {
   result: Result;
   /** Runs are numbered upwards from 1; a restored result has 0. */
   run: number;
-  /** The whole output of the process that gave it, which is what its parents show. */
+  /** The whole output of the process that gave the result. The position's parents show this output. */
   processOutput?: string;
-  /** Which of the run's rounds gave it. */
+  /** The round of the run that gave the result. */
   round?: number;
-  /** Without them it stays stale. */
+  /** A result without inputs stays stale. */
   inputs?: ResultInputs;
-  /** Its run had an env file, so its texts may hold secrets and must not be stored. */
+  /** The result's run had an env file, so its texts may hold secrets and must not be stored. */
   secret?: boolean;
 }
 
-/** One request's outcome for a test. Equal digests, unless empty, mean that nothing relevant had changed. */
+/** A test's outcome in one run. Two equal, non-empty digests mean that nothing relevant changed between the runs. */
 export type PastOutcome = [status: Status, durationMs: number | null, digest: string, flaky: 0 | 1];
 
 /** What is computed from a node and its children. */
@@ -52,18 +52,18 @@ export class TreeNode implements Position {
   /** Files only: its positions, until `children` is first read and `open` makes nodes of them. */
   packed?: { rows: Rows; open(): void };
   readonly depth: number;
-  /** A run or a collection added it, so a new outline of its file does not remove it. */
+  /** A run or a collection added this node, so a new outline of its file does not remove it. */
   learned = false;
   own?: OwnResult;
-  /** The result that a run under way is to replace. It comes back if the run does not get this far. */
+  /** The result that a run under way is to replace. It is restored if the run does not reach this node. */
   previous?: OwnResult;
-  /** A run of all of it got to its end, so its children are all that the runner finds there. */
+  /** A run of this whole node finished, so its children are all the tests that the runner finds there. */
   ranWhole?: boolean;
   /** Tests only. Oldest first. */
   history?: PastOutcome[];
-  /** The runner's own config leaves it out, so its parents need not wait for it. */
+  /** The runner's own config excludes this node, so its parents can pass without a result for it. */
   omitted = false;
-  /** How many runs have yet to report on it. */
+  /** How many runs have yet to report on this node. */
   pending = 0;
   state: NodeState;
   /** Files only: the hash of the text that the outline came from. */
@@ -72,7 +72,7 @@ export class TreeNode implements Position {
   problem?: string;
   /** Files only. */
   unlisted?: Unlisted[];
-  /** Files only: a run reported it, so it stays although no adapter's claim lists it. */
+  /** Files only: a run reported this file, so it stays in the tree although no adapter claims it. */
   reportedByRunner?: boolean;
 
   constructor(

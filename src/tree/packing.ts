@@ -2,7 +2,7 @@ import { FileIds } from "./ids.ts";
 import { type Rows, rowsOf } from "./rows.ts";
 import type { Draft, Outline } from "./types.ts";
 
-/** A file's positions as text. Most files of a large project are never looked into, and stay this way. */
+/** A file's positions as text. Most files of a large project are never opened, and stay packed. */
 export interface Packed {
   rows: Rows;
   unpack(): Draft[];
@@ -10,7 +10,10 @@ export interface Packed {
 
 const untouched = new WeakMap<Outline, Packed>();
 
-/** One line, in which an outline leaves a worker and is cached. JSON has no tabs, so they part its fields. */
+/**
+ * Encodes an outline as one line, for the worker's answer and the cache. Tabs separate the fields, since JSON has
+ * none.
+ */
 export function packOutline(file: string, { positions, ...rest }: Outline): string {
   const ids = new FileIds();
   const { text, ...facts } = rowsOf(file, positions, (parentId, draft) => ids.next(parentId, draft));
@@ -39,9 +42,9 @@ export function unpackOutline(line: string): Outline {
   return outline;
 }
 
-/** Nothing once its positions have been read, since they may have been changed too. */
+/** Undefined once the outline's positions have been read, since the reader may also have changed them. */
 export const packedIn = (outline: Outline): Packed | undefined => untouched.get(outline);
 
-/** Tells without decoding them. */
+/** Whether the outline has any position. This does not decode the positions. */
 export const hasPositions = (outline: Outline): boolean =>
   untouched.has(outline) || outline.positions.length > 0;

@@ -11,9 +11,9 @@ import type { Draft, Outline } from "./types.ts";
 const FILES_IN_A_CHANGE = 100;
 
 export interface TreeObserver {
-  /** There is something for `takeChanges`. */
+  /** `takeChanges` has something new to return. */
   changed(): void;
-  /** A node's own result changed, or a learned node came or went: what is stored of it is out of date. */
+  /** A node's own result changed, or a learned node was added or removed, so the stored copy is out of date. */
   learned(node: TreeNode): void;
 }
 
@@ -36,7 +36,7 @@ export class PositionTree {
   get(id: string): TreeNode | undefined {
     const known = this.nodes.get(id);
     if (known) return known;
-    // A packed file has no "::" in its path, and that starts the id of each of its positions.
+    // A packed file has no "::" in its path, and the id of each of its positions starts with that path.
     this.nodes.get(id.split("::", 1)[0] as string)?.packed?.open();
     return this.nodes.get(id);
   }
@@ -55,7 +55,7 @@ export class PositionTree {
     return this.ensureEntry(dir, "dir");
   }
 
-  /** Merges a new outline. Nodes that are still there keep their results and what runs taught them. */
+  /** Merges a new outline. Nodes that are still there keep their results and the children that runs added. */
   setFile(filePath: string, outline: Outline): TreeNode {
     const file = this.ensureFile(filePath);
     file.hash = outline.hash;
@@ -199,7 +199,10 @@ export class PositionTree {
     return node;
   }
 
-  /** Changes nothing that the editor sees, and may happen at any read, so states are worked out at once. */
+  /**
+   * Unpacks a file. The editor sees no change, and any read can cause this, so the nodes' states are computed at
+   * once.
+   */
   private open(file: TreeNode, packed: Packed): void {
     file.packed = undefined;
     this.mergeChildren(file, packed.unpack(), new FileIds());
@@ -224,7 +227,7 @@ export class PositionTree {
 
   private mergeChild(parent: TreeNode, draft: Draft, ids: FileIds): TreeNode | undefined {
     let id = ids.next(parent.id, draft);
-    // Lua adapters may give ids with no path in them, which another file can have taken.
+    // Lua adapters may give ids that contain no path, so another file may already use the same id.
     while ((this.nodes.get(id)?.path ?? parent.path) !== parent.path) id = ids.next(parent.id, draft);
     let node = this.nodes.get(id);
     if (node?.type === "file") return undefined;

@@ -47,7 +47,7 @@ function combinedStatus(node: TreeNode, below: Result[]): Status | undefined {
   // One green child must not paint its parent green while others have yet to be run.
   if (node.children.some(isOutstanding)) return undefined;
   if (below.length === 0) return own;
-  // The runner's verdict on a parent stands until a later run speaks of its children alone.
+  // The runner's verdict on a parent stands until a later run covers only its children.
   if (own && node.children.every(({ state }) => state.run <= (node.own?.run ?? 0))) return own;
   return below.some(({ status }) => status === "passed") ? "passed" : "skipped";
 }
@@ -74,7 +74,7 @@ function countTests(node: TreeNode): Counts {
     if (status === "failed" && counts.failed === 0) counts.broken ||= 1;
     return counts;
   }
-  // A test with children counts as those, unless it failed where none of them did.
+  // A test with children is counted through its children, unless it failed and none of them did.
   if (node.children.length === 0 || (status === "failed" && counts.failed === 0)) {
     counts.total += 1;
     if (node.pending > 0) counts.running += 1;

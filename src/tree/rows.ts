@@ -7,9 +7,12 @@ export interface Rows {
    * then the range and the total range if it has them. The id is 0 in the usual case of `parent::name`.
    */
   text: string;
-  /** Some id does not lead back to the file, so a position cannot be found by its id while the rows are text. */
+  /**
+   * Set if some id does not start with the file's path. Such a position cannot be found by id until the rows are
+   * decoded.
+   */
   eager: boolean;
-  /** A test with children counts as those. */
+  /** The number of tests. A test with children is counted through its children. */
   tests: number;
 }
 

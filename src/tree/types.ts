@@ -17,7 +17,7 @@ export interface Draft {
   id?: string;
   /** Absent for a test that exists only at run time. */
   range?: Range;
-  /** Where the cursor selects it, if that is more than `range`: with its decorators or attributes, say. */
+  /** The range in which the cursor selects this position, if larger than `range`, for example with its decorators. */
   totalRange?: Range;
   /** What the adapter needs to select or recognise this position. Cached and stored with it. */
   data?: JsonObject;
@@ -34,13 +34,16 @@ export interface Unlisted {
 /** What one file holds. */
 export interface Outline {
   positions: Draft[];
-  /** The cursor in one of these never selects a test beside it. See `RunRequest.cursor`. */
+  /** A cursor in one of these regions never selects a neighbouring test. See `RunRequest.cursor`. */
   unlisted?: Unlisted[];
   lineCount: number;
   /** Changes when the file's text does. */
   hash: string;
   data?: JsonObject;
-  /** Other files that it was worked out from, such as a base class's. It is made again when one changes. */
+  /**
+   * Other files that the outline was derived from, such as a base class's. The outline is rebuilt when one of them
+   * changes.
+   */
   dependsOn?: string[];
   /** Why the outline may be incomplete, such as a syntax error. */
   problem?: string;
@@ -91,11 +94,11 @@ export interface Outcome {
   output?: string;
   /** A file that already holds this test's output; `output` then only gives the short form. */
   outputPath?: string;
-  /** The runner itself marks this as another try of the test that it last reported here, so it replaces that. */
+  /** The runner marks this result as a retry of the test that it last reported here, so it replaces that result. */
   retry?: boolean;
   /**
-   * The same try of the test that was last reported here, now that more of it is known. It replaces that too,
-   * whatever its status: a test can print what passes for a streamed failure until the runner's summary comes.
+   * A fuller account of the attempt that was last reported here. It replaces that result whatever its status, since a
+   * test can print text that looks like a streamed failure until the runner's summary arrives.
    */
   amends?: boolean;
   /** It passed only on a retry. The core sets this where `retry` replaces a failure. */
@@ -104,7 +107,7 @@ export interface Outcome {
   blocked?: boolean;
 }
 
-/** A runner's own sums for one process. */
+/** The runner's own totals for one process. */
 export interface RunnerCounts {
   passed?: number;
   failed?: number;
@@ -117,11 +120,16 @@ export interface Result {
   duration_ms?: number;
   /** Set-up, build or collection failed. */
   errored?: boolean;
-  /** Something that it may depend on has changed since, or that cannot be known, as after a restart. */
+  /** An input of the result has changed since the run, or the inputs are unknown, as after a restart. */
   stale?: boolean;
-  /** It passed only on a retry, or both passed and failed with nothing changed. A parent has its children's. */
+  /**
+   * The test passed only on a retry, or both passed and failed with nothing changed. A parent is flaky if a child is.
+   */
   flaky?: boolean;
-  /** It was skipped only because of a failure. Its parents wait for it, and a run of the failed tests takes it. */
+  /**
+   * The test was skipped only because of another failure. Its parents cannot pass yet, and a run of the failed tests
+   * includes it.
+   */
   blocked?: boolean;
   /** In a repeated run, how many rounds it passed and failed. */
   rounds?: { passed: number; failed: number };
@@ -138,7 +146,7 @@ export interface Counts {
   failed: number;
   skipped: number;
   running: number;
-  /** Those of the passed, failed and skipped whose result is stale. */
+  /** How many of the passed, failed and skipped tests have a stale result. */
   stale: number;
   /** Files and groups that failed although none of their tests did, as when a file does not import. */
   broken: number;

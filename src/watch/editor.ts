@@ -23,7 +23,10 @@ export interface WatchCalls {
   "watch.filter"(params: { watch: number; root: string; paths: string[] }): boolean[];
   /** `text` is that of a buffer which the servers see in place of the file. */
   "symbols.servers"(params: { path: string }): { servers: Server[]; text?: string };
-  /** By the editor's own parser. Nothing where the host's is to be used: it has a `grammar`, and the user no query. */
+  /**
+   * Captures symbols with the editor's own parser. Returns nothing where the host's parser is to be used, which is
+   * when the host has a `grammar` and the user has no query.
+   */
   "symbols.capture"(params: {
     watch: number;
     path: string;

@@ -3,7 +3,7 @@ import { isWithin } from "../base/paths.ts";
 import { inputsIn } from "../project/current.ts";
 import type { Watch } from "./watch.ts";
 
-/** A whole suite can reach thousands. */
+/** A whole suite can depend on thousands of files. */
 const MAX_LISTED = 100;
 
 /** What a watch covers and how each file was found, for `:Neotest why`. Nothing if it does not concern `about`. */

@@ -1,9 +1,9 @@
-/** How long the files must be left alone. Longer once several events have come, since more may well follow. */
+/** How long the files must stay unchanged. The wait is longer after several events, since more are likely to follow. */
 const QUIET_MS = { one: 40, several: 200 };
 /** Writes that never pause get a run all the same. */
 const MAX_WAIT_MS = 3000;
 
-/** Makes one turn of a burst of events, and one more of all that come during a turn. */
+/** Debounces events: a burst causes one turn, and all events during a turn cause one more. */
 export class Scheduler {
   private firstMs?: number;
   private timer?: NodeJS.Timeout;

@@ -29,7 +29,7 @@ export interface WatchRequest {
   folder: boolean;
   /** The user has a `filter_path`. */
   filtered: boolean;
-  /** For a watch that an earlier host had: when it last ran, in Unix milliseconds. Others run at once. */
+  /** For a watch restored from an earlier host: when it last ran, in Unix milliseconds. A new watch runs at once. */
   since?: number;
 }
 
@@ -43,7 +43,7 @@ export interface WatchServices {
   warn(message: string): void;
 }
 
-/** After this many runs in a row for files that changed while tests ran, the tests are taken to write them. */
+/** After this many runs in a row for files that changed while tests ran, the tests are assumed to write those files. */
 const MAX_ECHOES = 3;
 
 /** Has the editor run one position when something that it may depend on changes. */
@@ -178,7 +178,7 @@ export class Watch {
     return [];
   }
 
-  /** With `likely`, those run first, and then all others that have no current result. */
+  /** With `likely`, those tests run first, and then all other tests that have no current result. */
   private async run(changed: string[], likely?: string[]): Promise<void> {
     const { watch, id } = this.request;
     const [revision, saved] = [this.services.dependencies.index.versions.mark(), [...this.saved]];

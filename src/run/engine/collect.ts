@@ -8,7 +8,7 @@ import type { ExecutionHost, Launcher } from "../types.ts";
 import { parseEvent } from "./events.ts";
 import { plan } from "./plan.ts";
 
-/** The second phase of discovery: has the runner list the tests of some files. If that fails, the tree stays. */
+/** The second phase of discovery: has the runner list the tests of some files. If that fails, the tree is unchanged. */
 export async function collect(
   suite: Suite,
   targets: TreeNode[],

@@ -2,7 +2,7 @@ import type { Measurement } from "../../coverage/collector.ts";
 import type { Suite } from "../../discovery/suites.ts";
 import type { RunListener } from "./run.ts";
 
-/** Hands on what each round has measured, and tells the user if it gave no coverage. */
+/** Passes on the coverage that each round measured, and tells the user if a round gave none. */
 export function coverageListener(
   measured: (suite: Suite, measurement: Measurement) => Promise<void>,
 ): RunListener {

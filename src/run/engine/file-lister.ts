@@ -14,7 +14,7 @@ export interface ListerServices {
   pluginRoot: string;
   workspace(): Workspace;
   environment(): Environment;
-  /** Keeps what the project writes as it loads from counting as a change. */
+  /** Keeps files that the project writes while it loads from counting as changes. */
   whileLoading: ProjectIndex["whileLoading"];
   log(message: string): void;
 }
@@ -41,7 +41,7 @@ export class FileLister {
 
   constructor(private readonly services: ListerServices) {}
 
-  /** Performs a run that the user asked for. A question that is under way is dropped, and put again later. */
+  /** Performs a run that the user asked for. A listing that is under way is cancelled, and started again later. */
   async around(adapter: string, ids: string[], args: RunArgs, run: () => Promise<void>): Promise<void> {
     this.running++;
     this.started++;
@@ -60,7 +60,7 @@ export class FileLister {
     this.timer.refresh();
   }
 
-  /** A run of a whole root also speaks for its other runners, of which no file may be listed yet. */
+  /** A run of a whole root also allows listing by the root's other runners, which may have no listed file yet. */
   private async allow(adapter: string, ids: string[], { remote }: RunArgs): Promise<void> {
     const { suites, claims } = this.services.workspace();
     const suite = suites.get(adapter);
@@ -70,7 +70,8 @@ export class FileLister {
     for (const { owner, root } of [suite, ...others.filter((other) => other.root === suite.root)]) {
       const id = suiteId(owner.name, root);
       if (!owner.adapter.listFiles || !claims.winner([{ owner, root, reason: "" }])) continue;
-      // A stored answer may rest on more than its config, such as a preset, so each session asks once.
+      // A stored list may depend on more than its config, such as a preset, so the runner is asked once after each
+      // start of the host.
       if (!this.allowed.has(id)) this.due.add(id);
       this.allowed.set(id, { name: owner.name, root, remote });
     }
@@ -103,7 +104,7 @@ export class FileLister {
       { settings, adapter: name, args: { remote }, notify() {} },
       { pluginRoot, root, scratch: path.join(settings.temp_dir, "listing"), environment: environment() },
     );
-    // Nobody asked for a container to start or a connection to open.
+    // A background listing must not start a container or open a connection.
     if (!(host instanceof LocalHost)) return;
     const claimed = collected.claimedIn(name, root).filter((file) => statOf(file));
     const request: ListRequest = {
@@ -122,7 +123,7 @@ export class FileLister {
       const list = await this.services.whileLoading(async () => owner?.adapter.listFiles?.(request));
       if (interrupted()) return;
       if (!list) return log(`${name} gave no list of its files in ${root}.`);
-      // The answer may be that of the config as it was before.
+      // The config changed during the listing, so the answer may be out of date.
       if (adapters !== workspace.claims.adapters) return this.outdated(suiteId(name, root));
       const present = claimed.filter((file) => statOf(file));
       collected.record(adapters, name, root, list, present);

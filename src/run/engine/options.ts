@@ -9,7 +9,7 @@ import { EnvFiles } from "./env-file.ts";
 /** The arguments of a run in one suite, with its env files read. */
 export class RunOptions {
   readonly envFiles: EnvFiles;
-  /** Stands for all in the arguments and options that can change an outcome. */
+  /** A digest of all the arguments and options that can change an outcome. */
   readonly setting: string;
 
   /** Throws a `UserError` if the arguments cannot be followed. */
@@ -28,7 +28,7 @@ export class RunOptions {
     this.setting = JSON.stringify([...parts, builtin[owner.name], this.envFiles.stamps], inKeyOrder);
   }
 
-  /** A repeat would only multiply the hits of coverage, or accept a second snapshot. */
+  /** Repeats drop some arguments, since they would only multiply coverage hits or accept a second snapshot. */
   argsFor(isRepeat: boolean): RunArgs {
     const { given, envFiles } = this;
     const once = isRepeat && { coverage: false, update_snapshots: false };

@@ -13,7 +13,10 @@ export class Priority {
   private waiting: (() => void)[] = [];
   private quiet?: NodeJS.Timeout;
 
-  /** Interrupts the low-priority rounds, and begins once that of the same suite has cleaned up. */
+  /**
+   * Runs work at normal priority. It interrupts the low-priority rounds, and begins once the same suite's round has
+   * cleaned up.
+   */
   async first<Value>(suite: string, work: () => Promise<Value>): Promise<Value> {
     this.foreground++;
     try {
@@ -26,7 +29,10 @@ export class Priority {
     }
   }
 
-  /** Begins once it is its turn. It does not begin if `isWanted` says no by then; `wake` has that asked. */
+  /**
+   * Runs work at low priority when its turn comes, unless `isWanted` returns false by then. `wake` checks `isWanted`
+   * again.
+   */
   async last<Value>(
     suite: string,
     { interrupt, isWanted }: { interrupt(): void; isWanted(): boolean },

@@ -18,7 +18,7 @@ export interface ProcessOptions {
   host: ExecutionHost;
   outputPath: string;
   inputs?: ProcessInputs;
-  /** The host itself starts it, and not a debugger or a strategy in the editor. */
+  /** The Node host starts the process itself, rather than a debugger or a strategy in the editor. */
   isIntegrated: boolean;
   lowPriority?: boolean;
 }
@@ -72,12 +72,12 @@ export class Process {
     return end;
   }
 
-  /** Holds its results against its exit. Gives the process to run in its place, if our hook failed. */
+  /** Checks the process's results against its exit. Returns a replacement process if our hook failed. */
   async conclude({ code, lost }: { code: number; lost?: string }): Promise<RunSpec | undefined> {
     const { spec, results, log } = this;
     if (lost) throw new UserError(lost);
     const exit = { code, tail: log.tail(), outputPath: log.path };
-    // Once a test has begun, a second process would run it twice.
+    // Once a test has begun, a fallback process would run that test twice.
     const fallback = results.events === 0 && results.unfinished.size === 0 && (await spec.fallback?.(exit));
     if (fallback) return substituteFor(spec, fallback);
     await spec.onExit?.(exit);
@@ -91,7 +91,10 @@ export class Process {
     this.running?.write(text);
   }
 
-  /** With `gently`, it gets Ctrl-C where that reaches the runner itself, and so the time to clean up. */
+  /**
+   * With `gently`, the process gets Ctrl-C if that reaches the runner itself, so that the runner has time to clean
+   * up.
+   */
   stop(gently: boolean): void {
     const { running, options } = this;
     if (gently && running?.interrupt && options.isIntegrated && !options.host.remote) running.interrupt();
@@ -138,7 +141,7 @@ function substituteFor(
 ): RunSpec {
   const onExit = async (exit: Exit): Promise<void> => {
     await spec.onExit?.(exit);
-    // A runner that runs no test this way either has a fault of its own, for which the hook is not to blame.
+    // If the fallback ran no test either, the fault is the runner's own and not our hook's.
     const { reported } = spec.report as ProcessResults;
     if ([...reported.keys()].some(({ type }) => type === "test")) spec.report.warnOnce(reason);
   };
@@ -149,6 +152,6 @@ function lowerPriority(pid: number): void {
   try {
     setPriority(pid, constants.priority.PRIORITY_BELOW_NORMAL);
   } catch {
-    // It has ended already, or had a lower one.
+    // The process has ended already, or had a lower priority.
   }
 }

@@ -2,12 +2,12 @@ import { UserError } from "../../adapters/contract.ts";
 import type { OwnResult, TreeNode } from "../../tree/node.ts";
 import type { RunArgs } from "../types.ts";
 
-/** Counts the rounds of a repeated run, and what they come to for each position. A plain run has one. */
+/** Counts the rounds of a repeated run, and combines their results for each position. A plain run has one round. */
 export class Repeats {
   /** The round under way, from 1. */
   number = 1;
   failed = 0;
-  /** Absent if only a failure or a stop ends them. */
+  /** The number of rounds. Absent if only a failure or a stop ends the run. */
   readonly count?: number;
   private readonly untilFailure: boolean;
   /** Whether any test ran in the round that closed last. */
@@ -26,7 +26,7 @@ export class Repeats {
     return this.count !== 1;
   }
 
-  /** Takes this round's result, and gives what the position shows. */
+  /** Records this round's result, and returns the result that the position is to show. */
   keep(node: TreeNode, own: OwnResult): OwnResult {
     this.current.set(node, own);
     return this.combined(node, own);
@@ -44,18 +44,21 @@ export class Repeats {
     }
     this.current.clear();
     this.failed += Number(failed);
-    // A missing runner, a broken build or a skip would only say the same again.
+    // After a missing runner, a broken build or a skip, another round would only give the same outcome.
     return this.ran && this.number !== this.count && !(failed && this.untilFailure);
   }
 
-  /** Gives the closed rounds' results and forgets them: a run is kept for as long as its output. */
+  /**
+   * Returns the closed rounds' results and releases them, since a run stays in memory for as long as its output
+   * exists.
+   */
   take(): [TreeNode, OwnResult][] {
     const results = [...this.settled];
     this.settled.clear();
     return results;
   }
 
-  /** How they ended, for the user. */
+  /** Tells the user how the rounds ended. */
   describe(stopped: boolean): string {
     const { number, count, failed } = this;
     const round = count === undefined ? `round ${number}` : `round ${number} of ${count}`;
@@ -77,7 +80,7 @@ export class Repeats {
     };
     const shown = before && (failed > 0 || status === "skipped") ? before : own;
     const mixed = rounds.passed > 0 && rounds.failed > 0;
-    // Its sums speak of every round, so it is as old as the first.
+    // The combined result covers every round, so it keeps the first round's inputs.
     const { inputs } = before ?? own;
     return {
       ...shown,

@@ -27,9 +27,9 @@ export interface RoundServices extends RoundResultsServices {
 export class Round {
   readonly results: RoundResults;
   readonly processes = new Map<number, Process>();
-  /** Those of each process that has started. */
+  /** The inputs of each process that has started. */
   readonly inputs: ProcessInputs[] = [];
-  /** What it measures, if the user asked for coverage. */
+  /** Collects the round's coverage, if the user asked for it. */
   readonly coverage?: CoverageCollector;
   stopped = false;
   private narrowed = false;
@@ -43,11 +43,11 @@ export class Round {
   ) {
     this.results = new RoundResults(suite.tree, targets, services);
     this.coverage = args.coverage ? new CoverageCollector(suite.tree.root, services.warn) : undefined;
-    // Until the plan says how much of the group around the cursor runs, its results stay.
+    // The group around the cursor keeps its results until the plan says how much of the group runs.
     this.results.begin(!cursorOf(targets, args));
   }
 
-  /** The targets of which everything ran, as far as the request goes. */
+  /** The targets that the round ran in full, with no filter in the request. */
   get ranWhole(): readonly TreeNode[] {
     const filtered = Object.values(this.args.extra_args ?? []).length > 0;
     return this.stopped || this.narrowed || filtered ? [] : this.targets;

@@ -23,7 +23,7 @@ export interface RoundSetup {
 }
 
 export interface RunListener {
-  /** The run goes on once this settles. */
+  /** The run waits for the returned promise before it continues. */
   roundEnded?(round: Round): void | Promise<void>;
   /** The run's results for these positions are final, after any repeats. */
   resultsFinal?(run: Run, results: [TreeNode, OwnResult][]): void;
@@ -38,10 +38,10 @@ export interface RunServices {
   notify(notice: RunNotice): void;
 }
 
-/** Background discovery gives a run the machine for this long, which covers most single tests. */
+/** Background discovery pauses for this long when a run starts, which covers most single tests. */
 const HEAD_START_MS = 1000;
 
-/** What the user asked of one suite. It is one round, unless it repeats or has the likely tests go first. */
+/** One request of the user to one suite. A run has one round, unless it repeats or runs the likely tests first. */
 export class Run {
   round?: Round;
   stopped = false;
@@ -87,7 +87,7 @@ export class Run {
     this.services.priority.wake();
   }
 
-  /** Says each thing once, since a later round would only say the same again. */
+  /** Shows each warning once, since a later round would only repeat it. */
   readonly warn = (message: string): void => {
     const { given: secret, conceal } = this.options.envFiles;
     if (!this.warnings.has(message))
@@ -95,7 +95,7 @@ export class Run {
     this.warnings.add(message);
   };
 
-  /** False if it had to give way before its end. */
+  /** Returns false if other work interrupted the round. */
   private async performRest(scope: string[]): Promise<boolean> {
     let interrupted = false;
     const interrupt = (): void => {

@@ -11,12 +11,12 @@ const ADVICE = "Use :Neotest attach to see it, or :Neotest stop.";
 
 type Wait = "prompt" | "done" | "silent";
 
-/** Watches one process, and tells the user when it waits and would otherwise do so in silence. */
+/** Watches one process, and tells the user when it has stalled, for example at a prompt. */
 export class StallDetector {
   private lastLine: Buffer = Buffer.alloc(0);
   private activeAt = Date.now();
   private events = 0;
-  /** Each kind of wait is named once, and each pause. */
+  /** The user is told once about each kind of wait, and about each pause. */
   private readonly told = new Set<Wait>();
   private toldOfPause?: number;
   private readonly timer = setInterval(() => this.check(), CHECK_MS).unref();
@@ -33,7 +33,7 @@ export class StallDetector {
     this.activeAt = Date.now();
   }
 
-  /** The process has ended, or the user types into it and so knows. */
+  /** Stops watching: the process has ended, or the user is typing into it and so knows that it waits. */
   end(): void {
     clearInterval(this.timer);
   }

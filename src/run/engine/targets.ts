@@ -5,7 +5,7 @@ import { ELSEWHERE } from "../../tree/ids.ts";
 import { fileOf, lineage } from "../../tree/navigate.ts";
 import type { TreeNode } from "../../tree/node.ts";
 
-/** The positions that are there, up to date with the disk, without those that lie inside others. */
+/** The positions that still exist, brought up to date with the disk. Positions inside other targets are left out. */
 export async function presentTargets(
   workspace: Workspace,
   adapter: string,
@@ -20,7 +20,7 @@ export async function presentTargets(
   return [...found].filter((node) => !lineage(node).some((above) => above !== node && found.has(above)));
 }
 
-/** The same, for positions that the user named: one that is missing gets a message. */
+/** Like `presentTargets`, for positions that the user asked for. The user is told if a position is missing. */
 export async function namedTargets(
   workspace: Workspace,
   adapter: string,
@@ -36,7 +36,7 @@ export async function namedTargets(
   return targets;
 }
 
-/** A test from no file can only be had by running the folder that brought it. */
+/** A test that has no file can only be run by running the folder whose run reported it. */
 function runnable(node: TreeNode): TreeNode {
   const file = fileOf(node);
   return file?.name === ELSEWHERE && file.parent ? file.parent : node;

@@ -35,7 +35,7 @@ export function debugLauncher(spec: RunSpec, services: DebugServices): Launcher 
   return startAfter ? attaching(terminal, session, startAfter) : session;
 }
 
-/** Starts the command, and the debugger once it is ready for one: so never after a failed build. */
+/** Starts the command, then the debugger once the process is ready for it. After a failed build no debugger starts. */
 export function attaching(terminal: Launcher, debugSession: Launcher, ready: RegExp[]): Launcher {
   return (command, onOutput) => {
     let session: RunningProcess | undefined;

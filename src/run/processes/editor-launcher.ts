@@ -22,7 +22,7 @@ export class EditorStrategies {
           (error) => ({ code: 1, lost: messageOf(error) }),
         )
         .finally(() => this.listeners.delete(start.process));
-      // Attaching is the strategy's own business, so no keys come this way.
+      // The strategy handles attaching by itself, so no keys are written here.
       return { write: () => {}, stop: () => this.editor.stop(start.process), ended };
     };
     return Object.assign(launch, { noInput: true });

@@ -93,7 +93,7 @@ export function terminalLauncher(base: Environment, size: { width: number; heigh
   };
 }
 
-/** libuv takes a short read at a hang-up for the end, but a terminal only ever gives short reads. */
+/** libuv treats a short read at a hang-up as the end of the output, but a terminal only ever gives short reads. */
 function drainAtHangUp(terminal: NodePty.IPty, onOutput: (chunk: Buffer) => void): void {
   if (process.platform === "win32") return;
   const unix = terminal as NodePty.IPty & { fd: number; on(event: "end", listener: () => void): void };

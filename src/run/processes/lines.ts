@@ -1,6 +1,6 @@
 import { StringDecoder } from "node:string_decoder";
 
-/** Joins chunks into whole lines of whole characters. A line past the limit loses its end. */
+/** Joins chunks into whole lines of whole characters. A line longer than the limit is truncated. */
 export class LineSplitter {
   private readonly decoder = new StringDecoder("utf8");
   private partial = "";
@@ -25,7 +25,7 @@ export class LineSplitter {
 
   private emit(): void {
     let end = this.partial.length;
-    // A terminal turns "\n" into "\r\n", and so does each further one on the way.
+    // A terminal turns "\n" into "\r\n", and each further terminal on the way adds another "\r".
     while (this.partial[end - 1] === "\r") end--;
     const line = this.partial.slice(0, end);
     this.partial = "";

@@ -12,7 +12,7 @@ import { followReports } from "./report-files.ts";
 export interface HostOptions {
   pluginRoot: string;
   root: string;
-  /** Created when first needed, and removed with the site. */
+  /** Created when first needed, and removed when the execution host is disposed. */
   scratch: string;
   /** The editor's variables. */
   environment: Environment;
@@ -36,7 +36,7 @@ export class LocalHost implements ExecutionHost {
     return path.join(this.options.scratch, name);
   }
 
-  keptPath(name: string): string {
+  cachePath(name: string): string {
     return path.join(path.dirname(this.options.scratch), name);
   }
 
@@ -113,7 +113,7 @@ export class LocalHost implements ExecutionHost {
     return rm(this.options.scratch, { recursive: true, force: true });
   }
 
-  /** A plan that was under way when its run was stopped must start and leave nothing more. */
+  /** A plan that was under way when its run was stopped must not start another process or write another file. */
   private refuseIfAborted(): void {
     if (this.aborted) throw new Error("The run was stopped");
   }

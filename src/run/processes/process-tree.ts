@@ -1,11 +1,11 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 
-/** Set for every process that a run starts, so that one which left its parent and group is still known. */
+/** Set for every process that a run starts, so that a process which left its parent and group can still be found. */
 export const MARK_VARIABLE = "NEOTEST_PROCESS";
 /** Time for a runner to clean up after SIGTERM. */
 const GRACE_MS = 1500;
-/** The same after SIGINT, which may have a test database to drop. */
+/** Time for a runner to clean up after SIGINT, when it may have a test database to drop. */
 const CLEAN_UP_MS = 10_000;
 
 const live = new Set<ProcessTree>();
@@ -37,7 +37,7 @@ export class ProcessTree {
     this.interrupting = setTimeout(() => this.stop(), CLEAN_UP_MS);
   }
 
-  /** The leader has ended. If that was its own doing, what it leaves, such as a build daemon, may stay. */
+  /** The leader has ended. If it ended by itself, the processes that it leaves, such as a build daemon, may stay. */
   leaderEnded(): void {
     clearTimeout(this.interrupting);
     if (this.stopping) this.kill();
@@ -74,11 +74,11 @@ function send(target: number, signal: NodeJS.Signals): void {
   try {
     process.kill(target, signal);
   } catch {
-    // It has ended already.
+    // The process has ended already.
   }
 }
 
-/** For the host's own end, when there is no time to be polite. */
+/** Kills at once. Used when the Node host exits and cannot wait for a clean-up. */
 export function killAllProcesses(): void {
   for (const tree of live) tree.kill();
 }

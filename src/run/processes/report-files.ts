@@ -4,7 +4,7 @@ import type { ReportFiles } from "../../adapters/contract.ts";
 
 const POLL_MS = 100;
 
-/** Offers report files that appear or change from now on. The returned function makes the last offer. */
+/** Passes report files to their reader as they appear or change. The returned function makes the final pass. */
 export function followReports(reports: ReportFiles): () => void {
   const settled = stampsIn(reports);
   const offered = new Map(settled);

@@ -5,11 +5,11 @@ import type { Target } from "./target.ts";
 export interface Client {
   /** The remote host, for messages. */
   place: string;
-  /** What to try if it cannot be reached. */
+  /** What the user can try if the remote host cannot be reached. */
   advice: string;
-  /** How many bytes of script its command line can carry. */
+  /** How many bytes of script the client's command line can carry. */
   capacity: number;
-  /** The command here that runs `words` there. */
+  /** The local command that runs `words` on the remote host. */
   command(words: string[]): string[];
 }
 
@@ -55,7 +55,7 @@ export function clientFor(target: Target, terminal: boolean): Client {
     }
     case "compose": {
       const [, late] = partition(partition(args, DOCKER_OPTIONS)[1], COMPOSE_OPTIONS);
-      // Compose has it the other way round: a terminal unless told otherwise.
+      // Unlike `docker exec`, Compose allocates a terminal unless told otherwise.
       const plain = late.filter((word) => !TERMINAL_OPTION.test(word));
       const options = plain.length === late.length ? ["-T", ...plain] : plain;
       return {

@@ -14,7 +14,7 @@ const KEEP_ALIVE_MS = 15_000;
 const CLOSING_MS = 5000;
 const SAID_BYTES = 2000;
 
-/** What the remote host tells of itself. */
+/** What the remote host reports about itself. */
 export interface RemoteInfo {
   /** The run's temporary folder. */
   dir: string;
@@ -29,7 +29,7 @@ interface Question {
   about?: Command;
 }
 
-/** What a client said before it ended, or else its exit code. */
+/** What a client printed before it ended, or else its exit code. */
 export function clientsWords(said: string, { code, lost }: ProcessEnd): string {
   const lines = stripVTControlCharacters(said.slice(-SAID_BYTES))
     .trim()

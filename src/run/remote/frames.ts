@@ -9,7 +9,7 @@ import { randomBytes } from "node:crypto";
 const START = 0o34;
 const END = 0o36;
 const DIGITS = [1, 2, 3, 4, 6, 0o20, 0o22, 0o24, 0o25, 0o26, 0o27, 0o30, 0o31, 0o32, 0o35, 0o37];
-/** By number. The frames of a message are "more", but for its last. */
+/** The kinds of frame, by number. Every frame of a message is "more", except the last. */
 const KINDS = ["more", "reply", "refusal", "started", "events", "report", "exit", "question"] as const;
 const FRAME_BYTES = 512;
 /** How much output is held back while it is unclear whether a START began a frame. */
@@ -47,7 +47,7 @@ export class FrameReader {
   private doubtful: number[] = [];
   private strays: number[] = [];
   private readonly frame = Buffer.alloc(FRAME_BYTES);
-  /** How many of the token, or then of the body, have been read. */
+  /** How many digits of the token, or later of the body, have been read. */
   private digits = 0;
   private pieces: Buffer[] = [];
 

@@ -12,12 +12,12 @@ export class RemoteLayout {
   readonly mappings: Mapping[];
   readonly toRemote: Translator;
   readonly toLocal: Translator;
-  /** The run's temporary folder there. */
+  /** The run's temporary folder on the remote host. */
   readonly dir: string;
   /** With no mappings, every path is the same on both sides. */
   private readonly samePaths: boolean;
 
-  /** Until the remote host has told its `roots` and `dir`, they are guesses. */
+  /** `roots` and `dir` are guesses until the remote host has reported them. */
   constructor(
     private readonly target: Target,
     private readonly options: HostOptions,
@@ -60,12 +60,12 @@ export class RemoteLayout {
     if (!this.mappings.some(({ local }) => isWithin(local, root))) this.required(root);
   }
 
-  /** The path there, or the same path if it lies outside every mapping. */
+  /** The path on the remote host, or the same path if it lies outside every mapping. */
   remotePath(local: string): string {
     return this.toRemote.path(local) ?? local;
   }
 
-  /** A command with the remote host's paths. Its folder, and the project's files that it names, must be mapped. */
+  /** A command with the remote host's paths. Its folder, and the project files among its arguments, must be mapped. */
   remoteCommand({ command, cwd, env = {} }: Command): Command {
     const text = (value: string): string => this.toRemote.text(value);
     for (const word of command) {

@@ -3,12 +3,12 @@ import type { Translator } from "./translator.ts";
 /** Enough of what came before to see whether a path may start, even after a long colour code. */
 const CONTEXT_BYTES = 64;
 
-/** Translates output as it comes. Only an end that may be the start of a root is held back. */
+/** Translates output as it arrives. Only trailing bytes that may be the start of a root are held back. */
 export class OutputTranslator {
-  /** The end of the current line. What lies before `passed` is out already. */
+  /** The end of the current line. The text before `passed` has been emitted already. */
   private line = "";
   private passed = 0;
-  /** A line that starts with a brace is taken for JSON. Unknown until its first byte. */
+  /** A line that starts with a brace is treated as JSON. Undefined until the line's first byte arrives. */
   private isJson?: boolean;
 
   constructor(
@@ -21,7 +21,7 @@ export class OutputTranslator {
     this.emit(pieces.map((piece) => this.take(piece, piece.endsWith("\n"))).join(""));
   }
 
-  /** Lets out what is held back. */
+  /** Emits the text that is held back. */
   flush(): void {
     this.emit(this.take("", true));
   }

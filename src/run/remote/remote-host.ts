@@ -27,7 +27,7 @@ interface Contact {
   environment: Environment;
 }
 
-/** A container or another host. A run opens one connection for its questions, and one for each process. */
+/** A container or another machine. A run opens one connection for its queries, and one for each process. */
 export class RemoteHost implements ExecutionHost {
   private readonly uploads: Uploads;
   private finder?: ContainerFinder;
@@ -38,7 +38,7 @@ export class RemoteHost implements ExecutionHost {
   private closing?: Promise<void>;
   private started = 0;
 
-  /** `given` is read on use, so that a bad table fails the run like any other fault of the user's. */
+  /** `given` is read on first use, so that a bad `remote` table fails the run like any other user error. */
   constructor(
     private readonly given: () => Target,
     private readonly options: HostOptions,
@@ -203,7 +203,7 @@ export class RemoteHost implements ExecutionHost {
     return { connection, environment };
   }
 
-  /** With the remote host's paths, and over a dev container's variables. */
+  /** The command with the remote host's paths. Its variables override a dev container's. */
   private remoteCommand(command: Command): Command {
     const translated = this.layout.remoteCommand(command);
     const { NEOTEST_EVENTS: _, ...env } = { ...this.target().variables, ...translated.env };

@@ -30,15 +30,18 @@ export interface RemoteProcessOptions {
   sinks: ProcessSinks;
 }
 
-/** This end of reporters/remote/run.sh: sorts a client's output into output, events, reports and the exit. */
+/**
+ * The local end of reporters/remote/run.sh. It sorts a client's output into output, events, reports and the exit
+ * code.
+ */
 export class RemoteProcess {
   private readonly frames: FrameReader;
   private readonly output: OutputTranslator;
   private readonly events: LineSplitter;
-  /** Reports that their reader did not find whole. */
+  /** Reports that their reader found incomplete. */
   private readonly unsettled = new Map<string, Buffer>();
   private client?: RunningProcess;
-  /** The client's own words, from before the runner started. */
+  /** What the client itself printed before the runner started. */
   private preamble = "";
   private lastOutput: Buffer = Buffer.alloc(0);
   private input?: "terminal" | "pipe";
@@ -61,7 +64,7 @@ export class RemoteProcess {
   start(launch: (onOutput: (chunk: Buffer) => void) => RunningProcess): RunningProcess {
     const client = launch((chunk) => this.frames.write(chunk));
     this.client = client;
-    // From this line on, the remote host takes the end of its input for the end of the editor.
+    // From this line on, the remote host treats the end of its input as the editor's exit.
     client.write("\n");
     return {
       pid: client.pid,
@@ -71,7 +74,7 @@ export class RemoteProcess {
     };
   }
 
-  /** Without a terminal there, CTRL-C and CTRL-D would act on the client, so they go as lines of their own. */
+  /** Without a remote terminal, CTRL-C and CTRL-D would act on the client, so they are sent as lines of their own. */
   private type(text: string): void {
     this.echo ??= setTimeout(() => this.output.flush(), ECHO_MS);
     const carry = (keys: string, key: string): string => keys.replaceAll(key, `${LITERAL_NEXT}${key}\n`);
@@ -82,7 +85,7 @@ export class RemoteProcess {
     // A terminal on the way echoes the variables.
     if (this.answered && !this.input) return;
     if (!this.input) this.preamble += chunk.toString();
-    // After the exit only the client speaks, of closing its connection.
+    // After the runner's exit, any output is the client's message about closing its connection.
     else if (this.code === undefined) this.output.write(chunk);
     this.lastOutput = chunk;
     this.echo?.refresh();
@@ -102,14 +105,14 @@ export class RemoteProcess {
     }
   }
 
-  /** The remote host reads past the opening line to get these, so another one follows them. */
+  /** The remote host reads past the opening line to get the variables, so another opening line follows them. */
   private sendVariables(): void {
     this.answered = true;
     const lines = encode(this.options.variables).join("").replace(INPUT_LINE, "+$&\n");
     this.client?.write(`${lines}end\n\n`);
   }
 
-  /** As whole lines, since readers know the runner's first line by how it starts. */
+  /** Shows the preamble as whole lines, since readers recognise the runner's first line by how it starts. */
   private showPreamble(): void {
     const words = this.preamble.trim();
     if (words) this.output.write(Buffer.from(`${words}\r\n`));
@@ -124,7 +127,10 @@ export class RemoteProcess {
     else this.unsettled.set(file, bytes);
   }
 
-  /** Only the remote host's own word is the runner's exit code. The client's says nothing about the tests. */
+  /**
+   * Only the exit code that the remote host reports is the runner's. The client's exit code says nothing about the
+   * tests.
+   */
   private finish(end: ProcessEnd): ProcessEnd {
     const { client, command, sinks } = this.options;
     clearTimeout(this.linger);

@@ -7,7 +7,7 @@ export type Escaping = "plain" | "json" | "xml";
 /** Text is handled as bytes, one character each, so that what is not UTF-8 passes unharmed. */
 export const asBytes = (text: string): string => Buffer.from(text).toString("latin1");
 
-/** What a name goes on with. U+2000 to U+2FFF, which start with E2, are quotes, arrows and box lines. */
+/** Characters that continue a file name. U+2000 to U+2FFF, which start with E2, are quotes, arrows and box lines. */
 const NAME_GOES_ON = String.raw`\.*[\w\xc2-\xe1\xe3-\xf4]|[-+@~%]`;
 /** What a path may follow: anything but a part of a path, unless that ends a colour, an escape or `-I`. */
 const PATH_MAY_FOLLOW = [
@@ -79,7 +79,7 @@ export class Rewriter {
     return { rewritten: rewritten + bytes.slice(done, end), end: Math.max(done, end) };
   }
 
-  /** Where the end of the bytes begins that, with more of them, may yet be a root or no longer be one. */
+  /** The index from which the trailing bytes are undecided: further bytes may complete a root there, or rule it out. */
   undecidedFrom(bytes: string, start: number): number {
     const roots = [...this.replacements.keys()];
     const settled = bytes.slice(-8).search(/\.*$/) + Math.max(0, bytes.length - 8);

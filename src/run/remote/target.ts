@@ -9,7 +9,7 @@ const KEYS: readonly string[] = [...CLIENTS, "args", "path_mappings"];
 export interface Mapping {
   local: string;
   remote: string;
-  /** A second place of `local` there. Paths come back from it, but none goes in through it. */
+  /** A second remote path for `local`. Paths are translated back from it, but never to it. */
   backOnly?: boolean;
 }
 

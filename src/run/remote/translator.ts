@@ -16,7 +16,7 @@ export class Translator {
     this.pairs = pairs.toSorted(([a], [b]) => b.length - a.length);
   }
 
-  /** A whole path. Nothing if it lies outside every mapping. */
+  /** Translates a whole path. Undefined if the path lies outside every mapping. */
   path(path: string): string | undefined {
     const pair = this.pairs.find(([from]) => isWithin(path, from, "/"));
     return pair && pair[1] + path.slice(pair[0].length);

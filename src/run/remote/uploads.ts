@@ -3,14 +3,14 @@ import path from "node:path";
 import { words, writeCommand } from "./script.ts";
 import type { Translator } from "./translator.ts";
 
-/** The reporters and written files that travel with a run's commands, by their paths here. */
+/** The reporters and written files that are uploaded with a run's commands, by their local paths. */
 export class Uploads {
   readonly reporters = new Set<string>();
   readonly files = new Map<string, string>();
 
   constructor(private readonly scratch: string) {}
 
-  /** One shell command that puts it all in place. */
+  /** One shell command that writes all the files on the remote host. */
   unpackCommand(toRemote: Translator): string {
     const remotePath = (file: string): string => toRemote.path(file) as string;
     const reporters = [...this.reporters].flatMap(filesIn).map((file) => {

@@ -3,7 +3,7 @@ import { rm } from "node:fs/promises";
 import path from "node:path";
 import type { Status } from "../../tree/types.ts";
 
-/** The output files of one run. They last as long as one of its results does. */
+/** The output files of one run. They last as long as any result of the run does. */
 export class OutputFiles {
   private count = 0;
   private readonly silent = new Map<Status, string | undefined>();
@@ -15,7 +15,7 @@ export class OutputFiles {
     return path.join(this.dir, `${++this.count}.txt`);
   }
 
-  /** Nothing if the disk is full: the result matters more than its output. */
+  /** Returns undefined if the disk is full, since the result matters more than its output. */
   write(text: string): string | undefined {
     try {
       const file = this.nextPath();

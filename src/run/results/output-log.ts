@@ -3,7 +3,9 @@ import { stripVTControlCharacters } from "node:util";
 import { messageOf } from "../../base/text.ts";
 
 const TAIL_BYTES = 64 * 1024;
-/** The temporary folder may be in memory. Past this, only the end of the output is added, at the end. */
+/**
+ * The temporary folder may be in memory. Past this size, output is dropped, and only its tail is appended at the end.
+ */
 const MAX_BYTES = 256 * 2 ** 20;
 
 /** A process's output, on disk as it comes. Only its end is kept in memory. */

@@ -9,9 +9,9 @@ import type { Draft, Position } from "../../tree/types.ts";
 
 /** Finds a position in the tree for each test that a runner names, and adds one where there is none. */
 export class Placement {
-  /** The positions that the runner has named, and those above them. */
+  /** The positions that the runner has reported, and their ancestors. */
   readonly seen = new Set<TreeNode>();
-  /** The text that each of the targets' files had at the start. */
+  /** The hash of each target file's text when the round started. */
   private readonly hashes = new Map<string, string | undefined>();
   private readonly outlined = new Map<string, TreeNode>();
   private closed = false;
@@ -81,8 +81,8 @@ export class Placement {
   }
 
   /**
-   * Removes the learned tests below a target that the runner no longer names. Silence about a whole parent only
-   * counts if the runner is known to have got that far.
+   * Removes the learned tests below a target that the runner no longer reports. If nothing under a parent was
+   * reported, its tests are removed only if the runner is known to have reached that parent.
    */
   dropUnseen(target: TreeNode, gotToEnd: boolean): void {
     for (const node of this.seen.size > 0 ? subtree(target).slice(1) : []) {
@@ -95,7 +95,7 @@ export class Placement {
     return this.hashes.has(node.path) && this.hashes.get(node.path) !== fileOf(node)?.hash;
   }
 
-  /** A round is kept for as long as its output, so this lets go of the tree. */
+  /** Releases the tree, since a round stays in memory for as long as its output exists. */
   close(): void {
     this.closed = true;
     for (const known of [this.seen, this.hashes, this.outlined]) known.clear();

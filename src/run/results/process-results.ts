@@ -12,18 +12,18 @@ export class ProcessResults implements Report, ResultSource {
   targets: readonly TreeNode[];
   /** Tests that have started and have no result yet. */
   readonly unfinished = new Set<TreeNode>();
-  /** What each position that it reported shows for it, whether or not a later run has overruled that. */
+  /** This process's result for each position that it reported, even if a later run has overruled that result. */
   readonly reported = new Map<TreeNode, Result>();
-  /** How many results it gave. Several can share a position, and a retry is not counted again. */
+  /** How many results the process gave. Several results can share a position, and a retry is not counted again. */
   readonly given = { all: 0, failed: 0 };
   /** Goes up with each result, retries too. */
   events = 0;
-  /** Set once the runner has said all that it will. */
+  /** Set once the runner has finished reporting. */
   summary?: { at: number; counts?: RunnerCounts; exhaustive?: boolean };
   thresholdMessage?: string;
   private log?: OutputLog;
 
-  /** `dependsOn` serves until the process starts, as for the errors of a build that the plan made. */
+  /** `dependsOn` applies to results given before the process starts, such as the errors of a build during planning. */
   constructor(
     readonly round: RoundResults,
     public dependsOn?: ProcessInputs,

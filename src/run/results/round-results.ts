@@ -14,7 +14,7 @@ export interface RoundResultsServices {
   /** A repeat leaves the results of the rounds before it in place. */
   isRepeat?: boolean;
   files: OutputFiles;
-  /** Is told of each result, and gives what the position is to show. */
+  /** Called with each result. Returns the result that the position is to show. */
   keep?(node: TreeNode, own: OwnResult): OwnResult;
   warn(message: string): void;
   warnOnce(message: string): void;
@@ -27,7 +27,7 @@ export interface ResultSource {
   readonly dependsOn?: ResultInputs;
 }
 
-/** A position's latest result, which a retry may replace, and the worst of those before it. */
+/** A position's latest result, which a retry may replace, and the worst of its earlier results. */
 type Tries = { earlier?: Result; last: Result; by: ResultSource };
 
 /** One round's effect on a tree: what still runs, what was reported, and what was left out. */
@@ -48,7 +48,7 @@ export class RoundResults implements PlanReport {
   ) {
     this.placement = new Placement(tree, targets, (node, parent) => {
       this.hold(node);
-      // From now on its children say whether it runs.
+      // From now on, the parent counts as running only while one of its children runs.
       if (!targets.includes(parent) && !this.begun.has(parent)) this.release(parent);
     });
   }
@@ -84,7 +84,10 @@ export class RoundResults implements PlanReport {
     this.hold(node);
   }
 
-  /** Gives the new result, what the position shows for it, and the same process's try that it replaces. */
+  /**
+   * Records a result. Returns it, the result that the position shows, and the earlier attempt in this process that it
+   * replaces.
+   */
   record(
     node: TreeNode,
     outcome: Outcome,
@@ -124,8 +127,9 @@ export class RoundResults implements PlanReport {
   }
 
   /**
-   * A process got to its end, with no filter of the user's. If it was `exhaustive`, the runner's config leaves out
-   * what it did not report under its targets. Otherwise a failure may have kept it from those tests.
+   * Called when a process finished normally with no filter from the user. If the process was `exhaustive`, the tests
+   * under its targets that it did not report are excluded by the runner's config. Otherwise a failure may have kept
+   * it from reaching them.
    */
   complete(targets: readonly TreeNode[], exhaustive: boolean): void {
     const { placement } = this;
@@ -145,7 +149,7 @@ export class RoundResults implements PlanReport {
     this.open = false;
   }
 
-  /** Nothing is running any more on this round's account. */
+  /** Clears the running marks that this round set. */
   end(): void {
     this.close();
     for (const node of this.pending) this.release(node);
@@ -182,7 +186,10 @@ export class RoundResults implements PlanReport {
     if (node.previous) this.replaced.add(node);
   }
 
-  /** A test that the round never reached keeps its result, as stale. A group loses its own once a test in it has run. */
+  /**
+   * A test that the round never reached keeps its result, marked stale. A group loses its own result once a test in
+   * it has run.
+   */
   private bringBack(node: TreeNode): void {
     const { previous } = node;
     if (!previous || node.own || node.pending > 0) return;

@@ -16,8 +16,8 @@ export interface FinishedProcess {
 }
 
 /**
- * Holds what a process reported against its exit code and its counts, so that a runner which died, matched
- * nothing or saw a failure is never green. Gives a message for the user where there is something to say.
+ * Checks a process's results against its exit code and its counts, so that a runner which crashed, matched nothing or
+ * saw a failure never shows as passed. Returns a message for the user if there is something to say.
  */
 export function judge(
   results: ProcessResults,
@@ -28,7 +28,7 @@ export function judge(
   const program = path.basename(spec.command[0] ?? "The runner");
   const tail = exit.tail.split("\n").slice(-TAIL_LINES).join("\n").slice(-TAIL_CHARACTERS);
   const words = tail ? `:\n${tail}` : ", with no output.";
-  // Runners give a missed threshold an exit code of its own choosing.
+  // Each runner has its own exit code for a missed coverage threshold.
   const normal =
     (spec.normalExitCodes ?? [0, 1]).includes(exit.code) || (!!missedThreshold && exit.code < 128);
 

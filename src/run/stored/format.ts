@@ -10,15 +10,15 @@ export interface StoredPosition {
   /** Set for a position that only a run or a collection can find. */
   learned?: { parent: string; type: "namespace" | "test"; name: string; data?: JsonObject };
   result?: Result;
-  /** The last run that covered it left it out. */
+  /** The last run that covered this position did not run it. */
   omitted?: boolean;
   history?: PastOutcome[];
 }
 
-/** Or a folder, with only its own result. */
+/** The stored results of a file. A folder is stored the same way, with only its own result. */
 export interface StoredFile {
   path: string;
-  /** Only a run has found it, so discovery will not. */
+  /** The stored form of `TreeNode.reportedByRunner`: only a run found this file, so discovery will not. */
   vouched?: boolean;
   /** Parents come before their children. */
   positions: StoredPosition[];
@@ -42,7 +42,7 @@ export const RESULTS_FORMAT: StoreFormat<StoredFiles> = {
   },
 };
 
-/** Histories get only the room that results leave. */
+/** The newest files that fit the size limit. Histories get only the room that results leave. */
 function newestThatFit(files: StoredFile[]): string[] {
   const kept = new Map<StoredFile, string>();
   let room = MAX_SUITE_BYTES;

@@ -12,7 +12,7 @@ const MAX_SHOWN_TESTS = 200;
 
 export interface HistoryServices {
   index: ProjectIndex;
-  /** What is stored of the test is out of date. */
+  /** The stored copy of the test is out of date. */
   changed(suite: Suite, node: TreeNode): void;
 }
 
@@ -26,14 +26,17 @@ export interface TestHistory {
 
 type Entry = { node: TreeNode; own: OwnResult; outcome: PastOutcome; setting: string };
 
-/** Keeps each test's last outcomes, and marks those that disagree where nothing that it may depend on differs. */
+/** Keeps each test's last outcomes, and marks a test as flaky if they differ although its inputs did not. */
 export class History {
   private readonly latest = new WeakMap<TreeNode, Entry>();
   private turn: Promise<void> = Promise.resolve();
 
   constructor(private readonly services: HistoryServices) {}
 
-  /** Notes a run's results at once. Marks may follow its end, since they wait for the index's first walk. */
+  /**
+   * Records a run's results at once. Flaky marks may come after the run's end, since they wait for the index's first
+   * walk.
+   */
   record(suite: Suite, setting: string, results: [TreeNode, OwnResult][]): void {
     const entries: Entry[] = [];
     for (const [node, own] of results) {

@@ -11,12 +11,12 @@ export interface LastRun {
   args: JsonObject;
   /** Position ids by adapter id, for a run of several positions. */
   selection?: Record<string, string[]>;
-  /** Set for a run among unlisted tests. It has no row once nothing says which test was meant. */
+  /** Set for a run among unlisted tests. `row` is absent once edits have made it unclear which test was meant. */
   cursor?: { path: string; row?: number };
 }
 
 interface StoredLastRun extends LastRun {
-  /** A digest of each line that the cursor's file had, by which the row follows later edits. */
+  /** A digest of each line of the cursor's file at the time, which lets the row follow later edits. */
   lines?: string;
 }
 
@@ -79,7 +79,7 @@ function lineDigests(file: string): string {
     .join("\n");
 }
 
-/** A line that was edited where it stands is still the same line. After a larger edit it may not be. */
+/** A line that was edited in place counts as the same line. After a larger edit, it may be a different line. */
 function follow(diff: LineDiff, row: number): number | undefined {
   const alone = diff.hunks.find(({ from, to }) => from === row && to === row + 1);
   return alone && alone.newTo === alone.newFrom + 1 ? alone.newFrom : diff.forward(row);

@@ -24,7 +24,7 @@ export async function cacheBinary(
   if (process.platform === "win32" || PLACES_BINARY.test([GOFLAGS, ...go.args].join(" "))) return [];
   // Runs with other settings may overlap, and must not start each other's binary.
   const key = createHash("sha1").update(JSON.stringify([dir, go.command(go.args), GOFLAGS]));
-  const folder = machine.keptPath?.(`go-${key.digest("hex").slice(0, 12)}`);
+  const folder = machine.cachePath?.(`go-${key.digest("hex").slice(0, 12)}`);
   if (!folder) return [];
   if (purpose === "run") noteUse(folder);
   // Go's own name for it, which a test may look at.

@@ -10,8 +10,9 @@ const FORWARDER =
   /^#!.*\bb?a?sh\n+exec "?(?:(\$\{0%\/\*\}|\$\(dirname "\$0"\))\/|(?=\/))([\w./@+-]+)"? "\$@"\n*$/;
 
 /**
- * The files that starting a program goes through, the binary last. Nothing if a script on the way does more than
- * forward: a version manager's shim, say, reads the project's files each time to choose what to start.
+ * The files that starting a program goes through, with the binary last. Undefined if a script on the way does more
+ * than forward its arguments: a version manager's shim, for example, reads the project's files each time to choose
+ * what to start.
  */
 export function pathToBinary(program: string, cwd: string, env: Environment): string[] | undefined {
   const files: string[] = [];

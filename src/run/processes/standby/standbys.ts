@@ -8,9 +8,9 @@ import { type SpawnSpec, WaitingProcess } from "./waiting-process.ts";
 export const LIMITS = {
   processes: 3,
   idleMs: 5 * 60_000,
-  /** After a run, so that its results are drawn first, and runs that follow at once start none. */
+  /** The delay after a run, so that its results are drawn first and a run that follows at once starts no standby. */
   delayMs: 50,
-  /** A process that is still loading is ahead of a new one, unless it hangs. */
+  /** A standby that is still loading will be ready sooner than a new process, unless it hangs. */
   loadingMs: 10_000,
 };
 
@@ -23,13 +23,16 @@ export interface SpawnContext {
 }
 
 interface Slot {
-  /** Its `SpawnSpec` as text. It holds the values of env files, so it stays in memory. */
+  /** The slot's `SpawnSpec` as text. It holds the values of env files, so it is never written to disk. */
   key: string;
   process?: WaitingProcess;
   timer: NodeJS.Timeout;
 }
 
-/** After a run, starts the runner's next process ahead. It serves one run, if nothing that it rests on has changed. */
+/**
+ * After a run, starts the runner's next process ahead of time. That process serves one run, if nothing that it loaded
+ * has changed.
+ */
 export class Standbys {
   /** One for each runner and folder, the least recently used first. */
   private readonly slots = new Map<string, Slot>();
@@ -38,7 +41,7 @@ export class Standbys {
 
   constructor(private readonly limits = LIMITS) {}
 
-  /** Starts `command` in the process that waits for it, or else with `launch`. */
+  /** Starts `command` in the standby that waits for it, or else with `launch`. */
   async around(
     launch: Launcher,
     standby: Standby,
@@ -57,7 +60,7 @@ export class Standbys {
     return (started, onOutput) => {
       const slot = this.slots.get(name);
       const waiting = slot?.process;
-      // It keeps its slot, so that none is tried again until the slot expires.
+      // A standby that declined keeps its slot, so that no other is tried until the slot expires.
       if (slot?.key === key && waiting?.refused) return launch(started, onOutput);
       const obstacle = slot?.key === key ? waiting?.obstacle() : "its command, variables or folder differ";
       const serves = waiting && !obstacle;
@@ -96,12 +99,15 @@ export class Standbys {
   }
 }
 
-/** Our own variables name each run's files, and only reporters read them. The runner may read any other as it loads. */
+/**
+ * Our own variables name each run's files, and only reporters read them. The runner may read any other variable as it
+ * loads.
+ */
 function variablesOf({ env = {} }: Command, ours: boolean): Record<string, string> {
   return Object.fromEntries(Object.entries(env).filter(([name]) => name.startsWith("NEOTEST_") === ours));
 }
 
-/** Whoever stops a run expects to see no process of it. */
+/** A user who stops a run expects no process of that runner to remain. */
 function unlessStopped(running: RunningProcess, afterwards: () => void): RunningProcess {
   let stopped = false;
   void running.ended.then(() => stopped || afterwards());

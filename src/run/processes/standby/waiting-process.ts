@@ -14,7 +14,7 @@ import { LoadedFiles } from "./loaded-files.ts";
 /** macOS allows no more, and Node would cut the path short. */
 const MAX_SOCKET_BYTES = 103;
 
-/** All that a process is started with, but for its arguments and our own variables. */
+/** Everything that a process is started with, except its arguments and our own variables. */
 export interface SpawnSpec {
   standby: Standby;
   cwd: string;
@@ -24,13 +24,13 @@ export interface SpawnSpec {
 }
 
 /**
- * One process that was started ahead. It speaks through a socket, so its terminal stays the run's, nothing that it
- * is told touches the disk, and it learns of the host's end however that comes.
+ * One process that was started ahead of time. It communicates through a socket, so the terminal stays free for the
+ * run, no message touches the disk, and the process notices when the host ends for any reason.
  */
 export class WaitingProcess {
-  /** Settles once it is ready, or never will be. */
+  /** Settles once the process is ready, or is known to have failed. */
   readonly loaded: Promise<void>;
-  /** No process of this blueprint can wait. */
+  /** No process with this `SpawnSpec` can act as a standby. */
   refused = false;
   private running?: RunningProcess;
   private socket?: Socket;
@@ -51,7 +51,7 @@ export class WaitingProcess {
     );
   }
 
-  /** Why it cannot serve a run now. */
+  /** Why the process cannot serve a run now, if it cannot. */
   obstacle(): string | undefined {
     if (this.gone) return "it has ended";
     if (!this.loadedFiles) return "it is still loading";
@@ -59,18 +59,18 @@ export class WaitingProcess {
     return changed && `${changed} has changed`;
   }
 
-  /** Only if there is no obstacle. */
-  serve(order: { args: string[]; env: Command["env"] }, onOutput: (chunk: Buffer) => void): RunningProcess {
+  /** Call this only if `obstacle` returns undefined. */
+  serve(request: { args: string[]; env: Command["env"] }, onOutput: (chunk: Buffer) => void): RunningProcess {
     this.onOutput = onOutput;
     for (const chunk of this.printed.splice(0)) onOutput(chunk);
-    this.socket?.end(JSON.stringify(order));
+    this.socket?.end(JSON.stringify(request));
     return this.running as RunningProcess;
   }
 
   discard(): void {
     this.gone = true;
     this.socket?.destroy();
-    // One that waits ends with its socket, which spares the next run a search for its descendants.
+    // A waiting process exits when its socket closes, which spares the next run a search for its descendants.
     if (!this.loadedFiles) this.running?.stop();
   }
 

@@ -13,7 +13,7 @@ const FOLDER = "devcontainer.local_folder";
 const CONFIG = "devcontainer.config_file";
 const METADATA = "devcontainer.metadata";
 
-/** What is used of devcontainer.json, and of the entries in the metadata label. */
+/** The fields that we use from devcontainer.json, and from the entries in the metadata label. */
 interface Settings {
   remoteUser?: string;
   remoteEnv?: Record<string, string | null>;
@@ -26,7 +26,10 @@ export const folderOf = (container: Container): string | undefined =>
   hostPath(labelOf(container, FOLDER) ?? "");
 const configOf = (container: Container): string | undefined => hostPath(labelOf(container, CONFIG) ?? "");
 
-/** That of the nearest folder at or above the root, or else one below it. `config` ends its config's path. */
+/**
+ * The dev container of the nearest folder at or above the root, or else of a folder below it. `config` is the end of
+ * its config's path.
+ */
 export async function findDevContainer(docker: Docker, root: string, config?: string): Promise<Container> {
   const running = await docker.labelled(FOLDER).catch((error) => {
     throw new UserError(`Could not look for the dev container: ${messageOf(error)}`);
@@ -51,7 +54,7 @@ export async function findDevContainer(docker: Docker, root: string, config?: st
   );
 }
 
-/** The metadata of its image, features and config, and over that the config as it is now. */
+/** The metadata of the container's image, features and config, overridden by the config as it is now. */
 export function settingsOf(container: Container): Settings {
   const config = configOf(container);
   const entries = [

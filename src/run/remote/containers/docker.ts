@@ -5,14 +5,14 @@ import { clientsWords, requireProgram } from "../connection.ts";
 
 export interface Mount {
   Type: string;
-  /** Of a volume. */
+  /** Set for a volume. */
   Name?: string;
   Source: string;
   Destination: string;
   RW: boolean;
 }
 
-/** What is used of `docker container inspect`. */
+/** The fields that we use from `docker container inspect`. */
 export interface Container {
   Id: string;
   Name: string;
@@ -83,7 +83,7 @@ export class Docker {
     return stdout;
   }
 
-  /** Ends the questions that are under way, and refuses more. */
+  /** Cancels the queries that are under way, and refuses new ones. */
   abort(): void {
     this.here.abort();
   }

@@ -10,13 +10,15 @@ import { type Container, Docker } from "./docker.ts";
 import { Mounts } from "./mounts.ts";
 import { shellVariables } from "./shell-variables.ts";
 
-/** Completes a target with what its container tells. Nothing is kept: a container may be made anew any time. */
+/**
+ * Completes a target by inspecting its container. Nothing is cached, since a container may be recreated at any time.
+ */
 export class ContainerFinder {
   private readonly docker: Docker;
   private connection?: Connection;
   private aborted = false;
 
-  /** `testFiles` are those that are to run. */
+  /** `testFiles` are the files that are to run. */
   constructor(
     private readonly given: NamedTarget,
     private readonly testFiles: string[],
@@ -76,7 +78,7 @@ export class ContainerFinder {
     const main = mounts.holder() ?? mounts.impliedBy(this.testFiles);
     const found = (mappings: Mapping[]): NamedTarget => ({ ...target, mappings, fromMounts: true });
     if (main) return main.local === main.remote ? target : found(mounts.mappings(main));
-    // The root is not there, but a runner that works in a folder below it may do without.
+    // The root is not mounted, but a runner that works in a folder below the root may not need it.
     if (mounts.show(this.testFiles) && !(await this.hasRoot(target))) return found(mounts.mappings());
     return this.unmounted(target, "no bind mount holds it");
   }
@@ -90,7 +92,7 @@ export class ContainerFinder {
     );
   }
 
-  /** For a container that is stopped or missing, this fails with the client's own words. */
+  /** For a container that is stopped or missing, this fails with the client's own message. */
   private async hasRoot(target: Target): Promise<boolean> {
     if (this.aborted) throw new UserError("The run was stopped.");
     this.connection = new Connection(clientFor(target, false), this.options);

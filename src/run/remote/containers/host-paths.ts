@@ -16,7 +16,7 @@ const SPELLINGS: [RegExp, (...parts: string[]) => string][] = [
 const HASHED = /\/docker-desktop-bind-mounts\/[^/]+\/([\da-f]{64})$/;
 const DESKTOP_TARGET = /^(desktop\.docker\.io\/(?:binds|mounts)\/\d+)\/Target$/;
 
-/** The real path here of one that the engine reports, if there is such a file. */
+/** The real local path for a path that the engine reports, if that file exists. */
 export function hostPath(reported: string): string | undefined {
   const respelled = SPELLINGS.flatMap(([pattern, respell]) => {
     const parts = pattern.exec(reported)?.slice(1);
@@ -26,7 +26,7 @@ export function hostPath(reported: string): string | undefined {
   return found && realPath(found);
 }
 
-/** What a bind mount shows of this machine. Docker Desktop keeps what the user wrote in the labels. */
+/** The local path behind a bind mount. Docker Desktop keeps the path that the user wrote in the labels. */
 export function sourceOf(mount: Mount, labels: Record<string, string>, root: string): string | undefined {
   const written = Object.entries(labels).flatMap(([name, target]) => {
     const entry = target === mount.Destination && DESKTOP_TARGET.exec(name)?.[1];

@@ -12,7 +12,7 @@ interface Bind extends Mapping {
 /** Where a container's mounts put a project. */
 export class Mounts {
   private readonly binds: Bind[];
-  /** Of every kind of mount. */
+  /** The destinations of all mounts, of any kind. */
   private readonly destinations: string[];
 
   constructor(
@@ -33,7 +33,7 @@ export class Mounts {
       .sort((a, b) => b.local.length - a.local.length || a.remote.localeCompare(b.remote));
   }
 
-  /** The mount that holds the whole project. Of several, the one that the container seems to work in. */
+  /** The mount that holds the whole project. If several do, the one that the container seems to work in. */
   holder(): Mapping | undefined {
     const { root, workingDir } = this;
     const remoteRoot = ({ local, remote }: Mapping): string => remote + root.slice(local.length);
@@ -74,7 +74,7 @@ export class Mounts {
       ({ local, remote }) =>
         !isWithin(local, main.local) || remote !== main.remote + local.slice(main.local.length),
     );
-    // What a mount holds goes in through that one, wherever else it is mounted too.
+    // A path inside a mount is translated through that mount, even if it is also mounted elsewhere.
     const isMount = this.binds.some((bind) => bind === main);
     const again = others.filter(({ local }) => isMount && isWithin(local, main.local));
     const rest = others.filter((other) => !again.includes(other));
