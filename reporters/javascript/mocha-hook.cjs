@@ -50,7 +50,12 @@ function install(Mocha) {
     if (parallel) this.files = [...new Set(this.files)].filter((file) => isNeeded(file, true));
     roots.add(this.suite);
     const runner = run.apply(this, args);
-    if (!isWorker) runner.once("end", () => emit({ event: "finished", counts: countsOf(runner.stats) }));
+    const finish = () => {
+      // With workers, this process never learns how many tests there were to run.
+      const exhaustive = !parallel && runner.stats?.tests >= runner.grepTotal(this.suite);
+      emit({ event: "finished", counts: countsOf(runner.stats), exhaustive: exhaustive || undefined });
+    };
+    if (!isWorker) runner.once("end", finish);
     return runner;
   };
 

@@ -9,6 +9,7 @@ class Reporter {
   places = new Map();
   reported = new Set();
   failedFiles = new Set();
+  failedOutsideTests = false;
 
   printsToStdio() {
     return false;
@@ -20,6 +21,7 @@ class Reporter {
   }
 
   onBegin(config, suite) {
+    this.planned = suite.allTests();
     this.collect(config, suite);
   }
 
@@ -72,6 +74,7 @@ class Reporter {
   onError(thrown) {
     const error = errorOf(thrown);
     if (/^(Error: )?No tests found/.test(error.message)) return;
+    this.failedOutsideTests = true;
     const file = !this.places.size && error.frames.findLast((frame) => TEST_FILE.test(frame.path))?.path;
     const outcome = { status: "failed", errored: true, errors: [error], failure: thrown.stack };
     if (file) new FileEvents(file, "").result(undefined, outcome);
@@ -80,8 +83,10 @@ class Reporter {
 
   onEnd() {
     const count = (outcome) => [...this.reported].filter((test) => test.outcome() === outcome).length;
+    const exhaustive = !this.failedOutsideTests && this.planned?.every((test) => this.reported.has(test));
     emit({
       event: "finished",
+      exhaustive: exhaustive || undefined,
       counts: { passed: count("expected") + count("flaky"), failed: count("unexpected") },
     });
   }

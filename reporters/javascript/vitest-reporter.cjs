@@ -69,8 +69,8 @@ module.exports = class NeotestReporter {
   }
 
   /** Vitest 3 and later. */
-  onTestRunEnd(_modules, unhandled) {
-    this.finish(unhandled);
+  onTestRunEnd(_modules, unhandled, reason) {
+    this.finish(unhandled, reason === "interrupted");
   }
 
   /** Vitest 1 and 2. */
@@ -78,7 +78,7 @@ module.exports = class NeotestReporter {
     this.finish(unhandled);
   }
 
-  finish(unhandled = []) {
+  finish(unhandled = [], interrupted = false) {
     if (this.finished) return;
     this.finished = true;
     this.inputs?.end();
@@ -100,7 +100,10 @@ module.exports = class NeotestReporter {
         for (const { message, frames } of failure.errors)
           emit({ event: "error", message, detail: { frames } });
     }
-    const done = () => emit({ event: "finished", counts });
+    // A worker that died, with tests still to run, comes as an unhandled error.
+    const { bail } = this.vitest.config;
+    const mayHaveStopped = interrupted || unhandled.length > 0 || (bail > 0 && counts.failed >= bail);
+    const done = () => emit({ event: "finished", counts, exhaustive: !mayHaveStopped || undefined });
     // Writing a coverage report takes time, and is no sign of a process that hangs.
     if (this.vitest.config.coverage?.enabled) process.once("exit", done);
     else done();

@@ -13,12 +13,16 @@ final class Events
     public $current;
     /** @var ?Attribution */
     public $coverage;
+    /** @var ?int How many tests PHPUnit set out to run. */
+    public $planned;
     /** @var resource */
     private $file;
     /** @var int|false */
     private $pid;
     /** @var bool */
     private $anyFailed = false;
+    /** @var array<string, true> The tests that have a result, by their addresses. */
+    private $reported = [];
 
     public function __construct()
     {
@@ -39,6 +43,10 @@ final class Events
     {
         if ($this->current !== null && $this->current->status !== null) {
             $this->anyFailed = $this->anyFailed || $this->current->status === 'failed';
+            // A class's own failure is no test.
+            if (isset($this->current->address['names'][1]) || !isset($this->current->address['detail'])) {
+                $this->reported[serialize($this->current->address)] = true;
+            }
             $this->emit($this->current->result() + ['blocked' => $this->anyFailed && $this->current->unmet]);
         }
         if ($this->current !== null) {
@@ -64,7 +72,8 @@ final class Events
     {
         $this->finish();
         $this->measure('end');
-        $this->emit(['event' => 'finished']);
+        $exhaustive = count($this->reported) === $this->planned;
+        $this->emit(['event' => 'finished'] + ($exhaustive ? ['exhaustive' => true] : []));
     }
 
     /** Something broke outside any test. */

@@ -37,6 +37,9 @@ final class Listener implements TestListener
 
     public function startTestSuite(TestSuite $suite): void
     {
+        if ($this->suites === []) {
+            $this->events->planned = count($suite);
+        }
         $this->suites[] = $suite->getName();
         $this->events->measure('enterSuite', $suite->getName());
     }

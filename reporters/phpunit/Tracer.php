@@ -24,6 +24,7 @@ final class Tracer implements EventTracer
     {
         $name = substr($event::class, strlen('PHPUnit\\Event\\'));
         match ($name) {
+            'TestRunner\ExecutionStarted' => $this->events->planned = $event->testSuite()->count(),
             'Test\PreparationStarted' => $this->begin($event),
             'Test\Prepared' => $this->prepared = true,
             'Test\Passed' => $this->recordOf($event)->pass(),

@@ -41,6 +41,8 @@ test("pyright finds what imports alone do not, even if it starts later", async (
   await attach(editor, "tests/test_a.py", "pyright", "pyright-langserver");
   expect(await watching.runs()).toBe(0);
   expect((await watching.explain()).split("\n").slice(1).sort()).toEqual([
+    // The server's answers about an environment are dropped, so only the run speaks for this file.
+    "  .venv/lib/installed.py (used in the last run)",
     "  far/away/b.py (pyright, from far/away/middle.py)",
     "  far/away/c.py (pyright, from far/away/b.py)",
     "  far/away/middle.py (pyright, from tests/test_a.py)",

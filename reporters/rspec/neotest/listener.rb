@@ -12,6 +12,7 @@ module NeotestRSpec
       @failures = failures
       @groups = []
       @loading = nil
+      @planned = nil
     end
 
     # A fault here must not end the user's run. The counts then show what was lost.
@@ -33,6 +34,7 @@ module NeotestRSpec
     #: (Symbol, untyped) -> void
     def ahead_of_formatters(event, notification)
       case event
+      when :start then @planned = notification.count
       when :example_group_started then @groups.push(notification.group)
       when :example_group_finished then @groups.pop
       when :example_finished then example_finished(notification)
@@ -78,7 +80,9 @@ module NeotestRSpec
       failed = summary.failure_count
       skipped = summary.pending_count
       counts = { passed: summary.example_count - failed - skipped, failed: failed, skipped: skipped }
-      @events.emit(event: "finished", counts: counts)
+      # After a file that does not load, RSpec plans no example at all.
+      exhaustive = summary.example_count == @planned && summary.errors_outside_of_examples_count.zero?
+      @events.emit(event: "finished", counts: counts, **(exhaustive ? { exhaustive: true } : {}))
     end
 
     #: (RSpec::Core::Example, String) -> Array[Hash[Symbol, untyped]]

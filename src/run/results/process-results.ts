@@ -79,8 +79,9 @@ export class ProcessResults implements Report, ResultSource {
       this.result(node, { status: "failed", errored: true, errors: [error] });
   }
 
+  /** A hook may say `exhaustive`, and a report that is read later may add the counts. */
   finished(counts?: RunnerCounts, exhaustive?: boolean): void {
-    this.summary = { at: Date.now(), counts, exhaustive };
+    this.summary = { at: Date.now(), counts, exhaustive: exhaustive ?? this.summary?.exhaustive };
   }
 
   missedThreshold(message: string): void {

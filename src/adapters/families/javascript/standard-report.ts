@@ -27,6 +27,9 @@ export interface RunReport {
   numFailedTests: number;
   numTotalTests: number;
   testResults: FileReport[];
+  /** Only Jest gives this, and only in Jest's report is a suite a file. */
+  wasInterrupted?: boolean;
+  numTotalTestSuites?: number;
 }
 
 /** The report of Jest's `--json`, whose format Vitest's JSON reporter shares. */
@@ -85,7 +88,10 @@ export class StandardReport {
       });
     }
     const { numPassedTests: passed, numFailedTests: failed, numTotalTests: total } = content;
-    this.report.finished({ passed, failed, skipped: Math.max(0, total - passed - failed - reader.leftOut) });
+    const skipped = Math.max(0, total - passed - failed - reader.leftOut);
+    const ranEveryFile =
+      content.wasInterrupted === false && content.numTotalTestSuites === content.testResults.length;
+    this.report.finished({ passed, failed, skipped }, ranEveryFile || undefined);
   }
 }
 

@@ -25,6 +25,8 @@ const STATUS_LINE = /^ {0,10}[A-Z][A-Z\d /+-]* \[ *>? *[\d.]*s?\] (?:\(.*?\) )?(
 const UNDER_WAY = /^ *(TRY \d+ )?(SLOW|START|RETRY|DELAY|TERMINATING|TRMNTG)\b/;
 const KILLED = /^ *(TRY \d+ )?(SIG|ABORT|ABRT|SEGV|KILL|TERM\b|TIMEOUT|TMT)/;
 const SUMMARY = /^ {0,5}Summary \[.*?\] [\d/]+ tests? run: (.*)/;
+/** The summary of a run that stopped early says "2/5 tests run". */
+const CUT_SHORT = /\] \d+\/\d+ tests? run/;
 /** What libtest prints around the one test that nextest has it run. */
 const HARNESS_LINES =
   /^(running 1 test|test \S+ (- should panic )?\.\.\. \w+|test result: .*)\n|^failures:\n(?: {4}\S+\n)?/gm;
@@ -67,11 +69,10 @@ export class NextestReader {
     const summary = SUMMARY.exec(plain)?.[1];
     const count = (word: string): number =>
       Number(new RegExp(`(\\d+) ${word}`).exec(summary ?? "")?.[1] ?? 0);
-    if (summary)
-      this.report.finished({
-        passed: count("passed"),
-        failed: count("failed") + count("timed out") + count("exec failed"),
-      });
+    if (summary) {
+      const failed = count("failed") + count("timed out") + count("exec failed");
+      this.report.finished({ passed: count("passed"), failed }, !CUT_SHORT.test(plain) || undefined);
+    }
     if (crate && name && KILLED.test(plain)) this.killed.push({ crate, name });
     if (crate) {
       this.block = { key: `${binary} ${name}`, text: new BoundedText() };

@@ -14,6 +14,7 @@ export class CargoTestReader {
   readonly recorder: Recorder;
   private readonly counts = { passed: 0, failed: 0, skipped: 0 };
   private anyVerdict = false;
+  private anyCrash = false;
 
   /** `source` is given where its binary is started without Cargo. */
   constructor(
@@ -41,7 +42,8 @@ export class CargoTestReader {
   onExit = ({ code }: Exit): void => {
     const crate = this.current?.source.crate;
     this.endBinary();
-    this.report.finished(this.counts);
+    // Under `--no-fail-fast` every binary starts, and a summary is read only if it counts all of its tests.
+    this.report.finished(this.counts, (this.anyVerdict && !this.anyCrash) || undefined);
     if (this.job.kind !== "custom" || !crate || this.anyVerdict) return;
     const file = this.report.place({ file: crate.target.file, names: [] });
     const errors =
@@ -82,6 +84,7 @@ export class CargoTestReader {
     this.current = undefined;
     if (!source || !run || run.verdicts || (!source.crate.target.harness && run.streamed.size === 0)) return;
     this.anyVerdict = true;
+    this.anyCrash = true;
     // Helpers such as trybuild print lines like libtest's, with a file in the place of a Rust path.
     const isOwn = ({ name }: Verdict): boolean =>
       source.docs || !source.crate.target.harness || !/[./\\]/.test(name);
