@@ -1,22 +1,12 @@
 import { isUtf8 } from "node:buffer";
-
-const DECLARED_ENCODING = /^(?:[^\n]*\n)?[ \t\f]*#[^\n]*?coding[:=][ \t]*([-\w.]+)/;
+import { decodeBuffer } from "encoding-sniffer";
 
 /**
- * Decodes a source or config file: by its byte-order mark, else as UTF-8, else by the `coding:` comment
- * of Python and Ruby, else as Latin-1, which is also what Neovim falls back to.
+ * Decodes any file: by its byte-order mark or XML declaration, else as UTF-8, else as Latin-1, as Neovim does.
+ * Only the start is sniffed, so that an HTML `<meta charset>` in a test's text declares nothing.
  */
 export function decodeText(bytes: Buffer): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder("utf-16le").decode(bytes);
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder("utf-16be").decode(bytes);
-  if (isUtf8(bytes)) return bytes.toString("utf8").replace(/^\uFEFF/, "");
-  const latin1 = bytes.toString("latin1");
-  const declared = DECLARED_ENCODING.exec(latin1.slice(0, 1000))?.[1];
-  try {
-    return declared ? new TextDecoder(declared.replace(/^latin[-_]/i, "latin")).decode(bytes) : latin1;
-  } catch {
-    return latin1;
-  }
+  return decodeBuffer(bytes, { maxBytes: 64, defaultEncoding: isUtf8(bytes) ? "utf-8" : "latin1" });
 }
 
 export function escapeRegExp(text: string): string {

@@ -64,9 +64,8 @@ async function entriesOf(report: string, cwd: string, mappings: PathMapping[]): 
   const stats = statOf(report);
   if (!stats?.isFile()) throw new Error(stats ? "it is not a file" : "there is no such file");
   if (stats.size > MAX_REPORT_BYTES) throw new Error(`it is larger than ${MAX_REPORT_BYTES / 2 ** 20} MB`);
-  const bytes = readFileSync(report);
-  const text = decodeText(bytes);
-  const xml = /^\s*</.test(text) ? (await loadXmlParser())(bytes) : undefined;
+  const text = decodeText(readFileSync(report));
+  const xml = /^\s*</.test(text) ? (await loadXmlParser())(text) : undefined;
   if (xml?.name === "report") {
     const placesOf = await jvmSources(report, cwd);
     return parseJacoco(xml).map((file) => ({ file, places: placesOf(file) }));

@@ -1,20 +1,7 @@
 import { isWithin } from "../../src/base/paths.ts";
 import { FolderWatcher } from "../../src/discovery/folder-watch.ts";
-import { invocation, programCandidates } from "../../src/run/processes/programs.ts";
+import { invocation } from "../../src/run/processes/programs.ts";
 import { expect, test } from "../support/index.ts";
-
-test("programs are looked for with Path and PATHEXT in any case", () => {
-  const env = { Path: "C:\\bin;D:\\my tools", PathExt: ".EXE;.CMD" };
-  expect(programCandidates("go", "C:\\p", env, "win32")).toEqual([
-    "C:\\bin\\go.exe",
-    "C:\\bin\\go.cmd",
-    "D:\\my tools\\go.exe",
-    "D:\\my tools\\go.cmd",
-  ]);
-  expect(programCandidates(".venv/Scripts/python.exe", "C:\\p", env, "win32")).toEqual([
-    "C:\\p\\.venv\\Scripts\\python.exe",
-  ]);
-});
 
 test("a batch file's arguments are escaped once, so that it gets them in plain quotes", () => {
   expect(invocation("C:\\my app\\mvnw.cmd", ['a&b "%x%"', "dir\\"], "win32")).toEqual({

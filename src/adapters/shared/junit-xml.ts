@@ -40,7 +40,7 @@ export async function loadXmlParser(): Promise<ParseXml> {
     },
   });
   return (document) => {
-    const text = typeof document === "string" ? document : decodeXml(document);
+    const text = typeof document === "string" ? document : decodeText(document);
     if (!text.trim()) throw new Error("it is empty");
     const verdict = XMLValidator.validate(text);
     if (verdict !== true) throw new Error(`it is cut short or malformed (${verdict.err.msg.slice(0, 200)})`);
@@ -73,16 +73,4 @@ function decode(text: string): string {
       return cdata ?? (code <= 0x10ffff ? String.fromCodePoint(code) : (PREDEFINED.get(name) ?? whole));
     },
   );
-}
-
-/** By its byte-order mark, else by its declaration, else as UTF-8. */
-function decodeXml(bytes: Buffer): string {
-  if (bytes[0] === 0xff || bytes[0] === 0xfe) return decodeText(bytes);
-  const declared = /^<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)/.exec(bytes.toString("latin1", 0, 200))?.[1];
-  const unmarked = bytes[0] === 0 ? "utf-16be" : bytes[1] === 0 ? "utf-16le" : undefined;
-  try {
-    return new TextDecoder(unmarked ?? declared ?? "utf-8").decode(bytes);
-  } catch {
-    return decodeText(bytes);
-  }
 }

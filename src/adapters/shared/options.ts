@@ -1,4 +1,5 @@
 import path from "node:path";
+import { parse } from "shell-quote";
 import { stringMap } from "../../base/text.ts";
 import type { Json, Position } from "../../tree/types.ts";
 import { type AdapterContext, type LaunchRequest, UserError } from "../contract.ts";
@@ -39,10 +40,19 @@ export async function runOptions(
 export function wordsOf(value: Json | undefined): string[] {
   if (Array.isArray(value)) return value.map(String);
   if (typeof value !== "string") return [];
-  const quoted = /"([^"]*)"|'([^']*)'/g;
-  if (/["']/.test(value.replace(quoted, ""))) {
+  if (/["']/.test(value.replace(/"[^"]*"|'[^']*'/g, ""))) {
     throw new UserError(`A quote is not closed in the option "${value}". Give it as a list of words.`);
   }
-  const words = value.match(/(?:[^\s"']|"[^"]*"|'[^']*')+/g) ?? [];
-  return words.map((word) => word.replace(quoted, "$1$2"));
+  // All but quotes and spaces is hidden from the parser, so that `C:\bin`, `$X` and `Test(A|B)` stay text.
+  const hidden = value.replace(/[%\\$#|&;()<>*?]/g, (special) => `%${special.charCodeAt(0).toString(16)}`);
+  return parse(hidden).map((word) => decodeURIComponent(word as string));
+}
+
+/** The same for a line of a project's file, where a quote that is not closed is for the runner to report. */
+export function wordsOrNone(line: string): string[] {
+  try {
+    return wordsOf(line);
+  } catch {
+    return [];
+  }
 }

@@ -2,16 +2,15 @@ import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
-import { parse } from "dotenv";
 import { UserError } from "../../adapters/contract.ts";
 import { realPath } from "../../base/paths.ts";
 import { decodeText, escapeRegExp } from "../../base/text.ts";
 import { statOf } from "../../discovery/stamp.ts";
 import type { Environment } from "../types.ts";
+import { parseEnv } from "./env-syntax.ts";
 
 /** A shorter value, such as `1` or `true`, turns up in any text by chance. */
 const MIN_CONCEALED = 6;
-const ASSIGNMENT = /^\s*(?:export\s+)?([\w.-]+)(?:\s*=|:\s)(.*)$/;
 
 /** The variables of a run's dotenv files. Their values go to the runner, and nowhere else. */
 export class EnvFiles {
@@ -48,56 +47,18 @@ export class EnvFiles {
     if (text.includes("\0")) throw refusal(file, "is not UTF-8, or UTF-16 with a byte-order mark");
     if (!isUtf8(bytes) && !bytes.includes(0))
       this.warnings.push(`${file} is not UTF-8, so it is read as Latin-1. Save it as UTF-8.`);
-    const parsed = parse(text);
-    const written = this.survey(file, text, parsed);
-    for (const [name, value] of Object.entries(parsed)) {
-      const lookUp = (other: string): string | undefined => this.variables[other] ?? outer[other];
-      this.variables[name] = asShellsRead(value, written.get(name) ?? "", lookUp);
+    const { variables, strayLines } = parseEnv(file, text, (name) => this.variables[name] ?? outer[name]);
+    if (strayLines.length > 0) {
+      const others = strayLines.length > 1 ? `, like ${strayLines.length - 1} more` : "";
+      this.warnings.push(`${file}:${strayLines[0]} is not NAME=value, and is left out${others}.`);
+    }
+    for (const [name, value] of variables) {
+      this.variables[name] = value;
       this.placeholders[name] = `<from ${path.basename(file)}>`;
     }
     this.paths.push(realPath(file));
     this.stamps.push(`${file}:${statOf(file)?.mtimeMs}`);
   }
-
-  /** What follows each name, as it is written. The parser passes over a bad line without a word. */
-  private survey(file: string, text: string, parsed: Record<string, string>): Map<string, string> {
-    const written = new Map<string, string>();
-    const stray: number[] = [];
-    let open: string | undefined;
-    for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
-      const [, name, rest = ""] = ASSIGNMENT.exec(line) ?? [];
-      if (open) {
-        if (closes(line, open)) open = undefined;
-      } else if (name) {
-        written.set(name, rest);
-        const [, quote, inside = ""] = /^\s*(["'`])(.*)/.exec(rest) ?? [];
-        open = quote && !closes(inside, quote) && !inside.endsWith(quote) ? quote : undefined;
-        if (open && !parsed[name]?.includes("\n"))
-          throw new UserError(
-            `${file}:${index + 1}: the quote of ${name} is not closed, so nothing was run.`,
-          );
-      } else if (!/^\s*(#|$)/.test(line)) stray.push(index + 1);
-    }
-    if (stray.length > 0) {
-      const others = stray.length > 1 ? `, like ${stray.length - 1} more` : "";
-      this.warnings.push(`${file}:${stray[0]} is not NAME=value, and is left out${others}.`);
-    }
-    return written;
-  }
-}
-
-const closes = (text: string, quote: string): boolean => text.replace(/\\./g, "").includes(quote);
-
-/** The parser keeps `\"`, cuts at any `#` and expands nothing, unlike shells, Compose and most other readers. */
-function asShellsRead(value: string, written: string, lookUp: (name: string) => string | undefined): string {
-  const first = written.trim()[0];
-  if (first === "'" || first === "`") return value;
-  const whole = first === '"' ? value.replaceAll('\\"', '"') : written.replace(/\s#.*/, "").trim();
-  return whole.replace(
-    /\$\{(\w+)(?::-([^}]*))?\}/g,
-    (reference, name, fallback) =>
-      (fallback === undefined ? lookUp(name) : lookUp(name) || fallback) ?? reference,
-  );
 }
 
 function find(name: unknown, folders: string[]): string {

@@ -1,34 +1,21 @@
-import { accessSync, constants, statSync } from "node:fs";
 import path from "node:path";
+import which from "which";
 import type { Environment } from "../types.ts";
 
-/** The paths at which a program may be, in the order that a shell would try them. */
-export function programCandidates(
-  program: string,
-  cwd: string,
-  env: Environment,
-  platform: NodeJS.Platform = process.platform,
-): string[] {
-  const windows = platform === "win32";
-  const { resolve, delimiter } = windows ? path.win32 : path.posix;
+/** The program that a process with this folder and these variables would start. */
+export function findProgram(program: string, cwd: string, env: Environment): string | undefined {
+  const windows = process.platform === "win32";
   const variable = (name: string): string | undefined =>
     windows ? Object.entries(env).findLast(([key]) => key.toUpperCase() === name)?.[1] : env[name];
-  const bare = !(windows ? /[\\/]/ : /\//).test(program);
-  const folders = bare ? (variable("PATH") ?? "").split(delimiter).filter(Boolean) : ["."];
-  const known = (variable("PATHEXT") ?? ".COM;.EXE;.BAT;.CMD").toLowerCase().split(";").filter(Boolean);
-  const endings = !windows || known.some((ending) => program.toLowerCase().endsWith(ending)) ? [""] : known;
-  return folders.flatMap((folder) => endings.map((ending) => resolve(cwd, folder, program + ending)));
-}
-
-export function findProgram(program: string, cwd: string, env: Environment): string | undefined {
-  return programCandidates(program, cwd, env).find((candidate) => {
-    try {
-      accessSync(candidate, constants.X_OK);
-      return statSync(candidate).isFile();
-    } catch {
-      return false;
-    }
-  });
+  // An empty ending would take npm's shell script in place of the .cmd file beside it.
+  const pathExt = variable("PATHEXT")?.split(";").filter(Boolean).join(";");
+  const bare = path.basename(program) === program;
+  // Given a bare name, `which` would search from the host's folder, and on Windows try that folder first.
+  for (const folder of bare ? (variable("PATH") ?? "").split(path.delimiter).filter(Boolean) : ["."]) {
+    const found = which.sync(path.resolve(cwd, folder, program), { nothrow: true, pathExt });
+    if (found) return found;
+  }
+  return undefined;
 }
 
 /** What to spawn. `verbatim` arguments are already quoted, and must be passed on as they are. */

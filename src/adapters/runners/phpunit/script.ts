@@ -1,6 +1,6 @@
 import path from "node:path";
 import type { ProjectFiles } from "../../../base/project-files.ts";
-import { wordsOf } from "../../shared/options.ts";
+import { wordsOrNone } from "../../shared/options.ts";
 import { composerAt } from "./composer.ts";
 
 /** How a script in composer.json starts PHPUnit. */
@@ -72,14 +72,6 @@ function commandsOf(scripts: Record<string, unknown>, name: string, callers: str
       const inner = commandsOf(scripts, first.slice(1), [...callers, name]);
       return inner.map((words) => (words[0] === "@putenv" ? words : [...words, ...rest]));
     });
-}
-
-function wordsOrNone(command: string): string[] {
-  try {
-    return wordsOf(command);
-  } catch {
-    return [];
-  }
 }
 
 function sortArguments(words: string[], dir: string): Pick<TestScript, "config" | "flags" | "selection"> {

@@ -4,6 +4,7 @@ import picomatch from "picomatch";
 import { foldersUpFrom, isWithin, relativePosix } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
 import type { AdapterContext, Claim } from "../../contract.ts";
+import { wordsOrNone } from "../../shared/options.ts";
 
 export const GEMFILES = ["Gemfile", "gems.rb"];
 export const OPTION_FILES = [".rspec", ".rspec-local"];
@@ -23,10 +24,15 @@ function rootOf({ files, cwd }: AdapterContext, dir: string): string {
 /** Every value that the project's option files give for an option, in order. ERB is not evaluated. */
 export function optionValues(files: ProjectFiles, root: string, long: string, short?: string): string[] {
   const text = OPTION_FILES.map((name) => files.text(path.join(root, name)) ?? "").join("\n");
-  const flag = short ? `(?:${long}[=\\s]|${short})` : `${long}[=\\s]`;
-  const option = new RegExp(`(?:^|\\s)${flag}\\s*(?:"([^"]*)"|'([^']*)'|(\\S+))`, "g");
-  const plain = text.replace(/^\s*#.*|^.*<%.*/gm, "");
-  return [...plain.matchAll(option)].map(([, double, single, bare]) => double ?? single ?? bare ?? "");
+  const words = text
+    .replace(/^\s*#.*|^.*<%.*/gm, "")
+    .split("\n")
+    .flatMap(wordsOrNone);
+  return words.flatMap((word, index) => {
+    if (word === long || word === short) return words[index + 1] ?? [];
+    if (word.startsWith(`${long}=`)) return word.slice(long.length + 1);
+    return short && word.startsWith(short) ? word.slice(short.length) : [];
+  });
 }
 
 interface Globs {
