@@ -14,6 +14,18 @@ function noteOrigin(node) {
   stacks.set(node, holder);
 }
 
+const calls = new WeakMap();
+
+/** The project's files whose code defined a node, innermost first, and the module that was `loading` if the stack shows it. */
+function callsOf(node) {
+  if (!calls.has(node)) {
+    const [own, loader] = String(stacks.get(node)?.stack).split(/^.*node:internal\/modules\//m);
+    const callers = framesOf(own).map((frame) => frame.path);
+    calls.set(node, { callers, loading: loader && callers[callers.length - 1] });
+  }
+  return calls.get(node);
+}
+
 /** Gives `hear` each text that is written to the standard streams. */
 function overhear(hear) {
   for (const stream of [process.stdout, process.stderr]) {
@@ -54,4 +66,4 @@ class GrowingFile extends FileEvents {
   }
 }
 
-module.exports = { GrowingFile, noteOrigin, overhear };
+module.exports = { GrowingFile, callsOf, noteOrigin, overhear };

@@ -1,28 +1,11 @@
 // Given to Mocha's `--require`, and so also loaded by the workers of `--parallel`. It chooses the files,
 // and listens to each runner beside the project's own reporter.
-const { readFileSync } = require("node:fs");
-const { emit, giveUp, isWanted, plan } = require("./events.cjs");
+const { emit, plan } = require("./events.cjs");
 const { noteOrigin } = require("./growing-file.cjs");
 const { beginTests, unrecorded } = require("./inputs-recorder.cjs");
+const { filesAtOnce, roundsOf, shownAs } = require("./mocha-files.cjs");
+const { loadedMocha } = require("./mocha-internals.cjs");
 const { listen, reportLoadError } = require("./mocha-listener.cjs");
-
-const HAS_TESTS = /^\s*(describe|context|suite|it|specify|test)(\.\w+)?\s*\(/m;
-
-/** The copy that is running, wherever it is installed. */
-function loadedMocha() {
-  const files = Object.keys(require.cache).filter((file) => /[\\/]lib[\\/]mocha\.c?js$/.test(file));
-  const Mocha = files.map((file) => require.cache[file].exports).find((one) => one.Runner && one.Suite);
-  const methods = [Mocha?.prototype.run, Mocha?.prototype.loadFiles, Mocha?.Suite.prototype.addTest];
-  return methods.every(Boolean) ? Mocha : giveUp(new Error("its Mocha class was not found"));
-}
-
-/** A file without tests may set up for all. In a worker of its own it could not. */
-function isNeeded(file, parallel) {
-  if (isWanted(file) || plan.always.includes(file)) return true;
-  return (
-    !parallel && !plan.without.includes(file) && !HAS_TESTS.test(unrecorded(() => readFileSync(file, "utf8")))
-  );
-}
 
 function install(Mocha) {
   for (const name of ["addTest", "addSuite"]) {
@@ -46,8 +29,7 @@ function install(Mocha) {
   Mocha.prototype.run = function (...args) {
     if (!isOurs(this)) return run.apply(this, args);
     const { parallel, isWorker } = this.options;
-    // A file that is named may also be found, and would run twice.
-    if (parallel) this.files = [...new Set(this.files)].filter((file) => isNeeded(file, true));
+    if (parallel && !isWorker) this.files = unrecorded(() => filesAtOnce(this, true));
     roots.add(this.suite);
     const runner = run.apply(this, args);
     const finish = () => {
@@ -68,18 +50,28 @@ function install(Mocha) {
 }
 
 function loadNeeded(mocha, load) {
-  mocha.files = mocha.files.filter((file) => isNeeded(file, false));
   beginTests();
   let loading;
   mocha.suite.on("pre-require", (_globals, file) => {
     loading = file;
   });
   const blame = (error) => {
-    if (loading) reportLoadError(loading, error);
+    // Without its config, Mocha may fail to load a sound file.
+    if (loading && !plan.configIsHidden) reportLoadError(shownAs(loading), error);
     throw error;
   };
+  const rounds = roundsOf(mocha);
+  const loaded = [];
+  // Only the later Mochas load in a promise.
+  const next = () => {
+    const { done, value } = unrecorded(() => rounds.next());
+    mocha.files = done ? loaded : value;
+    if (done) return undefined;
+    loaded.push(...value);
+    return load()?.then(next) ?? next();
+  };
   try {
-    return load()?.catch(blame);
+    return next()?.catch(blame);
   } catch (error) {
     return blame(error);
   }

@@ -2,6 +2,7 @@
 const path = require("node:path");
 const { FileEvents, emit, isWanted, plan } = require("./events.cjs");
 const { GrowingFile, overhear } = require("./growing-file.cjs");
+const { fileOf } = require("./mocha-files.cjs");
 const { failureOf } = require("./thrown.cjs");
 
 /** Mocha shortens a stack's paths from the folder in which it began. */
@@ -9,7 +10,13 @@ const CWD = process.cwd();
 const SHORT_PATH = /^(\s+at (?:.*? \(|async )?)(?!node:|file:|<|\/|[A-Z]:)([^()]+:\d+:\d+\)?)$/gm;
 
 const titleOf = (node) => node.title;
-const childrenOf = (node) => node.suites && [...node.tests, ...node.suites];
+const allChildrenOf = (node) => node.suites && [...node.tests, ...node.suites];
+const childrenOf = (node) => allChildrenOf(node)?.filter((child) => fileOf(child) === fileOf(node));
+/** A file's outermost suites and tests. They may lie in a suite of the file that loaded it. */
+const topsIn = (suite, file) =>
+  allChildrenOf(suite).flatMap((node) =>
+    fileOf(node) === file ? node : node.suites ? topsIn(node, file) : [],
+  );
 /** A retry is a copy of the test that started before it. */
 const originals = new WeakMap();
 const originalOf = (test) => originals.get(test) ?? test;
@@ -29,11 +36,10 @@ function reportLoadError(file, error) {
 function listen(runner) {
   const root = runner.suite;
   const files = new Map();
-  const topOf = (node) => (node.parent.root ? node : topOf(node.parent));
-  const fileOf = (node) => topOf(node).file;
   const eventsOf = (node) => {
-    const file = fileOf(node) ?? runner.currentRunnable?.file ?? CWD;
-    const top = () => childrenOf(root).filter((one) => one.file === fileOf(node));
+    const own = fileOf(originalOf(node));
+    const file = own ?? runner.currentRunnable?.file ?? CWD;
+    const top = () => topsIn(root, own);
     if (!files.has(file)) files.set(file, new GrowingFile(file, { top, titleOf, childrenOf }));
     return files.get(file);
   };
@@ -42,7 +48,8 @@ function listen(runner) {
   let last;
 
   function prune(suite) {
-    const stays = (node) => (!fileOf(node) || isWanted(fileOf(node))) && !taskOf(node).leftOut;
+    const isChosen = (node) => (!fileOf(node) || isWanted(fileOf(node))) && !taskOf(node).leftOut;
+    const stays = (node) => isChosen(node) || allChildrenOf(node)?.some(stays);
     // A file's tasks are all made at the first question, before any is taken away.
     [suite.tests, suite.suites] = [suite.tests.filter(stays), suite.suites.filter(stays)];
     for (const node of plan.debug ? [...suite.tests, suite] : []) node.timeout(0);

@@ -79,8 +79,8 @@ export class ActiveAdapters {
 
   private builtin({ name, create }: AdapterDefinition): NamedAdapter {
     const { services, settings, files, cwd } = this;
-    const given = (root: string, key: string): Json | undefined =>
-      projectSettings(settings, root).builtin[name]?.[key];
+    const given = (root: string, key: string, adapter = name): Json | undefined =>
+      projectSettings(settings, root).builtin[adapter]?.[key];
     return this.instance(name, () => ({
       name,
       adapter: create({
@@ -93,7 +93,7 @@ export class ActiveAdapters {
           isLuaFunction(given(root, key))
             ? services.callOption(root, ["builtin", name, key], args)
             : given(root, key),
-        plainOption: (root, key) => (isLuaFunction(given(root, key)) ? undefined : given(root, key)),
+        plainOption: (...option) => (isLuaFunction(given(...option)) ? undefined : given(...option)),
       }),
     }));
   }

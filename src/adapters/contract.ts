@@ -63,8 +63,8 @@ export interface AdapterContext {
   parse(source: Source, request: ParseRequest): Promise<Outline>;
   /** `builtin.<name>.<key>` for that root. A Lua function is called with `args`; if it fails, this rejects. */
   option(root: string, key: string, ...args: Json[]): Promise<Json | undefined>;
-  /** The same option, unless its value is a function. Use this where there are no arguments to call a function with. */
-  plainOption(root: string, key: string): Json | undefined;
+  /** The same option, unless its value is a function. With `adapter`, it is that adapter's option. */
+  plainOption(root: string, key: string, adapter?: string): Json | undefined;
   /** Whether the last answer of an adapter's `listFiles` includes the file. Undefined if that answer cannot tell. */
   collects(adapter: string, root: string, file: string): boolean | undefined;
   /** Sends a request to a language server that the editor runs. Returns undefined if no server answers in time. */

@@ -98,9 +98,8 @@ test("configs are read as data, and each runner takes its own files", async ({ e
     "vite/vite.config.ts": `
       import { writeFileSync } from "node:fs";
       writeFileSync("executed", "");
-      const include = ["checks/**/*.ts"];
       export default defineConfig(() => mergeConfig(base, {
-        test: { include, exclude: [...configDefaults.exclude, "**/slow"], includeSource: ["src/*.ts"] },
+        test: { include: ["checks/**/*.ts"], exclude: [...configDefaults.exclude, "**/slow"], includeSource: ["src/*.ts"] },
       } satisfies Config));
     `,
     "vite/checks/a.ts": plain,

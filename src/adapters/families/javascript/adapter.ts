@@ -3,6 +3,7 @@ import type { Draft, Outline } from "../../../tree/types.ts";
 import type { Adapter, AdapterContext, AdapterDefinition, Claim, Source } from "../../contract.ts";
 import { importedFiles } from "./imports.ts";
 import { JAVASCRIPT } from "./language.ts";
+import { listFiles } from "./listing.ts";
 import { offerOf, ownerOf } from "./ownership.ts";
 import { type Planner, planRun } from "./plan.ts";
 import { projectsAt } from "./projects.ts";
@@ -90,6 +91,8 @@ function create(context: AdapterContext, member: FamilyMember, runners: Runner[]
         : { reason: "not a JavaScript or TypeScript file", foreign: true },
 
     discover,
+
+    listFiles: runner.listing && ((request) => listFiles(context, request, runner)),
 
     plan(request) {
       const others = [...owned].flatMap(([file, root]) => (root === request.root ? [] : file));

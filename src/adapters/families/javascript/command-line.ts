@@ -22,8 +22,6 @@ export interface CommandLine {
   rootFlag?: string;
   /** Whether a word that is no flag selects one of the config's files. Absent if such words are paths and globs. */
   selects?(filter: string, file: string, cwd: string): boolean;
-  /** The arguments with which it prints the paths of its test files, as JSON, and runs none. */
-  listing?: string[];
 }
 
 export interface Flag {

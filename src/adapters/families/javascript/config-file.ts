@@ -1,39 +1,42 @@
 import path from "node:path";
 import { messageOf } from "../../../base/text.ts";
-import type { Json, JsonObject } from "../../../tree/types.ts";
+import type { Json } from "../../../tree/types.ts";
 import type { AdapterContext } from "../../contract.ts";
-import { objectOf, parseJson, stringsOf } from "./manifest.ts";
+import { importsIn } from "./imports.ts";
+import { merge, parseJson, UNKNOWN_KEYS } from "./manifest.ts";
 import { resolveFile } from "./resolve.ts";
 import { parseRequest } from "./syntax.ts";
 
-const MAX_IMPORT_DEPTH = 4;
+const MAX_IMPORT_DEPTH = 2;
+const MODULE = /\.[cm]?[jt]s$/;
 
-/** Reads config files as data, with the project's files that they import. */
+/** Reads what config files write out, without running them. */
 export class ConfigReader {
   /** Each file that could not be parsed, and why. What it would have said is left to the defaults. */
   readonly problems = new Set<string>();
+  /** The files that were read, and those that they import. */
+  readonly sources = new Set<string>();
 
   constructor(private readonly context: AdapterContext) {}
 
-  read = async (file: string): Promise<Json> => (await this.exportsOf(file, [])).default ?? null;
-
-  private async exportsOf(file: string, importers: string[]): Promise<JsonObject> {
+  /** A config often builds on a shared one, so the literals of the modules that it imports count too. */
+  read = async (file: string, depth = 0): Promise<Json> => {
     const { files } = this.context;
-    if (/\.ya?ml$/.test(file)) return { default: await this.readYaml(file) };
-    if (!/\.[cm]?[jt]s$/.test(file)) {
+    this.sources.add(file);
+    if (/\.ya?ml$/.test(file)) return this.readYaml(file);
+    if (!MODULE.test(file)) {
       const { value, problem } = parseJson(files, file);
       if (problem) this.problems.add(problem);
-      return { default: value };
+      return value;
     }
-    const alone = await this.parse(file, {});
-    const imported: JsonObject = {};
-    for (const name of importers.length < MAX_IMPORT_DEPTH ? stringsOf(alone.imports) : []) {
-      const module = resolveFile(files, path.resolve(path.dirname(file), name));
-      if (!module || importers.includes(module) || !/\.([cm]?[jt]s|json)$/.test(module)) continue;
-      imported[name] = await this.exportsOf(module, [...importers, file]);
-    }
-    return objectOf((Object.keys(imported).length > 0 ? await this.parse(file, imported) : alone).exports);
-  }
+    const imported = importsIn(depth < MAX_IMPORT_DEPTH ? (files.text(file) ?? "") : "")
+      .filter((name) => name.startsWith(".") && !/(package|tsconfig.*)\.json$/.test(name))
+      .flatMap((name) => resolveFile(files, path.resolve(path.dirname(file), name)) ?? [])
+      .filter((module) => MODULE.test(module) || module.endsWith(".json"));
+    const bases = await Promise.all(imported.map((module) => this.read(module, depth + 1)));
+    const own = await this.parse(file);
+    return bases.length > 0 ? [...bases, { [UNKNOWN_KEYS]: null }, own ?? {}].reduce(merge) : own;
+  };
 
   private async readYaml(file: string): Promise<Json> {
     const { parse } = await import("yaml");
@@ -45,12 +48,12 @@ export class ConfigReader {
     }
   }
 
-  private async parse(file: string, imported: JsonObject): Promise<JsonObject> {
-    const request = parseRequest(file, { config: true, imported });
+  private async parse(file: string): Promise<Json> {
+    const request = parseRequest(file, { config: true });
     const { data, problem } = await this.context
       .parse({ path: file, urgent: true }, request)
       .catch((error) => ({ data: undefined, problem: messageOf(error) }));
     if (problem) this.problems.add(`${file} cannot be parsed (${problem.replace(/: tests may.*/, "")})`);
-    return data ?? {};
+    return data?.config ?? null;
   }
 }

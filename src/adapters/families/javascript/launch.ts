@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { AdapterContext, RunRequest } from "../../contract.ts";
+import type { AdapterContext, LaunchRequest } from "../../contract.ts";
 import { runOptions } from "../../shared/options.ts";
 import { type Flag, parseArguments } from "./command-line.ts";
 import { programOf } from "./program.ts";
@@ -29,7 +29,7 @@ const LEAVING_OUT = /^(project|selectProjects|ignoreProjects|exclude|testPath\w+
 
 export async function launchOf(
   context: AdapterContext,
-  request: RunRequest,
+  request: LaunchRequest,
   runner: Runner,
   project: Project,
 ): Promise<JavaScriptLaunch> {

@@ -3,7 +3,9 @@ import path from "node:path";
 import type { ProjectFiles } from "../../../base/project-files.ts";
 import { messageOf } from "../../../base/text.ts";
 import type { Json, JsonObject } from "../../../tree/types.ts";
-import { isObject, UNKNOWN_KEYS } from "./config-value.ts";
+
+/** The key, with the value `null`, of a config that is put together from several parts when it runs. */
+export const UNKNOWN_KEYS = "...";
 
 const STRING_OR_COMMENT = /("(?:[^"\\\n]|\\.)*")|\/\/.*|\/\*[\s\S]*?\*\//g;
 const STRING_OR_LAST_COMMA = /("(?:[^"\\\n]|\\.)*")|,(?=\s*[\]}])/g;
@@ -29,6 +31,18 @@ export function parseJson(files: ProjectFiles, file: string): { value: Json; pro
 
 export function readJson(files: ProjectFiles, file: string): Json {
   return parseJson(files, file).value;
+}
+
+export function isObject(value: Json | undefined): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Objects key by key, and lists end to end. */
+export function merge(base: Json | undefined, over: Json | undefined): Json {
+  if (Array.isArray(base) && over !== undefined) return [base, over].flat();
+  if (!isObject(base) || !isObject(over)) return over === undefined ? (base ?? null) : over;
+  const keys = new Set([...Object.keys(base), ...Object.keys(over)]);
+  return Object.fromEntries([...keys].map((key) => [key, merge(base[key], over[key])]));
 }
 
 export function objectOf(value: Json | undefined): JsonObject {

@@ -1,6 +1,15 @@
 import path from "node:path";
+import type { Json, JsonObject } from "../../../tree/types.ts";
 import { expandGlobs } from "./globs.ts";
-import type { ConfigSource, Runner } from "./runner.ts";
+import type { ConfigSource, GlobCompiler, Runner } from "./runner.ts";
+
+/** One of a config's `projects`, or the config itself, with the folder that its paths start from. */
+export interface Part {
+  dir: string;
+  config: JsonObject;
+  /** It stands for a part of the list that is computed. */
+  unknown?: boolean;
+}
 
 export interface Member {
   dir: string;
@@ -15,4 +24,11 @@ export function membersNamed(runner: Runner, source: ConfigSource, dir: string, 
     if (context.files.list(found).size > 0) return [{ dir: found, file: runner.configIn(context, found) }];
     return /\.([cm]?[jt]s|json)$/.test(found) ? [{ dir: path.dirname(found), file: found }] : [];
   });
+}
+
+/** Whether flags such as `--project a --project !b` may leave a member in. One whose name is not written out stays. */
+export function isChosen(name: Json | undefined, choice: string[], compile: GlobCompiler): boolean {
+  if (typeof name !== "string") return true;
+  const wanted = choice.filter((one) => !one.startsWith("!"));
+  return !choice.includes(`!${name}`) && (wanted.length === 0 || compile(wanted)(name));
 }

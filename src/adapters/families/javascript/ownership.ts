@@ -37,11 +37,15 @@ export async function offerOf(context: AdapterContext, runner: Runner, file: str
     const inherited =
       main.configFile !== undefined && !main.configIsNamed && !main.configFile.startsWith(root);
     if (inherited && main.config.members) continue;
-    for (const project of projects) {
+    // Where several runners could take the file, their own word settles it.
+    const collects = context.collects(runner.name, await suiteRootOf(context, runner, root), file);
+    for (const project of collects === false ? [] : projects) {
       const scope = scopeTaking(project, file);
       if (scope) return { runner, project, reason: `it matches ${scope.description}` };
     }
-    refusal ??= { runner, project: main, unmatched: true, reason: refusalBy(context, main) };
+    if (collects) return { runner, project: main, reason: `${runner.title} collects it` };
+    const reason = collects === false ? `${runner.title} does not collect it` : refusalBy(context, main);
+    refusal ??= { runner, project: main, unmatched: true, reason };
     // A package that only lists the runner does not overrule the config above it.
     if (main.configFile && !inherited) break;
   }
@@ -82,6 +86,9 @@ export async function ownerOf(context: AdapterContext, runners: Runner[], file: 
       project?.config.globals,
       project?.config.explicit,
     ].map(Number);
+  // A file that was not read may yet import the one runner that is configured here.
+  if (offers.length === 0 && !worthReading)
+    offers.push(...answers.filter(({ project }) => project?.configFile));
   const [best] = offers
     .filter(({ runner }) => runner === (imported ?? runner))
     .sort(

@@ -39,6 +39,8 @@ export interface PlannerOutput {
   selectsByName: boolean;
   /** Turns the runner's report into Jest's format, if it has another. */
   parseReport?(text: string): RunReport;
+  /** A likely cause of any failure, which lies in how the runner was started. */
+  hint?: string;
   /** Its exit code is the number of failures. */
   exitsWithFailures?: boolean;
   /** An LCOV file that the command writes. `reportFile` is then read only if this lies beside it and ends in its name. */
@@ -157,7 +159,11 @@ export async function planRun(
         const cause = silent
           ? (missingPeer(files, root, runner, exit.tail) ?? (await nodeTooOld(files, machine, root, runner)))
           : undefined;
-        readExit(exit, { report, targets: projectTargets.targets }, { title: runner.title, silent, cause });
+        readExit(
+          exit,
+          { report, targets: projectTargets.targets },
+          { title: runner.title, silent, cause, hint: planned.hint },
+        );
         if (lcov) feedLcov(request, projectTargets, measured, launch.cwd);
       },
       debug: plan.debug ? underJsDebug(command) : undefined,

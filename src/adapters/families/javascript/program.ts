@@ -1,6 +1,6 @@
 import path from "node:path";
 import { foldersUpFrom } from "../../../base/paths.ts";
-import { type AdapterContext, type RunRequest, UserError } from "../../contract.ts";
+import { type AdapterContext, type LaunchRequest, UserError } from "../../contract.ts";
 import type { Invocation } from "./invocations.ts";
 import { dependsOn, manifestAt } from "./manifest.ts";
 import type { Runner } from "./runner.ts";
@@ -10,7 +10,7 @@ const INSTALLERS = { "pnpm-lock.yaml": "pnpm", "yarn.lock": "yarn", "bun.lock": 
 /** The words that start the runner, inside what its script puts around it. */
 export async function programOf(
   context: AdapterContext,
-  request: RunRequest,
+  request: LaunchRequest,
   runner: Runner,
   script: Invocation | undefined,
   fill: (words: string[]) => string[],
@@ -28,7 +28,7 @@ export async function programOf(
 /** The words that start a package's program: from the nearest node_modules, through Yarn's Plug'n'Play, or on PATH. */
 async function findProgram(
   { files }: AdapterContext,
-  { root, machine }: RunRequest,
+  { root, machine }: LaunchRequest,
   runner: Runner,
   program: string,
 ): Promise<string[]> {

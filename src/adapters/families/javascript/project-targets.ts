@@ -2,7 +2,7 @@ import { isWithin } from "../../../base/paths.ts";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import type { AdapterContext, RunRequest } from "../../contract.ts";
-import { askForFiles } from "./listing.ts";
+import { filesTaken } from "./listing.ts";
 import { offerOf } from "./ownership.ts";
 import { projectsAt, scopeTaking } from "./projects.ts";
 import type { Project, Runner } from "./runner.ts";
@@ -31,17 +31,22 @@ export async function targetsByProject(
   const offers = guessed ? await Promise.all(files.map(({ path }) => offerOf(context, runner, path))) : [];
   // Those that were taken for members get the files that the workspace turns out not to have.
   const projects = [...new Set([...own, ...offers.flatMap(({ project }) => project ?? [])])];
+  const isDoubtful = ({ config }: Project, file: string): boolean => {
+    const takers = own.filter((project) => scopeTaking(project, file));
+    if (guessed || takers.length === 0) return config.computed;
+    // Members that a flag chooses may have names that are not written out.
+    return takers.length > 1 && (config.computed || config.members !== undefined);
+  };
   const owners = new Map<Position, Project>();
   for (const project of projects) {
     const isOwn = own.includes(project);
     const open = files.filter((file, at) => !owners.has(file) && (isOwn || offers[at]?.project === project));
+    const paths = open.map(({ path }) => path);
     // With only one way to start the runner, its run is the question.
-    const asks = isOwn && projects.length > 1 && project.config.computed && purpose !== "explain";
-    const listed = asks ? await askForFiles(context, request, runner, project, open) : undefined;
-    for (const file of open) {
-      if (!isOwn || (listed ? listed.get(file.path) : scopeTaking(project, file.path)))
-        owners.set(file, project);
-    }
+    const doubt =
+      projects.length > 1 && purpose !== "explain" && paths.some((file) => isDoubtful(project, file));
+    const taken = isOwn ? await filesTaken(context, request, runner, project, paths, doubt) : undefined;
+    for (const file of open) if (taken?.has(file.path) ?? true) owners.set(file, project);
   }
   const ownersOf = (target: Position): Project[] => {
     const known = filesOf(target).flatMap((file) => owners.get(file) ?? []);

@@ -2,7 +2,7 @@ import path from "node:path";
 import { foldersUpFrom } from "../../../base/paths.ts";
 import type { AdapterContext } from "../../contract.ts";
 import { wordsOf } from "../../shared/options.ts";
-import { parseArguments, valuesOf } from "./command-line.ts";
+import { type Flag, parseArguments, valuesOf } from "./command-line.ts";
 import { ConfigReader } from "./config-file.ts";
 import { expandGlobs, globCompiler } from "./globs.ts";
 import { type Invocation, invocationsAt } from "./invocations.ts";
@@ -18,6 +18,15 @@ export function foldersInRepository({ files }: AdapterContext, dir: string): str
   return top < 0 ? folders : folders.slice(0, top + 1);
 }
 
+/** A flag counts whether the script or the options give it. */
+function flagsAt(context: AdapterContext, runner: Runner, root: string, invocation?: Invocation): Flag[] {
+  const options = context.files.list(root).has("package.json") ? ["command", "args"] : [];
+  const given = options.map((key) =>
+    parseArguments(wordsOf(context.plainOption(root, key, runner.name)), runner.commandLine),
+  );
+  return [invocation, ...given].flatMap((one) => one?.flags ?? []);
+}
+
 /** The config that the options or a script name. */
 export function namedConfig(
   context: AdapterContext,
@@ -26,8 +35,7 @@ export function namedConfig(
   invocation?: Invocation,
 ): string | undefined {
   const { files } = context;
-  const options = files.list(root).has("package.json") ? wordsOf(context.plainOption(root, "args")) : [];
-  const flags = [...(invocation?.flags ?? []), ...parseArguments(options, runner.commandLine).flags];
+  const flags = flagsAt(context, runner, root, invocation);
   const name = expand(valuesOf(flags, "config").at(-1) ?? "", { PWD: root });
   const file = name && path.resolve(configFolder(runner, root, invocation), name);
   return file && files.exists(file) ? file : undefined;
@@ -92,7 +100,8 @@ async function projectOf(
   const file = named ?? folders.map((dir) => runner.configIn(context, dir)).find(Boolean);
   const reader = new ConfigReader(context);
   const compile = await globCompiler();
-  const { flags = [], filters = [], cwd = root } = invocation ?? {};
+  const { filters = [], cwd = root } = invocation ?? {};
+  const flags = flagsAt(context, runner, root, invocation);
   const { selects } = runner.commandLine;
   // The shell expands a glob that names files, and passes on any other.
   const expanded = filters.flatMap((filter) => {
@@ -112,6 +121,7 @@ async function projectOf(
     configFile: file,
     configIsNamed: named !== undefined,
     config: selects && expanded.length > 0 ? { ...config, scopes: config.scopes.map(narrowed) } : config,
+    sources: [...reader.sources],
     problems: [...new Set([manifest.problem ?? [], ...reader.problems].flat())],
     reason: file ? `configured in ${path.relative(root, file)}` : "the nearest package that uses it",
   };

@@ -1,8 +1,7 @@
 import path from "node:path";
 import type { ProjectFiles } from "../../../base/project-files.ts";
 import type { Json, JsonObject } from "../../../tree/types.ts";
-import { isObject } from "./config-value.ts";
-import { manifestAt, objectOf, readJson, stringsOf } from "./manifest.ts";
+import { isObject, manifestAt, objectOf, readJson, stringsOf } from "./manifest.ts";
 import { workspacePackages } from "./workspace.ts";
 
 const EXTENSIONS = [".ts", ".tsx", ".mts", ".cts", ".js", ".jsx", ".mjs", ".cjs", ".json"];

@@ -38,6 +38,8 @@ export interface Project {
   /** The runner would not find `configFile` by itself. */
   configIsNamed?: boolean;
   config: RunnerConfig;
+  /** The files that the config was read from. */
+  sources: string[];
   /** Each file of the config that could not be parsed, and why. */
   problems: string[];
   /** Why this folder, as in "configured in vitest.config.ts". */
@@ -55,7 +57,7 @@ export interface ConfigSource {
   /** Where the runner is started. */
   cwd: string;
   file?: string;
-  /** Those of the script, which overrule the config. */
+  /** Those of the script and the options, which overrule the config. */
   flags: Flag[];
   /** The script's words that are no flags. */
   filters: string[];
@@ -63,6 +65,17 @@ export interface ConfigSource {
   major: number;
   read(file: string): Promise<Json>;
   compile: GlobCompiler;
+}
+
+/** How a runner prints its test files, and runs none. */
+export interface Listing {
+  /** The first major version that can. */
+  since?: number;
+  /** `words` are the project's filters and flags, and `hooks` is the folder of reporters/javascript. */
+  args(words: string[], launch: { program: string[]; hooks: string }): string[];
+  env?: Record<string, string>;
+  /** Finds the paths in its output, if that is not a JSON list of them. */
+  read?(stdout: string): string[];
 }
 
 /** What differs between runners in finding projects and files. */
@@ -87,6 +100,8 @@ export interface Runner {
   needsImport?: boolean;
   /** Names that define groups and tests only for this runner. */
   definers?: Record<string, "namespace" | "test">;
+  /** Absent if it cannot list its files without running them. */
+  listing?: Listing;
   /** Whether it looks for its config above the folder that it is started in. */
   inheritsConfig(major: number): boolean;
   configIn(context: AdapterContext, dir: string): string | undefined;

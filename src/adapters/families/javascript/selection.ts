@@ -42,6 +42,8 @@ export interface Plan {
   inOneProcess?: boolean;
   /** For Mocha: the files that every run loads. */
   always?: string[];
+  /** For Mocha: it runs without the project's config, so a file that does not load is not to blame. */
+  configIsHidden?: boolean;
 }
 
 /** What discovery found in a file, as placement takes it. */

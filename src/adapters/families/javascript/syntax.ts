@@ -6,7 +6,7 @@ import { captured, nestByRange, type RangedDraft } from "../../shared/outline.ts
 import type { ParsedFile, ParseRequest, Syntax } from "../../syntax.ts";
 import { abridge } from "./abridge.ts";
 import { type Definer, Definers } from "./callee.ts";
-import { isObject, moduleValue } from "./config-value.ts";
+import { literalsOf } from "./config-literals.ts";
 import { piecesOf, unwrap, withoutComments } from "./literals.ts";
 import { unlistedCalls } from "./unlisted.ts";
 
@@ -39,9 +39,7 @@ export const syntax: Syntax = {
   abridge: (text, { config }) => (config ? undefined : abridge(text)),
 
   outline(file) {
-    const { config, imported } = file.settings;
-    if (config)
-      return { positions: [], data: moduleValue(file.root, file.path, isObject(imported) ? imported : {}) };
+    if (file.settings.config) return { positions: [], data: { config: literalsOf(file.root, file.text) } };
     const calls = definingCalls(file);
     const groups = calls.filter(({ draft }) => draft.type === "namespace");
     const listed: Call[] = [];

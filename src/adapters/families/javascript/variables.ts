@@ -1,5 +1,5 @@
 import path from "node:path";
-import type { AdapterContext, RunRequest } from "../../contract.ts";
+import type { AdapterContext, LaunchRequest } from "../../contract.ts";
 import type { Invocation } from "./invocations.ts";
 import { manifestAt } from "./manifest.ts";
 import { foldersInRepository } from "./projects.ts";
@@ -8,7 +8,7 @@ import { expand } from "./scripts.ts";
 /** The variables that a script sets, and what fills them into its words. */
 export async function variablesOf(
   context: AdapterContext,
-  { root, machine, report }: RunRequest,
+  { root, machine, report }: LaunchRequest,
   script?: Invocation,
 ): Promise<{ env: Record<string, string>; fill(words: string[]): string[] }> {
   if (!script) return { env: {}, fill: (words) => words };

@@ -33,5 +33,4 @@ export const commandLine: CommandLine = {
       return true;
     }
   },
-  listing: ["--listTests", "--json"],
 };

@@ -1,23 +1,26 @@
 import path from "node:path";
-import type { JsonObject } from "../../../tree/types.ts";
+import { escapeRegExp } from "../../../base/text.ts";
+import type { Json, JsonObject } from "../../../tree/types.ts";
 import { valuesOf } from "../../families/javascript/command-line.ts";
-import { isObject, UNKNOWN_KEYS } from "../../families/javascript/config-value.ts";
-import { isComputed, manifestAt, objectOf, stringsOf } from "../../families/javascript/manifest.ts";
-import { membersNamed } from "../../families/javascript/members.ts";
+import {
+  isComputed,
+  isObject,
+  listOr,
+  manifestAt,
+  objectOf,
+  stringsOf,
+  UNKNOWN_KEYS,
+} from "../../families/javascript/manifest.ts";
+import { isChosen, membersNamed, type Part } from "../../families/javascript/members.ts";
+import { type Patterns, scopeOf } from "../../families/javascript/patterns.ts";
 import type { Runner } from "../../families/javascript/runner.ts";
 import { commandLine } from "./command-line.ts";
-import { inRootDir, scopeOf } from "./scopes.ts";
 
+const DEFAULT_MATCH = ["**/__tests__/**/*.?([mc])[jt]s?(x)", "**/?(*.)+(spec|test).?([mc])[jt]s?(x)"];
 const CONFIG_NAMES = ["js", "ts", "mjs", "mts", "cjs", "cts", "json"].map(
   (ending) => `jest.config.${ending}`,
 );
-const PATTERN_KEYS = [
-  "testMatch",
-  "testRegex",
-  "testPathIgnorePatterns",
-  "modulePathIgnorePatterns",
-  "roots",
-];
+const PATTERN_KEYS = ["testMatch", "testRegex", "testPathIgnorePatterns", "roots", "projects"];
 
 export const jestRunner: Runner = {
   name: "jest",
@@ -29,6 +32,15 @@ export const jestRunner: Runner = {
   modules: /^@jest\/globals$/,
   mocking: /\bjest\.\w+\(/,
   inheritsConfig: () => false,
+  listing: {
+    // Create React App and its kin watch unless they are told not to.
+    args: (words, { program }) => [
+      ...words,
+      "--listTests",
+      "--json",
+      ...(program.some((word) => word.endsWith("kcd-scripts")) ? ["--no-watch"] : ["--watchAll=false"]),
+    ],
+  },
 
   configIn({ files }, dir) {
     const name = CONFIG_NAMES.find((candidate) => files.list(dir).has(candidate));
@@ -38,53 +50,40 @@ export const jestRunner: Runner = {
 
   async readConfig(source) {
     const { cwd, file, flags, read, compile } = source;
-    const load = async (from: string, home: string): Promise<JsonObject> => {
-      const content = await read(from);
-      const inner = path.basename(from) === "package.json" ? (objectOf(content).jest ?? {}) : content;
-      if (typeof inner === "string") return load(path.resolve(path.dirname(from), inner), home);
+    const load = async (from: string | undefined, home: string): Promise<Part> => {
+      const content = from ? await read(from) : {};
+      const inner = from?.endsWith("package.json") ? objectOf(content).jest : content;
       const config = isObject(inner) ? inner : { [UNKNOWN_KEYS]: null };
-      // A computed rootDir is most often the package.
-      return withRootDir(config, config.rootDir === null ? home : path.dirname(from));
+      return partOf(config, from && config.rootDir !== null ? path.dirname(from) : home);
     };
     const given = Object.fromEntries(
-      [...PATTERN_KEYS, "projects"]
-        .map((key) => [key, valuesOf(flags, key)] as const)
-        .filter(([, list]) => list.length > 0),
+      PATTERN_KEYS.flatMap((key) => (valuesOf(flags, key).length > 0 ? [[key, valuesOf(flags, key)]] : [])),
     );
-    const [moved] = valuesOf(flags, "rootDir").map((dir) => ({ rootDir: path.resolve(cwd, dir) }));
-    const values: JsonObject = {
-      ...(file ? await load(file, cwd) : withRootDir({}, cwd)),
-      ...given,
-      ...moved,
-    };
-    const rootDir = String(values.rootDir);
+    const loaded = await load(file, cwd);
+    const dir = valuesOf(flags, "rootDir").map((one) => path.resolve(cwd, one))[0] ?? loaded.dir;
+    const values: JsonObject = { ...loaded.config, ...given };
     const entries = values.projects === undefined ? undefined : [values.projects].flat();
     const globs = stringsOf(entries).map((entry) => entry.replace(/^(!?)<rootDir>/, "$1."));
-    const named = membersNamed(jestRunner, source, rootDir, globs);
-    const inline = (entries ?? [])
-      .filter((entry) => typeof entry !== "string")
-      .map((entry) => withRootDir(objectOf(entry), rootDir));
-    const loaded = named.map(
-      async ({ dir, file: own }): Promise<JsonObject> => (own ? load(own, dir) : { rootDir: dir }),
-    );
-    const all = entries ? [...inline, ...(await Promise.all(loaded))] : [values];
-    const [selected, ignored] = [valuesOf(flags, "selectProjects"), valuesOf(flags, "ignoreProjects")];
-    const projects = all.filter(({ displayName }) => {
-      const [name] = stringsOf(objectOf(displayName).name ?? displayName);
-      return (
-        name === undefined || ((selected.length === 0 || selected.includes(name)) && !ignored.includes(name))
-      );
+    const named = membersNamed(jestRunner, source, dir, globs);
+    // What a computed list holds may be written out anywhere in the file.
+    const inline = (entries ?? []).flatMap((entry) => {
+      if (entry === null) return { dir: cwd, config: { ...values, rootDir: null, displayName: null } };
+      return isObject(entry) ? partOf(entry, dir) : [];
     });
+    const all = entries
+      ? [...inline, ...(await Promise.all(named.map((member) => load(member.file, member.dir))))]
+      : [{ dir, config: values }];
+    const [selected, ignored] = [valuesOf(flags, "selectProjects"), valuesOf(flags, "ignoreProjects")];
+    const choice = [...selected, ...ignored.map((name) => `!${name}`)];
+    const parts = all.filter(({ config }) => isChosen(config.displayName, choice, compile));
     const filesAt = (key: string): string[] =>
-      projects.flatMap((project) =>
-        stringsOf(project[key]).map((entry) => inRootDir(entry, String(project.rootDir))),
-      );
+      parts.flatMap((part) => stringsOf(part.config[key]).map((entry) => inRootDir(entry, part.dir)));
     return {
-      scopes: projects.map((project) => scopeOf({ ...project, ...given }, compile)),
-      explicit: projects.some(({ testMatch, testRegex, roots }) => testMatch ?? testRegex ?? roots),
-      computed: [values, ...all].some((project) => isComputed(project, [...PATTERN_KEYS, "projects"])),
+      scopes: parts.map((part) => scopeOf(patternsOf(part.dir, { ...part.config, ...given }), compile)),
+      explicit: parts.some(({ config }) => config.testMatch ?? config.testRegex ?? config.roots),
+      computed: all.some(({ config }) => isComputed(config, [...PATTERN_KEYS, "rootDir"])),
       globals: values.injectGlobals !== false,
-      members: entries && [...named.map(({ dir }) => dir), ...all.map((project) => String(project.rootDir))],
+      members: entries && [...named, ...all].map((member) => member.dir),
       hasUnknownMembers: entries?.includes(null),
       setupFiles: [...filesAt("setupFiles"), ...filesAt("setupFilesAfterEnv")],
       globalSetup: filesAt("globalSetup"),
@@ -93,6 +92,28 @@ export const jestRunner: Runner = {
   },
 };
 
-function withRootDir(config: JsonObject, dir: string): JsonObject {
-  return { ...config, rootDir: inRootDir(stringsOf(config.rootDir)[0] ?? ".", dir) };
+const inRootDir = (entry: string, dir: string): string => path.resolve(dir, entry.replace(/^<rootDir>/, "."));
+
+function partOf(config: JsonObject, dir: string): Part {
+  return { dir: inRootDir(stringsOf(config.rootDir)[0] ?? ".", dir), config };
+}
+
+function patternsOf(dir: string, config: JsonObject): Patterns {
+  const [anywhere, merged] = [config.rootDir === null, UNKNOWN_KEYS in config];
+  const filled = (value: Json | undefined, root: string): Json[] =>
+    [value ?? null]
+      .flat()
+      .map((one) => (typeof one === "string" ? one.replace("<rootDir>", () => root) : one));
+  const prefix = anywhere ? "" : escapeRegExp(dir.replaceAll(path.sep, "/"));
+  const byRegex = config.testMatch === undefined && stringsOf(config.testRegex).length > 0;
+  return {
+    key: byRegex ? "testRegex" : "testMatch",
+    dir,
+    anywhere,
+    globs: byRegex ? [] : filled(config.testMatch, "."),
+    defaults: DEFAULT_MATCH,
+    regexes: filled(config.testRegex, prefix),
+    within: listOr(anywhere ? null : config.roots, ["."]).map((entry) => inRootDir(entry, dir)),
+    ignoredRegexes: merged ? [] : filled(config.testPathIgnorePatterns, prefix),
+  };
 }

@@ -1,5 +1,5 @@
 import { filesOf } from "../../../tree/navigate.ts";
-import { manifestAt, objectOf } from "../../families/javascript/manifest.ts";
+import { manifestAt, objectOf, UNKNOWN_KEYS } from "../../families/javascript/manifest.ts";
 import type { PlannerInput } from "../../families/javascript/plan.ts";
 
 const ESM_FLAG = "--experimental-vm-modules";
@@ -23,10 +23,12 @@ export async function esmEnvironment({
   const manifest = manifestAt(files, root);
   const asked = values.extensionsToTreatAsEsm;
   const hasBabel = Boolean(manifest.babel ?? files.findUp(root, [".babelrc", ...BABEL_CONFIGS]));
+  // Where the config is computed, a script that needs the flag has it.
+  const unknown = UNKNOWN_KEYS in values && projectTargets.project.invocation !== undefined;
   const compiles =
     "transform" in values
       ? values.transform === null || Object.keys(objectOf(values.transform)).length > 0
-      : "preset" in values || hasBabel;
+      : "preset" in values || hasBabel || unknown;
   const hasModules =
     manifest.type === "module" ||
     projectTargets.targets.flatMap((target) => filesOf(target)).some((file) => file.path.endsWith(".mjs"));

@@ -51,6 +51,7 @@ export const mochaRunner: Runner = {
   mocking: /\bthis\.(timeout|slow|retries|skip)\(|^\s*(before|after|context|suite)\(|["']chai["']/m,
   definers: { context: "namespace", xcontext: "namespace", specify: "test", xspecify: "test" },
   inheritsConfig: () => true,
+  listing: { args: (words, { hooks }) => [...words, `--require=${path.join(hooks, "mocha-list.cjs")}`] },
 
   configIn({ files }, dir) {
     const name = CONFIG_NAMES.find((candidate) => files.list(dir).has(candidate));
@@ -73,7 +74,8 @@ export const mochaRunner: Runner = {
     const paths = (key: string): string[] => list(key).map((entry) => path.resolve(cwd, entry));
 
     const given = [...filters, ...list("spec", "_")];
-    const spec = given.length > 0 ? given : ["test"];
+    const computed = isComputed(own, ["spec", "extension", "ignore"]);
+    const spec = given.length > 0 && !isComputed(own, ["spec"]) ? given : [...given, "test"];
     const compiled = list("compilers").map((entry) => `js,${entry.replace(/:[^,]*/g, "")}`);
     const endings = [...list("extension"), ...compiled].flatMap((entry) => entry.split(/ *, */));
     const deep = isOn(flags, /^recursive$/) || layers.some(({ recursive }) => recursive);
@@ -84,7 +86,6 @@ export const mochaRunner: Runner = {
       pathMatcher(source, spec, names),
       pathMatcher(source, list("ignore", "exclude"), []),
     ];
-    const computed = isComputed(own, ["spec", "extension", "ignore"]);
     return {
       scopes: [{ description: `spec (${spec.join(" ")})`, matches: (one) => taken(one) && !ignored(one) }],
       explicit: given.length > 0,

@@ -1,6 +1,6 @@
 import path from "node:path";
 import { filesOf } from "../../../tree/navigate.ts";
-import { stringsOf } from "../../families/javascript/manifest.ts";
+import { manifestAt, objectOf, stringsOf } from "../../families/javascript/manifest.ts";
 import type { Planner, PlannerInput } from "../../families/javascript/plan.ts";
 import { pathArgument } from "../../shared/run-paths.ts";
 import { measuring } from "./coverage.ts";
@@ -15,8 +15,9 @@ export const planMocha: Planner = async (input) => {
     ...["--reporter=json", `--reporter-option=output=${reportFile}`],
     ...(greps ? [`--grep=${plan.namePattern}`] : []),
   ];
+  const hint = hiddenConfig(input);
   const args = [
-    ...specOf(input),
+    ...specOf(input, hook),
     ...[...(hooked ? [hook] : []), ...(await requiredByNyc(input))].map((module) => `--require=${module}`),
     ...launch.flags.filter((word, at, all) => hooked || ![word, all[at - 1]].some(isReporterFlag)),
     ...(hooked ? [] : standard),
@@ -25,7 +26,11 @@ export const planMocha: Planner = async (input) => {
   return {
     ...(await measuring(input)),
     args,
-    plan: { always: stringsOf(projectTargets.project.config.values.file) },
+    plan: {
+      always: stringsOf(projectTargets.project.config.values.file),
+      configIsHidden: hint !== undefined,
+    },
+    hint,
     selectsByName: !hooked,
     exitsWithFailures: true,
     parseReport: (text) => parseMochaReport(text, request.report),
@@ -34,21 +39,34 @@ export const planMocha: Planner = async (input) => {
 
 const isReporterFlag = (word = ""): boolean => /^(-R|--reporter)$/.test(word);
 
-/** Mocha searches as it always does, since set-up files may be among what it finds. The hook drops other tests. */
-function specOf({
-  context,
-  projectTargets: { project, targets },
-  launch,
-  plan,
-  hooked,
-}: PlannerInput): string[] {
-  const named = (hooked ? targets.filter(({ type }) => type !== "dir") : targets).flatMap((one) =>
+/**
+ * Mocha searches as it always does, since set-up files, or files that load the targets, may be among what it finds.
+ * The hook drops other tests, and adds the named files that Mocha does not come to.
+ */
+function specOf(
+  { context, projectTargets: { project, targets }, launch, plan, hooked }: PlannerInput,
+  hook: string,
+): string[] {
+  const files = (hooked ? targets.filter(({ type }) => type !== "dir") : targets).flatMap((one) =>
     filesOf(one),
   );
-  const files = [...new Set(named.map((file) => pathArgument(launch.cwd, file.path)))];
   if (files.length === 0 || (!plan.paths && plan.without.length === 0)) return launch.filters;
-  if (!hooked) return files;
+  if (!hooked) return [...new Set(files.map((file) => pathArgument(launch.cwd, file.path)))];
   const { explicit, computed } = project.config;
   const byDefault = !explicit && !computed && context.files.list(launch.cwd).has("test");
-  return [...(byDefault ? ["test"] : launch.filters), ...files];
+  return [...(byDefault ? ["test"] : launch.filters), hook];
+}
+
+/** What to tell the user if the test script has another program start Mocha, with settings that cannot be seen here. */
+function hiddenConfig({ context, projectTargets: { project }, launch }: PlannerInput): string | undefined {
+  const { test } = objectOf(manifestAt(context.files, project.root).scripts);
+  const isKnown =
+    project.invocation ??
+    project.configFile ??
+    (project.config.explicit || launch.given.some(({ name }) => name === "require"));
+  if (isKnown || typeof test !== "string" || /^(echo|exit)\b/.test(test)) return undefined;
+  return (
+    `The test script, "${test}", does not start Mocha itself, so Mocha ran without the config that it may be given there. ` +
+    'Name that in builtin.mocha.args, such as { "--config", "path/to/mocharc.json" }.'
+  );
 }

@@ -1,10 +1,12 @@
 import path from "node:path";
-import { isWithin } from "../../../base/paths.ts";
-import type { Json, JsonObject } from "../../../tree/types.ts";
+import type { JsonObject } from "../../../tree/types.ts";
 import type { FamilyMember } from "../../families/javascript/adapter.ts";
 import { valuesOf } from "../../families/javascript/command-line.ts";
-import { isComputed, listOr, objectOf, stringsOf } from "../../families/javascript/manifest.ts";
-import type { GlobCompiler, Runner, Scope } from "../../families/javascript/runner.ts";
+import { programName } from "../../families/javascript/invocations.ts";
+import { isComputed, objectOf, stringsOf } from "../../families/javascript/manifest.ts";
+import { isChosen } from "../../families/javascript/members.ts";
+import { type Patterns, scopeOf } from "../../families/javascript/patterns.ts";
+import type { Runner } from "../../families/javascript/runner.ts";
 import { planPlaywright } from "./plan.ts";
 
 const CONFIG_NAMES = ["ts", "js", "mts", "mjs", "cts", "cjs"].map((ending) => `playwright.config.${ending}`);
@@ -30,6 +32,19 @@ const runner: Runner = {
   mocking: /\btest\.(describe|step|use)\b|\btest[.(].*\(\{[^}]*\b(page|request)\b/,
   needsImport: true,
   inheritsConfig: () => false,
+  listing: {
+    args: (words, { program }) => [
+      ...(programName(program.at(-1) ?? "") === "playwright" ? ["test"] : []),
+      ...words,
+      "--list",
+      "--reporter=json",
+    ],
+    env: { PLAYWRIGHT_JSON_OUTPUT_NAME: "", PLAYWRIGHT_JSON_OUTPUT_FILE: "" },
+    read(stdout) {
+      const { config, suites } = JSON.parse(/^\{$.*^\}/ms.exec(stdout)?.[0] ?? "");
+      return suites.map(({ file }: { file: string }) => path.resolve(config.rootDir, file));
+    },
+  },
 
   configIn({ files }, dir) {
     const name = CONFIG_NAMES.find((candidate) => files.list(dir).has(candidate));
@@ -43,14 +58,12 @@ const runner: Runner = {
     const dir = folder ?? (file ? path.dirname(file) : cwd);
     const content = file ? await read(file) : {};
     const values = objectOf(content);
-    const chosen = valuesOf(flags, "project");
-    const isChosen = compile(chosen);
     const projects = [values.projects ?? {}]
       .flat()
       .map((project): JsonObject => ({ ...values, ...objectOf(project) }))
-      .filter(({ name }) => chosen.length === 0 || typeof name !== "string" || isChosen(name));
+      .filter(({ name }) => isChosen(name, valuesOf(flags, "project"), compile));
     return {
-      scopes: projects.map((project) => scopeOf(dir, project, compile)),
+      scopes: projects.map((project) => scopeOf(patternsOf(dir, project), compile)),
       explicit: projects.every(({ testDir, testMatch }) => testDir ?? testMatch),
       computed: [content, ...projects].some((one) => isComputed(one, ["testDir", "testMatch", "projects"])),
       globals: false,
@@ -62,19 +75,18 @@ const runner: Runner = {
   },
 };
 
-function scopeOf(dir: string, { testDir, testMatch, testIgnore }: JsonObject, compile: GlobCompiler): Scope {
-  const base = path.resolve(dir, ...stringsOf(testDir));
-  // Read as data, a regular expression and a glob are both text.
-  const matcher = (value: Json | undefined): ((file: string) => boolean) => {
-    const patterns = stringsOf(value);
-    const byGlob = compile(patterns.map((glob) => (glob.startsWith("**/") ? glob : `**/${glob}`)));
-    return (file) => byGlob(path.relative(dir, file)) || patterns.some((pattern) => fits(pattern, file));
-  };
-  const patterns = listOr(testMatch, DEFAULT_MATCH);
-  const [taken, ignored] = [matcher(patterns), matcher(testIgnore)];
+/** Read as data, a regular expression and a glob are both text. */
+function patternsOf(dir: string, { testDir, testMatch, testIgnore }: JsonObject): Patterns {
   return {
-    description: `testMatch (${patterns.join(" ")}) within ${base}`,
-    matches: (file) => isWithin(file, base) && taken(file) && !ignored(file),
+    key: "testMatch",
+    dir,
+    anywhere: true,
+    globs: testMatch,
+    defaults: DEFAULT_MATCH,
+    regexes: testMatch,
+    within: [path.resolve(dir, ...stringsOf(testDir))],
+    ignoredGlobs: testIgnore,
+    ignoredRegexes: testIgnore,
   };
 }
 

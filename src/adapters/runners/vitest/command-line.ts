@@ -16,5 +16,4 @@ export const commandLine: CommandLine = {
       .relative(cwd, file)
       .toLowerCase()
       .includes(path.relative(cwd, path.resolve(cwd, filter)).toLowerCase()),
-  listing: ["list", "--filesOnly", "--json"],
 };

@@ -1,21 +1,27 @@
 import path from "node:path";
 import { isWithin } from "../../../base/paths.ts";
-import type { Json, JsonObject } from "../../../tree/types.ts";
+import { readText } from "../../../base/project-files.ts";
 import { isOn, valuesOf } from "../../families/javascript/command-line.ts";
-import { isObject, merge } from "../../families/javascript/config-value.ts";
 import {
   dependsOn,
   isComputed,
+  isObject,
   manifestAt,
+  merge,
   objectOf,
   stringsOf,
+  UNKNOWN_KEYS,
 } from "../../families/javascript/manifest.ts";
-import { membersNamed } from "../../families/javascript/members.ts";
-import type { ConfigSource, Runner } from "../../families/javascript/runner.ts";
+import { isChosen, membersNamed, type Part } from "../../families/javascript/members.ts";
+import { scopeOf } from "../../families/javascript/patterns.ts";
+import type { ConfigSource, Runner, Scope } from "../../families/javascript/runner.ts";
 import { majorAt } from "../../families/javascript/versions.ts";
 import { commandLine } from "./command-line.ts";
-import { rootOf, scopesOf, searchFolderOf } from "./scopes.ts";
 
+const DEFAULT_INCLUDE = ["**/*.{test,spec}.?(c|m)[jt]s?(x)"];
+const DEFAULT_TYPE_TESTS = ["**/*.{test,spec}-d.?(c|m)[jt]s?(x)"];
+/** Stands for a config of which nothing is written out. */
+const UNKNOWN = { [UNKNOWN_KEYS]: null };
 const ENDINGS = ["ts", "mts", "cts", "js", "mjs", "cjs"];
 const named = (stem: string): string[] => ENDINGS.map((ending) => `${stem}.${ending}`);
 const WORKSPACE_FILES = ["vitest.workspace", "vitest.projects"].flatMap((stem) => [
@@ -24,12 +30,6 @@ const WORKSPACE_FILES = ["vitest.workspace", "vitest.projects"].flatMap((stem) =
 ]);
 const LAST_WITH_WORKSPACE_FILES = 3;
 const FILE_KEYS = ["include", "exclude", "includeSource", "root", "dir", "projects", "workspace"];
-
-/** One of Vitest's projects: its config, and the folder that its paths start from. */
-interface Part {
-  dir: string;
-  config: Json;
-}
 
 export const vitestRunner: Runner = {
   name: "vitest",
@@ -41,6 +41,8 @@ export const vitestRunner: Runner = {
   modules: /^(vitest|@[\w-]+\/vitest)(\/|$)/,
   mocking: /\bvi\.\w+\(|import\.meta\.vitest/,
   inheritsConfig: (major) => major < 5,
+  // A word after `--json` would be a file to write to.
+  listing: { since: 2, args: (words) => ["list", ...words, "--filesOnly", "--json"] },
 
   configIn({ files }, dir) {
     const find = (names: string[]): string | undefined =>
@@ -57,87 +59,95 @@ export const vitestRunner: Runner = {
 
   async readConfig(source) {
     const { cwd, file, flags, read, compile } = source;
-    const top = { dir: path.resolve(cwd, ...valuesOf(flags, "root")), config: file ? await read(file) : {} };
+    const config = file ? objectOf((await read(file)) ?? UNKNOWN) : {};
+    const top = { dir: path.resolve(cwd, ...valuesOf(flags, "root")), config };
     const members = await membersOf(top, source);
-    const chosen = valuesOf(flags, "project");
-    const isChosen =
-      chosen.some((name) => /^!/.test(name)) || chosen.length === 0 ? () => true : compile(chosen);
-    const parts = (members ?? [top]).filter((part) => {
-      const name = nameOf(part, source);
-      return name === undefined || isChosen(name);
-    });
-    const options = [top, ...parts].map(({ config }) => objectOf(objectOf(config).test));
-    const typecheck = {
-      enabled: isOn(flags, /^typecheck(\.enabled)?$/),
-      only: isOn(flags, /^typecheck\.only$/),
-    };
-    const test = {
-      exclude: valuesOf(flags, "exclude"),
-      ...Object.fromEntries(valuesOf(flags, "dir").map((dir) => ["dir", dir])),
-      typecheck: Object.fromEntries(Object.entries(typecheck).filter(([, on]) => on)),
-    };
+    const parts = (members ?? [top]).filter((part) =>
+      isChosen(testOf(part).name, valuesOf(flags, "project"), compile),
+    );
+    const all = [top, ...parts];
     const filesAt = (key: string): string[] =>
-      [top, ...parts].flatMap(({ dir }, at) =>
-        stringsOf(options[at]?.[key]).map((entry) => path.resolve(dir, entry)),
-      );
+      all.flatMap((part) => stringsOf(testOf(part)[key]).map((entry) => path.resolve(part.dir, entry)));
     return {
-      scopes: parts.flatMap(({ dir, config }) => scopesOf(dir, overlay(objectOf(config), test), source)),
-      explicit: options.some(({ include }) => include),
-      computed: [top, ...parts].some(
-        ({ config }) => isComputed(config, ["root", "test"]) || isComputed(objectOf(config).test, FILE_KEYS),
+      scopes: parts.flatMap((part) => scopesOf(part, source)),
+      explicit: all.some((part) => testOf(part).include),
+      computed: all.some(
+        (part) => isComputed(part.config, ["root", "test"]) || isComputed(testOf(part), FILE_KEYS),
       ),
-      globals: options.some(({ globals }) => globals) || isOn(flags, /^globals$/),
+      globals: all.some((part) => testOf(part).globals) || isOn(flags, /^globals$/),
       // One whose `dir` leads elsewhere from here only works from its own folder.
       members: members
-        ?.filter(({ dir, config }) => isWithin(searchFolderOf(config, cwd) ?? dir, dir))
-        .flatMap(({ dir, config }) => [dir, path.resolve(dir, ...rootOf(config))]),
-      hasUnknownMembers: members?.some(({ config }) => config === null),
+        ?.filter((part) => isWithin(baseOf(part, cwd), part.dir))
+        .flatMap((part) => [part.dir, baseOf(part, cwd)]),
+      hasUnknownMembers: members?.some(({ unknown }) => unknown),
       setupFiles: filesAt("setupFiles"),
       globalSetup: filesAt("globalSetup"),
-      values: objectOf(top.config),
+      values: config,
     };
   },
 };
+
+const testOf = ({ config }: Part): Part["config"] => objectOf(config.test);
+
+/** Unlike its other paths, Vitest takes `dir` from the folder that it is started in. */
+function baseOf(part: Part, cwd: string): string {
+  const { dir, root = part.config.root } = testOf(part);
+  return typeof dir === "string" ? path.resolve(cwd, dir) : path.resolve(part.dir, ...stringsOf(root));
+}
 
 /** Nothing if the config has no `projects`. */
 async function membersOf(top: Part, source: ConfigSource): Promise<Part[] | undefined> {
   const { context, file, read, major } = source;
   const home = file ? path.dirname(file) : top.dir;
-  const test = objectOf(objectOf(top.config).test);
-  const workspace = stringsOf(test.workspace).find((name) => name === test.workspace);
+  const { workspace, projects = workspace } = testOf(top);
   const names = major <= LAST_WITH_WORKSPACE_FILES ? WORKSPACE_FILES : [];
-  const listing = workspace ?? names.find((name) => context.files.list(home).has(name));
-  const given = listing
-    ? await read(path.resolve(home, listing))
-    : "projects" in test
-      ? test.projects
-      : test.workspace;
+  const listing =
+    typeof workspace === "string" ? workspace : names.find((name) => context.files.list(home).has(name));
+  const listed = listing && (await read(path.resolve(home, listing)));
+  const given = !listing ? projects : Array.isArray(listed) ? listed : (objectOf(listed).projects ?? null);
   if (given === undefined) return undefined;
-  const entries = Array.isArray(given) ? given : [null];
-  const inline = entries.map(async (entry): Promise<Part[]> => {
-    if (!isObject(entry)) return entry === null ? [{ dir: top.dir, config: null }] : [];
-    const { extends: base = major >= 5 } = entry;
-    const inherited =
-      typeof base === "string" ? await read(path.resolve(home, base)) : base ? top.config : {};
-    return [{ dir: top.dir, config: merge(inherited, entry) }];
+  const entries = [given].flat();
+  const inline = entries.flatMap((entry): Part[] => {
+    // What a computed list holds may be written out anywhere in the file.
+    const config =
+      entry === null
+        ? merge(top.config, { ...UNKNOWN, root: null, test: { name: null, include: [null] } })
+        : isObject(entry) && ((entry.extends ?? major >= 5) ? merge(top.config, entry) : entry);
+    return isObject(config) ? [{ dir: top.dir, config, unknown: entry === null }] : [];
   });
   const named = membersNamed(vitestRunner, source, top.dir, stringsOf(entries)).map(
-    async ({ dir, file: own }): Promise<Part[]> => [{ dir, config: own ? await read(own) : {} }],
+    async ({ dir, file: own }): Promise<Part> => ({
+      dir,
+      config: own ? objectOf((await read(own)) ?? UNKNOWN) : {},
+    }),
   );
-  return (await Promise.all([...inline, ...named])).flat();
+  return [...inline, ...(await Promise.all(named))];
 }
 
-/** Nothing if it cannot be told. */
-function nameOf({ dir, config }: Part, { context }: ConfigSource): string | undefined {
-  const { name } = objectOf(objectOf(config).test);
-  if (config === null || name === null) return undefined;
-  return stringsOf(objectOf(name).label ?? name ?? manifestAt(context.files, dir).name)[0];
-}
-
-/** Unlike `merge`, this keeps what is unknown so. */
-function overlay(config: JsonObject, flags: JsonObject): JsonObject {
-  const test = objectOf(config.test);
-  const exclude = [test.exclude, flags.exclude].flatMap(stringsOf);
-  const typecheck = { ...objectOf(test.typecheck), ...objectOf(flags.typecheck) };
-  return { ...config, test: { ...test, ...flags, exclude, typecheck } };
+function scopesOf(part: Part, { cwd, flags, compile }: ConfigSource): Scope[] {
+  const test = testOf(part);
+  const common = {
+    dir: path.resolve(cwd, valuesOf(flags, "dir")[0] ?? baseOf(part, cwd)),
+    anywhere: [test.root, part.config.root, test.dir].includes(null),
+    ignoredGlobs: [
+      ...(part.config.root === null ? [] : stringsOf(test.exclude)),
+      ...valuesOf(flags, "exclude"),
+    ],
+  };
+  const scopes = [
+    scopeOf({ ...common, key: "include", globs: test.include, defaults: DEFAULT_INCLUDE }, compile),
+  ];
+  const { enabled = false, include: globs } = objectOf(test.typecheck);
+  if (enabled !== false || isOn(flags, /^typecheck/))
+    scopes.push(
+      scopeOf({ ...common, key: "typecheck.include", globs, defaults: DEFAULT_TYPE_TESTS }, compile),
+    );
+  if (!test.includeSource) return scopes;
+  const inSource = scopeOf(
+    { ...common, key: "includeSource", globs: test.includeSource, defaults: [] },
+    compile,
+  );
+  const matches = (file: string): boolean =>
+    inSource.matches(file) && !!readText(file)?.includes("import.meta.vitest");
+  return [...scopes, { ...inSource, matches }];
 }
