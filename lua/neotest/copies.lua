@@ -22,7 +22,7 @@ end
 
 local warned = false
 
----Tells the user of any other copy: once, or every time while it keeps this one from working.
+---Warns of any other installed copy: once, or every time if that copy keeps this one from working.
 ---@return boolean shadowed
 function M.warn()
   local others, shadowed = M.find()

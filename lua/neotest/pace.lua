@@ -1,4 +1,4 @@
--- Shares the editor's time between long jobs and drawing, so that keys are handled between them.
+-- Divides the editor's time between long jobs and drawing, so that keys are handled between them.
 local task = require("neotest.task")
 
 local M = {}

@@ -15,18 +15,18 @@ export interface CoverageFeed {
   /** All the lines and branches of a file that the tool counts, run or not. Other files are not shown. */
   measurable(source: SourceLines): void;
   /**
-   * The tool can miss lines that ran, such as before an exception, so a change goes to all who ran its file.
-   * A source with no lines then says that the file was entered.
+   * Declares that the tool can miss lines that ran, such as those before an exception. A change then affects every
+   * test that ran any of its file, and a source with no lines means that the file was entered.
    */
   mayMissLines(): void;
   /**
-   * What ran in a test; or somewhere in some files or groups, where the tool cannot tell their tests apart.
-   * Say only what is certain: the tests of a change are chosen by this.
+   * Reports the lines that a test ran. Where the tool cannot tell tests apart, `by` lists files or groups. Report
+   * only what is certain, since this decides which tests are likely after a change.
    */
   ran(by: readonly Position[], sources: readonly SourceLines[]): void;
   /**
-   * What ran outside any test, and so may matter to many: imports, shared fixtures, class set-up.
-   * With `scope`, only to the tests in there.
+   * Reports lines that ran outside any test and so may matter to many tests: imports, shared fixtures, class set-up.
+   * With `scope`, they matter only to the tests in that scope.
    */
   ranOutside(sources: readonly SourceLines[], scope?: Position): void;
   /** The tests run without coverage. The message says what to install. */

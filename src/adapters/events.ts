@@ -3,14 +3,14 @@ import type { SourceLines } from "./coverage.ts";
 import type { InputReport } from "./inputs.ts";
 import type { LineLogs, TraceStep } from "./values.ts";
 
-/** How a reporter names a test, or with no `names` its file. */
+/** How a reporter names a test. With empty `names`, the address is the file itself. */
 export interface TestAddress {
   file: string;
   /** Namespaces, then the test. */
   names: string[];
-  /** The zero-based row of its definition, where the runner knows it. */
+  /** The zero-based row of the test's definition, where the runner knows it. */
   line?: number;
-  /** Anything else that the adapter needs to place it. */
+  /** Anything else that the adapter needs to place the test. */
   detail?: JsonObject;
 }
 
@@ -53,7 +53,10 @@ export type ValueEvent =
 /** Each stands for a call of the `CoverageFeed`. A line of the stream holds at most 16 MB. */
 export type CoverageEvent =
   | { event: "measurable"; sources: SourceLines[] }
-  /** A list is of tests that cannot be told apart. `outside` makes one address a scope. With none, it is all outside. */
+  /**
+   * A list holds tests that cannot be told apart. With `outside`, one address is the scope. With no address, all the
+   * lines ran outside any test.
+   */
   | { event: "covered"; sources: SourceLines[]; by?: TestAddress | TestAddress[]; outside?: boolean }
   | { event: "no_coverage"; message: string };
 

@@ -6,19 +6,23 @@
  * result. Folder listings and missing files therefore need no report. Leave out installed packages.
  */
 export interface InputReport {
-  /** The test files whose results this is about. All of the process if absent. */
+  /** The test files that this report applies to. If absent, it applies to the whole process. */
   tests?: readonly string[];
   /** Files that were loaded, opened or compiled in, also outside the root or ignored by git. */
   read?: readonly string[];
   /** Folders of which any file, at any depth, may have been used. */
   folders?: readonly string[];
-  /** Files that the process wrote, renamed or removed. Report them at once: what a run writes is no change. */
+  /** Files that the process wrote, renamed or removed. Report them at once, so that they do not count as changes. */
   written?: readonly string[];
-  /** All inputs of the results given so far are reported, and those of any later result will be before it. */
+  /**
+   * All inputs of the results so far have been reported, and the inputs of any later result will be reported before
+   * that result.
+   */
   complete?: boolean;
   /**
-   * Something ran that cannot be observed, which outweighs `complete`. Another process may use any file. With
-   * `except`, files with those endings still count only if reported: native code reads data, but loads no source.
+   * Something ran that cannot be observed, such as a child process, and it may have used any file. This overrides
+   * `complete`. With `except`, files with those endings still count only if reported: native code reads data, but
+   * loads no source.
    */
   unobserved?: true | { except: readonly string[] };
 }

@@ -15,7 +15,7 @@ export interface ProjectSettings {
 }
 
 export interface Settings extends ProjectSettings {
-  /** By real path. Each is complete: the editor has filled in what it leaves out. */
+  /** By real path. Each entry is complete, since the editor has filled in the options that the project leaves out. */
   projects: Record<string, ProjectSettings>;
   terminal: { width: number; height: number };
   cache_dir: string;

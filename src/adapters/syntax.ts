@@ -28,7 +28,7 @@ export type Found = Pick<Outline, "positions" | "unlisted" | "data">;
 /** Turns a syntax tree into positions. Pure: it runs on a worker and its answer is cached. */
 export interface Syntax {
   outline(file: ParsedFile): Found;
-  /** Exactly what `outline` would give, found without a parse. Nothing if in doubt. */
+  /** Returns exactly what `outline` would, without a parse. Return undefined if in doubt. */
   skim?(text: string, settings: JsonObject): Found | undefined;
   /**
    * A cheaper text to parse, in which every position keeps its rows and columns. Nothing if in doubt.

@@ -8,7 +8,7 @@ export interface Hunk {
   newTo: number;
 }
 
-/** Past this many edits, all between the first and the last counts as changed. */
+/** Past this many edits, everything between the first edit and the last counts as changed. */
 const MAX_EDITS = 2000;
 
 /** The lines of a text, whatever their endings. */
@@ -46,14 +46,14 @@ export class LineDiff {
     return this.hunks.length === 0;
   }
 
-  /** Where an old row is now. Nothing if it changed. */
+  /** The new row for an old row. Undefined if the line changed. */
   forward(row: number): number | undefined {
     const hunk = this.hunks.findLast(({ from }) => from <= row);
     if (!hunk) return row;
     return row < hunk.to ? undefined : row - hunk.to + hunk.newTo;
   }
 
-  /** Where a new row was. Nothing if it changed. */
+  /** The old row for a new row. Undefined if the line changed. */
   backward(row: number): number | undefined {
     const hunk = this.hunks.findLast(({ newFrom }) => newFrom <= row);
     if (!hunk) return row;

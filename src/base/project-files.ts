@@ -3,11 +3,11 @@ import path from "node:path";
 import { foldersUpFrom } from "./paths.ts";
 import { decodeText } from "./text.ts";
 
-/** Reads a project's layout and config as data. Answers are remembered until something changes on disk. */
+/** Reads a project's layout and config as data. Answers are cached until something changes on disk. */
 export class ProjectFiles {
   private readonly answers = new Map<string, unknown>();
 
-  /** Remembers anything that is worked out from files. Start the key with the adapter's name. */
+  /** Caches any value that is derived from files. Start the key with the adapter's name. */
   memo<Value>(key: string, compute: () => Value): Value {
     if (!this.answers.has(key)) this.answers.set(key, compute());
     return this.answers.get(key) as Value;
@@ -26,7 +26,7 @@ export class ProjectFiles {
     return this.list(path.dirname(target)).has(path.basename(target));
   }
 
-  /** For config files. Sources are too many to keep: read those with `readText`. */
+  /** Reads and caches a config file. There are too many source files to cache, so read those with `readText`. */
   text(file: string): string | undefined {
     return this.memo(`text\0${file}`, () => readText(file));
   }

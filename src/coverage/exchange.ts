@@ -40,7 +40,7 @@ export async function readReport(
   mappings: PathMapping[],
 ): Promise<LoadedReport> {
   const entries = await entriesOf(report, cwd, mappings).catch((error) => {
-    throw new UserError(`${report} cannot be loaded: ${messageOf(error)}. The coverage is as it was.`);
+    throw new UserError(`${report} cannot be loaded: ${messageOf(error)}. The coverage is unchanged.`);
   });
   const loaded: LoadedReport = { found: new Map(), missing: [], ambiguous: [] };
   for (const { file, places } of entries) {
@@ -57,7 +57,7 @@ export async function readReport(
   if (loaded.found.size > 0 || loaded.ambiguous.length > 0) return loaded;
   const [example] = loaded.missing;
   const advice = `None of the files in ${report} is here, such as ${example}. Give path_mappings for them.`;
-  throw new UserError(example ? advice : `${report} names no source file. The coverage is as it was.`);
+  throw new UserError(example ? advice : `${report} names no source file. The coverage is unchanged.`);
 }
 
 async function entriesOf(report: string, cwd: string, mappings: PathMapping[]): Promise<Entry[]> {

@@ -127,8 +127,8 @@ async function loadFile(
 }
 
 function whyNotClaimed(answers: AdapterClaim[]): string {
-  const taker = answers.find(({ root }) => root !== undefined);
-  if (taker) return `${taker.owner.name} read it and found none`;
+  const claimant = answers.find(({ root }) => root !== undefined);
+  if (claimant) return `${claimant.owner.name} read it and found none`;
   if (answers.length === 0) return "every adapter is turned off";
   const interested = answers.filter(({ foreign }) => !foreign);
   if (interested.length === 0) return "no adapter handles this kind of file";

@@ -6,7 +6,7 @@ import type { RunEngine } from "../run/engine/engine.ts";
 import type { RunArgs } from "../run/types.ts";
 import type { Explanation, HostMethods } from "./protocol.ts";
 
-/** What each adapter makes of a file, and what running it would start. */
+/** Each adapter's claim on a file, and the processes that running the file would start. */
 export async function explain(
   workspace: Workspace,
   engine: RunEngine,

@@ -1,7 +1,7 @@
 import { messageOf } from "../base/text.ts";
 import type { EditorMethods, ToEditor, ToHost } from "./protocol.ts";
 
-/** Changes wait this long for company. Later ones do not extend the wait. */
+/** Changes wait this long, so that more can join their batch. Later changes do not extend the wait. */
 const GATHER_MS = 20;
 /** A batch this size takes the editor a few milliseconds. */
 const BATCH = { characters: 48_000, messages: 200 };

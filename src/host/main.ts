@@ -31,7 +31,7 @@ export function serve(installation: Installation): void {
   nvim.on("notification", (method: string, [text]: string[]) => {
     if (method === "neotest" && text) session.link.receive(text);
   });
-  // A fault in background work is worth a message, but not the end of every run.
+  // A fault in background work deserves a message, but must not end every run.
   process.on("unhandledRejection", (reason) => {
     const text = `The host hit an internal error: ${reason instanceof Error ? reason.stack : reason}`;
     session.link.send({ type: "message", level: "error", text });

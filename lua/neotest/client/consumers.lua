@@ -21,7 +21,7 @@ local instances = {}
 ---@type table<string, true>
 local was_used = {}
 
----Consumers that failed to start, which is said once.
+---Consumers that failed to start. Each failure is reported once.
 ---@type table<string, true>
 local broken = {}
 
@@ -87,7 +87,7 @@ function M.get(name)
   return instances[name]
 end
 
----Calls a consumer as the user would, so that one which another plugin has put in its place is used.
+---Calls a consumer through the public table, so that another plugin's replacement for it is used.
 ---@param name string
 ---@param method string
 ---@param ... any

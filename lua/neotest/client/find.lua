@@ -94,7 +94,7 @@ return function(args, prompt)
     tests[#tests + 1] = more
     local chosen = text == "" and more or choose(tests, prompt, limit and vim.o.columns - NUMBER_CELLS)
     if limit then
-      -- Or the list would stay, with a prompt under it.
+      -- Without a redraw the list would stay on screen, with a prompt under it.
       vim.cmd.redraw()
     end
     if not chosen or chosen ~= more then

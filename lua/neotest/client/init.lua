@@ -27,7 +27,7 @@ end
 local function look_up(method, params)
   focus.remember()
   task.leave_fast_event()
-  require("neotest.compat.named").add(params.path or params.id:match("^(.-)::") or params.id)
+  require("neotest.compat.requested").add(params.path or params.id:match("^(.-)::") or params.id)
   local err, found = host.call(method, params)
   if err or found.reason then
     return nil, nil, err or found.reason
@@ -44,7 +44,7 @@ function Client:folder_to_run(dir)
   return look_up("folder", { id = paths.real(dir) })
 end
 
----The text of a buffer that holds the file and differs from it.
+---The text of the file's buffer, if that buffer is modified.
 ---@param path string
 ---@return string?
 function Client.modified_text(path)

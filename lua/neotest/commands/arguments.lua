@@ -1,7 +1,7 @@
 -- Reads the words after a subcommand. Only a table or a quoted string is ever read as Lua, with no
 -- globals, and only as the value of a key: a path or an id is always text.
 
--- These hold names and paths, whatever they look like.
+-- The values of these keys are names and paths, whatever they look like.
 local TEXT_KEYS = {
   adapter = true,
   cwd = true,
@@ -37,7 +37,7 @@ return function(words, several)
     if not key or vim.uv.fs_stat(words[index]:match("^(.-)::") or words[index]) then
       plain[#plain + 1] = words[index]
     elseif value:find(TEXT_KEYS[key] and "^['\"]" or "^[{'\"]") then
-      -- Spaces inside it have split it into several words.
+      -- Spaces inside the value have split it into several words.
       local ok, parsed = literal(value)
       while not ok and words[index + 1] do
         index = index + 1

@@ -5,7 +5,7 @@ local GROUPS = { warn = "WarningMsg", error = "ErrorMsg" }
 
 return function()
   local detail, lines, newest = require("neotest.ui.highlights")().detail, {}, 1
-  for _, message in ipairs(require("neotest.notify").kept) do
+  for _, message in ipairs(require("neotest.notify").history) do
     newest = #lines + 1
     for index, line in ipairs(vim.split(message.text, "\r?\n")) do
       local margin = index == 1 and os.date("%T ", message.time) or "  "

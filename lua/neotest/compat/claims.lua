@@ -26,8 +26,9 @@ local function ask(entry, name, ...)
   return answer
 end
 
----The roots in which an adapter is at work. Some start a process for every question, so it is asked
----nothing about files outside them until the user opens or names one, or a built-in adapter would take it.
+---The roots in which each adapter is active. Some adapters start a process for every question. So an adapter is not
+---asked about a file outside its roots until the user opens or asks for that file, or a built-in adapter would claim
+---it.
 ---@class neotest.AdapterRoots
 ---@field epoch integer The host numbers each fresh start: new options, a new working folder, a refresh.
 ---@field by_folder table<string, string|false> What `root` said of the working folder and of named folders.
@@ -73,10 +74,10 @@ function M.root(entry, epoch, dir)
   return by_folder[dir] or nil
 end
 
----The files that are open, and the files and folders that the user has named.
+---The files that are open, and the files and folders that the user has passed as arguments.
 ---@return table<string, true>
 local function wanted_paths()
-  local wanted = vim.tbl_extend("force", {}, require("neotest.compat.named").paths)
+  local wanted = vim.tbl_extend("force", {}, require("neotest.compat.requested").paths)
   for _, buf in ipairs(vim.api.nvim_list_bufs()) do
     local path = vim.api.nvim_buf_is_loaded(buf) and paths.of_buffer(buf)
     if path then
@@ -96,7 +97,7 @@ function M.claim(entry, epoch, files, contested)
   local cwd, adopted = paths.real(vim.fn.getcwd(-1)), roots_of(entry, epoch).adopted
   local wanted = memoize(wanted_paths)
 
-  ---The working folder's project takes in those nested in it.
+  ---The working folder's project includes the projects nested in it.
   local function known_root(dir)
     local root = M.root(entry, epoch, cwd)
     if root and paths.is_within(dir, root) then

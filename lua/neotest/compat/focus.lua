@@ -16,13 +16,13 @@ local function current()
   end
 end
 
----Notes where the user is, unless this task has done so already.
+---Notes the current window and buffer, unless this task has done so already.
 function M.remember()
   local locals = task.locals()
   locals.focus = locals.focus or current()
 end
 
----What this task noted, which it then forgets; else where the user is now.
+---Returns and clears the focus that this task noted. Without one, returns the current focus.
 ---@return neotest.Focus?
 function M.take()
   local locals = task.locals()

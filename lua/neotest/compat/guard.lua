@@ -1,5 +1,5 @@
--- Calls an adapter's functions, each in a task of its own, so that one which throws or never answers
--- costs only its own answer.
+-- Calls each of an adapter's functions in its own task, so that a function which throws or hangs affects no other
+-- call.
 local events = require("neotest.events")
 local notify = require("neotest.notify")
 local task = require("neotest.task")
@@ -8,8 +8,8 @@ local M = {}
 
 local TICK_MS = 250
 
----How long each function may take. After `strikes` calls that are overdue it is not called until one answers.
----Those of a run may build, or ask the user, so they are only reported: the user can stop the run.
+---How long each function may take. After `strikes` overdue calls, a function is not called again until one of them
+---answers. A run's functions may build or ask the user, so their delay is only reported: the user can stop the run.
 ---@type table<string, { seconds: number, strikes?: integer }>
 M.limits = {
   root = { seconds = 10, strikes = 1 },
@@ -20,7 +20,7 @@ M.limits = {
   results = { seconds = 30 },
 }
 
----Both by the adapter's handle and a topic.
+---Both tables are keyed by the adapter's handle and a topic.
 ---@type table<string, integer>, table<string, true>
 local overdue, reported = {}, {}
 events.on("host_starting", "compat.guard", function()
@@ -53,8 +53,8 @@ local function log_traceback(err)
   return err
 end
 
----Waits for the call's answer, and says why if it gives up. Ticks are counted, not time, so that an editor
----which was busy or suspended blames nobody.
+---Waits for the call's answer, and gives the reason if it times out. It counts ticks, not time, so that a busy or
+---suspended editor does not make the adapter look slow.
 ---@async
 ---@param entry neotest.AdapterEntry
 ---@param name string

@@ -168,7 +168,7 @@ function Job:catch_up()
       end
       reads = reads + source.reads
     end
-    -- One that has read nothing after a moment takes its input from elsewhere.
+    -- A stream that has read nothing after a moment gets its input from elsewhere.
     if reads == 0 and idle > 2 then
       return
     end
@@ -265,7 +265,7 @@ require("neotest.events").on("run_finished", "compat.job", function(run)
     if job.run == run then
       Job.active[id] = nil
       task.run(function()
-        -- Adapters clean up in `results`, so a stopped process gets the call too. What it says is not used.
+        -- Adapters clean up in `results`, so it is called for a stopped process too. Its answer is ignored.
         if job.output and not job.concluding then
           job:call_results(143)
         end

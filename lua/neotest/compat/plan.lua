@@ -122,7 +122,8 @@ return function(entry, params)
     if specs then
       return
     end
-    -- The adapter cannot run this as one: a folder is split into its files, and those into their tests.
+    -- The adapter cannot run this position in one spec, so a folder is split into its files, and a file into its
+    -- tests.
     local position = node:data()
     if position.type == "test" then
       local cause = ("it gave no command for %s"):format(position.name)

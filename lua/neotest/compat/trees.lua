@@ -13,7 +13,8 @@ local ELSEWHERE = "(other tests)"
 ---By the adapter's name, then by path. `began` orders the parses of one file.
 ---@type table<string, table<string, { tree?: neotest.Tree, began: number }>>
 local parsed = {}
----Answers that came after their time, by the adapter's handle and the path, until the host asks again.
+---Answers that came after their time limit, by the adapter's handle and the path. They are cached until the host asks
+---again.
 ---@type table<string, { tree: any, modified?: table }>
 local late = {}
 require("neotest.events").on("host_starting", "compat.trees", function()
@@ -74,7 +75,7 @@ local function outline(tree, path)
   return file, drafts_below(file, { [file] = true })
 end
 
----An adapter that builds the project first may be slow every time, so its late answer is kept for a second try.
+---An adapter that builds the project first may be slow every time, so its late answer is cached for a second try.
 ---@async
 ---@param entry neotest.AdapterEntry
 ---@param source { path: string, text?: string, urgent?: boolean }
@@ -116,7 +117,8 @@ function M.discover(entry, source)
   if not ok then
     -- Adapters pass on the library's error, or Neovim's own, only as text.
     local missing_parser = tree:match("[Nn]o [%a-]* ?parser for [^\n]*")
-    -- Each missing parser is news; other faults differ by little more than the file.
+    -- Each missing parser is reported separately. Other faults differ by little more than the file, so they are
+    -- reported once.
     guard.report_once(entry, missing_parser or "discover_positions", tree)
     return { problem = wire.text(tree), lacks_parser = missing_parser ~= nil }
   end
@@ -158,8 +160,8 @@ function M.project(suite)
   return build(suite.tree), entries
 end
 
----The node that the host means. If the adapter's tree has lost it, as with a test that only a run
----showed, the nearest one above it.
+---The node that the host refers to. If the adapter's tree lacks it, as with a test that only a run showed, its
+---nearest ancestor.
 ---@param entries table<string, neotest.Tree>
 ---@param target { path: string, lineage: { id: string, row?: integer }[] } The lineage is outermost first.
 ---@return neotest.Tree?

@@ -1,4 +1,4 @@
--- Makes what adapters give fit for JSON, which holds neither stray bytes nor infinities.
+-- Converts adapters' values for JSON, which can hold neither invalid UTF-8 nor infinities.
 local M = {}
 
 local SEQUENCES = {

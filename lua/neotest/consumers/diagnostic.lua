@@ -4,12 +4,12 @@ local config = require("neotest.config")
 local line_map = require("neotest.ui.line_map")
 
 local INTERVAL_MS = 100
--- vim.diagnostic redraws all of a buffer's at once, and more than these would stall the editor.
+-- vim.diagnostic redraws all of a buffer's diagnostics at once, and more than this many would stall the editor.
 local MAX_DIAGNOSTICS = 100
 
 local namespace = vim.api.nvim_create_namespace("neotest")
 
----An error's line is one of the text that was run, which may since have been edited and saved.
+---An error's line refers to the text that was run, which may since have been edited and saved.
 ---@alias neotest.Baseline { result: neotest.Result, rows: fun(): neotest.LineMap, is_exact: boolean }
 
 ---@param node neotest.Tree
@@ -90,7 +90,7 @@ end
 return setmetatable({}, {
   __call = function(diagnostic)
     buffers.follow("diagnostic", INTERVAL_MS, draw)
-    -- The record of what is shown ends with the buffer, so what is shown must too.
+    -- Our record of a buffer's diagnostics is dropped when it unloads, so the diagnostics must be cleared too.
     vim.api.nvim_create_autocmd("BufUnload", {
       group = vim.api.nvim_create_augroup("neotest.Diagnostic", { clear = true }),
       callback = function(event)

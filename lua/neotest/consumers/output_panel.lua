@@ -11,7 +11,7 @@ local BACKLOG = 20
 ---@type neotest.RunProcess[]
 local queue = {}
 
----A new table for each read, so that one which was cleared away can tell.
+---Each read gets a new table, so that a read can tell when the panel was cleared during it.
 ---@type { process: neotest.RunProcess }?
 local reading
 

@@ -12,7 +12,7 @@ local MAX_ITEMS = 5000
 -- Neovim makes a buffer for each new file in the list, which is slow.
 local ITEMS_AT_ONCE = 50
 
----The ended runs of requests that have others still going.
+---The runs that have ended, for requests whose other runs are still going.
 ---@type table<integer, neotest.Run[]>
 local batches = {}
 local last_filling = 0
@@ -68,9 +68,9 @@ local function items_of(ended)
   return items
 end
 
----A run with no failure leaves the list to be worked through, less what it has fixed.
+---A run with no failure keeps the list, and only removes the entries that it has fixed.
 ---@param ended neotest.Run[]
-local function drop_mended(ended)
+local function drop_fixed(ended)
   local items = vim.fn.getqflist()
   local left = vim.tbl_filter(function(item)
     local id = type(item.user_data) == "table" and item.user_data.id
@@ -89,7 +89,7 @@ local function fill(ended)
   local items = items_of(ended)
   local is_ours = vim.fn.getqflist({ title = true }).title == TITLE
   if #items == 0 then
-    return is_ours and drop_mended(ended)
+    return is_ours and drop_fixed(ended)
   end
   last_filling = last_filling + 1
   local filling = last_filling

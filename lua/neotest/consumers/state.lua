@@ -70,7 +70,7 @@ local function fire(name, data)
   end)
 end
 
----Positions above its targets may be failing only for an earlier run, unless they errored in this one.
+---A position above the run's targets may have failed in an earlier run, so it counts only if it errored in this run.
 ---@param run neotest.Run
 ---@return boolean
 local function has_failed(run)

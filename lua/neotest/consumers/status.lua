@@ -9,7 +9,7 @@ local INTERVAL_MS = 25
 local SLICE_MS = 5
 local RANK = { running = 5, errored = 4, failed = 4, passed = 2, skipped = 1 }
 
--- Signs are extmarks in their group's namespace. Theirs are the odd ids, virtual text has the even.
+-- Signs are extmarks in their group's namespace. Signs have the odd ids, and virtual text has the even ids.
 local namespace = vim.api.nvim_create_namespace(GROUP)
 
 ---@param state string

@@ -86,7 +86,7 @@ local function watchdog_for(token)
   return require("neotest.host.watchdog")({
     is_waiting = function()
       if link and link.token == token and not link.job.is_alive() then
-        close(link, "The shared Node host has ended. Restart Neovim to have it back.")
+        close(link, "The shared Node host has ended. Restart Neovim to start it again.")
       end
       return link ~= nil and link.token == token and next(link.calls) ~= nil
     end,
@@ -198,8 +198,8 @@ function M.show_error(err)
   end
 end
 
----What answers the host's calls: `a.b` is the function `b` of the module that `services.a` loads.
----The client fills this in, since the services lie above the link.
+---The services that answer the host's calls: `a.b` is the function `b` of the module that `services.a` loads. The
+---client fills this in, since the services lie in a layer above the link.
 ---@type table<string, fun(): table>
 M.services = {}
 

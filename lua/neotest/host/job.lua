@@ -48,7 +48,8 @@ local function spawn(program, token, on_exit)
     rpc = true,
     -- Outside the project, so that a version manager does not pick the project's Node for the host.
     cwd = root,
-    -- These are for the user's own programs, and slow or break the host's start. Runners still get them.
+    -- These variables are meant for the user's own programs, and slow or break the host's start. Runners still get
+    -- them.
     env = { NODE_OPTIONS = "", NODE_ENV = "production", NODE_EXTRA_CA_CERTS = "" },
     on_stderr = function(_, lines)
       lines[1] = table.remove(stderr) .. lines[1]
@@ -69,11 +70,11 @@ local function start_own(token, on_exit)
     return nil, problem
   end
   local channel, pid ---@type integer, integer
-  ---Kept until the host is heard from, since it may have to start again on another Node.
+  ---Messages are queued here until the host answers, since it may have to start again on another Node.
   ---@type string[]?
   local unheard = {}
   local function send(text)
-    -- If it has just died, `on_exit` is about to say so.
+    -- If the host has just died, `on_exit` is about to report that.
     pcall(vim.rpcnotify, channel, "neotest", text)
   end
   local function launch(with)
@@ -132,7 +133,8 @@ local function start_shared(token)
   local channel = vim.fn["remote#host#Require"]("node")
   return {
     send = send,
-    -- Other plugins live there too. The next start, with its new token, closes this one's session.
+    -- Other plugins use the shared host too, so it is not stopped. The next start, with its new token, closes this
+    -- session.
     stop = function() end,
     heard = function() end,
     is_alive = function()

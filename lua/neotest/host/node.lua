@@ -5,7 +5,7 @@ local M = {}
 
 M.ADVICE = "Install Node 20 or later, or set the `node` option."
 
----What was found in place of each value of the option that proved too old.
+---The newer Node that was found for each value of the option that proved too old.
 ---@type table<string, string>
 local substitutes = {}
 

@@ -61,7 +61,7 @@ function M.find(id, adapter_id)
   return best and best.tree:get_key(id), best and best.id
 end
 
----Applies one message from the host. Nobody hears of it until `announce`.
+---Applies one message from the host. Listeners are not told until `announce`.
 ---@param change table
 function M.apply(change)
   local suite, delta = M.suites[change.adapter], delta_of(change.adapter)
@@ -110,7 +110,7 @@ function M.announce()
   end
 end
 
----For a host that has ended: the results stand, but nothing is running.
+---Called when the host has ended. The results stay, but nothing is marked as running.
 function M.halt()
   for adapter_id, suite in pairs(M.suites) do
     local delta = delta_of(adapter_id)
@@ -126,7 +126,7 @@ function M.halt()
   M.announce()
 end
 
----For a new host, which will send everything again.
+---Called for a new host, which will send everything again.
 function M.reset()
   for adapter_id in pairs(M.suites) do
     M.apply({ type = "suite_removed", adapter = adapter_id })

@@ -19,8 +19,8 @@ function M.record(found)
   table.insert(known, 1, found)
 end
 
----The table's own `path_mappings`, or else those found for the project at `place`. A place in no such
----project, as a working folder above it or a library beside it, gets the latest.
+---The table's own `path_mappings`, or else those found for the project at `place`. A path in no such project, such as
+---a working folder above one or a library beside one, gets the latest mappings.
 ---@param remote any A `remote` table. The run reports what is wrong with it.
 ---@param place string
 ---@return any

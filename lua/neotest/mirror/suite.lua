@@ -105,7 +105,7 @@ local function decode(file)
   return file._children
 end
 
--- A file's children come into being when something first reads them.
+-- A file's children are decoded when they are first read.
 local LazyFile = {
   __tostring = Tree.__tostring,
   __index = function(file, field)

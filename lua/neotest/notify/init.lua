@@ -1,11 +1,11 @@
 -- Messages for the user. Each also goes to the log, unless it may hold a secret.
 local M = {}
 
-local MAX_KEPT = 200
+local MAX_HISTORY = 200
 
 ---The latest messages, oldest first.
 ---@type { text: string, level: "info"|"warn"|"error", time: integer }[]
-M.kept = {}
+M.history = {}
 
 ---One fault often stops several steps of a request, and is shown once.
 ---@type table<string, true>
@@ -35,9 +35,9 @@ local function at(level)
     vim.schedule(function()
       queued[text] = nil
       require("neotest.logging")[level](secret and "A message of a run with an env file is left out." or text)
-      table.insert(M.kept, { text = text, level = level, time = os.time() })
-      if #M.kept > MAX_KEPT then
-        table.remove(M.kept, 1)
+      table.insert(M.history, { text = text, level = level, time = os.time() })
+      if #M.history > MAX_HISTORY then
+        table.remove(M.history, 1)
       end
       local whole = "neotest: " .. text:gsub("%z", "^@")
       if would_prompt() then

@@ -3,7 +3,7 @@
 local fit = require("neotest.fit")
 
 local GROUPS = { warn = "WarningMsg", error = "ErrorMsg" }
--- A notice has not been read yet for this long, so neither another nor a key takes it away.
+-- For this long a notice counts as unread, so neither another notice nor a key removes it.
 local UNREAD_MS = 1500
 local SHOWN_MS = 12000
 local RETRY_MS = 100
@@ -89,7 +89,7 @@ end
 ---@return boolean whole
 local function echo(notice)
   local line = fit.shorten(notice.text:gsub("%s*%c%s*", " "), math.max(2, vim.v.echospace - 1))
-  -- Without a redraw it would go under the message before it, and the two would wait for a key.
+  -- Without a redraw the notice would go under the previous message, and Neovim would wait for a key.
   vim.cmd.redraw()
   vim.api.nvim_echo({ { line, notice.group } }, true, {})
   return line == notice.text

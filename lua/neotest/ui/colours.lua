@@ -14,7 +14,7 @@ local M = {}
 local ON = { "bold", "dim", "italic", "underline", [7] = "reverse", [9] = "strikethrough" }
 local OFF =
   { [23] = "italic", [24] = "underline", [27] = "reverse", [29] = "strikethrough", [39] = "fg", [49] = "bg" }
--- Where the scheme sets no terminal colours, those of these groups are sure to suit its background.
+-- If the colour scheme sets no terminal colours, these groups' colours are used, since they suit its background.
 local LIKE = {
   [0] = "Comment",
   "DiagnosticError",

@@ -3,7 +3,7 @@ local config = require("neotest.config")
 
 local M = {}
 
--- Runners lay out their output for this many columns, so a share of a narrow editor is raised to it.
+-- Runners lay out their output for this many columns, so a float in a narrow editor is widened to it.
 local READABLE_WIDTH = 80
 
 ---@class neotest.FloatSettings
@@ -37,7 +37,7 @@ end
 ---@param position { line: integer, col: integer }
 ---@return table
 local function layout(width, height, position)
-  -- Less a row for the statusline.
+  -- One row is left for the statusline.
   local lines, columns = vim.o.lines - vim.o.cmdheight - 1, vim.o.columns
   width = math.max(1, math.min(width, most(config.floating.max_width, columns, READABLE_WIDTH)))
   height = math.max(1, math.min(height, most(config.floating.max_height, vim.o.lines, 0)))

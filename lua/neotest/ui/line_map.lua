@@ -50,7 +50,7 @@ local function through(hunks)
   end
 end
 
----The latest tracker of each buffer, so that all who ask about one text share one comparison.
+---The latest tracker of each buffer, so that all callers that ask about one text share one diff.
 ---@type table<integer, { text: string, tracker: fun(): neotest.LineMap }>
 local latest = {}
 

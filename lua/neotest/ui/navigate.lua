@@ -91,7 +91,7 @@ function M.go(place, opts)
     return
   end
   vim.api.nvim_set_current_win(win)
-  -- It may be open under the name of a link.
+  -- The file may be open under the name of a link.
   local buf = vim.iter(vim.api.nvim_list_bufs()):find(function(candidate)
     return vim.api.nvim_buf_is_loaded(candidate) and buffers.path(candidate) == place.path
   end) or vim.fn.bufadd(place.path)

@@ -71,7 +71,7 @@ function Panel:open(opts)
     end
     local fill = vim.go.fillchars .. (vim.go.fillchars == "" and "" or ",") .. "eob: "
     vim.api.nvim_set_option_value("fillchars", fill, { win = win, scope = "local" })
-    -- Last and in its window, so that the user's FileType settings have the last word.
+    -- The filetype is set last and inside the window, so that the user's FileType settings win.
     vim.api.nvim_win_call(win, function()
       vim.bo[buf].filetype = self.filetype
     end)

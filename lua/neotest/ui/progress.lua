@@ -46,7 +46,7 @@ end
 ---@field failed integer
 ---@field elapsed_ms number
 
----Of all the runs that have not ended, and the ended ones of their requests. Nothing if none is active.
+---The progress of all active runs, with the ended runs of the same requests. Nil if no run is active.
 ---@return neotest.Progress?
 function M.current()
   local shown = vim.tbl_values(runs.active)

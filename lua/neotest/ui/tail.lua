@@ -32,7 +32,7 @@ return function(path, reader)
     if not reader.is_wanted() then
       return pause(true)
     end
-    -- Asked first, so that what was written just before the end is not missed.
+    -- Check for growth before reading, so that output written just before the end is not missed.
     local growing, err = reader.is_growing(), nil
     if not fd then
       fd, err = vim.uv.fs_open(path, "r", 0)
@@ -41,7 +41,7 @@ return function(path, reader)
     if size <= offset then
       return pause(not growing, err)
     end
-    -- With slack, or a fast writer would have every slice follow a gap.
+    -- The limit has slack, or a fast writer would cause a gap before every slice.
     if size - offset > TAIL_BYTES * (offset == 0 and 1 or 2) then
       reader.skipped(size - TAIL_BYTES - offset)
       offset = size - TAIL_BYTES

@@ -4,10 +4,10 @@ interface Waiting<Question, Answer> {
   reject(error: unknown): void;
 }
 
-/** Gathers the questions of one turn into one message. */
+/** Batches the calls of one event-loop turn into one message. */
 export function batched<Question, Answer>(
   send: (questions: Question[]) => Promise<Answer[]>,
-  /** Caps the size of a message, and keeps to one under way at a time. */
+  /** Caps the size of a message, and allows only one message under way at a time. */
   limit?: number,
 ): (question: Question) => Promise<Answer> {
   const waiting: Waiting<Question, Answer>[] = [];

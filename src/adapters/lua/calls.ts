@@ -11,7 +11,7 @@ export interface Address {
 /** The plain part of a spec. The rest stays in the editor, which knows it by `job`. */
 export interface LuaSpec extends Command, Address {
   job: number;
-  /** A strategy written in Lua starts it. */
+  /** A strategy written in Lua starts the process. */
   in_editor: boolean;
   streams: boolean;
 }
@@ -24,7 +24,7 @@ export interface LuaResult {
   short?: string;
   errors?: TestError[];
   duration_ms?: number;
-  /** It is from `results`, not from a stream. */
+  /** The result came from the adapter's `results`, not from its stream. */
   final?: boolean;
 }
 
@@ -47,7 +47,7 @@ export interface LuaAdapterCalls {
     targets: Address[];
     remote: boolean;
   }): { specs: LuaSpec[]; problems: string[] };
-  /** The process has started, so its stream may. */
+  /** The process has started, so the adapter's stream may start too. */
   "adapters.start"(params: { job: number; output: string; in_editor: boolean }): void;
   /** Calls `results`. `added` lists the nodes that the adapter has put into its tree, parents first. */
   "adapters.finish"(params: { job: number; code: number }): {

@@ -7,7 +7,7 @@ import { batched } from "./batch.ts";
 import { type EditorAdapter, planRun } from "./plan.ts";
 import { withOwnIds } from "./positions.ts";
 
-/** Few enough that files show up steadily, and that an answer is quick for the editor to send. */
+/** Few enough files that they show up steadily, and that an answer is quick for the editor to send. */
 const FILES_AT_ONCE = 24;
 
 let lastEpoch = 0;

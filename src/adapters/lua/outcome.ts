@@ -3,7 +3,7 @@ import type { Status } from "../../tree/types.ts";
 import type { Outcome } from "../contract.ts";
 import type { LuaResult } from "./calls.ts";
 
-/** Adapters often pass on their runner's own word. */
+/** Adapters often pass on their runner's own word for a status. */
 const WORDS: [Status, RegExp][] = [
   ["passed", /^(pass(ed)?|ok|success)$/i],
   ["failed", /^(fail(ed|ure)?|error(ed)?|timed?_?out)$/i],
@@ -13,12 +13,12 @@ const WORDS: [Status, RegExp][] = [
 export const statusOf = (result: LuaResult): Status | undefined =>
   WORDS.find(([, words]) => words.test(result.status ?? ""))?.[0];
 
-/** Nothing if its status means nothing. */
+/** Undefined if the result's status is not recognised. */
 export function outcomeOf(result: LuaResult, processOutput: string): Outcome | undefined {
   const status = statusOf(result);
   if (!status) return undefined;
   const { output, short, errors, duration_ms: durationMs } = result;
-  // Some put the text itself where the path of a file belongs.
+  // Some adapters give the output's text where the path of a file belongs.
   if (output && /\s/.test(output) && !isFile(output)) return { status, errors, durationMs, output };
   const outputPath = output && isFile(output) ? output : processOutput;
   return { status, errors, durationMs, output: short, outputPath };

@@ -3,10 +3,10 @@ import type { Draft, Position } from "../../tree/types.ts";
 import type { PlanReport } from "../contract.ts";
 import { ownId } from "./positions.ts";
 
-/** Finds the positions that an adapter's ids mean, in and around one position that it was asked to run. */
+/** Finds the positions that an adapter's ids refer to, in and around one target. */
 export class LuaPlacement {
   private index?: Map<string, Position[]>;
-  /** Of the positions that only runs show, those that this one has shown. */
+  /** The run-time positions that this run has reported. */
   private readonly confirmed = new Set<Position>();
 
   constructor(
@@ -28,7 +28,7 @@ export class LuaPlacement {
     return this.index.get(id) ?? (elsewhere ? [elsewhere] : []);
   }
 
-  /** The position whose id is the longest start of this one, as `test` is of `test[1]`, and what follows that. */
+  /** The position whose id is the longest prefix of `id`, as `test` is of `test[1]`, and the rest of `id`. */
   nearest(id: string): { above?: Position; rest: string } {
     for (const { index } of [...id.matchAll(/::|[/\\[( #.]/g)].reverse()) {
       const [above] = this.find(id.slice(0, index));
@@ -39,7 +39,7 @@ export class LuaPlacement {
 
   add(parent: Position, { type, name, id }: Draft & { id: string }): Position {
     const data = { id, added: true };
-    // Tests live in files, and the core has one for those that lie in no other.
+    // Every test needs a file, so the core has a stand-in file for tests that have none.
     const position =
       parent.type === "dir"
         ? this.report.place({ under: parent, names: [name], data })

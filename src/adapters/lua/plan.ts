@@ -41,7 +41,7 @@ export async function planRun(editor: EditorAdapter, request: RunRequest): Promi
   });
 }
 
-/** A stream may name two tests alike, so only `results` can take back a failure. */
+/** A stream may give two tests the same id, so only `results` can replace a failure. */
 const hidesFailure = (earlier: LuaResult | undefined, later: LuaResult): boolean =>
   earlier !== undefined && statusOf(earlier) === "failed" && statusOf(later) !== "failed";
 

@@ -10,8 +10,8 @@ export interface SpecProcess {
 }
 
 /**
- * What each spec of a run has said about each position. A spec may take back its own word, as when `results`
- * restates what was streamed, but never another's: the position shows the worst.
+ * The outcome that each spec of a run gave each position. A spec may replace its own outcome, as when `results`
+ * restates what was streamed, but never another spec's: the position shows the worst.
  */
 export class SpecOutcomes {
   private readonly said = new Map<Position, Map<number, Outcome>>();
@@ -22,7 +22,7 @@ export class SpecOutcomes {
     report.result(position, { ...(this.worst(position) as Outcome), amends: true });
   }
 
-  /** With the errors of every spec in which it failed. */
+  /** The position's worst outcome, with the errors of every spec in which it failed. */
   worst(position: Position): Outcome | undefined {
     const all = [...(this.said.get(position)?.values() ?? [])];
     const [worst, ...others] = all.sort((a, b) => RANK[b.status] - RANK[a.status]);

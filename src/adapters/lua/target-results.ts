@@ -11,7 +11,7 @@ const TAIL_LINES = 12;
 /** Stands for a job where a status is filled in. Real jobs count from 1. */
 const FILLED_IN = 0;
 
-/** What an adapter has said about one position that it was asked to run, over all the specs that it gave. */
+/** The results that a Lua adapter has given for one target, across all of the target's specs. */
 export class TargetResults {
   /** Undefined where the adapter's result made no sense. */
   private readonly outcomes = new Map<Position, Outcome | undefined>();
@@ -47,7 +47,7 @@ export class TargetResults {
     if (parent) this.placement.add(parent, draft);
   }
 
-  /** Records one process's results, and after the last one accounts for the positions that have none. */
+  /** Records one process's results. After the last process, it fills in the positions that have no result. */
   conclude(job: SpecProcess, results: LuaResult[], exit: Exit): void {
     const given = new Map<Position, Outcome>();
     let nonsense: string | undefined;
@@ -84,7 +84,7 @@ export class TargetResults {
    */
   private placeFor(result: LuaResult, known: Map<Position, Outcome>, exit: Exit): Position[] {
     const outcome = outcomeOf(result, exit.outputPath);
-    // Runners also call skipped what a filter left out.
+    // Runners also report tests that a filter excluded as skipped.
     if (!outcome || outcome.status === "skipped") return [];
     const { above = this.target, rest } = this.placement.nearest(result.id);
     const covering = above.type === "test" ? known.get(above)?.status : undefined;
@@ -142,8 +142,8 @@ export class TargetResults {
   }
 
   /**
-   * A group's failure that only repeats its tests' would outlive their fix. It is kept for its output,
-   * with a status that leaves the last word to the tests.
+   * A group failure that only repeats its tests' failures would remain after those tests are fixed. So the result is
+   * kept for its output, with a status that lets the tests decide.
    */
   private withoutEcho(position: Position, outcome: Outcome): Outcome {
     if (position.type === "test" || outcome.status !== "failed") return outcome;

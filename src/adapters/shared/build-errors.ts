@@ -5,7 +5,10 @@ export interface CompilerMessage {
   frame: Frame;
 }
 
-/** A failed build as one file shows it: its own errors on their lines, else the others with their places. */
+/**
+ * The errors of a failed build for one file: the file's own errors on their lines, or else other files' errors with
+ * their locations.
+ */
 export function buildErrorsFor(
   file: string,
   messages: CompilerMessage[],

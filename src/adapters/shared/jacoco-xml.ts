@@ -3,7 +3,7 @@ import { type ReportedFile, ReportedFileBuilder } from "./lcov.ts";
 
 /** Its path is the package's folders and the file's name, since JaCoCo does not know where sources lie. */
 export interface JacocoFile extends ReportedFile {
-  /** In a report of several modules, the name of its own. */
+  /** In a report of several modules, the name of the file's module. */
   group?: string;
 }
 
@@ -23,7 +23,7 @@ function parseFile(element: XmlElement, folder: string | undefined): ReportedFil
   for (const { attributes } of childrenNamed(element, "line")) {
     const { nr, ci = 0, cb = 0, mb = 0 } = attributes;
     if (!Number.isInteger(Number(nr))) throw new Error(`a line of ${name} has no number`);
-    // It counts the instructions that ran, and not how often.
+    // JaCoCo counts the instructions that ran, and not how often they ran.
     file.line(Number(nr), Number(Number(ci) > 0));
     file.branchCounts(Number(nr), Number(cb), Number(cb) + Number(mb));
   }

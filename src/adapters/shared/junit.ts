@@ -63,7 +63,7 @@ export async function junitReports(
       try {
         cases = casesOf(bytes);
       } catch (error) {
-        const advice = "Its tests have no result; :Neotest output may show why the runner left it so.";
+        const advice = "Its tests have no result; :Neotest output may show why the report is damaged.";
         const message = `The report ${path} cannot be read: ${messageOf(error)}. ${advice}`;
         if (final) onDamage(message, path);
         return false;

@@ -2,8 +2,8 @@ import { fileOf, lineage } from "../../tree/navigate.ts";
 import type { Position } from "../../tree/types.ts";
 
 /**
- * Whom to credit with the coverage of one process: the fewest files, groups and tests that hold the tests
- * which it ran, and no other. None is larger than a target, since it may hold tests that are not listed.
+ * The positions to credit with one process's coverage: the fewest files, groups and tests that hold exactly the tests
+ * which it ran. No owner is larger than a target, since a larger one may hold tests that are not listed.
  */
 export function ownersOf(ran: ReadonlySet<Position>, targets: readonly Position[]): Position[] {
   const asked = new Set(targets);

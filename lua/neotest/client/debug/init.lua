@@ -1,4 +1,4 @@
--- Makes nvim-dap configurations of what the built-in adapters ask for.
+-- Turns the built-in adapters' debug requests into nvim-dap configurations.
 local literal = require("neotest.client.debug.literal")
 
 local M = {}

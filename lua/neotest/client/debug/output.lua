@@ -1,4 +1,4 @@
--- A debugged program's output: in a file, and for any number of readers as it comes.
+-- A debugged program's output. It is written to a file, and streamed to any number of readers.
 local task = require("neotest.task")
 
 ---@class neotest.debug.Output

@@ -1,4 +1,4 @@
--- Follows one nvim-dap session, and those that it starts, to its end.
+-- Follows one nvim-dap session, and the child sessions that it starts, until it ends.
 local M = {}
 
 local ENDED_BY_USER = "The debug session was ended before the tests had finished."
@@ -25,7 +25,7 @@ function M.follow(session, follower)
   local dap, key = require("dap"), "neotest." .. session.id
   local code, problem, launched, terminated
 
-  -- No listener hears of a request before its answer, and by then the program has been killed.
+  -- nvim-dap tells listeners of a request only after its answer, and by then the program has been killed.
   local function watch_requests(member)
     local request = member.request
     member.request = function(self, command, arguments, ...)
@@ -74,7 +74,7 @@ function M.follow(session, follower)
     end
   end
 
-  -- Twice scheduled, as nvim-dap's own handling is: messages that came before the close are still heard.
+  -- Scheduled twice, like nvim-dap's own handling, so that messages which came before the close are still handled.
   session.on_close[key] = vim.schedule_wrap(vim.schedule_wrap(function()
     for event in pairs(listeners) do
       dap.listeners.before[event][key] = nil
@@ -94,7 +94,7 @@ function M.stop(session)
   if session.closed then
     return
   elseif not session.initialized then
-    -- It may not be connected yet, and has nothing to end.
+    -- The session may not be connected yet, and then has no program to end.
     return session:close()
   end
   local dap = require("dap")

@@ -11,7 +11,7 @@ local POLL_MS = 100
 ---@field on_session fun(session: table) Called before the session has had any message.
 ---@field on_failure fun(reason: string)
 
----The adapter, calling `launch` in place of the step that starts it.
+---Wraps the debug adapter, so that `launch` is called in place of the step that starts it.
 ---@param adapter table
 ---@param launch fun(adapter: table, start: fun())
 ---@return table

@@ -34,7 +34,7 @@ local function reach(client, path)
   return longest
 end
 
----Another project's server would answer with its own defaults, so only one that covers the file will do.
+---Another project's server would answer with its own defaults, so the server must cover the file.
 ---@param request neotest.LanguageServerRequest
 ---@return vim.lsp.Client?
 local function client_for(request)
@@ -64,7 +64,7 @@ local function ask_client(client, request, answer)
       answer(not err and result or nil)
     end,
   }
-  -- It became a method in Neovim 0.11.
+  -- `request` became a method in Neovim 0.11.
   if vim.fn.has("nvim-0.11") == 1 then
     table.insert(args, 1, client)
   end

@@ -109,7 +109,8 @@ function M.run(params)
   local job = params.strategy and params.strategy.job
   job = job and require("neotest.compat.job").active[job]
   if job then
-    -- A Lua adapter's strategy gets its own spec; in a remote run, with the command that reaches the remote host.
+    -- A Lua adapter's strategy gets the adapter's own spec. In a remote run, its command is the one that reaches the
+    -- remote host.
     local wrapped = { command = spec.command, cwd = spec.cwd, env = spec.env }
     -- The variables of an `env_file` are known only to the host.
     job.spec.env = not job.remote and spec.env or job.spec.env

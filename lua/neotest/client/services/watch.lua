@@ -4,7 +4,7 @@ local watchers = require("neotest.client.watch.watchers")
 
 local M = {}
 
----A file that no buffer holds gives the predicate nothing to judge, and so passes.
+---A file that is in no buffer cannot be given to the predicate, so it is allowed.
 ---@param predicate fun(bufnr: integer): boolean
 ---@param changed string[]
 ---@return boolean

@@ -1,5 +1,5 @@
--- A terminal job in the editor. Ordinary runs never come here, since the host starts them itself:
--- this is for the adapters and strategies that build on it by name.
+-- A terminal job in the editor. The host starts ordinary runs itself, so this is only for adapters and strategies
+-- that require it by name.
 local FanoutAccum = require("neotest.types.fanout_accum")
 local Queue = require("neotest.lib.queue")
 local task = require("neotest.task")

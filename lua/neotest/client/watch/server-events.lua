@@ -1,7 +1,7 @@
--- Says when the language servers may know more than they did when they were last asked.
+-- Reports when the language servers may know more than when they were last asked.
 
--- A server that is still loading a project answers with what little it knows, so it is asked again once
--- its work is done. Only a few times, as some report work after every keystroke, and after our own questions.
+-- A server that is still loading a project gives incomplete answers, so it is asked again once its work is done. The
+-- retries are limited, since some servers report work after every keystroke and after our own requests.
 local RETRIES = 3
 local QUIET_MS = 500
 

@@ -22,7 +22,7 @@ local function call(client, name, ...)
   return client[name](...)
 end
 
----What an empty file with each ending is, for the endings that Neovim only knows by looking into a buffer.
+---The filetype of an empty file with each ending, for endings that Neovim only detects from a buffer's content.
 ---@type table<string, string>
 local assumed = {}
 
@@ -116,7 +116,7 @@ local function ask_all(client, uri, positions, buf)
   return answers, complete
 end
 
----Files that are open in a server on our account, with the number of those who need them so.
+---Files that we opened in a server, each with the number of callers that need it open.
 ---@type table<string, integer>
 local lent = {}
 
@@ -144,7 +144,7 @@ function M.definitions(client, path, text, positions)
   if not buf then
     lent[key] = lent[key] > 1 and lent[key] - 1 or nil
   end
-  -- If the user has opened it meanwhile, it is theirs to close.
+  -- If the user has opened the file meanwhile, their buffer is responsible for closing it.
   if not buf and not lent[key] and not M.attached_buffer(client, path) then
     call(client, "notify", "textDocument/didClose", { textDocument = { uri = uri } })
   end

@@ -10,7 +10,7 @@ local M = {}
 ---@field filter_path? fun(path: string, root: string): boolean In place of the option.
 ---@field symbol_queries? table<string, string|function> In place of the option.
 
----A watcher's share in one suite, which is one watch in the host.
+---The part of a watcher that lies in one suite. Each part is one watch in the host.
 ---@class neotest.Watch
 ---@field owner string The position that the user asked to watch.
 ---@field args neotest.watch.WatchArgs
@@ -23,7 +23,7 @@ M.by_number = {}
 ---@type table<string, neotest.Watch[]>
 M.by_owner = {}
 
--- A host that ends again this soon is left alone until the next save, or it might never stop.
+-- A host that ends again this soon is not restarted until the next save, or the restarts might never stop.
 local REVIVAL_GAP_SECONDS = 30
 
 local last_number, last_revival = 0, 0

@@ -14,7 +14,7 @@ local MARKS_AT_ONCE = 100
 local namespace = vim.api.nvim_create_namespace("neotest-coverage")
 local shown = false
 
----By buffer, for those that have marks.
+---The totals of each buffer that has coverage marks.
 ---@type table<integer, { covered: integer, total: integer, stale: boolean }>
 M.totals = {}
 
@@ -64,7 +64,7 @@ end
 
 local refresh
 
----Takes the marks off edited lines at once; the host then says what still holds.
+---Removes the marks from edited lines at once. The host then says which marks are still valid.
 ---@param buf integer
 local function follow(buf)
   followed[buf] = followed[buf]

@@ -20,7 +20,7 @@ local task = require("neotest.task")
 
 local M = {}
 
----Nil until the user has chosen: the gutter then shows once there is something new in it.
+---Nil until the user has chosen. Until then, the gutter shows as soon as there is new coverage.
 ---@type boolean?
 local wanted
 

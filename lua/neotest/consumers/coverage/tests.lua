@@ -19,7 +19,7 @@ local function notes_on(found)
     return test.type ~= "test"
   end)
   local notes = {}
-  notes[#notes + 1] = coarse and "Coarser than a test: some test in each group ran it." or nil
+  notes[#notes + 1] = coarse and "Measured by group: some test in each group ran this line." or nil
   notes[#notes + 1] = found.outside and "It ran outside any test: on import, or in shared set-up." or nil
   notes[#notes + 1] = found.loaded and "A loaded report covers it, and names no tests." or nil
   notes[#notes + 1] = found.state == "stale" and "Stale: the code has changed since it was measured." or nil

@@ -20,7 +20,7 @@ local task = require("neotest.task")
 
 local M = {}
 
--- The host keeps the output of few runs that gave no result.
+-- The host keeps the output of only a few runs that gave no result.
 local RECENT_PROCESSES = 100
 
 ---@type neotest.Client
@@ -112,7 +112,7 @@ local function show(suite, node, opts)
   end
   transcript.append(canvas, {
     path = path,
-    -- To the end of the run, when the result is final.
+    -- The output counts as growing until the run ends, when the result is final.
     is_growing = function()
       return is_live and not process.run.ended
     end,

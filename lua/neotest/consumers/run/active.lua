@@ -23,7 +23,8 @@ local function describe(run)
   return (node and node:data().name or run.ids[1]) .. others
 end
 
----The runs of the named position. With none named: those at the cursor, else the only request, else the user's choice.
+---The runs of the position that was passed as an argument. Without one: the runs at the cursor, else the only
+---request, else the user's choice.
 ---@async
 ---@param client neotest.Client
 ---@param args neotest.run.ActiveArgs

@@ -47,7 +47,7 @@ function M.run_selection(selection, args)
   local adapter_id, ids = vim.spairs(selection)()
   local tree = config.run.augment and client:get_position(ids[1], { adapter = adapter_id })
   if tree then
-    -- A copy, or what it adds in place would pile up with each `run_last`.
+    -- `augment` gets a copy, or what it adds in place would pile up with each `run_last`.
     local copy = normalise(args)
     copy.extra_args, copy.env = vim.deepcopy(args.extra_args), vim.deepcopy(args.env)
     local ok, augmented = pcall(config.run.augment, tree, copy)
@@ -59,7 +59,7 @@ function M.run_selection(selection, args)
   client:run_positions(selection, args)
 end
 
----The position that `args` mean. With `store`, it becomes the last run.
+---The position that `args` refer to. With `store`, the request becomes the last run.
 ---@async
 ---@param args? string|neotest.run.RunArgs
 ---@param store? boolean

@@ -1,5 +1,5 @@
--- The last run. The host stores each working folder's. The editor keeps its own too, since only
--- that one has the arguments that are functions.
+-- The last run. The host stores one for each working folder. The editor keeps its own copy too, since only that copy
+-- has the arguments that are functions.
 local host = require("neotest.host")
 local paths = require("neotest.paths")
 local task = require("neotest.task")

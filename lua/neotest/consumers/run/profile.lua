@@ -9,7 +9,7 @@ local NONE = "(none)"
 
 ---@param name string|false
 function M.choose(name)
-  -- The command line has no other way to say it, unless a profile has taken the word.
+  -- On the command line, "none" is the only way to choose no profile, unless a profile has that name.
   name = (name ~= "none" or not profiles.check(name)) and name
   local problem = name and profiles.check(name)
   if problem then

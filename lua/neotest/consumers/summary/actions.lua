@@ -218,7 +218,7 @@ function anywhere.help()
     lines[index] = Canvas.line(chunks)
   end
   local float = require("neotest.ui.float").page("Summary keys", "neotest-help", lines)
-  -- All of them, even if that is more than `floating.max_height`.
+  -- The window shows every line, even if that is more than `floating.max_height`.
   vim.api.nvim_win_set_height(float.win_id, math.max(#lines, vim.api.nvim_win_get_height(float.win_id)))
 end
 

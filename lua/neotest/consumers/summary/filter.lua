@@ -55,7 +55,7 @@ function Filter:may_hold_text(file, spend)
     self.encoded[encoded] = self.text:find('["\\%c]') ~= nil
       or encoded:lower():find(self.text, 1, true) ~= nil
   end
-  -- It is about to be decoded.
+  -- The file is about to be decoded.
   spend(self.encoded[encoded] and #encoded / 200 or 0)
   return self.encoded[encoded]
 end

@@ -76,7 +76,8 @@ function M.target(adapter_id, position_id)
   view.redraw_soon()
 end
 
----Shows only the tests with a status, or with some text in their name or in one above it. Nothing clears it.
+---Shows only the tests with a status, or with some text in their own or a parent's name. With no argument, clears the
+---filter.
 ---@param wanted? string|{ status?: string, text?: string }
 function M.filter(wanted)
   local filter, problem = require("neotest.consumers.summary.filter").new(wanted)

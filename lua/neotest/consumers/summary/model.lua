@@ -25,7 +25,7 @@ function M.of(adapter_id)
   return by_adapter[adapter_id]
 end
 
----Sets whether a position and all below it are expanded. Below a folder only folders are: its files
+---Expands or collapses a position and everything below it. Below a folder only folders are expanded, since its files
 ---may hold more tests than can be drawn.
 ---@param adapter_id string
 ---@param top neotest.Tree

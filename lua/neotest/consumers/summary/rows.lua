@@ -52,7 +52,7 @@ end
 ---@field spend fun(cost: number) Ends the attempt if it has done enough.
 ---@field is_watching? fun(id: string): boolean
 
----Equal ones, and those with no duration, keep their order.
+---Nodes with equal durations, or with no duration, keep their order.
 ---@param nodes neotest.Tree[]
 ---@param suite neotest.Suite
 ---@return neotest.Tree[]
@@ -193,7 +193,8 @@ local function add_suite(layout, suite)
   end
 end
 
----One attempt at all the rows. If that would hold up the editor it gives nothing, and the next goes further.
+---One attempt to build all the rows. An attempt that would hold up the editor returns nothing, and the next attempt
+---gets further.
 ---@param frame_at fun(row: integer): string?
 ---@param attempt integer From 1. Later ones do more, so that rows which keep changing are still drawn.
 ---@param width integer

@@ -24,7 +24,7 @@ export class ClassIndex {
     return this.listed.has(className) || this.unlisted.has(className);
   }
 
-  /** A nested class that the source of a known one does not show is added. */
+  /** The class with this name. A nested class of a known class is added if the source does not show it. */
   named(className: string): Position | undefined {
     const known = this.listed.get(className);
     if (known) return known;

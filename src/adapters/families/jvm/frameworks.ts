@@ -20,7 +20,7 @@ export function isMarkedTest(member: Declaration, composed: string[]): boolean {
   return hasAnnotation(member, TEST_ANNOTATION) || composed.some((name) => member.annotations.has(name));
 }
 
-/** Whether a runner could call the method as a test: one of the instance, in reach, that gives nothing back. */
+/** Whether a runner could call the method as a test: it is an accessible instance method that returns nothing. */
 function isCallable(member: Declaration): boolean {
   const { kind, node, keywords } = member;
   const type = node.childForFieldName("type") ?? node.namedChildren.find((one) => one.type === "user_type");

@@ -49,7 +49,10 @@ export class InstalledJdks {
     private readonly env: Readonly<Record<string, string | undefined>>,
   ) {}
 
-  /** Those of the folders that hold a Java. Their `version` stands where a folder has no `release` file. */
+  /**
+   * The candidates whose folder holds a Java. A candidate's own `version` is used if its folder has no `release`
+   * file.
+   */
   async at(candidates: Jdk[]): Promise<Jdk[]> {
     const homes = candidates.map(({ home }) => this.expanded(home));
     const releases = this.machine.remote

@@ -128,7 +128,7 @@ export class JdkChooser {
     return { jdk, rule };
   }
 
-  /** `least` is what the JDK that starts the build must be, even if a toolchain then compiles. */
+  /** `least` is the lowest version that can start the build, even if a toolchain then compiles. */
   private async forVersion({ version, file, toolchain, tool }: DeclaredJava, least = 0): Promise<JdkChoice> {
     const own = await this.installed.ofEnvironment();
     const rule = tool ? `${tool} needs Java ${version}` : `${file} declares Java ${version}`;
@@ -147,7 +147,7 @@ export class JdkChooser {
     const newer = all.filter((jdk) => (jdk.version ?? 0) >= (toolchain ? least : version));
     const [nearest] = newer.sort((a, b) => (a.version ?? 0) - (b.version ?? 0));
     if (nearest) return { jdk: nearest, rule: `${rule}, and this is the nearest newer one` };
-    // What a tool needs is our guess, and the tool says best what is wrong.
+    // The version that a tool needs is only our guess, and the tool itself says best what is wrong.
     if (tool || current >= version || (current === 0 && (await this.request.machine.which(["java"]))))
       return { jdk: own, rule: `the environment's; ${rule}, which was not found` };
     throw new UserError(

@@ -13,7 +13,7 @@ const TYPES = String.raw`(?:[({]([\w$.,[\] ]*)[)}])?`;
 const TAIL = new RegExp(String.raw`^(?:\$\w+)?${TYPES}\s*([[(].*)?$`, "s");
 const ANY_METHOD = /^[\p{L}_][^$([{]*/u;
 
-/** The test of the class's source that a runner means by a name. */
+/** The test in the class's source that a runner's name refers to. */
 export function declaredTest(owner: Position, name: string): Match | undefined {
   const exact = bestOf(owner, (start) =>
     name.startsWith(start) ? TAIL.exec(name.slice(start.length)) : null,
@@ -21,7 +21,7 @@ export function declaredTest(owner: Position, name: string): Match | undefined {
   return exact ?? (/\s/.test(name.replace(/\[.*/s, "")) ? bestOf(owner, phrased(name)) : undefined);
 }
 
-/** A name as a method that the source does not show, and its case. */
+/** Parses a name as a method that the source does not show, and its case. */
 export function undeclaredTest(name: string): { data: MethodData; suffix: string } {
   const method = ANY_METHOD.exec(name)?.[0].trimEnd();
   const tail = method === undefined ? null : TAIL.exec(name.slice(method.length));

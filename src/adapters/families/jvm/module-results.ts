@@ -22,7 +22,7 @@ export interface ModuleSources {
   roots: string[];
 }
 
-/** Records what one module, or one Gradle task, says of its share of the targets. */
+/** Records the results that one module, or one Gradle task, gives for its group of targets. */
 export class ModuleResults {
   readonly placement: JvmPlacement;
   /** Whether any of its tests ran, which shows that it compiled. */
@@ -82,7 +82,10 @@ export class ModuleResults {
     });
   }
 
-  /** Puts each error on its file if that is among the targets, and otherwise on all that it kept from running. */
+  /**
+   * Puts each error on its file if that file is among the targets, and otherwise on all the targets that it kept from
+   * running.
+   */
   failToCompile(errors: CompileError[]): void {
     const real = errors.map((error) => ({ ...error, path: realPath(error.path) }));
     const culprits = this.files.filter((file) => real.some((error) => error.path === file.path));
@@ -101,7 +104,7 @@ export class ModuleResults {
     );
   }
 
-  /** A fault that is no one test's goes on the targets' files and folders. */
+  /** A fault that belongs to no single test goes on the targets' files and folders. */
   fail(errors: TestError[]): void {
     if (this.targets.length === 0) for (const error of errors) this.report.fault(error);
     for (const container of new Set(this.targets.map((target) => fileOf(target) ?? target))) {

@@ -23,7 +23,7 @@ export interface CaseName {
 const WHOLE_CLASS = /^(|classMethod|initializationError|executionError|\((?:before|after)All\))$/;
 const QUALIFIED = /^(?:[\p{Ll}_][\p{L}\p{N}_]*\.)+\p{Lu}[\p{L}\p{N}_$.]*$/u;
 
-/** Finds the positions that one module's reports speak of, and adds those that exist only at run time. */
+/** Finds the positions that one module's reports refer to, and adds those that exist only at run time. */
 export class JvmPlacement {
   private readonly classes: ClassIndex;
 
@@ -121,7 +121,7 @@ export class JvmPlacement {
     const ending = family.filter((one) => letters(shown).endsWith(letters(one.name)));
     const candidates = [alike, ending, family].find((list) => list.length > 0) ?? [];
     const declaring = candidates.filter((one) => declaredTest(one, name));
-    // Where twins cannot be told apart, neither is given the other's status.
+    // If tests of the same name cannot be told apart, neither is given the other's status.
     return declaring.length > 1 ? undefined : (declaring[0] ?? candidates[0]);
   }
 }

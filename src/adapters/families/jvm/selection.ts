@@ -36,7 +36,7 @@ export function groupByOwner<Owner>(
   return [...groups].map(([owner, own]) => ({ owner, targets: own }));
 }
 
-/** The shares of each process: all in one, unless its command would be too long. */
+/** The target groups of each process. All go in one process, unless its command would be too long. */
 export function batches<Owner>(
   groups: TargetGroup<Owner>[],
   filtered: (group: TargetGroup<Owner>) => boolean,
@@ -90,7 +90,7 @@ export function selectorsOf(target: Position): Selector[] {
   return [...names.map((one) => ({ className, method: one })), ...needed];
 }
 
-/** The method at the cursor, if it is one that only the runner can know for a test. */
+/** The method at the cursor, if only the runner can tell that it is a test. */
 export function selectorAtCursor({ cursor }: RunRequest): Selector | undefined {
   return cursor?.data && { className: String(cursor.data.className), method: String(cursor.data.method) };
 }

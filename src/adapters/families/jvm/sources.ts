@@ -13,7 +13,7 @@ export const FOREIGN: Claim = { reason: "not a Java or Kotlin file", foreign: tr
 export const GRADLE_SETTINGS = ["settings.gradle", "settings.gradle.kts"];
 export const GRADLE_BUILDS = ["build.gradle", "build.gradle.kts"];
 
-/** The nearest build file of either tool: its folder is the module, and its name says whose it is. */
+/** The nearest build file of either tool. Its folder is the module, and its name says which tool builds it. */
 export function nearestBuildFile(
   files: ProjectFiles,
   dir: string,

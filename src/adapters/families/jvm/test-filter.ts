@@ -3,7 +3,7 @@ import { lineage, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import { classData } from "./members.ts";
 
-/** What a task or an execution is set to take. With no `include` it takes all that is not excluded. */
+/** The tests that a task or an execution is configured to run. With no `include`, it runs all that are not excluded. */
 export interface TestFilter {
   include: string[];
   exclude: string[];

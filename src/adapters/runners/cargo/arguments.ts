@@ -1,6 +1,6 @@
 import type { CargoPackage, CargoTarget } from "./manifest.ts";
 
-/** The user's arguments for Cargo. Those that choose packages or targets hold only where a folder is run. */
+/** The user's arguments for Cargo. Arguments that choose packages or targets apply only when a folder is run. */
 export interface CargoArguments {
   packages: string[];
   excluded: string[];
@@ -31,7 +31,7 @@ export function parseArguments(args: readonly string[]): CargoArguments {
   return parsed;
 }
 
-/** Without what would keep libtest from naming each test. */
+/** The arguments without those that would keep libtest from naming each test. */
 export function withoutTerse(testArgs: readonly string[]): string[] {
   return testArgs.filter(
     (arg, index) => !/^(-q|--quiet|--format(=.*)?)$/.test(arg) && testArgs[index - 1] !== "--format",

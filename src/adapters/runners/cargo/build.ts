@@ -39,7 +39,7 @@ export const MESSAGE_FORMAT = "json-diagnostic-rendered-ansi";
 /** Reads Cargo's messages about a build: its errors, and which binary holds which crate's tests. */
 export class Build {
   readonly binaries = new Map<string, Crate>();
-  /** The folders of the packages on this disk, what of theirs a test may start or load, and what ran to compile them. */
+  /** The folders of the local packages, their products that a test may start or load, and what ran to compile them. */
   readonly packages = new Set<string>();
   readonly programs = new Set<string>();
   readonly builders = new Set<string>();
@@ -106,7 +106,7 @@ export class Build {
     if (target.kind.some((kind) => /^(bin|example|c?dylib)$/.test(kind))) this.startable.add(dir);
   }
 
-  /** A target that Cargo found and our reading of the manifest did not. */
+  /** A target that Cargo found but our reading of the manifest missed. */
   private unforeseen(
     { name, kind: [kind] }: NonNullable<CargoMessage["target"]>,
     file: string,

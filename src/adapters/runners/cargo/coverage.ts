@@ -9,7 +9,7 @@ import type { Build } from "./build.ts";
 import type { Crate } from "./crate.ts";
 import type { Recorder } from "./recorder.ts";
 
-/** What is no part of the product, and so is usually left out of Rust's reports. */
+/** Folders that are no part of the product, and so are usually left out of Rust's reports. */
 const NOT_SHOWN = /(^|\/)(tests|examples|benches)\/|(^|[/_-])tests\.rs$|^build\.rs$/;
 
 type Step = [name: string, ...args: string[]];
@@ -23,7 +23,7 @@ interface Setup {
   step(...words: Step): ReturnType<Machine["exec"]>;
 }
 
-/** Turns the profiles that a Cargo process left into shares. */
+/** Turns the profiles that a Cargo process left into coverage for its tests. */
 export class CoverageReader {
   private readonly readBuilders = new Set<string>();
 
@@ -47,7 +47,7 @@ export class CoverageReader {
     const builders = [...build.builders].filter((file) => !this.readBuilders.has(file));
     const tasks = [
       ...groups.map((group) => () => this.readTests(group, build, recorder)),
-      // What ran while compiling may have shaped any test.
+      // Code that ran while compiling may have affected any test.
       ...builders.map((file) => async () => {
         this.readBuilders.add(file);
         await this.readOutside(build, ["build", file]);

@@ -60,7 +60,7 @@ export class Crate {
       .map(({ names }) => [...names, ...inFile].join("::"));
   }
 
-  /** Takes in a file that no `mod` declares, if the crate names it or its folder, under its usual module path. */
+  /** Adds a file that no `mod` declares, under its usual module path, if the crate mentions the file or its folder. */
   adopt(file: string): boolean {
     const dir = path.dirname(this.target.file);
     if (!isWithin(file, dir)) return false;
@@ -85,7 +85,7 @@ export class Crate {
       .sort((a, b) => Number(!!a.guessed) - Number(!!b.guessed) || b.names.length - a.names.length);
     const built = fitting.filter(({ cfg }) => !rulesOut(cfg, this.facts));
     const places = [...new Set([...built, ...fitting])].map((mount) => this.placeIn(mount, parts));
-    // Several files can add to one module, so the one that lists the test has it.
+    // Several files can add to one module, so the test belongs to the file that lists it.
     const listed = places.find(({ position, rest }) => rest.length === 0 && position?.range);
     return listed ?? (places.toSorted((a, b) => a.rest.length - b.rest.length)[0] as Place);
   }

@@ -5,7 +5,10 @@ import { plainName } from "./lexer.ts";
 import type { MacroData } from "./macros.ts";
 import type { CargoTool } from "./tool.ts";
 
-/** The jobs cut down to what the macro at the cursor makes, by asking the binaries. None if it makes no test. */
+/**
+ * Narrows the jobs to the tests that the macro at the cursor makes, by asking the binaries. Returns no job if it
+ * makes no test.
+ */
 export async function narrowToCursor(
   request: RunRequest,
   cargo: CargoTool,

@@ -20,7 +20,7 @@ export async function underLldb(
   jobs: CargoJob[],
 ): Promise<RunSpec> {
   const all = jobs.filter(({ kind }) => kind !== "docs");
-  // Crates of a folder that list no test are left out, so that there is one binary where there can be.
+  // A folder's crates that list no test are left out, so that a single binary remains if possible.
   const binaries = all.some(({ chosen }) => chosen.length > 0) ? all.flatMap(withListedCrates) : all;
   const [job] = binaries;
   const count = binaries.flatMap(({ crates }) => crates).length;

@@ -5,8 +5,9 @@ import type { Crate } from "./crate.ts";
 import { rustData } from "./syntax.ts";
 
 /**
- * The features to turn on, beside `enabled`, for a chosen position: what it needs if none of its tests would
- * be built, else the workspace's `shared` ones if they add tests to it and take none away.
+ * The features to turn on for a chosen position, beside `enabled`. If none of its tests would be built, they are the
+ * features that it needs. Otherwise they are the workspace's `shared` features, if those add tests to it and remove
+ * none.
  */
 export function featuresToBuild(
   crate: Crate,

@@ -27,7 +27,7 @@ export async function libtestFilter(request: RunRequest, cargo: CargoTool, job: 
   return ["--exact", ...(names.size > 0 ? names : [NOTHING])];
 }
 
-/** A harness that reported a test as libtest does is taken to accept one name as libtest does. */
+/** A harness that reported a test as libtest does is assumed to accept one name as libtest does. */
 function customFilter({ chosen: [test, another], crates: [crate] }: CargoJob): string[] {
   return crate && test?.type === "test" && !test.range && !another ? ["--exact", ...crate.namesOf(test)] : [];
 }
@@ -45,13 +45,13 @@ function unlistedIn(crate: Crate, job: CargoJob): string[] {
     .map(({ names }) => names.join("::"));
 }
 
-/** Whether the binary may hold tests in it that the tree does not. */
+/** Whether the binary may hold tests in this position that the tree lacks. */
 function mayGrow(part: Position): boolean {
   if (part.type === "test") return part.children.length > 0 || Boolean(rustData(part).open);
   return !part.range || Boolean(rustData(fileOf(part) ?? part).open);
 }
 
-/** Builds the job's crates and asks them. Nothing if that fails: the run itself then shows why. */
+/** Builds the job's crates and lists their tests. Undefined if that fails, and the run itself then shows why. */
 export async function listTests(
   request: RunRequest,
   cargo: CargoTool,
@@ -81,14 +81,17 @@ async function docFilter(request: RunRequest, cargo: CargoTool, job: CargoJob): 
   );
 }
 
-/** rustdoc splits its filters at spaces, which all its names hold: so single words must take and skip. */
+/**
+ * rustdoc splits its filters at spaces, and all its test names contain spaces. So tests must be selected and skipped
+ * by single words.
+ */
 export function wordsSelecting(wanted: string[], others: string[]): string[] {
   const wordsOf = (name: string): string[] => name.split(/\s+/).filter((word) => !word.startsWith("-"));
   const skipWords = new Map(
     others.map((name) => [name, wordsOf(name).find((word) => !wanted.some((kept) => kept.includes(word)))]),
   );
   const hitBy = (word: string): string[] => others.filter((name) => name.includes(word));
-  // A word is poor if it takes many others along, and worst if one of them cannot be skipped.
+  // A word costs more the more other tests it selects, and most if one of those cannot be skipped.
   const cost = (word: string): number =>
     hitBy(word).reduce((sum, name) => sum + (skipWords.get(name) ? 1 : others.length + 1), 0);
   const taken = new Set(wanted.map((name) => wordsOf(name).sort((a, b) => cost(a) - cost(b))[0] ?? NOTHING));

@@ -52,7 +52,9 @@ function mayMakeTests(file: string): boolean {
   return /^[\w:]+!/m.test(readText(file)?.replace(/^macro_rules!/gm, "") ?? "");
 }
 
-/** Only a library's doc tests are run. Its files are taken to be those of its folder that no other crate has. */
+/**
+ * Only a library's doc tests are run. The library is assumed to own the files of its folder that no other crate has.
+ */
 function hasDocTests(owner: CargoPackage | undefined, file: string): boolean {
   const library = owner?.targets.find(({ docTests }) => docTests);
   if (!library || !isWithin(file, path.dirname(library.file))) return false;

@@ -14,9 +14,9 @@ interface Built {
   dir: string;
   read: string[];
   folders: string[];
-  /** It has a program or a shared library, which a test can use without depending on the package. */
+  /** The package has a program or a shared library, which a test can use without depending on the package. */
   startable: boolean;
-  /** It may have used any file. */
+  /** The package's build may have used any file. */
   opaque: boolean;
 }
 

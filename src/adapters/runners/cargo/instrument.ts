@@ -6,7 +6,7 @@ import { parseObject } from "./json.ts";
 import { findLlvm } from "./llvm.ts";
 import { type CargoTool, runnerOption } from "./tool.ts";
 
-/** The same Cargo, set up to measure; or as it is, if the run is not to be measured or cannot be. */
+/** The same Cargo, set up to measure coverage. It is returned unchanged if coverage is not wanted or not possible. */
 export async function instrumented(request: RunRequest, cargo: CargoTool): Promise<CargoTool> {
   const { coverage, machine, purpose } = request;
   if (!coverage || purpose === "explain") return cargo;

@@ -23,9 +23,9 @@ export interface CargoJob {
   folders: string[];
   /** Nothing in its crates is to be left out. */
   whole: boolean;
-  /** The names of the tests at the cursor, where only the binary could tell. */
+  /** The names of the tests at the cursor, where only the binary could list them. */
   only?: string[];
-  /** Off by default, but what was chosen needs them. */
+  /** Features that are off by default, but that the chosen tests need. */
   features?: string[];
 }
 
@@ -67,7 +67,7 @@ export function jobsFor(request: RunRequest, workspace: CargoWorkspace): CargoJo
     const isUsual = ({ kind, crates: [crate], chosen }: CargoJob): boolean =>
       chosen.some((part) => targets.includes(part)) ||
       (kind === "docs" ? takesDocs(args) : usual.includes(crate as Crate));
-    // A folder of nothing but examples, say, was chosen for them.
+    // If a folder holds only unusual targets, such as examples, the user chose it for those.
     const kept = own.filter(isUsual);
     jobs.push(...merged(isWhole || kept.length > 0 ? kept : own));
   }
@@ -105,7 +105,7 @@ function partsByPackage(
   return wanted.length > 0 ? new Map(wanted) : byPackage;
 }
 
-/** A macro may declare a file that no `mod` is seen to. */
+/** A macro may declare a file for which no `mod` is visible in the source. */
 function adoptStrays(crates: Crate[], parts: Position[]): void {
   const mounted = new Set(crates.flatMap(({ mounts }) => mounts.map(({ file }) => file)));
   for (const file of new Set(parts.map((part) => part.path)))
@@ -152,7 +152,7 @@ export function partsOfKind(position: Position, docs: boolean): Position[] {
   return position.children.flatMap((child) => partsOfKind(child, docs));
 }
 
-/** Crates of one package share a process if all are whole, or if no name of one can occur in another. */
+/** Crates of one package share a process if all run in full, or if no test name of one crate can occur in another. */
 function merged(jobs: CargoJob[]): CargoJob[] {
   const texts = new Map<CargoJob, string>();
   const textOf = (job: CargoJob): string => {

@@ -12,9 +12,9 @@ export interface CargoTarget {
   name: string;
   /** Its root file. */
   file: string;
-  /** A plain `cargo test` runs it. */
+  /** A plain `cargo test` runs this target. */
   tested: boolean;
-  /** It uses libtest, not a `main` of its own. */
+  /** The target uses libtest, not a `main` of its own. */
   harness: boolean;
   docTests: boolean;
   features: string[];

@@ -105,7 +105,7 @@ function nextestRun(request: ProcessRequest, cargo: CargoTool, job: CargoJob): R
     ...cargo.command([...words, "--", ...cargo.testArgs], { NEXTEST_EXPERIMENTAL_LIBTEST_JSON: "1" }),
     normalExitCodes: [0, 100, 101],
     ...readBy(reader, request, cargo, job),
-    // Its stream is experimental, and older versions lack some of the options.
+    // nextest's JSON stream is experimental, and older versions lack some of the options.
     fallback: async ({ code, tail }) => {
       const refused = /(?:unexpected argument|invalid value .* for) '(--[\w-]+)/.exec(tail)?.[1];
       if (code !== 2 || !refused || !options.some((option) => option.startsWith(refused))) return undefined;

@@ -47,7 +47,7 @@ export class CargoTestReader {
     if (this.job.kind !== "custom" || !crate || this.anyVerdict) return;
     const file = this.report.place({ file: crate.target.file, names: [] });
     const errors =
-      code === 0 ? [] : [{ message: "Its own harness failed. :Neotest output has what it said." }];
+      code === 0 ? [] : [{ message: "Its own harness failed. :Neotest output shows the harness's output." }];
     this.report.result(file, { status: code === 0 ? "passed" : "failed", errors });
   };
 

@@ -16,7 +16,7 @@ export interface TestBinary {
 export class Recorder {
   /** The tests whose process came to a proper end, and so wrote its coverage. Doc tests write none. */
   readonly finished = new Map<Crate, Set<Position>>();
-  /** The test that each position last heard of. A file can be part of several crates. */
+  /** The test that was last recorded at each position. A file can be part of several crates. */
   private readonly recorded = new Map<Position, { crate: Crate; name: string }>();
 
   constructor(

@@ -53,7 +53,7 @@ function pendingFor(source: string): string | undefined {
   return readText(path.join(path.dirname(source), `.${path.basename(source)}.pending-snap`));
 }
 
-/** Of a file's pending snapshots, cargo-insta knows only the last run's. Gives its words if it fails. */
+/** Of a file's pending snapshots, cargo-insta knows only the last run's. Returns cargo-insta's message if it fails. */
 async function acceptInline(
   { machine }: RunRequest,
   cargo: CargoTool,

@@ -8,7 +8,7 @@ import { docTestsIn } from "./doc-tests.ts";
 import { regionsOf } from "./macros.ts";
 
 export type RustData = {
-  /** Macros may make tests in it, so only the built binary can list them. */
+  /** Macros may make tests in this position, so only the built binary can list them. */
   open?: boolean;
   /** On a file: it may have doc tests that only rustdoc can list. */
   openDocs?: boolean;

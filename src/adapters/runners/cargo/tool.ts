@@ -19,7 +19,7 @@ export interface CargoTool {
   workspace: CargoWorkspace;
   /** The user's arguments from after `--`. */
   testArgs: string[];
-  /** Those from before it that choose nothing, and the part of them that `cargo test` takes. */
+  /** The arguments from before `--` that select nothing, and the subset of them that `cargo test` accepts. */
   cargoArgs: string[];
   buildArgs: string[];
   nextest: boolean;
@@ -33,7 +33,7 @@ export interface CargoTool {
 
 export async function cargoTool(context: AdapterContext, request: RunRequest): Promise<CargoTool> {
   const { extraArgs } = request;
-  // A new test file is a new crate, so nothing that was remembered will do.
+  // A new test file is a new crate, so cached files cannot be used.
   const files = new ProjectFiles();
   const {
     command = ["cargo"],
@@ -72,7 +72,10 @@ export async function cargoTool(context: AdapterContext, request: RunRequest): P
   };
 }
 
-/** Cargo and rustup look for their config from where they start, so a member's own holds only from there. */
+/**
+ * Cargo and rustup look for their config from where they start, so a member's own config applies only when they start
+ * in its folder.
+ */
 function governingFolder({ root, targets }: RunRequest, files: ProjectFiles): string {
   const governs = (dir: string): boolean =>
     isWithin(dir, root) &&
@@ -112,7 +115,7 @@ async function chooseRunner(
   return { nextest: false, why: "the project configures nextest, but it is not installed" };
 }
 
-/** Nothing where there is no shell, or where ours would clash with a runner of the user's. */
+/** Empty where there is no shell, or where our runner script would clash with the user's. */
 async function timingOptions({ machine }: RunRequest, cwd: string): Promise<string[]> {
   if ((process.platform === "win32" && !machine.remote) || !(await machine.which(["sh"]))) return [];
   const { CARGO_HOME = path.join(homedir(), ".cargo") } = await machine.environment();

@@ -13,7 +13,10 @@ export function abridge(text: string): string | undefined {
   return withoutIdleBodies(understood) ?? (understood === text ? undefined : understood);
 }
 
-/** The grammar wants a type in `new(...)`, where Go 1.26 takes a value too. So it sees an empty call of another name. */
+/**
+ * The grammar wants a type in `new(...)`, where Go 1.26 takes a value too. So such a call is rewritten as an empty
+ * call of another name.
+ */
 function withoutNewValues(text: string): string {
   if (!NEW_VALUE.test(text)) return text;
   const pieces: string[] = [];

@@ -53,7 +53,8 @@ export async function batchesOf(
   ];
   const batches = others.map(batchOf);
   if (first.names.length > 0) return [first, ...batches];
-  // What is left, such as files that Go does not build, must still be known to have no result.
+  // The remaining targets, such as files that Go does not build, join a batch so that they are known to have no
+  // result.
   batches[0]?.targets.push(...first.targets);
   return batches;
 }
@@ -83,7 +84,10 @@ async function searchedIn(
   return stdout.split(/\r?\n/).filter((name) => name && !taken.has(name));
 }
 
-/** One filter holds for all of a process's packages, so they share one unless it would select too much. */
+/**
+ * One filter applies to all of a process's packages, so packages share a process unless the filter would select too
+ * much.
+ */
 function groupByFilter(partial: GoPackage[]): GoPackage[][] {
   if (partial.length === 1) return [partial];
   const facts = partial.map((tests) => ({

@@ -5,15 +5,15 @@ import type { RunRequest } from "../../contract.ts";
 import type { GoTool } from "./tool.ts";
 
 const MAX_CACHED = 8;
-/** With these the user expects the binary in Go's usual place. */
+/** With these flags the user expects the binary in Go's usual place. */
 const PLACES_BINARY = /(^|\s)--?(o|c|exec|work|trace|\w+profile)(=|\s|$)/;
 
 /** The folders of the binaries, from the least recently used. */
 const cached = new Set<string>();
 
 /**
- * Go caches no test binary, and linking one is about half of a short run. But it links none if the file that
- * `-o` names has the build id that it would get. Gives that flag, for a process that tests this package alone.
+ * Go caches no test binary, and linking one takes about half of a short run. But Go skips the link if the file that
+ * `-o` names already has the right build id. Returns that flag, for a process that tests this package alone.
  */
 export async function cacheBinary(
   { machine, purpose }: RunRequest,
@@ -27,7 +27,7 @@ export async function cacheBinary(
   const folder = machine.cachePath?.(`go-${key.digest("hex").slice(0, 12)}`);
   if (!folder) return [];
   if (purpose === "run") noteUse(folder);
-  // Go's own name for it, which a test may look at.
+  // Use Go's own name for the binary, since a test may look at it.
   const name = path.posix.basename(go.module.importPath(dir).replace(/\/v(?:[2-9]|[1-9]\d+)$/, ""));
   return [`-o=${path.join(folder, `${name}.test`)}`];
 }

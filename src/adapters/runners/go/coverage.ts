@@ -19,7 +19,7 @@ export interface CoverageFlags {
   finish(packages: GoPackage[]): void;
 }
 
-/** Gives a way to measure each process of the run, if it is to be measured and can be. */
+/** Returns a function that sets up coverage for each process of the run, if coverage is wanted and possible. */
 export function goCoverage(
   request: RunRequest,
   go: GoTool,

@@ -30,12 +30,12 @@ export class Crash {
     return start < 0 ? undefined : new Crash(output.slice(start), pathOf);
   }
 
-  /** Nothing went on any more, so every test that was running is at fault. */
+  /** The whole binary hung, so every test that was running is at fault. */
   get isStandstill(): boolean {
     return STANDSTILL.test(this.text);
   }
 
-  /** It happened on a test's own goroutine. */
+  /** The crash happened on a test's own goroutine. */
   get isInTest(): boolean {
     return /^testing\.tRunner\(/m.test(this.goroutines[0] ?? "");
   }
@@ -46,7 +46,7 @@ export class Crash {
     return framesIn(first.replace(/^created by /m, ""), this.pathOf).some((frame) => holds(position, frame));
   }
 
-  /** A timeout prints every goroutine, so the stack is that of the one which is at work in the test. */
+  /** A timeout prints every goroutine, so the error gets the stack of the goroutine that is running the test. */
   errorFor(position: Position): TestError {
     const stacks = this.goroutines.map((stack) => framesIn(stack, this.pathOf));
     const waits = ([top]: Frame[]): boolean => /^testing\.\(\*T\)\.(Run|Parallel)$/.test(top?.name ?? "");

@@ -99,7 +99,7 @@ class MarkedReader {
     } else if (marked === "PASS") this.passed = true;
   }
 
-  /** Not every Delve gives the exit code, so the binary's last word counts too. */
+  /** Not every version of Delve gives the exit code, so the binary's final verdict line counts too. */
   end(code: number): void {
     this.settle?.();
     this.run.end(code === 0 && this.passed);

@@ -40,7 +40,7 @@ export interface PackageDependencies {
   files: string[];
   /** The folders in which a new file can change this answer. */
   dirs: string[];
-  /** What its code is able to use while Go keeps no log: in `init`, in `TestMain` and in native code. */
+  /** What the package's code can use while Go keeps no log: in `init`, in `TestMain` and in native code. */
   unlogged: "nothing" | "data" | "anything";
 }
 

@@ -5,11 +5,14 @@ import { statOf } from "./test-log.ts";
 
 const TOKEN = /\/\/.*|\/\*[\s\S]*?\*\/|"[^"\n]*"|`[^`]*`|\b(func|type|var|const)\b/g;
 
-/** Tells whether `go list` could answer otherwise than before. It costs too much to ask it after every edit. */
+/** Tells whether the answer of `go list` may have changed. Running it after every edit would cost too much. */
 export class Fingerprints {
   private readonly digests = new Map<string, { version: string; digest: string }>();
 
-  /** Gives the fingerprint of a package's folder or of a config file. Nothing for one that changed after `time`. */
+  /**
+   * Returns a function that fingerprints a package's folder or a config file. It gives undefined for a path that
+   * changed after `time`.
+   */
   at(time: number): (target: string) => string | undefined {
     const files = new ProjectFiles();
     const compute = (target: string): string | undefined => {

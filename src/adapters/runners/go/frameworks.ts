@@ -4,7 +4,7 @@ import { GinkgoReport } from "./ginkgo-report.ts";
 import type { GoPackage } from "./package.ts";
 import type { GoTool } from "./tool.ts";
 
-/** What a process needs so that a framework in its one package tells of each test. */
+/** What a process needs so that a framework in its one package reports each test. */
 export interface FrameworkReporting {
   flags: string[];
   reports?: ReportFiles;

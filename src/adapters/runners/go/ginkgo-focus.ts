@@ -41,7 +41,7 @@ export class GinkgoFocus {
     ];
   }
 
-  /** Ginkgo reports a pending spec whether or not the focus takes it. */
+  /** Ginkgo reports a pending spec whether or not the focus selects it. */
   takes(levels: Level[]): boolean {
     const text = ` ${textOf(levels)}`;
     const isAt = ({ file, row }: Level): boolean =>
@@ -57,7 +57,7 @@ function hasOwnLine(spec: Position): boolean {
     (above) => goData(above).framework && above.range?.[0] === spec.range?.[0],
   );
   const sharesIt = ({ range }: Position): boolean => range?.[0] === spec.range?.[0];
-  // On its container's line, it would take that container's other specs along.
+  // Selecting a spec that shares its container's line would run the container's other specs too.
   return !!spec.range && line.length === 1 && spec.parent?.children.filter(sharesIt).length === 1;
 }
 

@@ -19,7 +19,7 @@ interface GinkgoCall {
 export interface GinkgoOutline {
   positions: Draft[];
   unlisted: Unlisted[];
-  /** It links Ginkgo 2, so its package's binary takes Ginkgo's flags. */
+  /** The file links Ginkgo 2, so its package's binary accepts Ginkgo's flags. */
   current: boolean;
 }
 

@@ -54,7 +54,7 @@ export class GinkgoReport {
     this.specs = 0;
     for (const node of nodes) {
       if (node.LeafNodeType !== "It") this.takeSuiteNode(node);
-      // With no reason given, a filter or an early end left it out.
+      // A spec that was skipped with no reason was left out by a filter or an early end.
       else if (node.State !== "skipped" || node.Failure || allSkipped) this.takeSpec(node);
     }
     return true;
@@ -66,7 +66,7 @@ export class GinkgoReport {
     if (!starter || !this.tests.ended.has(starter) || this.specs) return;
     if (this.specs === undefined) {
       this.report.warnOnce(
-        `Ginkgo wrote no report, so only ${starter.name} has a status, and its specs none.`,
+        `Ginkgo wrote no report, so only ${starter.name} has a status. Its specs have no result.`,
       );
     } else if (this.tests.hosts?.ginkgo) {
       const cause = this.cause ?? "a filter, or a focused spec elsewhere, left them out";

@@ -68,8 +68,11 @@ function checkFilter(parts: Position[], tests: GoPackage): string {
     .flatMap((part) => subtree(part))
     .flatMap((method) => {
       const { text } = goData(method);
-      const heirs = method.range && method.parent ? (tests.suites?.heirsOf(method.parent.name) ?? []) : [];
-      const inherited = heirs.map((heir) => `${heir}.${method.name}`).filter((name) => !declared.has(name));
+      const subclasses =
+        method.range && method.parent ? (tests.suites?.embeddersOf(method.parent.name) ?? []) : [];
+      const inherited = subclasses
+        .map((subclass) => `${subclass}.${method.name}`)
+        .filter((name) => !declared.has(name));
       return text ? [text, ...inherited] : [];
     });
   return `-check.f=${[...new Set(names)].map((name) => `^${escapeRegExp(name)}$`).join("|")}`;

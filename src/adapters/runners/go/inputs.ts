@@ -20,7 +20,7 @@ export interface Recording {
 
 type Answer = PackageDependencies & { fingerprints: Map<string, string | undefined> };
 
-/** With these the build reads files that `go list` does not name, or the binary starts more of itself. */
+/** With these flags the build reads files that `go list` does not name, or the binary starts copies of itself. */
 const HIDING_FLAGS = ["overlay", "modfile", "toolexec", "fuzz"];
 /** A shell may not pass these variables on: macOS's for the loader, and those that it could not name. */
 const LOST_IN_SHELL = /^DYLD_|^(?!BASH_FUNC_).*\W/;
@@ -113,7 +113,7 @@ export class GoInputs {
     const after = this.fingerprints.at(started);
     for (const [dir, found] of readDependencies(stdout, installed)) {
       const fingerprints = new Map([...found.dirs, ...config].map((target) => [target, after(target)]));
-      // After an edit in between, the list may be of other sources than the build.
+      // If a file was edited in between, the list may describe other sources than the build used.
       if ([...fingerprints.values()].includes(undefined)) continue;
       const answer = { ...found, files: [...found.files, ...present], fingerprints };
       answers.set(dir, answer);

@@ -20,10 +20,10 @@ export function filterFor(packages: GoPackage[], go: GoTool): string[] {
       tests.targets.flatMap((target) => (target.type === "test" ? tests.lookalikesOf(target) : [])),
     )
     .filter((name) => !leadsToChosen(name));
-  // Of two `-skip` flags the later holds, so ours takes in the user's.
+  // Of two `-skip` flags the later wins, so ours includes the user's pattern.
   const given = divideFlags(go.args).binary.findLast((flag) => flag.startsWith("-test.skip="));
   const skips = [given?.slice("-test.skip=".length), patternFor(skipped)].filter(Boolean);
-  // Go takes the first alternative that fits, and a parent must not be taken for its child's sake alone.
+  // Go uses the first alternative that matches, and a parent must not be selected only for its child's sake.
   const shortestFirst = [...names].sort((a, b) => a.split("/").length - b.split("/").length);
   return [
     `-run=${patternFor(shortestFirst)}`,

@@ -34,7 +34,7 @@ const NAMES = [
   "GOMODCACHE",
 ];
 
-/** Nothing if Go does not answer: the run itself then shows why. */
+/** Undefined if Go does not answer. The run itself then shows why. */
 export async function settingsOf(
   { machine, env, root }: RunRequest,
   go: GoTool,

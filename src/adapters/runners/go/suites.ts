@@ -42,7 +42,7 @@ export class TestifySuites {
     return this.names.get(`${suite}.${method}`) ?? [];
   }
 
-  /** Nothing unless it is a type with tests: a constructor may return an interface. */
+  /** Undefined unless the type has tests, since a constructor may return an interface. */
   private typeOf({ type, maker }: SuiteRun): string | undefined {
     const result = String.raw`^func ${maker}(?:\[.*?\])?\((?:[^()]|\([^()]*\))*\) *(?:\((?:\w+ )?)?\*?(\w+)`;
     const found = type ?? (maker && new RegExp(result, "m").exec(this.sources.text)?.[1]);
@@ -50,7 +50,7 @@ export class TestifySuites {
   }
 
   /** The types that embed this one, at any depth. */
-  heirsOf(type: string): string[] {
+  embeddersOf(type: string): string[] {
     return [...this.embeds.keys()].filter((outer) => outer !== type && this.family(outer).includes(type));
   }
 

@@ -3,7 +3,9 @@ import type { ProjectFiles } from "../../../base/project-files.ts";
 import { type Selector, selectorsOf, type TargetGroup } from "../../families/jvm/selection.ts";
 import type { TestTask } from "./tasks.ts";
 
-/** Whether a folder among the targets holds all that the task runs. A share with none is the whole task. */
+/**
+ * Whether a folder among the targets holds all that the task runs. A group with no targets stands for the whole task.
+ */
 export function coversTask({ owner, targets }: TargetGroup<TestTask>): boolean {
   const holds = (dir: string): boolean =>
     targets.some((target) => target.type === "dir" && isWithin(dir, target.path));
@@ -31,7 +33,7 @@ export function filtersOf(
   return [...new Set(patterns)].flatMap((pattern) => ["--tests", pattern]);
 }
 
-/** How the names begin of the classes, listed or not, that a source folder has in `folder`. */
+/** The name prefixes of the classes, listed or not, that a source folder has in `folder`. */
 function startsIn(files: ProjectFiles, root: string, folder: string): string[] {
   if (isWithin(root, folder))
     return [...files.list(root)].filter((name) => !name.includes(".")).map((name) => `${name}.`);

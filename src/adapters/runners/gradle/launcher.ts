@@ -35,7 +35,7 @@ export function gradleVersion(
   return /^gradle-launcher-(\d+(?:\.\d+)+)/m.exec(jars)?.[1];
 }
 
-/** The Java versions that a Gradle runs on. One newer than this list is given the benefit of the doubt. */
+/** The Java versions that a Gradle runs on. A Gradle newer than our list is assumed to run on newer Javas too. */
 export function javaRange(gradle: string): [number, number] {
   const release = /^\d+\.\d+/.exec(gradle)?.[0] ?? gradle;
   const compared = (other: string): number => release.localeCompare(other, "en", { numeric: true });

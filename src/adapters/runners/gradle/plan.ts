@@ -116,7 +116,7 @@ export async function planRun(
       inputsOf,
     );
     const selection = batch.flatMap((group) => [
-      // Only the hook can tell a task that it is not up to date, so its results are deleted instead.
+      // Only the hook can mark a task as out of date, so without the hook the task's results are deleted instead.
       ...(hooked
         ? []
         : [
@@ -172,7 +172,10 @@ export async function planRun(
   return Promise.all(processes.map((batch) => specOf(batch)));
 }
 
-/** Asks the build once. Nothing if it does not answer, or has not been asked and must not be run now. */
+/**
+ * Asks the build for its test tasks, once. Undefined if the build does not answer, or if it has not been asked and
+ * must not be run now.
+ */
 async function testTasks(
   request: RunRequest,
   gradle: Command,

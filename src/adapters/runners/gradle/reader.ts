@@ -81,7 +81,7 @@ export class GradleReader {
     const faults = errors.map(({ message }) => ({ text: message.trim() }));
     const [key, worker] = [`${task.path} ${position.id}`, within.findLast((one) => WORKER.test(one)) ?? ""];
     const retry = (this.failedIn.get(key) ?? worker) !== worker;
-    // Of several tests on one position, only the last could be replaced.
+    // If several tests share one position, a retry could replace only the last one's result.
     if (detail.retries && status === "failed") this.failedIn.set(key, worker);
     else this.failedIn.delete(key);
     results.record(position, { status, durationMs, faults, reruns: [], output, retry });

@@ -20,7 +20,7 @@ export class Routing {
     private readonly tasks: TestTask[],
   ) {}
 
-  /** A folder goes to each source set's own task. A file or a test goes to the first task whose rules take it. */
+  /** A folder goes to each source set's own task. A file or a test goes to the first task whose rules accept it. */
   groups(): TargetGroup<TestTask>[] {
     const { targets } = this.request;
     const groups = new Map<TestTask, Position[]>();
@@ -36,7 +36,7 @@ export class Routing {
     }
     for (const folder of targets.filter(({ type }) => type === "dir")) {
       for (const task of this.tasksIn(folder.path)) {
-        // What is listed may be only a part of it, or nothing.
+        // The listed tests may be only a part of the folder, or there may be none.
         const others = (groups.get(task) ?? []).filter((target) => !isWithin(target.path, folder.path));
         const covered = task.sourceDirs.every((dir) => isWithin(dir, folder.path));
         if (!covered) groups.set(task, [...others, folder]);

@@ -52,7 +52,7 @@ export function mavenArguments(files: ProjectFiles, machine: Machine, selection:
   return [
     ...(whole || model.modules.length === 1 ? [] : ["--projects", projects.join(","), "--also-make"]),
     ...LENIENCE,
-    // Only so do the modules after one that insists on tests get built.
+    // The modules after one that insists on having tests are built only with this flag.
     !whole && running.some(({ strict }) => strict) ? FAIL_NEVER : "--fail-at-end",
     // Older versions cut a trace down to the test's class, and so lose the frames of the code under test.
     "-DtrimStackTrace=false",
@@ -66,6 +66,6 @@ export function mavenArguments(files: ProjectFiles, machine: Machine, selection:
 function phasesOf(route: Route): Phase[] {
   const plugins = pluginsFor(route);
   const forced = route.executions.filter(({ plugin }) => plugins.includes(plugin));
-  const willing = (route.takers.length > 0 ? route.takers : forced).filter(({ skipped }) => !skipped);
-  return willing.slice(0, route.takers.length > 0 ? undefined : 1).map(({ phase }) => phase);
+  const willing = (route.matching.length > 0 ? route.matching : forced).filter(({ skipped }) => !skipped);
+  return willing.slice(0, route.matching.length > 0 ? undefined : 1).map(({ phase }) => phase);
 }

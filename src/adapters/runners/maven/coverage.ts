@@ -74,7 +74,7 @@ async function resolve(machine: Machine, maven: Command, version: string): Promi
   const jars = (await readOn(machine, output, maven.cwd).catch(() => "")).toString().trim();
   const jacoco = jacocoOf(version, jars.split(classPathDelimiter(machine)));
   if (jacoco) return jacoco;
-  // Maven lists the artifacts before it says what stood in the way.
+  // Maven lists the artifacts before it gives the cause of the failure.
   const said = /\[ERROR\] (?:.*?org\.jacoco\S*: )*(.*?)(?: -> \[Help \d+\])?$/m.exec(stdout)?.[1];
   const cause = (said ?? stderr.trim()).slice(0, 300);
   throw new NoCoverage(

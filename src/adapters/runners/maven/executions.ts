@@ -9,14 +9,14 @@ export interface TestExecution {
   plugin: TestPlugin;
   /** Absent if Maven's default applies. */
   version?: string;
-  /** How far the build must go for it, and for what cleans up after it. */
+  /** The phase that the build must reach for this execution, and for whatever cleans up after it. */
   phase: Phase;
   classes: TestFilter;
   tags: TestFilter;
   skipped: boolean;
-  /** It fails a module in which it finds no test, whatever the command line says. */
+  /** The execution fails a module in which it finds no test, whatever the command line says. */
   strict: boolean;
-  /** It has its own list of tests, in a file or a setting, so it heeds no file of ours. */
+  /** The execution has its own list of tests, in a file or a setting, so it ignores our filter file. */
   ownList: boolean;
 }
 

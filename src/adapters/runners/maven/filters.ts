@@ -24,15 +24,15 @@ export function filterFor(
   running: TestExecution[],
 ): string {
   const own = routes.filter((route) => pluginsFor(route).includes(plugin));
-  const strays = ({ executions, takers }: Route): boolean =>
+  const strays = ({ executions, matching }: Route): boolean =>
     executions.some(
-      (one) => one.plugin === plugin && !one.skipped && running.includes(one) && !takers.includes(one),
+      (one) => one.plugin === plugin && !one.skipped && running.includes(one) && !matching.includes(one),
     );
   const pomDecides = routes.some(({ asked }) => !asked) || own.some(strays);
   const canExclude =
     running.length > 0 &&
     running.every((one) => !one.ownList && since("2.19")(one)) &&
-    own.every(({ takers }) => takers.length > 0);
+    own.every(({ matching }) => matching.length > 0);
   if (!pomDecides || !canExclude) {
     const patterns = [...named(own), ...(running.every(since("2.19")) ? unwanted(own) : [])];
     return `-D${PROPERTY[plugin]}=${[...new Set(patterns)].join(",") || NO_TEST}`;
@@ -56,7 +56,7 @@ function named(routes: Route[]): string[] {
   );
 }
 
-/** Surefire takes a name for the end of a longer one too, also where it excludes. */
+/** Surefire also matches a name against the end of a longer name, in excludes too. */
 function unwanted(routes: Route[]): string[] {
   const isChosen = (name: string): boolean =>
     routes.some(({ selector }) =>

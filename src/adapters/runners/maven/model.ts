@@ -18,7 +18,7 @@ export interface Model {
 }
 
 const DESCRIBE = "org.apache.maven.plugins:maven-help-plugin:3.5.1:effective-pom";
-/** Without any of these, the files say all that there is, and a start of Maven is saved. */
+/** Without any of these elements the poms can be read as they are, which saves a start of Maven. */
 const NEEDS_MAVEN = /<(profile|includes?|excludes?|execution|groups|excludedGroups|suiteXmlFiles?)[\s>]/;
 
 /** Of the user's arguments, those that bear on the model. */
@@ -28,7 +28,9 @@ export function modelArguments(args: string[]): string[] {
   return args.filter((arg, index) => alone.test(arg) || takesValue.test(args[index - 1] ?? ""));
 }
 
-/** The build below `top` with its parents and profiles applied, as Maven tells it. Else as its files read. */
+/**
+ * The build below `top` with its parents and profiles applied, as Maven reports it, or else as its files are written.
+ */
 export async function modelOf(
   { machine, purpose, report }: RunRequest,
   poms: Poms,

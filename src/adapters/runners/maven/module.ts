@@ -51,7 +51,7 @@ export function testRoots(files: ProjectFiles, poms: Poms, module: string): stri
   return [...new Set([...own.filter((dir) => files.exists(dir)), ...testSourceRoots(files, module)])];
 }
 
-/** Whether the module takes more from another of the reactor than the `test` phase leaves: its jar. */
+/** Whether the module needs the jar of another module in the reactor, which the `test` phase does not build. */
 export function needsJars(files: ProjectFiles, poms: Poms, module: string, root: string): boolean {
   const siblings = poms.dependencies(module, root);
   const names = siblings.map((sibling) => textAt(poms.of(sibling), "artifactId"));

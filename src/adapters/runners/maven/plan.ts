@@ -135,12 +135,12 @@ export async function planRun(
       { whole, neverFails: selection.includes(FAIL_NEVER) },
     );
     const fallback = async ({ code }: Exit) => {
-      const takers = (all: typeof routes): number => all.flatMap((route) => route.takers).length;
+      const matching = (all: typeof routes): number => all.flatMap((route) => route.matching).length;
       if (reader.lacksJar && selection.includes("--also-make") && selection.at(-1) === "test") {
         const reason = "A module needs another's jar, so Maven was started again with the package phase.";
         return { spec: await specOf(reactor, batch, "packaged"), reason };
       }
-      if (code !== 0 || takers(routesWith(false)) === takers(routes)) return undefined;
+      if (code !== 0 || matching(routesWith(false)) === matching(routes)) return undefined;
       const reason =
         "No test ran where its tags pointed, so Maven was started again for the other executions.";
       return { spec: await specOf(reactor, batch, "untagged"), reason };

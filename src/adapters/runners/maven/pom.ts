@@ -38,7 +38,7 @@ export class Poms {
     return this.effective.get(module) ?? this.written(module);
   }
 
-  /** Nothing for a malformed one: Maven says best what is wrong with it. */
+  /** Undefined for a malformed pom, since Maven says best what is wrong with it. */
   written(module: string): XmlElement | undefined {
     return this.files.memo(`maven\0pom\0${module}`, () => {
       try {

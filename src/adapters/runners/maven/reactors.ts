@@ -45,7 +45,7 @@ export async function reactorsFor(
     groups.push(...unlisted.map((owner) => ({ owner, targets: [] })));
   }
   const active = groups.filter(({ owner }) => model.modules.includes(owner));
-  // A run of a folder above such a module leaves it out, as Maven does.
+  // A run of a folder above a module that only an inactive profile lists leaves that module out, as Maven does.
   const idle = groups.filter(
     (group) =>
       !active.includes(group) &&
@@ -57,7 +57,7 @@ export async function reactorsFor(
   }
   if (active.length > 0 || idle.length === 0) reactors.push({ ...main, model, groups: active });
   for (const group of idle) {
-    // Alone it would look for its siblings in a repository.
+    // Built alone, the module would look for its siblings in a repository.
     const needsSiblings = poms.dependencies(group.owner, root).length > 0;
     const profiles = needsSiblings ? profilesListing(poms, group.owner, root) : [];
     const start = { top: profiles.length > 0 ? root : group.owner, profiles };

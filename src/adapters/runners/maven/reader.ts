@@ -24,7 +24,7 @@ export class MavenReader {
   private readonly compileErrors = new CompileErrors();
   private readonly console = new MavenConsole();
   private readonly rewrites = new Rewrites();
-  /** An empty one stands for a report that named none. */
+  /** An empty class path stands for a report that named none. */
   private readonly classPaths = new Map<MavenModule, Set<string>>();
 
   /** With `neverFails`, Maven's exit code says nothing. */
@@ -68,7 +68,7 @@ export class MavenReader {
     this.console.read(line);
   };
 
-  /** Failed tests do not fail this build, so a goal that fails means that something else did. */
+  /** Failed tests do not fail this build, so a failed goal has some other cause. */
   onExit = ({ code }: Exit): void => {
     const { report, modules, console, run } = this;
     report.finished(console.counts(modules.map(({ name = "" }) => name)));

@@ -15,21 +15,21 @@ import { executionsOf, type TestExecution, type TestPlugin, takesClass } from ".
 import { testRoots } from "./module.ts";
 import type { Poms } from "./pom.ts";
 
-/** Something to run, and who runs it. */
+/** A class or method to run, and the executions that run it. */
 export interface Route {
   selector: Selector;
-  /** The executions that are set to take it. None for a class that is asked for in spite of them. */
-  takers: TestExecution[];
-  /** All of its module's. */
+  /** The executions that are configured to run it. Empty for a class that was asked for although they exclude it. */
+  matching: TestExecution[];
+  /** All the executions of its module. */
   executions: TestExecution[];
-  /** The user named it, or its file. Otherwise it only lies in a folder. */
+  /** The user asked for this class or its file, and not only for a folder that holds it. */
   asked: boolean;
   /** The module's classes whose full names end in this one's, as `it.p.ATest` does in `p.ATest`. */
   namesakes: string[];
 }
 
 export interface RoutingRequest {
-  /** What the user asked for, of which a share holds the part that is listed in one module. */
+  /** The targets that the user asked for. A `TargetGroup` holds the part of them that is listed in one module. */
   targets: readonly Position[];
   /** The folders whose unlisted classes run too. */
   folders: string[];
@@ -58,8 +58,8 @@ export function routesOf(
     const namesakes = (bySimpleName.get(simpleClassName(outermost)) ?? [])
       .filter((name) => name.endsWith(`.${outermost}`))
       .map((name) => name + selector.className.slice(outermost.length));
-    const takers = wanted.byTags && byTags.length > 0 ? byTags : byClass;
-    return { selector, executions, asked, takers, namesakes };
+    const matching = wanted.byTags && byTags.length > 0 ? byTags : byClass;
+    return { selector, executions, asked, matching, namesakes };
   };
   if (wanted.atCursor) return [route(wanted.atCursor, true)];
   const listed = group.targets.flatMap((target) => {
@@ -73,9 +73,9 @@ export function routesOf(
   return [...listed, ...onDisk.map((className) => route({ className }, false))];
 }
 
-/** The plugins to hand a route to. Only where the build has no place for a class does its name decide. */
-export function pluginsFor({ selector, takers, asked }: Route): TestPlugin[] {
-  if (takers.length > 0 || !asked) return takers.map(({ plugin }) => plugin);
+/** The plugins to hand a route to. A class's name decides only if no execution of the build accepts the class. */
+export function pluginsFor({ selector, matching, asked }: Route): TestPlugin[] {
+  if (matching.length > 0 || !asked) return matching.map(({ plugin }) => plugin);
   const name = simpleClassName(outermostClass(selector.className));
   return [INTEGRATION_TEST_NAME.test(name) ? "failsafe" : "surefire"];
 }

@@ -26,7 +26,7 @@ export const planNode: Planner = async (input) => {
   const loads = invocation?.starter[0] === "tsx" || given(/^(import|require|(experimentalL|l)oader)$/);
   const found = await filesToRun(input, async () => loads || (await major()) >= TYPESCRIPT);
   if (found.length === 0)
-    throw new UserError("No file there is a test for node:test. :Neotest why says why.");
+    throw new UserError("No file there is a test for node:test. :Neotest why gives the reason.");
   let files = found.map((file) => pathArgument(launch.cwd, file));
   if (files.some((file) => file.match(GLOB_CHARACTER)) && (await major()) >= GLOBS) {
     files = files.map((file) => file.replace(GLOB_CHARACTER, (char) => (char === "{" ? "?" : `[${char}]`)));

@@ -25,7 +25,7 @@ export class Classes {
     private readonly parse: (file: string) => Promise<Outline>,
   ) {}
 
-  /** In the file `near`, or in one that has the class's name. */
+  /** Looks for a class in the file `near`, or in a file that has the class's name. */
   async find(name: string, near: string): Promise<LocatedClass | undefined> {
     const inFile = async (file: string) => (await this.declaredIn(file)).find((one) => one.name === name);
     let found = await inFile(near);
@@ -46,8 +46,8 @@ export class Classes {
     return found;
   }
 
-  /** The classes that PHPUnit can run and that inherit from this one, at any remove. */
-  async heirs(of: LocatedClass): Promise<LocatedClass[]> {
+  /** The classes that PHPUnit can run and that inherit from this class, directly or indirectly. */
+  async subclasses(of: LocatedClass): Promise<LocatedClass[]> {
     const texts = this.sources().map((file) => ({ file, text: readText(file) ?? "" }));
     const family = new Set([of]);
     for (const { name } of family) {

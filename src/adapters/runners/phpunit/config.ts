@@ -33,7 +33,7 @@ export interface PhpunitConfig {
   suites: ConfiguredSuite[];
 }
 
-/** The root's config. One that does not parse counts as empty: PHPUnit says what is wrong when it runs. */
+/** The root's config. A config that does not parse counts as empty, since PHPUnit says what is wrong when it runs. */
 export function configAt(files: ProjectFiles, root: string): Promise<PhpunitConfig> {
   return files.memo(`phpunit\0config\0${root}`, async () => {
     const { file, script } = configFileOf(files, root);

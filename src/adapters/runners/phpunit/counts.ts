@@ -3,8 +3,8 @@ import type { RunnerCounts } from "../../../tree/types.ts";
 const SUMMARY = /^(?:OK \(|Tests: )(\d+)(?: tests?)?, (?:\d+ assertions?\)|Assertions: \d+(.*)\.)\s*$/gm;
 
 /**
- * The sums in PHPUnit's last line, unless the project's printer words it otherwise. It counts errors, not
- * failed tests, so `surplus` takes off those beyond a test's first, and the tests that were not asked for.
+ * The totals in PHPUnit's last line, unless the project's printer words it otherwise. PHPUnit counts errors, not
+ * failed tests, so `surplus` subtracts the errors beyond a test's first, and the tests that were not asked for.
  */
 export function countsIn(
   output: string,

@@ -33,7 +33,7 @@ export async function coverageEnv(
   };
 }
 
-/** PHPUnit's own measuring would take the driver from the reporter, and write reports into the project. */
+/** PHPUnit's own coverage would take the driver away from the reporter, and write reports into the project. */
 export function withoutReports(args: string[]): string[] {
   const takesValue = (arg = ""): boolean => REPORT.test(arg) && !/=|^--coverage-text/.test(arg);
   return ["--no-coverage", ...args.filter((arg, index) => !REPORT.test(arg) && !takesValue(args[index - 1]))];

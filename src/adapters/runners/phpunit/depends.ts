@@ -1,7 +1,7 @@
 import type { Node } from "web-tree-sitter";
 import type { NameScope } from "./scope.ts";
 
-/** A test that must pass first. With no `class` it is in the same one; with no `method` it is a whole class. */
+/** A test that must pass first. Without `class` it is in the same class. Without `method` it is a whole class. */
 export type Dependency = { class?: string; method?: string };
 
 const ANNOTATION = /@depends[ \t]+(?:!?(?:clone|shallowClone)[ \t]+)?([^\s*]+)/g;

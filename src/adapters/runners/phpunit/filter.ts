@@ -9,11 +9,14 @@ const STAND_IN = String.raw`PHPUnit\\Framework\\\w+TestCase::|The data provider 
 
 export interface FilterBatch {
   targets: Position[];
-  /** One for each target. None if the targets' paths say it all. */
+  /** One pattern for each target. Absent if the targets' paths select the tests by themselves. */
   patterns?: string[];
 }
 
-/** The targets in as few processes as their filters allow: one, short of hundreds of single tests. */
+/**
+ * Groups the targets into as few processes as their filters allow. That is one process, unless there are hundreds of
+ * single tests.
+ */
 export function batchesOf(targets: readonly Position[]): FilterBatch[] {
   if (targets.every(isWhole)) return [{ targets: [...targets] }];
   const patterns = new Map(targets.map((target) => [target, patternOf(target)]));

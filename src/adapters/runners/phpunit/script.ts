@@ -6,15 +6,15 @@ import { composerAt } from "./composer.ts";
 /** How a script in composer.json starts PHPUnit. */
 export interface TestScript {
   name: string;
-  /** It starts PHPUnit several times, or is only for unit tests. The rest describes its first start. */
+  /** The script starts PHPUnit several times, or is only for unit tests. The other fields describe its first start. */
   partial: boolean;
   dir: string;
   env: Record<string, string>;
-  /** What it gives `php` ahead of PHPUnit, such as `-d memory_limit=-1`. */
+  /** The options that the script gives `php` ahead of PHPUnit, such as `-d memory_limit=-1`. */
   phpOptions: string[];
   config?: string;
   flags: string[];
-  /** The paths and suites that it names, which only a run of the root takes. */
+  /** The paths and suites that the script names. Only a run of the root uses them. */
   selection: string[];
 }
 
@@ -47,7 +47,7 @@ function startsIn(commands: string[][], dir: string): Omit<TestScript, "name" | 
     if (words[0] === "@putenv") Object.assign(exported, variablesIn(words));
     const program = words.findIndex((word) => PROGRAM.test(word));
     const start = words.findIndex((word) => !ASSIGNMENT.test(word));
-    // Another program, such as docker, starts it somewhere else.
+    // Another program, such as docker, starts PHPUnit somewhere else.
     if (program < 0 || (start < program && !/^@?php$/.test(words[start] ?? ""))) return [];
     const env = { ...exported, ...variablesIn(words.slice(0, start)) };
     const phpOptions = words.slice(start + 1, program);
@@ -55,7 +55,7 @@ function startsIn(commands: string[][], dir: string): Omit<TestScript, "name" | 
   });
 }
 
-/** Those whose values need no shell. */
+/** The variables whose values need no shell. */
 function variablesIn(words: string[]): TestScript["env"] {
   const matches = words.map((word) => (/[$`]/.test(word) ? null : ASSIGNMENT.exec(word)));
   return Object.fromEntries(matches.flatMap((match) => (match ? [match.slice(1)] : [])));

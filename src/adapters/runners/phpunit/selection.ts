@@ -3,7 +3,7 @@ import type { Position } from "../../../tree/types.ts";
 import { type RunRequest, UserError } from "../../contract.ts";
 import type { Classes, LocatedClass } from "./classes.ts";
 
-/** A test, or with no `method` a class, that a run takes though no target holds it. */
+/** A test that a run includes although no target holds it. Without `method` it is a whole class. */
 export interface ExtraTest {
   file: string;
   class: string;
@@ -11,8 +11,8 @@ export interface ExtraTest {
 }
 
 /**
- * What stands for tests that are written in an abstract class or a trait: the same tests in each class that
- * inherits them. Nothing if the request is not for such tests.
+ * Replaces tests that are written in an abstract class or a trait with the same tests in each class that inherits
+ * them. Returns nothing if the request is not for such tests.
  */
 export async function inheritedTests(
   classes: Classes,
@@ -31,12 +31,12 @@ export async function inheritedTests(
     const methods = owner.tests
       .map(({ name }) => name)
       .filter((name) => name === (cursor?.data?.method ?? name));
-    for (const heir of await classes.heirs(owner)) {
-      if (heir.file !== target.path && !isRun(heir.file)) continue;
+    for (const subclass of await classes.subclasses(owner)) {
+      if (subclass.file !== target.path && !isRun(subclass.file)) continue;
       for (const method of methods) {
-        // An heir that overrides it has a test of its own.
-        if ((await definitionOf(classes, heir, method))?.owner === owner) {
-          extras.push({ file: heir.file, class: heir.name, method });
+        // A subclass that overrides the method has a test of its own.
+        if ((await definitionOf(classes, subclass, method))?.owner === owner) {
+          extras.push({ file: subclass.file, class: subclass.name, method });
         }
       }
     }
@@ -47,7 +47,7 @@ export async function inheritedTests(
   );
 }
 
-/** The tests that these depend on, at any remove. Without them PHPUnit skips a test. */
+/** The tests that these tests depend on, directly or indirectly. Without them PHPUnit skips a test. */
 export async function prerequisitesOf(classes: Classes, wanted: ExtraTest[]): Promise<ExtraTest[]> {
   const keyOf = (extra: ExtraTest): string => `${extra.class}::${extra.method}`;
   const all = new Map(wanted.map((extra) => [keyOf(extra), extra]));
@@ -73,8 +73,8 @@ export function methodOf(target: Position): ExtraTest[] {
     : [];
 }
 
-async function definitionOf(classes: Classes, heir: LocatedClass, method: string) {
+async function definitionOf(classes: Classes, subclass: LocatedClass, method: string) {
   const testIn = (owner: LocatedClass) => owner.tests.find(({ name }) => name === method);
-  const owner = testIn(heir) ? heir : (await classes.ancestry(heir)).find(testIn);
+  const owner = testIn(subclass) ? subclass : (await classes.ancestry(subclass)).find(testIn);
   return owner && { owner, test: testIn(owner) };
 }

@@ -39,7 +39,7 @@ export const syntax: Syntax = {
       const tests = members.flatMap((member) => testOf(member, scope));
       const declared = declarationOf(node, members, tests, scope);
       classes.push(declared);
-      // Where neither a suite nor the file's name speaks for it, `testConnection` is an ordinary method.
+      // If neither a suite nor the file's name marks the class as a test, `testConnection` is an ordinary method.
       if (file.settings.doubtful && !/Test/.test([declared.name, ...declared.parents].join())) continue;
       if (!declared.concrete) unlisted.push(...regionsOf(node, declared.name, tests, file));
       else if (isTestClass(node, declared, file)) {
@@ -106,7 +106,7 @@ function modifiersOf(definition: Node): string[] {
     .map(({ text }) => text.toLowerCase());
 }
 
-/** The last one before the definition's name, which may follow its attributes or precede plain comments. */
+/** The last doc comment before the definition's name. It may follow the attributes or precede plain comments. */
 function docCommentOf(definition: Node): Node | undefined {
   const isDoc = ({ type, text }: Node): boolean => type === "comment" && text.startsWith("/**");
   const { startIndex } = definition.childForFieldName("name") ?? definition;

@@ -1,6 +1,6 @@
 import type { Definition } from "./definitions.ts";
 
-/** What a class is, with all that it inherits. */
+/** A class with all that it inherits. */
 export interface ClassHierarchy {
   testCase: boolean;
   /** The names of ancestors whose source is not in the project. */
@@ -17,11 +17,11 @@ const PLAIN_BASE =
 /** A base's dotted name, without type arguments. */
 export const baseName = (base: string): string => base.replace(/\[.*/s, "");
 
-/** Whether a base can bring neither tests nor news. */
+/** Whether a base is known well enough that its source need not be read. */
 export const isWellKnown = (name: string): boolean =>
   PLAIN_BASE.test(name) || /^unittest\.\w*TestCase$/.test(name);
 
-/** All that can be told of a base from its name. */
+/** What can be inferred about a base class from its name alone. */
 export function externalBase(name: string): ClassHierarchy {
   return {
     testCase: /Test(Case)?s?$/.test(name),
@@ -52,7 +52,7 @@ export function classesIn(definitions: Definition[], above: string[] = []): [str
   });
 }
 
-/** The kin of each class in a module, and which of them another one there extends. */
+/** The hierarchy of each class in a module, and the classes that another class in the module extends. */
 export function hierarchiesIn(
   module: Definition[],
   imported: ReadonlyMap<string, ClassHierarchy>,

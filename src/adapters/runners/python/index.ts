@@ -10,7 +10,7 @@ import { listFiles } from "./file-list.ts";
 import { relatedFiles } from "./imports.ts";
 import { withInherited } from "./inheritance.ts";
 import { PYTHON } from "./language.ts";
-import { lendsTests } from "./listing.ts";
+import { hasMixinTests } from "./listing.ts";
 import { matchesPath } from "./patterns.ts";
 import { type PythonMemory, planRun } from "./plan.ts";
 import {
@@ -62,7 +62,9 @@ function create(context: AdapterContext): Adapter {
       const parsed = await context.parse(source, { ...PARSE, settings });
       const outline = await withInherited(context, source, root, parsed, settings);
       const plausible =
-        matchesPath(source.path, ["*test*", ...config.files]) || hasPositions(outline) || lendsTests(outline);
+        matchesPath(source.path, ["*test*", ...config.files]) ||
+        hasPositions(outline) ||
+        hasMixinTests(outline);
       if (!plausible) outline.unlisted = undefined;
       outline.problem ??= config.problem;
       return outline;

@@ -13,7 +13,10 @@ import { moduleFile } from "./imports.ts";
 import { testsIn } from "./listing.ts";
 import { type ImportedBases, type ModuleFacts, PARSE } from "./syntax.ts";
 
-/** Lists again a file whose classes have imported bases, with what those bring that are in the project. */
+/**
+ * Lists a file again if its classes have imported bases, now with the tests that they inherit from the project's own
+ * classes.
+ */
 export async function withInherited(
   context: AdapterContext,
   source: Source,

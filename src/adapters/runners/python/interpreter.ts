@@ -16,7 +16,7 @@ interface Search {
   /** The root and the folders above it in the repository, where a workspace may keep the environment. */
   folders: string[];
   env: Readonly<Record<string, string | undefined>>;
-  /** Answers of slow tools, checked again at each use. */
+  /** Cached answers of slow tools, which are checked again at each use. */
   remembered: Map<string, string>;
 }
 

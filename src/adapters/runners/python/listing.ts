@@ -11,7 +11,7 @@ export type PositionData = {
   /** A class's ancestors in other files, as `file::Class`. */
   baseClasses?: string[];
   doctest?: boolean;
-  /** Its name stands in place of its parent's. */
+  /** The position is a case, whose name replaces its parent's. */
   case?: boolean;
   subtest?: boolean;
 };
@@ -20,14 +20,14 @@ export type PositionData = {
 export type UnlistedData = {
   /** What it defines. Empty for a statement that may make tests of any name. */
   names: string[];
-  /** Set in a mixin, with whether it or a class that extends it may run from the same file. */
+  /** Set in a mixin. `usedHere` says whether the mixin or a subclass may run from the same file. */
   mixin?: { name: string; usedHere: boolean };
 };
 
 const HINTS_AT_TESTS = /test|case|suite|spec|check|contract/i;
 const NO_FUNCTION = /^(|None|True|False)$/;
 
-/** The definitions that the runner would collect, and those of which only a run can tell. */
+/** The definitions that the runner would collect, and those that only a run can decide on. */
 export function testsIn(
   module: Definition[],
   { classes = [], functions = [] }: PythonSettings,
@@ -121,8 +121,8 @@ export function testsIn(
   return { positions, unlisted: unlisted.length > 0 ? unlisted : undefined };
 }
 
-/** Whether a mixin there has a test. Nothing less makes an ordinary module worth a row in the tree. */
-export function lendsTests({ unlisted = [] }: Found): boolean {
+/** Whether a mixin in the file has a test. Only then does an ordinary module get a row in the tree. */
+export function hasMixinTests({ unlisted = [] }: Found): boolean {
   return unlisted.some(({ data }) => {
     const { names, mixin } = data as UnlistedData;
     return mixin !== undefined && names.at(-1)?.startsWith("test");

@@ -118,7 +118,7 @@ export async function planRun(
   );
 }
 
-/** Not for a command such as `uv run python`, which has work of its own to do at each start. */
+/** There is no standby for a command such as `uv run python`, which has work of its own to do at each start. */
 function standbyFor([interpreter, ...more]: string[], program: string, args: string[]): Standby | undefined {
   if (!interpreter || more.length > 0) return undefined;
   const hook = path.join(path.dirname(program), "neotest_standby.py");
@@ -149,7 +149,7 @@ async function runnerFor(
     : { runner: "pytest", reason };
 }
 
-/** A Python that cannot read the reporter cannot have it say so. */
+/** A Python that is too old to parse the reporter cannot report that through the reporter. */
 async function tooOld(
   { machine, root }: RunRequest,
   python: string[],

@@ -9,9 +9,9 @@ export type WantedTest = {
   names: string[];
   /** Only the test around this row, if there is one. */
   row?: number;
-  /** It is a mixin, whose heirs in any file count. */
+  /** The class is a mixin, so its subclasses in any file count. */
   anywhere?: boolean;
-  /** It is a test outside any class. */
+  /** The test is a function outside any class. */
   function?: boolean;
 };
 
@@ -21,7 +21,7 @@ export interface PythonSelection {
   searched: string[];
   /** The runner's own names for the tests may differ, so the reporter has to choose among them. */
   loose: boolean;
-  /** It is what the cursor means, and less than the target. */
+  /** The selection is only what is at the cursor, which is less than the target. */
   narrowed: boolean;
 }
 
@@ -41,7 +41,7 @@ export function selectionOf(request: RunRequest, isTestFile: (file: string) => b
     const { names, mixin } = region;
     return {
       wanted: [mixin ? { path, names, anywhere: true } : { path, names, row: cursor.row }],
-      searched: mixin ? homesOfHeirs(request, path, mixin, isTestFile(path)) : [path],
+      searched: mixin ? subclassHomes(request, path, mixin, isTestFile(path)) : [path],
       loose: true,
       narrowed: true,
     };
@@ -61,8 +61,8 @@ export function selectionOf(request: RunRequest, isTestFile: (file: string) => b
   };
 }
 
-/** Where no listed class extends the mixin, only the whole suite can tell. */
-function homesOfHeirs(
+/** If no listed class extends the mixin, the whole suite must be searched for its subclasses. */
+function subclassHomes(
   { report, root }: RunRequest,
   file: string,
   { name, usedHere }: NonNullable<UnlistedData["mixin"]>,
@@ -71,7 +71,7 @@ function homesOfHeirs(
   const subclasses = subtree(report.root).filter((node) =>
     marksOf(node).baseClasses?.includes(`${file}::${name}`),
   );
-  const homes = subclasses.flatMap((heir) => fileOf(heir)?.path ?? []);
+  const homes = subclasses.flatMap((subclass) => fileOf(subclass)?.path ?? []);
   if (homes.length === 0) return [usedHere && isTestFile ? file : root];
   return [...new Set([...(isTestFile ? [file] : []), ...homes])];
 }

@@ -8,7 +8,7 @@ import { type PythonProject, packageBase } from "./project.ts";
 import { valuesOf } from "./script.ts";
 import type { PythonSelection } from "./selection.ts";
 
-/** What one process of unittest or Django loads. The reporter then keeps what is wanted of that. */
+/** What one process of unittest or Django loads. The reporter then keeps only the wanted tests. */
 export interface Load {
   /** The folder that unittest names modules from. */
   top: string;
@@ -25,7 +25,10 @@ export function djangoLoad(files: ProjectFiles, { root }: RunRequest, { searched
   return { top: root, starts: [...new Set(searched.map((entry) => startOf(files, entry)))], packaged: [] };
 }
 
-/** One for each top folder, as `unittest discover` takes only one, and modules under two may share a name. */
+/**
+ * One load for each top folder, since `unittest discover` accepts only one, and modules under two folders may share a
+ * name.
+ */
 export function unittestLoads(
   files: ProjectFiles,
   request: RunRequest,

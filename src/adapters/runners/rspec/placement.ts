@@ -10,12 +10,12 @@ import { oneLine } from "./titles.ts";
 export type Step = {
   kind: "namespace" | "test";
   title: string;
-  /** Its number, from 1, among siblings with that title. */
+  /** The step's number, from 1, among siblings with the same title. */
   twin: number;
   route: string;
   file: string;
   line: number;
-  /** How many of its kind that line defined, which of them it is, and what tells it from the others. */
+  /** How many steps of this kind the line defined, which of them this is, and what tells it from the others. */
   rivals: number;
   index: number;
   label?: string;
@@ -34,7 +34,7 @@ export class RspecPlacement {
     for (const file of targets.flatMap((target) => filesOf(target))) this.definitionsIn(file);
   }
 
-  /** The innermost step that the source shows is the anchor. All beyond it exists only at run time. */
+  /** The innermost step that the source shows is the anchor. The steps below it exist only at run time. */
   of(specFile: string, steps: Step[]): Position | undefined {
     const file = this.report.file(specFile);
     if (!file) return undefined;

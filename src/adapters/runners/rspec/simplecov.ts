@@ -4,7 +4,7 @@ import type { Exit, Report } from "../../contract.ts";
 const MISSED = [2, 3];
 const COMPLAINT = /^.*(?:below the expected minimum coverage|overage has dropped by).*$/gm;
 
-/** SimpleCov judges at exit, after RSpec has said all that it will. */
+/** SimpleCov checks its thresholds at exit, after RSpec has finished reporting. */
 export function noteMissedThreshold(report: Report, { code, tail }: Exit): void {
   const said = MISSED.includes(code) ? tail.match(COMPLAINT) : null;
   if (said) report.missedThreshold(said.join("\n"));

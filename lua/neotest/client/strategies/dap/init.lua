@@ -102,7 +102,7 @@ return function(spec, context)
       end
       finish(1, "The debug session was stopped before it began.")
     end),
-    -- An error where the tests did not get to their end: any code would become a status.
+    -- Raises an error if the tests did not finish, since any exit code would become a status.
     result = function()
       if not code then
         task.await(function(resume)

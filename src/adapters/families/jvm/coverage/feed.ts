@@ -8,7 +8,7 @@ import { type Interval, Owners } from "./owners.ts";
 type Lines = Omit<SourceLines, "path">;
 type SourceRow = Lines & { file: string; package: string; module: number };
 /** `source` counts the rows before it. `module` is where the JVM ran, or -1. */
-type StretchRow = Interval & { module: number; ran: (Lines & { source: number })[] };
+type IntervalRow = Interval & { module: number; ran: (Lines & { source: number })[] };
 
 interface Reading {
   files: ProjectFiles;
@@ -17,7 +17,10 @@ interface Reading {
   targets: readonly Position[];
 }
 
-/** Hands on what `neotest.Report` printed. False if it has no source of the project. */
+/**
+ * Feeds what `neotest.Report` printed to the coverage model. Returns false if the report has no source of the
+ * project.
+ */
 export function feedReport(printed: string, { files, feed, modules, targets }: Reading): boolean {
   const owners = new Owners(targets);
   const paths: (string | undefined)[] = [];
@@ -25,7 +28,7 @@ export function feedReport(printed: string, { files, feed, modules, targets }: R
   feed.mayMissLines();
   for (const line of printed.split("\n")) {
     if (!/^\{"(file|during)":/.test(line)) continue;
-    const row = JSON.parse(line) as SourceRow | StretchRow;
+    const row = JSON.parse(line) as SourceRow | IntervalRow;
     if ("file" in row) {
       const found = sourceOf(files, modules[row.module]?.sources ?? [], row);
       paths.push(found);

@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { TestFilter } from "../test-filter.ts";
 
-/** For a build that names none. It reads the classes of Java 27. */
+/** The version for a build that names none. It reads the classes of Java 27. */
 export const DEFAULT_JACOCO = "0.8.16";
 
 /** One version of JaCoCo, on the machine that runs the tests. */

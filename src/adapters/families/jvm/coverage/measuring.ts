@@ -16,7 +16,7 @@ const SHORT_LIVED = ["-XX:+IgnoreUnrecognizedVMOptions", "-XX:TieredStopAtLevel=
 export interface MeasuredProcess {
   /** For each JVM that runs tests. */
   jvmArgument: string;
-  /** Makes the process feed its coverage once its results are in. */
+  /** Wraps the spec, so that the process feeds its coverage once its results are in. */
   around(spec: RunSpec): RunSpec;
 }
 
@@ -31,7 +31,7 @@ export class CoverageAgent {
     private readonly jdk?: Jdk,
   ) {}
 
-  /** Nothing for a run without coverage, or if the user has been told why there can be none. */
+  /** Undefined for a run without coverage, or if the user has been told why coverage is not possible. */
   static async start(
     files: ProjectFiles,
     request: RunRequest,
@@ -61,7 +61,7 @@ export class CoverageAgent {
 
   process(): MeasuredProcess {
     const name = `coverage-${randomUUID()}`;
-    const records = path.join(this.workshop, name);
+    const records = path.join(this.workFolder, name);
     const { jacoco, modules } = this.build;
     const rows = [
       ["agent", jacoco.agent],
@@ -93,11 +93,14 @@ export class CoverageAgent {
   }
 
   private get classPath(): string[] {
-    return [this.workshop, ...this.build.jacoco.libraries];
+    return [this.workFolder, ...this.build.jacoco.libraries];
   }
 
-  /** A remote host may give each command a new file system, and then only the project is the same for all. */
-  private get workshop(): string {
+  /**
+   * A remote host may give each command a new file system, and then only the project folder is shared by all
+   * commands.
+   */
+  private get workFolder(): string {
     const { machine } = this.request;
     const { folder, jacoco } = this.build;
     if (machine.remote && folder) return path.join(folder, "neotest-coverage", jacoco.version);
@@ -105,12 +108,12 @@ export class CoverageAgent {
   }
 
   private get agent(): string {
-    return path.join(this.workshop, "coverage.jar");
+    return path.join(this.workFolder, "coverage.jar");
   }
 
   private async compile(): Promise<void> {
     const { machine } = this.request;
-    const [reporter, classes] = [machine.reporter("jvm"), this.workshop];
+    const [reporter, classes] = [machine.reporter("jvm"), this.workFolder];
     await this.onFarSide("mkdir", "-p", classes);
     const sources = readdirSync(path.join(reporter, "neotest")).map((one) =>
       path.join(reporter, "neotest", one),

@@ -7,15 +7,15 @@ import { classesIn } from "../selection.ts";
 
 /** A time in which no test or class began or ended. */
 export interface Interval {
-  /** What was under way, as it began: `p.Class` or `p.Class#method`. */
+  /** The classes and tests under way when the interval began: `p.Class` or `p.Class#method`. */
   during: string[];
   order: number;
 }
 
-/** The values of `order`, as in Journal.java. With any other, nothing is sure but the files that ran. */
+/** The values of `order`, as in Journal.java. With any other value, only the files that ran are certain. */
 const [IN_TURN, PARALLEL] = [1, 2];
 
-/** Finds who ran a stretch, among the positions that a process was to run. It adds none. */
+/** Finds the positions that ran during an interval, among those that a process was to run. It adds no position. */
 export class Owners {
   private readonly classes = new Map<string, Position[]>();
   private readonly files: Position[];
@@ -28,14 +28,14 @@ export class Owners {
     }
   }
 
-  /** With no `by`, it ran outside any test. */
+  /** A result with no `by` means that the interval lay outside any test. */
   of({ during, order }: Interval, module?: string): { by?: readonly Position[]; scope?: Position } {
     if (during.length === 0) return {};
     const classesOf = (names: string[]): Position[] => [
       ...new Set(names.flatMap((name) => this.classesNamed(name.replace(/#.*/s, ""), module))),
     ];
     if (order !== IN_TURN) {
-      // One test may be set up, unannounced, while another runs; so a class is the finest that is sure.
+      // One test may be set up, unannounced, while another runs. So in parallel runs only the class is certain.
       const by = order === PARALLEL ? classesOf(during) : [];
       return { by: by.length > 0 ? by : this.all(module) };
     }

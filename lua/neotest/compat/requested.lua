@@ -1,4 +1,4 @@
--- What the user has asked for by path, which may lead a Lua adapter to a new root.
+-- The paths that the user has passed as arguments, which may lead a Lua adapter to a new root.
 local by_handle = require("neotest.config.adapters").by_handle
 
 local M = {}
