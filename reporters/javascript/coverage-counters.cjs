@@ -7,7 +7,7 @@ const { fileURLToPath } = require("node:url");
 
 const TAKE = "Profiler.takePreciseCoverage";
 
-/** Where the workers leave what it takes to read a script's counts. */
+/** Where the workers leave the data that is needed to read a script's counts. */
 const scriptFile = (dir, key) => path.join(dir, `${createHash("sha1").update(key).digest("hex")}.script`);
 
 function saveScript(dir, key, script) {

@@ -19,7 +19,7 @@ function* recordsIn(dir) {
     try {
       record = name.endsWith(".slices") && readJson(path.join(dir, name));
     } catch {
-      // Its worker was killed while it wrote.
+      // The slice's worker was killed while it wrote.
     }
     if (record) yield record;
   }
@@ -43,7 +43,7 @@ function v8RangesIn(dir) {
   return new Map([...scripts].map(([key, ranges]) => [key, [...ranges.values()]]));
 }
 
-/** What one slice ran, of that which the tool says ran. */
+/** The lines and branches that one slice ran, limited to those that the tool's result says ran. */
 class Tally {
   files = new Map();
 

@@ -51,7 +51,10 @@ function tracerOf(file, inputSourceMap) {
   };
 }
 
-/** The tracer that agrees best with the tool's result. None is better than one that leads to other lines. */
+/**
+ * The tracer that agrees best with the tool's result. Having no tracer is better than one that leads to the wrong
+ * lines.
+ */
 function bestTracer(script, totals, mapsOf) {
   const maps = script.inputSourceMap ? [script.inputSourceMap] : [...mapsOf(script.path), undefined];
   const ranked = maps.map((map) => {

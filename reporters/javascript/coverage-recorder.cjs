@@ -27,7 +27,7 @@ class Recorder {
     this.running.delete(test);
   }
 
-  /** What follows is no test's, such as a `beforeAll`. */
+  /** The code that follows belongs to no test, such as a `beforeAll`. */
   outside() {
     if (this.running.size > 0) this.wide = true;
     else if (this.tests.size > 0) this.cut();

@@ -1,6 +1,6 @@
 // Writes the events of src/adapters/events.ts for one test file, and reads the run's plan.
 
-// Taken now, since tests may replace what the module exports.
+// Captured now, since tests may replace what the module exports.
 const { openSync, readFileSync, writeSync } = require("node:fs");
 const path = require("node:path");
 const { flatten, markLeftOut } = require("./placement.cjs");
@@ -61,7 +61,7 @@ class FileEvents {
     this.send("start", task);
   }
 
-  /** It started, and will get no result through no fault of its own. */
+  /** The task started, and gets no result, although it is not at fault. */
   interrupt(task) {
     this.send("start", task, {}, { interrupted: true });
   }
@@ -90,7 +90,7 @@ class FileEvents {
     this.send("result", task, { ...fields, errors: clipped, output });
   }
 
-  /** What the host finds a task's position by. */
+  /** The details by which the host finds a task's position. */
   detailOf(task) {
     return { project: this.project, index: this.indexes.get(task?.whole ?? task), below: task?.below };
   }

@@ -45,13 +45,13 @@ class GrowingFile extends FileEvents {
     this.tasks = new WeakMap();
   }
 
-  /** The file is reported anew when it has grown. */
+  /** The file is reported again when it has gained tests. */
   taskOf(node) {
     if (!this.tasks.has(node)) this.collected(this.shape.top().map((one) => this.describe(one)));
     return this.tasks.get(node);
   }
 
-  /** The frames in this file that defined it, innermost first. */
+  /** The frames in this file that defined the node, innermost first. */
   originOf(node) {
     return framesOf(stacks.get(node)?.stack).filter((frame) => frame.path === this.file);
   }

@@ -114,7 +114,7 @@ function observeNativeCode(binding, on) {
     for (const list = process.moduleLoadList; seen < list.length; seen++)
       if (NATIVE_MODULE.test(list[seen])) on.native();
   };
-  // Nothing tells of such a module as it loads. Runners look for a file's snapshots once that has loaded.
+  // No event tells when such a module loads. Runners look for a file's snapshots once the file has loaded.
   before(binding, "existsSync", look);
   return look;
 }
@@ -130,7 +130,7 @@ function bindings(...names) {
   }
 }
 
-/** Throws where that cannot be done. The function that it gives looks for what sends no signal. */
+/** Starts observing, and throws where that cannot be done. The returned function polls for uses that send no signal. */
 function observe(on) {
   const [files, tcp, pipe, sync, { Process }] = bindings(
     "fs",

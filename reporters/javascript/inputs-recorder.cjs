@@ -1,7 +1,7 @@
 // Reports what this thread uses, as `InputReport` in src/adapters/inputs.ts. Each runner has a policy, which says
 // whose input a file is. Whatever a policy does not explain counts for all tests.
 
-// Taken now, since tests may replace what these export.
+// Captured now, since tests may replace what these modules export.
 const { openSync, realpathSync, statSync, writeSync } = require("node:fs");
 const { dirname, isAbsolute, resolve, sep } = require("node:path");
 const { callerIn, callers, observe, overhearInput } = require("./inputs-internals.cjs");
@@ -174,7 +174,7 @@ const listeners = {
   native(file) {
     if (COMPILER_ADDON.test(file ?? "")) return;
     if (file) record([file]);
-    // It stays loaded, so its later users in this process are not seen.
+    // The module stays loaded, so its later users in this process are not seen.
     unobserved(policy.nativeScope?.() ?? ALL, SOURCE_ENDINGS);
   },
 };

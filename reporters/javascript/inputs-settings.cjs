@@ -34,7 +34,7 @@ function withLinked(file) {
   }
 }
 
-/** Those in and above a folder that no earlier call has given. */
+/** The settings files in and above a folder that no earlier call has returned. */
 function newSettings(folder) {
   if (!isNew(folder)) return [];
   const present = (names) => names.map((name) => join(folder, name)).filter(existsSync);

@@ -36,7 +36,10 @@ function v8Counters(dir, { rootDir }, runtime) {
   return counters;
 }
 
-/** Gives a listener for jest-circus's events, and what to call at the file's end. Nothing if there is no way to. */
+/**
+ * Returns a listener for jest-circus's events, and a function to call at the file's end. Returns nothing if recording
+ * is not possible.
+ */
 function recordCoverage(globalConfig, config, environment, runtime, testPath, detailOf) {
   const { dir } = plan.coverage;
   const counters =

@@ -62,7 +62,7 @@ function ended(test, verdict) {
   const { passed, skipped, todo, error, duration_ms } = verdict;
   const [events, task] = [eventsOf(test), taskOf(test)];
   const inherited = error?.failureType === "subtestsFailed";
-  // Node also cancels those that were left out.
+  // Node also cancels the tests that were left out.
   if (!task || task.leftOut || (isSuite(test) && !skipped && (passed || inherited))) return;
   // A `todo` may fail without failing the run.
   const status = todo || (skipped && passed) ? "skipped" : passed ? "passed" : "failed";

@@ -60,7 +60,7 @@ module.exports = async function* report(events) {
   yield JSON.stringify({
     numPassedTests: counts.passed,
     numFailedTests: counts.failed,
-    // Skipped ones are not counted, since Node 20 counts all that a filter leaves out among them.
+    // Skipped tests are not counted, since Node 20 counts every test that a filter excludes as skipped.
     numTotalTests: counts.passed + counts.failed,
     testResults: [...files.values()].filter((file) => file.status === "failed" || file.assertionResults[0]),
   });

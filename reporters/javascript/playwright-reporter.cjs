@@ -53,7 +53,7 @@ class Reporter {
     const { events, task } = this.places.get(test);
     const expected = result.status === test.expectedStatus;
     const unrun = !expected && /^(interrupted|skipped)$/.test(result.status);
-    // A failed hook, or an earlier test of a serial group, kept it from starting.
+    // A failed hook, or an earlier test of a serial group, kept this test from starting.
     const blocked = unrun && result.status === "skipped" && this.failedFiles.has(events);
     // Otherwise the run was cut short. A retry that is blocked leaves the earlier try's result.
     if (unrun && (!blocked || this.reported.has(test))) return events.interrupt(task);
@@ -92,7 +92,7 @@ class Reporter {
   }
 }
 
-/** Also fills `tasks`, by test. A group without a title is none. */
+/** Also fills `tasks`, by test. A group without a title does not count as a group. */
 function tasksIn(suite, file, tasks) {
   const taskOf = ({ title, location }) => ({
     title,

@@ -51,7 +51,10 @@ function loadedModules() {
   return files;
 }
 
-/** A folder's time changes when an entry comes or goes, so those on the way stand for all that was looked for. */
+/**
+ * A folder's time changes when an entry is added or removed, so the folders on the way cover every path that was
+ * looked for.
+ */
 export function loadedFiles(packages, ours) {
   const paths = new Set(process.env.NODE_EXTRA_CA_CERTS ? [process.env.NODE_EXTRA_CA_CERTS] : []);
   const theirs = loadedModules().filter((file) => !file.startsWith(ours));

@@ -29,7 +29,7 @@ const LOADERS = {
     for (const [user, names] of Object.entries(JEST)) {
       const requireThere = createRequire(entries[user]);
       for (const name of names) {
-        // Not every version has each.
+        // Not every version of Jest has each package.
         if (!installed.names.has(name)) continue;
         entries[name] = requireThere.resolve(name);
         requireThere(name);

@@ -5,7 +5,7 @@ const path = require("node:path");
 const { IstanbulCounters, TAKE, V8Counters } = require("./coverage-counters.cjs");
 const { Recorder } = require("./coverage-recorder.cjs");
 
-/** Kept on a class of Node's, since a pool with `vm` loads this file anew for each test file. */
+/** Stored on one of Node's classes, since a pool with `vm` loads this file anew for each test file. */
 const COUNTERS = Symbol.for("neotest.coverage");
 
 /** The provider keeps its session to itself, so this opens another, and answers the provider's readings. */

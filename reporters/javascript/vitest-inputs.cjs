@@ -1,5 +1,6 @@
-// Whose input a file is in Vitest's own process. It reads modules for its workers, each of which reports those that
-// it evaluates. All else that it reads, for the config, a plugin or a global set-up, counts for all tests.
+// Decides which tests a file is an input of, in Vitest's own process. That process reads modules for its workers, and
+// each worker reports the modules that it evaluates. Any other file that it reads, for the config, a plugin or a
+// global set-up, counts for all tests.
 const path = require("node:path");
 const vm = require("node:vm");
 const { before, callerIn, callers } = require("./inputs-internals.cjs");
@@ -71,7 +72,7 @@ class InputRecorder {
     internals.followLoads(vitest, {
       loading: (id) => expect(fileOf(id), 1),
       loadedByPlugin: (id) => expected.delete(fileOf(id)),
-      // No worker will evaluate it.
+      // No worker will evaluate a module that failed to load.
       failed: (id) => record([fileOf(id)]),
       watched: (file) => expected.get(fileOf(file)) || record([file]),
     });

@@ -1,4 +1,4 @@
-// Every use of what Vitest does not promise to keep. `check` fails if one that no run can do without is gone.
+// Every use of Vitest's private interfaces. `check` fails if one that every run needs is gone.
 const { copyFileSync, existsSync, realpathSync } = require("node:fs");
 const { createRequire } = require("node:module");
 const path = require("node:path");
@@ -197,7 +197,7 @@ async function instantiate(vitest, reference) {
 async function configuredReporters(vitest, mayHaveSome) {
   const { test, configFile, mode, root } = serverOf(vitest).config;
   if (test?.reporters !== vitest.config.reporters) return listOf(test?.reporters);
-  // Vitest 5 keeps nothing of those that the command line replaced, so the config is loaded once more.
+  // Vitest 5 drops the reporters that the command line replaced, so the config is loaded once more.
   if (!mayHaveSome || !configFile) return [];
   const vite = await import(pathToFileURL(createRequire(distUrl(vitest, "index.js")).resolve("vite")).href);
   const loaded = await vite.loadConfigFromFile({ command: "serve", mode }, configFile, root, "silent");

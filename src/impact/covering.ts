@@ -23,7 +23,9 @@ export function editedRows({ text }: MeasuredFile, before: string, after: string
   );
 }
 
-/** The tests that ran these rows, or else their function. Nothing if no test is known to have run either. */
+/**
+ * The tests that ran these rows, or else the function around them. Undefined if no test is known to have run either.
+ */
 export async function covering(
   model: CoverageModel,
   functions: Functions,
@@ -32,7 +34,7 @@ export async function covering(
 ): Promise<CoveringTests | undefined> {
   const measured = model.files.get(file) as MeasuredFile;
   const diff = new LineDiff(measured.text, text);
-  // What a file runs on import speaks for none of the tests that use it.
+  // Code that a file runs on import says nothing about which tests use the file.
   const inTests = (entries: Iterable<TestCoverage>): TestCoverage[] =>
     [...entries].filter(({ outside }) => !outside);
   const spans = await functions.around(file, text, from === to ? from - 1 : from, to - 1);

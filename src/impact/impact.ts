@@ -60,12 +60,15 @@ export class Impact {
         const possible = new Map(mayDependOn(root, file).map((node) => [node, reason]));
         blind.push({ ...selectionOf(suite, root, possible), blind: true });
       }
-      // A file that one suite is known to use is no reason to run all of another.
+      // If one suite is known to use the file, that is no reason to run all of another suite.
       return known.length > 0 ? known : blind;
     });
   }
 
-  /** The likely tests of what differs in git, and of what has made results stale. `files` counts the first. */
+  /**
+   * The likely tests for the files that differ in git, and for the changes that made results stale. `files` counts
+   * the files that differ in git.
+   */
   changed(since?: string): Promise<{ files: number; selections: LikelySelection[] }> {
     return this.inTurn(async () => {
       const byRepository = new Map<string, GitChange[]>();
@@ -104,7 +107,9 @@ export class Impact {
     });
   }
 
-  /** Takes in what a run measured. The coverage of other tests stays, marked if they ran code that has changed. */
+  /**
+   * Merges what a run measured. The coverage of other tests stays, marked outdated if they ran code that has changed.
+   */
   measured(suite: Suite, measurement: Measurement): Promise<void> {
     return this.inTurn(async () => {
       const { coverage, dependencies } = this.services;
@@ -156,7 +161,7 @@ export class Impact {
   }
 }
 
-/** The measured files whose text is another now. */
+/** The measured files whose text has changed since. */
 function editedSince(model: CoverageModel): ChangedFile[] {
   const edited = [...model.files].filter(
     ([file, { text }]) => !new LineDiff(text, readText(file) ?? "").same,

@@ -12,9 +12,9 @@ import type { Functions } from "./functions.ts";
 /** A file that changed, or that the user asks about. */
 export interface ChangedFile {
   path: string;
-  /** Its earlier text, where git has it. Otherwise the text that coverage measured stands in. */
+  /** The file's earlier text, where git has it. Otherwise the text that coverage measured is used. */
   before?(): Promise<string | undefined>;
-  /** Only these rows count; with none, all of the file. */
+  /** Only these rows count. If absent, the whole file counts. */
   rows?: RowRange[];
 }
 
@@ -65,7 +65,7 @@ export class LikelyTests {
     );
   }
 
-  /** False if coverage does not know who ran every part of the change. */
+  /** Returns false if coverage does not know which tests ran every part of the change. */
   private async byCoverage({ path: file, before, rows }: ChangedFile, name: string): Promise<boolean> {
     const measured = this.model.files.get(file);
     const after = measured && readText(file);
@@ -86,7 +86,7 @@ export class LikelyTests {
     return (await this.importers)(file).flatMap((testFile) => tree.get(testFile) ?? []);
   }
 
-  /** The tests of a file that no current coverage speaks for. A test's own may be newer than its group's. */
+  /** The tests of a file that have no current coverage. A test's own coverage may be newer than its group's. */
   private unmeasuredIn(file: TreeNode): TreeNode[] {
     this.measured ??= new Map(
       [...this.model.entries.values()].flatMap(({ owners, outside, outdated }) =>
@@ -109,7 +109,7 @@ export class LikelyTests {
   }
 
   private choose(nodes: TreeNode[], reason: string): void {
-    // To name a test that the runner's config leaves out could run it after all.
+    // Passing the runner a test that its config excludes could make it run that test after all.
     for (const node of nodes)
       if (!node.omitted && !this.chosen.has(node) && this.suite.tree.holds(node))
         this.chosen.set(node, reason);

@@ -8,14 +8,14 @@ import type { TreeNode } from "../tree/node.ts";
 export interface LikelySelection {
   adapter: string;
   ids: string[];
-  /** How many tests those hold, and how many the suite does. */
+  /** How many tests those positions hold, and how many the suite holds. */
   tests: number;
   total: number;
-  /** Each reason with the tests that it was the first to bring in, and some of them by name. */
+  /** Each reason, with the number of tests that it was the first to select and some of their names. */
   reasons: { reason: string; tests: number; examples: string[] }[];
   /** How many other tests, or files with none listed, have no current result. */
   rest: number;
-  /** No test is known to use the file, so these are all that may. */
+  /** No test is known to use the file, so these are all the tests that may use it. */
   blind?: boolean;
 }
 

@@ -9,7 +9,7 @@ import { Git, type GitEnvironment } from "./git.ts";
 
 export interface GitChange {
   path: string;
-  /** Its text in the commit. Nothing if it is new. */
+  /** The file's text in the commit. Undefined if the file is new. */
   before(): Promise<string | undefined>;
 }
 
@@ -56,7 +56,7 @@ async function changesFrom(git: Git, base: string | undefined): Promise<GitChang
   return [...own, ...inSubmodules];
 }
 
-/** Each is asked itself, since its `ignore` setting may hide its changes from the outer repository. */
+/** Each submodule is asked directly, since its `ignore` setting may hide its changes from the outer repository. */
 async function changesInSubmodules(git: Git, base: string | undefined): Promise<GitChange[]> {
   if (!statOf(path.join(git.dir, ".gitmodules"))) return [];
   const query = ["config", "-z", "--file", ".gitmodules", "--get-regexp", "^submodule\\..*\\.path$"];

@@ -60,7 +60,7 @@ export function isAffected(
     (hasUnknown && guess(change)) || processes.some(([inputs, paths]) => inputs.affectsAny(change, paths));
 }
 
-/** The processes that gave the results at and below a position, each with the test files that it spoke for. */
+/** The processes that gave the results at and below a position, each with the test files that it reported on. */
 export function inputsIn(top: TreeNode): Map<ProcessInputs, Set<string>> {
   const found = new Map<ProcessInputs, Set<string>>();
   for (const { own, previous, path } of subtree(top)) {
@@ -72,7 +72,7 @@ export function inputsIn(top: TreeNode): Map<ProcessInputs, Set<string>> {
 }
 
 /**
- * The fewest positions that run the chosen ones. "exact" runs no others. "safe" takes a group apart only if a run
+ * The fewest positions that run the chosen tests. "exact" runs no other tests. "safe" splits a group only if a run
  * has shown that its children are all that the runner finds in it, so that no unlisted test is left out.
  */
 export function fewestPositions(

@@ -27,7 +27,7 @@ export class Dependencies {
     const { versions } = this.index;
     const changes = versions.changesSince(this.seen);
     this.seen = versions.mark();
-    // Until the index follows a project, nothing tells of a new file there.
+    // Until the index follows a project, a new file there goes unnoticed.
     if (
       !this.index.follows(suite.root) ||
       changes.some((one) => one.presence || this.isConfig(suite, one.path))
@@ -74,7 +74,7 @@ export class Dependencies {
     };
   }
 
-  /** A round has ended, so later changes are neither its doing nor anything that it has read. */
+  /** Called when a round has ended. The round neither caused nor read any later change. */
   async end({ period }: InputContext, processes: ProcessInputs[]): Promise<void> {
     await this.settle();
     period.ended = Date.now();

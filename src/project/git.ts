@@ -13,7 +13,7 @@ export class Git {
     readonly env: GitEnvironment,
   ) {}
 
-  /** `okCode` is an exit code that is an answer too. */
+  /** `okCode` is a non-zero exit code that also counts as success. */
   run(args: string[], { input = "", okCode = 0 } = {}): Promise<Buffer> {
     const env = { ...this.env, GIT_OPTIONAL_LOCKS: "0" };
     const options = { cwd: this.dir, env, encoding: "buffer", maxBuffer: MAX_OUTPUT_BYTES } as const;

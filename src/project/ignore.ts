@@ -18,7 +18,7 @@ export interface Ignore {
 /** Git's rules where it knows the folder, and otherwise those of discovery. */
 export async function ignoreAbove(dir: string, env: GitEnvironment): Promise<Ignore> {
   const git = await GitIgnore.open(dir, env);
-  // A project inside an ignored folder, as below a repository of dotfiles, is not that repository's.
+  // A project inside an ignored folder, as below a repository of dotfiles, does not belong to that repository.
   const isKnown = git && (await git.ignored([{ path: dir, isFolder: true }])).size === 0;
   return isKnown ? git : new PlainIgnore(IgnoreRules.above(dir), [], env);
 }

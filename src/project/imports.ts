@@ -12,7 +12,10 @@ export interface ReachedFile {
   from?: string;
 }
 
-/** Which files one suite's sources import, by their text and by language servers. It only puts tests in order. */
+/**
+ * Which files one suite's sources import, by their text and by language servers. The graph only decides which tests
+ * run first.
+ */
 export class ImportGraph {
   private readonly imports = new Map<string, { stamp?: string; links: RelatedFile[] }>();
   private readonly definitions = new Map<string, RelatedFile[]>();
@@ -34,7 +37,10 @@ export class ImportGraph {
     return links.length > 0 ? this.definitions.set(file, links).size > 0 : this.definitions.delete(file);
   }
 
-  /** The test files and all that they lead to, nearest first. `keep` says which of some files to go on to. */
+  /**
+   * The test files and all the files that they import, directly or not, nearest first. `keep` filters the files to
+   * follow.
+   */
   async reach(
     testFiles: Iterable<string>,
     keep?: (files: string[]) => Promise<string[]>,
@@ -57,7 +63,7 @@ export class ImportGraph {
     return reached;
   }
 
-  /** A function that gives those of the test files that are, or lead to, a file. */
+  /** Returns a function that lists the test files which are, or import, a given file. */
   async importers(testFiles: string[]): Promise<(file: string) => string[]> {
     const [direct, all] = [new Map<string, string[]>(), new Map<string, string[]>()];
     for (const file of (await this.reach(testFiles)).keys()) {

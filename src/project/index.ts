@@ -16,7 +16,7 @@ const SLICE_MS = 4;
 const POLL_MS = 1000;
 /** After this many events at once, the system may have dropped others. */
 const EVENTS_FOR_RESCAN = 5000;
-/** A walk reads this much. Further files are told apart by their times until they change. */
+/** A walk hashes at most this much. Further files are compared by their times until they change. */
 const HASHED = { files: 20_000, bytes: 200 * 2 ** 20 };
 
 const WATCH_LIMITS: Record<string, string> = {
@@ -85,7 +85,7 @@ export class ProjectIndex {
     await Promise.all(this.roots.values());
   }
 
-  /** Takes in what has happened on disk until now. */
+  /** Applies all changes that have happened on disk until now. */
   async settle(): Promise<void> {
     // The events of earlier writes are read within two turns of the loop.
     await nextTurn().then(nextTurn);
@@ -115,7 +115,10 @@ export class ProjectIndex {
     this.announce();
   }
 
-  /** For a process that loads the project's code and reports nothing. It is taken to write what runs write. */
+  /**
+   * Wraps a process that loads the project's code and reports nothing. It is assumed to write the same files that
+   * runs write.
+   */
   async whileLoading<Value>(work: () => Promise<Value>): Promise<Value> {
     const period = this.writers.begin(new Set(this.writers.written));
     try {
@@ -168,7 +171,7 @@ export class ProjectIndex {
   private mayBeInput(file: string, stats: Stats | undefined, since: number): boolean {
     if ((stats && !stats.isFile()) || this.layout.isInEnvironment(file)) return false;
     if (this.isInRoot(file) && !this.layout.isIgnored(file)) return true;
-    // The run's temporary files are no inputs, and neither are those that the kernel makes up.
+    // The run's temporary files are not inputs, and neither are the kernel's virtual files.
     return stats ? stats.birthtimeMs <= since && !/^\/(proc|sys)\//.test(file) : this.isInRoot(file);
   }
 
@@ -177,7 +180,7 @@ export class ProjectIndex {
     return this.watch(dir) && this.otherFolders.add(dir).size > 0;
   }
 
-  /** Looks at every file again and again, for a tenth of the time at most. */
+  /** Polls every file, using at most a tenth of the time. */
   private poll(delay: number = POLL_MS): void {
     clearTimeout(this.poller);
     this.poller = setTimeout(async () => {
@@ -236,7 +239,7 @@ export class ProjectIndex {
     });
   }
 
-  /** Takes in a file for the first time. */
+  /** Records a file for the first time. */
   private see(file: string, stats: Stats | undefined, since: number | undefined, hash = true): void {
     if (!stats?.isFile() || (since !== undefined && stats.ctimeMs <= since + 1)) {
       this.versions.add(file, contentOf(file, stats, hash), stats);
@@ -251,7 +254,7 @@ export class ProjectIndex {
     const stamp = stampOf(stats);
     if (!state || (stamp && stamp === state.stamp)) return;
     state.stamp = stamp;
-    // One that was not read is unchanged as long as its times are.
+    // A file that was not hashed counts as unchanged as long as its times are.
     if (state.content === contentOf(file, stats, false)) return;
     const content = contentOf(file, stats);
     if (content !== state.content)

@@ -126,7 +126,10 @@ export class ProcessInputs implements ResultInputs {
     return [...scopes].flatMap(({ read }) => [...read]);
   }
 
-  /** The tests and test files that were themselves seen to use a file, as against sharing a process with one. */
+  /**
+   * The tests and test files that were themselves seen to use a file, and did not only share a process with a test
+   * that used it.
+   */
   usersOf(file: string): { tests: TreeNode[]; testFiles: string[] } {
     const testFiles = [...this.byTestFile].flatMap(([testFile, { read }]) =>
       read.has(file) ? testFile : [],
@@ -134,7 +137,10 @@ export class ProcessInputs implements ResultInputs {
     return { tests: [...(this.readers.get(file) ?? [])], testFiles };
   }
 
-  /** Stands for the present content of all that it may depend on, and more. Nothing if that is not known. */
+  /**
+   * A digest of the present content of at least everything that the test file may depend on. Undefined if that is not
+   * known.
+   */
   fingerprint(testPath: string): string | undefined {
     const { index, folders, period } = this.context;
     if (!folders.every((folder) => index.follows(folder)) && !this.isObserved(testPath)) return undefined;

@@ -110,7 +110,7 @@ export class Layout {
     return entries.map((entry) => ({ path: path.join(dir, entry.name), isFolder: entry.isDirectory() }));
   }
 
-  /** Asks each set of rules once, since for git that is a process. */
+  /** Asks each set of rules only once, since asking git starts a process. */
   private async sort(entries: Entry[]): Promise<{ files: string[]; next: Pending }> {
     const [files, next]: [string[], Pending] = [[], new Map()];
     const byRules = new Map<Ignore, Entry[]>();

@@ -28,7 +28,7 @@ export async function importsOf(workspace: Workspace, suite: Suite, file: string
     .filter((sibling) => !suite.tree.get(sibling.path));
 }
 
-/** A Lua adapter knows nothing of imports, but a built-in one that would take its tests does. */
+/** A Lua adapter knows nothing of imports, but the built-in adapter that would claim its tests does. */
 async function builtinFor(workspace: Workspace, suite: Suite): Promise<Reader | undefined> {
   let sample = suite.tree.root.children[0];
   while (sample?.type === "dir") sample = sample.children[0];

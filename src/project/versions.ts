@@ -6,7 +6,7 @@ import { isWithin } from "../base/paths.ts";
 import { stampOf } from "../discovery/stamp.ts";
 
 export const ABSENT = "";
-/** Of a file that changed before it was first read. */
+/** The version of a file that changed before it was first read. */
 export const UNKNOWN = "?";
 
 /** A larger file is told apart by its size and time. */
@@ -16,9 +16,9 @@ export type Writer = "editor" | "run" | "other";
 
 export interface FileChange {
   path: string;
-  /** It came or went. */
+  /** The file was created or removed. */
   presence: boolean;
-  /** It is part of the project, so a test may have used it unobserved. */
+  /** The file is part of the project, so a test may have used it unobserved. */
   listed: boolean;
 }
 
@@ -33,7 +33,7 @@ interface JournalEntry {
 export interface FileState {
   stamp?: string;
   content: string;
-  /** Equal to `content`, except that what a run writes keeps the version from before. */
+  /** Equal to `content`, except that a file which a run writes keeps its earlier version. */
   version: string;
   /** Its latest entry in the journal. */
   latest?: JournalEntry;
@@ -87,13 +87,13 @@ export class Versions {
     return state;
   }
 
-  /** Takes in a known file's present content. */
+  /** Records a known file's present content. */
   update(file: string, content: string, writer: Writer): void {
     const state = this.get(file) as FileState;
     if (writer === "run") {
       this.attribute(state, content, state.version);
     } else {
-      // The editor's word outweighs a guess that a run wrote this content.
+      // A save in the editor overrules a guess that a run wrote this content.
       if (writer === "editor") state.aliases?.delete(content);
       const version = state.aliases?.get(content) ?? content;
       if (version !== state.version) this.record(file, state, writer === "editor");
@@ -102,7 +102,7 @@ export class Versions {
     this.invalidate(file);
   }
 
-  /** Takes back the changes to a file after a revision, since a run turns out to have made them. */
+  /** Undoes the changes to a file after a revision, since a run turns out to have made them. */
   retract(file: string, since: number): void {
     const [state, changes] = [this.get(file), this.after(since).filter((change) => change.path === file)];
     if (!state || !changes[0] || changes.some(({ byEditor }) => byEditor)) return;
@@ -132,7 +132,7 @@ export class Versions {
     });
   }
 
-  /** Stands for the project's files below a folder, apart from those that only runs have written. */
+  /** A digest of the project's files below a folder, apart from files that only runs have written. */
   fingerprint(top: string): string {
     const parts = [...this.folders].flatMap(([dir, folder]) => {
       if (!isWithin(dir, top)) return [];

@@ -19,7 +19,7 @@ const KEPT_MS = 60_000;
 export class Writers {
   private periods: RunPeriod[] = [];
   private count = 0;
-  /** Files that runs are taken to write, although none reported it. */
+  /** Files that runs are assumed to write, although no run reported it. */
   private readonly outputs = new Set<string>();
   /** The run during which each file last changed with no explanation. */
   private readonly unexplained = new Map<string, number>();
@@ -45,15 +45,15 @@ export class Writers {
     return !this.unexplained.has(path) || (!presence && (this.read.has(path) || !!grammarOf(path)));
   }
 
-  /** The user wrote the file, so it is nobody's output. */
+  /** The user saved the file, so it is not a run's output. */
   saved(file: string): void {
     this.outputs.delete(file);
     this.unexplained.delete(file);
   }
 
   /**
-   * Who changed a file outside the editor. The system does not say, and not every runner reports its writes.
-   * An unreported write to source code is never taken for a run's, so a wrong guess cannot hide an edit.
+   * Who changed a file outside the editor. The system does not say, and not every runner reports its writes. An
+   * unreported write to source code is never attributed to a run, so a wrong guess cannot hide an edit.
    */
   of(file: string, stats: Stats | undefined, isNew: boolean): Writer {
     const periods = this.periods.filter((period) => holds(period, stats));

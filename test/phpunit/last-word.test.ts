@@ -11,7 +11,7 @@ const source = (name: string) =>
 describe.for(RUNNERS)("%s", (runner) => {
   beforeEach(({ skip }) => needs(skip, runner));
 
-  test("a test runs with what it depends on, and an inherited one in each heir", async ({
+  test("a test runs with what it depends on, and an inherited one in each subclass", async ({
     editor,
     project,
   }) => {

@@ -62,7 +62,7 @@ test("inherited tests are listed before a run, and follow their base's file", as
 });
 
 test.for(["pytest", "unittest"])(
-  "with %s, the cursor in a mixin runs its heirs' tests",
+  "with %s, the cursor in a mixin runs its subclasses' tests",
   async (runner, { editor, project }) => {
     project.write(FAMILY);
     await editor.start(withPython(`runner = "${runner}"`));

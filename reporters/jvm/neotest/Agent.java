@@ -14,7 +14,7 @@ import java.util.function.BiConsumer;
 public final class Agent {
   /** Called by the methods that {@link Hooks} rewrote. */
   public static volatile BiConsumer<String, Object> listener;
-  /** By a measured class's number: whether a method of it began. One that throws may hit no probe. */
+  /** By a measured class's number: whether a method of it began. A method that throws may hit no probe. */
   public static boolean[] entered;
 
   @SuppressWarnings("unchecked")

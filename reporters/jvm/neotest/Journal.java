@@ -25,7 +25,7 @@ final class Journal {
   File workingDir;
   int order = IN_TURN;
   /** For each list of what was under way, the probes that were hit, by their class's id. */
-  final Map<List<String>, Map<Long, BitSet>> stretches = new LinkedHashMap<>();
+  final Map<List<String>, Map<Long, BitSet>> intervals = new LinkedHashMap<>();
 
   Journal(File file) throws IOException {
     try (DataInputStream in = new DataInputStream(new BufferedInputStream(new FileInputStream(file)))) {
@@ -42,7 +42,7 @@ final class Journal {
   private void readHits(DataInputStream in) throws IOException {
     List<String> names = new ArrayList<>();
     for (int left = in.readInt(); left > 0; left--) names.add(in.readUTF());
-    Map<Long, BitSet> hits = stretches.computeIfAbsent(names, key -> new HashMap<>());
+    Map<Long, BitSet> hits = intervals.computeIfAbsent(names, key -> new HashMap<>());
     for (int left = in.readInt(); left > 0; left--) {
       long id = in.readLong();
       byte[] bits = new byte[in.readInt()];

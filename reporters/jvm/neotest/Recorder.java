@@ -46,7 +46,7 @@ public final class Recorder implements BiConsumer<String, Object> {
     Jacoco.startUnlessPresent(settings.agent, measured.keySet(), jvm);
     journal = new Journal.Writer(settings.records);
     Runtime.getRuntime().addShutdownHook(new Thread(this::writeIfUnheard));
-    // One that can retransform comes after JaCoCo's, which tells a class by its bytes.
+    // A transformer that can retransform comes after JaCoCo's, which tells a class by its bytes.
     jvm.addTransformer(new Hooks(measured), true);
   }
 

@@ -23,7 +23,7 @@ import org.jacoco.core.data.ExecutionData;
 import org.jacoco.core.data.ExecutionDataStore;
 import org.jacoco.core.internal.data.CRC64;
 
-/** After the build, turns the journals into JSON lines: each source file, and then each stretch of the run. */
+/** After the build, turns the journals into JSON lines: each source file, and then each interval of the run. */
 public final class Report {
   private final PrintWriter out =
       new PrintWriter(new BufferedWriter(new OutputStreamWriter(System.out, StandardCharsets.UTF_8)));
@@ -48,7 +48,7 @@ public final class Report {
     File[] files = settings.records.listFiles();
     for (File file : files == null ? new File[0] : files) journals.add(new Journal(file));
     for (Journal journal : journals) {
-      for (Map<Long, BitSet> hits : journal.stretches.values()) {
+      for (Map<Long, BitSet> hits : journal.intervals.values()) {
         hits.forEach((id, bits) -> allHits.computeIfAbsent(id, key -> new BitSet()).or(bits));
       }
     }
@@ -56,20 +56,20 @@ public final class Report {
     for (Journal journal : journals) {
       int module = settings.modules.size() - 1;
       while (module >= 0 && !settings.modules.get(module).dir.equals(journal.workingDir)) module--;
-      for (List<String> names : journal.stretches.keySet()) {
+      for (List<String> names : journal.intervals.keySet()) {
         Map<Source, Source.Lines> ran = new HashMap<>();
-        journal.stretches.get(names).forEach((id, bits) -> {
+        journal.intervals.get(names).forEach((id, bits) -> {
           if (!flows.containsKey(id)) return;
           ran.computeIfAbsent(sourceOf.get(id), key -> new Source.Lines()).add(flows.get(id), bits);
         });
         ran.forEach(Source::confirmed);
-        printStretch(module, journal.order, names, ran);
+        printInterval(module, journal.order, names, ran);
       }
     }
     Map<Source, Source.Lines> rest = new HashMap<>();
     for (Source source : sources) rest.put(source, source.untraced());
     rest.values().removeIf(Map::isEmpty);
-    printStretch(-1, Journal.IN_TURN, Collections.emptyList(), rest);
+    printInterval(-1, Journal.IN_TURN, Collections.emptyList(), rest);
     out.flush();
   }
 
@@ -122,7 +122,7 @@ public final class Report {
     return new ExecutionData(id, "class " + id, probes);
   }
 
-  private void printStretch(int module, int order, List<String> names, Map<Source, Source.Lines> ran) {
+  private void printInterval(int module, int order, List<String> names, Map<Source, Source.Lines> ran) {
     StringJoiner during = new StringJoiner(","), list = new StringJoiner(",");
     for (String name : names) during.add(quote(name));
     ran.forEach((source, lines) -> list.add("{\"source\":" + source.number + "," + lines.json() + "}"));
