@@ -25,7 +25,7 @@ export interface FamilyMember {
   withoutSnapshots?: boolean;
 }
 
-/** An adapter for each runner. They compete for a file: where nothing tells them apart, the earlier takes it. */
+/** An adapter for each runner. They compete for a file: if nothing tells them apart, the earlier adapter claims it. */
 export function javascriptAdapters(members: FamilyMember[]): AdapterDefinition[] {
   const runners = members.map(({ runner }) => runner);
   return members.map((member) => ({
@@ -40,7 +40,7 @@ export function javascriptAdapters(members: FamilyMember[]): AdapterDefinition[]
 function create(context: AdapterContext, member: FamilyMember, runners: Runner[]): Adapter {
   const { runner, planner } = member;
   const { files } = context;
-  /** Each file seen so far that some suite or framework takes, with its root if it is this runner's. */
+  /** Each file seen so far that some suite or framework claims, with its root if the file is this runner's. */
   const owned = new Map<string, string | undefined>();
 
   async function claimSource(file: string): Promise<Claim> {

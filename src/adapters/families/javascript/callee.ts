@@ -6,9 +6,9 @@ import { unwrap } from "./literals.ts";
 /** What calling an expression defines. */
 export interface Definer {
   type: "namespace" | "test" | "module";
-  /** It defines one for each row. */
+  /** The call defines one test or group for each row of a table. */
   table?: boolean;
-  /** It is `each`, `skipIf` or the like, which must be called once before it defines anything. */
+  /** The expression is `each`, `skipIf` or the like, which must be called once before it defines anything. */
   curried?: boolean;
 }
 
@@ -24,7 +24,7 @@ const CURRIED = /^(each|for|skipIf|runIf|extend)$/;
 /** `layer` is how @effect/vitest groups tests. */
 const GROUPS = /^(describe|suite|layer)$/;
 const NOT_DEFINING = /^((before|after|around)(All|Each)|override|step|use|mock|expect|info|call|apply|bind)$/;
-/** The custom for a `test.extend(...)` that comes from another file, as in `dbTest`. */
+/** The usual name for a `test.extend(...)` that comes from another file, as in `dbTest`. */
 const EXTENDED = /[a-z]Test$/;
 const MODIFIERS = /^(describe|only|skip|fixme|fail|fails|concurrent|serial|parallel)$/;
 

@@ -1,6 +1,6 @@
 /** The grammar of a runner's arguments. Flags are known by their long name in camel case. */
 export interface CommandLine {
-  /** The commands that start it, its own program first. The others carry it inside them. */
+  /** The commands that start the runner, its own program first. The other commands wrap the runner. */
   starters: string[][];
   /** A flag without which the program is no test runner. */
   requires?: RegExp;
@@ -11,14 +11,14 @@ export interface CommandLine {
   lists?: RegExp;
   /** Flags that add up, so that the user's do not replace the script's. */
   adding?: RegExp;
-  /** First words that run tests, and first words or flags with which it does something else. */
+  /** First words that run tests, and first words or flags with which the runner does something else. */
   runModes?: RegExp;
   otherModes: RegExp;
   /** Flags that wait for the user, or choose tests by what has changed. A run from the editor leaves them out. */
   unwanted: RegExp;
   /** Flags that choose among the config's files, or add to them. */
   choosing: RegExp;
-  /** The flag that moves the folder in which it looks for its config. */
+  /** The flag that changes the folder in which the runner looks for its config. */
   rootFlag?: string;
   /** Whether a word that is no flag selects one of the config's files. Absent if such words are paths and globs. */
   selects?(filter: string, file: string, cwd: string): boolean;

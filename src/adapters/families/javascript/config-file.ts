@@ -12,7 +12,7 @@ const MODULE = /\.[cm]?[jt]s$/;
 
 /** Reads what config files write out, without running them. */
 export class ConfigReader {
-  /** Each file that could not be parsed, and why. What it would have said is left to the defaults. */
+  /** Each file that could not be parsed, and why. The defaults apply in place of its settings. */
   readonly problems = new Set<string>();
   /** The files that were read, and those that they import. */
   readonly sources = new Set<string>();

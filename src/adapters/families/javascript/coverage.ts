@@ -2,7 +2,7 @@ import { type CommandLine, parseArguments } from "./command-line.ts";
 import type { PlannerInput } from "./plan.ts";
 import type { Plan } from "./selection.ts";
 
-/** What measuring coverage makes of a command. */
+/** How measuring coverage changes a command. */
 export interface CoverageArguments {
   added: string[];
   /** The script's and the user's arguments, without those that `added` replaces. */

@@ -8,7 +8,7 @@ export function foundNoFiles({ tail }: Exit): boolean {
   return /^(Error: )?No (tests|test files) found/m.test(tail);
 }
 
-/** Reports what a runner says only in its output. It was `silent` if it failed before it spoke of any file. */
+/** Reports what a runner says only in its output. The runner was `silent` if it failed before it reported any file. */
 export function readExit(
   exit: Exit,
   { report, targets }: Pick<ProcessRequest, "report" | "targets">,

@@ -8,17 +8,17 @@ import { commandsOf, LOADERS, OBSERVERS, type ScriptCommand } from "./scripts.ts
 export interface Invocation extends Arguments, Pick<ScriptCommand, "env"> {
   script: string;
   cwd: string;
-  /** The one of the runner's `starters` that it uses. */
+  /** The entry of the runner's `starters` that the script uses. */
   starter: string[];
-  /** Programs around the runner that it needs, such as `dotenv --` or `node --expose-gc`, with their words. */
+  /** Wrapper commands that the runner needs, such as `dotenv --` or `node --expose-gc`, with their arguments. */
   wrapper: string[];
-  /** A program around the runner that it does not need, such as `c8 --all`, with its words. */
+  /** A wrapper command that the runner does not need, such as `c8 --all`, with its arguments. */
   observer: string[];
   /** The runner's own file, where `node` is given that. */
   entry?: string;
 }
 
-/** A script with one of these is for a special occasion, unless it is `test` itself. */
+/** A script with one of these flags has a special purpose, unless it is `test` itself. */
 const OCCASIONAL = /^(watch(All)?|ui|inspect.*|update(Snapshot)?|(only)?[cC]hanged.*)$/;
 
 /** Each time that a package's scripts start a runner: those of `test` first, then the plainest. */

@@ -14,9 +14,9 @@ export interface JavaScriptLaunch {
   filters: string[];
   /** The config, and the script's flags that the user does not give. */
   flags: string[];
-  /** The same, without those that leave files out. */
+  /** The same flags, without those that exclude files. */
   flagsForAnyFile: string[];
-  /** The user's own. They go last. */
+  /** The user's own arguments. They go last. */
   args: string[];
   /** Every flag, whoever gave it. */
   given: Flag[];

@@ -16,10 +16,10 @@ import { projectsAt, scopeTaking } from "./projects.ts";
 import type { Project, Runner } from "./runner.ts";
 import { majorAt } from "./versions.ts";
 
-/** With these a listing would write over the reports of the last run. */
+/** With these flags, a listing would overwrite the reports of the last run. */
 const REPORTING = /^(json|outputFile.*|reporter.*|(collectC|c)overage.*|update.*)$/;
 
-/** For each project of an adapter, whether it takes each file that it was asked about. */
+/** For each project of an adapter, whether the runner collects each file that it was asked about. */
 const answers = new WeakMap<AdapterContext, Map<string, Map<string, boolean>>>();
 
 /** The files that any of a root's ways to start the runner collects. */
@@ -36,7 +36,7 @@ export async function listFiles(
   const files = projects.flatMap(
     (project, at) => lists[at] ?? claimed.filter((file) => scopeTaking(project, file)),
   );
-  // A package that was only taken for a member of the workspace runs by itself.
+  // A package that was only assumed to be a member of the workspace runs by itself.
   for (const file of projects.some(({ config }) => config.hasUnknownMembers) ? claimed : []) {
     const { project } = await offerOf(context, runner, file);
     if (project && project.root !== root && scopeTaking(project, file)) files.push(file);
@@ -45,8 +45,8 @@ export async function listFiles(
 }
 
 /**
- * Those of some files that a project takes, for a run that could start the runner in several ways. The run waits for the
- * runner's list only if the names leave `doubt`, and the runner has not been asked about these files yet.
+ * Which of the given files a project collects, for a run that could start the runner in several ways. The run waits
+ * for the runner's list only if the names leave `doubt`, and the runner has not been asked about these files yet.
  */
 export async function filesTaken(
   context: AdapterContext,
@@ -60,7 +60,7 @@ export async function filesTaken(
   try {
     if (doubt && !files.every((file) => known.has(file))) await ask(context, request, runner, project, files);
   } catch {
-    // A runner that is not installed there takes nothing.
+    // A runner that is not installed there collects no files.
     return new Set();
   }
   return new Set(files.filter((file) => known.get(file) ?? scopeTaking(project, file)));
@@ -74,7 +74,10 @@ function answersOf(context: AdapterContext, { root, sources, invocation }: Proje
   return all.get(key);
 }
 
-/** The runner's own list, or nothing if it cannot give one. Those of the `candidates` that it lacks are noted too. */
+/**
+ * The runner's own list of files, or undefined if it cannot give one. The `candidates` that the list lacks are
+ * recorded too.
+ */
 async function ask(
   context: AdapterContext,
   request: LaunchRequest,

@@ -7,7 +7,7 @@ import type { ConfigSource, GlobCompiler, Runner } from "./runner.ts";
 export interface Part {
   dir: string;
   config: JsonObject;
-  /** It stands for a part of the list that is computed. */
+  /** This part stands for a computed section of the list. */
   unknown?: boolean;
 }
 
@@ -26,7 +26,7 @@ export function membersNamed(runner: Runner, source: ConfigSource, dir: string, 
   });
 }
 
-/** Whether flags such as `--project a --project !b` may leave a member in. One whose name is not written out stays. */
+/** Whether flags such as `--project a --project !b` may select a member. A member whose name is computed is kept. */
 export function isChosen(name: Json | undefined, choice: string[], compile: GlobCompiler): boolean {
   if (typeof name !== "string") return true;
   const wanted = choice.filter((one) => !one.startsWith("!"));

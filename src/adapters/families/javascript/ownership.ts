@@ -8,14 +8,14 @@ import { rootsFor, suiteRootOf } from "./roots.ts";
 import type { Project, Runner } from "./runner.ts";
 import { headOf, runnerImported } from "./runner-import.ts";
 
-/** Which runner takes a file, if any, and why. */
+/** Which runner claims a file, if any, and why. */
 export interface Ownership {
   runner?: Runner;
   root?: string;
   reason: string;
-  /** No config takes it, as far as we can read. It goes to the runner if the user asks for it. */
+  /** No config matches the file, as far as we can read. The file goes to the runner if the user asks for it. */
   unmatched?: boolean;
-  /** It lies in a package that tests with something else. */
+  /** The file lies in a package that tests with another framework. */
   foreign?: boolean;
 }
 
@@ -27,7 +27,7 @@ export interface Offer extends Omit<Ownership, "root"> {
 
 const MAY_BE_A_TEST = /test|spec|e2e/i;
 
-/** The first of a runner's roots whose config takes the file, else the likeliest. */
+/** The first of a runner's roots whose config matches the file, else the likeliest root. */
 export async function offerOf(context: AdapterContext, runner: Runner, file: string): Promise<Offer> {
   const { roots, foreign } = await rootsFor(context, runner, path.dirname(file));
   let refusal: Offer | undefined;
@@ -37,7 +37,7 @@ export async function offerOf(context: AdapterContext, runner: Runner, file: str
     const inherited =
       main.configFile !== undefined && !main.configIsNamed && !main.configFile.startsWith(root);
     if (inherited && main.config.members) continue;
-    // Where several runners could take the file, their own word settles it.
+    // If several runners could claim the file, their own lists of files decide.
     const collects = context.collects(runner.name, await suiteRootOf(context, runner, root), file);
     for (const project of collects === false ? [] : projects) {
       const scope = scopeTaking(project, file);

@@ -4,7 +4,10 @@ import type { Json } from "../../../tree/types.ts";
 import { listOr, stringsOf } from "./manifest.ts";
 import { type GlobCompiler, NEGATED_GLOB, type Scope } from "./runner.ts";
 
-/** What a config writes out about its test files. Where a part is computed, too many files are taken, not too few. */
+/**
+ * What a config writes out about its test files. Where a part is computed, the patterns match too many files, not too
+ * few.
+ */
 export interface Patterns {
   /** What the config calls the globs. */
   key: string;
@@ -20,7 +23,7 @@ export interface Patterns {
   ignoredRegexes?: Json;
 }
 
-/** A preview of the files that a runner takes, until it has been asked. */
+/** A preview of the files that a runner collects, used until the runner has been asked. */
 export function scopeOf(patterns: Patterns, compile: GlobCompiler): Scope {
   const { key, dir, anywhere, within } = patterns;
   const relative = (glob: string): string =>

@@ -30,7 +30,7 @@ export interface PlannerInput {
 export interface PlannerOutput {
   /** Words to put before the program, such as a coverage tool's. */
   before?: string[];
-  /** Those after the program. */
+  /** The words after the program. */
   args: string[];
   /** What to add to the environment, and to the plan. */
   env?: Record<string, string>;
@@ -41,7 +41,7 @@ export interface PlannerOutput {
   parseReport?(text: string): RunReport;
   /** A likely cause of any failure, which lies in how the runner was started. */
   hint?: string;
-  /** Its exit code is the number of failures. */
+  /** The runner's exit code is the number of failures. */
   exitsWithFailures?: boolean;
   /** An LCOV file that the command writes. `reportFile` is then read only if this lies beside it and ends in its name. */
   lcov?: string;
@@ -152,7 +152,7 @@ export async function planRun(
       async onExit(exit) {
         // The report only fills gaps, so it must wait for the last event.
         standard.fillGaps();
-        // What an older runner means by its counts is not known, so its exit code alone speaks for it.
+        // What an older runner means by its counts is not known, so only its exit code is used.
         if (major < oldest && standard.written) report.finished();
         if (planned.exitsWithFailures) normalExitCodes.push(Math.min(reader.failures, 255));
         const silent = exit.code !== 0 && reader.heardOf.size === 0;

@@ -11,13 +11,13 @@ import type { Project, Runner } from "./runner.ts";
 export interface ProjectTargets {
   project: Project;
   targets: Position[];
-  /** The files at or below the targets that the project is known to take. */
+  /** The files at or below the targets that the project is known to collect. */
   files: Position[];
   /** Files that the runner may find in the targets' folders, but that are run by something else. */
   without: string[];
 }
 
-/** Shares out a request among the projects of its root. `others` are the files of other suites. */
+/** Divides a request among the projects of its root. `others` are the files of other suites. */
 export async function targetsByProject(
   context: AdapterContext,
   request: RunRequest,
@@ -29,7 +29,7 @@ export async function targetsByProject(
   const own = await projectsAt(context, runner, root);
   const guessed = own.some(({ config }) => config.hasUnknownMembers);
   const offers = guessed ? await Promise.all(files.map(({ path }) => offerOf(context, runner, path))) : [];
-  // Those that were taken for members get the files that the workspace turns out not to have.
+  // Projects that were assumed to be members get the files that the workspace turns out not to have.
   const projects = [...new Set([...own, ...offers.flatMap(({ project }) => project ?? [])])];
   const isDoubtful = ({ config }: Project, file: string): boolean => {
     const takers = own.filter((project) => scopeTaking(project, file));
@@ -42,7 +42,7 @@ export async function targetsByProject(
     const isOwn = own.includes(project);
     const open = files.filter((file, at) => !owners.has(file) && (isOwn || offers[at]?.project === project));
     const paths = open.map(({ path }) => path);
-    // With only one way to start the runner, its run is the question.
+    // With only one way to start the runner, there is no need to list files first: the run itself shows them.
     const doubt =
       projects.length > 1 && purpose !== "explain" && paths.some((file) => isDoubtful(project, file));
     const taken = isOwn ? await filesTaken(context, request, runner, project, paths, doubt) : undefined;

@@ -48,7 +48,7 @@ function configFolder({ commandLine }: Runner, root: string, invocation?: Invoca
   );
 }
 
-/** The ways in which a root starts its runner, the main one first. A file belongs to the first that takes it. */
+/** The ways in which a root starts its runner, the main one first. A file belongs to the first that matches it. */
 export function projectsAt(
   context: AdapterContext,
   runner: Runner,
@@ -61,7 +61,7 @@ export function projectsAt(
   });
 }
 
-/** The invocations that differ in which files they take. `undefined` is the bare runner. */
+/** The invocations that differ in which files they run. `undefined` is the bare runner. */
 function waysAt(context: AdapterContext, runner: Runner, root: string): (Invocation | undefined)[] {
   const { commandLine } = runner;
   const configOf = (way?: Invocation): string | undefined => namedConfig(context, runner, root, way);

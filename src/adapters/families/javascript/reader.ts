@@ -7,17 +7,20 @@ import { definitionsOf, INNER } from "./selection.ts";
 
 /** Places the events of reporters/javascript in the tree. */
 export class JavaScriptReader {
-  /** Whether each file that the runner has spoken of has a failure. */
+  /** Whether each file that the runner has reported has a failure. */
   readonly heardOf = new Map<string, boolean>();
   /** How many tests the runner calls skipped only because they were not asked for. */
   leftOut = 0;
-  /** How many failures the runner has spoken of. */
+  /** How many failures the runner has reported. */
   failures = 0;
   /** Why the hook gave up, if it did. */
   hookFailure?: string;
-  /** For each run of a file, the way to the position of each task. */
+  /** For each run of a file, the path of positions down to each task. */
   private readonly places = new Map<string, Place[][]>();
-  /** Which task spoke last for a position. It can stand for several: a file may run in several projects. */
+  /**
+   * The task that last reported on each position. A position can stand for several tasks, since a file may run in
+   * several projects.
+   */
   private readonly origins = new Map<Position, string>();
 
   constructor(private readonly report: Report) {}

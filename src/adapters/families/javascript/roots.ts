@@ -8,7 +8,7 @@ import type { Runner, RunnerConfig } from "./runner.ts";
 import { packageOf } from "./versions.ts";
 
 export interface Roots {
-  /** From which a runner might run the files of a folder, likeliest first. */
+  /** The roots from which a runner might run the files of a folder, likeliest first. */
   roots: string[];
   /** Set if the search ended at a package that tests with something else. */
   foreign?: string;
@@ -35,8 +35,8 @@ export function rootsFor(context: AdapterContext, runner: Runner, dir: string): 
 }
 
 /**
- * The root under which another one's files are listed. Only a run can tell whether it is among a list of
- * `projects` that is computed, so it is taken for a member, and runs by itself if the runner says otherwise.
+ * The root under which another root's files are listed. Only a run can tell whether a root is in a computed list of
+ * `projects`, so it is assumed to be a member, and runs by itself if the runner says otherwise.
  */
 export function suiteRootOf(context: AdapterContext, runner: Runner, root: string): Promise<string> {
   return context.files.memo(
@@ -57,7 +57,7 @@ function useAt(context: AdapterContext, runner: Runner, dir: string): Use {
     const name = packageOf(runner);
     if (!name) return undefined;
     const file = path.join(dir, "package.json");
-    // The runner's own complaint about a broken manifest is of more use than a file that nobody takes.
+    // The runner's own complaint about a broken manifest is of more use than a file that no adapter claims.
     if (parseJson(files, file).problem && files.text(file)?.includes(name)) return "started";
     const manifest = manifestAt(files, dir);
     const listed = dependsOn(manifest, name);

@@ -27,7 +27,7 @@ export function runnerImported(
     runners.find((runner) => modules.some((module) => runner.modules.test(module)));
   let importedRunner: Runner | undefined;
   let source: string | undefined;
-  // node:test lends its `mock`, and Playwright its `expect`, to the tests of any runner.
+  // The tests of any runner may import `mock` from node:test, or `expect` from Playwright.
   const rest = head.replace(NAMED_IMPORT, (statement, list, from, required, member) => {
     const [module, defines] = [from ?? required, DEFINER.test(list ?? member)];
     const runner = runnerOf([module]);
@@ -37,7 +37,7 @@ export function runnerImported(
     return "";
   });
   const direct = runnerOf(importsIn(rest));
-  // A test file that takes `test` from nowhere uses globals, which no lender has.
+  // A test file that does not import `test` uses globals, which neither node:test nor Playwright has.
   if (direct || (!source && depth === 0)) return direct;
   const fixtures =
     source?.startsWith(".") &&

@@ -14,7 +14,10 @@ export interface RunnerConfig {
   scopes: Scope[];
   /** The config names its test files, rather than leave that to the defaults. */
   explicit: boolean;
-  /** Something that decides which files it takes is only known by running it, so the scopes are a guess. */
+  /**
+   * Something that decides which files the runner collects is only known by running the config, so the scopes are a
+   * guess.
+   */
   computed: boolean;
   /** A test file need not import `test` and `expect`. */
   globals: boolean;
@@ -23,13 +26,15 @@ export interface RunnerConfig {
   /** A part of that list is computed. */
   hasUnknownMembers?: boolean;
   setupFiles: string[];
-  /** Those that run in the runner's own process, where coverage is not measured. */
+  /** The set-up files that run in the runner's own process, where coverage is not measured. */
   globalSetup?: string[];
-  /** All that could be read of it. */
+  /** The config's values, as far as they could be read. */
   values: JsonObject;
 }
 
-/** One way in which a root starts its runner. It has one for each config or filter that its scripts name. */
+/**
+ * One way in which a root starts its runner. A root has one project for each config or filter that its scripts name.
+ */
 export interface Project {
   root: string;
   /** Absent if no script starts the runner this way. */
@@ -57,7 +62,7 @@ export interface ConfigSource {
   /** Where the runner is started. */
   cwd: string;
   file?: string;
-  /** Those of the script and the options, which overrule the config. */
+  /** The flags of the script and the options, which overrule the config. */
   flags: Flag[];
   /** The script's words that are no flags. */
   filters: string[];
@@ -69,7 +74,7 @@ export interface ConfigSource {
 
 /** How a runner prints its test files, and runs none. */
 export interface Listing {
-  /** The first major version that can. */
+  /** The first major version that can list files. */
   since?: number;
   /** `words` are the project's filters and flags, and `hooks` is the folder of reporters/javascript. */
   args(words: string[], launch: { program: string[]; hooks: string }): string[];
@@ -96,7 +101,7 @@ export interface Runner {
   standsBy?: boolean;
   /** Its hook can report the files that its tests use. */
   recordsInputs?: boolean;
-  /** It has no globals, so a file is not its test merely by its name. */
+  /** The runner has no globals, so a file's name alone does not make the file one of its tests. */
   needsImport?: boolean;
   /** Names that define groups and tests only for this runner. */
   definers?: Record<string, "namespace" | "test">;

@@ -20,7 +20,7 @@ const COMPUTED = "__COMPUTED__";
 const REDIRECTION = /('[^']*'|"(?:[^"\\]|\\.)*")|\s[\d&]?[<>]+&?\s*[^\s;&|)]+/g;
 const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
 const PACKAGE_MANAGERS = /^(npm|pnpm|yarn|bun)$/;
-/** With one of these, the script is another package's. */
+/** With one of these flags, the script belongs to another package. */
 const ELSEWHERE = /^(-r|-[wCF]|-ws|--(recursive|filter|workspaces?|prefix|dir|cwd))(=|$)/;
 const SCRIPT_LISTS = /^(npm-run-all2?|run-[sp])$/;
 /** These only set variables, or find the program that follows them. */

@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { CommandLine } from "../../families/javascript/command-line.ts";
 
-/** Create React App and its kin keep Jest's config inside their own programs. */
+/** Create React App and similar tools keep Jest's config inside their own programs. */
 const WRAPPERS = ["react-scripts", "react-app-rewired", "craco", "rescripts", "tsdx", "dts", "kcd-scripts"];
 
 export const commandLine: CommandLine = {

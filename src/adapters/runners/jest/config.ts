@@ -33,7 +33,7 @@ export const jestRunner: Runner = {
   mocking: /\bjest\.\w+\(/,
   inheritsConfig: () => false,
   listing: {
-    // Create React App and its kin watch unless they are told not to.
+    // Create React App and similar tools watch unless they are told not to.
     args: (words, { program }) => [
       ...words,
       "--listTests",

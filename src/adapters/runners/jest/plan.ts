@@ -19,7 +19,7 @@ export const planJest: Planner = async (input) => {
   const circus = input.hooked && !ownRunner;
   const hooked = circus && runner === undefined;
   const { filters, selecting } = chooseFiles(input);
-  // Create React App and its kin watch unless they are told not to.
+  // Create React App and similar tools watch unless they are told not to.
   const [starter, verb] = projectTargets.project.invocation?.starter ?? [];
   const once = starter === "kcd-scripts" ? "--no-watch" : "--watchAll=false";
   const coverage = coverageOf(input);
