@@ -129,7 +129,7 @@ export class Core {
       dependencies,
       coverage,
       environment,
-      surveyor: { pluginRoot, pool: parser.pool },
+      queryServices: { pluginRoot, pool: parser.pool },
     });
     [this.coverage, this.impact] = [coverage, impact];
     this.finder = new Finder(workspace);

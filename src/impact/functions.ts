@@ -1,6 +1,6 @@
 import { digest } from "../base/atomic-file.ts";
 import { FUNCTIONS, type FunctionSpan } from "../discovery/functions.ts";
-import { type Surveyor, survey } from "../discovery/survey.ts";
+import { type QueryServices, runQuery } from "../discovery/run-query.ts";
 
 const REMEMBERED_TEXTS = 5000;
 
@@ -8,7 +8,7 @@ const REMEMBERED_TEXTS = 5000;
 export class Functions {
   private readonly known = new Map<string, Promise<FunctionSpan[]>>();
 
-  constructor(private readonly surveyor: Surveyor) {}
+  constructor(private readonly queryServices: QueryServices) {}
 
   /** The functions that hold the rows from `first` to `last`, innermost first. None if the text does not parse. */
   async around(file: string, text: string, first: number, last: number): Promise<FunctionSpan[]> {
@@ -16,7 +16,7 @@ export class Functions {
     if (this.known.size > REMEMBERED_TEXTS) this.known.clear();
     const spans =
       this.known.get(key) ??
-      survey(this.surveyor, FUNCTIONS, "neotest-functions", file, text).then(
+      runQuery(this.queryServices, FUNCTIONS, "neotest-functions", file, text).then(
         (data) => (data?.functions as FunctionSpan[] | undefined) ?? [],
         () => [],
       );

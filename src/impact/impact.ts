@@ -5,8 +5,8 @@ import type { Measurement } from "../coverage/collector.ts";
 import type { Coverage } from "../coverage/coverage.ts";
 import { merge } from "../coverage/merge.ts";
 import type { CoverageModel } from "../coverage/model.ts";
+import type { QueryServices } from "../discovery/run-query.ts";
 import type { Suite } from "../discovery/suites.ts";
-import type { Surveyor } from "../discovery/survey.ts";
 import type { Workspace } from "../discovery/workspace.ts";
 import { changesInGit, type GitChange, repositoryOf } from "../project/changes.ts";
 import { changesBehind, mayDependOn, outdatedIn } from "../project/current.ts";
@@ -22,7 +22,7 @@ export interface ImpactServices {
   workspace: Workspace;
   dependencies: Dependencies;
   coverage: Coverage;
-  surveyor: Surveyor;
+  queryServices: QueryServices;
   environment(): GitEnvironment;
 }
 
@@ -35,7 +35,7 @@ export class Impact {
   private turn: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly services: ImpactServices) {
-    this.functions = new Functions(services.surveyor);
+    this.functions = new Functions(services.queryServices);
   }
 
   /** The tests of a row, or of a whole file. `text` is that of a modified buffer. */

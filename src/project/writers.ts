@@ -1,6 +1,6 @@
 import type { Stats } from "node:fs";
+import { grammarOf } from "../discovery/run-query.ts";
 import { clockStepMs } from "../discovery/stamp.ts";
-import { grammarOf } from "../discovery/survey.ts";
 import type { FileChange, Writer } from "./versions.ts";
 
 /** One run, as a possible writer of files. Times are in Unix milliseconds. */

@@ -2,7 +2,7 @@ import type { RelatedFile } from "../adapters/contract.ts";
 import { realPath } from "../base/paths.ts";
 import { readText } from "../base/project-files.ts";
 import type { WorkerPool } from "../discovery/pool.ts";
-import { grammarOf, survey } from "../discovery/survey.ts";
+import { grammarOf, runQuery } from "../discovery/run-query.ts";
 import { SYMBOLS } from "../discovery/symbols.ts";
 import type { Range } from "../tree/types.ts";
 import type { AskEditor } from "./editor.ts";
@@ -38,7 +38,7 @@ export class SymbolResolver {
 
   /** The symbols that the shipped query finds, on a worker. */
   async capture(file: string, text: string): Promise<Range[]> {
-    const data = await survey(this, SYMBOLS, "neotest-symbols", file, text);
+    const data = await runQuery(this, SYMBOLS, "neotest-symbols", file, text);
     return (data?.ranges as Range[] | undefined) ?? [];
   }
 }

@@ -10,7 +10,7 @@ export class Runner {
     readonly label: string = name,
   ) {}
 
-  /** Writes a package that uses the runner, with `test` and its kin as globals. */
+  /** Writes a package that uses the runner, with `test` and the like as globals. */
   install(project: Project, skip: TestContext["skip"], config: object = {}): void {
     needs(skip, path.join(this.modules, ".bin", this.name));
     project.link("node_modules", this.modules);

@@ -26,7 +26,7 @@ module NeotestRSpec
 
     #: () -> Array[Place]
     def all
-      survey if @places.empty?
+      index_places if @places.empty?
       @places.values
     end
 
@@ -34,7 +34,7 @@ module NeotestRSpec
     #: (untyped) -> Place?
     def of(group_or_example)
       # A hook or an example may define more while the suite runs.
-      survey unless @places.key?(group_or_example)
+      index_places unless @places.key?(group_or_example)
       @places[group_or_example]
     end
 
@@ -54,7 +54,7 @@ module NeotestRSpec
     private
 
     #: () -> void
-    def survey
+    def index_places
       @labels = {}.compare_by_identity
       by_file = Internals.top_groups.group_by { |group| @loaded_by[group] || group.metadata[:absolute_file_path] }
       by_file.each { |file, groups| enter(groups, nil, {}, file) }

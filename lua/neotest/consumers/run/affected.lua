@@ -3,7 +3,7 @@ local host = require("neotest.host")
 local look = require("neotest.ui.look")
 local paths = require("neotest.paths")
 
----@class neotest.Selection A `Selection` of src/impact/selection.ts.
+---@class neotest.Selection A `LikelySelection` of src/impact/selection.ts.
 ---@field adapter string
 ---@field ids string[]
 ---@field tests integer

@@ -12,7 +12,7 @@ import { programName } from "./invocations.ts";
 import { launchOf } from "./launch.ts";
 import { objectOf, stringsOf } from "./manifest.ts";
 import { offerOf } from "./ownership.ts";
-import { projectsAt, scopeTaking } from "./projects.ts";
+import { matchingScope, projectsAt } from "./projects.ts";
 import type { Project, Runner } from "./runner.ts";
 import { majorAt } from "./versions.ts";
 
@@ -34,12 +34,12 @@ export async function listFiles(
   for (const project of projects) lists.push(await ask(context, request, runner, project, claimed));
   if (!lists.some(Boolean)) return undefined;
   const files = projects.flatMap(
-    (project, at) => lists[at] ?? claimed.filter((file) => scopeTaking(project, file)),
+    (project, at) => lists[at] ?? claimed.filter((file) => matchingScope(project, file)),
   );
   // A package that was only assumed to be a member of the workspace runs by itself.
   for (const file of projects.some(({ config }) => config.hasUnknownMembers) ? claimed : []) {
     const { project } = await offerOf(context, runner, file);
-    if (project && project.root !== root && scopeTaking(project, file)) files.push(file);
+    if (project && project.root !== root && matchingScope(project, file)) files.push(file);
   }
   return { files, configs: projects.flatMap(({ sources }) => sources) };
 }
@@ -48,7 +48,7 @@ export async function listFiles(
  * Which of the given files a project collects, for a run that could start the runner in several ways. The run waits
  * for the runner's list only if the names leave `doubt`, and the runner has not been asked about these files yet.
  */
-export async function filesTaken(
+export async function filesCollected(
   context: AdapterContext,
   request: LaunchRequest,
   runner: Runner,
@@ -63,7 +63,7 @@ export async function filesTaken(
     // A runner that is not installed there collects no files.
     return new Set();
   }
-  return new Set(files.filter((file) => known.get(file) ?? scopeTaking(project, file)));
+  return new Set(files.filter((file) => known.get(file) ?? matchingScope(project, file)));
 }
 
 /** What a project's runner has said so far under the present config. */

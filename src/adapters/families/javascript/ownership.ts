@@ -3,7 +3,7 @@ import { isWithin } from "../../../base/paths.ts";
 import type { AdapterContext } from "../../contract.ts";
 import { frameworkImported } from "./frameworks.ts";
 import { importsIn } from "./imports.ts";
-import { projectsAt, scopeTaking } from "./projects.ts";
+import { matchingScope, projectsAt } from "./projects.ts";
 import { rootsFor, suiteRootOf } from "./roots.ts";
 import type { Project, Runner } from "./runner.ts";
 import { headOf, runnerImported } from "./runner-import.ts";
@@ -40,7 +40,7 @@ export async function offerOf(context: AdapterContext, runner: Runner, file: str
     // If several runners could claim the file, their own lists of files decide.
     const collects = context.collects(runner.name, await suiteRootOf(context, runner, root), file);
     for (const project of collects === false ? [] : projects) {
-      const scope = scopeTaking(project, file);
+      const scope = matchingScope(project, file);
       if (scope) return { runner, project, reason: `it matches ${scope.description}` };
     }
     if (collects) return { runner, project: main, reason: `${runner.title} collects it` };

@@ -41,7 +41,7 @@ export function scopeOf(patterns: Patterns, compile: GlobCompiler): Scope {
   const negated = globs.filter((glob) => NEGATED_GLOB.test(glob));
   const unwanted = [...stringsOf(patterns.ignoredGlobs), ...negated.map((glob) => glob.slice(1))];
   const wanted = globs.filter((glob) => !negated.includes(glob));
-  const taken = matcher(wanted, patterns.regexes);
+  const included = matcher(wanted, patterns.regexes);
   const ignored = matcher(
     unwanted.flatMap((glob) => [glob, `${glob.replace(/\/$/, "")}/**`]),
     patterns.ignoredRegexes,
@@ -56,7 +56,7 @@ export function scopeOf(patterns: Patterns, compile: GlobCompiler): Scope {
   return {
     description: description.filter(Boolean).join(" "),
     matches: (file) =>
-      (within?.some((folder) => isWithin(file, folder)) ?? true) && taken(file) && !ignored(file),
+      (within?.some((folder) => isWithin(file, folder)) ?? true) && included(file) && !ignored(file),
   };
 }
 

@@ -2,9 +2,9 @@ import { isWithin } from "../../../base/paths.ts";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import type { AdapterContext, RunRequest } from "../../contract.ts";
-import { filesTaken } from "./listing.ts";
+import { filesCollected } from "./listing.ts";
 import { offerOf } from "./ownership.ts";
-import { projectsAt, scopeTaking } from "./projects.ts";
+import { matchingScope, projectsAt } from "./projects.ts";
 import type { Project, Runner } from "./runner.ts";
 
 /** The part of a request that one process runs. */
@@ -32,10 +32,10 @@ export async function targetsByProject(
   // Projects that were assumed to be members get the files that the workspace turns out not to have.
   const projects = [...new Set([...own, ...offers.flatMap(({ project }) => project ?? [])])];
   const isDoubtful = ({ config }: Project, file: string): boolean => {
-    const takers = own.filter((project) => scopeTaking(project, file));
-    if (guessed || takers.length === 0) return config.computed;
+    const matching = own.filter((project) => matchingScope(project, file));
+    if (guessed || matching.length === 0) return config.computed;
     // Members that a flag chooses may have names that are not written out.
-    return takers.length > 1 && (config.computed || config.members !== undefined);
+    return matching.length > 1 && (config.computed || config.members !== undefined);
   };
   const owners = new Map<Position, Project>();
   for (const project of projects) {
@@ -45,15 +45,17 @@ export async function targetsByProject(
     // With only one way to start the runner, there is no need to list files first: the run itself shows them.
     const doubt =
       projects.length > 1 && purpose !== "explain" && paths.some((file) => isDoubtful(project, file));
-    const taken = isOwn ? await filesTaken(context, request, runner, project, paths, doubt) : undefined;
-    for (const file of open) if (taken?.has(file.path) ?? true) owners.set(file, project);
+    const collected = isOwn
+      ? await filesCollected(context, request, runner, project, paths, doubt)
+      : undefined;
+    for (const file of open) if (collected?.has(file.path) ?? true) owners.set(file, project);
   }
   const ownersOf = (target: Position): Project[] => {
     const known = filesOf(target).flatMap((file) => owners.get(file) ?? []);
     return known.length > 0 ? known : [own[0]];
   };
   const wanted = new Map(all.map((target) => [target, new Set(ownersOf(target))]));
-  const taken = [...others];
+  const assigned = [...others];
   return projects.flatMap((project) => {
     const targets = all
       .filter((target) => wanted.get(target)?.has(project))
@@ -61,9 +63,9 @@ export async function targetsByProject(
         isWithin(target.path, project.root) ? target : (report.position(project.root) ?? target),
       );
     const folders = targets.filter(({ type }) => type === "dir");
-    const without = taken.filter((file) => folders.some(({ path }) => isWithin(file, path)));
+    const without = assigned.filter((file) => folders.some(({ path }) => isWithin(file, path)));
     const its = files.filter((file) => owners.get(file) === project);
-    taken.push(...its.map(({ path }) => path));
+    assigned.push(...its.map(({ path }) => path));
     return targets.length > 0 ? { project, targets, files: its, without } : [];
   });
 }

@@ -127,6 +127,6 @@ async function projectOf(
   };
 }
 
-export function scopeTaking({ config }: Project, file: string): Scope | undefined {
+export function matchingScope({ config }: Project, file: string): Scope | undefined {
   return config.scopes.find(({ matches }) => matches(file));
 }

@@ -94,9 +94,11 @@ export function wordsSelecting(wanted: string[], others: string[]): string[] {
   // A word costs more the more other tests it selects, and most if one of those cannot be skipped.
   const cost = (word: string): number =>
     hitBy(word).reduce((sum, name) => sum + (skipWords.get(name) ? 1 : others.length + 1), 0);
-  const taken = new Set(wanted.map((name) => wordsOf(name).sort((a, b) => cost(a) - cost(b))[0] ?? NOTHING));
-  const skipped = new Set([...taken].flatMap(hitBy).flatMap((name) => skipWords.get(name) ?? []));
-  return [...(taken.size > 0 ? taken : [NOTHING]), ...[...skipped].map((word) => `--skip=${word}`)];
+  const selecting = new Set(
+    wanted.map((name) => wordsOf(name).sort((a, b) => cost(a) - cost(b))[0] ?? NOTHING),
+  );
+  const skipped = new Set([...selecting].flatMap(hitBy).flatMap((name) => skipWords.get(name) ?? []));
+  return [...(selecting.size > 0 ? selecting : [NOTHING]), ...[...skipped].map((word) => `--skip=${word}`)];
 }
 
 /** nextest's filters are patterns, so it needs no list. */

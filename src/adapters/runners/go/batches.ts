@@ -80,8 +80,8 @@ async function searchedIn(
   const { code, stdout, stderr } = await machine.exec(go.command(list));
   if (code !== 0)
     throw new UserError(`Go could not list the packages, so no test was run:\n${stderr.trim()}`);
-  const taken = new Set(apart.map(({ dir }) => go.module.importPath(dir)));
-  return stdout.split(/\r?\n/).filter((name) => name && !taken.has(name));
+  const excluded = new Set(apart.map(({ dir }) => go.module.importPath(dir)));
+  return stdout.split(/\r?\n/).filter((name) => name && !excluded.has(name));
 }
 
 /**

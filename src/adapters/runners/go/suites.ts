@@ -62,12 +62,12 @@ export class TestifySuites {
   }
 
   private add(type: string, nameOf: (method: string) => string): void {
-    const taken = new Set<string>();
+    const seen = new Set<string>();
     for (const suite of this.family(type)) {
       for (const method of this.methods.get(suite) ?? []) {
-        if (!taken.has(method))
+        if (!seen.has(method))
           this.names.set(`${suite}.${method}`, [...this.namesOf(suite, method), nameOf(method)]);
-        taken.add(method);
+        seen.add(method);
       }
     }
   }

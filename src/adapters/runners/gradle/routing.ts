@@ -30,8 +30,10 @@ export class Routing {
       for (const target of owner ? own : []) {
         const asked = target.type !== "dir" && targets.includes(target);
         const candidates = asked ? this.candidates(target.path) : [];
-        const takers = leavesOf(target).map((test) => candidates.find((task) => takes(task, test)) ?? owner);
-        for (const task of new Set(takers as TestTask[])) addTo(groups, task, target);
+        const chosenTasks = leavesOf(target).map(
+          (test) => candidates.find((task) => takes(task, test)) ?? owner,
+        );
+        for (const task of new Set(chosenTasks as TestTask[])) addTo(groups, task, target);
       }
     }
     for (const folder of targets.filter(({ type }) => type === "dir")) {

@@ -82,12 +82,12 @@ export const mochaRunner: Runner = {
     const names = (endings.length > 0 ? endings : ["js", "cjs", "mjs"]).map(
       (ending) => `${deep ? "**/" : ""}*.${ending.replace(/^\./, "")}`,
     );
-    const [taken, ignored] = [
+    const [included, ignored] = [
       pathMatcher(source, spec, names),
       pathMatcher(source, list("ignore", "exclude"), []),
     ];
     return {
-      scopes: [{ description: `spec (${spec.join(" ")})`, matches: (one) => taken(one) && !ignored(one) }],
+      scopes: [{ description: `spec (${spec.join(" ")})`, matches: (one) => included(one) && !ignored(one) }],
       explicit: given.length > 0,
       computed,
       globals: true,

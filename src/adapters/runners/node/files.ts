@@ -2,7 +2,7 @@ import { readdir } from "node:fs/promises";
 import path from "node:path";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { PlannerInput } from "../../families/javascript/plan.ts";
-import { scopeTaking } from "../../families/javascript/projects.ts";
+import { matchingScope } from "../../families/javascript/projects.ts";
 
 /** The files to name. Node's versions differ on folders and globs, and agree on files. */
 export async function filesToRun(
@@ -15,7 +15,7 @@ export async function filesToRun(
   for (const target of targets) {
     // Where no script starts the runner, a file is its test only by importing it.
     if (target.type !== "dir" || !invocation) for (const file of filesOf(target)) files.add(file.path);
-    else for (const file of await filesBelow(target.path)) if (scopeTaking(project, file)) files.add(file);
+    else for (const file of await filesBelow(target.path)) if (matchingScope(project, file)) files.add(file);
   }
   for (const file of without) files.delete(file);
   const named = new Set(targets.map((target) => target.path));

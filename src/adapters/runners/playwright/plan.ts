@@ -6,7 +6,7 @@ import type { Position } from "../../../tree/types.ts";
 import { valuesOf } from "../../families/javascript/command-line.ts";
 import { programName } from "../../families/javascript/invocations.ts";
 import type { Planner, PlannerInput } from "../../families/javascript/plan.ts";
-import { scopeTaking } from "../../families/javascript/projects.ts";
+import { matchingScope } from "../../families/javascript/projects.ts";
 import { outerOf } from "../../families/javascript/selection.ts";
 import { parsePlaywrightReport } from "./standard-report.ts";
 
@@ -57,7 +57,7 @@ function reportersCanSelect({ context: { files }, request: { root } }: PlannerIn
 function filtersOf({ request, projectTargets, launch, plan }: PlannerInput, exact: boolean): string[] {
   const { project, targets, files } = projectTargets;
   // Loading another runner's test would end the run.
-  const mixed = plan.without.some((file) => scopeTaking(project, file));
+  const mixed = plan.without.some((file) => matchingScope(project, file));
   if (!plan.paths && !mixed) return launch.filters;
   const base = request.machine.remote ? request.root : path.dirname(request.root);
   const patternOf = (target: Position): string => {

@@ -3,7 +3,7 @@ import { filesOf } from "../../../tree/navigate.ts";
 import { isOn, valuesOf } from "../../families/javascript/command-line.ts";
 import { objectOf } from "../../families/javascript/manifest.ts";
 import type { Planner, PlannerInput } from "../../families/javascript/plan.ts";
-import { scopeTaking } from "../../families/javascript/projects.ts";
+import { matchingScope } from "../../families/javascript/projects.ts";
 import { coverageOf } from "./coverage.ts";
 
 /** More paths than this are left to the plan alone, which has no limit on its length. */
@@ -26,7 +26,7 @@ export const planVitest: Planner = async (input) => {
     ![undefined, true].includes(objectOf(test.experimental).viteModuleRunner as boolean) ||
     valuesOf(launch.given, "experimental.viteModuleRunner").includes("false");
   const typeTests = targets.some(
-    (target) => TYPE_TEST.test(target.path) && !scopeTaking(project, target.path),
+    (target) => TYPE_TEST.test(target.path) && !matchingScope(project, target.path),
   );
   const coverage = coverageOf(input);
   const args = [

@@ -6,7 +6,7 @@ import { unpackOutline } from "../tree/packing.ts";
 import type { JsonObject } from "../tree/types.ts";
 import type { WorkerPool } from "./pool.ts";
 
-export interface Surveyor {
+export interface QueryServices {
   readonly pluginRoot: string;
   readonly pool: WorkerPool;
 }
@@ -19,8 +19,8 @@ export function grammarOf(file: string): string | undefined {
 }
 
 /** The `data` that one of the core's own syntaxes finds in any source file. Nothing for another language. */
-export async function survey(
-  { pluginRoot, pool }: Surveyor,
+export async function runQuery(
+  { pluginRoot, pool }: QueryServices,
   syntax: string,
   queryName: string,
   file: string,
