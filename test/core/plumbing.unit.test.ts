@@ -1,6 +1,7 @@
-// biome-ignore-all lint/suspicious/noTemplateCurlyInString: env files refer to variables in this way.
-import { chmodSync } from "node:fs";
+import { chmodSync, symlinkSync } from "node:fs";
+import { expandGlobs } from "../../src/adapters/shared/globs.ts";
 import { wordsOf } from "../../src/adapters/shared/options.ts";
+import { ProjectFiles } from "../../src/base/project-files.ts";
 import { decodeText } from "../../src/base/text.ts";
 import { parseEnv } from "../../src/run/engine/env-syntax.ts";
 import { findProgram } from "../../src/run/processes/programs.ts";
@@ -49,4 +50,21 @@ test("a program is found from the process's folder, on its own PATH", ({ project
   expect(findProgram("tool", project.root, { PATH: "plain:folder:bin" })).toBe(project.path("bin/tool"));
   expect(findProgram("./bin/tool", project.root, {})).toBe(project.path("bin/tool"));
   expect(findProgram("sh", project.root, {})).toBeUndefined();
+});
+
+test("globs reach any depth, from a folder of any name, but no installed package", ({ project }) => {
+  const deep = "libs/1/2/3/4/5/6/package.json";
+  const names = [
+    deep,
+    "libs/old/package.json",
+    "libs/node_modules/x/package.json",
+    "libs/.cache/package.json",
+  ];
+  project.write(Object.fromEntries([...names, "../beside/a/x"].map((name) => [`[app] (1)/${name}`, ""])));
+  const dir = project.path("[app] (1)");
+  const found = (...globs: string[]) => expandGlobs(new ProjectFiles(), dir, globs);
+  expect(found("./libs/**/package.json", "!libs/old/*")).toEqual([`${dir}/${deep}`]);
+  symlinkSync(project.path("beside/a"), `${dir}/libs/linked`);
+  expect(found(`${dir}/libs/*/`)).toEqual(["1", "linked", "old"].map((name) => `${dir}/libs/${name}`));
+  expect(found(".", "missing", "missing/*", "../beside/*")).toEqual([dir, project.path("beside/a")]);
 });

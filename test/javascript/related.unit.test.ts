@@ -80,3 +80,18 @@ test.for([
     expect(await importsOf(project, "app/a.test.ts")).toEqual(imported);
   },
 );
+
+test("a tsconfig may extend a package, or a file that is not there yet", async ({ project }) => {
+  const paths = (target: string) => ({ compilerOptions: { paths: { "@/*": [target] } } });
+  project.write({
+    "a/node_modules/base/tsconfig.json": JSON.stringify(paths("${configDir}/src/*")),
+    "a/tsconfig.json": '\uFEFF{ "extends": "base/tsconfig.json", /* note */ }',
+    "b/tsconfig.json": JSON.stringify({ extends: "./.generated/tsconfig.json", ...paths("./src/*") }),
+  });
+  for (const dir of ["a", "b"]) {
+    project.write({ [`${dir}/src/sum.ts`]: "", [`${dir}/sum.test.ts`]: 'import "@/sum";' });
+    expect(await importedFiles(new ProjectFiles(), project.path(`${dir}/sum.test.ts`))).toEqual([
+      project.path(`${dir}/src/sum.ts`),
+    ]);
+  }
+});

@@ -1,6 +1,6 @@
 import path from "node:path";
 import type { Json, JsonObject } from "../../../tree/types.ts";
-import { expandGlobs } from "./globs.ts";
+import { expandGlobs } from "../../shared/globs.ts";
 import type { ConfigSource, GlobCompiler, Runner } from "./runner.ts";
 
 /** One of a config's `projects`, or the config itself, with the folder that its paths start from. */
@@ -19,8 +19,8 @@ export interface Member {
 
 /** The members that the strings in a config's `projects` name: folders, and config files. */
 export function membersNamed(runner: Runner, source: ConfigSource, dir: string, globs: string[]): Member[] {
-  const { context, compile } = source;
-  return expandGlobs(context.files, dir, globs, compile).flatMap((found): Member[] => {
+  const { context } = source;
+  return expandGlobs(context.files, dir, globs).flatMap((found): Member[] => {
     if (context.files.list(found).size > 0) return [{ dir: found, file: runner.configIn(context, found) }];
     return /\.([cm]?[jt]s|json)$/.test(found) ? [{ dir: path.dirname(found), file: found }] : [];
   });

@@ -1,8 +1,9 @@
 import path from "node:path";
 import { isWithin, relativePosix } from "../../../base/paths.ts";
 import type { Json } from "../../../tree/types.ts";
+import { NEGATED_GLOB } from "../../shared/globs.ts";
 import { listOr, stringsOf } from "./manifest.ts";
-import { type GlobCompiler, NEGATED_GLOB, type Scope } from "./runner.ts";
+import type { GlobCompiler, Scope } from "./runner.ts";
 
 /**
  * What a config writes out about its test files. Where a part is computed, the patterns match too many files, not too

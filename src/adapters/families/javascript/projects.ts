@@ -1,10 +1,11 @@
 import path from "node:path";
 import { foldersUpFrom } from "../../../base/paths.ts";
 import type { AdapterContext } from "../../contract.ts";
+import { expandGlobs } from "../../shared/globs.ts";
 import { wordsOf } from "../../shared/options.ts";
 import { type Flag, parseArguments, valuesOf } from "./command-line.ts";
 import { ConfigReader } from "./config-file.ts";
-import { expandGlobs, globCompiler } from "./globs.ts";
+import { globCompiler } from "./globs.ts";
 import { type Invocation, invocationsAt } from "./invocations.ts";
 import { parseJson } from "./manifest.ts";
 import type { Project, Runner, Scope } from "./runner.ts";
@@ -105,7 +106,7 @@ async function projectOf(
   const { selects } = runner.commandLine;
   // The shell expands a glob that names files, and passes on any other.
   const expanded = filters.flatMap((filter) => {
-    const found = selects && filter.includes("*") ? expandGlobs(files, cwd, [filter], compile) : [];
+    const found = selects && filter.includes("*") ? expandGlobs(files, cwd, [filter]) : [];
     return found.length > 0 ? found.map((one) => path.relative(cwd, one)) : expand(filter, {}) || [];
   });
   const source = { context, cwd, file, flags, filters: expanded, major, read: reader.read, compile };

@@ -1,7 +1,8 @@
 import path from "node:path";
 import type { ProjectFiles } from "../../../base/project-files.ts";
 import type { Json, JsonObject } from "../../../tree/types.ts";
-import { isObject, manifestAt, objectOf, readJson, stringsOf } from "./manifest.ts";
+import { manifestAt, stringsOf } from "./manifest.ts";
+import { tsconfigTargets } from "./tsconfig.ts";
 import { workspacePackages } from "./workspace.ts";
 
 const EXTENSIONS = [".ts", ".tsx", ".mts", ".cts", ".js", ".jsx", ".mjs", ".cjs", ".json"];
@@ -25,22 +26,23 @@ export async function resolveImport(files: ProjectFiles, dir: string, name: stri
     targets.flatMap((target) => resolveFile(files, target) ?? []);
   if (/^\.\.?(\/|$)/.test(name) || path.isAbsolute(name)) return existing([path.resolve(dir, name)]);
 
-  const aliased = existing(tsconfigTargets(files, dir, name)).slice(0, 1);
+  const aliased = existing(await tsconfigTargets(files, dir, name)).slice(0, 1);
   if (aliased.length > 0) return aliased;
 
   const home = path.dirname(files.findUp(dir, ["package.json"]) ?? path.join(dir, "package.json"));
   const own = manifestAt(files, home);
-  if (name.startsWith("#")) return existing(withSources(home, lookUp(objectOf(own.imports), name)));
+  if (name.startsWith("#")) return existing(withSources(home, await targetsOf(own, name)));
 
   const [, packageName = "", subpath = ""] = /^((?:@[^/]+\/)?[^/]+)(.*)$/.exec(name) ?? [];
-  const folder = own.name === packageName ? home : (await workspacePackages(files, dir)).get(packageName);
-  return folder ? existing(withSources(folder, entriesOf(manifestAt(files, folder), `.${subpath}`))) : [];
+  const folder = own.name === packageName ? home : workspacePackages(files, dir).get(packageName);
+  return folder
+    ? existing(withSources(folder, await entriesOf(manifestAt(files, folder), `.${subpath}`)))
+    : [];
 }
 
-function entriesOf(manifest: JsonObject, subpath: string): string[] {
-  const { exports, source, module, main } = manifest;
-  const bySubpath = isObject(exports) && Object.keys(exports).some((key) => key.startsWith("."));
-  const exported = lookUp(bySubpath ? exports : { ".": exports }, subpath);
+async function entriesOf(manifest: JsonObject, subpath: string): Promise<string[]> {
+  const { source, module, main } = manifest;
+  const exported = await targetsOf(manifest, subpath);
   if (exported.length > 0) return exported;
   if (subpath !== ".") return [subpath, `src/${subpath}`];
   const named = [source, module, main].flatMap(stringsOf);
@@ -54,55 +56,23 @@ function withSources(folder: string, entries: string[]): string[] {
   return entries.flatMap((entry) => [entry, sourceOf(entry)]).map((entry) => path.join(folder, entry));
 }
 
-/** The targets of a name in `paths`, `exports` or `imports`, under every condition. The longest prefix wins. */
-function lookUp(table: JsonObject, name: string): string[] {
-  const leaves = (value: Json | undefined): string[] =>
-    typeof value === "object" && value !== null ? Object.values(value).flatMap(leaves) : stringsOf(value);
-  if (Object.hasOwn(table, name)) return leaves(table[name]);
-  const [best] = Object.keys(table)
-    .map((key) => key.split("*"))
-    .filter(
-      ([prefix = "", suffix]) => suffix !== undefined && name.startsWith(prefix) && name.endsWith(suffix),
-    )
-    .sort(([a = ""], [b = ""]) => b.length - a.length);
-  if (!best) return [];
-  const [prefix = "", suffix = ""] = best;
-  const middle = name.slice(prefix.length, name.length - suffix.length);
-  return leaves(table[best.join("*")]).map((target) => target.replaceAll("*", () => middle));
-}
-
-type PathOptions = { baseUrl?: string; paths?: JsonObject; pathsDir?: string };
-
-function tsconfigTargets(files: ProjectFiles, dir: string, name: string): string[] {
-  const config = files.findUp(dir, ["tsconfig.json", "jsconfig.json"]);
-  if (!config) return [];
-  // A config that only lists `references` leaves its options to those.
-  const references = [objectOf(readJson(files, config)).references]
-    .flat()
-    .flatMap((reference) => stringsOf(objectOf(reference).path))
-    .filter((reference) => reference.endsWith(".json"));
-  return [config, ...references.map((reference) => path.resolve(path.dirname(config), reference))].flatMap(
-    (file) => {
-      const { baseUrl, paths = {}, pathsDir = "" } = pathOptions(files, file, []);
-      const mapped = lookUp(paths, name).map((target) => path.resolve(baseUrl ?? pathsDir, target));
-      return baseUrl ? [...mapped, path.join(baseUrl, name)] : mapped;
-    },
-  );
-}
-
-function pathOptions(files: ProjectFiles, file: string, visited: string[]): PathOptions {
-  if (visited.includes(file)) return {};
-  const dir = path.dirname(file);
-  const config = objectOf(readJson(files, file));
-  const { baseUrl, paths } = objectOf(config.compilerOptions);
-  const bases = stringsOf(config.extends).map((base) => {
-    const target = path.resolve(dir, base);
-    return pathOptions(files, target.endsWith(".json") ? target : `${target}.json`, [...visited, file]);
+/** The targets of a name in `exports` or `imports`, under each condition that the package names. */
+async function targetsOf(manifest: JsonObject, name: string): Promise<string[]> {
+  const { resolve } = await import("resolve.exports");
+  const conditions = new Set(["default", ...keysIn([manifest.exports ?? null, manifest.imports ?? null])]);
+  const targets = [...conditions].flatMap((condition) => {
+    try {
+      return resolve(manifest, name, { conditions: [condition], require: condition === "require" }) ?? [];
+    } catch {
+      // The package has no such entry under this condition.
+      return [];
+    }
   });
-  return Object.assign(
-    {},
-    ...bases,
-    typeof baseUrl === "string" ? { baseUrl: path.resolve(dir, baseUrl) } : {},
-    isObject(paths) ? { paths, pathsDir: dir } : {},
-  );
+  return [...new Set(targets)];
+}
+
+function keysIn(value: Json): string[] {
+  if (typeof value !== "object" || value === null) return [];
+  const own = Object.keys(value).filter((key) => !/^[.#\d]/.test(key));
+  return [...own, ...Object.values(value).flatMap((inner) => keysIn(inner ?? null))];
 }

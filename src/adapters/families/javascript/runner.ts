@@ -51,9 +51,6 @@ export interface Project {
   reason: string;
 }
 
-/** `!(a|b)` is a group, not a negation. */
-export const NEGATED_GLOB = /^!(?!\()/;
-
 /** Tells whether a path matches any of some globs. */
 export type GlobCompiler = (globs: string[]) => (file: string) => boolean;
 

@@ -2,11 +2,13 @@ import type { Node } from "web-tree-sitter";
 import { NO_TITLE } from "../../../../reporters/javascript/placement.cjs";
 import { escapeRegExp } from "../../../base/text.ts";
 import type { Draft, JsonObject } from "../../../tree/types.ts";
+import { grammarIn } from "../../language.ts";
 import { captured, nestByRange, type RangedDraft } from "../../shared/outline.ts";
 import type { ParsedFile, ParseRequest, Syntax } from "../../syntax.ts";
 import { abridge } from "./abridge.ts";
 import { type Definer, Definers } from "./callee.ts";
 import { literalsOf } from "./config-literals.ts";
+import { JAVASCRIPT } from "./language.ts";
 import { piecesOf, unwrap, withoutComments } from "./literals.ts";
 import { unlistedCalls } from "./unlisted.ts";
 
@@ -31,7 +33,7 @@ const NOT_A_BODY = new Set(["string", "template_string", "number", "array", "reg
 const MAX_NAME = 120;
 
 export function parseRequest(file: string, settings?: JsonObject): ParseRequest {
-  const grammar = /\.[cm]?tsx$/.test(file) ? "tsx" : /\.[cm]?ts$/.test(file) ? "typescript" : "javascript";
+  const grammar = grammarIn(JAVASCRIPT, file)?.name ?? "javascript";
   return { grammar, query: "javascript/neotest-tests", settings };
 }
 

@@ -1,18 +1,17 @@
 import path from "node:path";
 import { foldersUpFrom, isWithin, realPath } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
-import { expandGlobs, globCompiler } from "./globs.ts";
+import { expandGlobs } from "../../shared/globs.ts";
 import { manifestAt, objectOf, stringsOf } from "./manifest.ts";
 
 const LINK = /^((file|link|portal):|(?=\.\.?\/))/;
 
 /** The folders of the packages in the npm, Yarn or pnpm workspace around a folder, by their names. */
-export async function workspacePackages(files: ProjectFiles, dir: string): Promise<Map<string, string>> {
+export function workspacePackages(files: ProjectFiles, dir: string): Map<string, string> {
   const top = workspaceAround(files, dir);
   if (!top) return new Map();
-  const compile = await globCompiler();
   return files.memo(`javascript\0workspace\0${top}`, () => {
-    const folders = expandGlobs(files, top, patternsAt(files, top), compile);
+    const folders = expandGlobs(files, top, patternsAt(files, top));
     return new Map(
       folders.flatMap((folder) => stringsOf(manifestAt(files, folder).name).map((name) => [name, folder])),
     );
@@ -20,8 +19,8 @@ export async function workspacePackages(files: ProjectFiles, dir: string): Promi
 }
 
 /** The folders outside a root whose code its tests can import: its workspace, and packages that are linked by path. */
-export async function linkedFolders(files: ProjectFiles, root: string): Promise<string[]> {
-  const members = (await workspacePackages(files, root)).values();
+export function linkedFolders(files: ProjectFiles, root: string): string[] {
+  const members = workspacePackages(files, root).values();
   const folders = new Set([root, workspaceAround(files, root) ?? root, ...members]);
   for (const folder of folders) {
     const { dependencies, devDependencies, optionalDependencies } = manifestAt(files, folder);

@@ -2,7 +2,7 @@ import path from "node:path";
 import { parse } from "smol-toml";
 import { foldersUpFrom, isWithin } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
-import { matchingPaths } from "../../shared/globs.ts";
+import { expandGlobs } from "../../shared/globs.ts";
 
 export type TargetKind = "lib" | "bin" | "test" | "example" | "bench";
 
@@ -72,7 +72,7 @@ export function rootAt(files: ProjectFiles, from: string): string | undefined {
 /** The packages that a workspace's manifest lists, and its own. */
 export function listedMembers(files: ProjectFiles, workspaceDir: string): CargoPackage[] {
   const patterns = listOf(tableOf(manifestIn(files, workspaceDir).workspace).members);
-  const dirs = patterns.flatMap((given) => matchingPaths(files, path.resolve(workspaceDir, String(given))));
+  const dirs = expandGlobs(files, workspaceDir, patterns.map(String));
   return [...new Set([workspaceDir, ...dirs].flatMap((dir) => packageAt(files, dir) ?? []))];
 }
 

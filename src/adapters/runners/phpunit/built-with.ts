@@ -1,7 +1,7 @@
 import path from "node:path";
 import { isWithin, realPath } from "../../../base/paths.ts";
 import type { ProjectFiles } from "../../../base/project-files.ts";
-import { matchingPaths } from "../../shared/globs.ts";
+import { expandGlobs } from "../../shared/globs.ts";
 import { composerAt } from "./composer.ts";
 
 /** The folders outside the root that Composer loads from: its own, its path repositories and its autoload paths. */
@@ -17,7 +17,7 @@ export function builtWith(files: ProjectFiles, root: string): string[] {
     .flatMap((rules) => [rules?.["psr-4"], rules?.["psr-0"], rules?.classmap, rules?.files])
     .flatMap((paths) => Object.values(paths ?? {}).flat());
   const folders = [...repositories, ...loaded]
-    .flatMap((given) => (typeof given === "string" ? matchingPaths(files, path.resolve(dir, given)) : []))
+    .flatMap((given) => (typeof given === "string" ? expandGlobs(files, dir, [given]) : []))
     .map((found) =>
       realPath(files.list(found).size > 0 || !path.extname(found) ? found : path.dirname(found)),
     );
