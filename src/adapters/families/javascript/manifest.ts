@@ -1,14 +1,12 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
+import stripJsonComments from "strip-json-comments";
 import type { ProjectFiles } from "../../../base/project-files.ts";
 import { messageOf } from "../../../base/text.ts";
 import type { Json, JsonObject } from "../../../tree/types.ts";
 
 /** The key, with the value `null`, of a config that is put together from several parts when it runs. */
 export const UNKNOWN_KEYS = "...";
-
-const STRING_OR_COMMENT = /("(?:[^"\\\n]|\\.)*")|\/\/.*|\/\*[\s\S]*?\*\//g;
-const STRING_OR_LAST_COMMA = /("(?:[^"\\\n]|\\.)*")|,(?=\s*[\]}])/g;
 
 /** A JSON file, which may have comments and trailing commas as tsconfig.json does. `null` if it is not valid. */
 export function parseJson(files: ProjectFiles, file: string): { value: Json; problem?: string } {
@@ -19,9 +17,7 @@ export function parseJson(files: ProjectFiles, file: string): { value: Json; pro
       const text = readFileSync(file, "utf8").replace(/^\uFEFF/, "");
       const strict = path.basename(file) === "package.json";
       return {
-        value: JSON.parse(
-          strict ? text : text.replace(STRING_OR_COMMENT, "$1").replace(STRING_OR_LAST_COMMA, "$1"),
-        ),
+        value: JSON.parse(strict ? text : stripJsonComments(text, { trailingCommas: true })),
       };
     } catch (error) {
       return { value: null, problem: `${file} cannot be parsed (${messageOf(error).split("\n")[0]})` };
