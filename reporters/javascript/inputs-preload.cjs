@@ -20,8 +20,6 @@ function plainPolicy(testFile) {
     scope,
     nativeScope: () => scope,
     scopeOf(_file, how) {
-      // Until tests load, a file's size and time are asked for only in the search for tests.
-      if (how === "stat" && !this.testing) return undefined;
       const measures =
         how === "read" && !this.testing && callers().includes("node:internal/test_runner/coverage");
       return measures ? undefined : scope;

@@ -36,6 +36,7 @@ const LOADER = /\/node_modules\/(tsx|esbuild-register|@jest\/transform)\//;
 /** The scope of what all tests depend on. Any other has `tests`, and may hold its `pending` reads back. */
 const ALL = { seen: new Set() };
 const written = new Set();
+const paths = new Map();
 const packages = new Map();
 let policy;
 let ours;
@@ -91,7 +92,13 @@ const guarded = (listener) => (argument) => {
 function projectPath(given) {
   if (typeof given === "number") return undefined;
   const name = String(given instanceof Uint8Array ? Buffer.from(given) : given).replace(/^\\\\\?\\/, "");
-  let file = isAbsolute(name) ? resolve(name) : resolve(cwd(), name);
+  if (!isAbsolute(name)) return ownPath(resolve(cwd(), name));
+  if (!paths.has(name)) paths.set(name, ownPath(resolve(name)));
+  return paths.get(name);
+}
+
+function ownPath(absolute) {
+  let file = absolute;
   const [folder] = PACKAGE.exec(file) ?? [];
   if (folder) {
     policy.installed?.(file);
@@ -107,12 +114,10 @@ function add(scope, file) {
   if (scope.seen.has(file)) return;
   scope.seen.add(file);
   if (!attempt((one) => statSync(one, { throwIfNoEntry: false }), file)?.isFile()) return;
-  const real = attempt(realpath, file) ?? file;
-  const read = real === file ? [file] : [file, real];
-  const settings = newSettings(dirname(real)).filter((one) => !PACKAGE.test(one));
+  const settings = newSettings(dirname(file)).filter((one) => !PACKAGE.test(one));
   if (settings.length > 0) send({ read: settings });
-  if (scope.pending) scope.pending.push(...read);
-  else send({ tests: scope.tests, read });
+  if (scope.pending) scope.pending.push(file);
+  else send({ tests: scope.tests, read: [file] });
 }
 
 /** Records files that were used unseen. */
@@ -123,6 +128,8 @@ function record(files, scope = ALL) {
 }
 
 const used = (how) => (given) => {
+  // Until tests load, a file's size and time are asked for only in the search for tests and modules.
+  if (how === "stat" && !policy.testing) return;
   const file = projectPath(given);
   if (!file || ALL.seen.has(file)) return;
   const scope = policy.scopeOf(file, how);
@@ -150,10 +157,7 @@ const listeners = {
     const file = projectPath(given);
     if (!file || written.has(file)) return;
     written.add(file);
-    const folder = attempt(realpath, dirname(file));
-    send({
-      written: [attempt(realpath, file) ?? (folder ? folder + file.slice(dirname(file).length) : file)],
-    });
+    send({ written: [file] });
   },
   connect: (address) => TSX_PIPE.test(address ?? "") || escaped(),
   spawn(options) {
@@ -215,7 +219,7 @@ function beginTests() {
   complete(policy.scope);
 }
 
-const scopeFor = (file) => ({ tests: [attempt(realpath, file) ?? file], seen: new Set() });
+const scopeFor = (file) => ({ tests: [file], seen: new Set() });
 /** Whether this thread is known to be the runner's, and has been recorded from its start. */
 const recording = () => Boolean(poll && policy.isRunner);
 

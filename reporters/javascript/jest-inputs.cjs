@@ -17,7 +17,6 @@ let current;
 
 const policy = {
   scopeOf(file, how) {
-    if (how === "stat" && !current) return undefined;
     if (current?.seen.has(file)) return current;
     const files = callers();
     const caller = callerIn(files);

@@ -30,7 +30,7 @@ function evaluating(options) {
   if (scope.pending && testFile && path.normalize(file) === path.normalize(testFile)) complete(scope);
 }
 
-if (start({ scopeOf: currentScope, nativeScope: currentScope }, process.env)) {
+if (start({ testing: true, scopeOf: currentScope, nativeScope: currentScope }, process.env)) {
   before(vm, "runInThisContext", (_code, options) => evaluating(options));
   before(vm, "runInContext", (_code, where, options) => {
     if (where?.__vitest_worker__) context = where;

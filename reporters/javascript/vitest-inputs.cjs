@@ -25,9 +25,9 @@ const policy = {
   bundlesConfig: true,
   pool: /\/node_modules\/(tinypool|vitest)\/dist\//,
   follows: ({ args }) => args.some((arg) => arg === WORKER_OPTION || WATCHDOG.test(arg)),
-  scopeOf(file, how) {
+  scopeOf(file) {
     // After the last test, sources are read for reports.
-    if (ended || how === "stat") return undefined;
+    if (ended) return undefined;
     if (!file || !running) return ALL;
     // Vitest itself reads a module for its docblock, its key in a cache or a code frame.
     if (VITEST.test(callerIn(callers()))) return internals.isOwnModule(running, file) ? ALL : undefined;

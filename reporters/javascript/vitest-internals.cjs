@@ -144,13 +144,13 @@ function followLoads(vitest, on) {
     container.load = async (id, ...rest) => {
       on.loading(id);
       const loaded = await load.call(container, id, ...rest).catch(failing(id));
-      if (loaded) on.loadedByPlugin(id);
+      if (typeof (loaded?.code ?? loaded) === "string") on.loadedByPlugin(id);
       return loaded;
     };
     container.transform = async (code, id, ...rest) => {
       const result = await transform.call(container, code, id, ...rest).catch(failing(id));
       // Vite reads the file again to complete its source map.
-      if (result?.map?.mappings && !result.map.sourcesContent?.[0]) on.loading(id);
+      if (result?.map?.mappings && typeof result.map.sourcesContent?.[0] !== "string") on.loading(id);
       return result;
     };
     if (!watchFiles) continue;
