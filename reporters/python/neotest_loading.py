@@ -121,7 +121,7 @@ def note_origin(suite: Any, module: Any) -> None:
         cls, files = type(test), getattr(test, "neotest_files", [])
         if not files and vars(module).get(cls.__name__) is not cls and id(cls) in aliases:
             test.neotest_class = aliases[id(cls)]
-        # A class that a module imports runs as part of it. A class from its `load_tests` stays in its own file.
+        # A class that a module imports runs as part of it. A class from `load_tests` keeps its own file.
         fetched = hasattr(module, "__path__") or id(cls) not in aliases
         if not files and fetched and is_within(file_of(cls), os.path.dirname(file)):
             files = [file_of(cls)]
