@@ -104,7 +104,9 @@ local function add_children(layout, suite, parent, above)
     local was = row and row.looks
     local is_same = was and was.result == result and was.running == running and was.frame == frame
     is_same = is_same and was.prefix == prefix and was.marker == marker and was.in_stale == above.stale
-    is_same = is_same and was.width == layout.width
+    -- The mirror marks a result as stale in place, so the same result may need a new row.
+    local stale = result ~= nil and result.stale == true
+    is_same = is_same and was.width == layout.width and was.stale == stale
     if not (is_same and was.marked == marked and was.focused == focused and was.watched == watched) then
       layout.spend(1)
       row = position_row(suite, node, {
@@ -113,6 +115,7 @@ local function add_children(layout, suite, parent, above)
         frame = frame,
         prefix = prefix,
         marker = marker,
+        stale = stale,
         in_stale = above.stale,
         marked = marked,
         focused = focused,
@@ -128,7 +131,7 @@ local function add_children(layout, suite, parent, above)
         indent = above.indent .. (is_last and icons.final_child_indent or icons.child_indent),
         depth = above.depth + 1,
         named = above.named or not filter or filter:names(node),
-        stale = node._data.type ~= "dir" and result ~= nil and result.stale == true,
+        stale = node._data.type ~= "dir" and stale,
       })
     end
   end
