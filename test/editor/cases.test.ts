@@ -9,13 +9,14 @@ test("running a passing case shows its parent as running, then as still failed",
   project.write({
     "pytest.ini": "[pytest]\n",
     "latch.py": HOLD,
-    "test.go": "",
+    // The latch lies outside the project, where its files make no result stale.
+    "../test.go": "",
     "test_a.py": `
       import latch, pytest
 
       @pytest.mark.parametrize("n", [1, 2])
       def test_odd_one(n):
-          latch.hold("test")
+          latch.hold("../test")
           assert n != 1
     `,
   });
@@ -33,7 +34,7 @@ test("running a passing case shows its parent as running, then as still failed",
   await expect.poll(summary(editor)).toBe(tree("✓ 1  ✗ 1", "✗", "✓"));
   await expect.poll(signs(editor, "test_a.py")).toBe("4 failed");
 
-  project.remove("test.go");
+  project.remove("../test.go");
   await press(editor, "<C-w>l");
   await find(editor, "[2]");
   await toEnd(editor, async () => {
@@ -41,7 +42,7 @@ test("running a passing case shows its parent as running, then as still failed",
     await expect.poll(summary(editor)).toBe(tree("✗ 1  ● 1", "●", "●"));
     await expect.poll(signs(editor, "test_a.py")).toBe("4 running");
     await expect.poll(editor.screen).toMatch(/Running 0\/1 · \d+s/);
-    release(project, "test");
+    release(project, "../test");
   });
   await expect.poll(summary(editor)).toBe(tree("✓ 1  ✗ 1", "✗", "✓"));
   await expect.poll(signs(editor, "test_a.py")).toBe("4 failed");

@@ -1,3 +1,4 @@
+import { staleTests } from "../changes/support.ts";
 import { dedent, expect, needs, test } from "../support/index.ts";
 import { INI, outcomes, pythonOf, withPython } from "./support.ts";
 
@@ -156,14 +157,20 @@ test("a passing case run alone leaves its parent failed, and a full run drops ca
   expect((await editor.position("test_odd_one"))?.result?.stale).toBeUndefined();
 });
 
-test("tests that a filter or an early stop left out get no result", async ({ editor, project }) => {
+test("tests that a filter or an early stop left out get no new result, and keep an old one as stale", async ({
+  editor,
+  project,
+}) => {
   project.write({ ...INI, "test_a.py": "def test_a(): pass\ndef test_b(): assert 0\ndef test_c(): pass\n" });
   await editor.run("test_a.py", { extra_args: ["-x"] });
   expect(await editor.tree()).toBe("✗ test_a.py\n  ✓ test_a\n  ✗ test_b\n  · test_c");
   await editor.run("test_a.py", { extra_args: ["-k", "test_c"] });
-  expect(await editor.tree()).toBe("✓ test_a.py\n  · test_a\n  · test_b\n  ✓ test_c");
+  const all = "✗ test_a.py\n  ✓ test_a\n  ✗ test_b\n  ✓ test_c";
+  expect(await editor.tree()).toBe(all);
+  expect(await staleTests(editor)).toEqual(["test_a", "test_b"]);
   await editor.run("test_a.py", { extra_args: ["-k", "nothing"] });
-  expect(await editor.tree()).toBe("· test_a.py\n  · test_a\n  · test_b\n  · test_c");
+  expect(await editor.tree()).toBe(all);
+  expect(await staleTests(editor)).toEqual(["test_a", "test_b", "test_c"]);
   expect(await editor.messages()).toContain("No test ran for test_a.py");
 });
 

@@ -25,7 +25,8 @@ test("the nearest Gemfile is used, and one that lacks something says what to do"
   project.write({ Gemfile: "" });
   await run();
   expect(await editor.messages()).toContain("RSpec is not in the bundle");
-  expect((await editor.rows()).filter(({ result }) => result)).toEqual([]);
+  expect((await editor.position("t"))?.result).toMatchObject({ status: "passed", stale: true });
+  expect((await editor.rows()).filter(({ result }) => result && !result.stale)).toEqual([]);
 });
 
 test("a missing RSpec names the fix", async ({ editor, project }) => {

@@ -1,4 +1,5 @@
 import { copyFileSync, cpSync } from "node:fs";
+import { staleTests } from "../changes/support.ts";
 import { TRACE, takeTrace, vitest5 } from "../javascript/runners.ts";
 import { dedent, expect, needs, PATH, ROOT, TOOLS, test } from "../support/index.ts";
 
@@ -39,11 +40,12 @@ test("files, tests and name patterns run, with the config's reporters and inheri
       ✗ a.check.js
         ✗ d
           · same
-          · same
+          ✓ same
           ✗ bad
       ✓ a.check.js.check.js
         ✓ t`),
   );
+  expect(await staleTests(editor)).toEqual(["same"]);
   expect((await editor.position("bad"))?.result?.errors).toMatchObject([{ line: 4 }]);
   expect(await editor.messages()).toBe("");
 });
