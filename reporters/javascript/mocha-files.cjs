@@ -1,9 +1,9 @@
 // Which of its files Mocha loads for a plan, and which file each suite and test is shown in.
 const { readFileSync, statSync } = require("node:fs");
 const path = require("node:path");
-const { emit, isWanted, plan } = require("./events.cjs");
+const { prepared, shownAs } = require("./compiled.cjs");
+const { isWanted, plan } = require("./events.cjs");
 const { callsOf } = require("./growing-file.cjs");
-const { sourceOf } = require("./source-maps.cjs");
 
 const HAS_TESTS = /^\s*(describe|context|suite|it|specify|test)(\.\w+)?\s*\(/m;
 const RELATIVE_PATH = /(?<=["'])\.\.?\/[^"'\n]+/g;
@@ -13,12 +13,6 @@ const named = paths.filter((one) => statSync(one, { throwIfNoEntry: false })?.is
 const spellings = new Set(named.flatMap((file) => [file, file.replace(/\.\w+$/, "")]));
 /** Named files that define nothing while they load, and may export a function that does. */
 let bodies = [];
-
-/** Compiled output is shown as its source, unless it was asked for itself. */
-function shownAs(file) {
-  const source = file && sourceOf(file);
-  return source && isWanted(source) ? source : file;
-}
 
 /** A file without tests may set up for all, though not from a worker of its own. Any file may load a named one. */
 function isNeeded(file, parallel) {
@@ -78,17 +72,4 @@ function* roundsOf(mocha) {
   yield outside(own).filter((file) => unreached.includes(file));
 }
 
-function prepared(files) {
-  for (const file of files.filter((one) => shownAs(one) !== one)) {
-    process.setSourceMapsEnabled?.(true);
-    if (statSync(sourceOf(file)).mtimeMs <= statSync(file).mtimeMs) continue;
-    const [source, output] = [sourceOf(file), file].map((one) => path.relative(".", one));
-    emit({
-      event: "warn_once",
-      message: `Mocha runs ${output}, which is older than ${source}. Build it again.`,
-    });
-  }
-  return files;
-}
-
-module.exports = { fileOf, filesAtOnce, roundsOf, shownAs };
+module.exports = { fileOf, filesAtOnce, roundsOf };

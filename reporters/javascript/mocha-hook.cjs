@@ -1,9 +1,10 @@
 // Given to Mocha's `--require`, and so also loaded by the workers of `--parallel`. It chooses the files,
 // and listens to each runner beside the project's own reporter.
+const { shownAs } = require("./compiled.cjs");
 const { emit, plan } = require("./events.cjs");
 const { noteOrigin } = require("./growing-file.cjs");
 const { beginTests, unrecorded } = require("./inputs-recorder.cjs");
-const { filesAtOnce, roundsOf, shownAs } = require("./mocha-files.cjs");
+const { filesAtOnce, roundsOf } = require("./mocha-files.cjs");
 const { loadedMocha } = require("./mocha-internals.cjs");
 const { listen, reportLoadError } = require("./mocha-listener.cjs");
 

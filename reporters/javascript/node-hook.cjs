@@ -1,6 +1,8 @@
 // Loaded into the process of each test file: selects its tests, and reports them as they run.
 const { realpathSync } = require("node:fs");
+const path = require("node:path");
 const { isMainThread } = require("node:worker_threads");
+const { prepared, shownAs } = require("./compiled.cjs");
 const { giveUp, plan } = require("./events.cjs");
 const { GrowingFile, noteOrigin, overhear } = require("./growing-file.cjs");
 const { beginTests } = require("./inputs-recorder.cjs");
@@ -27,7 +29,7 @@ function eventsOf(test) {
   if (!files.has(file)) {
     files.set(
       file,
-      new GrowingFile(realpathSync(file), { top: () => topLevelOf(test), titleOf, childrenOf }),
+      new GrowingFile(shownAs(realpathSync(file)), { top: () => topLevelOf(test), titleOf, childrenOf }),
     );
   }
   return files.get(file);
@@ -75,6 +77,7 @@ if (isMainThread && (process.env.NODE_TEST_CONTEXT || plan.inOneProcess)) {
   // Processes that the tests start are not a part of this run.
   process.execArgv = process.execArgv.filter((word) => !word.includes(__filename));
   delete process.env.NEOTEST_EVENTS;
+  prepared(process.argv.slice(1).map((file) => path.resolve(file)));
   beginTests();
   const partial = Object.keys(plan.selections);
   const wanted = (test) => !taskOf(test)?.leftOut;

@@ -1,6 +1,7 @@
 // A reporter for node:test that writes the format of Jest's `--json`. Beside the hook it gives only the
 // sums and the failures of whole files; without it, the tests too.
 const path = require("node:path");
+const { shownAs } = require("./compiled.cjs");
 const { emit, plan } = require("./events.cjs");
 const { withPlaceAsFrame } = require("./thrown.cjs");
 
@@ -11,7 +12,7 @@ const textOf = (error) => String(error?.cause?.stack ?? error?.cause ?? error?.m
 module.exports = async function* report(events) {
   const files = new Map();
   const fileAt = (file) => {
-    const name = path.resolve(file);
+    const name = plan.hooked ? shownAs(path.resolve(file)) : path.resolve(file);
     if (!files.has(name)) files.set(name, { name, status: "passed", message: "", assertionResults: [] });
     return files.get(name);
   };

@@ -2,15 +2,9 @@ const { existsSync, readFileSync } = require("node:fs");
 const { fileURLToPath, pathToFileURL } = require("node:url");
 
 const MAP_COMMENT = /^\/\/# sourceMappingURL=(\S+)\s*$/gm;
-const sources = new Map();
 
 /** The one file that a compiler made this one from, by its source map. */
 function sourceOf(file) {
-  if (!sources.has(file)) sources.set(file, readSource(file));
-  return sources.get(file);
-}
-
-function readSource(file) {
   try {
     const [, link] = [...readFileSync(file, "utf8").matchAll(MAP_COMMENT)].pop() ?? [];
     if (!link) return undefined;

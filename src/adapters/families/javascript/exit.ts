@@ -5,7 +5,8 @@ const MISSED_THRESHOLD =
   /(?<=^|untested files\.\.\.)(ERROR|Jest): (Coverage for .* does not meet|Uncovered .* exceed|.* coverage threshold for .* not met|Coverage data for .* not found).*/gm;
 
 export function foundNoFiles({ tail }: Exit): boolean {
-  return /^(Error: )?No (tests|test files) found/m.test(tail);
+  // In a terminal, Jest writes this over its line of progress.
+  return /(^|suites to run\.\.\.)(Error: )?No (tests|test files) found/m.test(tail);
 }
 
 /** Reports what a runner says only in its output. The runner was `silent` if it failed before it reported any file. */

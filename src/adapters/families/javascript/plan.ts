@@ -2,6 +2,7 @@ import path from "node:path";
 import type { AdapterContext, Exit, ProcessRequest, RunRequest, RunSpec } from "../../contract.ts";
 import { underJsDebug } from "./debug.ts";
 import { foundNoFiles, readExit } from "./exit.ts";
+import { throughImporters } from "./importers.ts";
 import { recordingInputs } from "./inputs.ts";
 import { type JavaScriptLaunch, launchOf } from "./launch.ts";
 import { feedLcov } from "./lcov-report.ts";
@@ -78,7 +79,9 @@ export async function planRun(
     const major = majorAt(files, root, runner);
     const number = processes++;
     const reportFile = machine.scratchPath(`report-${number}.json`);
-    const plan = planOf(request, projectTargets);
+    // The cursor means nothing in a file that only loads its own.
+    const isAtCursor = projectTargets.targets[0]?.path === request.targets[0]?.path;
+    const plan = planOf(isAtCursor ? request : { ...request, cursor: undefined }, projectTargets);
     const planned = await planner({
       context,
       request: own,
@@ -114,8 +117,12 @@ export async function planRun(
         const reason = `The hook does not work in ${titleAt(files, root, runner)}${reader.hookFailure ? ` (${reader.hookFailure})` : ""}.`;
         return { spec: await specOf(projectTargets, launch, false), reason: `${reason} ${DEGRADED}` };
       }
+      const isRefused = plan.paths !== undefined && foundNoFiles(exit);
+      const indirect = isRefused && (await throughImporters(files, report.root, projectTargets));
+      if (indirect)
+        return { spec: await specThrough(indirect.projectTargets, launch, hooked), reason: indirect.reason };
       const narrow = launch.filters.length > 0 || launch.flags.length > launch.flagsForAnyFile.length;
-      if (!narrow || !plan.paths || !foundNoFiles(exit)) return undefined;
+      if (!narrow || !isRefused) return undefined;
       return {
         spec: await specOf(projectTargets, { ...launch, filters: [], flags: launch.flagsForAnyFile }, hooked),
         reason: `The script ${projectTargets.project.invocation?.script} leaves out what you asked for, so that runs without its filters.`,
@@ -170,6 +177,14 @@ export async function planRun(
     };
   }
 
+  async function specThrough(
+    importers: ProjectTargets,
+    launch: JavaScriptLaunch,
+    hooked: boolean,
+  ): Promise<RunSpec> {
+    return { ...(await specOf(importers, launch, hooked)), targets: importers.targets };
+  }
+
   const specs: RunSpec[] = [];
   const { report } = request;
   for (const projectTargets of groups) {
@@ -182,12 +197,16 @@ export async function planRun(
     for (const problem of problems) {
       report.warnOnce(`${problem}. Until it is fixed, the listed files are a guess.`);
     }
+    const launch = await launchOf(context, request, runner, projectTargets.project);
+    // node:test runs any file that it is given, so it never says that one is not its own.
+    const isOutside = !runner.listing && launch.filters.length > 0 && projectTargets.files.length === 0;
+    const indirect = isOutside && (await throughImporters(files, report.root, projectTargets));
+    if (indirect) report.warnOnce(indirect.reason);
+    const hooked = major >= oldest;
     specs.push(
-      await specOf(
-        projectTargets,
-        await launchOf(context, request, runner, projectTargets.project),
-        major >= oldest,
-      ),
+      await (indirect
+        ? specThrough(indirect.projectTargets, launch, hooked)
+        : specOf(projectTargets, launch, hooked)),
     );
   }
   return specs;

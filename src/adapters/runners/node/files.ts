@@ -1,10 +1,13 @@
 import { readdir } from "node:fs/promises";
 import path from "node:path";
+import { sourceOf } from "../../../../reporters/javascript/source-maps.cjs";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { PlannerInput } from "../../families/javascript/plan.ts";
 import { matchingScope } from "../../families/javascript/projects.ts";
 
-/** The files to name. Node's versions differ on folders and globs, and agree on files. */
+const TYPESCRIPT = /\.[cm]?ts$/;
+
+/** The files to name, with compiled output for its source. Node's versions differ on folders and globs, and agree on files. */
 export async function filesToRun(
   { projectTargets }: PlannerInput,
   typeScript: () => Promise<boolean>,
@@ -20,8 +23,18 @@ export async function filesToRun(
   for (const file of without) files.delete(file);
   const named = new Set(targets.map((target) => target.path));
   const searched = invocation?.filters.length === 0 ? [...files].filter((file) => !named.has(file)) : [];
-  const typed = searched.filter((file) => /\.[cm]?ts$/.test(file));
+  const typed = searched.filter((file) => TYPESCRIPT.test(file));
   if (typed.length > 0 && !(await typeScript())) for (const file of typed) files.delete(file);
+  // With no loader, TypeScript is there to be compiled.
+  const runsAsItIs = async (file: string): Promise<boolean> =>
+    matchingScope(project, file) !== undefined && (!TYPESCRIPT.test(file) || (await typeScript()));
+  const listed = invocation ? targets.flatMap((target) => filesOf(target)) : [];
+  const verdicts = await Promise.all(listed.map((file) => runsAsItIs(file.path)));
+  const sources = new Set(listed.flatMap((file, at) => (verdicts[at] ? [] : file.path)));
+  for (const output of sources.size > 0 ? await filesBelow(project.root) : []) {
+    const source = matchingScope(project, output) && sourceOf(output);
+    if (source && sources.has(source)) files.add(output).delete(source);
+  }
   return [...files].sort();
 }
 

@@ -1,0 +1,1 @@
+export function sourceOf(file: string): string | undefined;
