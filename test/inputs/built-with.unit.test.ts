@@ -1,16 +1,30 @@
 import path from "node:path";
 import type { AdapterContext, AdapterDefinition } from "../../src/adapters/contract.ts";
+import { javascriptAdapters } from "../../src/adapters/families/javascript/adapter.ts";
 import { cargo } from "../../src/adapters/runners/cargo/index.ts";
 import { go } from "../../src/adapters/runners/go/index.ts";
 import { gradle } from "../../src/adapters/runners/gradle/index.ts";
 import { maven } from "../../src/adapters/runners/maven/index.ts";
+import { node } from "../../src/adapters/runners/node/index.ts";
 import { phpunit } from "../../src/adapters/runners/phpunit/index.ts";
 import { rspec } from "../../src/adapters/runners/rspec/index.ts";
 import { ProjectFiles } from "../../src/base/project-files.ts";
 import { expect, test } from "../support/index.ts";
 
+const javascript = javascriptAdapters([node])[0] as AdapterDefinition;
+
 /** Each root is `app`, and is built with `one` and `two` beside it. */
 const PROJECTS: [string, AdapterDefinition, Record<string, string>, string[]?][] = [
+  [
+    "npm's linked packages",
+    javascript,
+    {
+      "app/package.json": '{ "devDependencies": { "one": "file:../one", "unused": "^1" } }',
+      "one/package.json": '{ "dependencies": { "two": "link:../two" } }',
+      "two/package.json": "{}",
+    },
+  ],
+  ["a pnpm workspace", javascript, { "pnpm-workspace.yaml": "packages:\n  - '*'" }, [""]],
   [
     "Go's replace lines",
     go,
