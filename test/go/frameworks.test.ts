@@ -142,12 +142,13 @@ test("a fixed spec clears its file, and a broken suite fails no spec", async ({ 
   });
   const run = async (more: object) => {
     await editor.run(project.path("a_test.go::varies"), { env: { ...env, ...more } });
-    return (await editor.position("a_test.go"))?.result?.status;
+    const { status, stale } = (await editor.position("a_test.go"))?.result ?? {};
+    return stale ? `${status}, stale` : status;
   };
   expect([await run({ BAD: "1" }), await run({}), await run({ DOWN: "1" })]).toEqual([
     "failed",
     "passed",
-    undefined,
+    "passed, stale",
   ]);
   expect((await editor.position("TestBooks"))?.result?.errors).toMatchObject([
     { message: "no database", line: 5 },

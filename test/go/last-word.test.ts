@@ -112,11 +112,19 @@ test("the cursor runs every round of a subtest, and what calls a helper", async 
 });
 
 test("a subtest leaves out its lookalike, and what the user skips", async ({ editor, project }) => {
-  const body = 't.Run("a", func(t *testing.T) { t.Run("slow", nil) }); t.Run("a/b", nil)';
+  const body =
+    't.Run("a", func(t *testing.T) { t.Run("slow", nil); t.Run("quick", func(*testing.T) {}) }); t.Run("a/b", nil)';
   project.write({ ...GO_MOD, "a_test.go": source("", `func TestOne(t *testing.T) { ${body} }`) });
   await editor.run(project.path("a_test.go::TestOne::a"), { extra_args: ["-skip", "TestOne/a/slow"] });
-  expect((await editor.position("a"))?.result?.status).toBe("passed");
-  expect((await editor.position("a/b"))?.result).toBeUndefined();
+  expect(await editor.tree()).toBe(
+    dedent(`
+      · a_test.go
+        · TestOne
+          · a
+            · slow
+            ✓ quick
+          · a/b`),
+  );
 });
 
 test("new(value) is no syntax error, and moves no position", async ({ editor, project }) => {

@@ -13,6 +13,9 @@ def test_a(request):
     with open("seen", "w") as file: print(os.getpid(), ${values.join(", ")}, file=file, end="")
 `;
 
+/** Adds a dot to `loads`, except in the listing of files, which follows a run once the host is idle. */
+const COUNT_LOAD = "'--collect-only' in __import__('sys').argv or open('loads', 'a').write('.')";
+
 /** An environment of the project's own, with a copy of pytest. Gives its site-packages. */
 function environmentIn(project: Project): string {
   const ask = (python: string, code: string) =>
@@ -63,7 +66,7 @@ test("the next run takes the standby, and sees each edit made while it waited", 
   expect(project.read("seen")).toContain(" patched - ");
 
   cpSync(`${site}/iniconfig`, project.path("iniconfig"), { recursive: true });
-  appendFileSync(project.path("iniconfig/__init__.py"), "WORD = 'shadow'\nopen('loads', 'a').write('.')\n");
+  appendFileSync(project.path("iniconfig/__init__.py"), `WORD = 'shadow'\n${COUNT_LOAD}\n`);
   expect(await runAndWait(editor, "test_a.py")).toContain("iniconfig would be loaded from");
   expect(project.read("seen")).toContain(" patched shadow ");
   expect(project.read("loads")).toBe(".");
@@ -73,7 +76,7 @@ test("the next run takes the standby, and sees each edit made while it waited", 
 test("code that Python's start-up would load is run only for a run", async ({ editor, project, skip }) => {
   needs(skip, "pytest");
   const site = environmentIn(project);
-  const count = "open('loads', 'a').write('.')\n";
+  const count = `${COUNT_LOAD}\n`;
   project.write({ ...INI, "test_a.py": witness("1"), "lib/sitecustomize.py": count });
   await editor.start({ setup: `{ ${LOGGED} }` });
   expect(await runAndWait(editor, "test_a.py", { env: { PYTHONPATH: "lib" } })).toContain(
