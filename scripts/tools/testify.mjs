@@ -7,7 +7,7 @@ export const usedBy = ["go/"];
 
 const VERSION = "v1.11.1";
 
-/** A module with testify in its vendor folder, which tests copy so that they need no network. */
+/** A module with testify in its vendor folder and in Go's module cache, so that tests need no network. */
 export function provide() {
   once("testify", [`github.com/stretchr/testify@${VERSION}`], (cwd) => {
     const manifest = `module example.test/p\n\ngo 1.20\n\nrequire github.com/stretchr/testify ${VERSION}\n`;

@@ -23,7 +23,11 @@ test(":Neotest build does not block, needs no install scripts, and leaves only t
   plugin.write({ "node_modules/a-developers/index.js": "", ".build-99999999/left": "" });
   await editor.start({
     plugin: plugin.root,
-    env: { npm_config_ignore_scripts: "true", NODE_ENV: "production" },
+    env: {
+      npm_config_ignore_scripts: "true",
+      NODE_ENV: "production",
+      NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS,
+    },
   });
   await editor.run("test_a.py");
   await editor.command("Neotest build");

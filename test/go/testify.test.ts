@@ -1,10 +1,17 @@
 import { cpSync } from "node:fs";
 import path from "node:path";
-import { dedent, expect, TOOLS, test } from "../support/index.ts";
+import { dedent, type Editor, expect, TOOLS, test } from "../support/index.ts";
 import { needsGo } from "./project.ts";
 
 const TESTIFY = path.join(TOOLS, "testify");
 needsGo(path.join(TESTIFY, "vendor"));
+
+/** Go compiles a vendored copy again in each new folder, and the copy in its module cache only once. */
+async function startWithoutVendor(editor: Editor): Promise<void> {
+  for (const name of ["go.mod", "go.sum", "p.go"])
+    cpSync(path.join(TESTIFY, name), editor.project.path(name));
+  await editor.start({ env: { GOPROXY: "off" } });
+}
 
 test("a suite's methods run alone, from the runner's file or another", async ({ editor, project }) => {
   cpSync(TESTIFY, project.root, { recursive: true });
@@ -63,7 +70,7 @@ test("a suite's methods run alone, from the runner's file or another", async ({ 
 });
 
 test("a method keeps its own result, however its suite gets to testify", async ({ editor, project }) => {
-  cpSync(TESTIFY, project.root, { recursive: true });
+  await startWithoutVendor(editor);
   const header = 'package p\nimport ("testing"; "github.com/stretchr/testify/suite")\n';
   project.write({
     "a_test.go": `${header}
@@ -99,7 +106,7 @@ test("a method keeps its own result, however its suite gets to testify", async (
 });
 
 test("each test that runs a suite has its own result for a method", async ({ editor, project }) => {
-  cpSync(TESTIFY, project.root, { recursive: true });
+  await startWithoutVendor(editor);
   project.write({
     "a_test.go": `
       package p

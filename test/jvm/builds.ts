@@ -20,9 +20,11 @@ function installedJdk(version: number): string {
 
 /** These JVMs live for seconds, so they start faster without the optimising compiler. */
 const SMALL_JVM = "-Xmx512m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
+/** Verifying the build tool's own classes takes an eighth of a build. The tests' JVMs still verify theirs. */
+const BUILD_JVM = `${SMALL_JVM} -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote`;
 export const JVM_ENV = {
-  MAVEN_OPTS: SMALL_JVM,
-  GRADLE_OPTS: SMALL_JVM,
+  MAVEN_OPTS: BUILD_JVM,
+  GRADLE_OPTS: BUILD_JVM,
   JAVA_HOME: undefined,
   LC_ALL: "C.UTF-8",
 };

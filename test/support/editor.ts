@@ -81,6 +81,8 @@ export class Editor {
         PATH,
         TMPDIR,
         GOCACHE,
+        // Node reads all its certificates at each start if this is set, which triples the cost of the start.
+        NODE_EXTRA_CA_CERTS: undefined,
         TEST_RUNTIMEPATH: runtimepath,
         ...options.env,
       },
