@@ -1,12 +1,22 @@
--- Seeds one-line faults in a project, and holds what `run changed` chooses against a full run. Prints JSON.
----@type { runtimepath: string[], options: string, faults: integer, seed: integer }
+-- Seeds faults in a project, and holds the outcome of `run changed` against a full run. Prints JSON.
+---@type { runtimepath: string[], options: string, faults: integer, seed: integer, data: string[] }
 local plan = vim.json.decode(vim.env.BENCH_PLAN)
 vim.opt.runtimepath:append(plan.runtimepath)
 local mutate = dofile(vim.fs.joinpath(plan.runtimepath[1], "bench", "mutate.lua"))
-local host, neotest, task = require("neotest.host"), require("neotest"), require("neotest.task")
+local events, host = require("neotest.events"), require("neotest.host")
+local neotest, task = require("neotest"), require("neotest.task")
+
+---One trial in this many has its fault in a data file.
+local DATA_EVERY = 4
+
+---@alias bench.Place { path: string, row?: integer } A data file has no row.
+---@alias bench.Fault { path: string, row: integer, lines: string[], data: boolean }
 
 ---@type neotest.Client
 local client
+local limit_ms, messages = 600000, {}
+---What fails with no fault.
+local healthy = {}
 
 ---@async
 ---@param method string
@@ -20,48 +30,59 @@ local function ask(method, params)
 end
 
 ---@async
+---@param start async fun(args: table)
 ---@param args table
----@param limit_ms integer
 ---@return boolean ended Else the fault has made an endless loop.
-local function run_suite(args, limit_ms)
+local function run(start, args)
   local ended = true
   local timer = vim.defer_fn(function()
     ended = false
     neotest.run.stop({ suite = true })
   end, limit_ms)
-  neotest.run.run(vim.tbl_extend("error", args, { suite = true }))
+  start(args)
   task.leave_fast_event()
   timer:stop()
   return ended
 end
 
----The failing tests, and the files or groups that failed by themselves. Each has the ids that would run it, or in it.
----@return table<string, string[]>
-local function failures()
-  local found = {}
+---@param visit fun(node: neotest.Tree, result: neotest.Result)
+local function each_result(visit)
   for _, adapter_id in ipairs(neotest.state.adapter_ids()) do
     local results = client:get_results(adapter_id)
     for _, node in neotest.state.positions(adapter_id):iter_nodes() do
-      local id, ids = node:data().id, {}
-      local result = results[id] or {}
-      if result.status == "failed" and (result.errored or not node:children()[1]) then
-        for _, position in node:iter() do
-          ids[#ids + 1] = position.id
-        end
-        for parent in node:iter_parents() do
-          ids[#ids + 1] = parent:data().id
-        end
-        found[id] = ids
+      if results[node:data().id] then
+        visit(node, results[node:data().id])
       end
     end
   end
+end
+
+---The current failures that a fault caused: tests, and the files or groups that failed by themselves.
+---@return table<string, neotest.Tree>
+local function failures()
+  local found = {}
+  each_result(function(node, result)
+    local id, is_own = node:data().id, result.errored or not node:children()[1]
+    found[id] = result.status == "failed" and is_own and not result.stale and not healthy[id] and node or nil
+  end)
   return found
+end
+
+---@param wanted? fun(result: neotest.Result, id: string): boolean?
+---@return integer
+local function count_tests(wanted)
+  local count = 0
+  each_result(function(node, result)
+    local is_test = node:data().type == "test" and not node:children()[1]
+    count = count + (is_test and (not wanted or wanted(result, node:data().id)) and 1 or 0)
+  end)
+  return count
 end
 
 ---The lines of source files, not of tests, that the suite runs.
 ---@async
----@return { path: string, row: integer }[]
-local function candidates()
+---@return bench.Place[]
+local function covered_lines()
   local found = {}
   for _, row in ipairs(ask("coverage_report")) do
     local is_source = not row.folder and not row.path:sub(#vim.fn.getcwd() + 1):find("[/._]tests?[/._]")
@@ -72,61 +93,123 @@ local function candidates()
   return found
 end
 
----@async
----@param place { path: string, row: integer }
----@param healthy table<string, string[]> What fails with no fault.
----@param limit_ms integer
----@return table? trial Nothing if the line takes no fault, or the suite then never ends.
-local function try(place, healthy, limit_ms)
-  local lines = vim.fn.readfile(place.path, "b")
-  local faulty = vim.list_slice(lines)
-  faulty[place.row + 1] = mutate(lines[place.row + 1], place.path)
-  if not faulty[place.row + 1] then
-    return nil
+---@param place bench.Place
+---@return bench.Fault? fault Nothing if none fits there.
+local function fault_at(place)
+  local lines, row = vim.fn.readfile(place.path, "b"), place.row
+  if row then
+    local line = mutate.code(lines[row + 1], place.path)
+    lines[row + 1], row = line, line and row
+  else
+    row = mutate.data(lines)
   end
-  vim.fn.writefile(faulty, place.path, "b")
-  local ok, trial = pcall(function()
-    local chosen, trial =
-      {}, { tests = 0, total = 0, failed = 0, missed = {}, line = faulty[place.row + 1], place = place }
-    for _, selection in ipairs(ask("changed").selections) do
-      trial.tests, trial.total, trial.reasons =
-        trial.tests + selection.tests, trial.total + selection.total, selection.reasons
-      for _, id in ipairs(selection.ids) do
-        chosen[id] = true
-      end
-    end
-    if not run_suite({}, limit_ms) then
-      return nil
-    end
-    for id, ids in pairs(failures()) do
-      if not healthy[id] then
-        trial.failed = trial.failed + 1
-        trial.missed[#trial.missed + 1] = not vim.iter(ids):any(function(one)
-          return chosen[one]
-        end) and id or nil
-      end
-    end
-    return trial
-  end)
-  vim.fn.writefile(lines, place.path, "b")
-  return assert(ok, trial) and trial
+  return row and { path = place.path, row = row, lines = lines, data = not place.row }
 end
 
 ---@async
----@return table[]
+---@generic T
+---@param fault bench.Fault
+---@param work async fun(): T
+---@return T
+local function with_fault(fault, work)
+  local original = vim.fn.readfile(fault.path, "b")
+  vim.fn.writefile(fault.lines, fault.path, "b")
+  local ok, value = pcall(work)
+  vim.fn.writefile(original, fault.path, "b")
+  return assert(ok, value) and value
+end
+
+---@async
+---@return table? trial Nothing if the run never ends.
+local function run_changed()
+  local trial, ran = { likely = 0, total = count_tests() }, {}
+  for _, selection in ipairs(ask("changed").selections) do
+    trial.likely, trial.reasons = trial.likely + selection.tests, selection.reasons
+  end
+  events.on("likely_ended", "study", function()
+    trial.caught = trial.caught or next(failures()) ~= nil
+  end)
+  events.on("run_finished", "study", function(finished)
+    ran = vim.tbl_extend("force", ran, finished.results)
+  end)
+  local ended = run(neotest.run.run_changed, {})
+  events.off("study")
+  trial.shown = failures()
+  if trial.caught == nil then
+    -- There was one stage at most.
+    trial.caught = trial.likely > 0 and next(trial.shown) ~= nil
+  end
+  trial.not_run = count_tests(function(_, id)
+    return not ran[id]
+  end)
+  return ended and trial or nil
+end
+
+---Makes the results current again after a fault, so that the next trial has evidence to rule tests out.
+---@async
+---@param whole boolean
+local function recover(whole)
+  run(whole and neotest.run.run or neotest.run.run_changed, { suite = whole or nil })
+  local stale = count_tests(function(result)
+    return result.stale
+  end)
+  if stale > 0 or next(failures()) then
+    vim.notify(("With no fault, %d results are stale and %d fail"):format(stale, vim.tbl_count(failures())))
+  end
+end
+
+---Adds the failures of a full run, and those of them that `run changed` did not show.
+---@async
+---@param trial table
+local function compare(trial)
+  local all = trial.shown
+  if trial.not_run > 0 then
+    all = with_fault(trial.fault, function()
+      assert(run(neotest.run.run, { suite = true }), "a full run did not end, although `run changed` did")
+      return failures()
+    end)
+  end
+  trial.failed, trial.left_out = vim.tbl_count(all), {}
+  for id, node in pairs(all) do
+    -- A file that does not import speaks for its tests.
+    local is_shown = trial.shown[id] or vim.iter(node:iter_parents()):any(function(parent)
+      return trial.shown[parent:data().id]
+    end)
+    trial.left_out[#trial.left_out + 1] = not is_shown and id or nil
+  end
+  trial.shown, trial.fault.line, trial.fault.lines = nil, trial.fault.lines[trial.fault.row + 1], nil
+end
+
+---@async
+---@return table
 local function study()
   assert(ask("changed").files == 0, "the project has changes that are not committed")
   local began = vim.uv.now()
-  run_suite({ coverage = true }, 600000)
-  local limit_ms, healthy, places, trials = 10000 + 3 * (vim.uv.now() - began), failures(), candidates(), {}
+  run(neotest.run.run, { suite = true, coverage = true })
+  limit_ms, healthy = 10000 + 3 * (vim.uv.now() - began), failures()
+  local lines, trials = covered_lines(), {}
   math.randomseed(plan.seed)
-  while #trials < plan.faults and places[1] do
-    trials[#trials + 1] = try(table.remove(places, math.random(#places)), healthy, limit_ms)
+  while #trials < plan.faults and lines[1] do
+    local is_data = plan.data[1] and (#trials + 1) % DATA_EVERY == 0
+    local fault = fault_at(
+      is_data and { path = plan.data[math.random(#plan.data)] } or table.remove(lines, math.random(#lines))
+    )
+    if fault then
+      local trial = with_fault(fault, run_changed)
+      trials[#trials + 1] = trial and vim.tbl_extend("error", trial, { fault = fault })
+      recover(not trial or trial.not_run == 0)
+    end
   end
-  return trials
+  -- The full runs come last, since each would leave all results to be made current again.
+  for _, trial in ipairs(trials) do
+    compare(trial)
+  end
+  return { trials = trials, messages = messages, failing = vim.tbl_count(healthy) }
 end
 
-vim.notify = function() end
+vim.notify = function(text)
+  messages[#messages + 1] = text
+end
 local options = assert(loadstring("return " .. plan.options))()
 options.consumers = {
   study = function(given)
@@ -137,8 +220,8 @@ neotest.setup(options)
 vim.schedule(function()
   task.run(
     study,
-    vim.schedule_wrap(function(ok, trials)
-      (ok and io.stdout or io.stderr):write("\n", vim.json.encode(ok and { trials = trials } or trials), "\n")
+    vim.schedule_wrap(function(ok, found)
+      (ok and io.stdout or io.stderr):write("\n", vim.json.encode(found), "\n")
       vim.cmd("qall!")
     end)
   )

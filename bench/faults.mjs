@@ -1,56 +1,44 @@
-// Whether `run changed` takes in every test that a seeded fault makes fail, and how few it chooses.
-import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
+// Whether `run changed` shows every failure that a seeded fault causes, and how well it guesses the likely tests.
 import path from "node:path";
-import { build } from "esbuild";
-import { startWorker } from "../rplugin/node/neotest/bundle.js";
-import { BUNDLE_OPTIONS, ROOT } from "../scripts/project.mjs";
+import { outputOf } from "../scripts/project.mjs";
 import { inEditor, median } from "./measure.mjs";
 
 const STUDY_MS = 3 * 3600_000;
 
-/** Tells whether a row lies in the body of a function. */
-async function functionFinder(scratch) {
-  const outfile = path.join(scratch, "functions.cjs");
-  const contents = `export * from "./src/impact/functions.ts"; export * from "./src/discovery/pool.ts";`;
-  await build({ ...BUNDLE_OPTIONS, stdin: { contents, resolveDir: ROOT }, outfile });
-  const { Functions, WorkerPool, around } = createRequire(import.meta.url)(outfile);
-  const workers = [];
-  const pool = new WorkerPool(
-    () => workers[workers.push(startWorker(path.join(ROOT, "dist", "worker.js"))) - 1],
-  );
-  const functions = new Functions({ pluginRoot: ROOT, pool });
-  return {
-    holds: async ({ path: file, row }) =>
-      around(await functions.in(file, readFileSync(file, "utf8")), row, row + 1).length > 0,
-    close: () => workers.forEach((worker) => void worker.unref()),
-  };
+/** The user names them, since files that the plugin saw in use would hide those that it overlooks. */
+function dataFiles(dir, pathspecs) {
+  if (pathspecs.length === 0) return [];
+  const names = outputOf("git", ["-C", dir, "ls-files", "-z", "--", ...pathspecs]);
+  if (!names) throw new Error(`--data matches no file that git tracks in ${dir}`);
+  return names.split("\0").flatMap((name) => (name ? path.join(dir, name) : []));
 }
 
-export async function studyFaults(plugin, dir, { faults, seed }, scratch) {
+function describe(dir, { fault, failed, caught, likely, total, not_run, left_out, reasons = [] }) {
+  const main = reasons.toSorted((a, b) => b.tests - a.tests)[0]?.reason ?? "no reason";
+  const late = failed > 0 && !caught ? ", NONE AMONG THE LIKELY" : "";
+  return [
+    `  ${path.relative(dir, fault.path)}:${fault.row + 1} ${fault.line?.trim().slice(0, 80) ?? "(cut off)"}`,
+    `${failed} fail${late}; ${not_run} ruled out; ${likely} of ${total} likely: ${main}`,
+    ...left_out.map((id) => `LEFT OUT ${id}`),
+  ].join("\n      ");
+}
+
+export function studyFaults(plugin, dir, { faults, seed, data }) {
   // Python takes an edit of the same size within a second for no change.
   const settings = { script: "faults.lua", timeout: STUDY_MS, env: { PYTHONDONTWRITEBYTECODE: "1" } };
-  const { trials } = inEditor(plugin, dir, { scenario: "faults", faults, seed }, undefined, settings);
-  const finder = await functionFinder(scratch);
-  for (const trial of trials) {
-    const { place, line, tests, total, failed, missed, reasons } = trial;
-    trial.inside = await finder.holds(place);
-    const main = Object.values(reasons ?? []).sort((a, b) => b.tests - a.tests)[0]?.reason ?? "";
-    console.log(`  ${path.relative(dir, place.path)}:${place.row + 1} ${line.trim()}`);
-    console.log(
-      `      ${failed} fail, ${tests} of ${total} chosen: ${main}`,
-      ...Object.values(missed).map((id) => `\n      MISSED ${id}`),
-    );
-  }
-  finder.close();
-  const share = (some) => `${(100 * median(some.map(({ tests, total }) => tests / total))).toFixed(1)}%`;
-  const inside = trials.filter((trial) => trial.inside);
-  const missing = trials.filter(({ missed }) => Object.keys(missed).length > 0);
+  const plan = { scenario: "faults", faults, seed, data: dataFiles(dir, data) };
+  const { trials, messages, failing } = inEditor(plugin, dir, plan, undefined, settings);
+  for (const trial of trials) console.log(describe(dir, trial));
+  const kinds = new Map(messages.map((text) => [text.replace(/\d+/g, ""), text]));
+  for (const text of kinds.values()) console.log(`  Message: ${text}`);
+  const count = (wanted) => trials.filter(wanted).length;
+  const share = (of) => `${(100 * median(trials.map((trial) => of(trial) / trial.total))).toFixed(1)}%`;
+  const leftOut = count(({ left_out }) => left_out.length > 0);
   console.log(
-    `  ${trials.length} faults, ${trials.filter(({ failed }) => failed > 0).length} made a test fail, ${missing.length} had one missed`,
+    `  ${trials.length} faults, ${count(({ fault }) => fault.data)} of them in data; ${failing} tests fail with none.`,
+    `\n  ${count(({ failed }) => failed > 0)} made a test fail, ${count(({ caught }) => caught)} a likely one;`,
+    `${leftOut} had a failure left out.`,
+    `\n  Median share that was likely: ${share(({ likely }) => likely)}; ruled out: ${share(({ not_run }) => not_run)}.`,
   );
-  console.log(
-    `  Median share chosen: ${share(trials)}; for the ${inside.length} inside functions: ${share(inside)}`,
-  );
-  if (missing.length > 0 || trials.length < faults) process.exitCode = 1;
+  if (leftOut > 0 || trials.length < faults) process.exitCode = 1;
 }

@@ -1,4 +1,6 @@
--- Puts a fault in one line of Python or JavaScript, leaving it valid.
+-- Puts a fault in one line of Python, JavaScript or Go, leaving it valid, or in a data file.
+local M = {}
+
 local COMMON = {
   { " == ", " != " },
   { " != ", " == " },
@@ -30,6 +32,14 @@ local JAVASCRIPT = {
   { "^(.*[%w_] =) .+;$", "%1 undefined;" },
   { "^(%s*)[%w_.]+%b();$", "%1;" },
 }
+local GO = {
+  { " && ", " || " },
+  { " || ", " && " },
+  { "%f[%w]true%f[%W]", "false" },
+  { "%f[%w]false%f[%W]", "true" },
+  { "^(%s*if) ([^;]+) {%f[%z]", "%1 !(%2) {" },
+}
+local BY_EXTENSION = { py = PYTHON, go = GO }
 
 ---@param line string
 ---@return boolean
@@ -41,10 +51,10 @@ end
 ---@param line string
 ---@param path string
 ---@return string? faulty Nothing if no fault fits the line.
-return function(line, path)
-  local python, faults = vim.endswith(path, ".py"), {}
-  local code = line:gsub(python and "%s+# .*$" or "%s+// .*$", "")
-  for _, rule in ipairs(vim.list_extend(vim.list_slice(COMMON), python and PYTHON or JAVASCRIPT)) do
+function M.code(line, path)
+  local rules, faults = BY_EXTENSION[path:match("%w*$")] or JAVASCRIPT, {}
+  local code = line:gsub(rules == PYTHON and "%s+# .*$" or "%s+// .*$", "")
+  for _, rule in ipairs(vim.list_extend(vim.list_slice(COMMON), rules)) do
     local faulty = code:gsub(rule[1], rule[2], 1)
     -- A rule that rewrites the rest of the line needs a statement that ends on it.
     if faulty ~= code and (is_whole(code) or not rule[1]:find("%$$")) then
@@ -53,3 +63,20 @@ return function(line, path)
   end
   return faults[1] and faults[math.random(#faults)]
 end
+
+---Spoils the words of one line. Since tests ignore much of a data file, half of the faults cut it off there instead.
+---@param lines string[] Changed in place.
+---@return integer row
+function M.data(lines)
+  local row = math.random(math.max(1, #lines - 1))
+  local spoilt, words = (lines[row] or ""):gsub("%a%a+", "%0x")
+  lines[row] = spoilt
+  if words == 0 or math.random(2) == 1 then
+    for index = #lines, row, -1 do
+      lines[index] = nil
+    end
+  end
+  return row - 1
+end
+
+return M

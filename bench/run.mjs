@@ -21,6 +21,7 @@ const { values: options } = parseArgs({
     project: list,
     only: list,
     runner: list,
+    data: list,
     faults: { type: "string", default: "60" },
     seed: { type: "string", default: "1" },
     rounds: { type: "string", default: "5" },
@@ -149,10 +150,10 @@ const SECTIONS = {
   },
 
   /** It edits the projects, so it runs only when named. */
-  async faults() {
+  faults() {
     for (const dir of options.only.includes("faults") ? options.project.map(given) : []) {
       console.log(`\nSeeded faults in ${path.basename(dir)}`);
-      await studyFaults(ours, dir, { faults: Number(options.faults), seed: Number(options.seed) }, scratch);
+      studyFaults(ours, dir, { faults: Number(options.faults), seed: Number(options.seed), data: options.data });
     }
   },
 
