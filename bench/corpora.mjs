@@ -34,6 +34,24 @@ export function wide(dir, files) {
   return project(dir, Object.fromEntries(names.map((name) => [name, text])));
 }
 
+/** One test, and data files that it does not use, 200 to a folder. */
+export function crowded(dir, files) {
+  const names = Array.from({ length: files }, (_, n) => `fixtures/part${Math.floor(n / 200)}/${n}.txt`);
+  return project(dir, Object.fromEntries(names.map((name) => [name, ""])));
+}
+
+/** Like `wide`, for unittest, which runs so many tests far sooner. Every file imports `shared.py`. */
+export function dependent(dir, files) {
+  const tests = Array.from({ length: 20 }, (_, n) => `    def test_${n}(self):\n        assert shared.VALUE\n`);
+  const text = `import unittest\nimport shared\nclass Test(unittest.TestCase):\n${tests.join("")}`;
+  const all = { "shared.py": "VALUE = 1\n" };
+  for (let n = 0; n < files; n++) {
+    all[`part${Math.floor(n / 50)}/__init__.py`] = "";
+    all[`part${Math.floor(n / 50)}/test_${n}.py`] = text;
+  }
+  return project(dir, all);
+}
+
 export function dense(dir, tests) {
   return project(dir, { "test_dense.py": testsModule(tests) });
 }

@@ -6,7 +6,8 @@ import path from "node:path";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
 import { BUNDLE_OPTIONS, outputOf, ROOT } from "../scripts/project.mjs";
-import { cpython, dense, measured, wide } from "./corpora.mjs";
+import { commitAll, dimming, editAndRun } from "./changes.mjs";
+import { cpython, crowded, dense, dependent, measured, wide } from "./corpora.mjs";
 import { coverageAtScale, coverageCost, otherCosts } from "./coverage.mjs";
 import { studyFaults } from "./faults.mjs";
 import { laterRuns } from "./later.mjs";
@@ -147,6 +148,20 @@ const SECTIONS = {
 
   async watch() {
     console.log("\nWatching a test that depends on 200 modules\n ", JSON.stringify(await measureWatch()));
+  },
+
+  crowded() {
+    const [small, large] = [corpus("crowded-0", crowded, 0), corpus("crowded-200000", crowded, 200_000)];
+    const sides = { alone: () => editAndRun(ours, small), "200,000 files": () => editAndRun(ours, large) };
+    sideBySide("The host's CPU time for an edit and a later run of one test, without git", sides);
+    for (const dir of [small, large]) commitAll(dir);
+    sideBySide("The same in git", sides);
+  },
+
+  dim() {
+    sideBySide("From a save until 100,000 results are dimmed, with the summary open", {
+      ours: () => dimming(ours, corpus("dependent-5000", dependent, 5000)),
+    });
   },
 
   /** It edits the projects, so it runs only when named. */
