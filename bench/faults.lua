@@ -171,10 +171,14 @@ local function compare(trial)
   end
   trial.failed, trial.left_out = vim.tbl_count(all), {}
   for id, node in pairs(all) do
-    -- A file that does not import speaks for its tests.
-    local is_shown = trial.shown[id] or vim.iter(node:iter_parents()):any(function(parent)
-      return trial.shown[parent:data().id]
-    end)
+    -- An error outside tests is shown on whatever the process was asked to run, which may be above or below.
+    local is_shown = false
+    for parent in node:iter_parents() do
+      is_shown = is_shown or trial.shown[parent:data().id] ~= nil
+    end
+    for _, position in node:iter() do
+      is_shown = is_shown or trial.shown[position.id] ~= nil
+    end
     trial.left_out[#trial.left_out + 1] = not is_shown and id or nil
   end
   trial.shown, trial.fault.line, trial.fault.lines = nil, trial.fault.lines[trial.fault.row + 1], nil
