@@ -17,7 +17,8 @@ local function host_cpu_ms()
   local total = 0
   for _, pid in ipairs(vim.api.nvim_get_proc_children(vim.fn.getpid())) do
     for thread in vim.fs.dir(("/proc/%d/task"):format(pid)) do
-      total = total + vim.fn.readfile(("/proc/%d/task/%s/schedstat"):format(pid, thread))[1]:match("%d+") / 1e6
+      total = total
+        + vim.fn.readfile(("/proc/%d/task/%s/schedstat"):format(pid, thread))[1]:match("%d+") / 1e6
     end
   end
   return total
@@ -91,7 +92,8 @@ function scenarios.dim()
   neotest.summary.open()
   run({ suite = true })
   wait_until_idle()
-  local figures, previous, stall_ms = { tests = select(2, counts()).passed, dim_ms = {}, stall_ms = {} }, clock(), 0
+  local figures, previous, stall_ms =
+    { tests = select(2, counts()).passed, dim_ms = {}, stall_ms = {} }, clock(), 0
   assert(vim.uv.new_timer()):start(1, 1, function()
     stall_ms, previous = math.max(stall_ms, clock() - previous), clock()
   end)

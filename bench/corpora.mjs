@@ -42,7 +42,10 @@ export function crowded(dir, files) {
 
 /** Like `wide`, for unittest, which runs so many tests far sooner. Every file imports `shared.py`. */
 export function dependent(dir, files) {
-  const tests = Array.from({ length: 20 }, (_, n) => `    def test_${n}(self):\n        assert shared.VALUE\n`);
+  const tests = Array.from(
+    { length: 20 },
+    (_, n) => `    def test_${n}(self):\n        assert shared.VALUE\n`,
+  );
   const text = `import unittest\nimport shared\nclass Test(unittest.TestCase):\n${tests.join("")}`;
   const all = { "shared.py": "VALUE = 1\n" };
   for (let n = 0; n < files; n++) {

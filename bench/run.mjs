@@ -168,7 +168,11 @@ const SECTIONS = {
   faults() {
     for (const dir of options.only.includes("faults") ? options.project.map(given) : []) {
       console.log(`\nSeeded faults in ${path.basename(dir)}`);
-      studyFaults(ours, dir, { faults: Number(options.faults), seed: Number(options.seed), data: options.data });
+      studyFaults(ours, dir, {
+        faults: Number(options.faults),
+        seed: Number(options.seed),
+        data: options.data,
+      });
     }
   },
 
