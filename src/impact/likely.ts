@@ -50,6 +50,9 @@ export class LikelyTests {
       const { tests, testFiles } = inputs.usersOf(change.path);
       const files = testFiles.flatMap((file) => (paths.has(file) && suite.tree.get(file)) || []);
       this.choose([...tests, ...files], `they used ${name} when they last ran`);
+      // Only the first test opens a file that is then cached, as a template is. Its neighbours often use it too.
+      const group = tests.length === 1 && !change.rows && tests[0]?.parent;
+      if (group) this.choose([group], `they are beside the test that opened ${name}`);
     }
   }
 
