@@ -19,7 +19,7 @@ const TYPESCRIPT = {
   contract: ["adapters"],
   adapters: ["adapters/shared", "adapters/families/*", "adapters/runners/*", "adapters/lua"],
   registry: ["adapters/registry", "adapters/active-adapters"],
-  core: ["discovery", "project", "coverage", "impact", "run", "watch"],
+  core: ["discovery", "project", "coverage", "values", "impact", "run", "watch"],
   host: ["host"],
 };
 

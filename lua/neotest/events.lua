@@ -24,6 +24,7 @@ M.listeners = {
 ---| "buffer_changed" # (buf: integer, unloaded: boolean) A file's buffer was read, edited or unloaded.
 ---| "watch_changed" # ()
 ---| "coverage_changed" # ()
+---| "values_changed" # ()
 ---| "host_launched" # () Only for loading the client, which then signals "host_starting".
 ---| "host_starting" # ()
 ---| "discovered" # () First discovery has parsed every file.

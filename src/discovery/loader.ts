@@ -10,6 +10,8 @@ interface Loaded {
   /** When the file's read began. An answer from an earlier read is late, and is dropped. */
   time: number;
   stamp?: string;
+  /** The unsaved text that was parsed in place of the file's. */
+  text?: string;
   claim?: AcceptedClaim;
   /** The file was claimed on condition that it holds tests, and it holds none. */
   empty?: boolean;
@@ -19,6 +21,8 @@ interface Loaded {
 
 /** Adds single files to the trees, and removes them. */
 export class Loader {
+  /** Unsaved texts, which are parsed in place of their files. */
+  texts: ReadonlyMap<string, string> = new Map();
   private readonly loaded = new Map<string, Loaded>();
   private clock = 0;
 
@@ -37,6 +41,7 @@ export class Loader {
   async load(file: string, claim: AcceptedClaim, urgent: boolean): Promise<Suite | undefined> {
     const time = this.now();
     const stamp = stampOf(statOf(file));
+    const text = this.texts.get(file);
     const holder = (): Suite | undefined => {
       const suite = this.suites.get(suiteId(claim.owner.name, claim.root));
       return suite?.tree.get(file) && suite;
@@ -45,6 +50,7 @@ export class Loader {
     const unchanged =
       stamp &&
       before?.stamp === stamp &&
+      before.text === text &&
       sameClaim(before.claim, claim) &&
       [...(before.sources ?? [])].every(([source, then]) => then && then === stampOf(statOf(source)));
     // A Lua adapter's answer may depend on other files, or on a language server that was still loading.
@@ -52,7 +58,9 @@ export class Loader {
       urgent && claim.owner.handle !== undefined && !holder()?.tree.get(file)?.children.some(isListed);
     if (unchanged && !mayHaveMore && (before.empty || holder())) return holder();
 
-    const outline = await claim.owner.adapter.discover({ path: file, urgent }, claim.root).catch(refusal);
+    const outline = await claim.owner.adapter
+      .discover({ path: file, text, urgent }, claim.root)
+      .catch(refusal);
     if (this.loadedSince(file, time)) return holder();
     const sources = outline.dependsOn && new Map(outline.dependsOn.map((one) => [one, stampOf(statOf(one))]));
     // A file with only unlisted regions gets a row once someone asks for the file.
@@ -60,11 +68,11 @@ export class Loader {
     const empty = claim.onlyWithTests && !likely && outline.hash !== "" && !this.reportingSuite(file);
     if (empty || !statOf(file)) {
       this.remove(file);
-      this.loaded.set(file, { time, stamp, claim, sources, empty: empty && !outline.unlisted?.length });
+      this.loaded.set(file, { time, stamp, text, claim, sources, empty: empty && !outline.unlisted?.length });
       return undefined;
     }
     // A failure to parse may be temporary, so the next request tries again.
-    this.loaded.set(file, { time, stamp: outline.hash === "" ? undefined : stamp, claim, sources });
+    this.loaded.set(file, { time, stamp: outline.hash === "" ? undefined : stamp, text, claim, sources });
     const suite = this.suites.ensure(claim.owner, claim.root);
     this.removeFromSuites(file, suite);
     const first = !suite.tree.get(file);

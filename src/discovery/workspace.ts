@@ -104,6 +104,18 @@ export class Workspace {
     if (!isInstalledFile(isWithin(file, cwd) ? file.slice(cwd.length) : file)) await this.load(file);
   }
 
+  get listedTexts(): ReadonlyMap<string, string> {
+    return this.loader.texts;
+  }
+
+  /** Lists the tests of these texts in place of their files', and of all other files from the disk. */
+  listFrom(texts: ReadonlyMap<string, string>): void {
+    const before = this.loader.texts;
+    this.loader.texts = texts;
+    for (const file of new Set([...before.keys(), ...texts.keys()]))
+      if (before.get(file) !== texts.get(file)) void this.touch(file);
+  }
+
   /** Waits until the files at and below a folder are as on disk. */
   async settle(dir: string): Promise<void> {
     const underWay = [...this.scans].filter(({ only }) => isWithin(only, dir) || isWithin(dir, only));

@@ -16,12 +16,14 @@ import { Collector } from "../run/engine/collector.ts";
 import { coverageListener } from "../run/engine/coverage-listener.ts";
 import { RunEngine } from "../run/engine/engine.ts";
 import { FileLister } from "../run/engine/file-lister.ts";
+import { valuesListener } from "../run/engine/values-listener.ts";
 import { EditorStrategies } from "../run/processes/editor-launcher.ts";
 import { History } from "../run/stored/history.ts";
 import { LastRuns } from "../run/stored/last-run.ts";
 import { ResultStore } from "../run/stored/result-store.ts";
 import type { Environment } from "../run/types.ts";
 import { subtree } from "../tree/navigate.ts";
+import { Values } from "../values/values.ts";
 import type { AskEditor } from "../watch/editor.ts";
 import { SymbolResolver } from "../watch/symbols.ts";
 import { Watches } from "../watch/watches.ts";
@@ -43,6 +45,7 @@ export class Core {
   readonly strategies: EditorStrategies;
   readonly watches: Watches;
   readonly coverage: Coverage;
+  readonly values: Values;
   readonly impact: Impact;
   readonly history: History;
   readonly finder: Finder;
@@ -132,6 +135,11 @@ export class Core {
       queryServices: { pluginRoot, pool: parser.pool },
     });
     [this.coverage, this.impact] = [coverage, impact];
+    this.values = new Values({
+      suites,
+      textOf: (file) => index.buffers.textOf(file),
+      changed: () => notify({ type: "values" }),
+    });
     this.finder = new Finder(workspace);
     this.history = new History({ index, changed: (suite, node) => this.store?.note(suite, node) });
     this.engine = new RunEngine({
@@ -139,7 +147,9 @@ export class Core {
       workspace,
       dependencies,
       strategies,
+      values: this.values.model,
       listeners: [
+        valuesListener(this.values),
         coverageListener((suite, measurement) => impact.measured(suite, measurement)),
         {
           resultsFinal: ({ suite, options }, results) => this.history.record(suite, options.setting, results),
@@ -168,6 +178,7 @@ export class Core {
       for (const node of subtree(top)) {
         if (node.history) this.store?.note(suite, node);
         node.history = undefined;
+        this.values.model.remove(node);
         suite.tree.setOwn(node, undefined);
       }
       if (top === suite.tree.root) this.store?.forgetUnrestored(suite);

@@ -17,6 +17,8 @@ import type { LastRun } from "../run/stored/last-run.ts";
 import type { Environment, PlannedCommand, RunArgs, RunNotice, StrategyStart } from "../run/types.ts";
 import type { Change } from "../tree/changes.ts";
 import type { Json } from "../tree/types.ts";
+import type { TraceInfo, TraceMoment, TraceRow } from "../values/traces.ts";
+import type { Value, ValueMark } from "../values/values.ts";
 import type { WatchCalls } from "../watch/editor.ts";
 import type { WatchRequest } from "../watch/watch.ts";
 
@@ -41,6 +43,11 @@ export interface HostMethods {
   enter(params: { cwd: string }): void;
   /** A file was opened, written, renamed or deleted. */
   touch(params: { path: string; written?: boolean }): void;
+  /**
+   * The modified buffers that have changed. One with no text is no longer modified. Before a run, `listed` says
+   * whether the positions of modified test files are to be those of the buffers or those on disk.
+   */
+  buffers(params: { changed: { path: string; text?: string }[]; listed?: "buffers" | "disk" }): void;
   /** Scans the disk again. With `reset`, the adapters also drop their caches. */
   refresh(params: { reset?: boolean }): Promise<void>;
   /** Finds a position by id or path. For a file, this waits for that file alone. */
@@ -88,6 +95,15 @@ export interface HostMethods {
   coverage_clear(params: object): Promise<void>;
   coverage_load(params: { reports: { path: string; path_mappings?: Json }[] }): Promise<LoadSummary>;
   coverage_export(params: { path: string; force?: boolean }): Promise<{ files: number }>;
+  /** The logs, values and errors of a file, or of one row. */
+  values(params: { path: string; row?: number }): Value[];
+  value_marks(params: { path: string }): ValueMark[];
+  values_clear(params: object): void;
+  /** Opens the latest trace: at or below `id`, and from the run `since` or a later one. */
+  trace(params: { id?: string; since?: number }): TraceInfo | undefined;
+  trace_rows(params: { from: number }): TraceRow[];
+  /** Moves `count` steps from a step of the open trace. With `over`, deeper calls are passed over. */
+  trace_step(params: { from: number; count: number; over?: boolean }): TraceMoment;
   /** The tests that ran a row, or any part of a file. */
   related(params: { path: string; row?: number; text?: string }): Promise<LikelySelection[]>;
   /** The likely tests of each suite that a change concerns, and how many files differ in git. */
@@ -125,6 +141,8 @@ export type ToEditor =
   | { type: "started" }
   /** The coverage of any file may have changed. */
   | { type: "coverage" }
+  /** The logs and values of any file may have changed. */
+  | { type: "values" }
   | { type: "log"; level: "debug" | "info" | "warn" | "error"; text: string }
   | { type: "call"; id: number; method: keyof EditorMethods; params: object }
   | { type: "reply"; id: number; value?: unknown; error?: string };

@@ -92,6 +92,13 @@ export class Session {
       else watches.read(path);
       await Promise.all([written && index.saved(path), workspace.touch(path)]);
     },
+    buffers: ({ changed, listed }) => {
+      const { index, workspace } = this.core;
+      for (const { path, text } of Object.values(changed)) index.buffers.set(path, text);
+      const texts = index.buffers.texts();
+      const kept = listed ? [] : [...workspace.listedTexts].filter(([path]) => texts.has(path));
+      workspace.listFrom(listed === "buffers" ? texts : new Map(kept));
+    },
     refresh: async ({ reset }) => {
       const { workspace } = this.core;
       await workspace.refresh(reset ? workspace.claims.adapters.renewed() : undefined);
@@ -133,6 +140,12 @@ export class Session {
         })),
       ),
     coverage_export: async ({ path, force }) => (await this.coverage()).export(path, force === true),
+    values: ({ path, row }) => this.core.values.list(path, row),
+    value_marks: ({ path }) => this.core.values.marks(path),
+    values_clear: () => this.core.values.clear(),
+    trace: ({ id, since }) => this.core.values.traces.open(id, since),
+    trace_rows: ({ from }) => this.core.values.traces.rows(from),
+    trace_step: ({ from, count, over }) => this.core.values.traces.step(from, count, over === true),
     related: (at) => this.core.impact.related(at),
     changed: ({ since }) => this.core.impact.changed(since),
     ping: () => ({ pid: process.pid, node: process.version, pty: loadPty() !== null }),

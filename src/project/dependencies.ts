@@ -1,5 +1,5 @@
 import path from "node:path";
-import { realPath } from "../base/paths.ts";
+import { isWithin, realPath } from "../base/paths.ts";
 import type { Suite } from "../discovery/suites.ts";
 import type { Workspace } from "../discovery/workspace.ts";
 import { ImportGraph } from "./imports.ts";
@@ -21,6 +21,7 @@ export class Dependencies {
     private readonly workspace: Workspace,
   ) {
     index.listen(() => this.updateStale());
+    index.buffers.listen(() => index.buffers.affectResults && this.updateStale());
   }
 
   importsOf(suite: Suite): ImportGraph {
@@ -53,17 +54,25 @@ export class Dependencies {
     return folders;
   }
 
-  /** Notes the project's state as a round begins. */
-  async begin(suite: Suite, testFiles: string[], envFiles: string[]): Promise<InputContext> {
+  /** Notes the project's state as a round begins. With `unsaved`, the round runs the text of its buffers. */
+  async begin(
+    suite: Suite,
+    testFiles: string[],
+    envFiles: string[],
+    unsaved?: boolean,
+  ): Promise<InputContext> {
     const { index } = this;
     const folders = await this.follow(suite);
     await index.settle();
     const period = index.writers.begin();
     for (const file of [...testFiles, ...envFiles]) index.track(file, period.began);
+    const isOwn = (file: string): boolean =>
+      !!index.versions.get(file) || folders.some((folder) => isWithin(file, folder));
     return {
       index,
       period,
       since: index.versions.mark(),
+      buffers: index.buffers.snapshot(unsaved ? isOwn : undefined),
       folders,
       envFiles,
       isConfig: (file) => this.isConfig(suite, file),

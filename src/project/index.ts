@@ -5,6 +5,7 @@ import { foldersUpFrom, isWithin } from "../base/paths.ts";
 import { messageOf } from "../base/text.ts";
 import type { FolderWatcher } from "../discovery/folder-watch.ts";
 import { stampOf, statOf } from "../discovery/stamp.ts";
+import { Buffers } from "./buffers.ts";
 import type { Entry } from "./ignore.ts";
 import { Layout, type LayoutServices } from "./layout.ts";
 import { ABSENT, contentOf, UNKNOWN, Versions } from "./versions.ts";
@@ -37,6 +38,7 @@ export type IndexListener = (saved?: string) => void;
 /** The one place that knows the projects' files: which there are, their versions, and who wrote them. */
 export class ProjectIndex {
   readonly versions = new Versions((file) => !this.layout.isIgnored(file));
+  readonly buffers = new Buffers(this.versions, (file) => !this.layout.isIgnored(file));
   readonly writers = new Writers();
   private readonly layout: Layout;
   /** Each root, with its first walk. */

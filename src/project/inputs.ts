@@ -3,6 +3,7 @@ import type { InputReport } from "../adapters/inputs.ts";
 import { digest } from "../base/atomic-file.ts";
 import { isWithin, realPath } from "../base/paths.ts";
 import type { ResultInputs, TreeNode } from "../tree/node.ts";
+import type { BufferSnapshot } from "./buffers.ts";
 import type { ProjectIndex } from "./index.ts";
 import type { FileChange } from "./versions.ts";
 import type { RunPeriod } from "./writers.ts";
@@ -16,6 +17,7 @@ export interface InputContext {
   period: RunPeriod;
   /** The index's revision when the round began. */
   since: number;
+  buffers: BufferSnapshot;
   /** The root, and the projects that it is built with. */
   folders: readonly string[];
   envFiles: readonly string[];
@@ -72,7 +74,7 @@ export class ProcessInputs implements ResultInputs {
         if (readers.size < MAX_READERS) this.readers.set(file, readers.add(test));
       }
     }
-    if (index.versions.revision > since) this.context.changed();
+    if (index.versions.revision > since || index.buffers.affectResults) this.context.changed();
   }
 
   /** The process has ended, and the index has heard of all that changed until then. */
@@ -87,12 +89,14 @@ export class ProcessInputs implements ResultInputs {
 
   /** What has changed in the index since the round began, whether or not it matters here. */
   changes(): FileChange[] {
-    const { versions } = this.context.index;
-    if (this.cached?.revision !== versions.revision)
+    const { versions, buffers } = this.context.index;
+    if (this.cached?.revision !== buffers.revision) {
+      const onDisk = versions.changesSince(this.context.since, this.until);
       this.cached = {
-        revision: versions.revision,
-        changes: versions.changesSince(this.context.since, this.until),
+        revision: buffers.revision,
+        changes: buffers.changesSince(this.context.buffers, onDisk),
       };
+    }
     return this.cached.changes;
   }
 
@@ -154,6 +158,7 @@ export class ProcessInputs implements ResultInputs {
       const parts = [
         ...folders.map((folder) => index.versions.fingerprint(folder)),
         ...versionsOf(this.shared.read),
+        ...(this.context.buffers.texts ? [...this.context.buffers.versions].sort() : []),
       ];
       this.common = { revision, text: digest(parts.join()) };
     }

@@ -1,4 +1,5 @@
 import type { Command, Machine, ReportFiles } from "../adapters/contract.ts";
+import type { Inspection } from "../adapters/values.ts";
 import type { TreeNode } from "../tree/node.ts";
 import type { JsonObject } from "../tree/types.ts";
 
@@ -15,6 +16,13 @@ export interface RunArgs {
   remote?: JsonObject | false;
   coverage?: boolean;
   update_snapshots?: boolean;
+  /** Record what each line prints. */
+  logs?: boolean;
+  trace?: boolean;
+  /** Its line is that of the buffer. */
+  inspect?: Inspection;
+  /** Run the text of modified buffers in place of their files. */
+  unsaved?: boolean;
   /** The number of rounds. With `until_failure` it is the maximum. */
   count?: number;
   until_failure?: boolean;

@@ -21,6 +21,10 @@ function M.host_args(args)
     concurrent = args.concurrent,
     coverage = args.coverage and true or nil,
     update_snapshots = args.update_snapshots and true or nil,
+    logs = config.values.enabled and config.values.logs or nil,
+    trace = args.trace and true or nil,
+    inspect = type(args.inspect) == "table" and args.inspect or nil,
+    unsaved = args.unsaved and true or nil,
     cursor_row = args.cursor_row,
     rest = args.rest ~= false,
     watch = args.watch,
@@ -50,10 +54,16 @@ function M.start(adapter_id, ids, args, opts)
       opts.on_finish(run)
     end
   end
+  local function send()
+    require("neotest.client.unsaved").prepare_run(args)
+    host.request("run", params, finish)
+  end
   if problem then
     vim.schedule_wrap(finish)(problem)
+  elseif vim.in_fast_event() then
+    vim.schedule(send)
   else
-    host.request("run", params, finish)
+    send()
   end
   return run
 end

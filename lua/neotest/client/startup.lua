@@ -81,6 +81,7 @@ function M.host_starting()
   M.is_discovered = false
   host.services = require("neotest.client.services")
   follow_editor()
+  require("neotest.client.unsaved").follow()
   events.on("discovered", "startup", discovered)
   events.on("host_stopped", "startup", release_waiting)
   events.signal("host_starting")

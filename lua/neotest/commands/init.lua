@@ -33,6 +33,8 @@ local VALUES = {
   quiet = BOOLEANS,
   short = BOOLEANS,
   suite = BOOLEANS,
+  trace = BOOLEANS,
+  unsaved = BOOLEANS,
   until_failure = BOOLEANS,
   update_snapshots = BOOLEANS,
 }

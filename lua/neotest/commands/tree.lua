@@ -23,6 +23,8 @@ local RUN_KEYS = {
   "profile",
   "remote",
   "strategy",
+  "trace",
+  "unsaved",
   "until_failure",
   "update_snapshots",
 }

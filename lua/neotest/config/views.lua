@@ -162,6 +162,9 @@ return {
       "For loaded reports, as `remote.path_mappings`, which is the default."
     ),
   }),
+  values = consumer("Logs and values beside their lines.", {
+    logs = option("boolean", true, "Record what each line prints, in every run."),
+  }),
   diagnostic = consumer("Errors on their lines.", {
     -- The number of ERROR: naming it would load vim.diagnostic during `setup`.
     severity = option("number|string", 1, "A `vim.diagnostic.severity`; 1 is ERROR."),

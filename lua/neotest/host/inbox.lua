@@ -22,6 +22,9 @@ local handlers = {
   coverage = function()
     require("neotest.events").signal("coverage_changed")
   end,
+  values = function()
+    require("neotest.events").signal("values_changed")
+  end,
   message = function(message)
     require("neotest.notify")[message.level](message.text, message.secret)
   end,

@@ -11,10 +11,23 @@ local function buffer_text(buf)
   return table.concat(vim.api.nvim_buf_get_lines(buf, 0, -1, false), "\n") .. "\n"
 end
 
----The buffer's file as it is on disk, in the buffer's own encoding and line endings.
+---@type table<integer, string>
+local pinned = {}
+
+---A run of unsaved text takes that text for the file's, and so do the host's rows from then on.
+---@param buf integer
+---@param text? string Nothing once the file on disk counts again.
+function M.pin(buf, text)
+  pinned[buf] = text
+end
+
+---The buffer's file as it is on disk, in the buffer's own encoding and line endings, unless a text is pinned.
 ---@param buf integer
 ---@return string
 function M.disk_text(buf)
+  if pinned[buf] then
+    return pinned[buf]
+  end
   local file = io.open(vim.api.nvim_buf_get_name(buf), "rb")
   local text = file and file:read("*a")
   if file then

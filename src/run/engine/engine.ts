@@ -7,6 +7,7 @@ import type { Suite } from "../../discovery/suites.ts";
 import type { Workspace } from "../../discovery/workspace.ts";
 import type { Dependencies } from "../../project/dependencies.ts";
 import type { TreeNode } from "../../tree/node.ts";
+import type { ValuesModel } from "../../values/model.ts";
 import type { EditorStrategies } from "../processes/editor-launcher.ts";
 import { terminalLauncher } from "../processes/launch.ts";
 import { Standbys } from "../processes/standby/standbys.ts";
@@ -18,6 +19,7 @@ import { explain } from "./explain.ts";
 import { chooseLauncher } from "./launchers.ts";
 import { RunOptions } from "./options.ts";
 import { Priority } from "./priority.ts";
+import { supportedArgs } from "./recording-args.ts";
 import { Round } from "./round.ts";
 import { type RoundSetup, Run, type RunListener } from "./run.ts";
 import { namedTargets, presentTargets } from "./targets.ts";
@@ -27,6 +29,7 @@ export interface EngineServices {
   workspace: Workspace;
   dependencies: Dependencies;
   strategies: EditorStrategies;
+  values: ValuesModel;
   listeners: RunListener[];
   environment(): Environment;
   notify(notice: RunNotice): void;
@@ -69,7 +72,8 @@ export class RunEngine {
       const suite = workspace.suites.get(adapter);
       if (!suite) throw new UserError(`There is nothing to run in ${adapter}.`);
       if (!this.active.has(id)) return;
-      const run: Run = new Run(id, suite, this.optionsFor(suite, args), {
+      const supported = supportedArgs(args, suite, this.services.dependencies.index.buffers, warn);
+      const run: Run = new Run(id, suite, this.optionsFor(suite, supported), {
         ...this.services,
         priority: this.priority,
         listeners: [...this.services.listeners, { roundEnded: (round) => this.removeUnusedOutput(round) }],
@@ -171,6 +175,7 @@ export class RunEngine {
       round: number,
       isRepeat,
       inputs,
+      values: this.services.values,
       lowPriority,
       host: this.hostFor(suite, args),
       files: new OutputFiles(this.newFolder()),

@@ -25,6 +25,7 @@ export class RunOptions {
     const { builtin, remote } = projectSettings(settings, root);
     const { extra_args, env, strategy, update_snapshots } = given;
     const parts = [extra_args, env, given.cwd, strategy, update_snapshots, given.remote ?? remote];
+    if (given.unsaved) parts.push(true);
     this.setting = JSON.stringify([...parts, builtin[owner.name], this.envFiles.stamps], inKeyOrder);
   }
 

@@ -6,7 +6,8 @@ import { fileOf, unlistedAt } from "../../tree/navigate.ts";
 import type { TreeNode } from "../../tree/node.ts";
 import type { ExecutionHost, RunArgs } from "../types.ts";
 
-export interface PlanOptions extends Pick<RunRequest, "id" | "purpose" | "coverage" | "report"> {
+export interface PlanOptions
+  extends Pick<RunRequest, "id" | "purpose" | "coverage" | "values" | "unsaved" | "report"> {
   suite: Suite;
   targets: readonly TreeNode[];
   args: RunArgs;
@@ -29,6 +30,8 @@ export async function plan(
     env: stringMap(args.env),
     cwd: args.cwd ? path.resolve(suite.root, args.cwd) : undefined,
     updateSnapshots: args.update_snapshots && suite.owner.adapter.updatesSnapshots,
+    trace: rest.values && args.trace,
+    inspect: rest.values && args.inspect,
     machine: host,
     forProcess: () => ({ ...request, report: newReport() }),
   };

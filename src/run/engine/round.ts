@@ -7,6 +7,8 @@ import { type InputContext, ProcessInputs } from "../../project/inputs.ts";
 import type { FileChange } from "../../project/versions.ts";
 import { testFilesOf } from "../../tree/navigate.ts";
 import type { TreeNode } from "../../tree/node.ts";
+import type { ValuesModel } from "../../values/model.ts";
+import type { Recording } from "../../values/recording.ts";
 import { ProcessResults } from "../results/process-results.ts";
 import { RoundResults, type RoundResultsServices } from "../results/round-results.ts";
 import type { ExecutionHost, Launcher, RunArgs, RunNotice } from "../types.ts";
@@ -16,6 +18,7 @@ import { Process } from "./process.ts";
 export interface RoundServices extends RoundResultsServices {
   host: ExecutionHost;
   inputs?: InputContext;
+  values?: ValuesModel;
   lowPriority?: boolean;
   /** Whether processes may overlap, where the run's arguments do not say. */
   concurrent: boolean;
@@ -31,18 +34,27 @@ export class Round {
   readonly inputs: ProcessInputs[] = [];
   /** Collects the round's coverage, if the user asked for it. */
   readonly coverage?: CoverageCollector;
+  readonly recording?: Recording;
   stopped = false;
   private narrowed = false;
   private abandonPlan: () => void = () => {};
 
   constructor(
     readonly suite: Suite,
-    private readonly targets: readonly TreeNode[],
+    readonly targets: readonly TreeNode[],
     private readonly args: RunArgs,
     readonly services: RoundServices,
   ) {
     this.results = new RoundResults(suite.tree, targets, services);
     this.coverage = args.coverage ? new CoverageCollector(suite.tree.root, services.warn) : undefined;
+    this.recording = services.values?.record({
+      run: services.run,
+      suite,
+      logs: args.logs === true,
+      inspect: args.inspect,
+      unsaved: services.inputs?.buffers.texts,
+      isStale: (path) => this.inputs.some((inputs) => inputs.isStale(path)),
+    });
     // The group around the cursor keeps its results until the plan says how much of the group runs.
     this.results.begin(!cursorOf(targets, args));
   }
@@ -73,6 +85,8 @@ export class Round {
         host: services.host,
         purpose,
         coverage,
+        values: args.logs || args.trace || args.inspect ? this.recording : undefined,
+        unsaved: services.inputs?.buffers.texts,
         ...reports,
       });
       const planned = await Promise.race([planning, abandoned]);

@@ -135,7 +135,12 @@ export class Run {
     try {
       for (let targets = first; ; repeats.number++) {
         const files = targets.flatMap((target) => testFilesOf(target));
-        const inputs = await services.dependencies.begin(suite, files, options.envFiles.paths);
+        const inputs = await services.dependencies.begin(
+          suite,
+          files,
+          options.envFiles.paths,
+          options.given.unsaved,
+        );
         let round: Round | undefined;
         try {
           if (this.stopped || isInterrupted()) return;

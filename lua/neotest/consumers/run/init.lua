@@ -21,6 +21,8 @@ local task = require("neotest.task")
 ---@field remote? table|false
 ---@field coverage? boolean
 ---@field update_snapshots? boolean
+---@field trace? boolean Record the lines and values of the tests.
+---@field unsaved? boolean Run the text of modified buffers.
 ---@field profile? string|false
 ---@field env_file? string|string[]
 ---@field count? integer
@@ -37,6 +39,15 @@ local client
 ---@return neotest.run.RunArgs
 local function normalise(args)
   return type(args) == "string" and { args } or vim.tbl_extend("force", {}, args or {})
+end
+
+---What is to run depends on the buffers, so they are dealt with before it is chosen.
+---@async
+---@param args neotest.run.RunArgs
+local function prepare(args)
+  task.leave_fast_event()
+  local merged = profiles.apply(args, paths.of_buffer(0) or paths.real(vim.fn.getcwd()))
+  require("neotest.client.unsaved").prepare_run(merged or args)
 end
 
 ---Runs positions with the arguments that `run.augment` makes of `args`.
@@ -105,6 +116,7 @@ end
 ---@return table<string, string[]>? selection, neotest.Tree? position, integer? cursor_row
 function M.select(args, instead)
   args = normalise(args)
+  prepare(args)
   local tree, adapter_id, reason, cursor_row = target.find(client, args)
   local dir = not tree and not args.adapter and (args.suite and vim.fn.getcwd() or args[1])
   if dir and host.is_running() and vim.fn.isdirectory(dir) == 1 then
@@ -166,7 +178,7 @@ end)
 ---@param args? string|neotest.run.RunArgs|{ line?: integer }
 M.run_related = task.entry(function(args)
   args = normalise(args)
-  task.leave_fast_event()
+  prepare(args)
   local affected = require("neotest.consumers.run.affected")
   local place = affected.place(args)
   if not place then
@@ -185,6 +197,7 @@ end)
 ---@param args? neotest.run.RunArgs|{ since?: string }
 M.run_changed = task.entry(function(args)
   args = normalise(args)
+  prepare(args)
   local params = vim.tbl_extend("force", vim.empty_dict(), { since = args.since and tostring(args.since) })
   local selections, detail = require("neotest.consumers.run.affected").ask("changed", params, args.adapter)
   if not selections then
