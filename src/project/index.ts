@@ -122,7 +122,7 @@ export class ProjectIndex {
    * runs write.
    */
   async whileLoading<Value>(work: () => Promise<Value>): Promise<Value> {
-    const period = this.writers.begin(new Set(this.writers.written));
+    const period = this.writers.beginListing();
     try {
       return await work();
     } finally {

@@ -58,6 +58,7 @@ export class ProcessInputs implements ResultInputs {
   add(report: InputReport, running: Iterable<TreeNode> = []): void {
     const { index, period, since } = this.context;
     for (const file of this.resolve(report.written)) index.written(file, period, since);
+    period.unobserved ||= !!report.unobserved;
     if (!this.local) return;
     const read = this.resolve(report.read).filter((file) => index.track(file, period.began));
     const scopes = report.tests?.map((file) => this.observedIn(this.real(file))) ?? [this.shared];

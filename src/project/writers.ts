@@ -10,6 +10,10 @@ export interface RunPeriod {
   ended?: number;
   /** The files that its processes reported writing. */
   readonly written: Set<string>;
+  /** It has started another process or native code, whose writes it cannot report. */
+  unobserved?: boolean;
+  /** It runs no tests, and only the files in `written` count as its own. */
+  readonly isListing?: boolean;
 }
 
 /** The event of a run's last write can come after its end. */
@@ -28,11 +32,14 @@ export class Writers {
   /** Every file that a run has reported writing. */
   readonly written = new Set<string>();
 
-  begin(written: Set<string> = new Set()): RunPeriod {
-    const period = { number: ++this.count, began: Date.now(), written };
-    this.periods = this.periods.filter(({ ended }) => !ended || ended > period.began - KEPT_MS);
-    this.periods.push(period);
-    return period;
+  begin(): RunPeriod {
+    return this.open({ written: new Set() });
+  }
+
+  /** A listing loads the project, and so may write what runs write. A file that a test reads is never its output. */
+  beginListing(): RunPeriod {
+    const written = [...this.written, ...this.outputs].filter((file) => !this.read.has(file));
+    return this.open({ written: new Set(written), isListing: true });
   }
 
   /** Whether the last change to a file came during a run, and may thus be that run's doing. */
@@ -57,19 +64,31 @@ export class Writers {
    */
   of(file: string, stats: Stats | undefined, isNew: boolean): Writer {
     const periods = this.periods.filter((period) => holds(period, stats));
-    const last = periods.at(-1);
+    const last = periods.findLast(({ isListing }) => !isListing);
     const before = this.unexplained.get(file);
     const isOutput = this.outputs.has(file);
+    if (periods.some(({ written }) => written.has(file))) {
+      this.unexplained.delete(file);
+      return "run";
+    }
     this.saved(file);
     if (!last) return "other";
-    if (periods.some(({ written }) => written.has(file))) return "run";
     const isRepeated = before !== undefined && before < last.number && !this.read.has(file);
-    if (!grammarOf(file) && (isNew || isOutput || isRepeated)) {
+    // A runner that reports reading a file would have reported writing it.
+    const mayBeOutput = !grammarOf(file) && (last.unobserved || !this.read.has(file));
+    if (mayBeOutput && (isNew || isOutput || isRepeated)) {
       this.outputs.add(file);
       return "run";
     }
     this.unexplained.set(file, last.number);
     return "other";
+  }
+
+  private open(facts: Pick<RunPeriod, "written" | "isListing">): RunPeriod {
+    const period = { ...facts, number: ++this.count, began: Date.now() };
+    this.periods = this.periods.filter(({ ended }) => !ended || ended > period.began - KEPT_MS);
+    this.periods.push(period);
+    return period;
   }
 }
 
