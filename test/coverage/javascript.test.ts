@@ -190,12 +190,8 @@ test("what Vitest shares between tests or files is not one test's", async ({
   await editor.run(project.root, { coverage: true });
   expect(await covering.tests(source, 5)).toEqual(["a.test.js::d::dear"]);
   for (const line of [10, 20]) {
-    await editor.open(source, { line });
-    await editor.command("Neotest why");
-    await expect
-      .poll(() => editor.lua("return table.concat(vim.fn.getline(1, '$'))"))
-      .toContain("outside any test");
-    await editor.keys("q");
+    const found = await editor.host("coverage_tests", { path: project.path(source), row: line - 1 });
+    expect(found, `line ${line}`).toMatchObject({ outside: true });
   }
 });
 

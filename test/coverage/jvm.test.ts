@@ -164,7 +164,8 @@ test("Gradle: with no JaCoCo in the build, for JUnit 4 and TestNG", async ({
   // The test that throws hits no probe of the file, and is chosen all the same.
   commitAll(project);
   const chosen = await chosenAfter(editor, CHECKS, "text.length()", "text.length() + 1");
-  expect(chosen.map((id) => id.replace(/.*::/, "")).sort()).toEqual(["many", "refuses"]);
+  // `fails` goes first too, because it failed in the last run.
+  expect(chosen.map((id) => id.replace(/.*::/, "")).sort()).toEqual(["fails", "many", "refuses"]);
 });
 
 test("a JaCoCo that cannot be had is named, and the tests run", async ({ editor, project, skip }) => {

@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, readdirSync } from "node:fs";
+import { staleWith } from "../changes/support.ts";
 import { chosen, chosenAfter, commitAll } from "../impact/support.ts";
 import { bareVenv, pythonOf } from "../python/support.ts";
 import { expect, needs } from "../support/index.ts";
@@ -220,32 +221,46 @@ const TRAPS = {
   "test_other.py": "def test_other(): pass\n",
 };
 
-test("coverage narrows a change only where it sees every user", async ({ editor, project, skip }) => {
+test("the tests that ran a change go first, and those that only use its cached value go stale", async ({
+  editor,
+  project,
+  skip,
+}) => {
   needs(skip, PYTHON, "git");
   project.write(TRAPS);
   commitAll(project);
   await editor.start(start());
   await editor.run({ suite: true, coverage: true });
   const after = (old: string) => chosenAfter(editor, "lib.py", old, `${old}0`);
-  const importers = ["test_late.py", "test_lib.py", "test_named.py"];
   expect(await after("return 1")).toEqual(["test_lib.py::test_plain"]);
-  for (const old of ["return 2", "return 3", "return 4", "return 7", "+ 80"])
-    expect(await after(old), old).toEqual(importers);
-  expect(await after("return 5")).toEqual(["test_lib.py::test_hand_1", "test_lib.py::test_hand_2"]);
-  expect(await after("return 6")).toEqual(["test_late.py"]);
-  expect(await after("return 9")).toEqual(["test_named.py"]);
+  // No test ran these lines itself, so the likely ones are those that import the file or ran any of it.
+  for (const old of ["return 2", "return 3", "return 7", "+ 80"])
+    expect(await after(old), old).toEqual(["test_late.py", "test_lib.py", "test_named.py::test_1"]);
+  for (const [old, first] of [
+    ["return 4", "test_lib.py::test_memo_1"],
+    ["return 5", "test_lib.py::test_hand_1"],
+    ["return 6", "test_late.py::test_1"],
+    ["return 9", "test_named.py::test_1"],
+  ] as const)
+    expect(await after(old), old).toEqual([first]);
+  const stale = await staleWith(editor, { "lib.py": project.read("lib.py").replace("return 4", "return 0") });
+  expect(stale.filter((name) => name.endsWith("_2"))).toEqual([
+    "test_2",
+    "test_memo_2",
+    "test_hand_2",
+    "test_2",
+  ]);
 
   // After a commit that coverage has not seen, two more tests reach `plain`.
   project.write({ "lib.py": project.read("lib.py").replace("return _kept", "return _kept + plain()") });
   commitAll(project);
-  expect(await chosen(editor)).toEqual([]);
   const reaching = ["plain", "hand_1", "hand_2"].map((name) => `test_lib.py::test_${name}`);
-  expect(await after("return 1")).toEqual(reaching);
+  expect(await chosen(editor)).toEqual(reaching.slice(1));
   await editor.run(project.path("test_other.py"), { coverage: true });
   expect(await after("return 1")).toEqual(reaching);
 });
 
-test("live testing reruns at each save only what it affects, and redraws", async ({
+test("live testing with rest=false reruns at each save only the likely tests, and redraws", async ({
   editor,
   project,
   covering,
@@ -257,7 +272,7 @@ test("live testing reruns at each save only what it affects, and redraws", async
   const lastRan = () => editor.lua<string[]>("return require('neotest.mirror.runs').latest[1].ids");
   await editor.start(start());
   await editor.open("cart.py", { line: 9 });
-  await editor.command("Neotest watch suite coverage=true");
+  await editor.command("Neotest watch suite coverage=true rest=false");
   await expect.poll(covering.gutter).toBe("▎▞░▎   ▎▌ ▎░   ");
   expect(await watching.runs()).toBe(1);
 
@@ -272,7 +287,9 @@ test("live testing reruns at each save only what it affects, and redraws", async
   await expect.poll(editor.tree).toContain("✗ test_cart.py");
   await editor.command("silent 9s/($// | silent write");
   await expect.poll(editor.tree).not.toMatch(/[✗·…]/);
+  expect(await watching.runs()).toBe(2);
 
+  // No test opened this file.
   await editor.command("silent edit rates.csv | call setline(1, 2) | silent write");
-  await expect.poll(lastRan).toEqual([project.root]);
+  expect(await watching.runs()).toBe(0);
 });
