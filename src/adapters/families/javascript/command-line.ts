@@ -16,6 +16,8 @@ export interface CommandLine {
   otherModes: RegExp;
   /** Flags that wait for the user, or choose tests by what has changed. A run from the editor leaves them out. */
   unwanted: RegExp;
+  /** Flags that turn coverage on. */
+  coverage?: RegExp;
   /** Flags that choose among the config's files, or add to them. */
   choosing: RegExp;
   /** The flag that changes the folder in which the runner looks for its config. */

@@ -1,7 +1,7 @@
 import path from "node:path";
 import type { AdapterContext, LaunchRequest } from "../../contract.ts";
 import { runOptions } from "../../shared/options.ts";
-import { type Flag, parseArguments } from "./command-line.ts";
+import { type Flag, isOn, parseArguments } from "./command-line.ts";
 import { programOf } from "./program.ts";
 import { projectsAt } from "./projects.ts";
 import type { Project, Runner } from "./runner.ts";
@@ -32,6 +32,7 @@ export async function launchOf(
   request: LaunchRequest,
   runner: Runner,
   project: Project,
+  { skipsCoverage = false } = {},
 ): Promise<JavaScriptLaunch> {
   const { root, configFile, configIsNamed } = project;
   const options = await runOptions(context, request);
@@ -51,7 +52,11 @@ export async function launchOf(
     cwd !== (script?.cwd ?? root) &&
     !/^package\.json|workspace|projects/.test(path.basename(configFile ?? ""));
   const names = configFile && (options.command ? project !== main && configIsNamed : configIsNamed || moved);
-  const kept = (script?.flags ?? []).filter(
+  const { coverage } = runner.commandLine;
+  const isSkipped = (flag: Flag): boolean =>
+    skipsCoverage && coverage !== undefined && isOn([flag], coverage);
+  const wanted = (script?.flags ?? []).filter((flag) => !isSkipped(flag));
+  const kept = wanted.filter(
     ({ name, words }) =>
       !overruled(name) && !(names && name === "config") && fill(words).length === words.length,
   );

@@ -187,6 +187,8 @@ export async function planRun(
 
   const specs: RunSpec[] = [];
   const { report } = request;
+  // The script's coverage report on a part of the suite takes long, and replaces the report on all of it.
+  const skipsCoverage = !request.coverage && request.targets[0]?.id !== request.root;
   for (const projectTargets of groups) {
     const { root, problems } = projectTargets.project;
     const [major, title] = [majorAt(files, root, runner), titleAt(files, root, runner)];
@@ -197,7 +199,7 @@ export async function planRun(
     for (const problem of problems) {
       report.warnOnce(`${problem}. Until it is fixed, the listed files are a guess.`);
     }
-    const launch = await launchOf(context, request, runner, projectTargets.project);
+    const launch = await launchOf(context, request, runner, projectTargets.project, { skipsCoverage });
     // node:test runs any file that it is given, so it never says that one is not its own.
     const isOutside = !runner.listing && launch.filters.length > 0 && projectTargets.files.length === 0;
     const indirect = isOutside && (await throughImporters(files, report.root, projectTargets));

@@ -23,6 +23,7 @@ export const commandLine: CommandLine = {
     /^(\w+Patterns|\w*[rR]eporters|\w*[pP]rojects|module(Directories|FileExtensions|Paths)|roots|setupFiles\w*|snapshotSerializers|testMatch|testRegex)$/,
   otherModes: /^(clearCache|listTests|showConfig|findRelatedTests|init|version|help)$/,
   unwanted: /^(watch(All)?|only(Changed|Failures)|lastCommit|changed\w+|shard|notify|runTestsByPath)$/,
+  coverage: /^(collectC|c)overage$/,
   choosing: /^(\w*[pP]rojects|rootDir|roots|testMatch|testRegex|testPath\w+)$/,
   selects(filter, file, cwd) {
     try {

@@ -29,6 +29,7 @@ const runner: Runner = {
     adding: /^(require|import|(experimentalL|l)oader|conditions|envFile\w*|disableWarning)$/,
     otherModes: /^(help|version)$/,
     unwanted: /^(watch\w*|inspect\w*|testShard|testReporter\w*|testUpdateSnapshots|testRerunFailures)$/,
+    coverage: /^experimentalTestCoverage$/,
     choosing: /^$/,
   },
   modules: /^node:test$/,

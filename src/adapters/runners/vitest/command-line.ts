@@ -9,6 +9,7 @@ export const commandLine: CommandLine = {
   runModes: /^(run|watch|dev)$/,
   otherModes: /^(bench|list|related|init|doctor|mergeReports|listTags|clearCache|version|help)$/,
   unwanted: /^(run|watch|ui|open|api(\..*)?|standalone|inspect(Brk)?|changed|sinceLastRun|lastFailed|shard)$/,
+  coverage: /^coverage(\.enabled)?$/,
   choosing: /^(project|root|dir|exclude|workspace|typecheck(\.enabled|\.only)?)$/,
   rootFlag: "root",
   selects: (filter, file, cwd) =>
