@@ -1,7 +1,7 @@
 // The benchmark. docs/performance.md has its options and its method.
 import { mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
-import { cpus, tmpdir } from "node:os";
+import { cpus, loadavg, tmpdir } from "node:os";
 import path from "node:path";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
@@ -11,6 +11,7 @@ import { cpython, crowded, dense, dependent, measured, wide } from "./corpora.mj
 import { coverageAtScale, coverageCost, otherCosts } from "./coverage.mjs";
 import { studyFaults } from "./faults.mjs";
 import { laterRuns } from "./later.mjs";
+import { compareEdits, loopProjects, measureLoop } from "./loop.mjs";
 import { barePytestMs, inEditor, median } from "./measure.mjs";
 import { measureWatch } from "./watch.mjs";
 
@@ -23,6 +24,11 @@ const { values: options } = parseArgs({
     only: list,
     runner: list,
     data: list,
+    sample: list,
+    test: { type: "string" },
+    source: { type: "string" },
+    bare: { type: "string" },
+    edits: { type: "string", default: "20" },
     faults: { type: "string", default: "60" },
     seed: { type: "string", default: "1" },
     rounds: { type: "string", default: "5" },
@@ -90,6 +96,25 @@ const SECTIONS = {
   async later() {
     for (const [name, measure] of await laterRuns(ours, scratch, options.runner))
       sideBySide(`A later run of one test with ${name}`, { [name]: measure });
+  },
+
+  /** It edits a project's source, so a project of one's own needs `--test`. */
+  loop() {
+    if (options.project.length > 0 && !options.test && !options.only.includes("loop")) return;
+    for (const project of loopProjects(options, given, scratch)) {
+      console.log(`\nEdit, save and run one test in ${path.basename(project.dir)}`);
+      measureLoop(ours, project, Number(options.rounds));
+      console.log(`  load average: ${loadavg()[0].toFixed(1)}`);
+    }
+  },
+
+  /** It compares statuses and times nothing, so it runs only when named. */
+  edits() {
+    const folder = mkdtempSync(path.join(scratch, "edits-"));
+    for (const project of options.only.includes("edits") ? loopProjects(options, given, folder) : []) {
+      console.log(`\nSeeded edits in ${path.basename(project.dir)}, with the standby on and off`);
+      compareEdits(ours, project, { edits: Number(options.edits), seed: Number(options.seed) });
+    }
   },
 
   dense() {

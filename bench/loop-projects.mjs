@@ -1,0 +1,95 @@
+// Small projects with ordinary dependencies, for bench/loop.mjs. The dependencies are installed on first use.
+import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { venv } from "../scripts/provide.mjs";
+
+function write(dir, files) {
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(path.dirname(path.join(dir, name)), { recursive: true });
+    writeFileSync(path.join(dir, name), text);
+  }
+}
+
+function writePython(dir, files) {
+  write(dir, files);
+  symlinkSync(venv("bench-python", ["pytest==9.2.0", "pandas==2.3.3", "django==5.2.20"]), `${dir}/.venv`);
+}
+
+const PRICES = `def total(prices, discount=0):
+    amount = sum(prices)
+    if amount >= 100 and discount != 0:
+        amount = amount - discount
+    return amount + 5
+`;
+
+const DJANGO = {
+  "manage.py": `import os, sys
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "settings")
+from django.core.management import execute_from_command_line
+execute_from_command_line(sys.argv)
+`,
+  "settings.py": `SECRET_KEY = "bench"
+ROOT_URLCONF = "urls"
+STATIC_URL = "static/"
+DEFAULT_AUTO_FIELD = "django.db.models.AutoField"
+DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}}
+APPS = ["admin", "auth", "contenttypes", "sessions", "messages", "staticfiles"]
+INSTALLED_APPS = [*(f"django.contrib.{app}" for app in APPS), "shop"]
+MIDDLEWARE = [
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+]
+PROCESSORS = [
+    "django.template.context_processors.request",
+    "django.contrib.auth.context_processors.auth",
+    "django.contrib.messages.context_processors.messages",
+]
+ENGINE = "django.template.backends.django.DjangoTemplates"
+TEMPLATES = [{"BACKEND": ENGINE, "APP_DIRS": True, "OPTIONS": {"context_processors": PROCESSORS}}]
+`,
+  "urls.py": `from django.contrib import admin
+from django.urls import path
+urlpatterns = [path("admin/", admin.site.urls)]
+`,
+  "shop/__init__.py": "",
+  "shop/prices.py": PRICES,
+  "shop/models.py":
+    "from django.db import models\nclass Item(models.Model):\n    price = models.IntegerField()\n",
+  "shop/admin.py": "from django.contrib import admin\nfrom .models import Item\nadmin.site.register(Item)\n",
+  "shop/tests.py": `from django.test import SimpleTestCase, TestCase
+from .models import Item
+from .prices import total
+class Prices(SimpleTestCase):
+    def test_total(self):
+        self.assertEqual(total([60, 40], 10), 95)
+class Items(TestCase):
+    def test_total(self):
+        self.assertEqual(total([Item.objects.create(price=3).price]), 8)
+`,
+};
+
+const django = (line, label) => (dir) => {
+  writePython(dir, DJANGO);
+  const bare = `.venv/bin/python manage.py test shop.tests.${label}.test_total`;
+  return { test: `shop/tests.py:${line}`, source: "shop/prices.py", bare };
+};
+
+/** Each writes its project into a folder, and gives what `--test`, `--source` and `--bare` would. */
+export const LOOP_PROJECTS = {
+  pandas(dir) {
+    writePython(dir, {
+      "pytest.ini": "[pytest]\n",
+      "prices.py": PRICES,
+      "test_prices.py": `import pandas
+from prices import total
+def test_total():
+    assert total(pandas.Series([60, 40]), 10) == 95
+`,
+    });
+    const bare = ".venv/bin/python -m pytest test_prices.py::test_total";
+    return { test: "test_prices.py:3", source: "prices.py", bare };
+  },
+  django: django(5, "Prices"),
+  "django-database": django(8, "Items"),
+};
