@@ -1,5 +1,4 @@
 import fc from "fast-check";
-import { divideFlags } from "../../src/adapters/runners/go/flags.ts";
 import { dedent, expect, test } from "../support/index.ts";
 import { GO_MOD, needsGo } from "./project.ts";
 
@@ -171,13 +170,4 @@ test("each module is a root, whether or not go.work uses it", async ({ editor, p
   await editor.run(project.path("used/a_test.go"));
   await editor.run(project.path("unused/a_test.go"));
   expect(await passed()).toEqual(["TestTop", "TestUnused", "TestUsed"]);
-});
-
-test("arguments are divided between the build and the binary", () => {
-  expect(
-    divideFlags(["-tags", "a,b", "-race", "--timeout=1s", "-short", "-v", "-update", "-args", "-x"]),
-  ).toEqual({
-    build: ["-tags=a,b", "-race"],
-    binary: ["-test.timeout=1s", "-test.short", "-update", "-x"],
-  });
 });

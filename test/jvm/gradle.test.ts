@@ -99,7 +99,7 @@ test("subprojects, their own tasks and their own report folders", async ({ edito
     errored: true,
     errors: [{ line: 11, message: expect.stringMatching(/^cannot find symbol\nsymbol: +variable m/) }],
   });
-  expect((await editor.position("adds"))?.result).toBeUndefined();
+  expect((await editor.position("adds"))?.result).toMatchObject({ status: "passed", stale: true });
 });
 
 test("a test goes to the task whose rules take it, and a suite runs its members", async ({

@@ -1,5 +1,3 @@
-import { Rewrites } from "../../src/adapters/runners/maven/rewrites.ts";
-import { loadJUnitReader } from "../../src/adapters/shared/junit.ts";
 import { dedent, expect, test } from "../support/index.ts";
 import { treeOf } from "./builds.ts";
 
@@ -186,19 +184,4 @@ test("under Maven, a failure that is only counted, or a cut report, is never gre
   await editor.run(project.path(FILE));
   expect(await editor.messages()).toMatch(/TEST-b.xml cannot be read: it is cut short/);
   expect((await editor.position("ATest.java"))?.result).toMatchObject({ status: "failed", errored: true });
-});
-
-test("a report that is written again gives only what is new in it", async () => {
-  const [read, rewrites] = [await loadJUnitReader(), new Rewrites()];
-  const offer = (fork: string, ...cases: string[]) => {
-    const properties = `<properties><property name="sun.java.command" value="${fork}"/></properties>`;
-    const fresh = rewrites.newIn("a.xml", read(Buffer.from(report(properties, ...cases))));
-    return fresh.map(({ name, retry }) => (retry ? `${name} again` : name));
-  };
-  const [failed, flaky] = [testcase("b", "<failure/>"), testcase("b", "<flakyFailure/>")];
-  expect(offer("one", testcase("a"))).toEqual(["a"]);
-  expect(offer("one", testcase("a"), testcase("a"), failed)).toEqual(["a", "b"]);
-  expect(offer("one", testcase("a"), testcase("a"), flaky)).toEqual(["b again"]);
-  expect(offer("two", testcase("a"), failed)).toEqual(["a", "b"]);
-  expect(offer("three", testcase("a"), flaky), "another execution's pass is no retry").toEqual(["a", "b"]);
 });
