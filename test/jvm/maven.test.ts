@@ -131,7 +131,7 @@ test("JUnit 5 in two modules, with Failsafe", async ({ editor, project, skip }) 
     errored: true,
     errors: [{ line: 17, message: expect.stringMatching(/^cannot find symbol\nsymbol: +method missing/) }],
   });
-  expect((await editor.position("off"))?.result).toBeUndefined();
+  expect((await editor.position("off"))?.result).toMatchObject({ status: "skipped", stale: true });
 });
 
 test("a JVM that exits leaves its file red", async ({ editor, project, skip }) => {

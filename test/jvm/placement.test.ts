@@ -140,6 +140,7 @@ test("under Maven, every result has a place, and a repeated name hides no failur
   });
   await editor.discover();
   await editor.run(project.root);
+  // Surefire does not say whether a failure made it skip `adds`, so its parents wait for it.
   expect(await treeOf(editor)).toBe(
     dedent(`
       ✓ (other tests)
@@ -155,8 +156,8 @@ test("under Maven, every result has a place, and a repeated name hides no failur
             ✓ first[1]
           ✓ second
             ✓ second[2][1]
-      ✓ Phrased.java
-        ✓ In words
+      · Phrased.java
+        · In words
           ✓ adds_two
           · adds
           ✓ isTwo
