@@ -36,4 +36,22 @@ function M.shorten(text, cells)
   return head .. "…" .. part(text, room - M.width(head), true)
 end
 
+---Breaks a line at spaces where it can. The last of `max_rows` rows gets all that is left.
+---@param text string
+---@param cells integer
+---@param max_rows integer
+---@return string[]
+function M.wrap(text, cells, max_rows)
+  local rows = {}
+  text = text:gsub("%z", "^@")
+  while #rows < max_rows - 1 and M.width(text) > cells do
+    local row = part(text, math.max(2, cells), false)
+    local words = row:match("^(.*%S) ")
+    row = words and #words > #row / 2 and words or row
+    rows[#rows + 1], text = row, text:sub(#row + 1):gsub("^ ", "")
+  end
+  rows[#rows + 1] = text
+  return rows
+end
+
 return M

@@ -1,4 +1,5 @@
 const { inspect } = require("node:util");
+const { runInNewContext } = require("node:vm");
 const { framesOf } = require("./frames.cjs");
 
 /** Node gives the place of a syntax error above its message, and not as a frame. */
@@ -8,11 +9,25 @@ function withPlaceAsFrame(text) {
   return text.replace(PLACE_ABOVE, (_, place, message) => `${message}\n    at ${place}:1`);
 }
 
+/** Node hides the place of an ES module's syntax error, and adds it to the stack once the error leaves a script. */
+function stackWithPlace(thrown, stack) {
+  if (thrown?.name !== "SyntaxError" || typeof stack !== "string" || PLACE_ABOVE.test(stack)) return stack;
+  const before = thrown.stack;
+  try {
+    runInNewContext("throw thrown", { thrown });
+  } catch {
+    // It was thrown only for the effect on its stack.
+  }
+  const revealed = String(thrown.stack);
+  Reflect.set(thrown, "stack", before);
+  return PLACE_ABOVE.test(revealed) ? revealed : stack;
+}
+
 /** The `errors` and `failure` of a result. `origin` stands in where the stack has nothing in the test's file. */
 function failureOf(thrown, origin = [], stack = thrown?.stack) {
   const show = (value) => (typeof value === "string" ? value : inspect(value, { depth: 10 }));
   const message = String(thrown?.message || show(thrown));
-  const text = typeof stack === "string" && stack ? withPlaceAsFrame(stack) : message;
+  const text = typeof stack === "string" && stack ? withPlaceAsFrame(stackWithPlace(thrown, stack)) : message;
   const own = framesOf(text);
   const frames = own.some((frame) => frame.path === origin[0]?.path) ? own : [...own, ...origin];
   const compared = thrown?.expected !== undefined && thrown.showDiff !== false;

@@ -13,6 +13,7 @@ from typing import Any, Callable, Dict
 Json = Dict[str, Any]
 
 MAX_TEXT = 1_000_000
+MAX_FRAMES = 300
 RUNNER_PACKAGES = ("_pytest", "pluggy", "importlib", "_frozen_importlib", "neotest_")
 
 # Taken now, since tests may patch `open`, `json` or the environment.
@@ -77,6 +78,12 @@ def errors_of(exception: BaseException) -> list[Json]:
     return [{**leaf, "frames": leaf["frames"] + error["frames"]} for leaf in inner]
 
 
+def report_crash(exception: BaseException) -> None:
+    """Reports an exception that ends the runner, as a broken module does that is imported at start-up."""
+    errors = errors_of(exception)
+    emit("error", message=errors[0]["message"], detail={"errors": errors})
+
+
 def errors_in_text(exception: BaseException) -> list[Json]:
     """Only a printed traceback is kept of a module that discovery cannot import, and by testtools."""
     text = _text_of(exception)
@@ -117,17 +124,26 @@ def is_reporters_fault(exception: BaseException) -> bool:
 def error_of(exception: BaseException) -> Json:
     error: Json = {}
     frames: list[Json] = []
+    own_words = None
     for frame, line in traceback.walk_tb(exception.__traceback__):
         code = frame.f_code
         if code.co_name == "assertEqual" and "__unittest" in frame.f_globals:
             error.update(comparison(frame.f_locals.get("first"), frame.f_locals.get("second")))
+            own_words = frame.f_locals.get("msg")
         internal = str(frame.f_globals.get("__name__")).startswith(RUNNER_PACKAGES)
         if line and not (internal or "__unittest" in frame.f_globals or code.co_filename.startswith("<")):
             frames.append({"path": real_path(code.co_filename), "line": line - 1, "name": code.co_name})
     if isinstance(exception, SyntaxError) and exception.filename and exception.lineno:
         frames = [frame for frame in frames if frame["name"] != "parse"]
         frames.append({"path": real_path(exception.filename), "line": exception.lineno - 1})
-    return {**error, "message": clip(_message_of(exception)), "frames": frames[::-1][:50]}
+    message = _message_of(exception)
+    first, _, rest = message.partition("\n")
+    # unittest puts the test's own words after its diff, which the editor replaces with its own.
+    if isinstance(own_words, str) and rest.endswith(f" : {own_words}"):
+        message = f"{first} : {own_words}\n{rest[: -len(own_words) - 3]}".rstrip()
+    # Endless recursion repeats a few frames a thousand times.
+    distinct = {(frame["path"], frame["line"]): frame for frame in reversed(frames)}
+    return {**error, "message": clip(message), "frames": list(distinct.values())[:MAX_FRAMES]}
 
 
 def _text_of(exception: BaseException) -> str:

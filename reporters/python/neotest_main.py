@@ -59,6 +59,7 @@ def run_pytest(args: list[str]) -> int:
         code = pytest.main([*plugins, "--continue-on-collection-errors", *args])
     except Exception as error:
         if not neotest_events.is_reporters_fault(error):
+            neotest_events.report_crash(error)
             raise
         return give_up(f"The reporter does not work with pytest {version} ({error!r}).")
     skipped = getattr(sys.modules.get("neotest_pytest"), "skipped_files", None)
@@ -84,6 +85,10 @@ def main(args: list[str]) -> int:
     measurement.start()
     try:
         return int(import_module(f"neotest_{runner}").run(read_plan(args[0]), args[1:]))
+    except Exception as error:
+        if not neotest_events.is_reporters_fault(error):
+            neotest_events.report_crash(error)
+        raise
     finally:
         measurement.finish()
 

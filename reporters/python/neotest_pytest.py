@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generator
 
 import pytest
-from neotest_events import Json, clip, emit, is_reporters_fault, real_path, subtest_address
+from neotest_events import Json, clip, emit, is_reporters_fault, real_path, report_crash, subtest_address
 from neotest_pytest_errors import (
     captured_in,
     collection_errors,
@@ -27,6 +27,20 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--neotest-select", help="a JSON file that says which of the collected tests to run")
     parser.addoption("--neotest-within", help="a folder, to which testpaths are narrowed")
     parser.addoption("--neotest-update-snapshots", action="store_true", help="has syrupy update them")
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_load_initial_conftests() -> Generator[None, Any, None]:
+    """pytest only prints the error of a conftest.py that it cannot import."""
+    raised = (yield).excinfo
+    if raised and raised[0].__name__ == "ConftestImportFailure" and raised[1].__cause__:
+        report_crash(raised[1].__cause__)
+
+
+def pytest_internalerror(excinfo: pytest.ExceptionInfo[BaseException]) -> None:
+    """A plugin may import the project while it is configured."""
+    if not is_reporters_fault(excinfo.value):
+        report_crash(excinfo.value)
 
 
 def update_snapshots(options: Any) -> None:

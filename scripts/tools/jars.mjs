@@ -1,7 +1,7 @@
 import { outputOf, run } from "../project.mjs";
 import { once } from "../provide.mjs";
 
-export const usedBy = ["jvm/", "coverage/jvm", "inputs/jvm", "debug/", "remote/"];
+export const usedBy = ["causes/", "jvm/", "coverage/jvm", "inputs/jvm", "debug/", "remote/"];
 
 const COPY = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy";
 const JARS = ["junit:junit:4.13.2", "org.hamcrest:hamcrest-core:1.3"];

@@ -3,7 +3,7 @@ import path from "node:path";
 import { unpackFromDebian } from "../debian.mjs";
 import { once } from "../provide.mjs";
 
-export const usedBy = ["changes/", "phpunit/", "coverage/phpunit"];
+export const usedBy = ["causes/", "changes/", "phpunit/", "coverage/phpunit"];
 
 /** Debian 13 has PHPUnit 11.5, which still runs on Debian 12's PHP. The system's own is PHPUnit 9. */
 const SUITE = "trixie";

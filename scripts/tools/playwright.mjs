@@ -1,6 +1,6 @@
 import { npmPackages } from "../provide.mjs";
 
-export const usedBy = ["changes/", "playwright/", "javascript/", "debug/", "remote/"];
+export const usedBy = ["causes/", "changes/", "playwright/", "javascript/", "debug/", "remote/"];
 
 /** It downloads no browser. The one test that needs a page uses Debian's Chromium. */
 export function provide() {

@@ -36,6 +36,16 @@ export interface RunArgs {
   rest?: boolean;
   /** The number of the watch that asked for the run. */
   watch?: number;
+  /** Shared by the runs that one request makes in several suites. */
+  request?: number;
+}
+
+/** The line that ends a request. */
+export interface Verdict {
+  text: string;
+  failed: boolean;
+  /** An open summary shows as much. */
+  inSummary?: boolean;
 }
 
 export type RunNotice =
@@ -45,6 +55,8 @@ export type RunNotice =
   | { type: "message"; level: "info" | "warn" | "error"; text: string; secret?: boolean }
   /** The likely tests have their results, and others are still to run. */
   | { type: "likely_ended"; run: number }
+  /** A run has ended. This sums up its request so far, so the editor shows only the request's last verdict. */
+  | { type: "verdict"; run: number; verdict?: Verdict }
   /** A round of a repeated run begins. `failed` counts the earlier rounds that failed. */
   | { type: "round_started"; run: number; number: number; count?: number; failed: number }
   /** `output` grows while the process runs. */

@@ -69,6 +69,17 @@ export interface Frame {
   /** Zero-based. */
   line: number;
   name?: string;
+  /** The core sets this on a frame of installed or generated code. */
+  external?: boolean;
+}
+
+/** The innermost place of an error in the project's own code. */
+export interface Cause {
+  path: string;
+  /** Zero-based. */
+  line: number;
+  /** The line's text without its indentation, by which the editor finds the line after the file has changed. */
+  source?: string;
 }
 
 export interface TestError {
@@ -79,6 +90,8 @@ export interface TestError {
   actual?: string;
   /** Innermost first. */
   frames?: Frame[];
+  /** The core picks it from the frames. It is absent where the error arose on `line` itself. */
+  cause?: Cause;
   /** A `vim.diagnostic.severity`. */
   severity?: number;
 }

@@ -120,9 +120,10 @@ describe.for(["cargo test", "nextest"])("with %s", (runner) => {
     });
     expect(await editor.output("lib.rs")).toContain("E0425");
     await editor.run(project.path("tests/it.rs::two"));
-    expect((await editor.position("it.rs"))?.result?.errors?.[0]?.message).toMatch(
-      /^src\/lib.rs:5: cannot find/,
-    );
+    expect((await editor.position("it.rs"))?.result?.errors?.[0]).toMatchObject({
+      message: expect.stringMatching(/^cannot find/),
+      cause: { path: project.path("src/lib.rs"), line: 4 },
+    });
     expect((await editor.rows()).filter(({ type, result }) => type === "test" && result)).toEqual([]);
   });
 

@@ -45,7 +45,7 @@ test("the likely tests get their verdict first, and the rest follows in the same
   await expect.poll(editor.messages).toBe("neotest: 1 likely passed · checking 2 more");
   release(project, "far");
   await run;
-  await expect.poll(editor.messages).toMatch(/\nneotest: 1 failed, 2 passed$/);
+  await expect.poll(editor.verdicts).toMatch(/\nneotest: 1 failed, 2 passed$/);
   expect(project.read("ran")).toBe("test_near test_early test_far ");
   expect([await editor.finishedRuns(), await staleTests(editor)]).toEqual([2, []]);
 });
@@ -55,7 +55,7 @@ test("rest = false leaves the others stale, and a branch switch is a change", as
   project.write({ "price.py": "X = 2\n" });
   commitAll(project);
   await editor.command("Neotest run changed rest=false");
-  await expect.poll(editor.messages).toBe("neotest: 1 likely passed · 2 left stale");
+  await expect.poll(editor.verdicts).toMatch(/\nneotest: 1 likely passed · 2 left stale$/);
   expect(await staleTests(editor)).toEqual(["test_early", "test_far"]);
   await runChanged(editor);
   expect((await editor.position("test_far"))?.result?.status).toBe("failed");
@@ -64,7 +64,7 @@ test("rest = false leaves the others stale, and a branch switch is a change", as
   await runChanged(editor);
   project.write({ "notes.txt": "more" });
   await runChanged(editor);
-  await expect.poll(editor.messages).toMatch(/passed\nneotest: The changes affect no test.$/);
+  await expect.poll(editor.messages).toMatch(/neotest: The changes affect no test.$/);
 });
 
 test.for(["another run", "a save"])(
@@ -82,6 +82,7 @@ test.for(["another run", "a save"])(
     release(project, "far");
     await run;
     expect(project.read("ran").match(/test_early/g), "a finished test is not run again").toHaveLength(1);
-    await expect.poll(editor.messages).toMatch(/2 more\nneotest: 1 failed, 2 passed$/);
+    await expect.poll(editor.verdicts).toMatch(/\nneotest: 1 failed, 2 passed$/);
+    expect(await editor.messages()).toMatch(/2 more$/);
   },
 );

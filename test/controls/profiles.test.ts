@@ -93,7 +93,6 @@ test("a Lua adapter gets a profile's arguments, and its strategy the env file's 
   expect(await editor.tree()).toBe(dedent(MATHS_RUN));
   expect(await editor.lua("return noted.spec.env.WHO")).toBe("file");
   expect((await editor.position("divides"))?.result?.rounds).toEqual({ passed: 0, failed: 2 });
-  await expect
-    .poll(editor.messages)
-    .toMatch(/^.*has no snapshots.*\n.*gave no coverage.*\n.*2 of 2 rounds failed.$/);
+  await expect.poll(editor.messages).toMatch(/^.*has no snapshots.*\n.*gave no coverage.*$/);
+  await expect.poll(editor.verdicts).toMatch(/2 of 2 rounds failed.$/);
 });

@@ -32,16 +32,15 @@ test("one failed round fails the test and keeps its output, in one request", asy
     rounds: { passed: 5, failed: 1 },
   });
   expect(await editor.output("test_second")).toContain("in round 2");
-  await expect.poll(editor.messages).toBe("neotest: 1 of 6 rounds failed.");
+  await expect.poll(editor.verdicts).toBe("neotest: 1 of 6 rounds failed.");
 
   project.remove("second.txt");
   await editor.run("test_a.py::test_second", { until_failure: true });
   expect(project.read("second.txt")).toHaveLength(2);
   await editor.run("test_skips.py", { until_failure: true });
   await editor.run("test_skips.py", { count: 0 });
-  await expect
-    .poll(editor.messages)
-    .toMatch(/Failed in round 2.*No test ran in round 1.*count must be .* not 0/s);
+  await expect.poll(editor.verdicts).toMatch(/Failed in round 2.*No test ran in round 1/s);
+  await expect.poll(editor.messages).toMatch(/count must be .* not 0/);
   expect(await editor.finishedRuns()).toBe(4);
 });
 
@@ -59,7 +58,7 @@ test("the summary repeats a test and shows the round, and a stop ends all rounds
   await expect.poll(winbar(editor)).toContain("Round 3/9 · 1 failed · 0/1 tests");
   expect(await editor.lua("return require('neotest').state.statusline()")).toContain("round 3/9");
   await press(editor, "u");
-  await expect.poll(editor.messages).toContain("Stopped in round 3 of 9; 1 failed.");
+  await expect.poll(editor.verdicts).toContain("Stopped in round 3 of 9; 1 failed.");
   await expect.poll(summary(editor)).toContain("✗ test_holds 1/2 failed flaky");
   await expect.poll(editor.finishedRuns).toBe(1);
   expect(project.read("holds.txt")).toHaveLength(3);

@@ -192,8 +192,11 @@ export class Editor {
       end
       return found`);
 
-  /** What was given to `vim.notify`, a message a line. */
+  /** What was given to `vim.notify`, a message a line, without the verdicts. */
   messages = (): Promise<string> => this.lua("return table.concat(probe.messages, '\\n')");
+
+  /** The lines that ended runs. */
+  verdicts = (): Promise<string> => this.lua("return table.concat(probe.verdicts, '\\n')");
 
   screen = (): Promise<string> => this.lua("return probe.screen()");
 

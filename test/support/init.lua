@@ -1,10 +1,10 @@
 -- The test editor's config: records messages, and reads the plugin's state through its public API.
-_G.probe = { messages = {}, finals = {}, started = 0 }
+_G.probe = { messages = {}, verdicts = {}, finals = {}, started = 0 }
 local probe = _G.probe
 
 probe.stock_notify = vim.notify
-vim.notify = function(text)
-  table.insert(probe.messages, text)
+vim.notify = function(text, _, opts)
+  table.insert(opts and opts.id == "neotest.verdict" and probe.verdicts or probe.messages, text)
 end
 
 function probe.setup(options)

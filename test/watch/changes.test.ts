@@ -140,7 +140,8 @@ test("a watched folder reruns the likely tests and then the rest, and takes in n
   expect(await watching.runs()).toBe(1);
 
   expect(await watching.runsAfter({ "app/base.py": "VALUE = 2\n" })).toBe(1);
-  expect(await editor.messages()).toMatch(/1 likely failed · checking 1 more\n.*1 failed, 1 passed$/);
+  expect(await editor.messages()).toMatch(/1 likely failed · checking 1 more$/);
+  await expect.poll(editor.verdicts).toMatch(/1 failed, 1 passed$/);
   expect(await watching.runsAfter({ "app/unrelated.py": "" })).toBe(1);
   expect((await editor.rows()).filter(({ result }) => result?.stale)).toEqual([]);
 

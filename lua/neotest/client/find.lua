@@ -89,6 +89,9 @@ return function(args, prompt)
     elseif total == 0 then
       return notify.info(text == "" and "No test was found." or ('No test matches "%s".'):format(text))
     end
+    if total == 1 and text ~= "" then
+      return tests[1]
+    end
     local more = total > #tests and { label = ("… %d more: narrow the search"):format(total - #tests) }
       or nil
     tests[#tests + 1] = more

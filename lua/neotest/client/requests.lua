@@ -46,9 +46,11 @@ function M.start(adapter_id, ids, args, opts)
   local params = { adapter = adapter_id, ids = ids, args = M.host_args(args) }
   params.args.likely = args.likely and (args.likely[adapter_id] or {})
   local run = runs.add(adapter_id, ids, args, opts.batch)
-  params.run = run.id
+  params.run, params.args.request = run.id, run.batch
   local function finish(err)
     host.show_error(err)
+    require("neotest.client.reload")(run)
+    require("neotest.client.verdict")(run)
     runs.finish(run)
     if opts.on_finish then
       opts.on_finish(run)

@@ -179,8 +179,17 @@ return {
     ),
     output = command(
       "output.open",
-      "Show the nearest test's output.",
-      { takes = "position", keys = OUTPUT_KEYS }
+      "Show the nearest test's output, or the failures that arose on this line.",
+      {
+        takes = "position",
+        keys = OUTPUT_KEYS,
+        sub = {
+          diff = command("output.diff", "Compare expected and actual side by side.", {
+            takes = "position",
+            keys = { "adapter", "last_run", "position_id" },
+          }),
+        },
+      }
     ),
     ["output-panel"] = command("output_panel.toggle", "Toggle the output panel.", {
       sub = {
@@ -214,6 +223,17 @@ return {
             return { "duration", "source" }
           end,
         }),
+        group = command(
+          "summary.group",
+          "Group failures by `cause`, or show the `tree`; with neither, the other.",
+          {
+            takes = "text",
+            adapt = plain_words,
+            words = function()
+              return { "cause", "tree" }
+            end,
+          }
+        ),
         find = command(
           "summary.find",
           "Pick a test by name, and show it there.",

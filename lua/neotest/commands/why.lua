@@ -119,6 +119,10 @@ end
 
 ---@param args { [1]?: string, adapter?: string, since?: string, profile?: string|false }
 return task.entry(function(args)
+  -- Asked from its own window, it explains the same place again.
+  if vim.bo.filetype == "neotest-why" then
+    pcall(vim.api.nvim_win_close, 0, true)
+  end
   local file = not args[1] and paths.of_buffer(0) or nil
   local path = file or paths.real_id(args[1] or vim.fn.getcwd())
   local place = {
@@ -139,5 +143,10 @@ return task.entry(function(args)
   local float = require("neotest.ui.float").page(look.path(path), "neotest-why", lines)
   -- These wait for the whole project, so they are added to what is already shown.
   local is_source = not explanation.position and vim.fn.filereadable(path) == 1
-  float:append(describe_choices(is_source and place or nil, args))
+  local choices = describe_choices(is_source and place or nil, args)
+  -- For a source file they are the answer, so they come first, with their empty line after them.
+  if is_source and choices[1] then
+    table.insert(choices, table.remove(choices, 1))
+  end
+  float:append(choices, is_source)
 end)

@@ -1,5 +1,6 @@
--- Shows each error on its line.
+-- Shows each error on its line in the test, and at its cause.
 local buffers = require("neotest.ui.buffers")
+local causes = require("neotest.ui.causes")
 local config = require("neotest.config")
 local line_map = require("neotest.ui.line_map")
 
@@ -28,14 +29,50 @@ local function row_of(node, err, baseline, positions)
 end
 
 ---@param buf integer
+---@param row integer
+---@param message string
+---@param severity? integer
+---@return table
+local function diagnostic_at(buf, row, message, severity)
+  local text = vim.api.nvim_buf_get_lines(buf, row, row + 1, false)[1]
+  return {
+    lnum = row,
+    col = (text:find("%S") or 1) - 1,
+    end_col = #text,
+    message = message:gsub("%z", "^@"),
+    source = "neotest",
+    severity = severity or config.diagnostic.severity,
+  }
+end
+
+---@param buf integer
+---@return table[] diagnostics One for each line on which failures arose.
+---@return integer left_out
+local function collect_causes(buf)
+  local diagnostics, left_out = {}, 0
+  local by_row = causes.by_row(buf)
+  local rows = vim.tbl_keys(by_row)
+  table.sort(rows)
+  for _, row in ipairs(rows) do
+    if #diagnostics < MAX_DIAGNOSTICS then
+      diagnostics[#diagnostics + 1] = diagnostic_at(buf, row, causes.describe(causes.tally_of(by_row[row])))
+    else
+      left_out = left_out + 1
+    end
+  end
+  return diagnostics, left_out
+end
+
+---@param buf integer
 ---@param state { baselines?: table<string, neotest.Baseline> }
 ---@return table[] diagnostics, integer left_out
 local function collect(buf, state)
   local file, suite = buffers.file(buf)
-  local diagnostics, seen, left_out, before, on_disk = {}, {}, 0, state.baselines or {}, nil
+  local diagnostics, left_out = collect_causes(buf)
+  local seen, before, on_disk = {}, state.baselines or {}, nil
   state.baselines = {}
   if not file or not suite then
-    return diagnostics, 0
+    return diagnostics, left_out
   end
   local line_count = vim.api.nvim_buf_line_count(buf)
   for _, node in file:iter_nodes() do
@@ -55,15 +92,9 @@ local function collect(buf, state)
         local key = row and row < line_count and row .. ":" .. err.message
         if key and not seen[key] then
           seen[key] = true
-          local text = vim.api.nvim_buf_get_lines(buf, row, row + 1, false)[1]
-          diagnostics[#diagnostics + 1] = {
-            lnum = row,
-            col = (text:find("%S") or 1) - 1,
-            end_col = #text,
-            message = err.message:gsub("%z", "^@"),
-            source = "neotest",
-            severity = err.severity or config.diagnostic.severity,
-          }
+          -- An error with no line of its own here says where it arose.
+          local place = err.cause and not err.line and causes.place(err.cause) .. ": " or ""
+          diagnostics[#diagnostics + 1] = diagnostic_at(buf, row, place .. err.message, err.severity)
         end
       end
     end
@@ -89,7 +120,7 @@ end
 
 return setmetatable({}, {
   __call = function(diagnostic)
-    buffers.follow("diagnostic", INTERVAL_MS, draw)
+    buffers.follow("diagnostic", INTERVAL_MS, draw, causes.any_in)
     -- Our record of a buffer's diagnostics is dropped when it unloads, so the diagnostics must be cleared too.
     vim.api.nvim_create_autocmd("BufUnload", {
       group = vim.api.nvim_create_augroup("neotest.Diagnostic", { clear = true }),

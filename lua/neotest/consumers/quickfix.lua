@@ -1,5 +1,6 @@
--- Puts the failures of each request in the quickfix list.
+-- Puts the failures of each request in the quickfix list: first their causes, then each test's own line.
 local buffers = require("neotest.ui.buffers")
+local causes = require("neotest.ui.causes")
 local config = require("neotest.config")
 local events = require("neotest.events")
 local mirror = require("neotest.mirror")
@@ -12,87 +13,154 @@ local MAX_ITEMS = 5000
 -- Neovim makes a buffer for each new file in the list, which is slow.
 local ITEMS_AT_ONCE = 50
 
+---@class neotest.quickfix.Cause
+---@field number integer
+---@field path string
+---@field line integer
+---@field members table<string, { suite: neotest.Suite, path: string, error: neotest.Error }> By position id.
+---@field count integer
+
 ---The runs that have ended, for requests whose other runs are still going.
 ---@type table<integer, neotest.Run[]>
 local batches = {}
 local last_filling = 0
 
----@param items table[] Added to.
----@param node neotest.Tree
----@param result neotest.Result
----@param buf? integer The file's buffer, which may be edited, or open under the name of a link.
-local function add_items(items, node, result, buf)
-  local position, range = node:data(), node:closest_value_for("range") or { 0, 0 }
-  local errors = result.errors and #result.errors > 0 and result.errors or { { message = "failed" } }
-  for _, err in ipairs(errors) do
-    -- A folder's error, such as that of a shared fixture, has no line of its own.
-    local frame = position.type == "dir" and (err.frames and err.frames[1] or {}) or position
-    local row = frame.line or err.line or range[1]
-    items[#items + 1] = {
-      bufnr = buf,
-      filename = frame.path,
-      lnum = (buf and buffers.rows(buf)(row) or row) + 1,
-      col = range[2] + 1,
-      text = (position.type == "file" and err.message or position.name .. ": " .. err.message):gsub(
-        "%z",
-        "^@"
-      ),
-      type = "E",
-      user_data = { id = position.id },
-    }
+---The causes in the list, by the number in their entries' `user_data`.
+---@type table<integer, neotest.quickfix.Cause>
+local listed = {}
+
+---@param cause neotest.quickfix.Cause
+---@return string
+local function text_of(cause)
+  local tally = causes.tally()
+  for id, member in pairs(cause.members) do
+    causes.count(tally, member.suite, id, member.error)
   end
+  return causes.describe(tally)
+end
+
+---@param open table<string, integer> The loaded buffers, which may be edited, or open under the name of a link.
+---@param path string
+---@param row integer
+---@param fields table
+---@return table item
+local function item_at(open, path, row, fields)
+  local buf = open[path] and vim.api.nvim_buf_is_loaded(open[path]) and open[path] or nil
+  local lnum = (buf and buffers.rows(buf)(row) or row) + 1
+  return vim.tbl_extend("error", { bufnr = buf, filename = path, lnum = lnum, type = "E" }, fields)
+end
+
+---@param found table<string|integer, neotest.quickfix.Cause> By place, and as a list. Added to.
+---@param suite neotest.Suite
+---@param position neotest.Position
+---@param err neotest.Error
+local function add_to_cause(found, suite, position, err)
+  local key = err.cause.path .. ":" .. err.cause.line
+  if not found[key] then
+    found[key] =
+      { number = #found + 1, path = err.cause.path, line = err.cause.line, members = {}, count = 0 }
+    found[#found + 1] = found[key]
+  end
+  found[key].count = found[key].count + 1
+  found[key].members[position.id] = { suite = suite, path = position.path, error = err }
 end
 
 ---@async
 ---@param ended neotest.Run[]
----@return table[] items In the order of the trees.
+---@return table[] items The causes of the most failures come first. The tests are in the order of the trees.
+---@return neotest.quickfix.Cause[]
 local function items_of(ended)
-  local items, open = {}, {}
+  local own, found, open = {}, {}, {}
   for _, buf in ipairs(vim.api.nvim_list_bufs()) do
     open[vim.api.nvim_buf_is_loaded(buf) and buffers.path(buf) or ""] = buf
+  end
+  local function add(suite, node, err)
+    local position, range = node:data(), node:closest_value_for("range") or { 0, 0 }
+    local has_cause = err.cause and (err.severity or 1) == 1
+    if has_cause then
+      add_to_cause(found, suite, position, err)
+    end
+    -- The top of a file that did not load says nothing that the cause's entry does not.
+    local is_container = position.type == "dir" or position.type == "file"
+    if #own < MAX_ITEMS and not (has_cause and is_container and not err.line) then
+      -- A folder's error, such as that of a shared fixture, has no line of its own.
+      local frame = position.type == "dir" and (err.frames and err.frames[1] or {}) or position
+      local text = position.type == "file" and err.message or position.name .. ": " .. err.message
+      local fields = { col = range[2] + 1, text = text:gsub("%z", "^@"), user_data = { id = position.id } }
+      own[#own + 1] = item_at(open, frame.path, frame.line or err.line or range[1], fields)
+    end
   end
   for _, run in ipairs(ended) do
     local suite = mirror.suites[run.adapter]
     if suite then
       require("neotest.ui.failures")(suite, suite.tree, function(node, result)
-        local position = node:data()
-        if run.results[position.id] then
-          local buf = open[position.path]
-          add_items(items, node, result, buf and vim.api.nvim_buf_is_loaded(buf) and buf or nil)
+        local errors = result.errors and result.errors[1] and result.errors or { { message = "failed" } }
+        for _, err in ipairs(run.results[node:data().id] and errors or {}) do
+          add(suite, node, err)
         end
         pace.breathe()
-        return #items >= MAX_ITEMS and "stop" or nil
       end)
     end
   end
-  return items
+  local items, ranked = {}, vim.list_slice(found, 1, MAX_ITEMS)
+  table.sort(ranked, function(a, b)
+    return a.count > b.count or (a.count == b.count and a.number < b.number)
+  end)
+  for index, cause in ipairs(ranked) do
+    local fields = { col = 1, text = text_of(cause), user_data = { cause = cause.number } }
+    items[index] = item_at(open, cause.path, cause.line, fields)
+    pace.breathe()
+  end
+  return vim.list_extend(items, own, 1, math.min(#own, MAX_ITEMS - #items)), found
 end
 
----A run with no failure keeps the list, and only removes the entries that it has fixed.
+---Removes the entries of deleted files, and those of the tests that these runs have fixed.
 ---@param ended neotest.Run[]
-local function drop_fixed(ended)
-  local items = vim.fn.getqflist()
-  local left = vim.tbl_filter(function(item)
-    local id = type(item.user_data) == "table" and item.user_data.id
-    return not vim.iter(ended):any(function(run)
-      return run.results[id] ~= nil and run.results[id].status ~= "failed"
-    end)
-  end, items)
-  if #left < #items then
+local function prune(ended)
+  if vim.fn.getqflist({ title = true }).title ~= TITLE then
+    return
+  end
+  local on_disk = {}
+  local function exists(path)
+    on_disk[path] = on_disk[path] == nil and vim.uv.fs_stat(path) ~= nil or on_disk[path] or false
+    return on_disk[path]
+  end
+  local function is_fixed(id)
+    for _, run in ipairs(ended) do
+      if run.results[id] and run.results[id].status ~= "failed" then
+        return true
+      end
+    end
+  end
+  local left, has_changed = {}, false
+  for _, item in ipairs(vim.fn.getqflist()) do
+    local data, text = type(item.user_data) == "table" and item.user_data or {}, item.text
+    local cause = listed[data.cause or false]
+    for id, member in pairs(cause and cause.members or {}) do
+      cause.members[id] = not is_fixed(id) and exists(member.path) and member or nil
+    end
+    item.text = cause and text_of(cause) or text
+    local is_gone = (cause and not next(cause.members))
+      or (data.id and is_fixed(data.id))
+      or (item.bufnr > 0 and not exists(vim.api.nvim_buf_get_name(item.bufnr)))
+    left[#left + 1] = not is_gone and item or nil
+    has_changed = has_changed or is_gone or item.text ~= text
+  end
+  if has_changed then
     vim.fn.setqflist({}, "r", { items = left, title = TITLE })
   end
 end
 
+---A run with no failure keeps the list, and only removes the entries that it has fixed.
 ---@async
 ---@param ended neotest.Run[]
 local function fill(ended)
-  local items = items_of(ended)
-  local is_ours = vim.fn.getqflist({ title = true }).title == TITLE
+  local items, found = items_of(ended)
   if #items == 0 then
-    return is_ours and drop_fixed(ended)
+    return prune(ended)
   end
-  last_filling = last_filling + 1
-  local filling = last_filling
+  last_filling, listed = last_filling + 1, found
+  local filling, is_ours = last_filling, vim.fn.getqflist({ title = true }).title == TITLE
   vim.fn.setqflist({}, is_ours and "r" or " ", { title = TITLE, items = {} })
   local id = vim.fn.getqflist({ id = 0 }).id
   for first = 1, #items, ITEMS_AT_ONCE do
@@ -112,11 +180,8 @@ end
 
 ---@param run neotest.Run
 local function run_finished(run)
-  local ended = batches[run.batch] or {}
+  local ended, is_last = batches[run.batch] or {}, runs.is_last_of_request(run)
   table.insert(ended, run)
-  local is_last = not vim.iter(vim.tbl_values(runs.active)):any(function(other)
-    return other.batch == run.batch
-  end)
   batches[run.batch] = not is_last and ended or nil
   if is_last then
     task.run(function()
@@ -125,6 +190,10 @@ local function run_finished(run)
   end
 end
 
+local prune_soon = pace.throttle(200, function()
+  prune({})
+end)
+
 return setmetatable({}, {
   __call = function(quickfix)
     events.on("run_finished", "quickfix", run_finished)
@@ -132,6 +201,9 @@ return setmetatable({}, {
       task.run(function()
         fill({ run })
       end)
+    end)
+    events.on("changed", "quickfix", function(_, delta)
+      return delta.removed and prune_soon()
     end)
     return quickfix
   end,

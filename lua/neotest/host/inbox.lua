@@ -10,6 +10,7 @@ local handlers = {
   likely_ended = function(message)
     require("neotest.events").signal("likely_ended", runs.active[message.run])
   end,
+  verdict = runs.note_verdict,
   round_started = runs.round_started,
   process_started = runs.process_started,
   process_ended = runs.process_ended,

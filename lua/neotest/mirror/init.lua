@@ -10,6 +10,7 @@ local M = {}
 ---@field ids table<string, true> The positions whose status, counts or running state changed.
 ---@field parsed table<string, true> The files whose positions were replaced.
 ---@field reshaped boolean Whether any position may have come or gone.
+---@field removed? boolean Whether a file, a folder or the suite has gone.
 
 ---@type table<string, neotest.Suite>
 M.suites = {}
@@ -67,6 +68,7 @@ function M.apply(change)
   local suite, delta = M.suites[change.adapter], delta_of(change.adapter)
   if change.type == "state" then
     suite:set_state(change)
+    suite.causes:set(change, delta.paths)
     delta.ids[change.id], delta.paths[change.path] = true, true
     return
   elseif change.type == "stale" then
@@ -77,6 +79,7 @@ function M.apply(change)
     return
   end
   delta.reshaped = true
+  delta.removed = delta.removed or change.type == "remove" or change.type == "suite_removed"
   if change.type == "suite" then
     M.suites[change.adapter] = Suite.new(change)
     delta.parsed[change.root] = true

@@ -39,6 +39,12 @@ M.latest = {}
 local unannounced = {}
 local last_id = 0
 
+---@alias neotest.Verdict { text: string, failed: boolean, inSummary?: boolean } A `Verdict` of src/run/types.ts.
+
+---The latest of each request that is under way.
+---@type table<integer, neotest.Verdict?>
+local verdicts = {}
+
 ---@return integer
 function M.new_batch()
   last_id = last_id + 1
@@ -148,6 +154,29 @@ function M.started(message)
       end
       events.emit("run", run.adapter, id, ids)
     end
+  end
+end
+
+---@param message { run: integer, verdict?: neotest.Verdict }
+function M.note_verdict(message)
+  verdicts[M.active[message.run].batch] = message.verdict
+end
+
+---@param run neotest.Run
+---@return boolean
+function M.is_last_of_request(run)
+  return not vim.iter(vim.tbl_values(M.active)):any(function(other)
+    return other ~= run and other.batch == run.batch
+  end)
+end
+
+---@param run neotest.Run
+---@return neotest.Verdict? verdict Its request's, unless another run of that request is still going.
+function M.take_verdict(run)
+  if M.is_last_of_request(run) then
+    local verdict = verdicts[run.batch]
+    verdicts[run.batch] = nil
+    return verdict
   end
 end
 

@@ -1,9 +1,11 @@
+local Causes = require("neotest.mirror.causes")
 local Tree = require("neotest.types.tree")
 
 ---@class neotest.Frame
 ---@field path string
 ---@field line integer Zero-based.
 ---@field name? string
+---@field external? boolean It is in installed or generated code.
 
 ---@class neotest.Error
 ---@field message string
@@ -12,6 +14,7 @@ local Tree = require("neotest.types.tree")
 ---@field expected? string
 ---@field actual? string
 ---@field frames? neotest.Frame[] Innermost first.
+---@field cause? { path: string, line: integer, source?: string } The innermost frame in the project, unless that is `line`.
 
 ---@class neotest.Result
 ---@field status "passed"|"failed"|"skipped"
@@ -46,6 +49,7 @@ local Tree = require("neotest.types.tree")
 ---@field results table<string, neotest.Result>
 ---@field running table<string, true>
 ---@field counts table<string, neotest.Counts> Of folders and files; absent where all are 0.
+---@field causes neotest.Causes
 ---@field problems table<string, string> Why a file's tests may be missing, by its path.
 ---@field extras table<string, table> The fields that a Lua adapter put in its results beside the usual ones.
 ---@field private results_by_path table<string, table<string, neotest.Result>>
@@ -139,6 +143,7 @@ function Suite.new(info)
     results_by_path = {},
     running = {},
     counts = {},
+    causes = Causes.new(),
     problems = {},
     extras = {},
   }, Suite)

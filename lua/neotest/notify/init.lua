@@ -25,8 +25,9 @@ local function would_prompt()
 end
 
 ---@param level "info"|"warn"|"error"
+---@param id? string A message replaces the last one with its id, where the notifier can do that.
 ---@return fun(text: string, secret?: boolean)
-local function at(level)
+local function at(level, id)
   return function(text, secret)
     if queued[text] then
       return
@@ -41,9 +42,10 @@ local function at(level)
       end
       local whole = "neotest: " .. text:gsub("%z", "^@")
       if would_prompt() then
-        return require("neotest.notify.screen")(whole, level)
+        return require("neotest.notify.screen")(whole, level, id)
       end
       vim.notify(whole, vim.log.levels[level:upper()], {
+        id = id,
         title = "Neotest",
         icon = require("neotest.config").icons.notify,
       })
@@ -69,5 +71,12 @@ end
 M.info = at("info")
 M.warn = at("warn")
 M.error = at("error")
+
+---The line that ends a run.
+---@param text string
+---@param failed boolean
+function M.verdict(text, failed)
+  at(failed and "warn" or "info", "neotest.verdict")(text)
+end
 
 return M

@@ -9,7 +9,7 @@ local SHOWN_MS = 12000
 local RETRY_MS = 100
 local MAX_ROWS = 8
 
----@alias neotest.Notice { text: string, group?: string }
+---@alias neotest.Notice { text: string, group?: string, id?: string }
 
 local namespace = vim.api.nvim_create_namespace("neotest.notice")
 local timer = assert(vim.uv.new_timer())
@@ -121,8 +121,12 @@ end
 
 ---@param text string
 ---@param level "info"|"warn"|"error"
-return function(text, level)
-  waiting[#waiting + 1] = { text = text, group = GROUPS[level] }
+---@param id? string It replaces a recent notice with this id.
+return function(text, level, id)
+  recent = vim.tbl_filter(function(notice)
+    return not id or notice.id ~= id
+  end, recent)
+  waiting[#waiting + 1] = { text = text, group = GROUPS[level], id = id }
   if #waiting == 1 then
     vim.schedule(show_waiting)
   end

@@ -55,12 +55,14 @@ end
 ---@param name string The consumer's.
 ---@param interval integer The least time between two calls, in ms.
 ---@param draw fun(buf: integer, state: table): boolean? True if there is more to draw. `state` lasts while the buffer is loaded.
-function M.follow(name, interval, draw)
+---@param also? fun(path: string?): boolean Whether to draw in a file that holds no tests.
+function M.follow(name, interval, draw, also)
   local dirty, states, flush = {}, {}, nil
   flush = pace.throttle(interval, function()
     local began = pace.now()
     for buf in pairs(dirty) do
-      local is_file = vim.api.nvim_buf_is_loaded(buf) and (states[buf] or M.file(buf))
+      local is_file = vim.api.nvim_buf_is_loaded(buf)
+        and (states[buf] or M.file(buf) or (also and also(M.path(buf))))
       states[buf] = is_file and (states[buf] or {}) or nil
       dirty[buf] = nil
       dirty[buf] = is_file and draw(buf, states[buf]) or nil

@@ -31,6 +31,11 @@ local function most(limit, whole, least)
   return math.max(1, math.floor(math.min(cells, whole - 2)))
 end
 
+---@return integer cells
+function M.max_width()
+  return most(config.floating.max_width, vim.o.columns, READABLE_WIDTH)
+end
+
 ---Below the position if it fits, else on the side with more room, so that the line stays in sight.
 ---@param width integer
 ---@param height integer
@@ -39,7 +44,7 @@ end
 local function layout(width, height, position)
   -- One row is left for the statusline.
   local lines, columns = vim.o.lines - vim.o.cmdheight - 1, vim.o.columns
-  width = math.max(1, math.min(width, most(config.floating.max_width, columns, READABLE_WIDTH)))
+  width = math.max(1, math.min(width, M.max_width()))
   height = math.max(1, math.min(height, most(config.floating.max_height, vim.o.lines, 0)))
   local below, above = lines - position.line - 2, position.line - 3
   height = math.max(1, math.min(height, math.max(below, above)))
@@ -75,6 +80,29 @@ function Float:resize(width, height)
   if self:is_floating() then
     vim.api.nvim_win_set_config(self.win_id, layout(width, height, self.position))
   end
+end
+
+---Keeps the bottom border saying how many lines are out of sight below.
+---@param hints string[] Shown before that.
+function Float:show_footer(hints)
+  local win, shown = self.win_id, nil
+  local function update()
+    if not self:is_floating() or type(vim.api.nvim_win_get_config(win).border) ~= "table" then
+      return
+    end
+    local below = vim.api.nvim_buf_line_count(self:get_buf()) - vim.fn.line("w$", win)
+    local parts =
+      vim.list_extend(vim.list_slice(hints), { below > 0 and ("↓ %d more"):format(below) or nil })
+    local footer = parts[1] and (" %s "):format(table.concat(parts, " · ")) or ""
+    if footer ~= shown then
+      shown = footer
+      vim.api.nvim_win_set_config(win, { footer = footer, footer_pos = "right" })
+    end
+  end
+  update()
+  local group = "neotest.Float" .. win
+  vim.api.nvim_create_autocmd("WinScrolled", { group = group, callback = update })
+  vim.api.nvim_buf_attach(self:get_buf(), false, { on_lines = require("neotest.pace").throttle(100, update) })
 end
 
 ---@return integer buffer -1 once it has closed.
@@ -143,7 +171,9 @@ function M.open(settings)
   local buffer = settings.buffer or vim.api.nvim_create_buf(false, true)
   local win = vim.api.nvim_open_win(buffer, false, options)
   if settings.title and type(vim.api.nvim_win_get_config(win).border) == "table" then
-    vim.api.nvim_win_set_config(win, { title = (" %s "):format((settings.title:gsub("%c", " "))) })
+    local title =
+      require("neotest.fit").shorten(settings.title:gsub("%c", " "), math.max(2, M.max_width() - 2))
+    vim.api.nvim_win_set_config(win, { title = (" %s "):format(title) })
   end
   local local_options =
     { wrap = false, winhighlight = "FloatBorder:" .. require("neotest.ui.highlights")().border }
@@ -172,28 +202,34 @@ end
 ---@param title string
 ---@param filetype string
 ---@param lines neotest.Line[]
----@return neotest.Float|{ append: fun(self: neotest.Float, lines: neotest.Line[]) }
+---@return neotest.Float|{ append: fun(self: neotest.Float, lines: neotest.Line[], at_top?: boolean) }
 function M.page(title, filetype, lines)
   local canvas = require("neotest.ui.canvas").new()
   canvas:update(lines)
   M.map_close(canvas.buf)
-  local width, height = canvas:size()
+  local function size()
+    local width, height = canvas:size()
+    return math.max(width, vim.fn.strdisplaywidth(title) + 2), height
+  end
+  local width, height = size()
   local float = M.open({ width = width, height = height, buffer = canvas.buf, enter = true, title = title })
   for _, name in ipairs({ "wrap", "linebreak", "breakindent" }) do
     vim.api.nvim_set_option_value(name, true, { win = float.win_id, scope = "local" })
   end
-  function float:append(more)
+  function float:append(more, at_top)
     if canvas:is_alive() and self:is_floating() then
-      canvas:replace(#canvas.lines + 1, #canvas.lines, more)
-      self:resize(canvas:size())
+      local after = at_top and 0 or #canvas.lines
+      canvas:replace(after + 1, after, more)
+      if at_top and more[1] then
+        vim.api.nvim_win_set_cursor(self.win_id, { 1, 0 })
+      end
+      self:resize(size())
       local shown = { end_row = math.min(#canvas.lines, vim.o.lines) - 1 }
-      self:resize(
-        canvas:size(),
-        vim.api.nvim_win_text_height(self.win_id, #canvas.lines > 0 and shown or {}).all
-      )
+      self:resize(size(), vim.api.nvim_win_text_height(self.win_id, #canvas.lines > 0 and shown or {}).all)
     end
   end
   float:append({})
+  float:show_footer({})
   vim.bo[canvas.buf].filetype = filetype
   return float
 end

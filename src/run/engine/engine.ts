@@ -22,6 +22,7 @@ import { Priority } from "./priority.ts";
 import { supportedArgs } from "./recording-args.ts";
 import { Round } from "./round.ts";
 import { type RoundSetup, Run, type RunListener } from "./run.ts";
+import { RunSummary } from "./run-summary.ts";
 import { namedTargets, presentTargets } from "./targets.ts";
 
 export interface EngineServices {
@@ -43,6 +44,8 @@ const RECENT_ROUNDS = 3;
 export class RunEngine {
   /** A run is listed, as undefined, from its request on, so that it can be stopped while it waits. */
   private readonly active = new Map<number, Run | undefined>();
+  /** The summaries of the ended runs of each request that is still under way. */
+  private readonly requests = new Map<number, { running: number; ended: RunSummary[] }>();
   private ended: Round[] = [];
   private folders = 0;
   private readonly priority = new Priority();
@@ -64,6 +67,10 @@ export class RunEngine {
     const warn = (text: string): void => notify({ type: "message", level: "warn", text });
     const likely = args.likely && Object.values(args.likely);
     this.active.set(id, undefined);
+    const { request: key = id } = args;
+    const request = this.requests.get(key) ?? { running: 0, ended: [] };
+    this.requests.set(key, request);
+    request.running++;
     try {
       // A likely test may have been edited away since it was chosen, which leaves more for the rest.
       const targets = await (likely
@@ -85,7 +92,12 @@ export class RunEngine {
       if (args.update_snapshots && !suite.owner.adapter.updatesSnapshots)
         warn(`${suite.owner.name} has no snapshots to update, so its tests run as usual.`);
       await (likely ? run.performInStages(targets, ids) : run.perform(targets));
+      // A watch stops its run in order to start the next, which will have the verdict.
+      if (run.stopped && args.watch !== undefined) return;
+      request.ended.push(run.summary);
+      notify({ type: "verdict", run: id, verdict: RunSummary.verdict(request.ended) });
     } finally {
+      if (--request.running === 0) this.requests.delete(key);
       this.active.delete(id);
     }
   }
@@ -176,6 +188,7 @@ export class RunEngine {
       isRepeat,
       inputs,
       values: this.services.values,
+      folders: inputs.folders,
       lowPriority,
       host: this.hostFor(suite, args),
       files: new OutputFiles(this.newFolder()),

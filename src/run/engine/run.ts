@@ -45,22 +45,25 @@ const HEAD_START_MS = 1000;
 export class Run {
   round?: Round;
   stopped = false;
+  readonly summary: RunSummary;
   private rounds = 0;
   private readonly warnings = new Set<string>();
-  private readonly summary = new RunSummary();
 
   constructor(
     readonly id: number,
     readonly suite: Suite,
     readonly options: RunOptions,
     private readonly services: RunServices,
-  ) {}
+  ) {
+    this.summary = new RunSummary(suite.owner.name);
+  }
 
   /** Runs all of the targets. */
   async perform(targets: TreeNode[]): Promise<void> {
     const repeats = new Repeats(this.options.given);
     await this.services.priority.first(this.suite.id, () => this.repeat(targets, repeats, false));
-    if (repeats.isRepeated) this.say(repeats.describe(this.stopped), repeats.failed > 0);
+    if (repeats.isRepeated)
+      this.summary.rounds = { text: repeats.describe(this.stopped), failed: repeats.failed > 0 };
   }
 
   /** Runs the likely tests, and then at low priority all others in `scope` that have no current result. */
@@ -69,20 +72,27 @@ export class Run {
     if (likely.length > 0) await this.perform(likely);
     if (this.stopped) return;
     const left = (await this.remaining(scope)).length;
-    const verdict = this.summary.describe("likely") || (likely.length > 0 ? "No results" : "No likely tests");
-    if (left === 0) return this.say(this.summary.describe() || "All results are current");
+    const { summary } = this;
     // Nobody wants to step through a whole suite in the debugger.
-    if (!rest || strategy === "dap") return this.say(`${verdict} · ${left} left stale`);
-    this.say(`${verdict} · checking ${left} more`);
+    if (left === 0 || !rest || strategy === "dap") {
+      summary.left = left;
+      return;
+    }
+    const verdict =
+      summary.rounds?.text ||
+      summary.describe("likely") ||
+      (likely.length > 0 ? "No results" : "No likely tests");
+    const text = `${verdict} · checking ${left} more`;
+    this.services.notify({ type: "message", level: summary.failed ? "warn" : "info", text });
+    summary.rounds = undefined;
     if (likely.length > 0) this.services.notify({ type: "likely_ended", run: this.id });
     let ended = false;
     while (!ended && !this.stopped) ended = await this.performRest(scope);
-    if (!this.stopped) this.say(this.summary.describe());
   }
 
   /** With `gently`, the runner gets the time to clean up, and what it reports meanwhile does not count. */
   stop(gently: boolean = false): void {
-    this.stopped = true;
+    this.stopped = this.summary.stopped = true;
     this.round?.stop(gently);
     this.services.priority.wake();
   }
@@ -93,6 +103,7 @@ export class Run {
     if (!this.warnings.has(message))
       this.services.notify({ type: "message", level: "warn", text: conceal(message), secret });
     this.warnings.add(message);
+    this.summary.warned = true;
   };
 
   /** Returns false if other work interrupted the round. */
@@ -174,9 +185,5 @@ export class Run {
 
   private resolve(ids: string[]): Promise<TreeNode[]> {
     return namedTargets(this.services.workspace, this.suite.id, ids, this.warn);
-  }
-
-  private say(text: string, failed: boolean = this.summary.failed): void {
-    if (text) this.services.notify({ type: "message", level: failed ? "warn" : "info", text });
   }
 }

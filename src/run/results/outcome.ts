@@ -1,13 +1,14 @@
 import { stripVTControlCharacters } from "node:util";
 import type { Outcome } from "../../adapters/contract.ts";
-import type { Position, Result, TestError } from "../../tree/types.ts";
+import type { Frame, Position, Result, TestError } from "../../tree/types.ts";
+import type { Causes } from "./causes.ts";
 
 /** Results travel to the editor and stay in its memory; the whole text is in the output file. */
 const MAX = { short: 8000, message: 8000, value: 32_000, errors: 50, frames: 50 };
 
 /** The result that the editor gets, without its output file. */
-export function toResult(position: Position, outcome: Outcome): Result {
-  const errors = outcome.errors?.slice(0, MAX.errors).map((error) => toError(position, error));
+export function toResult(position: Position, outcome: Outcome, causes: Causes): Result {
+  const errors = outcome.errors?.slice(0, MAX.errors).map((error) => toError(position, error, causes));
   const short = outcome.output || errors?.map(({ message }) => message).join("\n\n");
   return {
     status: outcome.status,
@@ -33,7 +34,14 @@ export function worseOf(first: Result, second: Result): Result {
   };
   if (first.status !== "failed" || second.status !== "failed") return merged;
   const all = [...(first.errors ?? []), ...(second.errors ?? [])];
-  const errors = [...new Map(all.map((error) => [`${error.line}\0${error.message}`, error])).values()];
+  const errors = [
+    ...new Map(
+      all.map((error) => [
+        `${error.line}\0${error.cause?.path}\0${error.cause?.line}\0${error.message}`,
+        error,
+      ]),
+    ).values(),
+  ];
   const short = [...new Set([first.short, second.short])].filter(Boolean).join("\n\n");
   return {
     ...merged,
@@ -43,18 +51,27 @@ export function worseOf(first: Result, second: Result): Result {
   };
 }
 
-function toError(position: Position, error: TestError): TestError {
+function toError(position: Position, error: TestError, causes: Causes): TestError {
   const plain = (text: string | undefined, limit: number): string | undefined =>
     typeof text === "string" ? stripVTControlCharacters(clip(text, limit)) : undefined;
-  const line = error.line ?? error.frames?.find(({ path }) => path === position.path)?.line;
+  const frames = causes.classify(position, Array.isArray(error.frames) ? error.frames : []);
+  const line = error.line ?? frames.find(({ path }) => path === position.path)?.line;
+  const cause = causes.causeAmong(frames);
   return {
     message: plain(error.message, MAX.message) ?? "",
     line: Number.isInteger(line) && Number(line) >= 0 ? line : undefined,
     expected: plain(error.expected, MAX.value),
     actual: plain(error.actual, MAX.value),
-    frames: error.frames?.length ? error.frames.slice(0, MAX.frames) : undefined,
+    frames: frames.length > 0 ? fewerFrames(frames) : undefined,
+    cause: cause?.path === position.path && cause.line === line ? undefined : cause,
     severity: error.severity,
   };
+}
+
+/** In a deep stack, the frames of libraries give way to the project's. The innermost frame always stays. */
+function fewerFrames(frames: Frame[]): Frame[] {
+  let room = MAX.frames - frames.filter(({ external }) => !external).length;
+  return frames.filter(({ external }, index) => !external || room-- > 0 || index === 0).slice(0, MAX.frames);
 }
 
 /** Keeps both ends of a long text, since either may hold the cause. */

@@ -3,6 +3,7 @@ import { lineage, subtree } from "../../tree/navigate.ts";
 import type { OwnResult, ResultInputs, TreeNode } from "../../tree/node.ts";
 import type { PositionTree } from "../../tree/position-tree.ts";
 import type { Position, Result } from "../../tree/types.ts";
+import { Causes } from "./causes.ts";
 import { toResult, worseOf } from "./outcome.ts";
 import type { OutputFiles } from "./output-files.ts";
 import { Placement } from "./placement.ts";
@@ -14,6 +15,8 @@ export interface RoundResultsServices {
   /** A repeat leaves the results of the rounds before it in place. */
   isRepeat?: boolean;
   files: OutputFiles;
+  /** The root, and the projects that it is built with. */
+  folders?: readonly string[];
   /** Called with each result. Returns the result that the position is to show. */
   keep?(node: TreeNode, own: OwnResult): OwnResult;
   warn(message: string): void;
@@ -33,6 +36,7 @@ type Tries = { earlier?: Result; last: Result; by: ResultSource };
 /** One round's effect on a tree: what still runs, what was reported, and what was left out. */
 export class RoundResults implements PlanReport {
   readonly placement: Placement;
+  private readonly causes: Causes;
   private readonly reported = new Set<TreeNode>();
   private readonly tries = new Map<TreeNode, Tries>();
   private readonly pending = new Set<TreeNode>();
@@ -46,6 +50,7 @@ export class RoundResults implements PlanReport {
     readonly targets: readonly TreeNode[],
     private readonly services: RoundResultsServices,
   ) {
+    this.causes = new Causes(services.folders ?? [tree.root.path]);
     this.placement = new Placement(tree, targets, (node, parent) => {
       this.hold(node);
       // From now on, the parent counts as running only while one of its children runs.
@@ -103,7 +108,7 @@ export class RoundResults implements PlanReport {
     const replaced = outcome.retry || outcome.amends ? before?.last : undefined;
     const earlier = before && (replaced ? before.earlier : shownFor(before));
     const flaky = outcome.flaky || (outcome.retry && replaced?.status === "failed") || replaced?.flaky;
-    const last = toResult(node, { ...outcome, flaky });
+    const last = toResult(node, { ...outcome, flaky }, this.causes);
     // Where runs overlap, the one that began later has the last word.
     const overruled = node.own && node.own.run > run;
     if (!overruled) last.output = this.outputFor(node, outcome, last.short, source);
@@ -156,6 +161,7 @@ export class RoundResults implements PlanReport {
     for (const node of this.replaced) this.bringBack(node);
     for (const known of [this.tries, this.begun, this.replaced]) known.clear();
     this.placement.close();
+    this.causes.close();
   }
 
   /** Whether any of this round's results is still shown. */

@@ -38,7 +38,8 @@ export function judge(
     const message = `${program} ${describeExit(exit.code)}${during}${words}`;
     for (const node of blamed) results.fault({ message }, node);
     if (blamed.length === 0 && !anyFailed) results.fault({ message });
-    return message;
+    // A runner that stops at a broken source has said all that matters about it.
+    return (blamed.length === 0 && describeBrokenFiles(results, true)) || message;
   }
 
   const { passed = 0, failed = 0, skipped = 0 } = results.summary?.counts ?? {};
@@ -75,19 +76,27 @@ function describeExit(code: number): string {
   return signal ? `was ended by ${signal}` : `exited with code ${code}`;
 }
 
-function describeBrokenFiles({ reported }: ProcessResults): string | undefined {
+/** Names the first error that kept a file or folder from running, at its cause. With `ifPlaced`, it must have a place. */
+function describeBrokenFiles(
+  { reported, root }: ProcessResults,
+  ifPlaced: boolean = false,
+): string | undefined {
   const broken = [...reported].filter(
     ([{ type }, { errored }]) => errored && (type === "file" || type === "dir"),
   );
   if (!broken[0]) return undefined;
   const [node, { errors: [error] = [] }] = broken[0];
-  const place = error?.line === undefined ? node.name : `${node.name}:${error.line + 1}`;
+  if (ifPlaced && !error?.cause && error?.line === undefined) return undefined;
   const others = broken.length > 1 ? ` and ${broken.length - 1} more` : "";
-  const cause = error?.message.trim().split("\n")[0] ?? "see its output";
+  const words = error?.message.trim().split("\n")[0]?.replace(/[.:]$/, "") ?? "see its output";
   const ran = subtree(node).some(
     (below) => below.type === "test" && (reported.get(below)?.status ?? "skipped") !== "skipped",
   );
-  return ran
-    ? `${place}${others} ran, and failed outside its tests: ${cause}. :Neotest output has the rest.`
-    : `${place}${others} could not be run: ${cause}. Fix that first; :Neotest output has the rest.`;
+  const fate = ran ? "ran, and failed outside its tests" : "could not be run";
+  if (error?.cause) {
+    const place = `${path.relative(root.path, error.cause.path)}:${error.cause.line + 1}`;
+    return `${place}: ${words}. ${node.name}${others} ${fate}; :Neotest output has the rest.`;
+  }
+  const place = error?.line === undefined ? node.name : `${node.name}:${error.line + 1}`;
+  return `${place}${others} ${fate}: ${words}. ${ran ? "" : "Fix that first; "}:Neotest output has the rest.`;
 }

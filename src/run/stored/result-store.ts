@@ -211,11 +211,12 @@ function toStoredResult({ result, secret }: OwnResult): Result {
   const lasting = { ...result, output: undefined, stale: undefined };
   if (!secret) return lasting;
   // A runner may escape, wrap or shorten a secret, so none of its text is safe to keep.
-  const errors = result.errors?.map(({ line, severity, frames }) => ({
+  const errors = result.errors?.map(({ line, severity, frames, cause }) => ({
     message: "The message was not stored, since the run had an env file. Run the test again to see it.",
     line,
     severity,
-    frames: frames?.map((frame) => ({ path: frame.path, line: frame.line })),
+    frames: frames?.map((frame) => ({ path: frame.path, line: frame.line, external: frame.external })),
+    cause,
   }));
   return { ...lasting, short: undefined, errors };
 }

@@ -1,5 +1,6 @@
 -- Lists the tests that ran one line.
 local Canvas = require("neotest.ui.canvas")
+local fit = require("neotest.fit")
 local look = require("neotest.ui.look")
 local mirror = require("neotest.mirror")
 local navigate = require("neotest.ui.navigate")
@@ -10,6 +11,7 @@ local WITHOUT_TESTS = {
   unmeasured = "This line is no statement, or is not measured yet. Use :Neotest coverage.",
   changed = "This line has changed since it was measured.",
 }
+local MIN_FILE_CELLS = 8
 local GROUPS = { dir = "folder", file = "file", namespace = "group" }
 
 ---@param found table A `LineTests` of src/coverage/line-tests.ts.
@@ -42,9 +44,16 @@ return function(at, found)
     return notify.info(WITHOUT_TESTS[found.state] or notes[1] or "No test ran this line.")
   end
   local detail, lines = require("neotest.ui.highlights")().detail, {}
+  local room = math.max(2 * MIN_FILE_CELLS, require("neotest.ui.float").max_width() - 2)
   for index, test in ipairs(found.listed) do
     local kind = GROUPS[test.type] and (" (%s)"):format(GROUPS[test.type]) or ""
-    lines[index] = Canvas.line({ look.icon(test.status or "test"), { " " .. test.label }, { kind, detail } })
+    -- The name comes first, and the file gets the room that it leaves, so that no row wraps.
+    local file, name = test.label:match("^(.-)::(.*)$")
+    name = fit.shorten(name or test.label, room - #kind)
+    local left = room - #kind - fit.width(name) - 2
+    file = file and left >= MIN_FILE_CELLS and "  " .. fit.shorten(file, left) or ""
+    lines[index] =
+      Canvas.line({ look.icon(test.status or "test"), { " " .. name }, { kind .. file, detail } })
   end
   for _, note in ipairs(vim.list_extend(notes, { "<CR> go  r run  d debug  R run all  q close" })) do
     lines[#lines + 1] = Canvas.line({ { note, detail } })

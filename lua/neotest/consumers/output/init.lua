@@ -27,7 +27,7 @@ local RECENT_PROCESSES = 100
 local client
 
 ---The window that is open or about to open.
----@type { canvas: neotest.Canvas, win?: integer, id: string, short: boolean, result?: neotest.Result, unasked?: true }?
+---@type { canvas: neotest.Canvas, win?: integer, id?: string, place?: string, short: boolean, result?: neotest.Result, report: neotest.Report, unasked?: true }?
 local shown
 
 ---@type neotest.RunProcess[]
@@ -70,16 +70,49 @@ local function source_of(suite, node)
   end
 end
 
+---Makes the buffer of a report, in place of the one that is shown.
+---@param view { id?: string, place?: string, short: boolean, result?: neotest.Result, report: neotest.Report }
+---@param dirs string[] Where the output's relative paths start.
+---@param opts neotest.consumers.output.OpenArgs
+---@return neotest.Canvas, fun(is_live: boolean) appear Opens its window, unless that is open.
+local function prepare(view, dirs, opts)
+  local actions = require("neotest.consumers.output.actions")
+  close()
+  local canvas = Canvas.new()
+  shown, view.canvas = view, canvas
+  canvas:update(view.report.lines)
+  require("neotest.ui.transcript").map_jump(canvas, dirs)
+  actions.map(canvas, function()
+    return view.report
+  end, close)
+  return canvas,
+    function(is_live)
+      local open_window = require("neotest.consumers.output.window")
+      view.win = view.win
+        or (canvas:is_alive() and open_window(canvas, opts, is_live, actions.hints(view.report)))
+        or nil
+    end
+end
+
+---Whether the report has all that a runner's short text would say of these failures.
+---@param report neotest.Report
+---@return boolean
+local function is_complete(report)
+  return report.failures[1] ~= nil
+    and vim.iter(report.failures):all(function(failure)
+      return failure.error.frames ~= nil
+    end)
+end
+
 ---@param suite neotest.Suite
 ---@param node neotest.Tree
 ---@param opts neotest.consumers.output.OpenArgs
 local function show(suite, node, opts)
   local position, transcript = node:data(), require("neotest.ui.transcript")
-  local open_window = require("neotest.consumers.output.window")
-  local report = require("neotest.consumers.output.report")
+  local reports = require("neotest.consumers.output.report")
   local result = not suite.running[position.id] and suite.results[position.id] or nil
-  local lines, has_errors = report(suite, node)
-  local report_lines = #lines
+  local report = reports.of_position(suite, node)
+  local has_errors = #report.lines > 1
   local path, process = source_of(suite, node)
   local short = result and result.short
   if result and (opts.short or process) and short or (opts.short and has_errors) then
@@ -89,22 +122,25 @@ local function show(suite, node, opts)
     local why = suite.running[position.id] and "its process has not started yet" or "it has not been run"
     return opts.quiet or notify.info(("%s has no output: %s."):format(position.name, why))
   end
-  close()
-  local canvas = Canvas.new()
-  local view = { canvas = canvas, id = position.id, short = opts.short or false, result = result }
-  shown = view
+  local view = { id = position.id, short = opts.short or false, result = result, report = report }
+  local canvas, appear = prepare(view, { suite.root, vim.fs.dirname(position.path) }, opts)
   local only_error = result and result.errors and #result.errors == 1 and result.errors[1].message
-  short = not path and short ~= only_error and short or nil
-  lines[#lines + 1] = (path or short) and Canvas.line({}) or nil
-  canvas:update(lines)
-  transcript.map_jump(canvas, { suite.root, vim.fs.dirname(position.path) })
+  local is_repeat = short == only_error or (opts.short and is_complete(report))
+  short = not path and not is_repeat and short or nil
+  if path or short then
+    canvas:replace(#canvas.lines + 1, #canvas.lines, { Canvas.line({}) })
+  end
+  local function fold_copies()
+    require("neotest.consumers.output.difference").fold_copies(
+      canvas,
+      #view.report.lines + 1,
+      view.report.diffs
+    )
+  end
   if not path then
     require("neotest.ui.printer").new(canvas):write(short or "")
-    view.win = open_window(canvas, opts, false)
-    return
-  end
-  local function appear(is_live)
-    view.win = view.win or (canvas:is_alive() and open_window(canvas, opts, is_live)) or nil
+    fold_copies()
+    return appear(false)
   end
   local is_live = process ~= nil and not process.code
   if is_live then
@@ -120,11 +156,15 @@ local function show(suite, node, opts)
       if err and ended and not is_live then
         require("neotest.ui.printer").new(canvas):note("The output could not be read: " .. err)
       end
-      appear(false)
       local now = is_live and ended and suite.tree:get_key(position.id)
       if now then
-        canvas:replace(1, report_lines, (report(suite, now)))
+        view.report = reports.of_position(suite, now)
+        canvas:replace(1, #report.lines, view.report.lines)
       end
+      if ended and canvas:is_alive() then
+        fold_copies()
+      end
+      appear(false)
     end,
   })
 end
@@ -145,11 +185,45 @@ local function find(opts)
   return require("neotest.consumers.run.target").find(client, { id, adapter = adapter })
 end
 
+---@param opts neotest.consumers.output.OpenArgs
+---@return neotest.Report? report Of the failures that arose on the cursor's line, unless `opts` name a position.
+---@return string? place
+local function cause_at_cursor(opts)
+  if opts.position_id or opts[1] or opts.last_run then
+    return
+  end
+  local buf, row = vim.api.nvim_get_current_buf(), vim.fn.line(".") - 1
+  local found = require("neotest.ui.causes").by_row(buf)[row]
+  if found then
+    return require("neotest.consumers.output.report").of_cause(found), ("%d:%d"):format(buf, row)
+  end
+end
+
+---@return boolean
+local function has_cursor()
+  return is_shown() and vim.api.nvim_get_current_buf() == shown.canvas.buf
+end
+
+---@return boolean
+local function is_in_sight()
+  return is_shown() and vim.list_contains(vim.api.nvim_tabpage_list_wins(0), shown.win)
+end
+
 ---Opens the output. If it is open already, the cursor moves into it.
 ---@param opts? neotest.consumers.output.OpenArgs
 M.open = task.entry(function(opts)
   opts = opts or {}
-  if shown and is_shown() and vim.api.nvim_get_current_buf() == shown.canvas.buf and not opts.position_id then
+  task.leave_fast_event()
+  local report, place = cause_at_cursor(opts)
+  if report and is_in_sight() and shown.place == place then
+    return vim.api.nvim_set_current_win(shown.win)
+  elseif report then
+    local _, appear = prepare({ place = place, short = true, report = report }, {}, opts)
+    return appear(false)
+  elseif has_cursor() and not opts.position_id then
+    if shown.place and not opts.last_run and not opts[1] then
+      return
+    end
     opts = vim.tbl_extend("keep", { position_id = not opts.last_run and shown.id or nil, enter = true }, opts)
   end
   local node, adapter_id, reason = find(opts)
@@ -159,10 +233,30 @@ M.open = task.entry(function(opts)
   local suite, id = mirror.suites[adapter_id], node:data().id
   local result = not suite.running[id] and suite.results[id] or nil
   local is_same = shown and shown.id == id and shown.short == (opts.short or false) and shown.result == result
-  if is_same and is_shown() and vim.list_contains(vim.api.nvim_tabpage_list_wins(0), shown.win) then
+  if is_same and is_in_sight() then
     return vim.api.nvim_set_current_win(shown.win)
   end
   show(suite, node, opts)
+end)
+
+---Opens the expected and actual values of a failure side by side.
+---@param opts? { position_id?: string, adapter?: string, last_run?: boolean }
+M.diff = task.entry(function(opts)
+  opts = opts or {}
+  task.leave_fast_event()
+  local actions = require("neotest.consumers.output.actions")
+  if has_cursor() and not next(opts) then
+    return actions.diff(shown.report, vim.fn.line("."), close)
+  end
+  local report = cause_at_cursor(opts)
+  if not report then
+    local node, adapter_id, reason = find(opts)
+    if not node then
+      return host.show_error(reason)
+    end
+    report = require("neotest.consumers.output.report").of_position(mirror.suites[adapter_id], node)
+  end
+  actions.diff(report, nil, close)
 end)
 
 ---Opens the output if the test that the cursor is in has just failed.

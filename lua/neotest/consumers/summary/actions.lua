@@ -185,6 +185,39 @@ function anywhere.sort()
   call("summary", "sort")
 end
 
+function anywhere.group()
+  call("summary", "group")
+end
+
+---Actions on the row of a cause.
+---@type table<string, fun(cause: { group: neotest.CauseGroup, key: string }, suite: neotest.Suite)>
+local on_cause = {}
+
+function on_cause.expand(cause, suite)
+  local expanded = model.of(suite.id).expanded
+  expanded[cause.key] = not expanded[cause.key] or nil
+end
+on_cause.expand_all = on_cause.expand
+
+function on_cause.jumpto(cause)
+  if vim.fn.isdirectory(cause.group.path) == 0 then
+    require("neotest.ui.navigate").go({ path = cause.group.path, row = cause.group.line }, { ask = true })
+  end
+end
+
+function on_cause.run(cause, suite)
+  local ids = vim.tbl_keys(cause.group.errors)
+  table.sort(ids)
+  call("run", "run_positions", { [suite.id] = ids })
+end
+
+for name, short in pairs({ output = false, short = true }) do
+  on_cause[name] = function(cause, suite)
+    local id = next(cause.group.errors)
+    call("output", "open", { position_id = id, adapter = suite.id, enter = true, short = short })
+  end
+end
+
 function anywhere.clear_filter()
   model.filter = nil
 end
@@ -233,6 +266,8 @@ function M.perform(name)
   local adapter = row and row.suite and row.suite.id
   if anywhere[name] then
     anywhere[name](row, adapter)
+  elseif row and row.cause and row.cause.group.count > 0 and on_cause[name] then
+    on_cause[name](row.cause, row.suite)
   elseif row and row.node and adapter then
     on_position[name](row, row.node:data().id, adapter)
   end

@@ -97,6 +97,15 @@ function M.sort(order)
   view.redraw_soon()
 end
 
+---@param by? "cause"|"tree" The other one if absent.
+function M.group(by)
+  if by ~= nil and by ~= "cause" and by ~= "tree" then
+    return notify.warn(("The summary groups by cause or tree, not %s."):format(by))
+  end
+  model.by_cause = by == "cause" or (by == nil and not model.by_cause)
+  view.redraw_soon()
+end
+
 ---Puts the summary's cursor on a test that the user picks by name.
 ---@param args? string|neotest.FindArgs
 M.find = task.entry(function(args)
@@ -104,7 +113,7 @@ M.find = task.entry(function(args)
   local node = test and mirror.find(test.id, test.adapter)
   if test and node then
     M.open({ enter = true })
-    model.filter, model.of(test.adapter).target = nil, nil
+    model.filter, model.of(test.adapter).target, model.by_cause = nil, nil, false
     model.reveal(test.adapter, node)
     view.point_at(test.adapter, node, true)
   end

@@ -14,6 +14,8 @@ M.filter = nil
 
 M.by_duration = false
 
+M.by_cause = false
+
 ---The id of the position that the cursor of the source window is in.
 ---@type string?
 M.focused = nil

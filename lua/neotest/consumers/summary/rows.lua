@@ -23,6 +23,7 @@ local UNFINISHED = {}
 ---@field depth? integer 0 for a suite's heading and its target. Absent where the row is no part of the tree.
 ---@field state? string
 ---@field problem? string
+---@field cause? { group: neotest.CauseGroup, key: string }
 ---@field looks? table What it was drawn from.
 
 ---By position, or for other rows by their suite and text.
@@ -144,8 +145,14 @@ local function add_suite(layout, suite)
   local function add(chunks, node, fields)
     local row = vim.tbl_extend("error", Canvas.line(chunks), fields or {})
     row.suite, row.node = suite, node
-    local key = table.concat({ suite.id, chunks[1][2], row.text }, "\n")
-    row = drawn[key] and drawn[key].suite == suite and drawn[key].node == node and drawn[key] or row
+    local colours = vim.tbl_map(function(chunk)
+      return chunk[2] or ""
+    end, chunks)
+    local key =
+      table.concat({ suite.id, table.concat(colours), row.cause and row.cause.key or "", row.text }, "\n")
+    local old = drawn[key]
+    local is_same = old and old.suite == suite and old.node == node
+    row = is_same and (old.cause or {}).group == (row.cause or {}).group and old or row
     rows[#rows + 1], layout.drawn[key] = row, row
   end
   local heading, counts = { { suite.name, groups.adapter_name } }, suite.counts[suite.root]
@@ -162,9 +169,13 @@ local function add_suite(layout, suite)
   if suite.root ~= vim.uv.cwd() then
     add({ { look.path(suite.root), groups.dir } }, suite.tree)
   end
+  if model.by_cause then
+    return require("neotest.consumers.summary.causes")(suite, layout, add)
+  end
   local failure, problems = suite.results[suite.root], vim.tbl_keys(suite.problems)
   if failure and failure.errored and not suite.running[suite.root] then
-    local message = failure.errors and failure.errors[1] and failure.errors[1].message or "The run failed."
+    local err = failure.errors and failure.errors[1] or { message = "The run failed." }
+    local message = (err.cause and require("neotest.ui.causes").place(err.cause) .. ": " or "") .. err.message
     add(
       { look.icon("errored", failure.stale), { " " .. message:match("[^\n]*") } },
       suite.tree,

@@ -39,7 +39,10 @@ M.panel = Panel.new({
         M.redraw_soon()
         if event.event == "BufWinLeave" then
           vim.schedule(function()
-            vim.api.nvim_exec_autocmds("User", { pattern = "NeotestSummaryClose", modeline = false })
+            -- The panel takes its window back from a file that was opened in it.
+            if #M.panel:windows() == 0 then
+              vim.api.nvim_exec_autocmds("User", { pattern = "NeotestSummaryClose", modeline = false })
+            end
           end)
         end
       end,
@@ -78,6 +81,7 @@ local function winbar(current, width)
   chunks[#chunks + 1] = profile and { "profile: " .. profile, groups.marked } or nil
   chunks[#chunks + 1] = model.filter and { "filter: " .. model.filter:describe(), groups.marked } or nil
   chunks[#chunks + 1] = model.by_duration and { "slowest first", groups.marked } or nil
+  chunks[#chunks + 1] = model.by_cause and { "by cause", groups.marked } or nil
   local is_plain = #chunks == plain
   -- What the user has set matters more than how the last run ended.
   if not current and #chunks > 1 and fit.width(look.for_statusline(chunks, " · ", false)) > width then

@@ -15,6 +15,6 @@ export function underJsDebug([program, ...args]: string[]): DebugLaunch {
       resolveSourceMapLocations: ["**", "!**/node_modules/**"],
       skipFiles: ["<node_internals>/**", "**/node_modules/**"],
     },
-    needs: "js-debug (vscode-js-debug), registered with nvim-dap as pwa-node",
+    needs: "vscode-js-debug (Mason's js-debug-adapter)",
   };
 }

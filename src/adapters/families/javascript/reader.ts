@@ -1,7 +1,9 @@
+import { dirname } from "node:path";
 import { flatten, type Place, place, type Task } from "../../../../reporters/javascript/placement.cjs";
 import type { Position, TestError } from "../../../tree/types.ts";
 import { FILTERED_OUT, type Report } from "../../contract.ts";
 import { outcomeOf, type ResultEvent, type RunnerEvent, type TestAddress } from "../../events.ts";
+import { withCompilerPlace } from "./compile-errors.ts";
 import { stringsOf } from "./manifest.ts";
 import { definitionsOf, INNER } from "./selection.ts";
 
@@ -30,7 +32,8 @@ export class JavaScriptReader {
       if (event.detail?.hook) this.hookFailure = event.message;
       else {
         this.failures++;
-        this.report.fault({ message: event.message, frames: event.detail?.frames as TestError["frames"] });
+        const error = { message: event.message, frames: event.detail?.frames as TestError["frames"] };
+        this.report.fault(withCompilerPlace(error, this.report.root.path));
       }
       return undefined;
     }
@@ -86,7 +89,8 @@ export class JavaScriptReader {
     const retry = event.retry && this.origins.get(position) === origin;
     if (event.retry && !retry && event.status !== "failed") return FILTERED_OUT;
     this.origins.set(position, origin);
-    this.report.result(position, { ...outcomeOf(event), retry });
+    const errors = event.errors?.map((error) => withCompilerPlace(error, dirname(event.file)));
+    this.report.result(position, { ...outcomeOf(event), errors, retry });
     return undefined;
   }
 }

@@ -98,7 +98,7 @@ export class ModuleResults {
     if (culprits.length > 0) return;
     this.fail(
       real.map(({ path: file, line, message }) => ({
-        message: `${path.basename(file)}:${line + 1}: ${message}`,
+        message,
         frames: [{ path: file, line }],
       })),
     );

@@ -158,9 +158,7 @@ export class Build {
     for (const file of blamed.length > 0
       ? blamed
       : [this.report.place({ file: messages[0]?.frame.path, names: [] })]) {
-      const errors = buildErrorsFor(file.path, messages, (source) =>
-        path.relative(this.workspaceDir, source),
-      );
+      const errors = buildErrorsFor(file.path, messages);
       this.report.result(file, { status: "failed", errored: true, errors, output: String(this.rendered) });
     }
   }

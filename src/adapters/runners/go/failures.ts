@@ -65,5 +65,5 @@ export function buildErrors(output: string, cwd: string, file: string): TestErro
     frame: { path: path.resolve(cwd, name), line: Number(line) - 1 },
   }));
   if (messages.length === 0) return [{ message: output.replace(/^# .*\n/gm, "").trim() }];
-  return buildErrorsFor(file, messages, (source) => path.relative(cwd, source));
+  return buildErrorsFor(file, messages);
 }

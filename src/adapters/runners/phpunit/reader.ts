@@ -61,7 +61,7 @@ export class PhpunitReader {
       report.result(file, { status: "failed", errored: true, errors: [{ message, frames: [frame] }] });
     } else {
       this.request.report.fault({
-        message: `${message} (${frame.path}:${frame.line + 1})`,
+        message,
         frames: [frame],
       });
     }

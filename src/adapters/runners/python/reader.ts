@@ -1,4 +1,4 @@
-import type { Draft, Position } from "../../../tree/types.ts";
+import type { Draft, Position, TestError } from "../../../tree/types.ts";
 import { type Exit, type Report, UserError } from "../../contract.ts";
 import { outcomeOf, type RunnerEvent, type TestAddress } from "../../events.ts";
 
@@ -16,6 +16,11 @@ export class PythonReader {
 
   onEvent = (event: RunnerEvent): void => {
     this.heard = true;
+    if (event.event === "error" && event.detail?.errors) {
+      for (const error of event.detail.errors as unknown as TestError[]) this.report.fault(error);
+      this.anyResult = true;
+      return;
+    }
     if (event.event === "error") {
       this.refusal = event.message;
       if (event.detail?.hook) this.hookFault = event.message;

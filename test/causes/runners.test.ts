@@ -1,0 +1,129 @@
+// Every runner names the line of a source file on which a test died, or which does not parse.
+import { expect, needs, test } from "../support/index.ts";
+import { samples } from "../support/sample.ts";
+
+/** A source whose third line raises, and the edit that makes the sample's failing test call it. */
+interface Source {
+  path: string;
+  /** `BODY` stands for the third line. */
+  text: string;
+  raises: string;
+  broken: string;
+  /** Replaces the line on which the sample's test fails. */
+  call: string;
+  /** Goes at the top of the test file. */
+  imports?: string;
+}
+
+const script = { raises: 'throw new Error("boom");', broken: "return 1 +* 2;", call: "share();" };
+const commonJs: Source = {
+  ...script,
+  path: "lib/share.js",
+  text: "exports.share = () => {\n  // Shares.\n  BODY\n};\n",
+  imports: 'const { share } = require("./lib/share.js");',
+};
+const java: Source = {
+  path: "src/main/java/Share.java",
+  text: "class Share {\n  static void share() {\n    BODY\n  }\n}\n",
+  raises: 'throw new IllegalStateException("boom");',
+  broken: "int n = 1 +* 2;",
+  call: "Share.share();",
+};
+const SOURCES: Record<string, Source> = {
+  cargo: {
+    path: "src/share.rs",
+    text: "pub fn share() {\n    // Shares.\n    BODY\n}\n",
+    raises: 'panic!("boom");',
+    broken: "let n = ;",
+    call: "share::share();",
+    imports: "mod share;",
+  },
+  go: {
+    path: "share.go",
+    text: "package p\nfunc share() {\n\tBODY\n}\n",
+    raises: 'panic("boom")',
+    broken: "n := )",
+    call: "share()",
+  },
+  gradle: java,
+  maven: java,
+  jest: commonJs,
+  mocha: commonJs,
+  node: commonJs,
+  playwright: commonJs,
+  vitest: {
+    ...script,
+    path: "lib/share.ts",
+    text: "export function share(): number {\n  // Shares.\n  BODY\n}\n",
+    imports: 'import { share } from "./lib/share";',
+  },
+  phpunit: {
+    path: "src/share.php",
+    text: "<?php\nfunction share() {\n    BODY\n}\n",
+    raises: 'throw new RuntimeException("boom");',
+    broken: "return 1 +* 2;",
+    call: 'require_once __DIR__ . "/../src/share.php"; share();',
+  },
+  python: {
+    path: "share.py",
+    text: "def share():\n    # Shares.\n    BODY\n",
+    raises: 'raise ValueError("boom")',
+    broken: "return 1 +* 2",
+    call: "    share()",
+    imports: "from share import share",
+  },
+  rspec: {
+    path: "lib/share.rb",
+    text: "def share\n  # Shares.\n  BODY\nend\n",
+    raises: 'raise "boom"',
+    broken: "1 +* )",
+    call: "share",
+    imports: 'require_relative "../lib/share"',
+  },
+};
+
+const esModule = (runner: string): [string, string, Source] => [
+  `${runner}, with an ES module`,
+  runner,
+  {
+    ...script,
+    path: "lib/share.mjs",
+    text: "export function share() {\n  // Shares.\n  BODY\n}\n",
+    call: 'return import("./lib/share.mjs").then(({ share }) => share());',
+  },
+];
+
+const all = new Map(await samples());
+const rows: [string, string, Source | undefined][] = [
+  ...[...all.keys()].map((runner): [string, string, Source | undefined] => [runner, runner, SOURCES[runner]]),
+  esModule("node"),
+  esModule("mocha"),
+];
+
+test.for(rows)("%s", async ([, runner, source], { editor, project, skip }) => {
+  const sample = all.get(runner);
+  if (!sample || !source) throw new Error(`${runner} has no source in this table`);
+  needs(skip, ...sample.needs);
+  sample.write(project);
+  const lines = project.read(sample.file).split("\n");
+  lines[sample.failing.line - 1] = source.call;
+  project.write({
+    [sample.file]: [...(source.imports ? [source.imports] : []), ...lines].join("\n"),
+    [source.path]: source.text.replace("BODY", source.raises),
+  });
+  await editor.start(sample.start);
+  const firstEntry = (): Promise<string> =>
+    editor.lua(`local item = vim.fn.getqflist()[1] or { bufnr = 0, lnum = 0, text = "" }
+      return ("%s:%d %s"):format(vim.fn.fnamemodify(vim.fn.bufname(item.bufnr), ":."), item.lnum, item.text)`);
+
+  await editor.run(sample.file);
+  await expect.poll(firstEntry).toMatch(new RegExp(`^${source.path}:3 1 test failed here: .*boom`));
+
+  project.write({ [source.path]: source.text.replace("BODY", source.broken) });
+  await editor.run(sample.file);
+  await expect.poll(firstEntry).not.toContain("boom");
+  expect(await firstEntry()).toMatch(new RegExp(`^${source.path}:3 `));
+  // A source that the test itself loads fails only that test, which needs no notice.
+  const loadsLate = /require_once|import\(/.test(source.call);
+  if (!loadsLate) await expect.poll(editor.messages).toMatch(new RegExp(`^neotest: ${source.path}:3: `, "m"));
+});
