@@ -327,15 +327,27 @@ export interface RunSpec extends Command {
  * `{ binary, paths }`, and reads to the end: `{ args, env }` to act as the spec's command would, or nothing, to exit.
  * `binary` is the running interpreter. `paths` are all files and folders that decided what was loaded, missing ones
  * too. `env` holds the run's `NEOTEST_*` variables, which are not set before. To decline, print why and exit.
+ * Any further line that the hook sends, also during the run, is logged after "The standby for RUNNER".
  */
 export interface Standby {
   /** The runner's name, for the log. One process waits for each runner and folder. */
   runner: string;
   /**
    * The interpreter that `command` ends up starting. There is no standby if it is a shim that chooses another
-   * program.
+   * program, unless `resolve` is given.
    */
   interpreter: string;
+  /**
+   * For a shim, or a command such as `uv run`: a command that goes through it and prints `{ binary, env }` as JSON.
+   * The standby gets those variables, and that binary replaces `interpreter` at the start of `check` and `command`.
+   * The command is run again before each run, which uses the standby only if the answer is the same.
+   */
+  resolve?: string[];
+  /**
+   * Gives each run and each standby `NEOTEST_STANDBY_NOTES`, the path of a file in which a run can say what to load
+   * ahead. The file may be missing. A standby that started before the file's text changed is replaced.
+   */
+  keepsNotes?: boolean;
   /**
    * A command to run first, where starting the interpreter could itself load the project's code. If it fails, there
    * is no standby.

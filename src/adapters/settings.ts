@@ -6,7 +6,7 @@ export type LuaFunction = { lua_function: true };
 
 export interface ProjectSettings {
   discovery: { enabled: boolean; concurrent: number; filter_dir?: LuaFunction };
-  running: { concurrent: boolean; standby: boolean };
+  running: { concurrent: boolean; standby: boolean; standby_memory: number };
   /** Only the adapters that are turned on. */
   builtin: Record<string, JsonObject>;
   /** The Lua adapters. The editor knows each by its handle. */

@@ -4,24 +4,26 @@ import { terminalLauncher } from "../../src/run/processes/launch.ts";
 import { pathToBinary } from "../../src/run/processes/standby/interpreter.ts";
 import { LIMITS, Standbys } from "../../src/run/processes/standby/standbys.ts";
 import { expect, isAlive, needs, PATH, ROOT, test } from "../support/index.ts";
+import { HOLD, held } from "../support/latch.ts";
 
-/** Runs a command that does nothing in a folder, and gives the process id of the pytest that then waits. */
-async function standbyIn(standbys: Standbys, cwd: string, tempDir: string): Promise<number> {
+/** Runs a command that does nothing in a folder, and gives it with the process id of the pytest that then waits. */
+async function runIn(standbys: Standbys, cwd: string, tempDir: string, memoryMb = 1024) {
   const hook = `${ROOT}/reporters/python/neotest_standby.py`;
   const standby = { runner: "pytest", interpreter: "python3", command: ["python3", hook], args: [] };
   const command = { command: ["true"], cwd };
   let said = "";
   const log = (message: string) => {
-    said = message;
+    said += message;
   };
-  const context = { base: { PATH }, terminal: { width: 80, height: 24 }, tempDir, log };
-  (await standbys.around(terminalLauncher(context.base, context.terminal), standby, command, context))(
-    command,
-    () => {},
-  );
+  const context = { base: { PATH }, terminal: { width: 80, height: 24 }, tempDir, memoryMb, log };
+  const running = (
+    await standbys.around(terminalLauncher(context.base, context.terminal), standby, command, context)
+  )(command, () => {});
   await expect.poll(() => said).toContain("is ready");
-  return Number(/\d+$/.exec(said));
+  return { running, next: Number(/process (\d+)/.exec(said)?.[1]) };
 }
+
+const standbyIn = async (...args: Parameters<typeof runIn>) => (await runIn(...args)).next;
 
 test("only the latest few wait, until they have been idle too long or the host closes", async ({
   project,
@@ -43,6 +45,33 @@ test("only the latest few wait, until they have been idle too long or the host c
   vi.advanceTimersByTime(LIMITS.idleMs);
   vi.useRealTimers();
   await expect.poll(() => isAlive(idle)).toBe(false);
+});
+
+test("a process that does not fit the memory limit is ended", async ({ project, scratch, skip }) => {
+  needs(skip, "pytest");
+  const standbys = new Standbys();
+  onTestFinished(() => standbys.close());
+  const fitting = await standbyIn(standbys, project.root, scratch);
+  expect(isAlive(fitting)).toBe(true);
+  const tooLarge = await standbyIn(standbys, scratch, scratch, 5);
+  await expect.poll(() => [fitting, tooLarge].filter(isAlive)).toEqual([]);
+});
+
+test("with a free core the next standby loads during the run, and a stop ends it", async ({
+  project,
+  scratch,
+  skip,
+}) => {
+  needs(skip, "pytest");
+  const standbys = new Standbys({ ...LIMITS, hasFreeCore: () => true });
+  onTestFinished(() => standbys.close());
+  project.write({ "test_a.py": `${HOLD}\ndef test_a(): hold("a")\n` });
+  const first = await standbyIn(standbys, project.root, scratch);
+  const { running, next } = await runIn(standbys, project.root, scratch);
+  expect(await held(project, "a")).toBe(first);
+  expect(isAlive(next)).toBe(true);
+  running.stop();
+  await expect.poll(() => [first, next].filter(isAlive)).toEqual([]);
 });
 
 test("a script that only forwards is followed, and one that may choose is not", ({ project }) => {

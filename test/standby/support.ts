@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { vi } from "vitest";
-import type { Editor } from "../support/index.ts";
+import { type Editor, isAlive } from "../support/index.ts";
 
 export const LOGGED = "log_level = vim.log.levels.INFO";
 
@@ -19,7 +19,12 @@ export async function runAndWait(
   const outcomes = () => [...logOf(editor).matchAll(/is ready, as process (\d+)|is not possible: (.*)/g)];
   const before = outcomes().length;
   await editor.run(...args);
-  const [, pid, reason = ""] = await vi.waitUntil(() => outcomes()[before], {
+  // One that started during the run may have been replaced at its end.
+  const current = () =>
+    outcomes()
+      .slice(before)
+      .findLast(([, pid]) => !pid || isAlive(Number(pid)));
+  const [, pid, reason = ""] = await vi.waitUntil(current, {
     timeout: 60_000,
     interval: 25,
   });

@@ -61,6 +61,7 @@ local all = {
   running = group("Running tests.", {
     concurrent = option("boolean", true, "Let the processes of one run overlap."),
     standby = option("boolean", true, "Load the next process ahead. See |neotest-standby|."),
+    standby_memory = option("number", 1024, "Megabytes that waiting processes may take in all."),
   }),
   profiles = group("Sets of run arguments, by name. See |neotest-profiles|.", {}, { open = true }),
   projects = option("table", {}, "Options for single projects, by root folder."),

@@ -32,9 +32,15 @@ export function chooseLauncher(
   const terminal = launcherFor(spec, environment, settings.terminal);
   if (strategy === "dap")
     return debugLauncher(spec, { adapter: suite.owner.name, machine, start, strategies, terminal });
-  const mayStandBy =
-    projectSettings(settings, suite.root).running.standby && !machine.remote && process.platform !== "win32";
+  const { running } = projectSettings(settings, suite.root);
+  const mayStandBy = running.standby && !machine.remote && process.platform !== "win32";
   if (!spec.standby || !mayStandBy) return terminal;
-  const context = { base: environment, terminal: settings.terminal, tempDir: settings.temp_dir, log };
+  const context = {
+    base: environment,
+    terminal: settings.terminal,
+    tempDir: settings.temp_dir,
+    memoryMb: running.standby_memory,
+    log,
+  };
   return standbys.around(terminal, spec.standby, commandOf(spec, request), context);
 }

@@ -2,14 +2,18 @@ import { once } from "node:events";
 import { mkdirSync } from "node:fs";
 import { createServer, type Socket } from "node:net";
 import path from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import type { Command, Standby } from "../../../adapters/contract.ts";
+import { readText } from "../../../base/project-files.ts";
 import { messageOf } from "../../../base/text.ts";
 import { statOf } from "../../../discovery/stamp.ts";
 import type { Environment, Launcher, RunningProcess } from "../../types.ts";
-import { startPiped } from "../launch.ts";
+import { startPiped, terminalLauncher } from "../launch.ts";
 import { LineSplitter } from "../lines.ts";
 import { pathToBinary } from "./interpreter.ts";
 import { LoadedFiles } from "./loaded-files.ts";
+import { memoryOf } from "./memory.ts";
+import { askShim, type ShimChoice } from "./shim.ts";
 
 /** macOS allows no more, and Node would cut the path short. */
 const MAX_SOCKET_BYTES = 103;
@@ -20,7 +24,10 @@ export interface SpawnSpec {
   cwd: string;
   env: Record<string, string>;
   base: Environment;
+  terminal: { width: number; height: number };
   launch: Launcher;
+  /** The file in which runs leave notes for the next standby. */
+  notes?: string;
 }
 
 /**
@@ -32,6 +39,12 @@ export class WaitingProcess {
   readonly loaded: Promise<void>;
   /** No process with this `SpawnSpec` can act as a standby. */
   refused = false;
+  readonly runner: string;
+  /** The resident size, once the process has loaded. */
+  megabytes = 0;
+  private readonly notesText?: string;
+  private choice?: ShimChoice;
+  private shimObstacle?: string;
   private running?: RunningProcess;
   private socket?: Socket;
   private loadedFiles?: LoadedFiles;
@@ -39,9 +52,15 @@ export class WaitingProcess {
   private readonly printed: Buffer[] = [];
   private onOutput = (chunk: Buffer): void => void this.printed.push(chunk);
 
-  constructor(spec: SpawnSpec, address: string, log: (message: string) => void) {
+  constructor(
+    private readonly spec: SpawnSpec,
+    address: string,
+    private readonly log: (message: string) => void,
+  ) {
     const { runner } = spec.standby;
-    this.loaded = this.load(spec, address).then(
+    this.runner = runner;
+    this.notesText = spec.notes && readText(spec.notes);
+    this.loaded = this.load(address).then(
       () => log(`The standby for ${runner} is ready, as process ${this.running?.pid}`),
       (error) => {
         this.refused = !this.gone;
@@ -51,12 +70,33 @@ export class WaitingProcess {
     );
   }
 
+  get loading(): boolean {
+    return !this.gone && !this.loadedFiles;
+  }
+
+  /** Whether a new process would do better, now that a run has ended. */
+  isOutdated(): boolean {
+    const { notes } = this.spec;
+    if (this.refused) return false;
+    return (notes && readText(notes)) !== this.notesText || (!this.loading && !!this.obstacle());
+  }
+
+  /** Lets a shim do its work for the coming run, and checks that it still starts the same program in the same way. */
+  async askShimAgain(): Promise<void> {
+    const { standby, cwd, env, base } = this.spec;
+    if (!standby.resolve || this.gone) return;
+    this.shimObstacle = `${standby.interpreter} has not answered`;
+    if (this.loading) return;
+    const same = isDeepStrictEqual(await askShim(standby.resolve, cwd, env, base), this.choice);
+    this.shimObstacle = same ? undefined : `${standby.interpreter} now starts another program or variables`;
+  }
+
   /** Why the process cannot serve a run now, if it cannot. */
   obstacle(): string | undefined {
     if (this.gone) return "it has ended";
     if (!this.loadedFiles) return "it is still loading";
     const changed = this.loadedFiles.changed();
-    return changed && `${changed} has changed`;
+    return changed ? `${changed} has changed` : this.shimObstacle;
   }
 
   /** Call this only if `obstacle` returns undefined. */
@@ -67,6 +107,12 @@ export class WaitingProcess {
     return this.running as RunningProcess;
   }
 
+  /** Ends the process, and keeps others like it from being started. */
+  refuse(): void {
+    this.refused = true;
+    this.discard();
+  }
+
   discard(): void {
     this.gone = true;
     this.socket?.destroy();
@@ -74,7 +120,27 @@ export class WaitingProcess {
     if (!this.loadedFiles) this.running?.stop();
   }
 
-  private async load({ standby, cwd, env, base, launch }: SpawnSpec, address: string): Promise<void> {
+  /** The spec with the shim's choice in place of the shim. */
+  private async resolved(): Promise<SpawnSpec> {
+    const { standby, cwd, env, base, terminal } = this.spec;
+    if (!standby.resolve) return this.spec;
+    const choice = await askShim(standby.resolve, cwd, env, base);
+    if (!choice || this.gone) throw new Error(`${standby.interpreter} did not say what it starts`);
+    this.choice = choice;
+    const direct = (words: string[]): string[] =>
+      words.map((word, index) => (index === 0 && word === standby.interpreter ? choice.binary : word));
+    const [command, check] = [direct(standby.command), standby.check && direct(standby.check)];
+    return {
+      ...this.spec,
+      standby: { ...standby, interpreter: choice.binary, command, check },
+      env: {},
+      base: choice.env,
+      launch: terminalLauncher(choice.env, terminal),
+    };
+  }
+
+  private async load(address: string): Promise<void> {
+    const { standby, cwd, env, base, launch, notes } = await this.resolved();
     const began = Date.now();
     const programs = pathToBinary(standby.interpreter, cwd, { ...base, ...env });
     if (!programs) throw new Error(`${standby.interpreter} is a script, which may choose anew each time`);
@@ -86,15 +152,21 @@ export class WaitingProcess {
       this.printed.length = 0;
     }
     const { binary, paths } = await this.start(address, () => {
-      const variables = { ...env, ...standby.env, NEOTEST_STANDBY: address };
+      const variables = {
+        ...env,
+        ...standby.env,
+        NEOTEST_STANDBY: address,
+        ...(notes && { NEOTEST_STANDBY_NOTES: notes }),
+      };
       return launch({ command: standby.command, cwd, env: variables }, (chunk) => this.onOutput(chunk));
     });
     const [started, expected] = [statOf(binary), statOf(programs.at(-1) as string)];
     if (started?.ino !== expected?.ino) throw new Error(`${standby.interpreter} stands in for ${binary}`);
+    this.megabytes = await memoryOf(this.running?.pid as number);
     this.loadedFiles = new LoadedFiles([...programs, standby.command[0] as string, ...paths], began);
   }
 
-  /** Gives the one line that the hook sends when it has loaded. */
+  /** Gives the line that the hook sends when it has loaded. Later lines are for the log. */
   private async start(
     address: string,
     spawn: () => RunningProcess,
@@ -108,7 +180,10 @@ export class WaitingProcess {
       this.running = running;
       const line = await new Promise<string>((resolve, reject) => {
         server.once("connection", (socket) => {
-          const lines = new LineSplitter(resolve);
+          let count = 0;
+          const lines = new LineSplitter((text) =>
+            count++ === 0 ? resolve(text) : this.log(`The standby for ${this.runner} ${text}`),
+          );
           this.socket = socket.on("data", (chunk: Buffer) => lines.write(chunk));
           socket.on("error", () => {}).on("end", () => this.discard());
         });
