@@ -127,6 +127,8 @@ export class Core {
     });
     this.index = index;
     const dependencies = new Dependencies(index, workspace);
+    // The user is looking at the results that a save dims.
+    index.listen((saved) => saved && link.flush());
     const impact = new Impact({
       workspace,
       dependencies,

@@ -36,11 +36,15 @@ export class Link {
 
   /** Some tree has changes to send. */
   changed(): void {
-    this.timer ??= setTimeout(() => {
-      this.timer = undefined;
-      this.changesDue = true;
-      this.pump();
-    }, GATHER_MS);
+    this.timer ??= setTimeout(() => this.flush(), GATHER_MS);
+  }
+
+  /** Sends the trees' changes without waiting for more. */
+  flush(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.changesDue = true;
+    this.pump();
   }
 
   call<Method extends keyof EditorMethods>(

@@ -28,8 +28,10 @@ import { PARSE, syntax } from "./syntax.ts";
 
 /** Python, and the kinds of text that `--doctest-glob` is used for. */
 const CANDIDATE = /\.(py|txt|rst|md|doctest)$/;
+/** uv and pyenv read these before Python starts, where no reporter can see it. */
+const INTERPRETER_FILES = ["uv.lock", "uv.toml", ".python-version"];
 const CONFIG_FILES = new RegExp(
-  `^(${[...ROOT_MARKERS, ...RECIPE_FILES, ...LAUNCHERS, "conftest.py", "__init__.py"].map(escapeRegExp).join("|")})$`,
+  `^(${[...ROOT_MARKERS, ...RECIPE_FILES, ...LAUNCHERS, ...INTERPRETER_FILES, "conftest.py", "__init__.py"].map(escapeRegExp).join("|")})$`,
 );
 
 function create(context: AdapterContext): Adapter {
