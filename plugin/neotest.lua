@@ -6,7 +6,7 @@ end
 local function define_command()
   vim.api.nvim_create_user_command("Neotest", function(command)
     if not require("neotest.copies").warn() then
-      require("neotest.commands").run(command.fargs, command.bang)
+      require("neotest.commands").run(command.fargs, command.bang, command)
     end
   end, {
     desc = "Run tests and see their results",
@@ -47,6 +47,12 @@ for name, words in pairs({
   ["coverage-tests"] = "coverage tests",
   ["next-uncovered"] = "coverage next",
   ["prev-uncovered"] = "coverage prev",
+  values = "values",
+  ["values-toggle"] = "values toggle",
+  inspect = "inspect",
+  trace = "trace run",
+  ["trace-next"] = "trace next",
+  ["trace-prev"] = "trace prev",
   debug = "run strategy=dap",
   find = "find",
   ["find-run"] = "find run",
@@ -69,3 +75,4 @@ for name, words in pairs({
     { noremap = true }
   )
 end
+vim.api.nvim_set_keymap("x", "<Plug>(neotest-inspect)", "<Cmd>Neotest inspect<CR>", { noremap = true })

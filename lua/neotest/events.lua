@@ -25,6 +25,7 @@ M.listeners = {
 ---| "watch_changed" # ()
 ---| "coverage_changed" # ()
 ---| "values_changed" # ()
+---| "values_cleared" # ()
 ---| "host_launched" # () Only for loading the client, which then signals "host_starting".
 ---| "host_starting" # ()
 ---| "discovered" # () First discovery has parsed every file.

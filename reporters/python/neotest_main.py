@@ -15,6 +15,7 @@ from importlib.util import find_spec
 import neotest_events
 import neotest_inputs
 from neotest_coverage import measurement
+from neotest_values import values
 
 
 def is_installed(package: str) -> bool:
@@ -55,6 +56,7 @@ def run_pytest(args: list[str]) -> int:
     sys.argv = [os.path.join(os.path.dirname(pytest.__file__), "__main__.py"), *args]
     measurement.start()
     plugins = ["-p", "neotest_pytest", *(["-p", "neotest_pytest_coverage"] if measurement.coverage else [])]
+    plugins += ["-p", "neotest_pytest_values"] if values.plan else []
     try:
         code = pytest.main([*plugins, "--continue-on-collection-errors", *args])
     except Exception as error:
@@ -74,6 +76,7 @@ def main(args: list[str]) -> int:
     here = os.path.dirname(os.path.realpath(__file__))
     sys.path[:] = [os.getcwd(), *(entry for entry in sys.path if os.path.realpath(entry) != here), here]
     runner, *args = args
+    values.start()
     neotest_inputs.start()
     if runner != "unittest" and not is_installed(runner):
         return 1

@@ -14,6 +14,7 @@ from typing import Any, Callable
 from neotest_coverage import measurement
 from neotest_events import MAX_TEXT, Json, clip, emit, errors_in_text, errors_of, subtest_address
 from neotest_loading import address_of, flatten
+from neotest_values import values
 
 FIXTURE = re.compile(r"(?:setUp|tearDown)(?:Class|Module) \((.*)\)")
 
@@ -87,14 +88,21 @@ class Recorder:
 
     def startTest(self, test: Any) -> None:
         self.address, self.began = address_of(test), perf_counter()
+        # The logs listen outside of the tap, where the caller is the test's own code.
+        values.release_streams()
         self.verdict, self.subtests, self.tap = {}, {}, Tap()
+        values.tap_streams()
         emit("start", **self.address)
         measurement.enter(self.address)
+        values.enter(self.address)
 
     def stopTest(self, test: Any) -> None:
+        values.enter(None)
+        values.release_streams()
         measurement.enter(None)
         tap, self.tap = self.tap, None
         output = tap.close() if tap else ""
+        values.tap_streams()
         # An interrupt leaves the test by way of here too.
         if tap and self.verdict and not isinstance(sys.exc_info()[1], KeyboardInterrupt):
             duration = (perf_counter() - self.began) * 1000

@@ -33,7 +33,7 @@ export interface TraceStep {
   name?: string;
   /** The variables that the line set, with their values after it. A function's first step has its parameters. */
   values?: Record<string, string>;
-  /** What the line returned, or what was raised on it. */
+  /** What the line returned, or what was raised on it. An empty `returned` ends a call that gave nothing. */
   returned?: string;
   raised?: string;
 }

@@ -1,10 +1,11 @@
-import { readFileSync } from "node:fs";
 import path from "node:path";
 import { grammarIn } from "../adapters/language.ts";
 import { LANGUAGES } from "../adapters/registry.ts";
+import { readText } from "../base/project-files.ts";
 import { unpackOutline } from "../tree/packing.ts";
 import type { JsonObject } from "../tree/types.ts";
 import type { WorkerPool } from "./pool.ts";
+import { VALIDITY } from "./validity.ts";
 
 export interface QueryServices {
   readonly pluginRoot: string;
@@ -28,8 +29,13 @@ export async function runQuery(
 ): Promise<JsonObject | undefined> {
   const [grammar, queries] = [grammarOf(file), languageOf(file)?.name];
   if (!grammar || !queries) return undefined;
-  const query = readFileSync(path.join(pluginRoot, "queries", queries, `${queryName}.scm`), "utf8");
+  const query = readText(path.join(pluginRoot, "queries", queries, `${queryName}.scm`)) ?? "";
   const answer = await pool.run({ adapter: syntax, path: file, text, grammar, query, settings: {} }, true);
   if ("error" in answer) throw new Error(answer.error);
   return unpackOutline(answer.outline).data;
+}
+
+/** Whether a text is free of syntax errors. Text in a language that the host has no grammar for counts as that. */
+export async function parses(services: QueryServices, file: string, text: string): Promise<boolean> {
+  return (await runQuery(services, VALIDITY, "invalid", file, text))?.parses !== false;
 }

@@ -6,10 +6,12 @@ import { FUNCTIONS, functionSyntax } from "./functions.ts";
 import type { ParseAnswer, ParseJob } from "./job.ts";
 import { Outliner } from "./outliner.ts";
 import { SYMBOLS, symbolSyntax } from "./symbols.ts";
+import { VALIDITY, validitySyntax } from "./validity.ts";
 
 const CORE_SYNTAXES = new Map([
   [SYMBOLS, symbolSyntax],
   [FUNCTIONS, functionSyntax],
+  [VALIDITY, validitySyntax],
 ]);
 
 async function answer(outliner: Outliner, job: ParseJob): Promise<ParseAnswer> {

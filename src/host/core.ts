@@ -7,6 +7,7 @@ import { CoverageStore } from "../coverage/store.ts";
 import { CollectedFiles } from "../discovery/collected-files.ts";
 import { Finder } from "../discovery/finder.ts";
 import type { SourceParser } from "../discovery/parser.ts";
+import { parses } from "../discovery/run-query.ts";
 import { type Suite, Suites } from "../discovery/suites.ts";
 import { Workspace } from "../discovery/workspace.ts";
 import { Impact } from "../impact/impact.ts";
@@ -163,7 +164,16 @@ export class Core {
     });
     const ask = link.call.bind(link) as AskEditor;
     const symbols = new SymbolResolver(pluginRoot, parser.pool, ask);
-    this.watches = new Watches({ workspace, dependencies, engine: this.engine, impact, symbols, ask, warn });
+    this.watches = new Watches({
+      workspace,
+      dependencies,
+      engine: this.engine,
+      impact,
+      symbols,
+      parses: (file, text) => parses({ pluginRoot, pool: parser.pool }, file, text),
+      ask,
+      warn,
+    });
   }
 
   takeChanges(): ToEditor[] {

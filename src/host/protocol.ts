@@ -96,8 +96,10 @@ export interface HostMethods {
   coverage_load(params: { reports: { path: string; path_mappings?: Json }[] }): Promise<LoadSummary>;
   coverage_export(params: { path: string; force?: boolean }): Promise<{ files: number }>;
   /** The logs, values and errors of a file, or of one row. */
-  values(params: { path: string; row?: number }): Value[];
-  value_marks(params: { path: string }): ValueMark[];
+  values(params: { path: string; row?: number; text?: string }): Value[];
+  value_marks(params: { path: string; text?: string }): ValueMark[];
+  /** The inspected values that the run `since`, or a later one, gave in a file. */
+  inspected(params: { path: string; since: number; text?: string }): Value[];
   values_clear(params: object): void;
   /** Opens the latest trace: at or below `id`, and from the run `since` or a later one. */
   trace(params: { id?: string; since?: number }): TraceInfo | undefined;

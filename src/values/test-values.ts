@@ -33,7 +33,7 @@ function clipped(value: unknown): string {
 /** What a step set, returned or raised, as one line. Empty if it did none of those. */
 export function describeStep({ values = {}, returned, raised }: TraceStep): string {
   const parts = Object.entries(values).map(([name, value]) => `${name} = ${value}`);
-  if (returned !== undefined) parts.push(`→ ${returned}`);
+  if (returned) parts.push(`→ ${returned}`);
   if (raised !== undefined) parts.push(`raised ${raised}`);
   return parts.join(", ");
 }

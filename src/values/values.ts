@@ -73,27 +73,28 @@ export class Values {
     if (this.timer) this.announce();
   }
 
-  /** Everything on the lines of a file, or on one of them. Where there is too much, the earlier texts go first. */
-  list(file: string, row?: number): Value[] {
-    const mapper = new RowMapper(this.services.textOf);
+  /** Everything on the lines of a file, or on one of them. `text` is that of a modified buffer. */
+  list(file: string, row?: number, text?: string): Value[] {
+    const mapper = new RowMapper(() => text ?? readText(file));
     const errors = this.services.suites.all().flatMap((suite) => this.errorsIn(suite, file, mapper));
     const all = [...this.linesIn(file, mapper), ...errors].filter(({ line }) => (row ?? line) === line);
-    const kept = all.length > MAX_VALUES ? latestOfEachLine(all) : all;
-    const each = Math.max(1, Math.floor(MAX_VALUES / kept.length));
-    return kept
-      .sort((a, b) => a.line - b.line || a.order - b.order)
-      .flatMap((found) => valuesOf(found, each));
+    return listOf(all);
   }
 
-  marks(file: string): ValueMark[] {
+  inspected(file: string, since: number, text?: string): Value[] {
+    const found = this.linesIn(file, new RowMapper(() => text ?? readText(file)), since);
+    return listOf(found.filter(({ kind }) => kind === "inspected"));
+  }
+
+  marks(file: string, text?: string): ValueMark[] {
     const marks = new Map<string, ValueMark>();
-    const found = this.linesIn(file, new RowMapper(this.services.textOf));
+    const found = this.linesIn(file, new RowMapper(() => text ?? readText(file)));
     // A current value is worth more than a stale one that came later.
     found.sort((a, b) => Number(b.stale) - Number(a.stale) || a.order - b.order);
     for (const { line, kind, texts, count, stale } of found) {
       const before = marks.get(kind + line)?.count ?? 0;
-      const text = (texts.at(-1) as string).slice(0, MARK_TEXT).toWellFormed();
-      marks.set(kind + line, { line, kind: kind as ValueKind, text, count: before + count, stale });
+      const last = (texts.at(-1) as string).slice(0, MARK_TEXT).toWellFormed();
+      marks.set(kind + line, { line, kind: kind as ValueKind, text: last, count: before + count, stale });
     }
     return [...marks.values()]
       .sort((a, b) => a.line - b.line || a.kind.localeCompare(b.kind))
@@ -111,10 +112,10 @@ export class Values {
     this.services.changed();
   }
 
-  private linesIn(file: string, mapper: RowMapper): Found[] {
+  private linesIn(file: string, mapper: RowMapper, since: number = 0): Found[] {
     return this.model.all().flatMap((entry) => {
       const lines = entry.values.files.get(file);
-      if (!lines) return [];
+      if (!lines || entry.recording.options.run < since) return [];
       const [ran, stale] = [entry.recording.textOf(file) ?? "", isStale(entry)];
       return [...lines.values()].flatMap((values) => {
         const line = mapper.row(file, ran, values.line);
@@ -138,6 +139,13 @@ export class Values {
       });
     });
   }
+}
+
+/** Where there is too much, the earlier texts go first. */
+function listOf(all: Found[]): Value[] {
+  const kept = all.length > MAX_VALUES ? latestOfEachLine(all) : all;
+  const each = Math.max(1, Math.floor(MAX_VALUES / kept.length));
+  return kept.sort((a, b) => a.line - b.line || a.order - b.order).flatMap((found) => valuesOf(found, each));
 }
 
 /** At most `MAX_VALUES`, shared evenly among the lines. */

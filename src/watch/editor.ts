@@ -18,7 +18,13 @@ export type DefinitionAnswer = Definition | DefinitionLink[];
 /** What watching asks of the editor, which numbers the watches. */
 export interface WatchCalls {
   /** Answered when the run has ended; with false if `run_predicate` refused it. */
-  "watch.run"(params: { watch: number; id: string; changed: string[]; likely?: string[] }): boolean;
+  "watch.run"(params: {
+    watch: number;
+    id: string;
+    changed: string[];
+    likely?: string[];
+    rest?: false;
+  }): boolean;
   /** `watch.filter_path` for many files at once. */
   "watch.filter"(params: { watch: number; root: string; paths: string[] }): boolean[];
   /** `text` is that of a buffer which the servers see in place of the file. */

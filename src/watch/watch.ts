@@ -29,6 +29,8 @@ export interface WatchRequest {
   folder: boolean;
   /** The user has a `filter_path`. */
   filtered: boolean;
+  /** Its runs use the text of modified buffers, so a pause in typing starts one. */
+  unsaved?: boolean;
   /** For a watch restored from an earlier host: when it last ran, in Unix milliseconds. A new watch runs at once. */
   since?: number;
 }
@@ -39,6 +41,7 @@ export interface WatchServices {
   impact: Impact;
   engine: RunEngine;
   symbols: SymbolResolver;
+  parses(file: string, text: string): Promise<boolean>;
   ask: AskEditor;
   warn(message: string): void;
 }
@@ -56,6 +59,8 @@ export class Watch {
   private lookedAt: number;
   /** What the editor has written since the last run, even with the same text. */
   private readonly saved = new Set<string>();
+  /** The buffers that have changed since the last run. */
+  private readonly typed = new Set<string>();
   private folders: string[];
   private echoes = 0;
   private state: "new" | "watching" | "stopped";
@@ -108,15 +113,36 @@ export class Watch {
 
   /** The index has changed, or the editor has written a file. */
   notice(saved?: string): void {
-    const { dependencies, engine } = this.services;
-    const changes = dependencies.index.versions.changesSince(this.lookedAt);
+    const changes = this.services.dependencies.index.versions.changesSince(this.lookedAt);
     if (saved) this.saved.add(saved);
     this.scheduler.wake(changes.length > 1);
     // The last run before the watch gives up on files that change during runs is left to finish.
-    const mayRestart = saved || this.echoes < MAX_ECHOES;
-    const obsolete = engine
-      .runsOf(this.request.watch)
-      .filter((run) => mayRestart && run.round?.isObsolete(changes));
+    if (saved || this.echoes < MAX_ECHOES) this.stopObsolete(changes);
+  }
+
+  /** The user has paused after editing a buffer. */
+  async noticeTyping(file: string): Promise<void> {
+    if (!this.request.unsaved) return;
+    const { buffers } = this.services.dependencies.index;
+    // A run that begins meanwhile has the new text, so only those under way now can be obsolete.
+    const runs = this.services.engine.runsOf(this.request.watch);
+    this.typed.add(file);
+    if (!(await this.buffersParse())) return;
+    this.scheduler.wake();
+    this.stopObsolete([buffers.changeOf(file)], runs);
+  }
+
+  private async buffersParse(): Promise<boolean> {
+    const { dependencies, parses } = this.services;
+    const answers = [...dependencies.index.buffers.texts()]
+      .filter(([file]) => this.folders.some((folder) => isWithin(file, folder)))
+      // If the parser fails, the runner decides.
+      .map(([file, text]) => parses(file, text).catch(() => true));
+    return (await Promise.all(answers)).every(Boolean);
+  }
+
+  private stopObsolete(changes: FileChange[], runs = this.services.engine.runsOf(this.request.watch)): void {
+    const obsolete = runs.filter((run) => run.round?.isObsolete(changes));
     const restart = (kept: string[]): void => {
       for (const run of kept.length > 0 ? obsolete : []) run.stop(true);
     };
@@ -151,17 +177,21 @@ export class Watch {
       causes.filter((file) => isWithin(file, position.path)).map((file) => workspace.settle(file)),
     );
     const { ids, rest } = await impact.afterChanges(suite, position, causes);
-    if (ids.length > 0 || rest > 0) await this.run(causes, ids);
+    // While the user types, only the likely tests run. The rest follow the next save.
+    const isTyping = causes.every((file) => this.typed.has(file) && !this.saved.has(file));
+    if (ids.length > 0 || (rest > 0 && !isTyping)) await this.run(causes, ids, isTyping ? false : undefined);
   }
 
   /** The files that call for a run. */
   private async causes(): Promise<string[]> {
-    const { versions, writers } = this.services.dependencies.index;
+    const { versions, writers, buffers } = this.services.dependencies.index;
+    const mayRunTyped = this.typed.size > 0 && (await this.buffersParse());
     const { position, saved } = this;
     const isCurrent = position && outdatedIn(position).length === 0;
     const changes: FileChange[] = [
       ...(isCurrent ? [] : versions.changesSince(this.ranAt, versions.revision)),
       ...[...saved].map((file) => ({ path: file, presence: false, listed: true })),
+      ...(mayRunTyped && !isCurrent ? [...this.typed].map((file) => buffers.changeOf(file)) : []),
     ];
     const isNear = ({ path: file, listed }: FileChange): boolean =>
       this.imports.reached.has(file) || (listed && this.folders.some((folder) => isWithin(file, folder)));
@@ -179,11 +209,12 @@ export class Watch {
   }
 
   /** With `likely`, those tests run first, and then all other tests that have no current result. */
-  private async run(changed: string[], likely?: string[]): Promise<void> {
+  private async run(changed: string[], likely?: string[], rest?: false): Promise<void> {
     const { watch, id } = this.request;
     const [revision, saved] = [this.services.dependencies.index.versions.mark(), [...this.saved]];
     this.saved.clear();
-    if (await this.services.ask("watch.run", { watch, id, changed, likely })) this.ranAt = revision;
+    this.typed.clear();
+    if (await this.services.ask("watch.run", { watch, id, changed, likely, rest })) this.ranAt = revision;
     else for (const file of saved) this.saved.add(file);
   }
 

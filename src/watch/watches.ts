@@ -9,6 +9,9 @@ export class Watches {
     services.dependencies.index.listen((saved) => {
       for (const watch of this.byNumber.values()) watch.notice(saved);
     });
+    services.dependencies.index.buffers.listen((file) => {
+      for (const watch of this.byNumber.values()) void watch.noticeTyping(file);
+    });
   }
 
   async start(request: WatchRequest): Promise<void> {

@@ -24,8 +24,8 @@ end
 
 ---Brings the host up to date.
 ---@param listed? "buffers"|"disk" Given before a run: the text that it is to use.
-function M.send(listed)
-  timer:stop()
+---@param as_paused? boolean Leave out what has been typed since the last pause, which may not parse.
+function M.send(listed, as_paused)
   local changed = {}
   for buf, known in pairs(sent) do
     if modified_path(buf) ~= known.path then
@@ -33,7 +33,7 @@ function M.send(listed)
       line_map.pin(buf, nil)
     end
   end
-  for _, buf in ipairs(vim.api.nvim_list_bufs()) do
+  for _, buf in ipairs(as_paused and {} or vim.api.nvim_list_bufs()) do
     local path = modified_path(buf)
     local tick = path and vim.api.nvim_buf_get_changedtick(buf)
     local is_due = path
@@ -72,7 +72,7 @@ function M.prepare_run(args)
   end
   -- Only a running host can be told. One that cannot start is left for the run to report.
   if host.is_running() or (args.unsaved and host.start()) then
-    M.send(args.unsaved and "buffers" or "disk")
+    M.send(args.unsaved and "buffers" or "disk", args.unsaved and args.watch ~= nil)
   end
 end
 

@@ -59,8 +59,15 @@ end
 
 ---@param words string[]
 ---@param bang? boolean
-function M.run(words, bang)
+---@param typed? { args: string, range: integer } The command as Neovim gives it.
+function M.run(words, bang, typed)
   local command, count = descend(words)
+  if command.verbatim then
+    local text = (typed and typed.args or table.concat(words, " ")):match(
+      "^" .. ("%s*%S+"):rep(count) .. "%s+(%S.*)$"
+    )
+    return command.run({ text, selection = typed and typed.range == 2 or nil })
+  end
   -- The `!` may also follow the subcommand that takes it, as in `coverage export!`.
   local banged = command.sub and command.sub[(words[count + 1] or ""):match("^(.+)!$")]
   if banged and banged.bang then

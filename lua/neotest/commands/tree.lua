@@ -9,6 +9,7 @@ local consumers = require("neotest.consumers")
 ---@field keys? string[] The keys that completion offers.
 ---@field several? boolean It takes several files.
 ---@field bang? string The argument that a `!` sets.
+---@field verbatim? boolean All that follows its name is one text, as typed, and `selection` is set if there is a range.
 ---@field sub? table<string, neotest.Command>
 
 local RUN_KEYS = {
@@ -82,6 +83,14 @@ local function plain_words(args)
   return args[1]
 end
 
+---@param value any
+---@return fun(): any
+local function giving(value)
+  return function()
+    return value
+  end
+end
+
 ---@type neotest.Command
 return {
   sub = {
@@ -138,6 +147,34 @@ return {
           "Write it to a file as LCOV. Only `:Neotest!` replaces a file that is not LCOV.",
           { takes = "position", bang = "force" }
         ),
+      },
+    }),
+    values = command("values.open", "Show the logs and values of the cursor's line, by test.", {
+      sub = {
+        toggle = command("values.toggle", "Show or hide them at the ends of lines."),
+        clear = command("values.clear", "Forget them, and every trace."),
+      },
+    }),
+    inspect = {
+      doc = "Run the tests of the cursor's line, and show the value there of an expression or of the selection.",
+      takes = "text",
+      verbatim = true,
+      run = function(args)
+        consumers.call("values", "inspect", args[1], { selection = args.selection })
+      end,
+    },
+    trace = command("trace.open", "Step through the last trace. With none, trace the nearest test.", {
+      takes = "position",
+      keys = { "enter" },
+      sub = {
+        run = command(
+          "trace.run",
+          "Trace the nearest test, or the given path or id, and open the step that failed.",
+          { takes = "position", keys = RUN_KEYS }
+        ),
+        next = command("trace.step", "Go a step forward.", { adapt = giving(1) }),
+        prev = command("trace.step", "Go a step back.", { adapt = giving(-1) }),
+        close = command("trace.close", "Close it."),
       },
     }),
     find = command("jump.find", "Pick a test by name, and go to it.", {

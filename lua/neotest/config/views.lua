@@ -47,6 +47,7 @@ local mappings = group("Keys in the summary: one, a list, or `false` for none.",
   sort = mapping("s", "Sort by duration, or not"),
   stop = mapping("u", "Stop"),
   target = mapping("t", "Show only this position"),
+  trace = mapping("S", "Trace, and open the step that failed"),
   update_snapshots = mapping("U", "Run and update snapshots"),
   watch = mapping("w", "Watch or stop watching"),
 })
@@ -73,6 +74,7 @@ local icons = group("Icons. The defaults need no patched font.", {
   partial = text("▞", "A line with a branch that was not taken."),
   uncovered = text("░", "A line that did not run."),
   failing = text("▌", "A line that a failing test ran."),
+  log = text("»", "Before what a line printed."),
   child_indent = text("│", "The tree, below a child."),
   child_prefix = text("├", "The tree, before a child."),
   final_child_indent = text(" ", "The tree, below the last child."),
@@ -99,6 +101,7 @@ local highlights = group("The highlight group of each thing shown.", {
   flaky = text("NeotestFlaky", "The mark of a flaky test."),
   focused = text("NeotestFocused", "The test that the cursor is in."),
   indent = text("NeotestIndent", "The tree's lines."),
+  log = text("NeotestLog", "What a line printed."),
   marked = text("NeotestMarked", "A marked position."),
   namespace = text("NeotestNamespace", "A namespace."),
   passed = text("NeotestPassed", "A pass."),
@@ -106,9 +109,11 @@ local highlights = group("The highlight group of each thing shown.", {
   select_win = text("NeotestWinSelect", "The letters by which a window is chosen."),
   skipped = text("NeotestSkipped", "A skip."),
   stale = text("NeotestStale", "A result that was restored, or whose file has changed."),
+  step = text("NeotestStep", "The line of a trace's current step."),
   target = text("NeotestTarget", "The summary's target."),
   test = text("NeotestTest", "A test."),
   unknown = text("NeotestUnknown", "A status that has no group."),
+  value = text("NeotestValue", "What a line computed."),
   watching = text("NeotestWatching", "A watched position."),
 })
 
@@ -165,6 +170,13 @@ return {
   }),
   values = consumer("Logs and values beside their lines.", {
     logs = option("boolean", true, "Record what each line prints, in every run."),
+  }),
+  trace = consumer("The steps of a traced test.", {
+    open = option(
+      "string|function",
+      "botright split | execute 'resize' min([12, &lines / 3])",
+      "Opens its window: a command, or a function that may return the window."
+    ),
   }),
   diagnostic = consumer("Errors on their lines.", {
     -- The number of ERROR: naming it would load vim.diagnostic during `setup`.

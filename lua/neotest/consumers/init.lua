@@ -16,6 +16,7 @@ local BUILTIN = {
   state = true,
   status = true,
   summary = false,
+  trace = false,
   values = true,
   watch = false,
 }

@@ -19,7 +19,7 @@ local WINDOW_OPTIONS = {
 ---@class neotest.Panel
 ---@field name string
 ---@field filetype string
----@field option "summary"|"output_panel" The group of options that holds its `open`.
+---@field option "summary"|"output_panel"|"trace" The group of options that holds its `open`.
 ---@field prepare fun(canvas: neotest.Canvas) Called for each new buffer.
 ---@field current? neotest.Canvas The latest, which may have been deleted.
 local Panel = {}

@@ -28,7 +28,7 @@ local function allows(predicate, changed)
 end
 
 ---@async
----@param params { watch: integer, id: string, changed: string[], likely?: string[] }
+---@param params { watch: integer, id: string, changed: string[], likely?: string[], rest?: false }
 ---@return boolean ran
 function M.run(params)
   local watch = watchers.by_number[params.watch]
@@ -40,6 +40,9 @@ function M.run(params)
   local adapter_id = watch.request.adapter
   local args = vim.tbl_extend("force", watch.args, { params.id, adapter = adapter_id, watch = params.watch })
   args.suite, args.likely = nil, params.likely and { [adapter_id] = params.likely }
+  if params.rest == false then
+    args.rest = false
+  end
   watch.run({ [adapter_id] = { params.id } }, args)
   return true
 end

@@ -61,6 +61,7 @@ function M.add(owner, selection, args, run)
     for _, id in ipairs(ids) do
       local position = assert(mirror.find(id, adapter_id)):data()
       last_number = last_number + 1
+      local merged = require("neotest.config.profiles").apply(args, mirror.suites[adapter_id].root) or args
       local request = {
         watch = last_number,
         adapter = adapter_id,
@@ -69,6 +70,7 @@ function M.add(owner, selection, args, run)
         path = position.path,
         folder = position.type == "dir",
         filtered = (args.filter_path or require("neotest.config").watch.filter_path) ~= nil,
+        unsaved = merged.unsaved and true or nil,
       }
       M.by_number[last_number] = { owner = owner, args = args, run = run, request = request }
       table.insert(M.by_owner[owner], M.by_number[last_number])

@@ -67,6 +67,10 @@ function on_position.history(_, id, adapter)
   call("run", "history", { id, adapter = adapter })
 end
 
+function on_position.trace(_, id, adapter)
+  call("trace", "run", { id, adapter = adapter })
+end
+
 function on_position.update_snapshots(_, id, adapter)
   call("run", "run", { id, adapter = adapter, update_snapshots = true })
 end

@@ -40,6 +40,8 @@ function create(context: AdapterContext): Adapter {
   return {
     configFiles: CONFIG_FILES,
     updatesSnapshots: true,
+    traces: true,
+    runsUnsaved: true,
 
     root: (dir) => markedRoot(files, dir),
 

@@ -20,6 +20,7 @@ import { PythonReader } from "./reader.ts";
 import type { PythonRunner } from "./script.ts";
 import { selectionOf } from "./selection.ts";
 import { djangoLoad, patternFlags, unittestLoads } from "./unittest-plan.ts";
+import { valuesOf } from "./values.ts";
 
 /** What the adapter has learned so far. */
 export interface PythonMemory {
@@ -42,7 +43,9 @@ export async function planRun(
   const { runner, reason } = await runnerFor(project, request, python);
   if (runner !== "pytest" && pytestExtras.length > 0) return [];
   const strategy = request.purpose === "debug" ? "dap" : "integrated";
-  const { cwd, env, args, script } = await launchOf(context, request, project, runner, strategy);
+  const { cwd, script, ...launch } = await launchOf(context, request, project, runner, strategy);
+  const values = valuesOf(request, runner, launch.args);
+  const [env, args] = [{ ...launch.env, ...values.env }, [...launch.args, ...values.args]];
   const measures = request.coverage && request.purpose !== "debug";
   if (!measures)
     request.coverage?.unavailable(
@@ -80,7 +83,7 @@ export async function planRun(
       async fallback({ tail }) {
         const fault = reader.hookFault ?? (reader.heard ? undefined : await tooOld(request, python, tail));
         if (!fault) return undefined;
-        if (!plain || selection.narrowed || request.purpose !== "run")
+        if (!plain || selection.narrowed || request.purpose !== "run" || request.unsaved)
           throw new UserError(`${fault} Set builtin.python.python to an environment with another version.`);
         const command = [...python, "-m", "pytest", "--continue-on-collection-errors", ...plain];
         const spec = await withJUnitReport(request.forProcess(), { command, cwd, env }, project.home);
