@@ -71,7 +71,14 @@ export class Core {
     });
     const suites = new Suites({
       added: ({ id, root, owner }) =>
-        link.send({ type: "suite", adapter: id, root, name: owner.name, handle: owner.handle }),
+        link.send({
+          type: "suite",
+          adapter: id,
+          root,
+          name: owner.name,
+          handle: owner.handle,
+          traces: owner.adapter.traces,
+        }),
       removed: ({ id }) => link.send({ type: "suite_removed", adapter: id }),
       changed: (suite) => {
         this.changedSuites.add(suite);

@@ -137,7 +137,7 @@ export type ToHost =
 export type ToEditor =
   | (Change & { adapter: string })
   | RunNotice
-  | { type: "suite"; adapter: string; name: string; root: string; handle?: number }
+  | { type: "suite"; adapter: string; name: string; root: string; handle?: number; traces?: boolean }
   | { type: "suite_removed"; adapter: string }
   /** The first discovery has parsed every file. */
   | { type: "started" }

@@ -69,9 +69,9 @@ export class Traces {
     const [entry] = wanted.filter((one) => runOf(one) === run).sort((a, b) => rank(b) - rank(a));
     if (!entry) return undefined;
     this.opened = entry;
-    const { owner, values, recording } = entry;
+    const { owner, values } = entry;
     const result = owner.own?.run === run ? owner.own.result : undefined;
-    const errors = result ? placedErrors(owner, result, recording.options.suite.root) : [];
+    const errors = result ? placedErrors(owner, result) : [];
     const mayHaveFailure = result?.status === "failed" && values.cut !== "steps";
     const failed = mayHaveFailure ? failingStep(values.steps, errors) : -1;
     return {

@@ -67,7 +67,7 @@ export class Values {
     const { suite, run } = recording.options;
     for (const node of failedIn(suite.tree.root)) {
       if (node.own?.run !== run) continue;
-      for (const { path } of placedErrors(node, node.own.result, suite.root)) recording.source(path);
+      for (const { path } of placedErrors(node, node.own.result)) recording.source(path);
       this.failures.set(node, recording);
     }
     if (this.timer) this.announce();
@@ -124,12 +124,12 @@ export class Values {
     });
   }
 
-  private errorsIn({ tree, root }: Suite, file: string, mapper: RowMapper): Found[] {
+  private errorsIn({ tree }: Suite, file: string, mapper: RowMapper): Found[] {
     let onDisk: string | undefined;
     return failedIn(tree.root).flatMap((owner) => {
       const { result, run } = owner.own as OwnResult;
       const recording = this.failures.get(owner);
-      return placedErrors(owner, result, root).flatMap(({ path, line: ran, message }) => {
+      return placedErrors(owner, result).flatMap(({ path, line: ran, message }) => {
         if (path !== file) return [];
         onDisk ??= readText(file) ?? "";
         const text = recording?.options.run === run ? recording.textOf(file) : undefined;

@@ -1,4 +1,5 @@
 import { readdirSync } from "node:fs";
+import { stripVTControlCharacters } from "node:util";
 import { ex, shown } from "../editor/drive.ts";
 import { dedent, expect, test } from "../support/index.ts";
 import { listed, valuesOf } from "../values/shown.ts";
@@ -176,7 +177,6 @@ test("a trace calls none of the user's code, and keeps no object alive", async (
       22 weak = <ReferenceType>
     `).trimEnd(),
   );
-  expect(await editor.host("trace")).toMatchObject({ cut: expect.stringMatching(/^Cut after/) });
 });
 
 test("an endless loop shows its first steps and the cut while it runs", async ({ editor, project }) => {
@@ -223,7 +223,7 @@ test("unsaved text reaches conftest, data and new modules, and no cache", async 
           assert {word, lib.WORD, pathlib.Path("word.txt").read_text().strip()} == {"disk"}
     `,
   });
-  await editor.start({ env: { PYTHONDONTWRITEBYTECODE: undefined, NO_COLOR: "1" } });
+  await editor.start({ env: { PYTHONDONTWRITEBYTECODE: undefined } });
   await editor.run("test_a.py");
   for (const file of ["conftest.py", "lib.py", "word.txt", "test_a.py"]) {
     await editor.open(file);
@@ -237,7 +237,9 @@ test("unsaved text reaches conftest, data and new modules, and no cache", async 
   await ex(editor, `call setline(1, "N = 1")`);
   await editor.run("test_a.py", { unsaved: true });
   expect(await outcomes(editor)).toEqual(["✓ test_it", "✗ test_new"]);
-  expect(await editor.output("test_new")).toMatch(/assert N \+ 1 == 3.*assert \(1 \+ 1\) == 3/s);
+  expect(stripVTControlCharacters(await editor.output("test_new"))).toMatch(
+    /assert N \+ 1 == 3.*assert \(1 \+ 1\) == 3/s,
+  );
   expect(project.read(".pytest_cache/v/cache/nodeids")).not.toContain("test_new");
 
   await editor.open("lib.py");

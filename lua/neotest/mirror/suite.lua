@@ -45,6 +45,7 @@ local Tree = require("neotest.types.tree")
 ---@field name string
 ---@field root string
 ---@field handle? integer Set for a Lua adapter.
+---@field traces? boolean Its adapter can trace tests.
 ---@field tree neotest.Tree
 ---@field results table<string, neotest.Result>
 ---@field running table<string, true>
@@ -137,6 +138,7 @@ function Suite.new(info)
     name = info.name,
     root = info.root,
     handle = info.handle,
+    traces = info.traces,
     tree = Tree:new(root, {}, key, nil, nodes),
     nodes = nodes,
     results = {},

@@ -188,6 +188,7 @@ export class RunEngine {
       isRepeat,
       inputs,
       values: this.services.values,
+      unsaved: inputs.buffers.texts,
       folders: inputs.folders,
       lowPriority,
       host: this.hostFor(suite, args),

@@ -52,7 +52,7 @@ export class Round {
       suite,
       logs: args.logs === true,
       inspect: args.inspect,
-      unsaved: services.inputs?.buffers.texts,
+      unsaved: services.unsaved,
       isStale: (path) => this.inputs.some((inputs) => inputs.isStale(path)),
     });
     // The group around the cursor keeps its results until the plan says how much of the group runs.
@@ -86,7 +86,7 @@ export class Round {
         purpose,
         coverage,
         values: args.logs || args.trace || args.inspect ? this.recording : undefined,
-        unsaved: services.inputs?.buffers.texts,
+        unsaved: services.unsaved,
         ...reports,
       });
       const planned = await Promise.race([planning, abandoned]);

@@ -10,8 +10,11 @@ const MAX_SOURCE = 300;
 export class Causes {
   private readonly files = new ProjectFiles();
 
-  /** `folders` are the root, and the projects that it is built with. */
-  constructor(private readonly folders: readonly string[]) {}
+  /** `folders` are the root, and the projects that it is built with. `unsaved` texts ran in place of files. */
+  constructor(
+    private readonly folders: readonly string[],
+    private readonly unsaved: Readonly<Record<string, string>> = {},
+  ) {}
 
   /** Gives the frames real paths, and marks those that lie outside the project's own code. */
   classify(position: Position, frames: readonly Frame[]): Frame[] {
@@ -27,7 +30,9 @@ export class Causes {
     const frame = frames.find(({ external }) => !external);
     if (!frame) return undefined;
     const { path, line } = frame;
-    const source = this.files.memo(`lines\0${path}`, () => readText(path)?.split("\n"))?.[line]?.trim();
+    const source = this.files
+      .memo(`lines\0${path}`, () => (this.unsaved[path] ?? readText(path))?.split("\n"))
+      ?.[line]?.trim();
     return { path, line, source: source && source.length <= MAX_SOURCE ? source : undefined };
   }
 
@@ -40,7 +45,9 @@ export class Causes {
     const { files, folders } = this;
     return files.memo(
       `own\0${file}`,
-      () => folders.some((folder) => isProjectSource(files, file, folder)) && files.exists(file),
+      () =>
+        folders.some((folder) => isProjectSource(files, file, folder)) &&
+        (files.exists(file) || file in this.unsaved),
     );
   }
 }

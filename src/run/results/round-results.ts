@@ -15,6 +15,8 @@ export interface RoundResultsServices {
   /** A repeat leaves the results of the rounds before it in place. */
   isRepeat?: boolean;
   files: OutputFiles;
+  /** The texts that run in place of files. */
+  unsaved?: Readonly<Record<string, string>>;
   /** The root, and the projects that it is built with. */
   folders?: readonly string[];
   /** Called with each result. Returns the result that the position is to show. */
@@ -50,7 +52,7 @@ export class RoundResults implements PlanReport {
     readonly targets: readonly TreeNode[],
     private readonly services: RoundResultsServices,
   ) {
-    this.causes = new Causes(services.folders ?? [tree.root.path]);
+    this.causes = new Causes(services.folders ?? [tree.root.path], services.unsaved);
     this.placement = new Placement(tree, targets, (node, parent) => {
       this.hold(node);
       // From now on, the parent counts as running only while one of its children runs.

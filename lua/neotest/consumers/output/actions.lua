@@ -1,4 +1,4 @@
--- What can be done with the failures in an output window: compare their values, and accept a snapshot.
+-- What can be done with the failures in an output window: compare their values, accept a snapshot, trace a test.
 local difference = require("neotest.consumers.output.difference")
 local notify = require("neotest.notify")
 
@@ -14,6 +14,12 @@ end
 ---@return boolean
 local function is_snapshot(failure)
   return failure.error.message:lower():find("snapshot", 1, true) ~= nil
+end
+
+---@param failure neotest.Failure
+---@return boolean
+local function can_be_traced(failure)
+  return failure.suite.traces == true and failure.node:data().type == "test"
 end
 
 ---@param failure neotest.Failure
@@ -71,12 +77,24 @@ function M.map(canvas, current, close)
     close()
     accept(failure)
   end)
+  canvas:map("S", "Trace, and open the step that failed", function()
+    local failure = failure_at(current(), can_be_traced, vim.fn.line("."))
+    if not failure then
+      local first = current().failures[1]
+      local is_unable = first and not first.suite.traces
+      return notify.info(is_unable and first.suite.name .. " has no tracing." or "No test has failed here.")
+    end
+    close()
+    local args = { failure.node:data().id, adapter = failure.suite.id }
+    require("neotest.client.consumers").call("trace", "run", args)
+  end)
 end
 
 ---@param report neotest.Report
 ---@return string[] hints The keys that have something to act on.
 function M.hints(report)
   local hints = {}
+  hints[#hints + 1] = failure_at(report, can_be_traced) and "S trace" or nil
   hints[#hints + 1] = failure_at(report, has_values) and "d diff" or nil
   hints[#hints + 1] = failure_at(report, is_snapshot) and "U accept" or nil
   return hints

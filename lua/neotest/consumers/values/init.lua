@@ -33,7 +33,8 @@ end
 ---@param row? integer
 ---@return neotest.Value[]
 local function ask(path, row)
-  local err, all = host.call("values", { path = path, row = row, text = require("neotest.client").modified_text(path) })
+  local err, all =
+    host.call("values", { path = path, row = row, text = require("neotest.client").modified_text(path) })
   task.leave_fast_event()
   host.show_error(err)
   return all or {}
