@@ -16,10 +16,10 @@ test("signs, diagnostics and jumps follow edits and saves, through a link", asyn
   await expect.poll(cursor(editor)).toBe("test_a.py:4");
   await expect.poll(placed).toBe("4 test, 9 test, 13 test");
 
-  // Edited before the run, so that the results arrive for other rows than the buffer's.
+  // Edited before the run, so that the results arrive for other rows than the buffer's, and are stale.
   await press(editor, "ggO# one<CR># two<Esc>");
   await runs(editor, "Neotest run file");
-  await expect.poll(placed).toBe("6 passed, 11 failed, 15 failed");
+  await expect.poll(placed).toBe("6 passed_stale, 11 failed_stale, 15 failed_stale");
   await expect.poll(diagnostics(editor)).toBe("12 assert 1 != 1, 17 assert 'left' == 'right'");
   const quickfix = () =>
     editor.lua("return vim.tbl_map(function(item) return item.lnum end, vim.fn.getqflist())");
@@ -36,12 +36,12 @@ test("signs, diagnostics and jumps follow edits and saves, through a link", asyn
     expect(await cursor(editor)(), words).toBe(`test_a.py:${row}`);
   }
   await ex(editor, "Neotest jump prev");
-  await expect.poll(editor.messages).toBe("neotest: No test above the cursor.");
+  await expect.poll(editor.messages).toMatch(/is not saved.*\nneotest: No test above the cursor.$/s);
 
   await press(editor, "4dd");
-  await expect.poll(placed).toBe("7 failed, 11 failed");
+  await expect.poll(placed).toBe("7 failed_stale, 11 failed_stale");
   await press(editor, "u");
-  await expect.poll(placed).toBe("6 passed, 11 failed, 15 failed");
+  await expect.poll(placed).toBe("6 passed_stale, 11 failed_stale, 15 failed_stale");
   await press(editor, "12GA0<Esc>");
   await expect.poll(diagnostics(editor)).toBe("17 assert 'left' == 'right'");
 
