@@ -13,6 +13,24 @@ local namespace = vim.api.nvim_create_namespace("neotest")
 ---An error's line refers to the text that was run, which may since have been edited and saved.
 ---@alias neotest.Baseline { result: neotest.Result, rows: fun(): neotest.LineMap, is_exact: boolean }
 
+---A run over a modified buffer gives a stale result, although its lines are those of the file on disk.
+---@param buf integer
+---@param id string
+---@return boolean
+local function ran_from_disk(buf, id)
+  local run = vim.bo[buf].modified
+    and vim.iter(require("neotest.mirror.runs").latest):find(function(latest)
+      return latest.results[id] ~= nil and not latest.args.unsaved
+    end)
+  local stat = run and vim.uv.fs_stat(vim.api.nvim_buf_get_name(buf))
+  if not run or not stat then
+    return false
+  end
+  local seconds, microseconds = vim.uv.gettimeofday()
+  local age_ms = (seconds - stat.mtime.sec) * 1000 + microseconds / 1e3 - stat.mtime.nsec / 1e6
+  return age_ms > require("neotest.pace").now() - run.began
+end
+
 ---@param node neotest.Tree
 ---@param err neotest.Error
 ---@param baseline neotest.Baseline
@@ -82,9 +100,10 @@ local function collect(buf, state)
       left_out = left_out + #result.errors
     elseif result and result.errors then
       local baseline = before[id]
-      if not baseline or (baseline.result ~= result and not result.stale) then
+      local is_exact = not result.stale or ran_from_disk(buf, id)
+      if not baseline or (baseline.result ~= result and is_exact) then
         on_disk = on_disk or line_map.tracker(buf, line_map.disk_text(buf))
-        baseline = { result = result, rows = on_disk, is_exact = not result.stale }
+        baseline = { result = result, rows = on_disk, is_exact = is_exact }
       end
       state.baselines[id] = baseline
       for _, err in ipairs(result.errors) do
