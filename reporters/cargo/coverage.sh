@@ -1,5 +1,5 @@
 #!/bin/sh
-# The steps before and after a measured run of Cargo. Each takes the build folder and the run's folder of profiles.
+# The steps before and after a Cargo run with coverage. Each takes the build folder and the run's folder of profiles.
 set -e
 step=$1 folder=$2 profiles=$3
 shift 3
@@ -26,7 +26,7 @@ case $step in
       mv -f "$profiles/wrapper" "$folder/instrument.sh"
     fi
     ;;
-  # sweep PACKAGE_FOLDER...: a process that was started with no environment writes where it stands.
+  # sweep PACKAGE_FOLDER...: a process that was started with no environment writes its profile in its working folder.
   sweep)
     mkdir -p "$profiles/strays"
     find "$@" -maxdepth 1 -name 'default_*_*.profraw' -newer "$folder/began" -print -exec mv {} "$profiles/strays" \;
@@ -38,7 +38,7 @@ case $step in
     [ ! -d "$own" ] || find "$own" -name '*.profraw' >"$own.list"
     lcov "$own.list" "$@"
     ;;
-  # build OBJECT: a procedural macro or a build script. Older profiles are of its earlier versions.
+  # build OBJECT: for a procedural macro or a build script. Older profiles belong to its earlier versions.
   build)
     find "$folder/build-profiles" -name '*.profraw' -newer "$1" >"$profiles/$$.list"
     lcov "$profiles/$$.list" "$1"

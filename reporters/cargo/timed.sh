@@ -1,8 +1,8 @@
 #!/bin/sh
 # Cargo's runner for test binaries: adds each test's duration to libtest's report.
 #
-# libtest offers durations only while RUSTC_BOOTSTRAP is set. Setting it for Cargo would rebuild the
-# project, so it is set here, and to a value with which a compiler that a test starts stays stable.
+# libtest offers durations only while RUSTC_BOOTSTRAP is set. Setting it for Cargo would rebuild the project, so it is
+# set here. Its value allows no nightly feature in a compiler that a test starts.
 binary=$1
 shift
 case " $* " in

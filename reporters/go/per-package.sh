@@ -1,6 +1,6 @@
 #!/bin/sh
-# For `go test -exec`: gives each package its own test log and coverage profile, since a flag holds for all packages.
-# Beside each goes a file that names the package's folder. An empty suffix turns that one off.
+# For `go test -exec`: gives each package its own test log and coverage profile, since Go's flags apply to all packages.
+# A file beside each log or profile names the package's folder. An empty suffix turns the log or the profile off.
 folder=$1 log=$2 profile=$3 binary=$4
 shift 4
 # Go gives each package a work folder of its own.

@@ -6,15 +6,15 @@ namespace Neotest\PHPUnit;
 
 use PHPUnit\Framework\TestCase;
 
-/** Says who ran each line: a test, the set-up of a class, or no test at all. */
+/** Attributes each line that ran to a test, to the set-up of a class, or to no test. */
 final class Attribution
 {
-    /** Names the editor's request. Files beside it pass data to and from tests in processes of their own. */
+    /** The variable that names the request file. Files beside it pass data to and from tests in separate processes. */
     private const REQUEST = 'NEOTEST_PHPUNIT_COVERAGE';
 
     /** @var Events */
     private $events;
-    /** @var ?Meter Nothing once it has ended or failed. */
+    /** @var ?Meter Null once the measurement has ended or failed. */
     private $meter;
     /** @var string */
     private $request;
@@ -29,7 +29,7 @@ final class Attribution
         return $request ? new self($events, $request) : null;
     }
 
-    /** In a test's own process: leaves what ran for PHPUnit's main process to read. */
+    /** Runs in a test's separate process, and saves its coverage for PHPUnit's main process to read. */
     public static function measureIsolatedTest(): void
     {
         $request = getenv(self::REQUEST);
@@ -39,7 +39,7 @@ final class Attribution
         try {
             $meter = new Meter(unserialize((string) file_get_contents("$request.settings")));
         } catch (\Throwable $fault) {
-            // With no share, the test is chosen by what it imports.
+            // The test then has no coverage, so its imports decide whether it is likely.
             return;
         }
         $meter->start();
@@ -136,7 +136,7 @@ final class Attribution
         });
     }
 
-    /** Neither a fault nor a deprecation in here may be laid at a test's door. */
+    /** A fault or a deprecation in the coverage code must not be reported as a test's. */
     private function guarded(callable $work): void
     {
         set_error_handler(static function (): bool {

@@ -13,7 +13,7 @@ final class Events
     public $current;
     /** @var ?Attribution */
     public $coverage;
-    /** @var ?int How many tests PHPUnit set out to run. */
+    /** @var ?int How many tests PHPUnit planned to run. */
     public $planned;
     /** @var resource */
     private $file;
@@ -38,12 +38,12 @@ final class Events
         $this->emit(['event' => 'start'] + $test->address);
     }
 
-    /** Reports the current test, if PHPUnit has said how it went. */
+    /** Reports the current test, if PHPUnit has given its outcome. */
     public function finish(): void
     {
         if ($this->current !== null && $this->current->status !== null) {
             $this->anyFailed = $this->anyFailed || $this->current->status === 'failed';
-            // A class's own failure is no test.
+            // A class's own failure does not count as a test.
             if (isset($this->current->address['names'][1]) || !isset($this->current->address['detail'])) {
                 $this->reported[serialize($this->current->address)] = true;
             }
@@ -56,7 +56,7 @@ final class Events
     }
 
     /**
-     * Calls that method of the coverage, if there is any.
+     * Calls the named method of the `Attribution`, if coverage is being measured.
      *
      * @param mixed ...$arguments
      */
@@ -76,7 +76,7 @@ final class Events
         $this->emit(['event' => 'finished'] + ($exhaustive ? ['exhaustive' => true] : []));
     }
 
-    /** Something broke outside any test. */
+    /** Reports a fault that happened outside any test. */
     public function fault(string $message, string $file, int $line): void
     {
         $this->emit(['event' => 'error', 'message' => $message, 'detail' => ['path' => $file, 'line' => $line - 1]]);
@@ -89,13 +89,13 @@ final class Events
         exit(2);
     }
 
-    /** A fatal error reaches no listener, and the terminal only if php.ini says so. */
+    /** A fatal error reaches no listener, and it reaches the terminal only if php.ini says so. */
     public function shutDown(): void
     {
         $error = error_get_last();
         if ($error !== null && $error['type'] & self::FATAL) {
             ['message' => $message, 'file' => $file, 'line' => $line] = $error;
-            // PHPUnit 9 wraps what a file throws, and PHP tells of the first exception first.
+            // PHPUnit 9 wraps the exception that a file throws, and PHP's message starts with the original exception.
             if (preg_match('/^Uncaught (.*?) in ([^\n]+):(\d+)\nStack trace:/s', $message, $cause)) {
                 [, $message, $file, $line] = $cause;
             }
@@ -127,7 +127,7 @@ final class Events
     private static function inUtf8(array $event): array
     {
         array_walk_recursive($event, static function (&$value): void {
-            // As the editor does for a source file that is not UTF-8.
+            // The host reads a source file that is not UTF-8 in the same way.
             if (is_string($value) && !mb_check_encoding($value, 'UTF-8')) {
                 $value = mb_convert_encoding($value, 'UTF-8', 'ISO-8859-1');
             }

@@ -11,10 +11,12 @@ use PHPUnit\TextUI\Configuration\CodeCoverageFilterRegistry;
 use PHPUnit\TextUI\Configuration\Registry;
 use PHPUnit\TextUI\XmlConfiguration\CodeCoverage\FilterMapper;
 
-/** How the reporter gets into PHPUnit, which has no public way that leaves the project's config alone. */
+/**
+ * The uses of PHPUnit's private parts. PHPUnit has no public hook that works without a change to the project's config.
+ */
 final class Internals
 {
-    /** @return ?string What this PHPUnit lacks. */
+    /** @return ?string The feature that this PHPUnit lacks, if any. */
     public static function missing(): ?string
     {
         $found = self::isLegacy()
@@ -90,7 +92,7 @@ final class Internals
         ];
     }
 
-    /** @return array<string, mixed> What PHPUnit 9 lets subclasses of its command change. */
+    /** @return array<string, mixed> The arguments that PHPUnit 9 lets subclasses of its command change. */
     public static function &legacyArguments(): array
     {
         $reach = function &(): array {

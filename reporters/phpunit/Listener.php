@@ -22,7 +22,7 @@ use PHPUnit\Runner\PhptTestCase;
 use PHPUnit\Util\Filter;
 use PHPUnit\Util\Test as TestUtil;
 
-/** Follows PHPUnit 9. */
+/** Turns the listener calls of PHPUnit 9 into events. */
 final class Listener implements TestListener
 {
     /** @var Events */
@@ -85,7 +85,8 @@ final class Listener implements TestListener
     public function addWarning(Test $test, Warning $e, float $time): void
     {
         $this->warn($e);
-        // Only these two raise a warning once the test has passed. Any other kept it from its start or its end.
+        // Only these two methods raise a warning after the test has passed. Any other warning kept the test from
+        // starting or finishing.
         if (!in_array($e->getSerializableTrace()[0]['function'] ?? '', ['runBare', 'run'], true)) {
             $this->skip('');
         }
@@ -127,7 +128,7 @@ final class Listener implements TestListener
     private function warn(\Throwable $t): void
     {
         if ($this->events->current !== null) {
-            // A risky test's message ends with its place.
+            // A risky test's message ends with its file and line.
             [$message, $place] = explode("\n\n", $t->getMessage(), 2) + ['', ''];
             $this->events->current->warn($message, $place);
         }
@@ -156,7 +157,7 @@ final class Listener implements TestListener
             return self::recordNamed((string) end($this->suites));
         }
         [$class, $method] = [get_class($test), $test->getName(false)];
-        // A fault in tearDownAfterClass comes as a test of that name.
+        // PHPUnit reports a fault in tearDownAfterClass as a test of that name.
         if (in_array($method, TestUtil::getHookMethods($class)['afterClass'], true)) {
             return Record::of($class);
         }

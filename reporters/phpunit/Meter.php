@@ -4,7 +4,10 @@ declare(strict_types=1);
 
 namespace Neotest\PHPUnit;
 
-/** Measures with PHPUnit's own coverage library, but apart from PHPUnit, so that `covers` narrows nothing. */
+/**
+ * Measures with PHPUnit's own coverage library, but separately from PHPUnit, so that `covers` does not narrow the
+ * result.
+ */
 final class Meter
 {
     /** @var object */
@@ -80,7 +83,7 @@ final class Meter
         return $sources;
     }
 
-    /** @return list<array<string, mixed>> All that counts in the files that ran, or with `$all` in every file. */
+    /** @return list<array<string, mixed>> The measurable lines of the files that ran, or with `$all` of every file. */
     public function measurable(bool $all): array
     {
         $sources = [];
@@ -93,7 +96,7 @@ final class Meter
     }
 
     /**
-     * Xdebug's branches are blocks of code. The editor's are the ways out of a block that has several.
+     * Xdebug's branches are blocks of code. The plugin's branches are the exits of a block that has several.
      *
      * @param array<string, array<string, mixed>> $functions
      * @return list<array{int, int}>

@@ -4,7 +4,7 @@ declare(strict_types=1);
 
 namespace Neotest\PHPUnit;
 
-/** What PHPUnit has said so far of one test, or of a class. */
+/** What PHPUnit has reported so far about one test or class. */
 final class Record
 {
     private const LIMIT = 1000000;
@@ -14,7 +14,7 @@ final class Record
     public $address;
     /** @var ?string */
     public $status;
-    /** @var bool It was skipped for want of a hook or of a test that it depends on. */
+    /** @var bool The test was skipped because a hook, or a test that it depends on, did not pass. */
     public $unmet = false;
     /** @var ?float */
     public $seconds;
@@ -34,7 +34,7 @@ final class Record
     }
 
     /**
-     * The file is that of the class, which for an inherited test is not that of the method.
+     * The address has the class's file, which for an inherited test is not the file of the method.
      *
      * @param int|string|null $dataSet
      */
@@ -46,7 +46,7 @@ final class Record
         $record->address['detail'] = ['class' => $class];
         if ($dataSet !== null) {
             $label = is_int($dataSet) ? "#$dataSet" : "\"$dataSet\"";
-            // The bytes are for selecting it again: the name may not be valid text.
+            // The name may not be valid text, so its bytes are kept for selecting the test again.
             $record->address['detail'] += ['dataSet' => $label, 'bytes' => bin2hex($label)];
         }
         return $record;
@@ -60,7 +60,7 @@ final class Record
     public function skip(string $reason): void
     {
         $this->status = $this->status === 'failed' ? 'failed' : 'skipped';
-        // PHPUnit tells these skips from a test's own only by their words.
+        // Only the message tells these skips from a skip that the test asked for.
         $this->unmet = (bool) preg_match('/an error in hook method$|This test depends on ".*" to pass/', $reason);
         $this->verdict .= "\n" . rtrim($reason, ': ') . "\n";
     }
@@ -108,7 +108,7 @@ final class Record
             return ['path' => $place[1], 'line' => (int) $place[2] - 1];
         }, $places);
         $error = ['message' => self::capped(trim($message)), 'frames' => $frames] + $more;
-        // A warning in a loop comes once for each turn.
+        // A warning in a loop is raised once for each iteration.
         if (count($this->errors) < 100 && !in_array($error, $this->errors, true)) {
             $this->errors[] = $error;
             $this->verdict .= "\n" . trim("{$error['message']}\n\n$trace") . "\n";

@@ -8,7 +8,10 @@ use PHPUnit\Framework\TestSuite;
 use PHPUnit\Runner\Version;
 use SebastianBergmann\FileIterator\Facade as FileIterator;
 
-/** Hooks the reporter into whichever PHPUnit is running. It keeps no state, since tests may back that up. */
+/**
+ * Hooks the reporter into whichever PHPUnit is running. It keeps no static state, since tests may back up and restore
+ * that.
+ */
 final class Setup
 {
     private const BOOTSTRAP = 'NEOTEST_PHPUNIT_BOOTSTRAP';
@@ -32,7 +35,7 @@ final class Setup
             $fix = strpos($bootstrap, 'vendor') === false ? 'Fix its path in the config.' : 'Run `composer install`.';
             $events->refuse("PHPUnit cannot open its bootstrap script $bootstrap. $fix");
         }
-        // A test in a process of its own comes through here again, and has no config to ask.
+        // A test in a separate process runs this script again, and has no config to read.
         $_SERVER[self::BOOTSTRAP] = $bootstrap === null ? '' : (realpath($bootstrap) ?: $bootstrap);
         putenv(self::BOOTSTRAP . '=' . $_SERVER[self::BOOTSTRAP]);
         register_shutdown_function([$events, 'shutDown']);

@@ -9,7 +9,7 @@ use PHPUnit\Event\Event;
 use PHPUnit\Event\Telemetry\HRTime;
 use PHPUnit\Event\Tracer\Tracer as EventTracer;
 
-/** Follows PHPUnit 10 and later. It goes by events' names, since each version adds some. */
+/** Turns the events of PHPUnit 10 and later into ours. It matches events by name, since each version adds some. */
 final class Tracer implements EventTracer
 {
     private ?string $id = null;
@@ -39,7 +39,7 @@ final class Tracer implements EventTracer
             'Test\BeforeFirstTestMethodErrored', 'Test\BeforeFirstTestMethodFailed',
             'Test\AfterLastTestMethodErrored', 'Test\AfterLastTestMethodFailed' => $this->failClass($event),
             'TestSuite\Skipped' => $this->skipAll($event),
-            // A test that does not get through its set-up is never said to be finished.
+            // PHPUnit never reports a test as finished if its set-up did not complete.
             'Test\Finished', 'TestSuite\Started', 'TestSuite\Finished' => $this->finish($event),
             'TestRunner\ExecutionFinished' => $this->events->end(),
             default => null,
@@ -118,7 +118,7 @@ final class Tracer implements EventTracer
                 return;
             }
         }
-        // A dependency's deprecations would mark every test.
+        // The deprecations of an installed package would otherwise mark every test.
         if (!str_contains(strtr($event->file(), '\\', '/'), '/vendor/')) {
             $this->warn($event, "{$event->file()}:{$event->line()}");
         }

@@ -1,7 +1,7 @@
 <?php
 
-// Given to PHPUnit as --bootstrap, the one hook that every version has on its command line. It leaves
-// printers and config alone, and loads the project's own bootstrap script in the scope which that expects.
+// Given to PHPUnit as --bootstrap, the only hook that every version has on its command line. It leaves printers and
+// config alone, and loads the project's own bootstrap script in the scope that the script expects.
 
 declare(strict_types=1);
 

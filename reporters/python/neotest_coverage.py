@@ -13,13 +13,16 @@ from neotest_events import Json, emit
 
 FOLDER = os.environ.get("NEOTEST_COVERAGE")
 LABEL = "neotest:"
-# A partial run gives cause for all of these.
+# A partial run can cause each of these warnings, so they are silenced.
 QUIET = ["no-data-collected", "module-not-imported", "module-not-measured", "no-ctracer", "already-imported"]
 _encode = json.JSONEncoder().encode
 
 
 def tracing_core() -> str:
-    """Asking for a C tracer that is missing ends the process, or gives a warning that may be an error."""
+    """Chooses the tracer.
+
+    Asking for a missing C tracer ends the process, or gives a warning that may be an error.
+    """
     try:
         import_module("coverage.tracer")
     except ImportError:
@@ -28,7 +31,10 @@ def tracing_core() -> str:
 
 
 def drop_dynamic_context_once(coverage_class: Any) -> None:
-    """The next measurement to start is pytest-cov's. The project's contexts would replace our labels."""
+    """Turns off the project's dynamic context, which would replace our labels.
+
+    It applies to the next measurement that starts, which is pytest-cov's.
+    """
     start = coverage_class.start
 
     def start_without(coverage: Any) -> None:
@@ -42,7 +48,7 @@ def drop_dynamic_context_once(coverage_class: Any) -> None:
 class Measurement:
     def __init__(self) -> None:
         self.coverage: Any = None
-        # It is ours to stop, and not that of a plugin which the project has set up.
+        # Whether we started the measurement and must stop it. Otherwise a plugin of the project owns it.
         self.own = False
         self.config_file: str | bool = True
         self.label = ""
@@ -55,7 +61,8 @@ class Measurement:
         except ImportError:
             return self.give_up(f"coverage is not installed for {sys.executable}. Install it with pip.")
         os.makedirs(FOLDER, exist_ok=True)
-        # Also for the processes that the tests start, and for pytest-cov. The sysmon core has no contexts.
+        # The variables also reach pytest-cov and the processes that tests start. The sysmon core has no
+        # contexts.
         os.environ.update(COVERAGE_FILE=os.path.join(FOLDER, "data"), COVERAGE_CORE=tracing_core())
         try:
             coverage = Coverage(data_suffix=True)
@@ -77,7 +84,7 @@ class Measurement:
         self.own, self.config_file = False, config_file
 
     def enter(self, address: Json | None) -> None:
-        """What runs from now on is this test's; with none, it is outside any."""
+        """Credits the code that runs from now on to this test, or to no test if none is given."""
         self.switch(LABEL + _encode(address) if address else "")
 
     def switch(self, label: str) -> None:

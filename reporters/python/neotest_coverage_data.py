@@ -11,7 +11,8 @@ from typing import Any, Iterator
 
 from neotest_events import Json, emit, real_path
 
-# Its schema is documented. Its Python interface would take a query for each test and file.
+# The database's schema is documented. coverage.py's Python interface would take a query for each test and
+# file.
 ARCS = """select context, path, group_concat(fromno || ' ' || tono, ' ') from arc
     join context on context.id = context_id join file on file.id = file_id group by context_id, file_id"""
 LINES = """select context, path, numbits from line_bits
@@ -19,7 +20,7 @@ LINES = """select context, path, numbits from line_bits
 
 
 class Source:
-    """One file as coverage.py's reports count it: a statement by its first line, without what is excluded."""
+    """One file as coverage.py's reports count it: each statement by its first line, without excluded code."""
 
     def __init__(self, coverage: Any, path: str, with_branches: bool) -> None:
         self.path = real_path(os.path.abspath(path))
@@ -83,7 +84,7 @@ def reported_files(coverage: Any, data: Any) -> list[str]:
 
 
 def files_in_report(coverage: Any, data: Any) -> list[str]:
-    """The same by the public interface, which is slower since it parses every file."""
+    """Reads the data through the public interface, which is slower since it parses every file."""
     from coverage import CoverageException
 
     report = data.data_filename() + "-report.json"
@@ -109,7 +110,7 @@ def sources_of(coverage: Any, data: Any) -> Iterator[tuple[str, Source]]:
 
 
 def report_all(coverage: Any, label: str) -> None:
-    """`coverage` has measured nothing itself: it gathers what all processes have saved."""
+    """The `coverage` object has measured nothing itself. It gathers what all processes have saved."""
     coverage.load()
     coverage.combine()
     data = coverage.get_data()

@@ -11,7 +11,7 @@ from typing import Any, Callable
 import neotest_events
 
 WRITING = os.O_WRONLY | os.O_RDWR
-# The files that these use are out of sight: those of another process, or of a server.
+# These events involve another process or a server, whose use of files cannot be observed.
 UNOBSERVABLE = (
     *("subprocess.Popen", "os.system", "os.exec", "os.spawn", "os.posix_spawn", "os.fork", "os.forkpty"),
     *("os.startfile", "_winapi.CreateProcess", "socket.connect"),
@@ -23,7 +23,7 @@ INSTALLED = re.compile(r"[\\/](site|dist)-packages[\\/]")
 STANDARD = (os.path.dirname(os.__file__) + os.sep, os.path.join(sys.base_prefix, "DLLs") + os.sep)
 REPORTERS = os.path.dirname(os.path.abspath(__file__)) + os.sep
 
-# Taken now, since tests may patch them.
+# These functions are saved now, since tests may patch them.
 _getcwd, _stat, _unlink, _fsdecode = os.getcwd, os.stat, os.unlink, os.fsdecode
 _join, _normpath, _isabs = os.path.join, os.path.normpath, os.path.isabs
 
@@ -46,7 +46,7 @@ def report(kind: str, target: Any) -> None:
         source = f"{path[: cached.start()]}{cached.group(1)}.py"
         report("read", source)
         if _stat(source).st_mtime_ns > _stat(path).st_mtime_ns:
-            # Python compares whole seconds, and would run the old code after a quick edit of the same size.
+            # Python's cache compares whole seconds, so a quick edit of the same size would run old code.
             _unlink(path)
 
 
@@ -66,7 +66,7 @@ def imported(name: str, path: Any, *_: Any) -> None:
     report("read", path)
     loaded_native(name, path)
     if name.startswith("multiprocessing.popen_"):
-        # Before Python 3.14, it starts processes with no event of their own.
+        # Before Python 3.14, this module starts processes without an audit event.
         say_once("process", True)
 
 
@@ -108,7 +108,7 @@ def hear(event: str, args: tuple[Any, ...]) -> None:
         try:
             handler(*args)
         except (OSError, TypeError, ValueError):
-            # An error here would become the test's. The call that was audited is about to fail by itself.
+            # An error here would be reported as the test's. The audited call is about to fail by itself.
             pass
 
 

@@ -14,12 +14,12 @@ from typing import Any, Callable, Iterator
 from neotest_events import Json, real_path
 from neotest_selection import Candidate, choose, file_of, is_within, origins_of
 
-# What the loader puts in place of a module that failed or skipped itself.
+# The id of the test that the loader puts in place of a module that failed or skipped itself.
 NOT_LOADED = re.compile(r"unittest\.loader\.\w+\.(.*)")
 
 
 class Unloaded(unittest.TestCase):
-    """The same for a module asked for by name, where the loader would give up on the whole run."""
+    """Stands for a named module that did not load. The loader itself would give up on the whole run."""
 
     __hash__ = object.__hash__
 
@@ -49,7 +49,7 @@ def dotted(path: str, top: str) -> str:
 
 
 def starts_in(path: str, top: str, pattern: str) -> list[str]:
-    """Discovery cannot start in a folder that is no package, unless it names modules from there."""
+    """Discovery can start in a folder that is not a package only if it names modules from there."""
     if path == top or is_package(path) or not os.path.isdir(path):
         return [path]
     entries = [os.path.join(path, name) for name in sorted(os.listdir(path))]
@@ -69,7 +69,7 @@ def flatten(suite: Any) -> Iterator[Any]:
 
 
 def files_of(test: Any) -> list[str]:
-    """The file that shows the test, then those whose `load_tests` passed it on."""
+    """Returns the file that shows the test, and then the files whose `load_tests` passed it on."""
     noted: list[str] = getattr(test, "neotest_files", [])
     unloaded = NOT_LOADED.fullmatch(test.id())
     if unloaded:
@@ -92,7 +92,7 @@ def address_of(test: Any) -> Json:
 
 
 def method_of(test: Any) -> str:
-    """Private to unittest. Without it, a test goes by its id."""
+    """Reads an attribute that is private to unittest. Without it, a test is identified by its id."""
     return str(getattr(test, "_testMethodName", ""))
 
 
@@ -104,7 +104,7 @@ def pruned(suite: Any, kept: set[int]) -> Any:
     members = [member for member in (pruned(test, kept) for test in before) if member is not None]
     if not members:
         return None
-    # Private to unittest. Without it, a new suite of the same class will do.
+    # The attribute is private to unittest. Without it, a new suite of the same class will do.
     if not isinstance(getattr(suite, "_tests", None), list):
         return type(suite)(members)
     suite._tests = members
@@ -115,13 +115,14 @@ def note_origin(suite: Any, module: Any) -> None:
     if not getattr(module, "__file__", None):
         return
     file = real_path(module.__file__)
-    # A class that a function made goes by the name that the module gave it.
+    # A class that a function made is identified by the name that the module gave it.
     aliases = {id(value): name for name, value in vars(module).items()}
     for test in flatten(suite):
         cls, files = type(test), getattr(test, "neotest_files", [])
         if not files and vars(module).get(cls.__name__) is not cls and id(cls) in aliases:
             test.neotest_class = aliases[id(cls)]
-        # A class that a module imports runs as part of it. A class from `load_tests` keeps its own file.
+        # A class that a module imports runs as part of that module. A class from `load_tests` keeps its own
+        # file.
         fetched = hasattr(module, "__path__") or id(cls) not in aliases
         if not files and fetched and is_within(file_of(cls), os.path.dirname(file)):
             files = [file_of(cls)]
@@ -167,7 +168,7 @@ def selecting(original: Any, plan: Json, labels: set[str]) -> Any:
 
 
 def chosen_among(loaded: list[Any], plan: Json) -> list[Any]:
-    """Discovery enters a project that is nested in this one, whose tests need their own settings."""
+    """Discovery also enters nested projects, whose tests need their own settings and are left out."""
     wanted, nested = plan["wanted"], [real_path(root) for root in plan["nested"]]
     tests = [test for test in loaded if not any(is_within(files_of(test)[0], root) for root in nested)]
     candidates = [

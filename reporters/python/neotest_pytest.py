@@ -50,7 +50,7 @@ def update_snapshots(options: Any) -> None:
 
 
 def narrowed(starts: list[str], folder: str) -> list[str]:
-    """The part of pytest's search that lies in the folder. If there is none, the user means the folder."""
+    """Returns pytest's starting points inside the folder, or the folder itself if there are none."""
     inside = [start for start in starts if (real_path(start) + os.sep).startswith(folder + os.sep)]
     around = any((folder + os.sep).startswith(real_path(start) + os.sep) for start in starts)
     return inside if inside and not around else [folder]
@@ -77,7 +77,7 @@ def subtest_name(context: Any) -> str:
 
 @dataclass
 class Progress:
-    """What a test's phases have said so far."""
+    """The results of a test's phases so far."""
 
     address: Json
     status: str | None = None
@@ -120,7 +120,7 @@ class Reporter:
 
     @pytest.hookimpl(hookwrapper=True)
     def pytest_runtest_protocol(self, item: pytest.Item) -> Generator[None, Any, None]:
-        """Tests may share a node id, as where a project makes it from the docstring."""
+        """Tests may share a node id, for example where a project makes the id from the docstring."""
         self.addresses[item.nodeid] = self.collected.get(id(item)) or address_of(item)
         yield
 
@@ -138,14 +138,14 @@ class Reporter:
     ) -> Generator[None, Any, None]:
         report = (yield).get_result()
         compared, self.compared = self.compared, {}
-        # On the report, since plugins that rerun tests make all the reports before they log any.
+        # These are stored on the report, since plugins that rerun tests make all reports before they log any.
         report.neotest_nodeid = item.nodeid
         if report.failed and call.excinfo:
             report.neotest_errors = test_errors(item, report, call.excinfo.value, compared)
 
     @pytest.hookimpl(trylast=True)
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        # A project may have reworded the report's own.
+        # A project may have changed the report's own node id.
         nodeid = getattr(report, "neotest_nodeid", report.nodeid)
         progress = self.running.get(nodeid)
         if str(report.outcome) not in FINAL_OUTCOMES:
@@ -215,13 +215,13 @@ class Reporter:
     def pytest_keyboard_interrupt(self, excinfo: pytest.ExceptionInfo[BaseException]) -> None:
         for nodeid in [nodeid for nodeid, progress in self.running.items() if progress.status == "failed"]:
             self.finish(nodeid, "")
-        # Stopping at a failure raises a subclass.
+        # Stopping at a failure raises a subclass of KeyboardInterrupt, which is not an interruption.
         if excinfo.type is KeyboardInterrupt or isinstance(excinfo.value, pytest.exit.Exception):
             emit("error", message=f"pytest was interrupted: {excinfo.exconly()}")
 
 
 class Session:
-    """Speaks for the whole run: under xdist, from the controller."""
+    """Reports the events of the whole run. Under xdist, only the controller does so."""
 
     def __init__(self) -> None:
         self.outcomes: dict[str, str] = {}

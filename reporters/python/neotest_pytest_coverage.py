@@ -30,7 +30,7 @@ def pytest_runtest_protocol(item: pytest.Item) -> Generator[None, Any, None]:
 
 @pytest.hookimpl(hookwrapper=True)
 def pytest_fixture_setup(fixturedef: Any) -> Generator[None, Any, None]:
-    """The first test that needs a shared fixture is not its only user."""
+    """A shared fixture counts as outside any test, since the first test to need it is not its only user."""
     label = measurement.label
     if fixturedef.scope != "function":
         measurement.enter(None)

@@ -62,7 +62,7 @@ def line_of_def(item: pytest.Item) -> int | None:
 
 
 def missed_threshold(config: pytest.Config) -> str | None:
-    """pytest-cov fails the session, and tells nobody but the terminal."""
+    """pytest-cov fails the session for a missed threshold, and reports the reason only to the terminal."""
     plugin = config.pluginmanager.get_plugin("_cov")
     total = getattr(plugin, "cov_total", None)
     wanted = getattr(getattr(plugin, "options", None), "cov_fail_under", None)

@@ -17,7 +17,7 @@ files: list[str] = []
 
 @pytest.hookimpl(hookwrapper=True)
 def pytest_load_initial_conftests(early_config: pytest.Config) -> Generator[None, Any, None]:
-    # pytest-cov would begin by erasing its data.
+    # pytest-cov would begin by erasing its stored data.
     early_config.known_args_namespace.cov_source = []
     yield
 

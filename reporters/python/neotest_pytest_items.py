@@ -13,7 +13,8 @@ from neotest_selection import Candidate, choose, is_within, origins_of, read_pla
 
 def names_in_file(node: Any) -> list[str]:
     chain = node.listchain()
-    # The outermost, since pytest-describe's blocks are modules too. Before pytest 8, so were packages.
+    # The outermost module is taken, since pytest-describe's blocks are modules too. Before pytest 8, so were
+    # packages.
     files = [
         index
         for index, step in enumerate(chain)
@@ -23,7 +24,7 @@ def names_in_file(node: Any) -> list[str]:
 
 
 def doctest_name(item: Any, file: str) -> str:
-    """The module's part of the name depends on the import mode, and a position's id must not."""
+    """The module's part of the name depends on the import mode, but a position's id must not."""
     module = item.dtest.globs.get("__name__", "")
     if not (file.endswith(".py") and f"{item.name}.".startswith(f"{module}.")):
         return str(item.name)
@@ -55,7 +56,7 @@ class Selector:
         self.plan = read_plan(plan)
 
     def pytest_ignore_collect(self, collection_path: Path) -> bool | None:
-        """pytest reads `[` and `::` in a path as syntax, so it is given a folder above such a one."""
+        """pytest reads `[` and `::` in a path as syntax, so it gets a folder above such a path."""
         path = real_path(str(collection_path))
         searched = [real_path(entry) for entry in self.plan["searched"]]
         on_the_way = any(is_within(path, entry) or is_within(entry, path) for entry in searched)
@@ -63,7 +64,7 @@ class Selector:
 
     @pytest.hookimpl(hookwrapper=True)
     def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> Generator[None, Any, None]:
-        """Other plugins see all the tests first: syrupy deletes the snapshots of those that it never saw."""
+        """Other plugins see all tests first, since syrupy deletes the snapshots of tests it never saw."""
         tests = []
         for item in items:
             address = address_of(item)

@@ -14,7 +14,7 @@ from neotest_events import Json, real_path
 
 @dataclass
 class Candidate:
-    # The files whose run would include it.
+    # The files whose run would include this test.
     files: list[str]
     address: Json
     cls: type | None
@@ -44,7 +44,7 @@ def owner_of(cls: type | None, name: str) -> type | None:
 
 
 def origins_of(file: str, names: list[str], cls: type | None, function: Any) -> list[str] | None:
-    """The names as they are written, if a decorator has made this test or its class from another."""
+    """Returns the names in the source, if a decorator has made this test or its class from another."""
     origins = list(names)
     qualified = str(getattr(function, "__qualname__", ""))
     written = qualified.rpartition(".")[2]
@@ -107,7 +107,7 @@ RULES: list[Callable[[Json, Candidate], bool]] = [is_at_row, is_named, is_inheri
 
 
 def choose(wanted: list[Json], tests: list[Candidate]) -> set[int]:
-    """The indexes of the tests that are meant. For each wish, the first rule that finds any has the say."""
+    """Returns the indexes of the requested tests. For each request, the first rule that matches decides."""
     chosen: set[int] = set()
     for want in wanted:
         for rule in RULES:
@@ -119,7 +119,10 @@ def choose(wanted: list[Json], tests: list[Candidate]) -> set[int]:
 
 
 def read_plan(path: str) -> Json:
-    """What src/adapters/runners/python wrote. On another machine, its paths may go through links."""
+    """Reads the plan that src/adapters/runners/python wrote.
+
+    On a remote host, its paths may go through links.
+    """
     import json
 
     with open(path, encoding="utf-8") as file:

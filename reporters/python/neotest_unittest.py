@@ -1,4 +1,4 @@
-"""Runs unittest's own discovery, loader and runner on a plan of the adapter's unittest-plan.ts."""
+"""Runs unittest's own discovery, loader and runner on a plan from the adapter's unittest-plan.ts."""
 
 from __future__ import annotations
 

@@ -1,5 +1,5 @@
 # shellcheck shell=sh disable=SC2030,SC2031,SC2154
-# What both remote host scripts need. Only POSIX sh and its standard utilities may be used.
+# Functions that run.sh and session.sh share. Only POSIX sh and its standard utilities may be used.
 # The host sets nt_token. Names start with nt_ so that no variable of the runner is overwritten.
 
 for nt_tool in cat dd env fold grep mkdir mkfifo mv od rm sed sleep tr wc; do
@@ -27,7 +27,7 @@ nt_refuse() {
   printf %s "$1" | nt_send "$nt_refusal"
 }
 
-# Not every sleep takes a fraction.
+# Some versions of sleep do not accept a fraction.
 nt_nap() {
   sleep "$1" 2>/dev/null || sleep 1
 }
@@ -53,7 +53,7 @@ nt_prepare() {
   nt_find "$2" "$3" >/dev/null || { nt_refuse program; return 1; }
 }
 
-# Becomes the command after $1, whose id goes in the file $1. That path also marks all that it starts.
+# Runs the command after $1 with exec, and writes its pid to the file $1. That path also marks all its descendants.
 # The shell itself sets the variables in nt_exports, since any user can read the arguments of env.
 nt_become() {
   # shellcheck disable=SC2016
@@ -65,7 +65,7 @@ nt_become() {
   exec "$@"
 }
 
-# Prints each live process and its parent. Small images have no ps, and other systems no /proc.
+# Prints each live process and its parent. Small images have no ps, and some other systems have no /proc.
 nt_processes() {
   if [ -r /proc/self/stat ]; then
     cat /proc/[0-9]*/stat | sed -n 's/^\([0-9]*\) .*) [^Z] \([0-9]*\) .*/\1 \2/p'
@@ -74,7 +74,7 @@ nt_processes() {
   fi
 }
 
-# Prints the live ones of the processes $2, those marked with $1, and all their descendants.
+# Prints the live processes that are listed in $2 or marked with $1, and all their descendants.
 nt_family() {
   nt_known=" $2 $(grep -lF "NEOTEST_REMOTE_PROCESS=$1" /proc/[0-9]*/environ | tr -cs 0-9 ' ') "
   nt_found=' ' nt_before=
@@ -94,7 +94,7 @@ nt_family() {
   printf %s "${nt_found# }"
 }
 
-# Asks the family of nt_family to end, and ends what is left of it after about a second and a half.
+# Asks the processes that nt_family lists to end, and kills those that remain after about a second and a half.
 # shellcheck disable=SC2086
 nt_end() (
   export LC_ALL=C

@@ -2,8 +2,8 @@
 # Runs one process of a run, and sends its events and reports along with its output.
 # The host sets nt_dir, nt_own (a folder in it) and nt_suffix, and defines nt_unpack and nt_each_report_dir.
 
-# Passes input on to the runner, and gives up the run when input ends. The host opens with an empty line:
-# input that ends without any line was never connected, and says nothing about the host.
+# Passes input on to the runner, and abandons the run when input ends. The host first sends an empty line. Input that
+# ends without any line was never connected, so it does not mean that the host has gone.
 nt_feed() {
   trap '' PIPE
   nt_interrupt=$(printf '\003') nt_close=$(printf '\004')
@@ -23,7 +23,7 @@ nt_feed() {
   rm -f "$nt_own/wanted"
 }
 
-# Ends the runner once the run is given up: by the host, by a signal, or by the loss of input or output.
+# Ends the runner once the run is abandoned: by the host, by a signal, or by the loss of input or output.
 nt_guard() {
   trap 'rm -f "$nt_own/wanted"' HUP TERM
   nt_runner=
@@ -34,7 +34,7 @@ nt_guard() {
     nt_nap 0.2 || break
   done
   trap '' HUP TERM
-  # First, so that a runner which has not started yet cannot.
+  # This comes first, so that a runner which has not started yet cannot start.
   rm -rf "$nt_own"
   nt_end "$nt_own/pid" "$nt_runner"
   rm -rf "$nt_own"
@@ -51,14 +51,14 @@ nt_stamp() {
   [ $# = 0 ] || "$nt_sum" "$@" | sed "s/^/$nt_label /"
 }
 
-# Stamps each report in the folder $2 that is $1: "new", if written since the run began, or "old".
-# The old ones count too, since a mounted folder may have another clock.
+# Prints a checksum for each report in the folder $2 whose age is $1: "new" if written since the run began, or "old".
+# Old reports are checked too, since a mounted folder may have a different clock.
 nt_stamps() (
   nt_age=$1
   cd "$2" || exit
   set --
   for nt_file in ./*"$nt_suffix"; do
-    # This way round, since some shells compare whole seconds.
+    # The comparison goes this way round because some shells compare whole seconds.
     nt_its_age=new
     [ "$nt_own/wanted" -nt "$nt_file" ] && nt_its_age=old
     [ -f "$nt_file" ] && [ "$nt_its_age" = "$nt_age" ] && set -- "$@" "$nt_file"
@@ -66,7 +66,7 @@ nt_stamps() (
   nt_stamp "$nt_age" "$@"
 )
 
-# nt_each_report_dir calls this and the next with its own arguments, a folder and the folder's number.
+# nt_each_report_dir calls this function and the next with its own arguments, a folder and the folder's number.
 nt_note_reports() {
   { echo none; nt_stamps new "$1"; nt_stamps old "$1"; } >"$nt_own/seen-$2"
 }
@@ -75,7 +75,7 @@ nt_send_reports() {
   nt_stamps "$1" "$2" | grep -Fxv -f "$nt_own/seen-$3" >"$nt_own/changed"
   while IFS= read -r nt_changed; do
     nt_name=${nt_changed#*./}
-    # What counts as seen is the copy that is sent, since the runner may be writing the report again.
+    # The copy that is sent is recorded as seen, since the runner may already be rewriting the report.
     cat "$2/$nt_name" >"$nt_own/copies/$nt_name" &&
       { printf '%s\0%s\0' "$3" "$nt_name"; cat "$nt_own/copies/$nt_name"; } | nt_send "$nt_report" &&
       (cd "$nt_own/copies" && nt_stamp "$1" "./$nt_name") >>"$nt_own/seen-$3"
@@ -87,7 +87,7 @@ nt_send_events() {
   cat >"$nt_own/chunk" && [ -s "$nt_own/chunk" ] && nt_send "$nt_events" <"$nt_own/chunk"
 }
 
-# Its input is the file of events.
+# Sends events and reports to the host. Its input is the file of events.
 nt_relay() {
   export LC_ALL=C
   nt_tick=0
@@ -102,7 +102,7 @@ nt_relay() {
   nt_each_report_dir nt_send_reports old
 }
 
-# Gives the runner its input as 3 and its output as 4. A terminal is passed on as it is.
+# Gives the runner its input as descriptor 3 and its output as descriptor 4. A terminal is passed on as it is.
 # Otherwise one cat does all the writing: a runner may make its output non-blocking, or leave a daemon on it.
 # Either way it waits up to a second for the host's opening line, whose echo must not land in the runner's output.
 nt_connect() {
@@ -167,9 +167,9 @@ nt_run() {
   ([ -t 3 ] && exec <&3; exec 3<&- 4>&- >/dev/null; nt_guard) &
   nt_guardian=$!
 
-  # If this shell died of a hang-up, so would the runner, before the guard had seen its children.
+  # If a hang-up killed this shell, it would also kill the runner before the guard had seen the runner's children.
   trap : HUP INT QUIT
-  # In the foreground, since a shell makes what it starts in the background ignore interrupts.
+  # The runner is in the foreground, since a shell makes background processes ignore interrupts.
   (exec <&3 >&4 2>&4 3<&- 4>&-; nt_become "$nt_own/pid" "$@")
   nt_code=$?
   exec 4>&-

@@ -32,11 +32,11 @@ nt_exec() (
     printf '%s\0%s\0' "$nt_code" "$(wc -c <"$nt_dir/stdout")"
     cat "$nt_dir/stdout" "$nt_dir/stderr"
   } | nt_send "$nt_reply"
-  # A daemon that the command left may go on writing to these.
+  # A daemon that the command left behind may keep writing to these files.
   rm -f "$nt_dir/stdout" "$nt_dir/stderr"
 )
 
-# Passes requests on. It is apart from their execution so that it sees the end of input at once.
+# Passes requests on. It runs separately from their execution, so that it sees the end of input at once.
 nt_listen() {
   trap : HUP TERM PIPE
   while IFS= read -r nt_line && [ "$nt_line" != end ]; do
@@ -44,7 +44,7 @@ nt_listen() {
   done
   trap '' HUP TERM
   read -r nt_helper <"$nt_dir/helper" && nt_end "$nt_dir/helper" "$nt_helper"
-  # This also ends the run's processes, which watch a file in it.
+  # Removing the folder also ends the run's processes, which watch a file in it.
   rm -rf "$nt_dir" || { sleep 2; rm -rf "$nt_dir"; }
 } 2>/dev/null
 
@@ -56,7 +56,7 @@ nt_session() {
     nt_dir=$(cd "$nt_dir" 2>/dev/null && pwd -P) && mkdir -m 700 "$nt_dir/$1" 2>/dev/null && break
   done
   nt_dir=$nt_dir/$1
-  # Tells the run's processes that the folder is not theirs to remove.
+  # Tells the run's processes that they must not remove the folder.
   : >"$nt_dir/session"
   shift
   nt_listen | {

@@ -1,6 +1,6 @@
 # frozen_string_literal: true
 
-# Loaded with `rspec --require`. It is no formatter: adding one would displace the user's own.
+# Loaded with `rspec --require`. It is not a formatter, since adding one would displace the user's own.
 # It loads no library either, since that could activate a gem ahead of Bundler.
 begin
   %w[attribution counters events failures internals listener measurable output places selection].each do |name|

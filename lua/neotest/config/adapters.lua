@@ -1,4 +1,4 @@
--- The user's Lua adapters. The host knows each by a number, its handle.
+-- The user's Lua adapters. The host refers to each adapter by a number, its handle.
 local M = {}
 
 local REQUIRED = { "is_test_file", "discover_positions", "build_spec", "results" }
@@ -37,7 +37,7 @@ local function fault_in(key, adapter)
   end
 end
 
----The adapters of the global options or of a project's, in order of rank.
+---The adapters of the global options or of a project's options, highest priority first.
 ---@param project table
 ---@return neotest.AdapterEntry[] entries
 ---@return string[] problems Why any was left out.
@@ -78,7 +78,7 @@ function M.of_suite(suite)
   if not suite.handle then
     return { name = suite.name }
   end
-  -- A later `setup` may have put another table under the name.
+  -- A later `setup` may have put another adapter table under the same name.
   for _, entry in ipairs((M.list(require("neotest.config").project_of(suite.root)))) do
     if entry.name == suite.name then
       return entry.adapter

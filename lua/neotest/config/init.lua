@@ -1,5 +1,5 @@
 -- The options in force: `require("neotest.config").summary.follow`.
--- The schema is loaded when an option is first read, which keeps it out of the editor's start.
+-- The schema is loaded when an option is first read, so it does not slow the editor's start.
 
 ---@alias neotest.Config table The options of |neotest.config|.
 ---@alias neotest.CoreConfig table Those that a project may set.
@@ -9,7 +9,7 @@ local PROJECT_KEYS =
 
 local M = {}
 
----What `setup` was given, and what that comes to once it has been checked.
+---The options that `setup` was given, and the same options after validation and defaults.
 ---@type any, table?
 local given, current
 

@@ -1,4 +1,4 @@
--- The parts that the schema is made of.
+-- The building blocks of the option schema.
 
 ---@class neotest.Option
 ---@field types string[] Lua type names, or "list" for a list of strings.

@@ -1,4 +1,4 @@
--- Named sets of run arguments. They are merged here, since they may hold functions, and Lua adapters read them.
+-- Named sets of run arguments. They are merged in Lua, since they may hold functions and Lua adapters read them.
 local config = require("neotest.config")
 
 local M = {}
@@ -34,7 +34,7 @@ local function as_list(value)
   return type(value) == "table" and vim.list_slice(value) or { value }
 end
 
----A run's arguments over those of its profile. `env` is merged by name, and the lists are joined.
+---Merges a run's arguments over its profile's. `env` is merged by name, and lists are concatenated.
 ---@param args table
 ---@param path string Says whose profiles apply. The chosen profile does not where there is none of its name.
 ---@return table? args

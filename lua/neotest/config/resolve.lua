@@ -34,7 +34,7 @@ local function fault_in(option, value)
   return "a " .. table.concat(option.types, " or a "):gsub("list", "list of strings")
 end
 
----A wrong value gives way to the default. An unknown key is kept, since other plugins read their own.
+---An invalid value is replaced by the default. An unknown key is kept, since other plugins may read it.
 ---@param option neotest.Option
 ---@param given any
 ---@param base any What applies where nothing is given, if not the defaults.
@@ -63,7 +63,7 @@ local function resolve(option, given, base, path, problems)
     return given
   end
   given = type(given) == "table" and given or {}
-  -- Two targets must not be mixed, so an optional group replaces its base instead of extending it.
+  -- An optional group replaces its base instead of extending it, so that two `remote` targets are never mixed.
   base = type(base) == "table" and not option.optional and base or {}
   local resolved, prefix = {}, path == "" and "" or path .. "."
   for key, value in pairs(base) do

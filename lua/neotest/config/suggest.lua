@@ -21,7 +21,7 @@ local function distance(a, b)
   return costs[#a][#b]
 end
 
----The end of a message about an unknown word: the known one that it resembles, if there is one.
+---The end of a message about an unknown word, which suggests a similar known word if there is one.
 ---@param word string
 ---@param known string[]
 ---@return string

@@ -179,7 +179,7 @@ return {
     ),
   }),
   diagnostic = consumer("Errors on their lines.", {
-    -- The number of ERROR: naming it would load vim.diagnostic during `setup`.
+    -- The value of `severity.ERROR`. Using the name would load vim.diagnostic during `setup`.
     severity = option("number|string", 1, "A `vim.diagnostic.severity`; 1 is ERROR."),
   }),
   quickfix = consumer("Failures in the quickfix list.", {

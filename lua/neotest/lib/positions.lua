@@ -7,7 +7,7 @@ local M = {}
 ---@type fun(file: neotest.Tree, row: integer): neotest.Tree
 M.nearest = require("neotest.mirror.nearest")
 
----Folders and files hold by path; namespaces and tests by their rows.
+---Folders and files contain a position by its path. Namespaces and tests contain it by its rows.
 ---@param parent neotest.Position
 ---@param child neotest.Position
 ---@return boolean
@@ -33,7 +33,7 @@ local function folder_above(path)
   return Tree:new({ id = dir, type = "dir", name = name, path = dir }, {}, Tree.id_of)
 end
 
----Puts a folder or file into a tree, in place of the one with its id or below the folders that lead to it.
+---Puts a folder or file into a tree. It replaces the node with the same id, or is added below its parent folders.
 ---@param tree neotest.Tree
 ---@param node neotest.Tree
 local function place(tree, node)
@@ -59,8 +59,8 @@ local function place(tree, node)
   end
 end
 
----Merges a file or a folder into a tree. A folder says which files there are; those that it lists
----without positions keep the ones they had.
+---Merges a file or a folder into a tree. A folder decides which files exist, and a file that it lists without positions
+---keeps its earlier positions.
 ---@param tree neotest.Tree
 ---@param new neotest.Tree
 ---@return neotest.Tree
@@ -102,7 +102,7 @@ end
 ---@field require_namespaces? boolean Drop the tests that are in no namespace.
 ---@field position_id? fun(position: neotest.Position, parents: neotest.Position[]): string
 
----Nests a file's position and those after it, which are in source order, and gives each its id.
+---Builds a tree from a file's position and the positions after it, which are in source order, and sets their ids.
 ---Namespaces without tests are dropped.
 ---@param positions neotest.Position[]
 ---@param opts? neotest.lib.positions.ParseOptions

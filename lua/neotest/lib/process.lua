@@ -4,7 +4,7 @@ local task = require("neotest.task")
 local M = {}
 
 ---Runs a short command to its end. It throws if the command cannot be started.
----Outside a task it blocks the editor until then.
+---Outside a task, it blocks the editor until the command ends.
 ---@async
 ---@param command string[]
 ---@param args? { stdout?: boolean, stderr?: boolean } Which output to keep.
@@ -14,8 +14,8 @@ function M.run(command, args)
   args = args or {}
   task.leave_fast_event()
   local ended, resume
-  -- A pipe that nobody reads is left out: a daemon that the command starts could hold it open.
-  -- One that is wanted gets nil, since Neovim 0.10 refuses `true`.
+  -- No pipe is opened for output that nobody reads, since a daemon that the command starts could hold it open.
+  -- A wanted pipe gets nil, since Neovim 0.10 refuses `true`.
   local pipes = {}
   for _, name in ipairs({ "stdout", "stderr" }) do
     if not args[name] then

@@ -1,6 +1,6 @@
 local task = require("neotest.task")
 
----Pieces of text that one task waits for.
+---A queue of pieces of text, which one task reads.
 ---@class neotest.TextQueue: neotest.Source
 ---@field private pieces string[]
 ---@field private reader? fun()
@@ -29,7 +29,7 @@ function Queue:is_awaited()
   return self.reader ~= nil
 end
 
----All that has come since the last call. Nothing once it is closed and empty.
+---Returns all text that has arrived since the last call, or nil once the queue is closed and empty.
 ---@async
 ---@return string?
 function Queue:read()

@@ -56,7 +56,7 @@ local function translate(path, mappings, from, to)
   return best and best[to] .. path:sub(#best[from] + 1) or path
 end
 
----The path as the runner knows it. One that no mapping covers comes back as it is.
+---Translates an editor's path to the runner's. A path that no mapping covers is returned unchanged.
 ---@param path string
 ---@param opts? neotest.lib.RemoteOptions
 ---@return string
@@ -66,8 +66,8 @@ function M.to_remote(path, opts)
   return translated == real and path or translated
 end
 
----The editor's path for one of the runner's. One that no mapping covers comes back as it is.
----Without `opts.root`, the project is that of the working folder.
+---Translates a runner's path to the editor's. A path that no mapping covers is returned unchanged.
+---Without `opts.root`, the working folder decides which project's mappings apply.
 ---@param path string
 ---@param opts? neotest.lib.RemoteOptions
 ---@return string

@@ -1,4 +1,4 @@
--- Adapters ask whether there is a second Neovim to hand work to. There is none: they run in this one.
+-- Upstream hands work to a second Neovim, and adapters ask for it. This plugin has none, so calls run in the editor.
 local M = {}
 
 ---@return boolean
@@ -11,10 +11,10 @@ function M.is_child()
   return false
 end
 
----This Neovim has its runtimepath already.
+---Does nothing, since the editor already has its runtimepath.
 function M.add_paths_to_rtp() end
 
----Calls a function here, for adapters that do not ask `enabled` first.
+---Calls the function in the editor, for adapters that do not check `enabled` first.
 ---@async
 ---@param expression string Lua that evaluates to a function.
 ---@param args? any[]

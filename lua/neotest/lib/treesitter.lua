@@ -3,9 +3,9 @@ local files = require("neotest.lib.file")
 local pace = require("neotest.pace")
 local task = require("neotest.task")
 
----Parsers not named after their filetype, which only nvim-treesitter would register.
+---Parsers whose name differs from their filetype. Otherwise only nvim-treesitter would register them.
 local LANGUAGES = { typescriptreact = "tsx", javascriptreact = "javascript", cs = "c_sharp", sh = "bash" }
----A smaller text is parsed well within one slice.
+---A text below this size is parsed well within one time slice.
 local LARGE_BYTES = 16 * 1024
 local MAX_ATTEMPTS = 20
 
@@ -38,7 +38,7 @@ local function language_of(path)
   error(advice:format(language, language), 0)
 end
 
----Compiling a query can take longer than many files do, and Neovim's own cache is weak.
+---Compiling a query can take longer than parsing many files, and Neovim's own cache holds only weak references.
 ---@type fun(language: string, text: string): vim.treesitter.Query
 local compile = require("neotest.lib.func_util").memoize(function(language, text)
   return vim.treesitter.query.parse(language, text)
@@ -73,7 +73,7 @@ function M.get_parse_root(file_path, content, opts)
     with_injections and {} or { injections = { [language] = "" } }
   )
   if #content > LARGE_BYTES and task.is_async() and vim.fn.has("nvim-0.11") == 1 then
-    -- With a callback Neovim parses in slices. It gives up at 'redrawtime', but carries on when asked again.
+    -- With a callback, Neovim parses in slices. It gives up at 'redrawtime', but resumes when it is called again.
     for _ = 1, MAX_ATTEMPTS do
       local timed_out = task.await(function(resume)
         parser:parse(nil, resume)

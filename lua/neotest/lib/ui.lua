@@ -22,7 +22,7 @@ function M.open_term(buf, opts)
   return channel
 end
 
----Shows a file's buffer: in a window that has it, else in one that the user picks.
+---Shows a file's buffer in a window that already has it, or else in a window that the user picks.
 ---@param buf integer
 ---@param row? integer Zero-based.
 ---@param column? integer

@@ -69,7 +69,7 @@ function M.new(opts)
   return setmetatable({ name = opts.name, opts = opts }, Window)
 end
 
----The same, with the options that suit a side panel.
+---Opens the window with the options that suit a side panel.
 ---@param opts neotest.PersistentWindowOpts
 ---@return neotest.PersistentWindow
 function M.panel(opts)

@@ -6,7 +6,7 @@ local ENTITIES = { lt = "<", gt = ">", amp = "&", quot = '"', apos = "'" }
 ---@class neotest.lib.xml
 local M = {}
 
----`nr2char` would do, but may not be called in a libuv callback.
+---`nr2char` would do the same, but it may not be called in a libuv callback.
 ---@param code integer
 ---@return string
 local function utf8_of(code)
@@ -82,12 +82,12 @@ local function start_tag(xml, at)
     element.value._attr = element.value._attr or {}
     element.value._attr[key] = unescape(xml:sub(opened + 1, last - 1))
   end
-  -- Runners that do not escape quotes leave rubbish before the end of the tag.
+  -- Runners that do not escape quotes leave stray text before the end of the tag.
   last = skip_to(xml, last + 1, ">")
   return element, last, xml:sub(last - 1, last - 1) == "/"
 end
 
----It never waits, so it may be called from anywhere. It throws if the document is not whole.
+---Parsing never yields, so it may be called from anywhere. It throws if the document is incomplete.
 ---@param xml string
 ---@return table
 function M.parse(xml)

@@ -1,4 +1,4 @@
----Passes each piece of data to its subscribers. One that comes late first gets all that it missed.
+---Passes each piece of data to its subscribers. A late subscriber first gets all the data that it missed.
 ---@class neotest.FanoutAccum
 ---@field data any All so far, as `accum` combined it.
 ---@field accum fun(so_far: any, piece: any): any
@@ -19,7 +19,7 @@ end
 ---@param consumer fun(data: any)
 ---@return fun() unsubscribe
 function FanoutAccum:subscribe(consumer)
-  -- The list is replaced, never changed, since a push may be going through it.
+  -- The list is replaced and never changed in place, since a push may be iterating over it.
   self.consumers = vim.list_extend(vim.list_slice(self.consumers), { consumer })
   if self.data then
     deliver(consumer, self.data)
@@ -33,7 +33,7 @@ end
 
 ---@param piece any
 function FanoutAccum:push(piece)
-  -- Subscribers may wait. The push that is under way then takes this piece too, which keeps the order.
+  -- Subscribers may yield. The push that is under way then delivers this piece too, which keeps the order.
   table.insert(self.backlog, piece)
   if #self.backlog > 1 then
     return

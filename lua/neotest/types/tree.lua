@@ -6,7 +6,7 @@
 ---@field range? integer[] Start row, start column, end row, end column. Absent for a run-time test.
 ---@field total_range? integer[] Where the cursor selects it, if more than `range`: with its decorators, say.
 
----A node and all below it. Adapters reach into the underscored fields, so their names are fixed.
+---A node and its descendants. Adapters read the underscored fields, so those names must not change.
 ---@class neotest.Tree
 ---@field _data neotest.Position
 ---@field _children neotest.Tree[]
@@ -77,7 +77,7 @@ function Tree:add_child(key, tree)
   self:set_key(key, tree)
 end
 
----Puts a subtree in place of the node that has this key, and makes its nodes known to the whole tree.
+---Replaces the node that has this key with a subtree, and adds the subtree's nodes to the whole tree's index.
 ---@param key string
 ---@param tree neotest.Tree
 function Tree:set_key(key, tree)
@@ -124,7 +124,7 @@ function Tree:iter_parents()
   end
 end
 
----This node or the nearest above it whose data has the field.
+---Returns this node or its nearest ancestor whose data has the field.
 ---@param field string
 ---@return neotest.Tree?
 function Tree:closest_node_with(field)
@@ -186,7 +186,7 @@ function Tree:iter(args)
   end
 end
 
----The node that `iter_nodes` visits at this count.
+---Returns the node that `iter_nodes` visits at this index.
 ---@param index integer
 ---@return neotest.Tree?
 function Tree:node(index)

@@ -10,11 +10,13 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiConsumer;
 
-/** The only class that joins the tests' class path. The rest, and their libraries, get a loader of their own. */
+/** The only class that joins the tests' class path. The other classes and their libraries get their own loader. */
 public final class Agent {
   /** Called by the methods that {@link Hooks} rewrote. */
   public static volatile BiConsumer<String, Object> listener;
-  /** By a measured class's number: whether a method of it began. A method that throws may hit no probe. */
+  /**
+   * Whether any method of a measured class was entered, by the class's number. A method that throws may hit no probe.
+   */
   public static boolean[] entered;
 
   @SuppressWarnings("unchecked")

@@ -15,11 +15,11 @@ import org.objectweb.asm.Label;
 import org.objectweb.asm.Opcodes;
 
 /**
- * The lines and branches that lead up to each probe of a class. JaCoCo's public analyser would have to read the
- * class again for each test, and only counts a line's branches; so this uses its private placing of probes.
+ * The lines and branches that lead up to each probe of a class. JaCoCo's public analyser would have to read the class
+ * again for each test, and only counts a line's branches. So this class uses JaCoCo's private placement of probes.
  */
 final class Flow extends ClassProbesVisitor {
-  /** A piece of a line, or one of its branches, and the only way to it that passes no probe. */
+  /** A part of a line, or one of its branches, linked to the only preceding step that has no probe in between. */
   static final class Step {
     int line;
     int branch = -1;
@@ -30,7 +30,7 @@ final class Flow extends ClassProbesVisitor {
   int probeCount;
   private final Map<Integer, Integer> branchCounts;
 
-  /** Branches are numbered on from `branchCounts`, since classes may share a line. */
+  /** Branch numbers continue from `branchCounts`, since classes may share a line. */
   Flow(byte[] bytes, Map<Integer, Integer> branchCounts) {
     this.branchCounts = branchCounts;
     InstrSupport.classReaderFor(bytes).accept(new ClassProbesAdapter(this, false), 0);
@@ -105,7 +105,7 @@ final class Flow extends ClassProbesVisitor {
       fork(otherwise, cases, true);
     }
 
-    /** Gives the step of taking it, and goes on with that of not taking it. */
+    /** Returns the step for taking the jump, and continues with the step for not taking it. */
     private Step jump(int opcode) {
       if (opcode == Opcodes.GOTO) return current;
       Step taken = branch();

@@ -5,11 +5,13 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 
-/** Where each test framework says what it runs. A version that lacks one of these methods just goes unheard. */
+/**
+ * The methods in which each test framework announces what it runs. If a version lacks one, its events are not recorded.
+ */
 final class Frameworks {
   static final class Hook {
     final String event;
-    /** The local variable that the event is about; -1 for the class's name. */
+    /** The index of the local variable that the event is about, or -1 to use the class's name. */
     final int subject;
     final boolean endsOnReturn;
 
@@ -21,7 +23,7 @@ final class Frameworks {
   }
 
   static final String END = "end";
-  /** TestNG names the method that its thread is in now, or none. */
+  /** TestNG's event, which names the method that the thread is now in, or no method. */
   static final String TESTNG = "testng";
   static final Hook INITIALISER = new Hook("initialiser", -1, true);
   private static final Map<String, Map<String, Hook>> HOOKS = new HashMap<>();
@@ -51,7 +53,9 @@ final class Frameworks {
     return hasHooks(className) ? HOOKS.get(className).get(method) : null;
   }
 
-  /** `Class#method` for a test, with either part empty if unknown; `Class` for a class; else nothing. */
+  /**
+   * Returns `Class#method` for a test, with either part empty if unknown, `Class` for a class, and otherwise nothing.
+   */
   static String nameOf(String event, Object subject) throws Exception {
     switch (event) {
       case "platform": return ofPlatform(subject);
@@ -81,7 +85,7 @@ final class Frameworks {
     return "";
   }
 
-  /** Through an interface where it can, since a module may hide the class. */
+  /** Calls the method through an interface where possible, since a Java module may hide the class. */
   static Object call(Object target, String name) throws Exception {
     for (Class<?> type = target.getClass(); type != null; type = type.getSuperclass()) {
       for (Class<?> face : type.getInterfaces()) {

@@ -31,7 +31,7 @@ final class Hooks implements ClassFileTransformer {
     if (!own && !Frameworks.hasHooks(name)) return null;
     ClassReader reader = InstrSupport.classReaderFor(bytes);
     ClassWriter writer = new ClassWriter(reader, 0);
-    // Only this loader is sure to see the agent.
+    // Only this class loader is sure to see the agent.
     Integer number = loader == ClassLoader.getSystemClassLoader() ? measured.get(name) : null;
     boolean[] changed = {number != null};
     reader.accept(new ClassVisitor(API, writer) {
@@ -48,7 +48,7 @@ final class Hooks implements ClassFileTransformer {
     return changed[0] ? writer.toByteArray() : null;
   }
 
-  /** As the tests' own classes are, whose shared fixtures may run measured code. */
+  /** Whether a class was loaded from a folder, as test classes are. Their shared fixtures may run measured code. */
   private static boolean isInFolder(ProtectionDomain domain) {
     URL place = domain == null || domain.getCodeSource() == null ? null : domain.getCodeSource().getLocation();
     return place != null && place.getProtocol().equals("file") && place.getPath().endsWith("/");
@@ -104,7 +104,7 @@ final class Hooks implements ClassFileTransformer {
       super.visitMaxs(stack + 3, locals);
     }
 
-    /** By reflection, since the class's own loader may not see the agent. */
+    /** The call uses reflection, since the class's own loader may not see the agent. */
     private void tell(String event) {
       String loader = "java/lang/ClassLoader";
       mv.visitMethodInsn(INVOKESTATIC, loader, "getSystemClassLoader", "()L" + loader + ";", false);

@@ -10,12 +10,12 @@ import java.util.stream.Collectors;
 import org.jacoco.core.data.ExecutionData;
 import org.jacoco.core.tools.ExecFileLoader;
 
-/** JaCoCo's agent in this JVM, by its public interface. */
+/** Controls JaCoCo's agent in this JVM, through its public interface. */
 final class Jacoco {
   private static final ClassLoader SYSTEM = ClassLoader.getSystemClassLoader();
   private static final String AGENT_ARGUMENT = "(?i)-javaagent:[^=]*jacoco[^=/\\\\]*\\.jar(=.*)?";
 
-  /** Starts it for the packages of these classes, unless the build has an agent of its own. */
+  /** Starts JaCoCo's agent for the packages of these classes, unless the build has an agent of its own. */
   static void startUnlessPresent(File jar, Collection<String> classes, Instrumentation jvm) throws Exception {
     if (SYSTEM.getResource("org/jacoco/agent/rt/RT.class") != null) return;
     for (String argument : ManagementFactory.getRuntimeMXBean().getInputArguments()) {
@@ -38,7 +38,7 @@ final class Jacoco {
     return SYSTEM.loadClass("org.jacoco.agent.rt.RT").getMethod("getAgent").invoke(null);
   }
 
-  /** All that has run so far. */
+  /** Returns the execution data of all code that has run so far. */
   static Collection<ExecutionData> everything() throws Exception {
     Object agent = agent();
     byte[] dump = (byte[]) agent.getClass().getMethod("getExecutionData", boolean.class).invoke(agent, false);

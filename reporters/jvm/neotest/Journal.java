@@ -16,7 +16,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The file in which one JVM says what it ran. It lasts for one run. */
+/** The file in which one JVM records what it ran. The file lasts for one run. */
 final class Journal {
   /** How well tests can be told apart, from best to worst. */
   static final int IN_TURN = 1, PARALLEL = 2, UNHEARD = 3;
@@ -24,7 +24,7 @@ final class Journal {
 
   File workingDir;
   int order = IN_TURN;
-  /** For each list of what was under way, the probes that were hit, by their class's id. */
+  /** For each list of tests and classes that were running, the probes that were hit, by their class's id. */
   final Map<List<String>, Map<Long, BitSet>> intervals = new LinkedHashMap<>();
 
   Journal(File file) throws IOException {
@@ -35,7 +35,7 @@ final class Journal {
         else order = Math.max(order, kind);
       }
     } catch (EOFException cutShort) {
-      // The JVM was killed; what came before stands.
+      // The JVM was killed. The records before this point are still valid.
     }
   }
 

@@ -14,8 +14,8 @@ import java.util.Set;
 import org.jacoco.core.data.ExecutionData;
 
 /**
- * The only use of the agent's private parts. Its public reset would empty the project's own report, and so fail
- * its checks, and would lose what other threads run meanwhile.
+ * The only use of the private parts of JaCoCo's agent. The agent's public reset would empty the project's own report,
+ * which would fail the project's checks. It would also lose what other threads run meanwhile.
  */
 final class LiveProbes {
   private final Map<String, Integer> measured;
@@ -23,7 +23,7 @@ final class LiveProbes {
   private final Object store;
   private final Map<?, ?> entries;
   private final Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
-  /** Each class's live probes, and those that were taken from them. */
+  /** Each class's live probes, and the hits that were already taken from them. */
   private final Map<ExecutionData, BitSet> taken = new LinkedHashMap<>();
 
   /** Calls `beforeOutput` whenever the agent is about to write or to end. */

@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import org.jacoco.core.data.ExecutionData;
 
-/** Each time that something starts or ends, writes down the probes that were hit, and what was under way. */
+/** Whenever a test or class starts or ends, records the probes that were hit and what was running. */
 public final class Recorder implements BiConsumer<String, Object> {
   private static final class Open {
     final Thread thread = Thread.currentThread();
@@ -46,14 +46,14 @@ public final class Recorder implements BiConsumer<String, Object> {
     Jacoco.startUnlessPresent(settings.agent, measured.keySet(), jvm);
     journal = new Journal.Writer(settings.records);
     Runtime.getRuntime().addShutdownHook(new Thread(this::writeIfUnheard));
-    // A transformer that can retransform comes after JaCoCo's, which tells a class by its bytes.
+    // A transformer that can retransform runs after JaCoCo's, which identifies a class by its original bytes.
     jvm.addTransformer(new Hooks(measured), true);
   }
 
   @Override
   public void accept(String event, Object subject) {
     try {
-      // Before the lock, since it runs the framework's code.
+      // This happens before the lock is taken, since it runs the framework's code.
       String name = subject == null ? "" : Frameworks.nameOf(event, subject);
       record(event, subject, name == null ? "" : name);
     } catch (Exception | LinkageError fault) {
@@ -62,10 +62,10 @@ public final class Recorder implements BiConsumer<String, Object> {
   }
 
   private synchronized void record(String event, Object subject, String name) throws Exception {
-    // Tests that go on after the agent has written cannot be told apart.
+    // Tests that continue after the agent has written its data cannot be told apart.
     failed |= givenBack && !name.isEmpty();
     if (failed || givenBack) return;
-    // Not sooner, since the build's own agent may start after this one.
+    // This cannot happen sooner, since the build's own agent may start after this agent.
     if (probes == null) probes = new LiveProbes(measured, entered, this::beforeOutput);
     write();
     Thread thread = Thread.currentThread();
@@ -88,7 +88,7 @@ public final class Recorder implements BiConsumer<String, Object> {
     open.add(started);
   }
 
-  /** What began inside it ends with it, such as an initialiser that threw. */
+  /** Everything that began inside the ended item ends with it, such as an initialiser that threw. */
   private void end(Object subject) {
     for (int at = open.size() - 1; at >= 0; at--) {
       Open ended = open.get(at);

@@ -28,7 +28,7 @@ public final class Report {
   private final PrintWriter out =
       new PrintWriter(new BufferedWriter(new OutputStreamWriter(System.out, StandardCharsets.UTF_8)));
   private final List<Journal> journals = new ArrayList<>();
-  /** These three are by a class's id. */
+  /** These three maps are keyed by a class's id. */
   private final Map<Long, BitSet> allHits = new HashMap<>();
   private final Map<Long, Flow> flows = new HashMap<>();
   private final Map<Long, Source> sourceOf = new HashMap<>();
@@ -84,7 +84,7 @@ public final class Report {
         if (module.reports(path)) classes.put(id, bytes);
       }
     }
-    // The build may have passed it over, and left classes that are older than their sources.
+    // The build may have skipped this module, and left classes that are older than their sources.
     if (!used) return;
 
     ExecutionDataStore store = new ExecutionDataStore();
@@ -103,7 +103,7 @@ public final class Report {
           + ",\"package\":" + quote(file.getPackageName().replace('/', '.'))
           + ",\"module\":" + number + "," + source.measurable().json() + "}");
     }
-    // In one order, so that a branch has the same number in every run.
+    // The order is fixed, so that a branch has the same number in every run.
     List<IClassCoverage> sorted = new ArrayList<>(builder.getClasses());
     sorted.sort(Comparator.comparing(IClassCoverage::getName));
     for (IClassCoverage one : sorted) {

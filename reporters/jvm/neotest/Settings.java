@@ -10,7 +10,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** What the adapter wrote: a key, a tab and a value on each line. */
+/** The settings that the adapter wrote. Each line has a key, a tab and a value. */
 final class Settings {
   static final class Module {
     File dir;
@@ -48,7 +48,7 @@ final class Settings {
     }
   }
 
-  /** The paths, from a folder, of the classes below it. */
+  /** The paths of the classes below a folder, relative to that folder. */
   static List<String> classesIn(File folder) throws IOException {
     if (!folder.isDirectory()) return new ArrayList<>();
     Path top = folder.toPath().toRealPath();

@@ -8,7 +8,7 @@ import java.util.TreeMap;
 import org.jacoco.core.analysis.ICounter;
 import org.jacoco.core.analysis.ISourceFileCoverage;
 
-/** One source file. JaCoCo's analysis of the whole run has the last word on what counts and what ran. */
+/** One source file. JaCoCo's analysis of the whole run decides which lines count and which ran. */
 final class Source {
   /** Lines, each with some of its branches. */
   static final class Lines extends TreeMap<Integer, BitSet> {
@@ -25,7 +25,7 @@ final class Source {
       });
     }
 
-    /** As JSON members, with lines from zero. */
+    /** Returns the lines and branches as JSON members, with zero-based lines. */
     String json() {
       StringJoiner lines = new StringJoiner(","), branches = new StringJoiner(",");
       forEach((line, taken) -> {
@@ -40,7 +40,7 @@ final class Source {
   final int number;
   /** How many branches each line has before JaCoCo's filters. */
   final Map<Integer, Integer> branchCounts = new HashMap<>();
-  /** All that the probes of the run lead back to. */
+  /** All the lines and branches that the run's probes lead back to. */
   final Lines traced = new Lines();
   private final ISourceFileCoverage analysis;
 
@@ -57,7 +57,7 @@ final class Source {
     return all;
   }
 
-  /** What ran with no probe of this file to show for it, such as an inline function of Kotlin. */
+  /** The lines that ran without hitting a probe of this file, such as those of a Kotlin inline function. */
   Lines untraced() {
     Lines rest = measurable();
     rest.keySet().removeAll(traced.keySet());
@@ -65,7 +65,10 @@ final class Source {
     return confirmed(rest);
   }
 
-  /** Leaves what JaCoCo counts as run. Where its filters changed a line's branches, only their number is known. */
+  /**
+   * Keeps only the lines that JaCoCo counts as run. Where its filters changed a line's branches, only their number is
+   * known.
+   */
   Lines confirmed(Lines lines) {
     lines.keySet().removeIf(line -> line < 1 || analysis.getLine(line).getInstructionCounter().getCoveredCount() == 0);
     lines.forEach((line, taken) -> {

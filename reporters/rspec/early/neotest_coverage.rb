@@ -13,7 +13,7 @@ module NeotestRSpec
     module Handover
       #: () -> bool
       def running?
-        # Bootsnap asks so as to leave its cache alone, whose code cannot be measured.
+        # Bootsnap must get the true answer, so that it bypasses its cache. Cached code cannot be measured.
         (Measuring.owner != :editor || caller_locations(1, 1).first.path.include?("bootsnap")) && super
       end
 
@@ -26,7 +26,7 @@ module NeotestRSpec
       end
     end
 
-    # Each look at the counters copies those of every measured file. Code compiled here has none.
+    # Each read of the counters copies those of every measured file, so libraries are compiled here without counters.
     module UnmeasuredLibraries
       #: (String) -> RubyVM::InstructionSequence?
       def load_iseq(path)
@@ -63,5 +63,5 @@ module NeotestRSpec
   end
 end
 
-# The reporter takes the variable away, so the processes that examples start are left alone.
+# The reporter removes the variable, so the processes that examples start are not measured.
 NeotestRSpec::Measuring.start if ENV["NEOTEST_RSPEC_COVERAGE"]

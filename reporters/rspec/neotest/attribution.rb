@@ -1,7 +1,7 @@
 # frozen_string_literal: true
 
 module NeotestRSpec
-  # Says who ran each line: an example, the hooks of a group, or no test at all.
+  # Attributes each line that ran to an example, to the hooks of a group, or to no test.
   class Attribution
     # The editor knows which example started last.
     EXAMPLE = { by: { file: "", names: [] } }.freeze
@@ -17,11 +17,11 @@ module NeotestRSpec
       end
     end
 
-    # Nothing unless the editor asked for coverage.
+    # Returns nil unless the editor asked for coverage.
     #: (Events, Places) -> Attribution?
     def self.asked_for(events, places)
       extent = ENV.delete("NEOTEST_RSPEC_COVERAGE") or return
-      # A process that an example starts may get a RUBYLIB in which that file is not.
+      # A process that an example starts may get a RUBYLIB that lacks the required file.
       ENV["RUBYOPT"] &&= ENV["RUBYOPT"].sub(/-rneotest_coverage ?/, "")
       return new(events, places, ENV.fetch("NEOTEST_RSPEC_ROOT"), extent == "suite") if defined?(Measuring)
 
@@ -67,7 +67,7 @@ module NeotestRSpec
 
     private
 
-    # An owner is `EXAMPLE`, `OUTSIDE` or a group. The counters are dear to read, so not where only RSpec ran.
+    # An owner is `EXAMPLE`, `OUTSIDE` or a group. Reading the counters is slow, so it is skipped where only RSpec ran.
     #: (untyped) -> void
     def enter(owner)
       settle if @hooks_ran
@@ -93,7 +93,7 @@ module NeotestRSpec
       @unbounded_load ? [@owners.last, OUTSIDE] : [@owners.last]
     end
 
-    # What a file runs as it loads serves all later examples, whichever was the first to need it.
+    # The code that a file runs as it loads serves all later examples, not only the first example that needed it.
     #: () -> void
     def watch_loads
       credit(OUTSIDE)
@@ -112,7 +112,8 @@ module NeotestRSpec
       return if @loading
 
       credit(*present_owners)
-      # The end of `load` or `require_relative` cannot be seen, so the rest of the example counts both ways.
+      # The end of `load` or `require_relative` cannot be seen, so the rest of the example counts both for the example
+      # and as outside any test.
       @requires.zero? ? @unbounded_load = true : @loading = @requires
     end
 

@@ -1,7 +1,7 @@
 # frozen_string_literal: true
 
 module NeotestRSpec
-  # Tells what ran since it was last asked. It clears nothing, since SimpleCov reads the same counters.
+  # Reports the lines that ran since the last call. It clears no counter, since SimpleCov reads the same counters.
   class Counters
     # Each file's `lines` and `branches`, as Ruby gave them last.
     attr_reader :files #: Hash[String, Hash[Symbol, untyped]]

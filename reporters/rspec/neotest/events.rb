@@ -14,11 +14,11 @@ module NeotestRSpec
 
     #: (String) -> void
     def initialize(path)
-      # Opened at once, before a test can stub File or fake the file system.
+      # The file is opened at once, before a test can stub File or fake the file system.
       @file = File.open(path, "ab")
       @file.sync = true
       @pid = Process.pid
-      # Keys, paths and titles come again and again.
+      # Keys, paths and titles repeat often, so their encoded forms are cached.
       @quoted = Hash.new { |known, text| known[text] = quote(text) }
     end
 

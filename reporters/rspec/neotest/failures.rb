@@ -22,7 +22,7 @@ module NeotestRSpec
 
       message = message_of(exception)
       expected, actual = COMPARISON.match(message)&.captures
-      # A syntax error names its place in its message alone.
+      # A syntax error gives its file and line only in its message.
       lines = exception.is_a?(SyntaxError) ? Events.utf8(exception.message).lines.first(1) : []
       frames = frames_in(lines + (exception.backtrace || []) + inclusions, spec_file)
       [{ message: message, expected: expected, actual: actual, frames: frames }]

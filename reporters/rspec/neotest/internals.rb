@@ -10,7 +10,7 @@ module NeotestRSpec
       World: %i[example_groups]
     }.freeze
 
-    # Sees what RSpec tells its formatters.
+    # Receives the notifications that RSpec sends to its formatters.
     module ReporterHooks
       #: (Symbol, untyped) -> void
       def notify(event, notification)
@@ -92,14 +92,14 @@ module NeotestRSpec
         !group.hooks.instance_variable_defined?(name) || !group.hooks.instance_variable_get(name).nil?
       end
 
-      # In the order of their definitions.
+      # Returns the children in the order of their definitions.
       #: (untyped) -> Array[untyped]
       def members_of(group)
         (group.examples + group.children).sort_by { |member| member.metadata[:scoped_id][/\d+\z/].to_i }
       end
 
-      # Runs the chosen groups and examples even if a tag would leave them out, as `file:line` does,
-      # and no example that the block refuses.
+      # Runs the chosen groups and examples even if a tag would leave them out, as `file:line` does. An example for
+      # which the block returns false does not run.
       #: (Array[Hash[Symbol, untyped]]) { (RSpec::Core::Example) -> bool } -> void
       def narrow(chosen, &wanted)
         filters = CONFIGURATION.filter_manager

@@ -15,7 +15,7 @@ module NeotestRSpec
       @planned = nil
     end
 
-    # A fault here must not end the user's run. The counts then show what was lost.
+    # A fault here must not end the user's run. The runner's counts then reveal any lost results.
     #: () { () -> void } -> void
     def guarded
       yield

@@ -1,11 +1,11 @@
 # frozen_string_literal: true
 
 module NeotestRSpec
-  # Which files and lines count: those of SimpleCov's report, where the project started it.
+  # Decides which files and lines count. If the project started SimpleCov, they are those of its report.
   class Measurable
     NOT_SOURCE = %r{\A(spec|test|features|vendor|\.[^/]*)/|_spec\.rb\z}.freeze
 
-    # Only a run of the `whole` suite knows that a file is never loaded.
+    # Only a run of the `whole` suite can show that a file is never loaded.
     #: (Counters, String, bool) -> void
     def initialize(counters, root, whole)
       @counters = counters
@@ -33,7 +33,7 @@ module NeotestRSpec
         lines[path] ||= SimpleCov::LinesClassifier.new.classify(File.foreach(path))
       end
       inside = lines.select { |path, _| path.start_with?(File.join(SimpleCov.root, "")) && File.file?(path) }
-      # Before 0.18 it knew only lines.
+      # Before 0.18, SimpleCov measured only lines.
       plain = SimpleCov::VERSION.match?(/\A0\.(\d|1[0-7])\./)
       files = inside.map do |path, counts|
         SimpleCov::SourceFile.new(path, plain ? counts : { "lines" => counts, "branches" => {} })

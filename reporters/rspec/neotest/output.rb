@@ -16,7 +16,7 @@ module NeotestRSpec
       end
     end
 
-    # Except `warn`, which writes to the real standard error by itself.
+    # `warn` is the exception, since it writes directly to the real standard error.
     module Warnings
       #: (String, ?category: Symbol?) -> void
       def warn(message, category: nil)
@@ -34,7 +34,7 @@ module NeotestRSpec
     class << self
       #: () -> void
       def start
-        # Each time, because `reopen` takes the module off again.
+        # This is done each time, because `reopen` removes the module again.
         [STDOUT, STDERR].each { |stream| stream.extend(Tee) unless stream.is_a?(Tee) }
         @text = "".b
       end

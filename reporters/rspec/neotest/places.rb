@@ -1,10 +1,10 @@
 # frozen_string_literal: true
 
 module NeotestRSpec
-  # Says where each group and example stands among all that were defined, whichever of them run.
+  # Locates each group and example among all that were defined, regardless of which ones run.
   class Places
-    # `route` names it in a way that outlasts edits elsewhere in the file, which RSpec's ids do not.
-    # `rivals` are all the places that its line defines, as in a loop.
+    # `route` identifies a place in a way that survives edits elsewhere in the file, which RSpec's ids do not.
+    # `rivals` are all the places that the same line defines, as in a loop.
     Place = Struct.new(:kind, :metadata, :parent, :title, :twin, :route, :rivals, :index, :spec_file) do
       #: () -> Array[Place]
       def chain
@@ -30,15 +30,15 @@ module NeotestRSpec
       @places.values
     end
 
-    # Nothing for a group that RSpec's list of groups does not hold.
+    # Returns nil for a group that is not in RSpec's list of groups.
     #: (untyped) -> Place?
     def of(group_or_example)
-      # A hook or an example may define more while the suite runs.
+      # A hook or an example may define more examples while the suite runs.
       index_places unless @places.key?(group_or_example)
       @places[group_or_example]
     end
 
-    # How an event names a group or an example.
+    # Returns the address by which an event names a group or an example.
     #: (untyped) -> Hash[Symbol, untyped]
     def address(member)
       metadata = member.metadata
@@ -81,7 +81,7 @@ module NeotestRSpec
       (@labels[place.rivals] ||= labels(place.rivals))[place.index] if place.rivals.size > 1
     end
 
-    # Tells rivals apart by the titles in which they differ, else by number.
+    # Tells apart the places of one line by the titles in which they differ, or else by number.
     #: (Array[Place]) -> Array[String]
     def labels(rivals)
       titles = rivals.map { |rival| rival.chain.map(&:title) }

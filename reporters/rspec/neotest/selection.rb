@@ -4,7 +4,7 @@ module NeotestRSpec
   # What the editor asked for. `file:line` cannot tell apart examples that share a line, and RSpec's
   # ids name other examples after an edit, so places are picked here once the files are loaded.
   #
-  # The file has a target a line: its fields, and last its path, with tabs between.
+  # The file has one target a line. Its fields are separated by tabs, and the path comes last.
   #   all   PATH
   #   not   PATH
   #   calls FIRST-LAST,... PATH
@@ -65,7 +65,7 @@ module NeotestRSpec
         part.equal?(@cursor) ? pick_by_call(places, events) : pick(part, by_file.fetch(part.path, []))
       end
       chosen = picked.each_with_object({}.compare_by_identity) { |place, all| all[place] = true }
-      # Without the block, a target that is gone would leave no filter, and its whole file would run.
+      # Without the block, a target that no longer exists would leave no filter, and its whole file would run.
       Internals.narrow(picked.map(&:metadata)) do |example|
         place = places.of(example)
         place.nil? || whole?(place.spec_file) || place.chain.any? { |step| chosen.key?(step) }
@@ -103,7 +103,7 @@ module NeotestRSpec
       end
       return found if count == "1"
 
-      # Several definitions share the line: a title of its own decides, else their order.
+      # Several definitions share the line. A unique title decides between them, or else their order does.
       titled = found.select { |place| !title.empty? && place.title.unpack1("H*") == title }
       titled.empty? ? found.select { |place| place.index % count.to_i == index.to_i } : titled
     end

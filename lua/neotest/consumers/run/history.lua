@@ -3,7 +3,7 @@ local Canvas = require("neotest.ui.canvas")
 local highlights = require("neotest.ui.highlights")
 local look = require("neotest.ui.look")
 
----@class neotest.TestHistory A `TestHistory` of src/run/history/history.ts.
+---@class neotest.TestHistory A `TestHistory` of src/run/stored/history.ts.
 ---@field id string
 ---@field name string
 ---@field flaky? boolean

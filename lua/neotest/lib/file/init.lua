@@ -48,7 +48,7 @@ function M.read_lines(path)
   return vim.split(M.read(path), "\r?\n", { trimempty = true })
 end
 
----Adapters loop over these iterators with no test for an end, so at the end they wait for ever.
+---Adapters loop over these iterators without checking for an end, so a finished iterator waits for ever.
 ---@async
 local function never()
   return task.is_async() and task.await(function() end) or nil
@@ -70,7 +70,7 @@ function M.split_lines(next_piece)
         for index, line in ipairs(lines) do
           lines[index] = line:sub(-1) == "\r" and line:sub(1, -2) or line
         end
-        -- Adapters that decode each line do not expect a piece to start or end with a blank one.
+        -- Adapters that decode each line do not expect a batch to start or end with a blank line.
         while lines[#lines] == "" do
           table.remove(lines)
         end
@@ -184,7 +184,7 @@ local function holds(dir, pattern)
   if not pattern:find("[*?[{]") then
     return vim.uv.fs_stat(vim.fs.joinpath(dir, pattern)) ~= nil
   end
-  -- Only the pattern is a pattern: a folder may be named `[id]`.
+  -- The folder's path must not be read as a pattern, since a folder may be named `[id]`.
   local literal = dir:gsub(M.sep == "/" and "[][*?{}\\$`'~]" or "%[", M.sep == "/" and "\\%0" or "[[]")
   return #vim.fn.glob(vim.fs.joinpath(literal, pattern), true, true) > 0
 end
@@ -222,7 +222,7 @@ local filetypes = {}
 local function filetype_by_contents(path)
   local readable, lines = pcall(vim.fn.readfile, path)
   lines = readable and lines or {}
-  -- Some rules, such as the one for `.ts`, read only a buffer.
+  -- Some filetype rules, such as the rule for `.ts`, can only read a buffer.
   local buf = vim.api.nvim_create_buf(false, true)
   pcall(vim.api.nvim_buf_set_lines, buf, 0, -1, false, vim.list_slice(lines, 1, 500))
   local filetype = vim.filetype.match({ filename = path, buf = buf })
@@ -230,7 +230,7 @@ local function filetype_by_contents(path)
   return filetype or (lines[#lines] or ""):match("vim:.-%f[%w]ft=([%w_.]+)")
 end
 
----By the file's name, else by its contents, else by a modeline on its last line.
+---Detects the filetype by the file's name, else by its contents, else by a modeline on its last line.
 ---@param path string
 ---@return string?
 function M.detect_filetype(path)

@@ -2,7 +2,7 @@ local task = require("neotest.task")
 
 local POLL_MS = 30
 
----Something that an adapter's stream reads text from.
+---A source of text for an adapter's stream.
 ---@class neotest.Source
 ---@field reads integer How often it has been asked for more.
 ---@field closed? boolean
@@ -11,7 +11,7 @@ local POLL_MS = 30
 ---@field is_awaited fun(self): boolean Whether a reader has had all there is, and waits for more.
 ---@field close fun(self)
 
----Follows a file that grows. It holds no descriptor, and looks at the file only while it is being read.
+---Follows a growing file. It keeps no descriptor open, and checks the file only while a reader is waiting.
 ---@class neotest.FileStream: neotest.Source
 ---@field private path string
 ---@field private offset integer
@@ -34,7 +34,7 @@ end
 function Stream:unread()
   local stat = vim.uv.fs_stat(self.path)
   local size = stat and stat.size or self.offset
-  -- A file that has shrunk was written anew.
+  -- A file that has shrunk was rewritten from the start.
   self.offset = size < self.offset and 0 or self.offset
   local file = size > self.offset and io.open(self.path, "rb")
   if not file then

@@ -6,11 +6,11 @@ import { dependsOn, manifestAt } from "../../families/javascript/manifest.ts";
 import type { PlannerInput, PlannerOutput } from "../../families/javascript/plan.ts";
 
 const TOOLS = ["c8", "nyc"];
-/** The flags of both tools that say what is measured, and not how it is reported or judged. */
+/** The flags of c8 and nyc that choose what is measured, as opposed to those for reports and thresholds. */
 const MEASURING = /^(a|all|n|include|x|exclude\w*|e|extension|src|i|require|c|config|nycrcPath)$/;
 const GRAMMAR = { aliases: {}, switches: /^(a|all|100|checkCoverage)$/ } as CommandLine;
 
-/** Puts the project's coverage tool before Mocha: the script's, else the one that the package lists. */
+/** Puts the project's coverage tool in front of Mocha: the script's tool, else the one that the package lists. */
 export async function measuring(input: PlannerInput): Promise<Pick<PlannerOutput, "before" | "lcov">> {
   const { context, request, projectTargets, reportFile } = input;
   const { coverage, machine, root } = request;

@@ -13,7 +13,7 @@ const CONFIG_NAMES = [
   "nyc.config.cjs",
 ];
 
-/** The modules that nyc would load ahead of Mocha. A run leaves nyc out, and they may be the project's compiler. */
+/** The modules that nyc would load before Mocha. A run leaves nyc out, but may need them to compile the project. */
 export async function requiredByNyc({
   context,
   projectTargets,

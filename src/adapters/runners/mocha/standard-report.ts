@@ -31,7 +31,7 @@ export function parseMochaReport(text: string, report: Report): RunReport {
   );
 }
 
-/** The report joins the titles of groups with spaces, so the listed ones tell where each ends. */
+/** The report joins the titles of groups with spaces, so the listed groups are used to tell where each title ends. */
 function groupsIn(titles: string, parent?: Position): string[] {
   const groups = parent?.children.filter(
     ({ type, name }) => type === "namespace" && titles.startsWith(`${name} `),

@@ -7,7 +7,10 @@ import { matchingScope } from "../../families/javascript/projects.ts";
 
 const TYPESCRIPT = /\.[cm]?ts$/;
 
-/** The files to name, with compiled output for its source. Node's versions differ on folders and globs, and agree on files. */
+/**
+ * The files to pass to Node, with compiled output in place of its source. Folders and globs are expanded here, because
+ * Node's versions treat them differently.
+ */
 export async function filesToRun(
   { projectTargets }: PlannerInput,
   typeScript: () => Promise<boolean>,
@@ -16,7 +19,7 @@ export async function filesToRun(
   const { invocation } = project;
   const files = new Set(projectTargets.files.map((file) => file.path));
   for (const target of targets) {
-    // Where no script starts the runner, a file is its test only by importing it.
+    // Where no script starts the runner, only a file that imports `node:test` is a test file.
     if (target.type !== "dir" || !invocation) for (const file of filesOf(target)) files.add(file.path);
     else for (const file of await filesBelow(target.path)) if (matchingScope(project, file)) files.add(file);
   }
@@ -25,7 +28,7 @@ export async function filesToRun(
   const searched = invocation?.filters.length === 0 ? [...files].filter((file) => !named.has(file)) : [];
   const typed = searched.filter((file) => TYPESCRIPT.test(file));
   if (typed.length > 0 && !(await typeScript())) for (const file of typed) files.delete(file);
-  // With no loader, TypeScript is there to be compiled.
+  // Without a loader, a TypeScript file cannot run as it is, so its compiled output runs.
   const runsAsItIs = async (file: string): Promise<boolean> =>
     matchingScope(project, file) !== undefined && (!TYPESCRIPT.test(file) || (await typeScript()));
   const listed = invocation ? targets.flatMap((target) => filesOf(target)) : [];

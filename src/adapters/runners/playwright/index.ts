@@ -75,7 +75,7 @@ const runner: Runner = {
   },
 };
 
-/** Read as data, a regular expression and a glob are both text. */
+/** When the config is read as data, a regular expression and a glob both arrive as text. */
 function patternsOf(dir: string, { testDir, testMatch, testIgnore }: JsonObject): Patterns {
   return {
     key: "testMatch",

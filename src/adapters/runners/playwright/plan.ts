@@ -19,7 +19,7 @@ export const planPlaywright: Planner = async (input) => {
   const exact = hooked && reportersCanSelect(input);
   const ours = hooked ? path.join(request.machine.reporter("javascript"), "playwright-reporter.cjs") : "json";
   const shown = valuesOf(launch.given, "reporter").at(-1) ?? "list";
-  // Words that are no flags come first, since some of its flags take all that follow them.
+  // Positional arguments come first, since some of Playwright's flags consume all the words after them.
   const args = [
     ...(programName(launch.program.at(-1) ?? "") === "playwright" ? ["test"] : []),
     ...filtersOf(input, exact),
@@ -53,7 +53,7 @@ function reportersCanSelect({ context: { files }, request: { root } }: PlannerIn
   return types !== undefined && /\bpreprocess\?\(/.test(files.text(types) ?? "");
 }
 
-/** Each is a regular expression for a file's whole path, which is another on a remote machine. */
+/** Each filter is a regular expression for a file's whole path. That path differs on a remote machine. */
 function filtersOf({ request, projectTargets, launch, plan }: PlannerInput, exact: boolean): string[] {
   const { project, targets, files } = projectTargets;
   // Loading another runner's test would end the run.
@@ -75,7 +75,7 @@ function filtersOf({ request, projectTargets, launch, plan }: PlannerInput, exac
 
 const isInSource = ({ type, range }: Position): boolean => type !== "file" && range !== undefined;
 
-/** A line selects all that it defines, in every project. These flags narrow that, where all targets agree. */
+/** A line selects every test that it defines, in every project. These flags narrow that, where all targets agree. */
 function narrowing(
   { projectTargets: { targets } }: PlannerInput,
   given: (name: string) => boolean,

@@ -12,7 +12,7 @@ import { commandLine } from "./command-line.ts";
 
 const SWITCH = /^coverage(\.enabled)?$/;
 
-/** The hook turns coverage on, once it has found the provider. Vitest itself would offer to install it. */
+/** The hook turns coverage on once it has found the provider. Vitest itself would prompt to install a missing one. */
 export function coverageOf(input: PlannerInput): CoverageArguments {
   const { request, projectTargets, hooked } = input;
   if (!hooked)
@@ -21,7 +21,7 @@ export function coverageOf(input: PlannerInput): CoverageArguments {
   const { enabled } = objectOf(objectOf(projectTargets.project.config.values.test).coverage);
   const thresholds = measuresAnyway(input, SWITCH, enabled);
   const dir = scratchOf(input);
-  // A config that computes `enabled` is left to do so, and the hook sees what came of it.
+  // If the config computes `enabled`, it is not overridden, and the hook reads the computed value.
   const known = thresholds || input.launch.given.some(({ name }) => SWITCH.test(name));
   return {
     added: [
