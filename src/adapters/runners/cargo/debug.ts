@@ -50,7 +50,7 @@ export async function underLldb(
   }
   const filter = await libtestFilter(request, cargo, job);
   const args = [...(job.kind === "custom" ? [] : ["--show-output"]), ...filter, ...cargo.testArgs];
-  const { onLine, onExit } = new CargoTestReader(job, request.report, { crate, docs: false });
+  const { onLine, onExit } = new CargoTestReader(job, request, { crate, docs: false });
   const { dir, name } = crate.owner;
   const env = { CARGO_MANIFEST_DIR: dir, CARGO_PKG_NAME: name, ...command.env };
   // lldb-dap 19 ignores variables that are not given as a list.

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from "node:util";
 import { BoundedText } from "../../../base/bounded-text.ts";
 import type { Status } from "../../../tree/types.ts";
-import type { Report } from "../../contract.ts";
+import type { ProcessRequest, Report } from "../../contract.ts";
 import { Build } from "./build.ts";
 import type { Crate } from "./crate.ts";
 import type { CargoJob } from "./jobs.ts";
@@ -34,6 +34,7 @@ const HARNESS_LINES =
 /** Reads nextest. Its JSON gives the verdicts, but only its text has what passing tests printed. */
 export class NextestReader {
   readonly build: Build;
+  private readonly report: Report;
   private readonly verdicts = new Map<string, { crate: Crate; verdict: Verdict }>();
   private readonly outputs = new Map<string, string>();
   readonly recorder: Recorder;
@@ -45,10 +46,11 @@ export class NextestReader {
 
   constructor(
     private readonly job: CargoJob,
-    private readonly report: Report,
+    { report, values }: Pick<ProcessRequest, "report" | "values">,
   ) {
+    this.report = report;
     this.build = new Build(job, report);
-    this.recorder = new Recorder(report, job);
+    this.recorder = new Recorder(report, job, values);
   }
 
   onLine = (line: string): void => {

@@ -80,7 +80,7 @@ async function cargoTest(request: ProcessRequest, cargo: CargoTool, job: CargoJo
   const ours = [...(libtest ? ["--show-output"] : []), ...(await libtestFilter(request, cargo, job))];
   const options = withoutRepeats(["--no-fail-fast", `--message-format=${MESSAGE_FORMAT}`], cargo.buildArgs);
   const timing = libtest && job.kind !== "docs" ? cargo.timing : [];
-  const reader = new CargoTestReader(job, request.report);
+  const reader = new CargoTestReader(job, request);
   const words = ["test", ...selectorsOf(job, cargo.workspace), ...options, ...timing, ...cargo.buildArgs];
   return {
     ...cargo.command([...words, "--", ...withoutRepeats(ours, cargo.testArgs), ...cargo.testArgs]),
@@ -100,7 +100,7 @@ function nextestRun(request: ProcessRequest, cargo: CargoTool, job: CargoJob): R
     ...nextestFilter(job),
     ...cargo.cargoArgs,
   ];
-  const reader = new NextestReader(job, request.report);
+  const reader = new NextestReader(job, request);
   return {
     ...cargo.command([...words, "--", ...cargo.testArgs], { NEXTEST_EXPERIMENTAL_LIBTEST_JSON: "1" }),
     normalExitCodes: [0, 100, 101],

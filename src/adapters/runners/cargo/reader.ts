@@ -1,6 +1,6 @@
 import path from "node:path";
 import { stripVTControlCharacters } from "node:util";
-import type { Exit, Report } from "../../contract.ts";
+import type { Exit, ProcessRequest, Report } from "../../contract.ts";
 import { Build } from "./build.ts";
 import { panicked } from "./failures.ts";
 import type { CargoJob } from "./jobs.ts";
@@ -10,6 +10,7 @@ import { Recorder, type TestBinary } from "./recorder.ts";
 /** Reads `cargo test`, which builds, and then runs one binary after another. */
 export class CargoTestReader {
   readonly build: Build;
+  private readonly report: Report;
   private current?: { source: TestBinary; run: LibtestRun };
   readonly recorder: Recorder;
   private readonly counts = { passed: 0, failed: 0, skipped: 0 };
@@ -19,11 +20,12 @@ export class CargoTestReader {
   /** `source` is given where its binary is started without Cargo. */
   constructor(
     private readonly job: CargoJob,
-    private readonly report: Report,
+    { report, values }: Pick<ProcessRequest, "report" | "values">,
     source?: TestBinary,
   ) {
+    this.report = report;
     this.build = new Build(job, report);
-    this.recorder = new Recorder(report, job);
+    this.recorder = new Recorder(report, job, values);
     if (source) this.current = { source, run: new LibtestRun() };
   }
 
@@ -70,6 +72,7 @@ export class CargoTestReader {
     for (const status of ["passed", "failed", "skipped"] as const)
       this.counts[status] += run.counts?.[status] ?? 0;
     const uncaptured = run.verdicts ? String(run.uncaptured).trim() : "";
+    if (!source.docs) this.recorder.log(source.crate, uncaptured);
     for (const verdict of run.verdicts ?? []) {
       this.anyVerdict = true;
       // With `--nocapture`, the process's output stands in for the test's.

@@ -1,10 +1,12 @@
 import { fileOf, subtree } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
 import type { Report } from "../../contract.ts";
+import type { ValueFeed } from "../../values.ts";
 import { type Crate, isDocTest } from "./crate.ts";
 import { errorsOf } from "./failures.ts";
 import { type CargoJob, takes } from "./jobs.ts";
 import type { Verdict } from "./libtest.ts";
+import { logsIn } from "./logs.ts";
 
 /** The tests of one binary: a crate's own, or its doc tests. */
 export interface TestBinary {
@@ -17,11 +19,12 @@ export class Recorder {
   /** The tests whose process came to a proper end, and so wrote its coverage. Doc tests write none. */
   readonly finished = new Map<Crate, Set<Position>>();
   /** The test that was last recorded at each position. A file can be part of several crates. */
-  private readonly recorded = new Map<Position, { crate: Crate; name: string }>();
+  private readonly recorded = new Map<Position, { crate: Crate; name: string; logged: boolean }>();
 
   constructor(
     private readonly report: Report,
     private readonly job: CargoJob,
+    private readonly values?: ValueFeed,
   ) {}
 
   /** Whether the name is that of a test which is in the tree and was asked for. */
@@ -41,12 +44,21 @@ export class Recorder {
     const last = this.recorded.get(position);
     // A status streams before the test's output is known.
     const amends = last?.crate === crate && last.name === name;
-    this.recorded.set(position, { crate, name });
+    // The lines of a doc test are those of the program that rustdoc made of it.
+    const logged = docs || (amends && last.logged) || this.log(crate, output ?? "", position);
+    this.recorded.set(position, { crate, name, logged });
     if (!docs) this.finished.set(crate, (this.finished.get(crate) ?? new Set<Position>()).add(position));
     const known = status === "failed" && evidence !== undefined;
     const errors = known ? errorsOf(evidence, name, position, crate.owner) : undefined;
     const errored = known && docs && evidence.includes("Couldn't compile the test");
     this.report.result(position, { status, durationMs, output, errors, errored, flaky, amends });
+  }
+
+  /** Feeds the logs in some output, and tells whether there were any. */
+  log(crate: Crate, output: string, test?: Position): boolean {
+    const logs = this.values ? logsIn(output, crate.owner.workspaceDir) : [];
+    if (logs.length > 0) this.values?.logged(test, logs);
+    return logs.length > 0;
   }
 
   /** A binary ended without its summary. Unless the test is known, the files that it left unfinished fail. */

@@ -23,7 +23,7 @@ export async function underDelve(
       `Delve debugs one package at a time, and these tests are in ${packages.length}. Choose a file or a test.`,
     );
   }
-  const run = new PackageRun(tests, report, go.module);
+  const run = new PackageRun(tests, report, go.module, request.values);
   const { build, binary } = divideFlags(go.args);
   const program = machine.scratchPath(process.platform === "win32" ? "debug.test.exe" : "debug.test");
   const compile = ["test", "-c", "-o", program, "-gcflags=all=-N -l", ...build, go.argumentFor(tests.dir)];

@@ -6,6 +6,7 @@ import type { Outcome, Report } from "../../contract.ts";
 import { Crash, withoutClosing } from "./crashes.ts";
 import { loggedErrors, raceErrors } from "./failures.ts";
 import type { PathOf } from "./frames.ts";
+import type { TestLogs } from "./logs.ts";
 import type { GoPackage } from "./package.ts";
 
 /** A test between its start and its result. */
@@ -19,6 +20,7 @@ export interface RunningTest {
   all: BoundedText;
   /** Output after the verdict: a panic's text, or what an example should have printed. */
   afterVerdict?: BoundedText;
+  logs?: TestLogs;
   lastChild?: RunningTest;
   outcome?: Outcome;
 }
@@ -93,10 +95,11 @@ export class FailureLocator {
   }
 
   errorsIn(output: string, position: Position): TestError[] {
-    const logged = loggedErrors(output, position, this.pathOf, (file) => {
-      if (!this.sources.has(file)) this.sources.set(file, readText(file)?.split("\n"));
-      return this.sources.get(file);
-    });
-    return [...raceErrors(output, this.pathOf), ...logged];
+    return [...raceErrors(output, this.pathOf), ...loggedErrors(output, position, this.pathOf, this.linesOf)];
   }
+
+  linesOf = (file: string): string[] | undefined => {
+    if (!this.sources.has(file)) this.sources.set(file, readText(file)?.split("\n"));
+    return this.sources.get(file);
+  };
 }

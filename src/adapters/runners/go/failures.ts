@@ -11,6 +11,9 @@ const LOGGED = / {4}([^\s:][^\n:]*\.go|[A-Z]:[^\n:]*\.go):(\d+): ?(.*(?:\n {8}.*
 const RACE_ACCESS = /^((?:Previous )?(?:atomic )?(?:read|write)) at \S+ by .*:\n((?: {2}.*\n)+)/gim;
 const COMPILED = /^(?:vet: )?(\S.*?\.go):(\d+)(?::\d+)?: (.*(?:\n\t.*)*)/gm;
 
+/** Only the source's line tells a failure from a note. */
+export const isNote = (source: string): boolean => /^\s*[\w.()]+\.(Log|Skip)f?\(/.test(source);
+
 /** Each of the accesses that the race detector found to clash. */
 export function raceErrors(output: string, pathOf: PathOf): TestError[] {
   return [...output.matchAll(RACE_ACCESS)].map(([, access = "", stack = ""]) => ({
@@ -34,8 +37,7 @@ export function loggedErrors(
   return [...output.matchAll(LOGGED)].flatMap(([, name = "", number, body = ""]) => {
     const place = { path: pathOf(name), line: Number(number) - 1 };
     const source = linesOf(place.path);
-    // Only the source tells a failure from a note.
-    if (/^\s*[\w.()]+\.(Log|Skip)f?\(/.test(source?.[place.line] ?? "")) return [];
+    if (isNote(source?.[place.line] ?? "")) return [];
     const text = body.replaceAll("\n        ", "\n");
     const stack = framesIn(text, pathOf);
     const frames = stack.length > 0 ? stack : source ? [place] : [];

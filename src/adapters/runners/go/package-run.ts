@@ -2,11 +2,13 @@ import { BoundedText } from "../../../base/bounded-text.ts";
 import { fileOf } from "../../../tree/navigate.ts";
 import type { Position, Status } from "../../../tree/types.ts";
 import type { Report } from "../../contract.ts";
+import type { ValueFeed } from "../../values.ts";
 import { Crash, withoutClosing } from "./crashes.ts";
 import { FailureLocator, type RunningTest } from "./failure-locator.ts";
 import { buildErrors } from "./failures.ts";
 import type { PathOf } from "./frames.ts";
 import { GocheckReader } from "./gocheck.ts";
+import { TestLogs } from "./logs.ts";
 import type { GoModule } from "./module.ts";
 import type { GoPackage } from "./package.ts";
 
@@ -29,6 +31,7 @@ export class PackageRun {
     private readonly tests: GoPackage,
     private readonly report: Report,
     module: GoModule,
+    private readonly values?: ValueFeed,
   ) {
     this.pathOf = (printed) => module.fileNamed(printed, tests.dir);
     this.locator = new FailureLocator(tests, report, this.pathOf);
@@ -51,7 +54,9 @@ export class PackageRun {
         : this.tests.learnTest(name);
     this.report.started(position);
     const [own, all] = [new BoundedText(), new BoundedText()];
-    this.running.set(name, { name, position, parent, paused: false, own, all });
+    const sources = { pathOf: this.pathOf, linesOf: this.locator.linesOf };
+    const logs = this.values && new TestLogs(this.values, position, sources);
+    this.running.set(name, { name, position, parent, paused: false, own, all, logs });
   }
 
   pause(name: string, paused: boolean): void {
@@ -67,6 +72,7 @@ export class PackageRun {
       test.afterVerdict = new BoundedText();
     } else {
       for (const sink of [test.own, test.all, test.afterVerdict]) sink?.add(text);
+      test.logs?.read(text);
       if (this.tests.hosts?.starters.get("gocheck")?.includes(test.name))
         this.gocheck.read(text, test.position);
     }
@@ -80,6 +86,7 @@ export class PackageRun {
     const [own, output] = [String(test.own), String(test.all)];
     const durationMs = seconds === undefined ? undefined : Math.round(seconds * 1000);
     const failed = status === "failed";
+    test.logs?.end(!failed);
     const errors = failed ? this.locator.errorsIn(own, position) : [];
     test.outcome = { status, durationMs, errors, output };
     if (parent) parent.lastChild = test;
@@ -104,7 +111,10 @@ export class PackageRun {
   end(passed: boolean): void {
     this.gocheck.settle();
     const open = [...this.running.values()];
-    for (const { position } of open) this.report.interrupted(position);
+    for (const { position, logs } of open) {
+      logs?.end(false);
+      this.report.interrupted(position);
+    }
     if (open.length === 0 && this.failedExample) this.blameExample(this.failedExample);
     if (this.panicked) {
       this.report.warn(`The test binary ended during ${this.panicked}, so any later tests did not run.`);

@@ -134,11 +134,12 @@ function processFor(
 ): RunSpec {
   const { report } = request;
   const byDir = new Map(group.map((tests) => [tests.dir, tests]));
-  const { onLine, onExit } = new JsonReader(report, go, (dir) => {
+  const packageAt = (dir: string): GoPackage => {
     const tests = byDir.get(dir) ?? new GoPackage(dir, report);
     byDir.set(dir, tests);
     return tests;
-  });
+  };
+  const { onLine, onExit } = new JsonReader(report, go, packageAt, request.values);
   const [flags, passedOn] = splitAtArgs(go.args);
   const listening = listenTo(request, go, group[0], measuring?.reports);
   const ours = [

@@ -2,6 +2,7 @@ import path from "node:path";
 import { BoundedText } from "../../../base/bounded-text.ts";
 import type { Status } from "../../../tree/types.ts";
 import type { Exit, Report } from "../../contract.ts";
+import type { ValueFeed } from "../../values.ts";
 import type { GoPackage } from "./package.ts";
 import { PackageRun } from "./package-run.ts";
 import type { GoTool } from "./tool.ts";
@@ -36,6 +37,7 @@ export class JsonReader {
     private readonly report: Report,
     private readonly go: Pick<GoTool, "cwd" | "module">,
     private readonly packageAt: (dir: string) => GoPackage,
+    private readonly values?: ValueFeed,
   ) {}
 
   onLine = (line: string): void => {
@@ -91,7 +93,11 @@ export class JsonReader {
   private runOf(name: string): PackageRun | undefined {
     const { module } = this.go;
     const dir = this.runs.has(name) ? undefined : module.dirOf(name);
-    if (dir) this.runs.set(name, new PackageRun(this.packageAt(path.resolve(dir)), this.report, module));
+    if (dir)
+      this.runs.set(
+        name,
+        new PackageRun(this.packageAt(path.resolve(dir)), this.report, module, this.values),
+      );
     return this.runs.get(name);
   }
 
