@@ -32,6 +32,13 @@ await build({
   minifyWhitespace: true,
   minifySyntax: true,
 });
+// The hook in a JavaScript runner loads this to trace a test.
+await build({
+  ...BUNDLE_OPTIONS,
+  entryPoints: { "javascript-parser": "@babel/parser" },
+  outdir: dist,
+  minify: true,
+});
 for (const bundle of ["host.js", "worker.js"]) saveBytecode(path.join(dist, bundle));
 await copyGrammars();
 writeFileSync(path.join(dist, "build.json"), `${JSON.stringify(sources)}\n`);

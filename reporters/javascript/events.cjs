@@ -5,6 +5,7 @@ const { openSync, readFileSync, writeSync } = require("node:fs");
 const path = require("node:path");
 const { flatten, markLeftOut } = require("./placement.cjs");
 
+const { stringify } = JSON;
 const MAX_TEXT = 1_000_000;
 const { NEOTEST_EVENTS, NEOTEST_PLAN } = process.env;
 
@@ -16,7 +17,7 @@ let sink;
 function emit(event) {
   if (!NEOTEST_EVENTS) return;
   sink ??= openSync(NEOTEST_EVENTS, "a");
-  const bytes = Buffer.from(`${JSON.stringify(event)}\n`);
+  const bytes = Buffer.from(`${stringify(event)}\n`);
   for (let written = 0; written < bytes.length; ) written += writeSync(sink, bytes, written);
 }
 
@@ -48,6 +49,7 @@ class FileEvents {
     this.selection = plan.selections[this.file];
     this.indexes = new Map();
     this.printed = new Map();
+    this.owners = new Map();
   }
 
   /** Marks the tasks that are not to run, given what the runner's own filter by name `passes`, and reports all. */
@@ -55,6 +57,19 @@ class FileEvents {
     const widened = markLeftOut(tasks, this.selection, passes);
     this.indexes = new Map(flatten(tasks).map((task, index) => [task, index]));
     this.send("collected", undefined, {}, { tasks, widened });
+  }
+
+  /** Reports the tasks only so that the host can place the values that name them. */
+  announce(tasks) {
+    this.indexes = new Map(flatten(tasks).map((task, index) => [task, index]));
+    this.send("collected", undefined, {}, { tasks, onlyPlaces: true });
+  }
+
+  /** What a task's logs and steps are kept under. */
+  ownerOf(task) {
+    const address = () => ({ file: this.file, names: [task.title], detail: this.detailOf(task) });
+    if (task && !this.owners.has(task)) this.owners.set(task, { address });
+    return this.owners.get(task);
   }
 
   start(task) {

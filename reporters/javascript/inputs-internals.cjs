@@ -165,4 +165,4 @@ function overhearInput({ stdio }, listener) {
   return true;
 }
 
-module.exports = { before, callerIn, callers, observe, overhearInput };
+module.exports = { before, bindings, callerIn, callers, observe, overhearInput };

@@ -49,7 +49,7 @@ function retriesTests(environment) {
 function overhear(console, listener) {
   if (Array.isArray(console._buffer)) {
     const push = (entry) => {
-      listener(`${entry.message}\n`);
+      listener(`${entry.message}\n`, entry.origin);
       return Array.prototype.push.call(console._buffer, entry);
     };
     Object.defineProperty(console._buffer, "push", { value: push, configurable: true });
@@ -90,4 +90,30 @@ function checksTypes(loaded) {
   return !sets?.every(({ configSet }) => configSet?.isolatedModules);
 }
 
-module.exports = { checksTypes, coverageLibrary, loadCircus, overhear, retriesTests, v8Instrumenter };
+/** What compiles a runtime's modules, with a way to choose where each result is cached. */
+function transformerOf(runtime) {
+  const transformer = runtime.transformCache?.scriptTransformer ?? runtime._scriptTransformer;
+  const { _getFileCachePath: find, _getFileCachePathAsync: findAsync, _cacheFS: texts } = transformer ?? {};
+  if (!find || !findAsync || !texts) throw new Error("its transformer cannot be given other text");
+  transformer.redirectCache = (redirect, unsaved) => {
+    transformer._getFileCachePath = (file, ...rest) => redirect(file, find.call(transformer, file, ...rest));
+    transformer._getFileCachePathAsync = async (file, ...rest) =>
+      redirect(file, await findAsync.call(transformer, file, ...rest));
+    // ts-jest reads the types of imports from here.
+    for (const [file, text] of Object.entries(unsaved)) texts.set(file, text);
+  };
+  return transformer;
+}
+
+const snapshotStateOf = ({ global }) => global[Symbol.for("$$jest-matchers-object")].state.snapshotState;
+
+module.exports = {
+  snapshotStateOf,
+  transformerOf,
+  checksTypes,
+  coverageLibrary,
+  loadCircus,
+  overhear,
+  retriesTests,
+  v8Instrumenter,
+};

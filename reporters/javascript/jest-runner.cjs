@@ -6,6 +6,7 @@ const { framesOf } = require("./frames.cjs");
 const { errorOf, errorsOutsideTests } = require("./jest-errors.cjs");
 const { recordFile } = require("./jest-inputs.cjs");
 const { loadCircus, overhear, retriesTests } = require("./jest-internals.cjs");
+const { keepSnapshotsUnwritten, recordLog, rewriteSources } = require("./jest-values.cjs");
 
 class Listener {
   constructor(globalConfig, config, environment, testPath, circus) {
@@ -47,11 +48,17 @@ class Listener {
     this.outside.push({ ...error, message: `${what}: ${error.message}` });
   }
 
-  print(text) {
+  owner() {
+    return this.events.ownerOf(this.concurrent.getStore() ?? this.current);
+  }
+
+  print(text, origin) {
     this.events.print(this.concurrent.getStore() ?? this.current, text);
+    if (plan.values) recordLog(this.owner(), text, origin);
   }
 
   collect({ rootDescribeBlock, testNamePattern }) {
+    if (plan.unsaved) keepSnapshotsUnwritten(this.environment);
     const describe = (entry) => {
       const origin = framesOf((this.origins.get(entry) ?? entry.asyncError)?.stack);
       const [line, ...callers] = origin.flatMap((frame) =>
@@ -158,7 +165,10 @@ module.exports = async function runFile(globalConfig, config, environment, runti
     return pending?.then && event.name !== "start_describe_definition" ? pending.then(listen) : listen();
   };
   hideAddedArguments(environment.global.process);
-  overhear(environment.global.console, (text) => listener.print(text));
+  overhear(environment.global.console, (text, origin) => listener.print(text, origin));
+  if (plan.scratch) rewriteSources(runtime);
+  if (plan.values?.parser)
+    require("./trace-runtime.cjs").installRuntime(environment.global, () => listener.owner());
   const reportInputs = recordFile(testPath);
   try {
     const result = await circus.run(globalConfig, config, environment, runtime, testPath, ...rest);

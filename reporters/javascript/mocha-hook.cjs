@@ -7,6 +7,7 @@ const { beginTests, unrecorded } = require("./inputs-recorder.cjs");
 const { filesAtOnce, roundsOf } = require("./mocha-files.cjs");
 const { loadedMocha } = require("./mocha-internals.cjs");
 const { listen, reportLoadError } = require("./mocha-listener.cjs");
+const { stopPreloading } = require("./values-in-node.cjs");
 
 function install(Mocha) {
   for (const name of ["addTest", "addSuite"]) {
@@ -52,6 +53,7 @@ function install(Mocha) {
 
 function loadNeeded(mocha, load) {
   beginTests();
+  stopPreloading();
   let loading;
   mocha.suite.on("pre-require", (_globals, file) => {
     loading = file;

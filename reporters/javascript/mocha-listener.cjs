@@ -4,6 +4,7 @@ const { FileEvents, emit, isWanted, plan } = require("./events.cjs");
 const { GrowingFile, overhear } = require("./growing-file.cjs");
 const { fileOf } = require("./mocha-files.cjs");
 const { failureOf } = require("./thrown.cjs");
+const { recordValues } = require("./values-in-node.cjs");
 
 /** Mocha shortens a stack's paths from the folder in which it began. */
 const CWD = process.cwd();
@@ -23,6 +24,9 @@ const originalOf = (test) => originals.get(test) ?? test;
 
 let hear;
 overhear((text) => hear?.(text));
+/** The test that is running, as the owner of values. */
+let owner;
+recordValues(() => owner);
 
 function failureIn(error, origin) {
   const stack = error?.stack?.replace?.(SHORT_PATH, (_, start, place) => start + path.join(CWD, place));
@@ -57,14 +61,14 @@ function listen(runner) {
   }
 
   function finish(test, fields) {
-    hear = unfinished = undefined;
+    hear = unfinished = owner = undefined;
     eventsOf(test).result(taskOf(test), { duration_ms: test.duration, ...fields });
   }
 
   /** Mocha gives no result to the tests that a failed hook keeps from running. */
   function failOutsideTests(hook, error) {
     if (unfinished) eventsOf(unfinished).interrupt(taskOf(unfinished));
-    hear = unfinished = undefined;
+    hear = unfinished = owner = undefined;
     const near = hook.parent.root ? hook.ctx?.currentTest : hook.parent;
     const { errors, failure } = failureIn(error, near && eventsOf(near).originOf(near));
     const message = `${hook.title}: ${errors[0].message}`;
@@ -81,6 +85,7 @@ function listen(runner) {
     else last = test;
     const [events, task] = [eventsOf(test), taskOf(test)];
     events.start(task);
+    owner = events.ownerOf(task);
     [unfinished, hear] = [test, (text) => events.print(task, text)];
   });
   on("hook", (hook) => plan.debug && hook.timeout(0));

@@ -10,14 +10,17 @@ const {
   childrenOf,
   fileOf,
   follow,
+  followOverlaps,
   isSuite,
   isTopLevel,
   parentOf,
+  testInScope,
   titleOf,
   topLevelOf,
 } = require("./node-internals.cjs");
 const { keepOtherSnapshots } = require("./node-snapshots.cjs");
 const { failureOf } = require("./thrown.cjs");
+const { recordValues, stopPreloading } = require("./values-in-node.cjs");
 
 const files = new Map();
 const subtests = new WeakMap();
@@ -52,7 +55,14 @@ function taskOf(test) {
 const titles = new WeakMap();
 const seen = (task) => titles.get(task) ?? titles.set(task, new Map()).get(task);
 
+function currentOwner() {
+  const inScope = testInScope();
+  const test = running.includes(inScope) ? inScope : running.at(-1);
+  return test && !isSuite(test) ? eventsOf(test).ownerOf(taskOf(test)) : undefined;
+}
+
 function started(test) {
+  if (plan.values) followOverlaps(test);
   running.push(test);
   eventsOf(test).start(taskOf(test));
 }
@@ -79,6 +89,8 @@ if (isMainThread && (process.env.NODE_TEST_CONTEXT || plan.inOneProcess)) {
   delete process.env.NEOTEST_EVENTS;
   prepared(process.argv.slice(1).map((file) => path.resolve(file)));
   beginTests();
+  stopPreloading();
+  recordValues(currentOwner);
   const partial = Object.keys(plan.selections);
   const wanted = (test) => !taskOf(test)?.leftOut;
   follow({ defined: noteOrigin, unusable: giveUp, wanted, started, ended }, partial.length > 0);

@@ -1,6 +1,6 @@
 // All that is used of node:test's private parts. No public interface selects a test by more than its own
 // title on Node 20, or says which file's run defined it, or gives a file's results before those ahead of it end.
-const { createHook } = require("node:async_hooks");
+const { createHook, executionAsyncResource } = require("node:async_hooks");
 
 const METHODS = ["start", "run", "addReadySubtest", "duration"];
 const FILTERED = /^(test name does not match pattern|'only' option not set)$/;
@@ -35,6 +35,22 @@ function verdictOf(test) {
   if (test.filtered || (test.skipped && FILTERED.test(test.message))) return undefined;
   const { passed, skipped, isTodo: todo, error } = test;
   return { passed, skipped, todo, error: passed ? undefined : error, duration_ms: test.duration() };
+}
+
+/** For each async resource, the test that made it. Only followed once tests can overlap, since that slows promises. */
+const makers = new WeakMap();
+const makerHook = createHook({
+  init: (_id, _type, _trigger, resource) => makers.set(resource, testInScope()),
+});
+
+/** The test whose code is running, if that is known. A test is the async resource in which its function is called. */
+function testInScope() {
+  const resource = executionAsyncResource();
+  return typeof resource.createSubtest === "function" ? resource : makers.get(resource);
+}
+
+function followOverlaps(test) {
+  if (test.parent.concurrency > 1) makerHook.enable();
 }
 
 /** With `selects`, tests wait until all that are known have been defined, and run if `on.wanted` agrees. */
@@ -78,4 +94,15 @@ function patch(prototype, on, selects) {
   };
 }
 
-module.exports = { childrenOf, fileOf, follow, isSuite, isTopLevel, parentOf, titleOf, topLevelOf };
+module.exports = {
+  childrenOf,
+  fileOf,
+  follow,
+  followOverlaps,
+  isSuite,
+  isTopLevel,
+  parentOf,
+  testInScope,
+  titleOf,
+  topLevelOf,
+};

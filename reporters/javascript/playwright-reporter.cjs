@@ -1,5 +1,6 @@
 // A reporter for Playwright Test. It uses only the public interface.
-const { FileEvents, emit, isWanted } = require("./events.cjs");
+const { writeFileSync } = require("node:fs");
+const { FileEvents, emit, isWanted, plan } = require("./events.cjs");
 const { errorOf, textOf } = require("./playwright-text.cjs");
 
 const TEST_FILE = /\.(spec|test|setup|e2e)\.\w+$/;
@@ -23,6 +24,17 @@ class Reporter {
   onBegin(config, suite) {
     this.planned = suite.allTests();
     this.collect(config, suite);
+    if (plan.values) this.prepareWorkers();
+  }
+
+  /** Only a worker can tell which line printed a text. It inherits Node's options, and knows its test by id. */
+  prepareWorkers() {
+    const addresses = [...this.places].map(([{ id }, { events, task }]) => [
+      id,
+      events.ownerOf(task).address(),
+    ]);
+    writeFileSync(plan.values.addresses, JSON.stringify(addresses));
+    process.execArgv.push(`--require=${require.resolve("./playwright-worker.cjs")}`);
   }
 
   collect(config, root, testRun) {

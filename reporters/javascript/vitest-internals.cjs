@@ -169,6 +169,29 @@ function followLoads(vitest, on) {
   }
 }
 
+/** Lets `intercept(code, id, transform)` choose the text that Vite's first plugin gets for a module. */
+function interceptTransforms(vitest, intercept) {
+  const containers = serversOf(vitest).flatMap((server) =>
+    Object.values(server.environments ?? { server }).flatMap(({ pluginContainer }) => pluginContainer ?? []),
+  );
+  if (containers.length === 0) throw new Error("it has no pluginContainer");
+  for (const container of new Set(containers)) {
+    const { transform } = container;
+    container.transform = (code, id, ...rest) =>
+      intercept(code, id, (text) => transform.call(container, text, id, ...rest));
+  }
+}
+
+/** From Vitest 4, compiled modules may be cached on disk, by the text of their files. */
+function bypassModuleCache(vitest) {
+  if (!(Number.parseInt(vitest.version, 10) >= 4)) return;
+  if (!vitest.projects.some(({ config }) => config.fsModuleCache ?? config.experimental?.fsModuleCache))
+    return;
+  const cache = vitest._fsCache ?? vitest.cache?._modules;
+  if (!cache?.generateCachePath) throw new Error("its cache of modules cannot be bypassed");
+  cache.generateCachePath = () => null;
+}
+
 /** Gives each worker an option of Node's. Before Vitest 4, each pool had its own list. */
 function addWorkerOption(vitest, option, pools) {
   const add = (owner = {}) =>
@@ -218,6 +241,7 @@ module.exports = {
   addSetupFile,
   addWorkerOption,
   allowFile,
+  bypassModuleCache,
   check,
   configFiles,
   defaultRunner,
@@ -226,6 +250,7 @@ module.exports = {
   fileTasks,
   followLoads,
   importedBy,
+  interceptTransforms,
   isOwnModule,
   narrowFiles,
   restoreReporters,

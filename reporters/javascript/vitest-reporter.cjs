@@ -5,6 +5,7 @@ const { failureOf } = require("./vitest-errors.cjs");
 const { recordInputs } = require("./vitest-inputs.cjs");
 const internals = require("./vitest-internals.cjs");
 const { describeFile } = require("./vitest-tasks.cjs");
+const { prepareValues } = require("./vitest-values.cjs");
 
 const STATUSES = { pass: "passed", fail: "failed", skip: "skipped", todo: "skipped" };
 const NODE_POOLS = /^(threads|forks|vmThreads|vmForks)$/;
@@ -27,6 +28,7 @@ module.exports = class NeotestReporter {
       internals.check(vitest);
       vitest.config.includeTaskLocation = true;
       for (const project of vitest.projects) this.prepare(project);
+      prepareValues(vitest);
       await internals.restoreReporters(vitest, plan.hasReporters);
     } catch (error) {
       giveUp(error);

@@ -79,6 +79,8 @@ function create(context: AdapterContext, member: FamilyMember, runners: Runner[]
   return {
     configFiles: CONFIG_FILES,
     updatesSnapshots: !member.withoutSnapshots,
+    traces: runner.traces,
+    runsUnsaved: runner.runsUnsaved,
 
     async root(dir) {
       const [root] = (await rootsFor(context, runner, dir)).roots;

@@ -12,6 +12,7 @@ import type { Runner } from "./runner.ts";
 import { type Plan, planOf } from "./selection.ts";
 import { type RunReport, StandardReport } from "./standard-report.ts";
 import { standbyOf } from "./standby.ts";
+import { rewritesSources, valuesPlan } from "./values.ts";
 import { majorAt, missingPeer, nodeTooOld, titleAt } from "./versions.ts";
 
 /** All that a runner's planner needs to write one command. */
@@ -82,15 +83,12 @@ export async function planRun(
     // The cursor means nothing in a file that only loads its own.
     const isAtCursor = projectTargets.targets[0]?.path === request.targets[0]?.path;
     const plan = planOf(isAtCursor ? request : { ...request, cursor: undefined }, projectTargets);
-    const planned = await planner({
-      context,
-      request: own,
-      projectTargets,
-      launch,
-      plan,
-      major,
-      hooked,
-      reportFile,
+    const input = { context, request: own, projectTargets, launch, plan, major, hooked, reportFile };
+    const planned = await planner(input);
+    // Playwright's reporter is the hook even where it cannot select.
+    const values = valuesPlan(input, {
+      title: runner.title,
+      hooked: hooked && !(runner.traces && planned.selectsByName),
     });
     const command = [...(planned.before ?? []), ...launch.program, ...planned.args];
     const reader = new JavaScriptReader(report);
@@ -100,7 +98,7 @@ export async function planRun(
     const normalExitCodes = [0, 1];
     const NEOTEST_PLAN = machine.writeFile(
       `plan-${number}.json`,
-      JSON.stringify({ ...plan, ...planned.plan }),
+      JSON.stringify({ ...plan, ...planned.plan, ...values }),
     );
 
     const env = { ...launch.env, ...planned.env, NEOTEST_PLAN };
@@ -134,7 +132,8 @@ export async function planRun(
       command,
       cwd: launch.cwd,
       env: { ...env, ...recording },
-      standby: await standbyOf(request, runner, { command, env }),
+      // A process that waits may keep what it has compiled.
+      standby: rewritesSources(request) ? undefined : await standbyOf(request, runner, { command, env }),
       // What the first process does not report in a folder is not going to run, unless a later one names it.
       targets:
         projectTargets === groups[0]

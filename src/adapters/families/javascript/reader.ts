@@ -40,7 +40,7 @@ export class JavaScriptReader {
     const failed = event.event === "result" && event.status === "failed";
     this.failures += Number(failed);
     this.heardOf.set(event.file, failed || this.heardOf.get(event.file) === true);
-    const { project, index, tasks, widened, interrupted } = event.detail ?? {};
+    const { project, index, tasks, widened, interrupted, onlyPlaces } = event.detail ?? {};
     const all = flatten((tasks ?? []) as Task[]);
     this.leftOut += all.filter((task) => task.leftOut && !task.children).length;
     // The core finds a place for the results of a file outside the root.
@@ -50,6 +50,7 @@ export class JavaScriptReader {
     if (event.event === "collected") {
       const places = place(definitionsOf(file), tasks as Task[]);
       this.places.set(run, places);
+      if (onlyPlaces) return undefined;
       for (const [at, task] of all.entries()) if (!task.leftOut) this.positionAt(file, places[at]);
       if (widened) this.report.warn("No test is defined at the cursor, so all of the group around it runs.");
       return undefined;

@@ -98,6 +98,9 @@ export interface Runner {
   standsBy?: boolean;
   /** Its hook can report the files that its tests use. */
   recordsInputs?: boolean;
+  /** Its hook can trace tests, and can run the text of buffers. */
+  traces?: boolean;
+  runsUnsaved?: boolean;
   /** The runner has no globals, so a file's name alone does not make the file one of its tests. */
   needsImport?: boolean;
   /** Names that define groups and tests only for this runner. */

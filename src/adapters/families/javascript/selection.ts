@@ -3,6 +3,7 @@ import { escapeRegExp } from "../../../base/text.ts";
 import { filesOf, pathInFile } from "../../../tree/navigate.ts";
 import type { Position, Unlisted } from "../../../tree/types.ts";
 import type { RunRequest } from "../../contract.ts";
+import type { Inspection, ValueLimits } from "../../values.ts";
 import type { ProjectTargets } from "./project-targets.ts";
 import type { TitleData } from "./syntax.ts";
 import type { CallData } from "./unlisted.ts";
@@ -37,6 +38,18 @@ export interface Plan {
   hasReporters?: boolean;
   /** Set to measure coverage: a folder for the workers' notes, and whether a plain run checks thresholds. */
   coverage?: { dir: string; thresholds: boolean };
+  /** Set to record logs. `parser` is the path of Babel's parser, and is only set for a trace or an inspection. */
+  values?: {
+    limits: ValueLimits;
+    trace?: boolean;
+    inspect?: Inspection;
+    parser?: string;
+    /** For Playwright: a file in which the reporter tells the workers how to name each test. */
+    addresses: string;
+  };
+  unsaved?: RunRequest["unsaved"];
+  /** Set if the runner gets other text than that of the files: a folder for what is made of that text. */
+  scratch?: string;
   /** For node:test: the hook reports the tests, and they run in the runner's own process. */
   hooked?: boolean;
   inOneProcess?: boolean;

@@ -27,6 +27,8 @@ export const jestRunner: Runner = {
   title: "Jest",
   majors: [27, 30],
   recordsInputs: true,
+  traces: true,
+  runsUnsaved: true,
   commandLine,
   standsBy: true,
   modules: /^@jest\/globals$/,

@@ -1,6 +1,7 @@
 import path from "node:path";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { Planner, PlannerInput } from "../../families/javascript/plan.ts";
+import { rewritesSources } from "../../families/javascript/values.ts";
 import { pathArgument } from "../../shared/run-paths.ts";
 import { coverageOf } from "./coverage.ts";
 import { esmEnvironment } from "./esm.ts";
@@ -43,7 +44,10 @@ export const planJest: Planner = async (input) => {
   const args = [...filters, ...added, ...coverage.given];
   return {
     args,
-    env: await esmEnvironment(input),
+    env: {
+      ...(await esmEnvironment(input)),
+      ...(hooked && rewritesSources(request) && { NEOTEST_REWRITES_SOURCES: "1" }),
+    },
     plan: { added, coverage: coverage.plan },
     selectsByName: !hooked,
   };

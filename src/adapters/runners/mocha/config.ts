@@ -46,6 +46,7 @@ export const mochaRunner: Runner = {
   title: "Mocha",
   majors: [3, 12],
   recordsInputs: true,
+  traces: true,
   commandLine,
   modules: /^mocha$/,
   mocking: /\bthis\.(timeout|slow|retries|skip)\(|^\s*(before|after|context|suite)\(|["']chai["']/m,

@@ -2,6 +2,7 @@ import path from "node:path";
 import { filesOf } from "../../../tree/navigate.ts";
 import { manifestAt, objectOf, stringsOf } from "../../families/javascript/manifest.ts";
 import type { Planner, PlannerInput } from "../../families/javascript/plan.ts";
+import { tracingInNode } from "../../families/javascript/values.ts";
 import { pathArgument } from "../../shared/run-paths.ts";
 import { measuring } from "./coverage.ts";
 import { requiredByNyc } from "./nyc.ts";
@@ -23,8 +24,10 @@ export const planMocha: Planner = async (input) => {
     ...(hooked ? [] : standard),
     ...launch.args,
   ];
+
   return {
     ...(await measuring(input)),
+    env: await tracingInNode(input),
     args,
     plan: {
       always: stringsOf(projectTargets.project.config.values.file),

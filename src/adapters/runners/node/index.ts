@@ -21,6 +21,7 @@ const runner: Runner = {
   title: "node:test",
   majors: [20, 24],
   recordsInputs: true,
+  traces: true,
   commandLine: {
     starters: [["node"], ["tsx"]],
     requires: /^test$/,

@@ -5,6 +5,7 @@ import { UserError } from "../../contract.ts";
 import { isOn, valuesOf } from "../../families/javascript/command-line.ts";
 import type { Planner, PlannerInput } from "../../families/javascript/plan.ts";
 import { outerOf } from "../../families/javascript/selection.ts";
+import { tracingInNode } from "../../families/javascript/values.ts";
 import { pathArgument } from "../../shared/run-paths.ts";
 import { filesToRun } from "./files.ts";
 
@@ -63,7 +64,13 @@ export const planNode: Planner = async (input) => {
     ...(unpaired > 0 ? [TO_STDOUT] : []),
     ...files,
   ];
-  return { args, lcov, plan: { hooked, inOneProcess: isolation.includes("none") }, selectsByName: !hooked };
+  return {
+    args,
+    lcov,
+    env: await tracingInNode(input),
+    plan: { hooked, inOneProcess: isolation.includes("none") },
+    selectsByName: !hooked,
+  };
 };
 
 const isTimeout = (word: string, previous?: string): boolean =>

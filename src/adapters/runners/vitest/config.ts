@@ -36,6 +36,8 @@ export const vitestRunner: Runner = {
   title: "Vitest",
   majors: [1, 5],
   recordsInputs: true,
+  traces: true,
+  runsUnsaved: true,
   commandLine,
   standsBy: true,
   modules: /^(vitest|@[\w-]+\/vitest)(\/|$)/,

@@ -33,6 +33,8 @@ export const planVitest: Planner = async (input) => {
     ...filtersOf(input),
     ...(request.updateSnapshots && !given(/^update$/) ? ["--update"] : []),
     "--run",
+    // The cache of results lies in the project.
+    ...(request.unsaved && !given(/^cache/) ? ["--no-cache"] : []),
     ...(hooked ? [`--reporter=${native ? reporter : REPORTER_LOADER}`] : standardReport(input)),
     ...(typeTests && !isOn(launch.given, /^typecheck/) ? ["--typecheck"] : []),
     ...(plan.debug && !given(/^fileParallelism$/) ? ["--no-file-parallelism"] : []),

@@ -1,0 +1,54 @@
+// Gives Node's module loaders the instrumented text of files. It is preloaded, so it also runs in the thread of module
+// hooks. It works at the bindings below `fs`, where it comes before any compiler: module hooks would get what tsx or
+// ts-node made of a file, and on Node 20 they see no `require`.
+const { mkdirSync, readFileSync, writeFileSync } = require("node:fs");
+const path = require("node:path");
+const { fileURLToPath } = require("node:url");
+const { threadId } = require("node:worker_threads");
+const { plan } = require("./events.cjs");
+const { bindings, callers } = require("./inputs-internals.cjs");
+const { isProbed, withProbes } = require("./sources.cjs");
+
+const { apply } = Reflect;
+const OPTION = ` --require=${JSON.stringify(__filename)}`;
+/** Code that reads a file for someone else. */
+const READER = /^node:(internal\/)?fs\b|\/node_modules\//;
+
+let busy = false;
+let copies = 0;
+
+/** The path of a copy with probes, if the file is being read for a loader. A test that reads it gets it as it is. */
+function redirected(given) {
+  if (busy || typeof given !== "string") return given;
+  const file = given.startsWith("file:") ? fileURLToPath(given) : given.replace(/^\\\\\?\\/, "");
+  if (!path.isAbsolute(file) || !isProbed(file)) return given;
+  const caller = callers().find((one) => !READER.test(one));
+  if (!caller?.startsWith("node:internal/modules/")) return given;
+  busy = true;
+  try {
+    const copy = path.join(plan.scratch, `${process.pid}-${threadId}-${copies++}`);
+    mkdirSync(plan.scratch, { recursive: true });
+    writeFileSync(copy, withProbes(file, readFileSync(file, "utf8")));
+    return copy;
+  } catch {
+    // The loader gives the better error.
+    return given;
+  } finally {
+    busy = false;
+  }
+}
+
+const [files] = bindings("fs");
+for (const name of ["open", "openFileHandle", "readFileUtf8"].filter((one) => files[one])) {
+  const original = files[name];
+  files[name] = function (file, ...rest) {
+    return apply(original, this, [redirected(file), ...rest]);
+  };
+}
+
+/** Keeps this file out of the processes that tests start. */
+exports.stopPreloading = () => {
+  const rest = ` ${process.env.NODE_OPTIONS ?? ""}`.replace(OPTION, "").trim();
+  if (rest) process.env.NODE_OPTIONS = rest;
+  else delete process.env.NODE_OPTIONS;
+};
