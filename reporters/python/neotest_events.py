@@ -131,6 +131,7 @@ def error_of(exception: BaseException) -> Json:
             error.update(comparison(frame.f_locals.get("first"), frame.f_locals.get("second")))
             own_words = frame.f_locals.get("msg")
         internal = str(frame.f_globals.get("__name__")).startswith(RUNNER_PACKAGES)
+        internal = internal or code.co_filename.endswith("neotest_main.py")
         if line and not (internal or "__unittest" in frame.f_globals or code.co_filename.startswith("<")):
             frames.append({"path": real_path(code.co_filename), "line": line - 1, "name": code.co_name})
     if isinstance(exception, SyntaxError) and exception.filename and exception.lineno:

@@ -4,6 +4,11 @@ import { expect, test } from "../support/index.ts";
 
 test.for([
   [
+    "Babel",
+    "FILE: Unexpected token (3:12)\n\n  2 |\n> 3 | 1 +* 2\n    |    ^",
+    "SyntaxError: Unexpected token",
+  ],
+  [
     "esbuild",
     'Error: Transform failed with 1 error:\nFILE:3:12: ERROR: Unexpected "*"',
     'SyntaxError: Unexpected "*"',

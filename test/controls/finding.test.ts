@@ -25,6 +25,11 @@ test("a picker gets every test, to go to, run or show", async ({ editor, project
   ]);
   expect(await editor.tree()).toContain("· test_total_of_none\n      ✓ test_total");
 
+  await editor.lua("probe.offered = {}");
+  await ex(editor, "Neotest find total_of_none");
+  await expect.poll(cursor(editor)).toBe("test_cart.py:2");
+  expect(await editor.lua("return #probe.offered")).toBe(0);
+
   await ex(editor, "Neotest summary enter=true");
   await press(editor, "gf");
   await expect.poll(line(editor)).toContain("✓ test_total");

@@ -133,7 +133,7 @@ test("a partial run replaces its own share, and the list of a line's tests runs 
   await editor.command("Neotest coverage");
   await expect.poll(covering.gutter).toBe("▎▞░▎   ▎▌ ▎░   ");
   await editor.command("Neotest coverage tests");
-  await expect.poll(editor.screen).toContain(`✗ ${TAX}`);
+  await expect.poll(editor.screen).toContain("✗ TestCart::test_tax  test_cart.py");
   await editor.keys("r");
   await expect.poll(editor.finishedRuns).toBe(2);
 

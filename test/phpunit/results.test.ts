@@ -184,7 +184,8 @@ describe.for(RUNNERS)("%s", (runner) => {
     project.write({ "boot.php": '<?php throw new Exception("no database");' });
     await editor.run("tests/FineTest.php", { extra_args: ["--bootstrap=boot.php"] });
     expect(await failure("FineTest.php")).toMatchObject({
-      message: expect.stringMatching(/no database.*boot.php:1/),
+      message: "Exception: no database",
+      cause: { path: project.path("boot.php"), line: 0 },
     });
   });
 });

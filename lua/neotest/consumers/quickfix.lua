@@ -23,18 +23,49 @@ local ITEMS_AT_ONCE = 50
 ---The runs that have ended, for requests whose other runs are still going.
 ---@type table<integer, neotest.Run[]>
 local batches = {}
-local last_filling = 0
+
+---Changes to the list take several slices of time, so they wait for each other.
+---@type fun()[]
+local jobs = {}
 
 ---The causes in the list, by the number in their entries' `user_data`.
 ---@type table<integer, neotest.quickfix.Cause>
 local listed = {}
 
+---@param job async fun()
+local function enqueue(job)
+  jobs[#jobs + 1] = job
+  local function run_first()
+    task.run(jobs[1], function(ok, err)
+      table.remove(jobs, 1)
+      if not ok then
+        require("neotest.notify").error("The quickfix list could not be filled: " .. tostring(err))
+      end
+      return jobs[1] and run_first()
+    end)
+  end
+  return #jobs == 1 and run_first()
+end
+
+---@async
+---@param id integer The list's.
+---@param items table[]
+local function write(id, items)
+  vim.fn.setqflist({}, "r", { id = id, title = TITLE, items = {} })
+  for first = 1, #items, ITEMS_AT_ONCE do
+    vim.fn.setqflist({}, "a", { id = id, items = vim.list_slice(items, first, first + ITEMS_AT_ONCE - 1) })
+    pace.breathe()
+  end
+end
+
+---@async
 ---@param cause neotest.quickfix.Cause
 ---@return string
 local function text_of(cause)
   local tally = causes.tally()
   for id, member in pairs(cause.members) do
     causes.count(tally, member.suite, id, member.error)
+    pace.breathe()
   end
   return causes.describe(tally)
 end
@@ -115,9 +146,11 @@ local function items_of(ended)
 end
 
 ---Removes the entries of deleted files, and those of the tests that these runs have fixed.
+---@async
 ---@param ended neotest.Run[]
 local function prune(ended)
-  if vim.fn.getqflist({ title = true }).title ~= TITLE then
+  local list = vim.fn.getqflist({ id = 0, title = true })
+  if list.title ~= TITLE then
     return
   end
   local on_disk = {}
@@ -138,16 +171,22 @@ local function prune(ended)
     local cause = listed[data.cause or false]
     for id, member in pairs(cause and cause.members or {}) do
       cause.members[id] = not is_fixed(id) and exists(member.path) and member or nil
+      pace.breathe()
     end
     item.text = cause and text_of(cause) or text
     local is_gone = (cause and not next(cause.members))
       or (data.id and is_fixed(data.id))
-      or (item.bufnr > 0 and not exists(vim.api.nvim_buf_get_name(item.bufnr)))
+      or (
+        item.bufnr > 0
+        and vim.api.nvim_buf_is_valid(item.bufnr)
+        and not exists(vim.api.nvim_buf_get_name(item.bufnr))
+      )
     left[#left + 1] = not is_gone and item or nil
     has_changed = has_changed or is_gone or item.text ~= text
+    pace.breathe()
   end
   if has_changed then
-    vim.fn.setqflist({}, "r", { items = left, title = TITLE })
+    write(list.id, left)
   end
 end
 
@@ -159,17 +198,11 @@ local function fill(ended)
   if #items == 0 then
     return prune(ended)
   end
-  last_filling, listed = last_filling + 1, found
-  local filling, is_ours = last_filling, vim.fn.getqflist({ title = true }).title == TITLE
-  vim.fn.setqflist({}, is_ours and "r" or " ", { title = TITLE, items = {} })
-  local id = vim.fn.getqflist({ id = 0 }).id
-  for first = 1, #items, ITEMS_AT_ONCE do
-    vim.fn.setqflist({}, "a", { id = id, items = vim.list_slice(items, first, first + ITEMS_AT_ONCE - 1) })
-    pace.breathe()
-    if filling ~= last_filling then
-      return
-    end
+  listed = found
+  if vim.fn.getqflist({ title = true }).title ~= TITLE then
+    vim.fn.setqflist({}, " ", { title = TITLE, items = {} })
   end
+  write(vim.fn.getqflist({ id = 0 }).id, items)
   vim.api.nvim_exec_autocmds("QuickFixCmdPost", { modeline = false })
   if vim.is_callable(config.quickfix.open) then
     config.quickfix.open()
@@ -184,21 +217,23 @@ local function run_finished(run)
   table.insert(ended, run)
   batches[run.batch] = not is_last and ended or nil
   if is_last then
-    task.run(function()
+    enqueue(function()
       fill(ended)
     end)
   end
 end
 
 local prune_soon = pace.throttle(200, function()
-  prune({})
+  enqueue(function()
+    prune({})
+  end)
 end)
 
 return setmetatable({}, {
   __call = function(quickfix)
     events.on("run_finished", "quickfix", run_finished)
     events.on("likely_ended", "quickfix", function(run)
-      task.run(function()
+      enqueue(function()
         fill({ run })
       end)
     end)

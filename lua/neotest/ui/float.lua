@@ -100,6 +100,8 @@ function Float:show_footer(hints)
     end
   end
   update()
+  -- The caller may still resize the window, for which a new window has no event.
+  vim.schedule(update)
   local group = "neotest.Float" .. win
   vim.api.nvim_create_autocmd("WinScrolled", { group = group, callback = update })
   vim.api.nvim_buf_attach(self:get_buf(), false, { on_lines = require("neotest.pace").throttle(100, update) })

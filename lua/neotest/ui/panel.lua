@@ -53,7 +53,8 @@ end
 ---@param win integer
 ---@param canvas neotest.Canvas
 local function take_back(win, canvas)
-  if win ~= vim.api.nvim_get_current_win() or not canvas:is_alive() or not is_source_window(win) then
+  local is_hidden = canvas:is_alive() and #vim.fn.win_findbuf(canvas.buf) == 0
+  if win ~= vim.api.nvim_get_current_win() or not is_hidden or not is_source_window(win) then
     return
   end
   local candidates =

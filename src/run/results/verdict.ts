@@ -95,7 +95,8 @@ function describeBrokenFiles(
   const fate = ran ? "ran, and failed outside its tests" : "could not be run";
   if (error?.cause) {
     const place = `${path.relative(root.path, error.cause.path)}:${error.cause.line + 1}`;
-    return `${place}: ${words}. ${node.name}${others} ${fate}; :Neotest output has the rest.`;
+    const said = words.replace(`${error.cause.path}:${error.cause.line + 1}: `, "");
+    return `${place}: ${said}. ${node.name}${others} ${fate}; :Neotest output has the rest.`;
   }
   const place = error?.line === undefined ? node.name : `${node.name}:${error.line + 1}`;
   return `${place}${others} ${fate}: ${words}. ${ran ? "" : "Fix that first; "}:Neotest output has the rest.`;

@@ -193,7 +193,16 @@ local function cause_at_cursor(opts)
     return
   end
   local buf, row = vim.api.nvim_get_current_buf(), vim.fn.line(".") - 1
-  local found = require("neotest.ui.causes").by_row(buf)[row]
+  local by_row = require("neotest.ui.causes").by_row(buf)
+  -- A file with no tests has nothing else to show, so its nearest cause will do.
+  if not require("neotest.ui.buffers").file(buf) then
+    local rows = vim.tbl_keys(by_row)
+    table.sort(rows, function(a, b)
+      return math.abs(a - row) < math.abs(b - row) or (math.abs(a - row) == math.abs(b - row) and a < b)
+    end)
+    row = rows[1] or row
+  end
+  local found = by_row[row]
   if found then
     return require("neotest.consumers.output.report").of_cause(found), ("%d:%d"):format(buf, row)
   end

@@ -8,6 +8,23 @@ local model = require("neotest.consumers.summary.model")
 
 local MAX = { groups = 100, tests = 100 }
 
+---The summary is redrawn many times a second, and a group may hold thousands of errors.
+---@type table<neotest.CauseGroup, { version: integer, count: integer, tests: string, message: string }>
+local described = setmetatable({}, { __mode = "k" })
+
+---@param suite neotest.Suite
+---@param group neotest.CauseGroup
+---@return string tests, string message
+local function describe(suite, group)
+  local known = described[group]
+  if not known or known.version ~= group.version or known.count ~= group.count then
+    local tally = causes.tally_of({ { suite = suite, group = group } })
+    known = { version = group.version, count = group.count, tests = causes.tests(tally) }
+    known.message, described[group] = causes.message(tally):match("[^\n]*"), known
+  end
+  return known.tests, known.message
+end
+
 ---@param suite neotest.Suite
 ---@return neotest.CauseGroup[] shown Those with the most failures first.
 ---@return integer total
@@ -41,17 +58,16 @@ return function(suite, layout, add)
   for _, group in ipairs(shown) do
     local key = group.path .. "\n" .. group.key
     local fields = { cause = { group = group, key = key } }
-    local tally, is_open =
-      causes.tally_of({ { suite = suite, group = group } }), model.of(suite.id).expanded[key]
-    local tests = tally.tests > 0 and " " .. causes.tests(tally) or ""
+    local is_open, tests, message = model.of(suite.id).expanded[key], describe(suite, group)
+    tests = tests ~= "" and " " .. tests or ""
     add({
       { (is_open and icons.expanded or icons.collapsed) .. " ", groups.expand_marker },
-      look.icon(tally.tests > 0 and "failed" or "errored"),
+      look.icon(tests ~= "" and "failed" or "errored"),
       { " " .. fit.shorten(causes.place(group), math.max(8, width - 4 - #tests)), groups.file },
       { tests, groups.detail },
     }, nil, vim.tbl_extend("error", fields, { state = "failed" }))
     local indent = { is_open and icons.child_indent .. " " or "  ", groups.indent }
-    for _, row in ipairs(fit.wrap(causes.message(tally):match("[^\n]*"), math.max(8, width - 2), 2)) do
+    for _, row in ipairs(fit.wrap(message, math.max(8, width - 2), 2)) do
       add({ indent, { row, groups.detail } }, nil, fields)
     end
     local nodes = is_open and causes.positions(suite, group, MAX.tests) or {}

@@ -16,6 +16,9 @@ const FORMS = [
   /^(?:TSError: )?⨯ Unable to compile TypeScript:\n(?<file>.+?)[:(](?<line>\d+)[:,]\d+\)?(?::| -) error (?<words>.+)/,
 ];
 
+/** The lines that quote the source and point into it. The output keeps them. */
+const EXCERPT = /\n *(?:>? *\d* *[|│]|─*╯|[╰`][─-]+).*/g;
+
 /**
  * A compiler names the place of a syntax error in its message, and the stack is the compiler's own. This makes that
  * place the innermost frame. A relative path starts at `dir` or above it.
@@ -34,5 +37,9 @@ export function withCompilerPlace(error: TestError, dir: string): TestError {
   const place = { path: source, line: Number(line) - 1 };
   const others = (error.frames ?? []).filter((frame) => frame.path !== source || frame.line !== place.line);
   const kind = /^TS\d+:/.test(words ?? "") ? "" : "SyntaxError: ";
-  return { ...error, message: kind + words + message.slice(match[0].length), frames: [place, ...others] };
+  return {
+    ...error,
+    message: kind + words + message.slice(match[0].length).replace(EXCERPT, "").trimEnd(),
+    frames: [place, ...others],
+  };
 }

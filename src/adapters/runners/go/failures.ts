@@ -62,7 +62,9 @@ function testifyError(text: string, pathOf: PathOf): TestError | undefined {
 
 /** The compiler's and vet's messages, for one file. */
 export function buildErrors(output: string, cwd: string, file: string): TestError[] {
-  const messages = [...output.matchAll(COMPILED)].map(([, name = "", line, message = ""]) => ({
+  // Go compiles a package twice, with its tests and without, and may print an error for each.
+  const distinct = new Map([...output.matchAll(COMPILED)].map((match) => [match[0], match]));
+  const messages = [...distinct.values()].map(([, name = "", line, message = ""]) => ({
     message,
     frame: { path: path.resolve(cwd, name), line: Number(line) - 1 },
   }));
