@@ -44,7 +44,7 @@ def run(given: Json, args: list[str]) -> int:
 
 
 def report_from_any_runner() -> None:
-    """A launcher makes its runner itself, and need not take `--testrunner`."""
+    """A launcher makes its runner itself, and might not accept `--testrunner`."""
     from django.test.runner import DiscoverRunner
 
     DiscoverRunner.__new__ = lambda base, *args, **options: object.__new__(reporting(base))
@@ -58,7 +58,10 @@ def outside_packages(path: str) -> str:
 
 
 def top_of(path: str) -> str:
-    """The folder that the project names this module from. Under another name, its models would not load."""
+    """Returns the folder from which the project imports this module.
+
+    Under another name, its models would not load.
+    """
     from django.apps import apps
 
     for app in sorted(apps.get_app_configs(), key=lambda app: -len(app.path)):
@@ -82,7 +85,10 @@ def path_of(label: str) -> str:
 
 
 def starts_among(labels: list[str]) -> list[str]:
-    """What was asked for, within a launcher's labels. It may run each part of its suite apart."""
+    """Returns the requested tests within a launcher's labels.
+
+    A launcher may run each part of its suite separately.
+    """
     starts = list(map(real_path, plan["starts"]))
     pairs = [(start, part) for part in map(path_of, labels) for start in starts]
     inner = [max(pair, key=len) for pair in pairs if is_within(*pair) or is_within(*pair[::-1])]
@@ -151,8 +157,8 @@ def reporting(base: type) -> type:
             return watched(super().build_suite(*args, **options))
 
         def run_suite(self, suite: Any, *args: Any, **options: Any) -> Any:
-            # Django holds back the first Ctrl-C until a test ends, which an endless loop never does. While it
-            # makes or drops its databases that is right, so only the tests can be interrupted.
+            # Django defers the first Ctrl-C until a test ends, which an endless loop never does. Deferring is
+            # right while Django creates or drops its databases, so only the tests are made interruptible.
             deferring = signal.getsignal(signal.SIGINT)
             if not hasattr(deferring, "called"):
                 return super().run_suite(watched(suite), *args, **options)

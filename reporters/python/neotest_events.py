@@ -16,7 +16,7 @@ MAX_TEXT = 1_000_000
 MAX_FRAMES = 300
 RUNNER_PACKAGES = ("_pytest", "pluggy", "importlib", "_frozen_importlib", "neotest_")
 
-# Taken now, since tests may patch `open`, `json` or the environment.
+# These are saved now, since tests may patch `open`, `json` or the environment.
 _sink = open(os.environ.get("NEOTEST_EVENTS") or os.devnull, "ab", buffering=0)
 atexit.register(_sink.close)
 _encode = json.JSONEncoder(default=str).encode
@@ -27,7 +27,10 @@ on_start: list[Callable[[], None]] = []
 
 @lru_cache(maxsize=None)
 def real_path(path: str) -> str:
-    """Checks its answer, since a failure is reported while the test's patches of `os` are still on."""
+    """Resolves links and verifies the result.
+
+    A failure is reported while the test's patches of `os` still apply.
+    """
     try:
         real = os.path.realpath(path)
         return real if type(real) is str and _stat(real).st_ino == _stat(path).st_ino else path
@@ -49,8 +52,8 @@ def clip(text: str) -> str:
 
 
 def subtest_address(test: Json, name: str, uses: dict[str, int]) -> Json:
-    """Leaves out what differs from run to run, and numbers equal names by the test's `uses` so far."""
-    # The first is what Django's parallel workers make of a missing message.
+    """Removes the parts of a name that differ between runs, and numbers equal names by `uses`."""
+    # The first pattern is what Django's parallel workers print for a missing message.
     name = re.sub(r"^\[<object object at \w+>\] | at 0x[0-9a-fA-F]+(?=>)", "", name)
     uses[name] = uses.get(name, 0) + 1
     numbered = f"{name} #{uses[name]}" if uses[name] > 1 else name
@@ -79,13 +82,13 @@ def errors_of(exception: BaseException) -> list[Json]:
 
 
 def report_crash(exception: BaseException) -> None:
-    """Reports an exception that ends the runner, as a broken module does that is imported at start-up."""
+    """Reports an exception that ends the runner, such as that of a broken module imported at start-up."""
     errors = errors_of(exception)
     emit("error", message=errors[0]["message"], detail={"errors": errors})
 
 
 def errors_in_text(exception: BaseException) -> list[Json]:
-    """Only a printed traceback is kept of a module that discovery cannot import, and by testtools."""
+    """Discovery keeps only a printed traceback of a module that it cannot import, and so does testtools."""
     text = _text_of(exception)
     _, found, last = text.rpartition("Traceback (most recent call last):\n")
     if not found or (exception.__traceback__ and not text.startswith("Failed to import test module")):
@@ -139,7 +142,7 @@ def error_of(exception: BaseException) -> Json:
         frames.append({"path": real_path(exception.filename), "line": exception.lineno - 1})
     message = _message_of(exception)
     first, _, rest = message.partition("\n")
-    # unittest puts the test's own words after its diff, which the editor replaces with its own.
+    # unittest puts the test's own message after its diff. The editor draws its own diff instead.
     if isinstance(own_words, str) and rest.endswith(f" : {own_words}"):
         message = f"{first} : {own_words}\n{rest[: -len(own_words) - 3]}".rstrip()
     # Endless recursion repeats a few frames a thousand times.

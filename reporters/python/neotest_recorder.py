@@ -24,14 +24,14 @@ results: list[Any] = []
 
 
 class Tap:
-    """Keeps the first of what a test writes. The streams stay the objects that they were."""
+    """Keeps the start of a test's output, without replacing the stream objects."""
 
     def __init__(self) -> None:
         self.kept: list[str] = []
         self.room, self.on = MAX_TEXT, True
         self.tapped: list[tuple[Any, Any]] = []
         for stream in (sys.stdout, sys.stderr):
-            # A mock in its place must keep the `write` that the test asserts on.
+            # A mock that replaces a stream must keep the `write` that the test asserts on.
             if issubclass(type(stream), io.IOBase) and "write" not in getattr(stream, "__dict__", ["write"]):
                 tap = self.around(stream.write)
                 vars(stream)["write"] = tap
@@ -103,7 +103,7 @@ class Recorder:
         tap, self.tap = self.tap, None
         output = tap.close() if tap else ""
         values.tap_streams()
-        # An interrupt leaves the test by way of here too.
+        # This code also runs when an interrupt ends the test.
         if tap and self.verdict and not isinstance(sys.exc_info()[1], KeyboardInterrupt):
             duration = (perf_counter() - self.began) * 1000
             emit("result", **self.address, **self.verdict, duration_ms=duration, output=output)
@@ -118,7 +118,7 @@ class Recorder:
             name = test.id()[len(test.test_case.id()) :].strip()
             address = subtest_address(self.address, name, self.subtests)
             emit("result", **address, status=status, errors=errors, output=clip(text))
-            # unittest says nothing of a test unless all its subtests passed.
+            # unittest reports nothing for a test unless all its subtests passed.
             if self.verdict.get("status", "skipped") == "skipped":
                 self.verdict = {"status": "skipped" if status == "skipped" else "passed"}
         elif status == "failed" or self.verdict.get("status") != "failed":
@@ -165,7 +165,10 @@ def accepts(method: Callable[..., Any], args: Any, options: Json) -> bool:
 
 
 def attempt(action: Callable[..., None], *args: Any) -> None:
-    """A fault of the reporter must not stop the tests. The runner's counts and exit code still speak."""
+    """A fault in the reporter must not stop the tests.
+
+    The runner's counts and exit code are still checked.
+    """
     try:
         action(*args)
     except Exception as error:
@@ -204,7 +207,7 @@ def listen(suite: Any, result: Any) -> None:
 
 
 def watched(suite: Any) -> Any:
-    """Has the suite report to us when it runs, beside the result that it is given."""
+    """Makes the suite report to the recorder, as well as to the result that it is given."""
     run = suite.run
 
     def run_and_report(result: Any, *args: Any, **options: Any) -> Any:

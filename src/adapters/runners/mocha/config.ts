@@ -30,7 +30,7 @@ const commandLine: CommandLine = {
       r: "require",
     },
     ...{ s: "slow", t: "timeout", timeouts: "timeout", w: "watch", exclude: "ignore", globals: "global" },
-    // For the other runners, `ui` is a mode that waits for the user.
+    // `ui` is renamed, because for the other runners it names an interactive mode, which a run leaves out.
     ...{ u: "interface", ui: "interface" },
   },
   // `-p` is ts-mocha's project, and Mocha's `--parallel`. Its value is kept as a path either way.
@@ -69,7 +69,7 @@ export const mochaRunner: Runner = {
     ];
     const own = file && path.basename(file) !== "package.json" ? await read(file) : {};
     const layers = [objectOf(own), objectOf(manifestAt(context.files, cwd).mocha)];
-    // Lists add up over the command line, the config and the package.
+    // Mocha concatenates the lists of the command line, the config and the package.
     const list = (...keys: string[]): string[] =>
       keys.flatMap((key) => [...valuesOf(flags, key), ...layers.flatMap((layer) => stringsOf(layer[key]))]);
     const paths = (key: string): string[] => list(key).map((entry) => path.resolve(cwd, entry));

@@ -43,8 +43,8 @@ export const planMocha: Planner = async (input) => {
 const isReporterFlag = (word = ""): boolean => /^(-R|--reporter)$/.test(word);
 
 /**
- * Mocha searches as it always does, since set-up files, or files that load the targets, may be among what it finds.
- * The hook drops other tests, and adds the named files that Mocha does not come to.
+ * Mocha searches for files as usual, since it may find set-up files, or files that load the targets. The hook drops
+ * other tests, and adds the requested files that Mocha does not reach.
  */
 function specOf(
   { context, projectTargets: { project, targets }, launch, plan, hooked }: PlannerInput,
@@ -60,7 +60,7 @@ function specOf(
   return [...(byDefault ? ["test"] : launch.filters), hook];
 }
 
-/** What to tell the user if the test script has another program start Mocha, with settings that cannot be seen here. */
+/** The message for a test script in which another program starts Mocha, with settings that the adapter cannot read. */
 function hiddenConfig({ context, projectTargets: { project }, launch }: PlannerInput): string | undefined {
   const { test } = objectOf(manifestAt(context.files, project.root).scripts);
   const isKnown =

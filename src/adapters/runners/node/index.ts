@@ -5,14 +5,14 @@ import type { Runner } from "../../families/javascript/runner.ts";
 import { planNode } from "./plan.ts";
 
 const DEFAULT_FILES = ["**/{test,test/**/*,test-*,*[._-]test}.?(c|m)[jt]s"];
-/** Node's options are named by their kind, so the endings also cover those of later releases. */
+/** Node names its options consistently, so these endings also cover the options of later releases. */
 const TAKES_A_VALUE =
   "require|import|conditions|envFile\\w*|disable(Warning|Proto)|tsconfig|title|secureHeap(Min)?|allowFs\\w+|" +
   "test(Concurrency|Shard|GlobalSetup|RerunFailures|Reporter\\w*|Coverage\\w+)|redirectWarnings|unhandledRejections|" +
   "traceRequireModule|tlsKeylog|useLargepages|inspectPublishUid|snapshotBlob|(experimentalL|l)oader|" +
   "\\w+(Pattern|Filter|Isolation|Timeout|Seed|Dir|Directory|Path|File|Filename|Name|Config|Type|Order|List|" +
   "Categories|Signal|Size|Percentage|Limit|Interval|Port)";
-/** Switches that have such an ending. */
+/** Options that have one of those endings but take no value. */
 const SWITCHES = "^(experimentalDefaultConfigFile|reportOnSignal|opensslSharedConfig)$";
 
 const runner: Runner = {
@@ -42,7 +42,7 @@ const runner: Runner = {
   async readConfig(source) {
     const { cwd, filters, flags } = source;
     const words = filters.length > 0 ? filters : ["."];
-    // All in a folder called `test` is a test, also if that is the folder that was named.
+    // Every file in a folder called `test` is a test file, even if that folder was passed as the argument.
     const whole = words.filter((word) => /(^|\/)test\/?$/.test(word));
     const matchers = [
       pathMatcher(source, words, DEFAULT_FILES),

@@ -12,7 +12,7 @@ import { filesToRun } from "./files.ts";
 const GLOB_CHARACTER = /[[*?({]/g;
 /** The first major versions that read paths as globs, and that have snapshots and search for TypeScript. */
 const [GLOBS, SNAPSHOTS, TYPESCRIPT] = [21, 22, 22];
-/** From this version, coverage follows source maps only if it is told to. */
+/** From this version on, Node's coverage follows source maps only with a flag. */
 const MAPPED_COVERAGE = 22;
 const TO_STDOUT = "--test-reporter-destination=stdout";
 

@@ -20,7 +20,7 @@ import { commandLine } from "./command-line.ts";
 
 const DEFAULT_INCLUDE = ["**/*.{test,spec}.?(c|m)[jt]s?(x)"];
 const DEFAULT_TYPE_TESTS = ["**/*.{test,spec}-d.?(c|m)[jt]s?(x)"];
-/** Stands for a config of which nothing is written out. */
+/** Stands for a config that has no literal values to read. */
 const UNKNOWN = { [UNKNOWN_KEYS]: null };
 const ENDINGS = ["ts", "mts", "cts", "js", "mjs", "cjs"];
 const named = (stem: string): string[] => ENDINGS.map((ending) => `${stem}.${ending}`);
@@ -77,7 +77,7 @@ export const vitestRunner: Runner = {
         (part) => isComputed(part.config, ["root", "test"]) || isComputed(testOf(part), FILE_KEYS),
       ),
       globals: all.some((part) => testOf(part).globals) || isOn(flags, /^globals$/),
-      // One whose `dir` leads elsewhere from here only works from its own folder.
+      // A member whose `dir` resolves to another folder from here can only run from its own folder.
       members: members
         ?.filter((part) => isWithin(baseOf(part, cwd), part.dir))
         .flatMap((part) => [part.dir, baseOf(part, cwd)]),
@@ -97,7 +97,7 @@ function baseOf(part: Part, cwd: string): string {
   return typeof dir === "string" ? path.resolve(cwd, dir) : path.resolve(part.dir, ...stringsOf(root));
 }
 
-/** Nothing if the config has no `projects`. */
+/** Returns undefined if the config has no `projects`. */
 async function membersOf(top: Part, source: ConfigSource): Promise<Part[] | undefined> {
   const { context, file, read, major } = source;
   const home = file ? path.dirname(file) : top.dir;
@@ -110,7 +110,7 @@ async function membersOf(top: Part, source: ConfigSource): Promise<Part[] | unde
   if (given === undefined) return undefined;
   const entries = [given].flat();
   const inline = entries.flatMap((entry): Part[] => {
-    // What a computed list holds may be written out anywhere in the file.
+    // The members of a computed list may be written anywhere in the file.
     const config =
       entry === null
         ? merge(top.config, { ...UNKNOWN, root: null, test: { name: null, include: [null] } })

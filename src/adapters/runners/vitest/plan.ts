@@ -6,7 +6,7 @@ import type { Planner, PlannerInput } from "../../families/javascript/plan.ts";
 import { matchingScope } from "../../families/javascript/projects.ts";
 import { coverageOf } from "./coverage.ts";
 
-/** More paths than this are left to the plan alone, which has no limit on its length. */
+/** A longer list of paths is passed only in the plan file, which has no length limit. */
 const MAX_FILTERS = 20;
 /** Vitest hands a data URL straight to Node. A path would go through Vite, which may refuse one outside the project. */
 const REPORTER_LOADER =
@@ -50,7 +50,7 @@ export const planVitest: Planner = async (input) => {
   };
 };
 
-/** With the hook, paths on the command line only narrow the search: it selects, from the plan. */
+/** With the hook, paths on the command line only narrow Vitest's search. The hook selects the tests from the plan. */
 function filtersOf({ projectTargets, launch, plan, hooked }: PlannerInput): string[] {
   const { targets } = projectTargets;
   const searches = targets.some(({ type }) => type === "dir");
