@@ -2,6 +2,7 @@
 import { mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { runBare } from "./compare/bare.mjs";
 import { Comparison } from "./compare/comparison.mjs";
 import { Editor } from "./compare/editor.mjs";
@@ -15,6 +16,11 @@ async function compare(options, scratch) {
   const editor = new Editor(options, scratch);
   try {
     const comparison = new Comparison(options, bare, await editor.run({ suite: true }));
+    comparison.checkCurrent(await editor.staleFiles(), "right after the run");
+    if (options.wait > 0) {
+      await setTimeout(options.wait * 1000);
+      comparison.checkCurrent(await editor.staleFiles(), `${options.wait} seconds after the run`);
+    }
     const sample = sampler(options.seed);
     const files = sample(filesOf(comparison), options.files);
     const cursors = sample(cursorsOf(comparison, sample), options.cursors);

@@ -55,6 +55,11 @@ export class Comparison {
     );
   }
 
+  /** Nobody edits the project, so a result that is stale took the run's own doing for a change. */
+  checkCurrent(files, when) {
+    if (files.length > 0) this.differ("stale", `${files.length} files ${when}, such as ${files[0]}`);
+  }
+
   counts() {
     const { tests } = this.bare;
     const count = (status) => `${tests.filter((test) => test.status === status).length} ${status}`;

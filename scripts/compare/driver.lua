@@ -72,6 +72,20 @@ local function run(request)
   return { trees = trees, notices = notices }
 end
 
+---@return string[] files Those with a stale result.
+local function stale_files()
+  local files = {}
+  for _, adapter_id in ipairs(client:get_adapters()) do
+    for id, result in pairs(client:get_results(adapter_id)) do
+      local node = result.stale and client:get_position(id, { adapter = adapter_id })
+      if node and node:data().type ~= "dir" then
+        files[node:data().path] = true
+      end
+    end
+  end
+  return vim.tbl_keys(files)
+end
+
 local function answer(ok, value)
   vim.fn.chansend(channel, vim.json.encode(ok and value or { error = tostring(value) }) .. "\n")
 end
@@ -85,7 +99,8 @@ local function on_stdin(_, lines)
       local options = assert(loadstring("return " .. vim.env.COMPARE_OPTIONS, "--options"))()
       require("neotest").setup(vim.tbl_deep_extend("force", options, { consumers = { compare = consumer } }))
     end
-    return run(vim.json.decode(lines[1]))
+    local request = vim.json.decode(lines[1])
+    return request.stale and { files = stale_files() } or run(request)
   end, vim.schedule_wrap(answer))
 end
 

@@ -21,6 +21,11 @@ export class Editor {
     this.answers = createInterface({ input: this.process.stdout })[Symbol.asyncIterator]();
   }
 
+  /** The files that have a stale result. */
+  async staleFiles() {
+    return (await this.run({ stale: true })).files;
+  }
+
   /** Runs `{ suite }`, `{ file }` or `{ file, line }`, and gives the trees with that run's results alone. */
   async run(request) {
     this.process.stdin.write(`${JSON.stringify(request)}\n`);

@@ -12,7 +12,7 @@ const USAGE = `Usage: npm run compare -- DIR [flags] [-- more arguments for the 
   --runner NAME    ${RUNNERS.join(", ")}
   --command TEXT   the bare command, for sh; the report's arguments are added to it
   --options LUA    the table for the plugin's setup()
-  --seed N  --files N  --cursors N  --timeout SECONDS  --verbose  --keep`;
+  --seed N  --files N  --cursors N  --wait SECONDS  --timeout SECONDS  --verbose  --keep`;
 
 const FLAGS = {
   runner: { type: "string" },
@@ -21,6 +21,7 @@ const FLAGS = {
   seed: { type: "string", default: "1" },
   files: { type: "string", default: "3" },
   cursors: { type: "string", default: "8" },
+  wait: { type: "string", default: "0" },
   timeout: { type: "string", default: "900" },
   verbose: { type: "boolean", default: false },
   keep: { type: "boolean", default: false },
@@ -32,7 +33,7 @@ export async function readOptions(argv) {
   if (!given) throw new Error(USAGE);
   const folder = path.resolve(process.env.INIT_CWD ?? ".", given);
   if (!existsSync(folder)) throw new Error(`${folder} does not exist.\n${USAGE}`);
-  for (const flag of ["seed", "files", "cursors", "timeout"]) {
+  for (const flag of ["seed", "files", "cursors", "wait", "timeout"]) {
     if (!/^\d+$/.test(values[flag]))
       throw new Error(`--${flag} takes a whole number, not "${values[flag]}".`);
     values[flag] = Number(values[flag]);
