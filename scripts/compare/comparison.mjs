@@ -57,7 +57,7 @@ export class Comparison {
 
   /** Nobody edits the project, so a result that is stale took the run's own doing for a change. */
   checkCurrent(files, when) {
-    if (files.length > 0) this.differ("stale", `${files.length} files ${when}, such as ${files[0]}`);
+    if (files.length > 0) this.differ("stale", `${when}, in ${files[0]} (files: ${files.length})`);
   }
 
   counts() {

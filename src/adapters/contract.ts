@@ -101,8 +101,8 @@ export interface Adapter {
   discover(source: Source, root: string): Promise<Outline>;
   /**
    * Asks the runner which files it collects in a root, and runs no test. The answer overrules `claim`. It is only
-   * called after the user has asked for a run, and while no run is under way. Returns undefined if the runner cannot
-   * say.
+   * called after the user has asked for a run, and never during a run of this suite. Returns undefined if the runner
+   * cannot say.
    */
   listFiles?(request: ListRequest): Promise<FileList | undefined>;
   /**

@@ -54,6 +54,8 @@ export interface HostMethods {
   locate(params: { id: string; adapter?: string }): Promise<Lookup>;
   /** Finds a folder that is to be run, also where no test file is listed. */
   folder(params: { id: string }): Promise<Lookup>;
+  /** Before a folder or the suite is run, asks the runners there that have no listed file for their files. */
+  ask_unlisted(params: { dir: string; suite?: boolean; remote?: false }): Promise<void>;
   /** `text` is that of a modified buffer. */
   nearest(params: { path: string; row: number; text?: string; adapter?: string }): Promise<Lookup>;
   /** Answered when the run has ended and its results are in the mirror. The editor numbers runs. */

@@ -105,6 +105,7 @@ export class Session {
     },
     locate: ({ id, adapter }) => locate(this.core.workspace, id, adapter),
     folder: ({ id }) => locateFolder(this.core.workspace, id),
+    ask_unlisted: ({ dir, suite, remote }) => this.core.lister.askUnlisted(dir, !!suite, remote),
     nearest: (at) => locateNearest(this.core.workspace, at),
     run: ({ run, adapter, ids, args }) =>
       this.core.lister.around(adapter, ids, args, () => this.core.engine.run(run, adapter, ids, args)),

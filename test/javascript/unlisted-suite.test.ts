@@ -17,3 +17,21 @@ test("where nothing is listed, a suite or folder goes to the runner, or the mess
   await editor.run({ suite: true });
   expect((await editor.position("a.js", "t"))?.result?.status).toBe("passed");
 });
+
+test("the first run of the suite includes a runner with nothing listed, and starts none that has no tests", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  jest.install(project, skip, { testRegex: "\\.generated/" });
+  project.write({
+    ".generated/a.js": 'it("t", () => {});',
+    "pytest.ini": "",
+    "test_b.py": "def test_b(): pass\n",
+    Gemfile: 'gem "cocoapods"\n',
+  });
+  await editor.run({ suite: true });
+  expect((await editor.position("test_b.py", "test_b"))?.result?.status).toBe("passed");
+  expect((await editor.position("a.js", "t"))?.result?.status).toBe("passed");
+  expect(await editor.lua('return #require("neotest").run.adapters()')).toBe(2);
+});

@@ -32,6 +32,9 @@ test("compare names each kind of difference, and fails", ({ project, skip }) => 
   expect(stdout).toMatch(/UNASKED +test_a.py > test_only_plugin/);
   expect(stdout).toContain("3 differences");
   expect(status).toBe(1);
+
+  project.write({ "test_a.py": 'import os\ndef test_edits(): os.system("echo >> test_a.py")\n' });
+  expect(compare("--cursors=0", "--wait=2").stdout).toMatch(/STALE +2 seconds after .*test_a.py/);
 });
 
 test("the last line of a run counts a file that does not load as failed", ({ project }) => {

@@ -1,4 +1,5 @@
 import path from "node:path";
+import type { NamedAdapter } from "../../adapters/active-adapters.ts";
 import type { ListRequest } from "../../adapters/contract.ts";
 import { messageOf } from "../../base/text.ts";
 import { statOf } from "../../discovery/stamp.ts";
@@ -54,6 +55,24 @@ export class FileLister {
     }
   }
 
+  /**
+   * Comes before a run of a whole root, so that the run includes the runners that have no listed file yet. They are
+   * asked and not simply run, since a marker such as a pyproject.toml does not prove that there are tests.
+   */
+  async askUnlisted(dir: string, wholeSuite: boolean, remote?: false): Promise<void> {
+    const { suites, claims } = this.services.workspace();
+    for (const { owner, root } of await claims.rootsAt(dir)) {
+      const id = suiteId(owner.name, root);
+      const isAnswered = this.allowed.has(id) && !this.due.has(id);
+      if (isAnswered || suites.get(id) || !(wholeSuite || root === dir) || !this.canList(owner, root))
+        continue;
+      this.allowed.set(id, { name: owner.name, root, remote });
+      const started = ++this.started;
+      this.host?.abort();
+      await this.askOne(id, () => this.started !== started);
+    }
+  }
+
   outdated(suite: string): void {
     if (!this.allowed.has(suite)) return;
     this.due.add(suite);
@@ -69,7 +88,7 @@ export class FileLister {
     const others = ids.includes(suite.root) ? await claims.rootsAt(suite.root) : [];
     for (const { owner, root } of [suite, ...others.filter((other) => other.root === suite.root)]) {
       const id = suiteId(owner.name, root);
-      if (!owner.adapter.listFiles || !claims.winner([{ owner, root, reason: "" }])) continue;
+      if (!this.canList(owner, root)) continue;
       // A stored list may depend on more than its config, such as a preset, so the runner is asked once after each
       // start of the host.
       if (!this.allowed.has(id)) this.due.add(id);
@@ -85,14 +104,23 @@ export class FileLister {
     for (const id of this.due) {
       await this.services.workspace().idle();
       if (interrupted()) break;
-      this.due.delete(id);
-      await this.ask(this.allowed.get(id) as Question, interrupted).catch((error) =>
-        this.services.log(`Listing the files of ${id} failed: ${messageOf(error)}`),
-      );
-      if (interrupted()) this.due.add(id);
+      await this.askOne(id, interrupted);
     }
     this.asking = false;
     if (this.due.size > 0 && this.running === 0) this.timer.refresh();
+  }
+
+  private canList(owner: NamedAdapter, root: string): boolean {
+    const { claims } = this.services.workspace();
+    return !!owner.adapter.listFiles && !!claims.winner([{ owner, root, reason: "" }]);
+  }
+
+  private async askOne(id: string, interrupted: () => boolean): Promise<void> {
+    this.due.delete(id);
+    await this.ask(this.allowed.get(id) as Question, interrupted).catch((error) =>
+      this.services.log(`Listing the files of ${id} failed: ${messageOf(error)}`),
+    );
+    if (interrupted()) this.due.add(id);
   }
 
   private async ask({ name, root, remote }: Question, interrupted: () => boolean): Promise<void> {
@@ -130,7 +158,7 @@ export class FileLister {
       log(`${name} collects ${list.files.length} files in ${root}.`);
     } finally {
       clearTimeout(limit);
-      this.host = undefined;
+      if (this.host === host) this.host = undefined;
       await host.dispose();
     }
     await workspace.rescan(root);

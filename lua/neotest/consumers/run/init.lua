@@ -44,10 +44,12 @@ end
 ---What is to run depends on the buffers, so they are dealt with before it is chosen.
 ---@async
 ---@param args neotest.run.RunArgs
+---@return neotest.run.RunArgs with_profile
 local function prepare(args)
   task.leave_fast_event()
   local merged = profiles.apply(args, paths.of_buffer(0) or paths.real(vim.fn.getcwd()))
   require("neotest.client.unsaved").prepare_run(merged or args)
+  return merged or args
 end
 
 ---Runs positions with the arguments that `run.augment` makes of `args`.
@@ -116,8 +118,13 @@ end
 ---@return table<string, string[]>? selection, neotest.Tree? position, integer? cursor_row
 function M.select(args, instead)
   args = normalise(args)
-  prepare(args)
+  local remote = prepare(args).remote
   local tree, adapter_id, reason, cursor_row = target.find(client, args)
+  if tree and tree:data().type == "dir" and not args.adapter and not remote then
+    task.leave_fast_event()
+    local whole = paths.real(args.suite and vim.fn.getcwd() or args[1] or tree:data().path)
+    host.show_error((host.call("ask_unlisted", { dir = whole, suite = args.suite, remote = remote })))
+  end
   local dir = not tree and not args.adapter and (args.suite and vim.fn.getcwd() or args[1])
   if dir and host.is_running() and vim.fn.isdirectory(dir) == 1 then
     tree, adapter_id, reason = client:folder_to_run(dir)
