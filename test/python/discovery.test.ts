@@ -134,3 +134,25 @@ test("a file gives the same positions however it is saved, with byte columns", a
     Array(6).fill(["TestÉté", "test_größe", [2, 1, 2, end]]),
   );
 });
+
+test("a package's own manage.py or setup.py does not make the package a root", async ({
+  editor,
+  project,
+}) => {
+  project.write({
+    "pyproject.toml": "",
+    "shop/__init__.py": "",
+    "shop/manage.py": "from flask.cli import FlaskGroup\n",
+    "shop/plugins/__init__.py": "",
+    "shop/plugins/setup.py": "def set_up_plugins(): pass\n",
+    "shop/plugins/test_a.py": 'import os\ndef test_a(): assert os.path.exists("pyproject.toml")\n',
+    "site/__init__.py": "",
+    "site/manage.py": "from django.core.management import execute_from_command_line\n",
+    "site/test_b.py": "import unittest\nclass B(unittest.TestCase):\n  def test_b(self): pass\n",
+  });
+  await editor.run("shop/plugins/test_a.py");
+  expect((await editor.position("test_a.py", "test_a"))?.result?.status).toBe("passed");
+  await expect
+    .poll(async () => (await editor.lua<string[]>('return require("neotest").run.adapters()')).sort())
+    .toEqual([`python:${project.root}`, `python:${project.path("site")}`]);
+});

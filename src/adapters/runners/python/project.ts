@@ -8,6 +8,7 @@ import { namedConfig, PYTEST_CONFIGS, type PytestConfig, pytestConfig } from "./
 import { type PythonRunner, type Script, scriptIn, valuesOf } from "./script.ts";
 
 export const ROOT_MARKERS = [...PYTEST_CONFIGS, "setup.py", "manage.py", "Pipfile"];
+const PROJECT_SCRIPT = /\b(setuptools|distutils|DJANGO_SETTINGS_MODULE|execute_from_command_line)\b/;
 /** How a reusable Django app, which has no manage.py, makes its settings and starts its tests. */
 export const LAUNCHERS = ["runtests.py", "run_tests.py"];
 const STARTS_DJANGO =
@@ -36,10 +37,20 @@ export interface PythonProject {
 }
 
 export function markedRoot(files: ProjectFiles, dir: string): string | undefined {
-  const marker = files.findUp(dir, ROOT_MARKERS);
+  const marked = foldersUpFrom(dir).find((folder) =>
+    ROOT_MARKERS.some((name) => isMarker(files, folder, name)),
+  );
   const repository = files.findUp(dir, [".git"]);
-  const [marked, top] = [marker && path.dirname(marker), repository && path.dirname(repository)];
+  const top = repository && path.dirname(repository);
   return marked && (!top || isWithin(marked, top)) ? marked : undefined;
+}
+
+/** Inside a package, `setup.py` and `manage.py` are often ordinary modules, so there their text decides. */
+function isMarker(files: ProjectFiles, folder: string, name: string): boolean {
+  const names = files.list(folder);
+  if (!names.has(name)) return false;
+  if (!name.endsWith(".py") || !names.has("__init__.py")) return true;
+  return PROJECT_SCRIPT.test(files.text(path.join(folder, name)) ?? "");
 }
 
 /** With no marker file, the project is the repository, the working folder, or the file's top package. */
