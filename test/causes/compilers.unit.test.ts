@@ -4,6 +4,11 @@ import { expect, test } from "../support/index.ts";
 
 test.for([
   [
+    "Vite",
+    "RolldownError: Parse failure: Parse failed with 1 error:\nUnexpected token\n3: 1 +* 2\nAt file: /lib/a.ts:3:12",
+    "SyntaxError: Unexpected token",
+  ],
+  [
     "Babel",
     "FILE: Unexpected token (3:12)\n\n  2 |\n> 3 | 1 +* 2\n    |    ^",
     "SyntaxError: Unexpected token",

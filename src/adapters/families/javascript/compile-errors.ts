@@ -12,6 +12,8 @@ const FORMS = [
   /^(?:\w*Error: )?Transform failed with \d+ errors?:\n(?<file>.+?):(?<line>\d+):\d+: ERROR: (?<words>.+)/,
   // Oxc and SWC
   /^(?:\w*Error: )?(?:Transform failed with \d+ errors?:)?\s*(?:\[[A-Z_]+\](?: Error:)?|[x×]) (?<words>.+)\n\s*(?:╭─|,-)\[ ?(?<file>.+?):(?<line>\d+):\d+ ?\]/,
+  // Vite's own parser, whose paths start with a slash at its root
+  /^(?:\w*Error: )?Parse failure: (?:Parse failed with \d+ errors?:\n)?(?<words>.+)[\s\S]*?\nAt file: (?<file>.+?):(?<line>\d+):\d+/,
   // ts-node
   /^(?:TSError: )?⨯ Unable to compile TypeScript:\n(?<file>.+?)[:(](?<line>\d+)[:,]\d+\)?(?::| -) error (?<words>.+)/,
 ];
@@ -31,7 +33,7 @@ export function withCompilerPlace(error: TestError, dir: string): TestError {
   const source =
     match &&
     foldersUpFrom(dir)
-      .map((folder) => path.resolve(folder, file))
+      .flatMap((folder) => [path.resolve(folder, file), path.join(folder, file)])
       .find(existsSync);
   if (!match || !source) return error;
   const place = { path: source, line: Number(line) - 1 };
