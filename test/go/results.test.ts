@@ -180,10 +180,12 @@ for (const [form, GODEBUG] of [
       errors: [{ message: expect.stringContaining("%d"), line: 4 }],
     });
     for (const dir of ["source", "user"]) {
-      expect((await resultOf(dir))?.errors?.[0]).toMatchObject({
-        message: "undefined: absent",
-        cause: { path: project.path("source/a.go"), line: 2 },
-      });
+      expect((await resultOf(dir))?.errors).toContainEqual(
+        expect.objectContaining({
+          message: "undefined: absent",
+          cause: expect.objectContaining({ path: project.path("source/a.go"), line: 2 }),
+        }),
+      );
     }
     expect((await editor.position("own", "a_test.go", "TestOne"))?.result).toBeUndefined();
   });

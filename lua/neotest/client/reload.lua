@@ -12,7 +12,10 @@ local function reload_if_changed(buf)
       vim.v.fcs_choice = vim.v.fcs_reason == "changed" and "reload" or ""
     end,
   })
+  -- Some filetype plugins leave a silenced error behind when a buffer is read again.
+  local errmsg = vim.v.errmsg
   pcall(vim.cmd.checktime, tostring(buf))
+  vim.v.errmsg = errmsg
   pcall(vim.api.nvim_del_autocmd, answer)
 end
 
