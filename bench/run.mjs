@@ -13,6 +13,7 @@ import { studyFaults } from "./faults.mjs";
 import { laterRuns } from "./later.mjs";
 import { compareEdits, loopProjects, measureLoop } from "./loop.mjs";
 import { barePytestMs, inEditor, median } from "./measure.mjs";
+import { valueCosts } from "./values.mjs";
 import { measureWatch } from "./watch.mjs";
 
 const list = { type: "string", multiple: true, default: [] };
@@ -164,6 +165,10 @@ const SECTIONS = {
     sideBySide("Coverage of 20,000 tests over 200,000 lines, with the summary and a source open", {
       ours: () => coverageAtScale(ours, corpus("measured-1000", measured, 1000)),
     });
+  },
+
+  values() {
+    for (const row of valueCosts(ours, scratch)) sideBySide(...row);
   },
 
   projects() {

@@ -19,8 +19,6 @@ class Effects(NamedTuple):
     attributes: list[str]
     # The variables that a call or a store may change in place.
     used: list[str]
-    # It returns a `None` that is written there, or implied.
-    returns_none: bool
     jumps_back: bool
 
 
@@ -33,6 +31,11 @@ class Bytecode:
 
     def opname_at(self, offset: int) -> str:
         return self.instructions[self.index[offset]].opname if offset in self.index else ""
+
+    def returns_constant(self, offset: int) -> bool:
+        opname = self.opname_at(offset)
+        before = self.instructions[self.index[offset] - 1].opname
+        return opname == "RETURN_CONST" or (opname == "RETURN_VALUE" and before == "LOAD_CONST")
 
     def effects_at(self, offset: int, line: int) -> Effects:
         if offset not in self.effects:
@@ -48,7 +51,7 @@ class Bytecode:
 def effects_of(run: list[dis.Instruction]) -> Effects:
     stored: dict[str, tuple[int, int] | None] = {}
     used: list[str] = []
-    loop, returns_none, before = None, False, None
+    loop = None
     for one in run:
         words = one.opname.split("_")
         if one.opname == "FOR_ITER":
@@ -62,15 +65,10 @@ def effects_of(run: list[dis.Instruction]) -> Effects:
                     stored[name] = loop if loop and one.offset < loop[1] else None
                 elif name.isidentifier():
                     used.append(name)
-        elif words[0] == "RETURN":
-            constant = one if one.opname == "RETURN_CONST" else before
-            returns_none |= bool(constant and constant.opname.endswith("_CONST") and constant.argval is None)
-        before = one
     return Effects(
         stored=stored,
         attributes=[one.argval for one in run if one.opname == "STORE_ATTR"],
         used=list(dict.fromkeys(used)) if any(one.opname.startswith(MUTATIONS) for one in run) else [],
-        returns_none=returns_none,
         jumps_back=any("JUMP" in one.opname and one.argval <= one.offset for one in run),
     )
 

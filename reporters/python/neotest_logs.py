@@ -9,6 +9,7 @@ from __future__ import annotations
 import builtins
 import io
 import logging
+import os
 import sys
 from functools import wraps
 from types import FrameType
@@ -23,6 +24,12 @@ _getframe = sys._getframe
 
 # How many frames of a library, such as pprint or click, may lie between the project's line and the stream.
 MAX_FRAMES = 12
+# With more streams than this, the closed ones are forgotten.
+MAX_STREAMS = 8
+# A forked process may end without notice, so it sends this many texts one by one.
+EAGER_TEXTS = 1000
+# A long run sends a test's first texts only at its end, which halves the cost of logs.
+PROMPT_TESTS, HELD_TEXTS = 20, 32
 
 Place = Tuple[str, int]
 
@@ -34,6 +41,13 @@ def place_from(frame: FrameType | None) -> Place | None:
             return (frame.f_code.co_filename, frame.f_lineno) if frame and kind is PROJECT else None
         frame = frame.f_back
     return None
+
+
+def is_closed(stream: Any) -> bool:
+    try:
+        return bool(stream.closed)
+    except ValueError:  # it was detached from its buffer
+        return True
 
 
 def is_plain(value: object) -> bool:
@@ -53,10 +67,17 @@ class Logs:
         self.lines: dict[Place, Tally] = {}
         self.unsent: dict[Place, Tally] = {}
         self.count = 0
-        self.tapped: list[tuple[Any, Any, Any]] = []
+        # By the stream's id: the stream, our `write`, and the one that it had of its own before.
+        self.tapped: dict[int, tuple[Any, Any, Any]] = {}
         # A record with the user's objects: its id, place and level, and its text if no handler formats it.
         self.waiting: tuple[int, Place, str, str] | None = None
+        self.eager = self.tests = 0
         self.hear_records()
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self.forked)
+
+    def forked(self) -> None:
+        self.lines, self.unsent, self.count, self.eager = {}, {}, 0, EAGER_TEXTS
 
     def enter(self, test: Json | None) -> None:
         self.stop_waiting()
@@ -65,24 +86,30 @@ class Logs:
                 self.add(place, tally.begun)
         self.send()
         self.test, self.lines, self.count = test, {}, 0
+        self.tests += test is not None
 
     def tap_streams(self) -> None:
         """Listens to the streams that are in place now. They stay the objects that they were."""
+        if len(self.tapped) > MAX_STREAMS:
+            self.tapped = {key: one for key, one in self.tapped.items() if not is_closed(one[0])}
         for stream in (sys.stdout, sys.stderr):
             # A mock in its place must keep the `write` that the test asserts on.
-            is_real = issubclass(type(stream), io.IOBase) and hasattr(stream, "__dict__")
-            if is_real and not any(stream is known for known, _, _ in self.tapped):
+            if (
+                id(stream) not in self.tapped
+                and issubclass(type(stream), io.IOBase)
+                and hasattr(stream, "__dict__")
+            ):
                 before, tap = vars(stream).get("write"), self.around(stream.write)
                 vars(stream)["write"] = tap
-                self.tapped.append((stream, tap, before))
+                self.tapped[id(stream)] = (stream, tap, before)
 
     def release_streams(self) -> None:
-        for stream, tap, before in self.tapped:
+        for stream, tap, before in self.tapped.values():
             if vars(stream).get("write") is tap:
                 del stream.write
                 if before:
                     stream.write = before
-        self.tapped = []
+        self.tapped = {}
 
     def around(self, original: Callable[[str], int]) -> Callable[[str], int]:
         length = self.limits["text"] + 1
@@ -172,11 +199,13 @@ class Logs:
         tally = self.unsent[place] = self.lines.get(place) or self.tally_of(place)
         tally.add(text)
         self.count += 1
-        if is_due(self.count):
+        is_held = self.tests > PROMPT_TESTS and self.count < HELD_TEXTS
+        if self.count <= self.eager or (is_due(self.count) and not is_held):
             self.send()
 
     def send(self) -> None:
+        if not self.unsent:
+            return
         unsent, self.unsent = self.unsent, {}
         logs = [{"path": path, "line": line - 1, **one.take()} for (path, line), one in list(unsent.items())]
-        if logs:
-            emit("logs", by=self.test, logs=logs)
+        emit("logs", by=self.test, logs=logs)

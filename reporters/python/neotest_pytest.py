@@ -17,6 +17,7 @@ from neotest_pytest_errors import (
     text_of,
 )
 from neotest_pytest_items import Selector, address_of, names_in_file
+from neotest_values import values
 
 FINAL_OUTCOMES = ("passed", "failed", "skipped")
 
@@ -70,8 +71,8 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 def subtest_name(context: Any) -> str:
-    values = ", ".join(f"{name}={value}" for name, value in context.kwargs.items())
-    parts = [f"[{context.msg}]" if context.msg is not None else "", f"({values})" if values else ""]
+    given = ", ".join(f"{name}={value}" for name, value in context.kwargs.items())
+    parts = [f"[{context.msg}]" if context.msg is not None else "", f"({given})" if given else ""]
     return " ".join(filter(None, parts)) or "(subtest)"
 
 
@@ -122,7 +123,9 @@ class Reporter:
     def pytest_runtest_protocol(self, item: pytest.Item) -> Generator[None, Any, None]:
         """Tests may share a node id, for example where a project makes the id from the docstring."""
         self.addresses[item.nodeid] = self.collected.get(id(item)) or address_of(item)
+        values.enter(self.addresses[item.nodeid])
         yield
+        values.enter(None)
 
     def pytest_runtest_logstart(self, nodeid: str) -> None:
         if nodeid in self.addresses:

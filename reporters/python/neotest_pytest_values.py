@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any, Generator
 
 import pytest
-from neotest_pytest_items import address_of
 from neotest_values import values
 
 # xdist's workers do not go through neotest_main.py.
@@ -24,42 +23,34 @@ def pytest_load_initial_conftests(early_config: pytest.Config) -> Generator[None
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    """pytest's own keys would remember the tests and failures of text that was never saved."""
+    if values.plan.get("trace"):
+        config.pluginmanager.register(SharedFixtures(), "neotest-shared-fixtures")
+    # pytest's own keys would remember the tests and failures of text that was never saved.
     cache: Any = getattr(config, "cache", None)
     if cache and "unsaved" in values.plan:
         store = cache.set
         cache.set = lambda key, value: None if key.startswith("cache/") else store(key, value)
 
 
-@pytest.hookimpl(hookwrapper=True, trylast=True)
-def pytest_runtest_protocol(item: pytest.Item) -> Generator[None, Any, None]:
-    values.enter(address_of(item))
-    yield
-    values.enter(None)
-    # The streams of `capsys` end with their test.
-    values.release_streams()
-
-
-@pytest.hookimpl(hookwrapper=True, trylast=True)
-def pytest_runtest_call() -> Generator[None, Any, None]:
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_call() -> None:
+    """`capsys` has streams of its own."""
     values.tap_streams()
-    yield
-
-
-pytest_runtest_setup = pytest_runtest_teardown = pytest_runtest_call
-
-
-@pytest.hookimpl(hookwrapper=True)
-def pytest_fixture_setup(fixturedef: Any) -> Generator[None, Any, None]:
-    """A shared fixture, such as a database's, could use up a trace's steps before its first test begins."""
-    is_shared = fixturedef.scope != "function" and values.plan.get("trace")
-    if is_shared:
-        values.pause()
-    yield
-    if is_shared:
-        values.pause()
-        values.resume()
 
 
 def pytest_sessionfinish() -> None:
     values.enter(None)
+
+
+class SharedFixtures:
+    """A shared fixture, such as a database's, could use up a trace's steps before its first test begins."""
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_fixture_setup(self, fixturedef: Any) -> Generator[None, Any, None]:
+        is_shared = fixturedef.scope != "function"
+        if is_shared:
+            values.pause()
+        yield
+        if is_shared:
+            values.pause()
+            values.resume()

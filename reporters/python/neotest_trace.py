@@ -136,7 +136,7 @@ class Call:
         if self.is_raising:
             self.step["returned"] = ""
         elif is_yield or opname.startswith("RETURN"):
-            is_implied = value is None and self.effects and self.effects.returns_none
+            is_implied = value is None and self.bytecode.returns_constant(frame.f_lasti)
             # A generator may end on the line of its last `yield`.
             self.step["returned"] = self.step.get("returned", "") if is_implied else show(value, self.length)
 

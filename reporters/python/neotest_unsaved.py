@@ -64,7 +64,11 @@ def opening(original: Callable[..., Any]) -> Callable[..., Any]:
         """Unlike a function, and like the built-in `open`, it does not become a method in a class."""
 
         def __call__(self, file: Any, *args: Any, **options: Any) -> Any:
-            return original(redirected(file, args[0] if args else options.get("mode", "r")), *args, **options)
+            target = redirected(file, args[0] if args else options.get("mode", "r"))
+            if target is not file:
+                # Up to Python 3.9, pathlib passes one that opens its own path whatever it is given.
+                options.pop("opener", None)
+            return original(target, *args, **options)
 
     return wraps(original)(Open())
 
