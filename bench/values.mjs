@@ -28,6 +28,11 @@ def forever():
 def test_share(people):
     assert work.share(0, people) == 0
 `,
+  "test_plain.py": `import pytest, work
+@pytest.mark.parametrize("people", range(1, 501))
+def test_share(people):
+    assert people % 10 or work.share(0, people) == 0
+`,
   "test_one.py": "import work\ndef test_one():\n    assert work.share(4, 2) == 2\n",
   "test_steps.py": "import work\ndef test_steps():\n    assert work.add_up(5000)\n",
   "test_flood.py": "import work\ndef test_flood():\n    work.flood(1_000_000)\n",
@@ -59,7 +64,8 @@ export function valueCosts(plugin, scratch) {
   const withAndWithout = (file) => ({ "logs off": later({ file, logs: false }), "logs on": later({ file }) });
   return [
     ["One test that prints and logs", withAndWithout("test_one.py")],
-    ["500 tests that print and log", withAndWithout("test_logs.py")],
+    ["500 tests, of which every tenth prints and logs", withAndWithout("test_plain.py")],
+    ["500 tests that all print and log", withAndWithout("test_logs.py")],
     [
       "A test of 10,000 steps, and 200 steps through its trace",
       {

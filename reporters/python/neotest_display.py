@@ -162,7 +162,7 @@ class Display:
                 naive = base(*(getattr(base, field).__get__(value) for field in CLOCKS[name]))
                 return str(naive) if zone is None else f"{naive} {self.of(zone, MAX_DEPTH)}"
             if name in NATIVE or (name in EXACT and base is cls):
-                return str(base.__repr__(value))
+                return str(base.__repr__(value)).replace("datetime.", "", 1)
         return None
 
     def joined(self, items: Iterable[Any], size: int, depth: int, text_of: Callable[[Any, int], str]) -> str:

@@ -7,8 +7,8 @@ local M = {}
 
 -- A pause in typing this long starts a watch of unsaved text.
 local PAUSE_MS = 300
--- Sending a larger buffer would stall the editor.
-local MAX_BYTES = 2 ^ 20
+-- Sending a larger buffer would stall the editor. A run is worth a longer wait.
+local MAX_BYTES = { pause = 2 ^ 20, run = 2 ^ 24 }
 
 ---What the host has, by buffer.
 ---@type table<integer, { path: string, tick: integer, text: string }>
@@ -37,7 +37,8 @@ function M.send(listed, as_paused)
     local path = modified_path(buf)
     local tick = path and vim.api.nvim_buf_get_changedtick(buf)
     local is_due = path
-      and (listed or vim.api.nvim_buf_get_offset(buf, vim.api.nvim_buf_line_count(buf)) <= MAX_BYTES)
+      and vim.api.nvim_buf_get_offset(buf, vim.api.nvim_buf_line_count(buf))
+        <= MAX_BYTES[listed and "run" or "pause"]
     if is_due and tick ~= (sent[buf] or {}).tick then
       local text = table.concat(vim.api.nvim_buf_get_lines(buf, 0, -1, false), "\n") .. "\n"
       changed[#changed + 1], sent[buf] =

@@ -111,6 +111,14 @@ local function tests_of(at, args)
   return (affected.merge(selections))
 end
 
+---@param selected table<string, string[]> Position ids by adapter id.
+---@return boolean
+local function can_trace(selected)
+  return vim.iter(selected):any(function(adapter_id)
+    return (require("neotest.mirror").suites[adapter_id] or {}).traces
+  end)
+end
+
 ---Runs the tests of the cursor's line, and shows an expression's value there for each.
 ---@param expression? string The visual selection if absent, or else the expression at the cursor.
 ---@param args? neotest.run.RunArgs|{ selection?: boolean } With `selection`, the last selection is used.
@@ -126,7 +134,9 @@ M.inspect = task.entry(function(expression, args)
   if expression == "" then
     return notify.warn("Name an expression to inspect, or select one.")
   end
-  require("neotest.client.unsaved").prepare_run(args)
+  require("neotest.client.unsaved").prepare_run(
+    require("neotest.config.profiles").apply(args, at.path) or args
+  )
   local tests = tests_of(at, args)
   if not tests then
     return
@@ -140,7 +150,7 @@ M.inspect = task.entry(function(expression, args)
   task.leave_fast_event()
   if found and found[1] and vim.api.nvim_get_current_buf() == buf and vim.fn.mode() == "n" then
     require("neotest.consumers.values.list")(at, found)
-  elseif found and not found[1] then
+  elseif found and not found[1] and can_trace(tests) then
     notify.info(
       ("No test reached line %d, so %s has no value."):format(at.row + 1, marks().one_line(expression))
     )
