@@ -90,30 +90,44 @@ function checksTypes(loaded) {
   return !sets?.every(({ configSet }) => configSet?.isolatedModules);
 }
 
-/** What compiles a runtime's modules, with a way to choose where each result is cached. */
-function transformerOf(runtime) {
+/** Lets `hooks` choose the text that is compiled for each of a runtime's modules, and where the result is cached. */
+function interceptTransforms(runtime, hooks) {
   const transformer = runtime.transformCache?.scriptTransformer ?? runtime._scriptTransformer;
   const { _getFileCachePath: find, _getFileCachePathAsync: findAsync, _cacheFS: texts } = transformer ?? {};
   if (!find || !findAsync || !texts) throw new Error("its transformer cannot be given other text");
-  transformer.redirectCache = (redirect, unsaved) => {
-    transformer._getFileCachePath = (file, ...rest) => redirect(file, find.call(transformer, file, ...rest));
-    transformer._getFileCachePathAsync = async (file, ...rest) =>
-      redirect(file, await findAsync.call(transformer, file, ...rest));
-    // ts-jest reads the types of imports from here.
-    for (const [file, text] of Object.entries(unsaved)) texts.set(file, text);
-  };
-  return transformer;
+  transformer._getFileCachePath = (file, ...rest) =>
+    hooks.cachePath(file, find.call(transformer, file, ...rest));
+  transformer._getFileCachePathAsync = async (file, ...rest) =>
+    hooks.cachePath(file, await findAsync.call(transformer, file, ...rest));
+  // ts-jest reads imports from `texts`, and also a file that is new to it, whatever text it is given.
+  for (const [file, text] of Object.entries(hooks.unsaved)) texts.set(file, text);
+  for (const name of ["transform", "transformAsync", "transformJson"]) {
+    const transform = transformer[name].bind(transformer);
+    transformer[name] = (file, options, given) => {
+      if (options?.isInternalModule) return transform(file, options, given);
+      return hooks.transform(file, given, (text) => {
+        const before = texts.get(file);
+        texts.set(file, text);
+        try {
+          return transform(file, options, text);
+        } finally {
+          if (before === undefined) texts.delete(file);
+          else texts.set(file, before);
+        }
+      });
+    };
+  }
 }
 
 const snapshotStateOf = ({ global }) => global[Symbol.for("$$jest-matchers-object")].state.snapshotState;
 
 module.exports = {
-  snapshotStateOf,
-  transformerOf,
   checksTypes,
   coverageLibrary,
+  interceptTransforms,
   loadCircus,
   overhear,
   retriesTests,
+  snapshotStateOf,
   v8Instrumenter,
 };

@@ -44,8 +44,7 @@ function inspectionFor(file, source) {
   }
 }
 
-function withProbes(file, text) {
-  if (!isProbed(file) || text.length > MAX_LENGTH) return text;
+function instrumented(file, text) {
   try {
     const placeOf = placesIn(file, text);
     const source = { file, text, placeOf, trace, inspect: inspectionFor(file, placeOf(0, 0).path) };
@@ -54,6 +53,15 @@ function withProbes(file, text) {
     runsAsItIs(file, error);
     return text;
   }
+}
+
+/** Jest loads each module again for every test file. */
+const known = new Map();
+
+function withProbes(file, text) {
+  if (!isProbed(file) || text.length > MAX_LENGTH) return text;
+  if (known.get(file)?.text !== text) known.set(file, { text, probed: instrumented(file, text) });
+  return known.get(file).probed;
 }
 
 module.exports = { isProbed, runsAsItIs, unsavedText, withProbes };

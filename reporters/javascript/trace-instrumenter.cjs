@@ -182,7 +182,7 @@ class Instrumenter {
       path === this.file &&
       !node.static &&
       !this.compiled.some(({ start }) => node.start <= start && start < node.end);
-    const origin = `neotest:${isPlain ? `${node.start}:${node.end}` : ":"}:${path}`;
+    const origin = `neotest:${isPlain ? [node.start, node.end, this.text.length] : ""}:${path}`;
     const parameters = this.values(node.params.flatMap(targetsOf));
     const args = [stringify(origin), stringify(syntax.nameOf(node, parent ?? {})), line, parameters];
     const [type, identity] = this.typed

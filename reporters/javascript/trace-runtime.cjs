@@ -7,8 +7,8 @@ const { lookUp, show } = require("./values-text.cjs");
 
 const { apply } = Reflect;
 const { entries } = Object;
-/** A test that is stopped while it never yields loses at most this many steps. */
-const BATCH = 100;
+/** A test that is stopped in a call that blocks loses the steps that wait, so its first ones are sent one by one. */
+const [UNBATCHED, BATCH] = [200, 100];
 /** The literal that an instrumented function passes to `enter`: its file, and where its own text is in that. */
 const ORIGIN = new RegExp(`${RUNTIME}\\W[^"']*?("neotest:(?:[^"\\\\]|\\\\.)*")`);
 
@@ -25,7 +25,7 @@ class Trace {
 
   add(step) {
     if (this.count++ >= limits.steps) return this.cutAt("steps");
-    if (this.pending.length >= BATCH) this.flush();
+    if (this.count <= UNBATCHED || this.pending.length >= BATCH) this.flush();
     this.pending.push(step);
     this.last = step;
     flushSoon(this);
@@ -132,10 +132,18 @@ const origins = new Map();
 
 function originOf(literal) {
   if (!origins.has(literal)) {
-    const [, start, end, path] = /^neotest:(\d*):(\d*):(.*)/s.exec(literal);
-    origins.set(literal, { path, range: start && [Number(start), Number(end)] });
+    const [, numbers, path] = /^neotest:([\d,]*):(.*)/s.exec(literal);
+    origins.set(literal, { path, extent: numbers ? numbers.split(",").map(Number) : undefined });
   }
   return origins.get(literal);
+}
+
+const texts = new Map();
+
+/** A function's text in its file, unless the runner loaded something else under that file's name. */
+function sourceAt({ path, extent: [start, end, length] }) {
+  if (!texts.has(path)) texts.set(path, plan.unsaved?.[path] ?? readFileSync(path, "utf8"));
+  return texts.get(path).length === length ? texts.get(path).slice(start, end) : undefined;
 }
 
 /** Has `toString` give a function's text without probes, where that text is plain JavaScript. */
@@ -144,8 +152,13 @@ function hideProbes({ prototype }) {
   const withoutProbes = (_target, self, args) => {
     const text = apply(original, self, args);
     const [, literal] = (!text.startsWith("class") && ORIGIN.exec(text)) || [];
-    const { path, range } = literal ? originOf(JSON.parse(literal)) : {};
-    return range ? (plan.unsaved?.[path] ?? readFileSync(path, "utf8")).slice(...range) : text;
+    try {
+      const origin = literal && originOf(JSON.parse(literal));
+      return (origin?.extent && sourceAt(origin)) || text;
+    } catch {
+      // The text with probes works too.
+      return text;
+    }
   };
   prototype.toString = new Proxy(original, { apply: withoutProbes });
 }

@@ -31,7 +31,7 @@ function flushSoon(batch) {
   due.add(batch);
 }
 
-process.on("exit", flush);
+if (plan.values) process.on("exit", flush);
 
 /** The texts of one line in one test. The first are sent at once; of the later ones, only the last and the count. */
 class Series {

@@ -3,6 +3,7 @@ const { Console } = require("node:console");
 const { stripVTControlCharacters } = require("node:util");
 const { plan } = require("./events.cjs");
 const { framesOf } = require("./frames.cjs");
+const { limits, logged } = require("./values-events.cjs");
 
 const { apply } = Reflect;
 const { captureStackTrace } = Error;
@@ -58,10 +59,9 @@ function placeIn(stack, unmappedStack) {
 
 function logAt(owner, place, text) {
   if (!place) return;
-  const { limits, logged } = require("./values-events.cjs");
   // Colour codes take room too.
   const plain = stripVTControlCharacters(text.slice(0, 10 * limits.text));
-  logged(owner, place, require("./values-text.cjs").clip(plain, limits.text));
+  logged(owner, place, plain.length > limits.text ? `${plain.slice(0, limits.text)}…` : plain);
 }
 
 /**
@@ -73,8 +73,6 @@ function recordLogs(currentOwner) {
     ({ description }) => description === "kWriteToConsole",
   );
   if (!plan.values || !key) return;
-  // Loaded now, since a test may mock the file system or the timers.
-  for (const name of ["./values-events.cjs", "./values-text.cjs"]) require(name);
   const original = Console.prototype[key];
   function write(...args) {
     try {

@@ -138,4 +138,4 @@ function show(value, limit) {
   }
 }
 
-module.exports = { clip, lookUp, show };
+module.exports = { lookUp, show };

@@ -185,6 +185,7 @@ for (const runner of RUNNERS) {
   it("mocks", () => expect(real()).toBe(2));
   it("spies", () => { const spy = ${api}.spyOn(console, "log"); console.log("seen"); expect(spy.mock.calls).toEqual([["seen"]]); spy.mockRestore(); });
   it("fakes time", () => { ${api}.useFakeTimers(); const n = 1; expect(${api}.getTimerCount()).toBe(0); ${api}.useRealTimers(); });
+  it("serialises", () => expect(String((a) => a + 1)).toMatch(/^\\(?a\\)? => a \\+ 1$/));
   it("snapshots", () => { const n = 41 + 1; expect(n).toMatchInlineSnapshot(); });
   it("loops", () => { let n = 0; while (n < 30000) n++; });`,
     });
