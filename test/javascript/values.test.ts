@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
+import { transformSync } from "esbuild";
 import type { TestContext } from "vitest";
 import type { TraceRow } from "../../src/values/traces.ts";
 import { type Editor, expect, needs, PATH, type Project, TOOLS, test } from "../support/index.ts";
@@ -40,6 +41,14 @@ const SETUPS = [
   ...[...RUNNERS, ...OLDEST].map((runner) => installed(runner)),
   installed(vitest, {}, { pool: "vmThreads" }),
   installed(vitest5, { onNode24: true }),
+  {
+    label: "jest with ES modules",
+    install(project, skip) {
+      jest.install(project, skip, { transform: {} });
+      const scripts = { test: "NODE_OPTIONS=--experimental-vm-modules jest" };
+      project.write({ "package.json": JSON.stringify({ type: "module", scripts }) });
+    },
+  },
   scripted("mocha *.test.js", "mocha10", { commonjs: true }),
   scripted("mocha --parallel *.test.mjs", "mocha11", { ending: "mjs" }),
   scripted("mocha --import=tsx *.test.ts", "mocha12", { ending: "ts", onNode24: true }),
@@ -143,6 +152,40 @@ test.for(["playwright", "oldest-playwright"])(
     expect(await shownIn(editor, "a.spec.ts", "log")).toEqual(["4 one: first", "5 two: second"]);
   },
 );
+
+test("compiled output shows its logs and values in its source", async ({ editor, project }) => {
+  const source =
+    "interface Gone {\n}\nexport function half(n: number) {\n  console.log(n);\n  return n / 2;\n}";
+  const options = { loader: "ts", format: "cjs", sourcemap: "inline", sourcefile: "../half.ts" } as const;
+  project.write({
+    "package.json": "{}",
+    "half.ts": source,
+    "lib/half.js": transformSync(source, options).code,
+    "a.test.js":
+      'const { half } = require("./lib/half.js");\nrequire("node:test").test("t", () => { half(8); });',
+  });
+  await editor.run(project.path("a.test.js"), { trace: true });
+  expect(await shownIn(editor, "half.ts", "log")).toEqual([expect.stringMatching(/^4 .*: 8$/)]);
+  expect(await shownIn(editor, "half.ts", "value")).toEqual([
+    expect.stringMatching(/^3 .*: n = 8$/),
+    expect.stringMatching(/^5 .*: → 4$/),
+  ]);
+});
+
+test("a test that never ends shows its steps and logs, and keeps them when it is stopped", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  vitest.install(project, skip);
+  project.write({ "a.test.js": 'it("t", () => {\n  console.log("begun");\n  for (let i = 0; ; i++);\n});' });
+  await editor.lua('require("neotest").run.run({ ..., trace = true })', project.path("a.test.js"));
+  const trace = () => editor.host("trace", {});
+  await expect.poll(trace, { timeout: 30_000 }).toMatchObject({ cut: expect.any(String) });
+  await editor.awaitTask('require("neotest").run.stop()');
+  expect(await trace()).toMatchObject({ steps: 20_000 });
+  expect(await shownIn(editor, "a.test.js", "log")).toEqual(["2 t: begun"]);
+});
 
 const overlapping = (define: string) => `
   const gate = {}; gate.open = new Promise((resolve) => { gate.release = resolve; });
