@@ -13,6 +13,7 @@ from neotest_events import Json, emit, real_path
 from neotest_loading import dotted, is_package, selecting, starts_in
 from neotest_recorder import finish, listen, results, watched
 from neotest_selection import is_within
+from neotest_standby_notes import end_start_up
 
 plan: Json = {}
 
@@ -155,6 +156,12 @@ def reporting(base: type) -> type:
 
         def build_suite(self, *args: Any, **options: Any) -> Any:
             return watched(super().build_suite(*args, **options))
+
+        def setup_databases(self, **options: Any) -> Any:
+            # Most drivers connect with no audit event.
+            if options.get("aliases", True):
+                end_start_up("the set-up of databases")
+            return super().setup_databases(**options)
 
         def run_suite(self, suite: Any, *args: Any, **options: Any) -> Any:
             # Django defers the first Ctrl-C until a test ends, which an endless loop never does. Deferring is

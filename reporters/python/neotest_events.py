@@ -23,6 +23,8 @@ _encode = json.JSONEncoder(default=str).encode
 _stat = os.stat
 
 on_start: list[Callable[[], None]] = []
+# Each is called once, before the first event that says more than which files were used.
+before_results: list[Callable[[], None]] = []
 
 
 @lru_cache(maxsize=None)
@@ -39,6 +41,8 @@ def real_path(path: str) -> str:
 
 
 def emit(event: str, **fields: Any) -> None:
+    while before_results and event != "inputs":
+        before_results.pop()()
     for listener in on_start if event == "start" else ():
         listener()
     _sink.write(_encode({"event": event, **fields}).encode() + b"\n")

@@ -14,6 +14,7 @@ from importlib.util import find_spec
 
 import neotest_events
 import neotest_inputs
+import neotest_standby_notes
 from neotest_coverage import measurement
 from neotest_values import values
 
@@ -77,6 +78,8 @@ def main(args: list[str]) -> int:
     sys.path[:] = [os.getcwd(), *(entry for entry in sys.path if os.path.realpath(entry) != here), here]
     runner, *args = args
     values.start()
+    neotest_standby_notes.start()
+    neotest_events.before_results.append(neotest_standby_notes.end_start_up)
     neotest_inputs.start()
     if runner != "unittest" and not is_installed(runner):
         return 1

@@ -1,19 +1,31 @@
-"""Loads pytest, waits for a run, and becomes neotest_main.py. See `Standby` in src/adapters/contract.ts.
+"""Loads a runner and what the last run imported, waits for a run, and becomes neotest_main.py.
 
-With -S it only checks that Python's start-up, which then has not happened yet, leaves the project alone.
+neotest_standby.py pytest|unittest|django
+
+See `Standby` in src/adapters/contract.ts. With -S it only checks that Python's start-up, which then has not
+happened yet, leaves the project alone.
 """
 
 from __future__ import annotations
 
+import _socket
 import gc
+import json
 import os
 import site
 import sys
 from importlib import import_module, invalidate_caches
+from typing import Any
 
-from neotest_standby_guard import Guard, vet_site_folder
+import neotest_standby_notes
+from neotest_standby_guard import REPORTERS, Guard, vet_site_folder
+from neotest_standby_handover import Handover
+from neotest_standby_notes import is_supported, read_json, write_json
+from neotest_standby_preload import Preloader
 
-MAIN = os.path.join(os.path.dirname(os.path.abspath(__file__)), "neotest_main.py")
+MAIN = os.path.join(REPORTERS, "neotest_main.py")
+# Each attempt finds more modules that must be left to the run. After the last, only the runner is loaded.
+MAX_ATTEMPTS = 8
 
 
 def check_start_up() -> None:
@@ -30,52 +42,96 @@ def check_start_up() -> None:
         site.main()
 
 
-def load() -> list[str]:
-    """Loads what pytest does before it reads config, so no plugin but its own. Gives what that rests on."""
+def load_runner(runner: str, notes: dict[str, Any]) -> None:
+    """Loads what every run does before it reads config, so none of pytest's plugins but its own."""
+    for name in notes.get("before", ()):
+        if name not in sys.modules:
+            import_module(name)
+    if runner == "pytest":
+        import_module("pytest")
+        for name in getattr(sys.modules.get("_pytest.config"), "default_plugins", ()):
+            import_module(f"_pytest.{name}")
+
+
+def preload(
+    runner: str, attempt: int, path: str, notes: dict[str, Any], environment: dict[str, str]
+) -> Preloader:
+    preloader = Preloader(notes, read_json(f"{path}-refused"))
+    if attempt < MAX_ATTEMPTS:
+        preloader.load_all()
+    if preloader.spoilt:
+        write_json(f"{path}-refused", preloader.refused)
+        os.chdir(environment["PWD"])
+        os.execve(sys.executable, [sys.executable, __file__, runner, str(attempt + 1)], environment)
+    return preloader
+
+
+class Host:
+    def __init__(self, address: str) -> None:
+        # Not `socket`, which a run would then find imported.
+        self.socket = _socket.socket(_socket.AF_UNIX)
+        self.socket.connect(address)
+
+    def send(self, line: str) -> None:
+        try:
+            self.socket.sendall(line.replace("\n", " ").encode(errors="replace") + b"\n")
+        except OSError:
+            pass  # The host has gone, which `await_run` notices.
+
+    def await_run(self) -> Any:
+        text = b"".join(iter(lambda: self.socket.recv(1 << 16), b""))
+        if not text:
+            os._exit(0)
+        return json.loads(text)
+
+
+def stand_by(runner: str = "pytest", attempt: str = "0") -> None:
+    environment = {**os.environ, "PWD": os.getcwd()}
+    address, path = os.environ.pop("NEOTEST_STANDBY"), os.environ.pop("NEOTEST_STANDBY_NOTES", "")
+    notes = read_json(path) if path and is_supported() else {}
+    gc.disable()
+    main = type(sys)("__main__")
+    main.__file__ = MAIN
+    hook, sys.modules["__main__"] = sys.modules["__main__"], main
+
     folders = [*site.getsitepackages(), site.getusersitepackages()]
-    start_up = [path for folder in folders for path in vet_site_folder(folder)]
+    paths = [MAIN, os.path.join(sys.prefix, "pyvenv.cfg")]
+    paths += [file for folder in folders for file in vet_site_folder(folder)]
     usual = sys.path[:]
     sys.path[:] = [os.getcwd(), *usual[1:]]
     with Guard(folders) as guard:
-        for name in ("pytest", "json", "socket"):
-            import_module(name)
-        for name in getattr(sys.modules.get("_pytest.config"), "default_plugins", ()):
-            import_module(f"_pytest.{name}")
-    paths = guard.loaded_files()
+        load_runner(runner, notes)
+    preloader = preload(runner, int(attempt), path, notes, environment) if notes else None
+    paths += guard.loaded_files()
+    held = preloader.imports if preloader else []
+    if preloader:
+        preloader.hold_back()
     sys.path[:] = usual
-    return [*paths, *start_up, os.path.join(sys.prefix, "pyvenv.cfg"), MAIN]
-
-
-def await_run(address: str, paths: list[str]) -> list[str]:
-    import json
-    import socket
-
-    with socket.socket(socket.AF_UNIX) as host:
-        host.connect(address)
-        host.sendall(json.dumps({"binary": sys.executable, "paths": paths}).encode() + b"\n")
-        text = b"".join(iter(lambda: host.recv(1 << 16), b""))
-    if not text:
-        os._exit(0)
-    order = json.loads(text)
-    os.environ.update(order["env"])
-    return [MAIN, "pytest", *order["args"]]
-
-
-def stand_by() -> None:
-    address = os.environ.pop("NEOTEST_STANDBY")
-    gc.disable()
-    paths = load()
     with open(MAIN, "rb") as file:
         code = compile(file.read(), MAIN, "exec")
-    if hasattr(gc, "freeze"):
-        gc.freeze()
+    # What is frozen is left out of all later collections, and so of the slow ones at Python's exit.
+    gc.collect()
+    gc.freeze()
     gc.enable()
-    sys.argv[:] = await_run(address, paths)
+
+    host = Host(address)
+    host.send(json.dumps({"binary": sys.executable, "paths": paths}))
+    if preloader:
+        count = sum(len(one.order) for one in held)
+        host.send(
+            f"has loaded {count} modules ahead, of those that the last run imported before {notes.get('end')}"
+        )
+        for cause in preloader.causes():
+            host.send(cause)
+    request = host.await_run()
+    os.environ.update(request["env"])
+    sys.argv[:] = [MAIN, runner, *request["args"]]
     invalidate_caches()
-    main = sys.modules["__main__"] = type(sys)("__main__")
-    main.__file__ = MAIN
+    if notes:
+        neotest_standby_notes.recorders.append(Handover(path, notes, held, host.send))
     exec(code, vars(main))
+    del hook
 
 
 if __name__ == "__main__":
-    check_start_up() if sys.flags.no_site else stand_by()
+    check_start_up() if sys.flags.no_site else stand_by(*sys.argv[1:])

@@ -44,6 +44,8 @@ test("a missed coverage threshold is a notice for one test, and fails the suite"
   });
   await editor.start(withPython(`python = "${pythonOf("python-plugins")}"`));
   await editor.run("test_a.py::test_a");
+  expect(project.has(".coverage")).toBe(false);
+  await editor.run("test_a.py::test_a", { extra_args: ["--cov=."] });
   expect(await editor.tree()).toBe("✓ test_a.py\n  ✓ test_a");
   expect(await editor.messages()).toContain("Only part of the suite ran. Coverage is 66.67%");
   await editor.run({ suite: true });

@@ -21,7 +21,7 @@ test("pytest's standby measures coverage, also in xdist's workers", async ({
   await editor.start({
     setup: `{ ${LOGGED}, builtin = { python = { python = ${JSON.stringify(python)} } } }`,
   });
-  expect(await runAndWait(editor, "test_a.py")).toBeTypeOf("number");
+  expect(await runAndWait(editor, "test_a.py", { coverage: true })).toBeTypeOf("number");
   await editor.run("test_a.py", { coverage: true, extra_args: ["-n1"] });
   expect(logOf(editor)).toContain("is used");
   expect(await covering.tests("app.py", 2)).toEqual(["test_a.py::test_a"]);

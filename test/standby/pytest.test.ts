@@ -1,11 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { appendFileSync, cpSync } from "node:fs";
-import path from "node:path";
 import { hostPid, INI, temporaryFiles } from "../faults/support.ts";
-import { expect, isAlive, needs, type Project, test } from "../support/index.ts";
+import { expect, isAlive, needs, test } from "../support/index.ts";
 import { HOLD, held } from "../support/latch.ts";
-import { PATH } from "../support/tools.ts";
-import { LOGGED, logOf, runAndWait } from "./support.ts";
+import { environmentIn, LOGGED, logOf, runAndWait } from "./support.ts";
 
 /** Writes what the test saw to `seen`, its process id first. */
 const witness = (...values: string[]) => `import os, sys
@@ -15,21 +13,6 @@ def test_a(request):
 
 /** Adds a dot to `loads`, except in the listing of files, which follows a run once the host is idle. */
 const COUNT_LOAD = "'--collect-only' in __import__('sys').argv or open('loads', 'a').write('.')";
-
-/** An environment of the project's own, with a copy of pytest. Gives its site-packages. */
-function environmentIn(project: Project): string {
-  const ask = (python: string, code: string) =>
-    execFileSync(python, ["-c", code], { env: { ...process.env, PATH }, encoding: "utf8" }).trim();
-  const where = "import site; print(site.getsitepackages()[0])";
-  ask("python3", `import venv; venv.create(${JSON.stringify(project.path(".venv"))}, symlinks=True)`);
-  const [from, to] = [ask("python3", where), ask(project.path(".venv/bin/python"), where)];
-  cpSync(from, to, {
-    recursive: true,
-    preserveTimestamps: true,
-    filter: (file) => !/^(pip|setuptools|pkg_resources)/.test(path.relative(from, file)),
-  });
-  return to;
-}
 
 test("the next run takes the standby, and sees each edit made while it waited", async ({
   editor,
@@ -47,6 +30,7 @@ test("the next run takes the standby, and sees each edit made while it waited", 
   project.write({
     ...edition("old"),
     [`${site}/plugin-1.dist-info/METADATA`]: "Name: plugin\nVersion: 1\n",
+    [`${site}/plugin-1.dist-info/RECORD`]: "plugin.py,,\n",
     [`${site}/plugin-1.dist-info/entry_points.txt`]: "[pytest11]\nplugin = plugin\n",
     "test_a.py": `import app, conftest, pluggy\n${witness(
       "app.WORD, conftest.WORD, request.config.getini('markers')[0], sys.modules['plugin'].WORD",

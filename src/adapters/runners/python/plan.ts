@@ -3,22 +3,17 @@ import { isWithin } from "../../../base/paths.ts";
 import { readText } from "../../../base/project-files.ts";
 import { filesOf } from "../../../tree/navigate.ts";
 import type { Position } from "../../../tree/types.ts";
-import {
-  type AdapterContext,
-  type RunRequest,
-  type RunSpec,
-  type Standby,
-  UserError,
-} from "../../contract.ts";
+import { type AdapterContext, type RunRequest, type RunSpec, UserError } from "../../contract.ts";
 import { underDebugpy } from "./debug.ts";
 import { withJUnitReport } from "./fallback.ts";
 import { findInterpreter } from "./interpreter.ts";
 import { launchOf } from "./launch.ts";
 import { type PythonProject, projectAt } from "./project.ts";
-import { pytestArguments } from "./pytest-arguments.ts";
+import { partialRunFlags, pytestArguments } from "./pytest-arguments.ts";
 import { PythonReader } from "./reader.ts";
 import type { PythonRunner } from "./script.ts";
 import { selectionOf } from "./selection.ts";
+import { standbyFor } from "./standby.ts";
 import { djangoLoad, patternFlags, unittestLoads } from "./unittest-plan.ts";
 import { valuesOf } from "./values.ts";
 
@@ -69,7 +64,7 @@ export async function planRun(
       cwd,
       env: measures ? { ...env, NEOTEST_COVERAGE: machine.scratchPath(`coverage-${++processes}`) } : env,
       narrowed: selection.narrowed,
-      standby: runner === "pytest" ? standbyFor(python, program, words) : undefined,
+      standby: standbyFor(request, runner, python, words),
       notes: [
         `Runner: ${runner} (${reason})`,
         `Interpreter: ${python.join(" ")} (${rule})`,
@@ -97,6 +92,7 @@ export async function planRun(
 
   if (runner === "pytest") {
     const { ours, plain } = pytestArguments(request, project, selection, cwd, nested);
+    ours.push(...partialRunFlags(request, args));
     if (request.updateSnapshots) ours.push("--neotest-update-snapshots");
     return [await specFor([...pytestExtras, ...ours, ...args], [...pytestExtras, ...plain, ...args])];
   }
@@ -119,19 +115,6 @@ export async function planRun(
       return { ...(await specFor([planFile, ...flags])), targets: part, exclusive: true };
     }),
   );
-}
-
-/** There is no standby for a command such as `uv run python`, which has work of its own to do at each start. */
-function standbyFor([interpreter, ...more]: string[], program: string, args: string[]): Standby | undefined {
-  if (!interpreter || more.length > 0) return undefined;
-  const hook = path.join(path.dirname(program), "neotest_standby.py");
-  return {
-    runner: "pytest",
-    interpreter,
-    check: [interpreter, "-S", hook],
-    command: [interpreter, hook],
-    args,
-  };
 }
 
 /** Where nothing names a runner, unittest stands in for a missing pytest if the files may hold tests of its kind. */

@@ -6,6 +6,9 @@ import { matchesPath } from "./patterns.ts";
 import type { PythonProject } from "./project.ts";
 import type { PythonSelection } from "./selection.ts";
 
+/** A test with more cases than this may gain from xdist's workers. */
+const FEW_CASES = 20;
+
 /** `ours` select with the reporter's help, and `plain` without it. Neither enters the `nested` projects. */
 export function pytestArguments(
   request: RunRequest,
@@ -36,6 +39,18 @@ export function pytestArguments(
   const plan = JSON.stringify({ wanted, searched: searched.some(unsayable) ? searched : [] });
   const selector = `--neotest-select=${request.machine.writeFile("selection.json", plan)}`;
   return { ours: [...common, selector, ...named(starts.map(relative))], plain };
+}
+
+/** Turns off coverage and workers that the config asks for, where they only cost time. The user's own flags stand. */
+export function partialRunFlags({ targets, root, coverage }: RunRequest, args: string[]): string[] {
+  const [first] = targets;
+  const isOneTest = targets.length === 1 && first?.type === "test" && first.children.length <= FEW_CASES;
+  const given = (flag: RegExp): boolean => args.some((arg) => flag.test(arg));
+  const flags = [
+    ...(first?.id !== root && !coverage && !given(/^--cov/) ? ["--neotest-no-cov"] : []),
+    ...(isOneTest && !given(/^(-n|--numprocesses|--dist|--tx)/) ? ["--neotest-no-workers"] : []),
+  ];
+  return flags.length > 0 ? ["-p", "neotest_pytest_partial", ...flags] : [];
 }
 
 /** The arguments with which pytest applies testpaths, also to a member of a workspace. Nothing if the root must be named. */
