@@ -126,7 +126,7 @@ function scenarios.edits()
   math.randomseed(plan.seed)
   for _ = 1, 1000 * plan.edits do
     local lines, row = vim.list_slice(original), math.random(#original)
-    lines[row] = #trials < plan.edits and mutate(lines[row], plan.source) or nil
+    lines[row] = #trials < plan.edits and mutate.code(lines[row], plan.source) or nil
     if lines[row] then
       if plan.standby then
         pause()

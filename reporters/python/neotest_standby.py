@@ -8,18 +8,18 @@ happened yet, leaves the project alone.
 
 from __future__ import annotations
 
-import _socket
 import gc
 import json
 import os
 import site
 import sys
-from importlib import import_module, invalidate_caches
+from importlib import import_module
 from typing import Any
 
 import neotest_standby_notes
 from neotest_standby_guard import REPORTERS, Guard, vet_site_folder
 from neotest_standby_handover import Handover
+from neotest_standby_host import Host
 from neotest_standby_notes import is_supported, read_json, write_json
 from neotest_standby_preload import Preloader
 
@@ -66,23 +66,13 @@ def preload(
     return preloader
 
 
-class Host:
-    def __init__(self, address: str) -> None:
-        # Not `socket`, which a run would then find imported.
-        self.socket = _socket.socket(_socket.AF_UNIX)
-        self.socket.connect(address)
-
-    def send(self, line: str) -> None:
-        try:
-            self.socket.sendall(line.replace("\n", " ").encode(errors="replace") + b"\n")
-        except OSError:
-            pass  # The host has gone, which `await_run` notices.
-
-    def await_run(self) -> Any:
-        text = b"".join(iter(lambda: self.socket.recv(1 << 16), b""))
-        if not text:
-            os._exit(0)
-        return json.loads(text)
+def forget_listings() -> None:
+    """`importlib.invalidate_caches` would import dozens of modules, in newer Pythons."""
+    for entry, finder in list(sys.path_importer_cache.items()):
+        if finder is None:
+            del sys.path_importer_cache[entry]
+        elif hasattr(finder, "invalidate_caches"):
+            finder.invalidate_caches()
 
 
 def stand_by(runner: str = "pytest", attempt: str = "0") -> None:
@@ -126,9 +116,11 @@ def stand_by(runner: str = "pytest", attempt: str = "0") -> None:
     request = host.await_run()
     os.environ.update(request["env"])
     sys.argv[:] = [MAIN, runner, *request["args"]]
-    invalidate_caches()
+    forget_listings()
     if notes:
-        neotest_standby_notes.recorders.append(Handover(path, notes, held, host.send))
+        neotest_standby_notes.recorders.append(Handover(path, notes, held, host))
+    else:
+        host.close()
     exec(code, vars(main))
     del hook
 

@@ -6,8 +6,9 @@ import os
 import sys
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any, Callable, Collection, NoReturn
+from typing import Any, Collection, NoReturn
 
+from neotest_standby_host import Host
 from neotest_standby_import import HeldImport
 from neotest_standby_notes import Recorder, is_third_party, is_traced, read_json, write_json
 
@@ -18,11 +19,9 @@ _execve, _dup2, _chdir = os.execve, os.dup2, os.chdir
 class Handover(Recorder):
     """A module cannot be unloaded, so only a new process is rid of one that the run must not have."""
 
-    def __init__(
-        self, path: str, notes: dict[str, Any], held: list[HeldImport], log: Callable[[str], None]
-    ) -> None:
+    def __init__(self, path: str, notes: dict[str, Any], held: list[HeldImport], host: Host) -> None:
         super().__init__(path)
-        self.notes, self.log = notes, log
+        self.host = host
         self.before = notes.get("before", self.before)
         self.expected = set(notes.get("imports", ()))
         self.held = held
@@ -90,6 +89,7 @@ class Handover(Recorder):
     def finish(self, cause: str) -> None:
         if self.held:
             self.restart(f"it has not imported {self.held[0].name} by {cause}")
+        self.host.close()
         for descriptor in self.descriptors:
             os.close(descriptor)
         if not self.expected.issuperset(name for name, loaded in self.imports.items() if loaded):
@@ -97,7 +97,7 @@ class Handover(Recorder):
 
     def restart(self, reason: str, conflicts: dict[str, str] | None = None) -> NoReturn:
         self.active = False
-        self.log(f"starts the run again, cold: {reason}")
+        self.host.send(f"starts the run again, cold: {reason}")
         notes = read_json(self.path)
         notes["conflicts"] = {**notes.get("conflicts", {}), **(conflicts or {})}
         write_json(

@@ -73,13 +73,25 @@ def place_of_module(name: str) -> object:
     return spec and places_of(spec)
 
 
+def current_locale() -> object:
+    return _locale.setlocale(_locale.LC_ALL)
+
+
+def decimal_settings() -> object:
+    """None for the usual ones, which also hold before the module is loaded."""
+    get_context = getattr(sys.modules.get("decimal"), "getcontext", None)
+    settings = get_context and (get_context().prec, get_context().rounding)
+    return None if settings == (28, "ROUND_HALF_EVEN") else settings
+
+
 def process_settings() -> dict[str, object]:
     """A module that changes one of these is left to the run."""
     logging, warnings = map(sys.modules.get, ("logging", "warnings"))
     root = getattr(logging, "root", None)
     return {
         "the working folder": os.getcwd(),
-        "the locale": _locale.setlocale(_locale.LC_ALL),
+        "the locale": current_locale(),
+        "the context of decimal": [decimal_settings()],
         "the time zone": time.tzname,
         "the recursion limit": sys.getrecursionlimit(),
         "sys.path": list.copy(sys.path),
@@ -233,7 +245,7 @@ class Observer:
             key = os.fsdecode(frame.f_locals["key"])
             if self.is_changed(key):
                 self.mark(f"uses the variable {key}, which the run changes")
-            self.expect(f"the variable {key}", partial(os.environ.get, key), self.environment.get(key))
+            self.expect(f"the variable {key}", lambda: os.environ.get(key), self.environment.get(key))
         elif home == "logging" and name in ("isEnabledFor", "getEffectiveLevel"):
             logger = frame.f_locals["self"].name
             self.observe(f"the level of logger {logger}", partial(log_levels, logger))

@@ -12,7 +12,14 @@ from typing import Any
 from neotest_standby_import import Globals, HeldImport, loggers, register_logger
 from neotest_standby_native import libraries_since, may_read
 from neotest_standby_notes import STREAMS, Load, is_installed, is_third_party, places_of, wrap_loading
-from neotest_standby_observer import NotAhead, Observer, WatchedList, process_settings
+from neotest_standby_observer import (
+    NotAhead,
+    Observer,
+    WatchedList,
+    current_locale,
+    decimal_settings,
+    process_settings,
+)
 from neotest_standby_reach import attributes_of
 
 
@@ -97,6 +104,10 @@ class Preloader:
         before = process_settings()
         observer.stack.append(name)
         observer.begun.append(name)
+        if is_third_party(spec):
+            # Native code uses these with no event.
+            observer.observe("the locale", current_locale)
+            observer.observe("the context of decimal", decimal_settings)
         if isinstance(spec.loader, ExtensionFileLoader) and is_third_party(spec):
             observer.expect_native_code()
         try:

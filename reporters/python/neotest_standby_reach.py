@@ -95,7 +95,8 @@ def may_use(code: CodeType, scope: dict[str, Any], name: str, holder: Mapping[st
             source = step.argval
         elif step.opcode in dis.hasname and step.argval == name:
             if step.opname == "IMPORT_FROM":
-                meant = str(holder.get("__name__")).endswith(source)
+                named = attributes_of(sys.modules.get(source))
+                meant = named is holder or str(holder.get("__name__")).endswith(source)
             elif step.opname.endswith(("_NAME", "_GLOBAL")):
                 meant = holder is scope or holder is vars(builtins)
             else:
@@ -134,9 +135,10 @@ class Attributes:
         for name in present | expected.keys():
             old, new = expected.get(name, ABSENT), holder.get(name, ABSENT)
             is_new_submodule = old is ABSENT and new is sys.modules.get(f"{self.label}.{name}", ABSENT)
-            for names, user, code, scope in (
-                self.uses if self.counts(old, new) and not is_new_submodule else ()
-            ):
+            is_setting = not name.startswith("_") and type(new) in PLAIN and not is_same(old, new)
+            if is_new_submodule or not (is_setting or self.counts(old, new)):
+                continue
+            for names, user, code, scope in self.uses:
                 if name in names and (code is None or may_use(code, scope, name, holder)):
                     yield user, f"{self.label}.{name}"
 
@@ -179,7 +181,8 @@ class Reach:
         if not isinstance(home, str) or home.startswith(("_frozen_", "importlib._boot", "neotest_")):
             return
         self.user, self.by_standard, self.visited = user, is_standard_name(home), set()
-        texts = [constant for constant in code.co_consts if type(constant) is str]
+        groups = (constant if type(constant) is tuple else (constant,) for constant in code.co_consts)
+        texts = [constant for group in groups for constant in group if type(constant) is str]
         by_text = {"getattr", "hasattr", "setattr"}.intersection(code.co_names)
         self.code, self.scope, self.names = code, scope, {*code.co_names, *(texts if by_text else ())}
         imported = [name for name in code.co_names if name in sys.modules and name not in self.own]

@@ -1,7 +1,8 @@
+import { spawnSync } from "node:child_process";
 import { chmodSync } from "node:fs";
 import { INI } from "../faults/support.ts";
 import { pythonOf } from "../python/support.ts";
-import { expect, needs, test } from "../support/index.ts";
+import { expect, needs, TOOLS, test } from "../support/index.ts";
 import { environmentIn, LOGGED, logOf, runAndWait } from "./support.ts";
 
 /** An installed package, and a change to the project under which loading that package ahead would give another result. */
@@ -55,6 +56,16 @@ const TRAPS: Record<string, Trap> = {
     check: "lib.X",
   },
   "the working folder": { lib: "X = os.getcwd()", first: "os.chdir('/')", check: "lib.X == '/'" },
+  "a patch under another name": {
+    lib: "from os.path import expanduser",
+    first: "os.path.expanduser = print",
+    check: "lib.expanduser is print",
+  },
+  "the context of decimal": {
+    lib: "import decimal; X = str(decimal.Decimal(1) / 3)",
+    first: "decimal.getcontext().prec = 2",
+    check: "lib.X == '0.33'",
+  },
   "a seed": {
     lib: "import random; X = random.random()",
     first: "random.seed(1)",
@@ -84,7 +95,7 @@ const library = (body: string) => `import os, sys, time\nLOADED = time.time()\n$
 
 /** Writes to `ahead` whether `lib` had loaded before the test module did. */
 const testModule = (first: string, after: string, check: string) => `import os, sys, time, unittest
-import logging.config, random, conf
+import logging.config, decimal, random, conf
 began = time.time()
 ${first}
 import lib
@@ -245,4 +256,26 @@ test("a shim is asked again before each run, and one test starts no xdist worker
   project.write({ choice: "new" });
   await editor.run("test_a.py");
   expect(project.read("seen")).toMatch(/ new gw\d$/);
+});
+
+test("the standby works behind uv run, and reports a native module that it loaded", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  const uv = `${TOOLS}/python-managers/bin/uv`;
+  needs(skip, uv);
+  const site = environmentIn(project);
+  // A copy of a standard extension stands for an installed one. Some Pythons have it built in.
+  const copy = `import _csv, shutil; shutil.copy(_csv.__file__, ${JSON.stringify(`${site}/lib`)})`;
+  project.write(under(site, { "conf.py": "", "lib/__init__.py": library("from . import _csv") }));
+  if (spawnSync(project.path(".venv/bin/python"), ["-c", copy]).status !== 0) skip("needs _csv as a file");
+  project.write({ ...INI, "unread.txt": "1", "test_a.py": testModule("", "", "True") });
+  const python = `{ "${uv}", "run", "--offline", "--no-project", "python" }`;
+  await editor.start({ setup: `{ ${LOGGED}, builtin = { python = { python = ${python} } } }` });
+  await runAndWait(editor, "test_a.py");
+  await runAndWait(editor, "test_a.py");
+  expect(project.read("ahead"), logOf(editor)).toBe("True");
+  await editor.lua('vim.cmd.edit("unread.txt"); vim.fn.setline(1, "2"); vim.cmd("silent write")');
+  await expect.poll(async () => (await editor.rows()).at(-1)?.result?.stale).toBe(true);
 });
