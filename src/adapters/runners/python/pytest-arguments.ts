@@ -34,7 +34,7 @@ export function pytestArguments(
   const unsayable = (target: string): boolean => /\[|::/.test(relative(target));
   const whole = searched[0] === request.root ? wholeRoot(project, cwd) : undefined;
   if (whole && !loose) return { ours: [...common, ...whole], plain };
-  if (!loose && !searched.some(unsayable)) return { ours: plain, plain };
+  if (!loose && !searched.some(unsayable)) return { ours: [...plain], plain };
   const starts = searched.map((target) => foldersUpFrom(target).find((dir) => !unsayable(dir)) ?? cwd);
   const plan = JSON.stringify({ wanted, searched: searched.some(unsayable) ? searched : [] });
   const selector = `--neotest-select=${request.machine.writeFile("selection.json", plan)}`;
