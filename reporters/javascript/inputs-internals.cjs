@@ -10,6 +10,9 @@ const { captureStackTrace } = Error;
 /** Parts of Node that open files in native code. */
 const NATIVE_MODULE = /^NativeModule (sqlite|wasi)$/;
 const PLUMBING = /^node:|\/node_modules\/(graceful-fs|execa)\//;
+/** These get a module's text from JavaScript, and read only its settings themselves. */
+const COMPILER_ADDON =
+  /node_modules[\\/](@(rollup|rolldown|swc|unrs|oxc-[\w-]+|parcel)[\\/]|@next[\\/]swc|fsevents|lightningcss)/;
 const LOOPBACK = /^(127\.|::1?$|::ffff:127\.|0\.0\.0\.0$)/;
 
 /** Calls `listener` with the arguments before each call of a method, if there is such a method. */
@@ -30,11 +33,11 @@ function before(owner, name, listener) {
 }
 
 /** The files of the calling functions, innermost first, without this folder's. */
-function callers() {
+function callers(limit = 100) {
   const { prepareStackTrace, stackTraceLimit } = Error;
   try {
     Error.prepareStackTrace = (_error, sites) => sites;
-    Error.stackTraceLimit = 100;
+    Error.stackTraceLimit = limit;
     const holder = {};
     captureStackTrace(holder);
     const files = holder.stack.map((site) => site.getFileName());
@@ -165,4 +168,4 @@ function overhearInput({ stdio }, listener) {
   return true;
 }
 
-module.exports = { before, bindings, callerIn, callers, observe, overhearInput };
+module.exports = { COMPILER_ADDON, before, bindings, callerIn, callers, observe, overhearInput };

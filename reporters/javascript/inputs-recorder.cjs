@@ -4,7 +4,7 @@
 // Captured now, since tests may replace what these modules export.
 const { openSync, realpathSync, statSync, writeSync } = require("node:fs");
 const { dirname, isAbsolute, resolve, sep } = require("node:path");
-const { callerIn, callers, observe, overhearInput } = require("./inputs-internals.cjs");
+const { COMPILER_ADDON, callerIn, callers, observe, overhearInput } = require("./inputs-internals.cjs");
 const { newSettings } = require("./inputs-settings.cjs");
 
 const { cwd } = process;
@@ -20,9 +20,6 @@ const CACHES = [
   /[\\/](tsx-[\w-]+[\\/]\d+-\w+$|v8-compile-cache)/,
 ];
 const DEVICE = /^\/(dev|proc|sys)\//;
-/** These get a module's text from JavaScript, and read only its settings themselves. */
-const COMPILER_ADDON =
-  /node_modules[\\/](@(rollup|rolldown|swc|unrs|oxc-[\w-]+|parcel)[\\/]|@next[\\/]swc|fsevents|lightningcss)/;
 const SOURCE_ENDINGS = [".js", ".jsx", ".mjs", ".cjs", ".ts", ".tsx", ".mts", ".cts", ".vue", ".svelte"];
 const ESBUILD = /[\\/]esbuild(\.exe)?$/;
 /** The request by which esbuild's service reads files itself, as against transforming a text. */

@@ -7,6 +7,9 @@ const { errorOf, errorsOutsideTests } = require("./jest-errors.cjs");
 const { recordFile } = require("./jest-inputs.cjs");
 const { loadCircus, overhear, retriesTests } = require("./jest-internals.cjs");
 const { keepSnapshotsUnwritten, recordLog, rewriteSources } = require("./jest-values.cjs");
+const { noteModules } = require("./standby-notes.cjs");
+
+process.on("exit", () => noteModules({ own: true }));
 
 class Listener {
   constructor(globalConfig, config, environment, testPath, circus) {

@@ -8,6 +8,9 @@ const { filesAtOnce, roundsOf } = require("./mocha-files.cjs");
 const { loadedMocha } = require("./mocha-internals.cjs");
 const { listen, reportLoadError } = require("./mocha-listener.cjs");
 const { stopPreloading } = require("./values-in-node.cjs");
+const { noteModules } = require("./standby-notes.cjs");
+
+process.on("exit", () => noteModules());
 
 function install(Mocha) {
   for (const name of ["addTest", "addSuite"]) {

@@ -55,9 +55,10 @@ function loadedModules() {
  * A folder's time changes when an entry is added or removed, so the folders on the way cover every path that was
  * looked for.
  */
-export function loadedFiles(packages, ours) {
+export function loadedFiles(packages, hidden) {
+  const ours = fileURLToPath(new URL(".", import.meta.url));
   const paths = new Set(process.env.NODE_EXTRA_CA_CERTS ? [process.env.NODE_EXTRA_CA_CERTS] : []);
-  const theirs = loadedModules().filter((file) => !file.startsWith(ours));
+  const theirs = [...loadedModules(), ...hidden].filter((file) => !file.startsWith(ours));
   for (const file of theirs) paths.add(vet(file));
   for (const folder of new Set(theirs.flatMap(foldersAbove))) {
     const manifest = path.join(folder, "package.json");

@@ -4,23 +4,34 @@
 import { realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { connect } from "node:net";
-import { fileURLToPath, pathToFileURL } from "node:url";
 import { installedPackages, loadedFiles } from "./standby-loaded-files.mjs";
+
+const requireOurs = createRequire(import.meta.url);
+const { PreloadedModules } = requireOurs("./standby-modules.cjs");
+const { packageOf, readNotes, stampsOf } = requireOurs("./standby-notes.cjs");
+
+const MAX_LOG_LINES = 5;
+const COMPILER = /\/node_modules\/(typescript|@babel|@swc)\//;
 
 /** What a run of Jest needs, by the package that it is found from. Not yargs, which reads package.json as it loads. */
 const JEST = {
   "jest-cli": ["jest-validate", "jest-config", "@jest/core"],
-  "jest-config": ["parse-json", "jest-resolve", "babel-jest"],
+  "jest-config": ["parse-json", "jest-resolve"],
   "@jest/core": ["jest-runtime", "jest-haste-map", "jest-snapshot", "@jest/reporters", "@jest/transform"],
 };
 
 const LOADERS = {
-  async vitest(require) {
-    for (const name of ["node", "config"])
-      await import(new URL(`dist/${name}.js`, pathToFileURL(require.resolve("vitest/package.json"))));
+  vitest: async (...given) => (await import("./standby-vitest.mjs")).loadVitest(...given),
+
+  // Tests share Mocha's process, so any package but its own and a compiler is theirs to load.
+  mocha(_require, { notes }) {
+    standInForMain();
+    const isOwn = (file) => installed.folders.has(packageOf(file));
+    return { files: notes?.modules.filter((file) => isOwn(file) || COMPILER.test(file)) };
   },
 
   jest(require) {
+    standInForMain();
     // As its program does, before it loads anything.
     process.env.NODE_ENV ??= "test";
     require("import-local");
@@ -38,40 +49,78 @@ const LOADERS = {
   },
 };
 
+/** Each module keeps `require.main` as it was when the module loaded, and the program has not started yet. */
+function standInForMain() {
+  const standIn = new Proxy(
+    {},
+    { get: (_target, key) => (process.mainModule === standIn ? undefined : process.mainModule?.[key]) },
+  );
+  process.mainModule = standIn;
+}
+
+const said = new Set();
+let host;
+
+/** Says a thing once in the host's log. */
+function log(text) {
+  if (said.size < MAX_LOG_LINES && !said.has(text)) host?.write(`${text.replaceAll("\n", " ")}\n`);
+  said.add(text);
+}
+
 function awaitRun(address, paths) {
   return new Promise((resolve) => {
-    const host = connect(address).setEncoding("utf8");
     let text = "";
-    host.write(`${JSON.stringify({ binary: process.execPath, paths })}\n`);
+    const end = () => (text ? resolve(JSON.parse(text)) : process.exit(0));
+    host = connect({ path: address, allowHalfOpen: true }).setEncoding("utf8");
+    host.write([JSON.stringify({ binary: process.execPath, paths }), ...said, ""].join("\n"));
     host.on("data", (chunk) => {
       text += chunk;
     });
-    host.on("error", () => {}).on("close", () => (text ? resolve(JSON.parse(text)) : process.exit(0)));
+    host.on("error", end).on("end", end);
   });
 }
 
-const { NEOTEST_STANDBY: address, NEOTEST_STANDBY_FOR: settings } = process.env;
-let installed;
+async function standBy(address, { runner, config }) {
+  const notes = readNotes();
+  const program = realpathSync(process.argv[1]);
+  installed = installedPackages(program);
+  const loaded = await LOADERS[runner](createRequire(program), { config, notes, log });
+  const { paths = [], inputs = [], files = notes?.modules ?? [] } = loaded ?? {};
+  const modules = new PreloadedModules(log);
+  await modules.load(files, notes?.env);
+  delete process.mainModule;
 
-// A worker thread inherits the import, but not these.
-if (address) {
-  const { runner, options } = JSON.parse(settings);
-  for (const name of ["NEOTEST_STANDBY", "NEOTEST_STANDBY_FOR", "NODE_OPTIONS"]) delete process.env[name];
-  if (options !== undefined) process.env.NODE_OPTIONS = options;
-  let paths;
-  try {
-    const program = realpathSync(process.argv[1]);
-    installed = installedPackages(program);
-    await LOADERS[runner](createRequire(program));
-    paths = loadedFiles(installed.folders, fileURLToPath(new URL(".", import.meta.url)));
-  } catch (error) {
-    console.log(error.message);
-    process.exit(1);
-  }
-  const { args, env } = await awaitRun(address, paths);
+  const { args, env } = await awaitRun(address, [
+    ...paths,
+    ...loadedFiles(installed.folders, [...modules.waiting.keys()]),
+  ]);
+  host.unref();
   Object.assign(process.env, env);
   // In place, since modules have kept the array.
   process.argv.length = 2;
   for (const arg of args) process.argv.push(arg);
-  if (env.NEOTEST_INPUTS) createRequire(import.meta.url)("./inputs-preload.cjs");
+  // A package that the project no longer loads may have changed one that it still does.
+  const stamps = stampsOf(Object.keys(notes?.own ?? {}));
+  const edited = Object.keys(stamps).find((file) => stamps[file] !== notes.own[file]);
+  modules.distrust = edited && `${edited} has changed`;
+  if (env.NEOTEST_INPUTS) {
+    requireOurs("./inputs-preload.cjs");
+    const { record, recording } = requireOurs("./inputs-recorder.cjs");
+    if (recording()) record(inputs);
+  }
+  modules.globals.accept();
+}
+
+const { NEOTEST_STANDBY: address, NEOTEST_STANDBY_FOR: text } = process.env;
+let installed;
+
+// A worker thread inherits the import, but not these.
+if (address) {
+  const settings = JSON.parse(text);
+  for (const name of ["NEOTEST_STANDBY", "NEOTEST_STANDBY_FOR", "NODE_OPTIONS"]) delete process.env[name];
+  if (settings.options !== undefined) process.env.NODE_OPTIONS = settings.options;
+  await standBy(address, settings).catch((error) => {
+    console.log(error.message);
+    process.exit(1);
+  });
 }

@@ -1,13 +1,16 @@
 // Required by each of Vitest's workers. A worker may be ended without notice, so it reports each input at once.
+const { existsSync } = require("node:fs");
 const path = require("node:path");
 const vm = require("node:vm");
 const { before } = require("./inputs-internals.cjs");
 const { complete, record, scopeFor, start, unobserved } = require("./inputs-recorder.cjs");
+const { isInstalled, noteModules } = require("./standby-notes.cjs");
 
 process.execArgv = process.execArgv.filter((word) => !word.includes(__filename));
 
 let context = globalThis;
 let testFile;
+let noted = false;
 /** Until the first file begins, as while its environment is set up, the scope is of no test. */
 let scope = { tests: [], seen: new Set(), pending: [] };
 
@@ -25,6 +28,11 @@ function currentScope() {
 function evaluating(options) {
   const file = options?.filename?.replace(/\?.*/, "");
   if (!file || !path.isAbsolute(file)) return;
+  // What is loaded before the first of the project's modules is the environment.
+  if (!noted && !isInstalled(file) && existsSync(file)) {
+    noted = true;
+    noteModules({ part: "worker" });
+  }
   record([file], currentScope());
   // This also proves that modules are seen.
   if (scope.pending && testFile && path.normalize(file) === path.normalize(testFile)) complete(scope);

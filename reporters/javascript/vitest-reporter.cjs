@@ -1,6 +1,7 @@
 // Reports Vitest's tasks as they change, and makes it run what the plan selects.
 const path = require("node:path");
 const { FileEvents, emit, giveUp, isWanted, plan } = require("./events.cjs");
+const { followPool } = require("./standby-vitest-pool.cjs");
 const { failureOf } = require("./vitest-errors.cjs");
 const { recordInputs } = require("./vitest-inputs.cjs");
 const internals = require("./vitest-internals.cjs");
@@ -34,6 +35,7 @@ module.exports = class NeotestReporter {
       giveUp(error);
     }
     this.inputs = recordInputs(vitest);
+    followPool();
     if (plan.coverage) await require("./vitest-coverage.cjs").measureCoverage(vitest);
   }
 

@@ -41,7 +41,7 @@ test.for(RUNNERS)(
       "app.cjs": `module.exports = "source-${word}";`,
       [`${runner}.config.cjs`]: `
       const { pid, env, execArgv } = process;
-      const traces = [env.NODE_OPTIONS, ...execArgv, ...Object.keys(env).filter((name) => /STANDBY/.test(name))];
+      const traces = [env.NODE_OPTIONS, ...execArgv, ...Object.keys(env).filter((name) => /STANDBY(_FOR)?$/.test(name))];
       env.SEEN = [pid, "config-${word}", globalThis.patched ?? "-", process.stdout.isTTY, ...traces].join(" ");
       module.exports = ${runner === "vitest" ? "{ test: { globals: true } }" : "{}"};
     `,

@@ -133,7 +133,9 @@ export async function planRun(
       cwd: launch.cwd,
       env: { ...env, ...recording },
       // A process that waits may keep what it has compiled.
-      standby: rewritesSources(request) ? undefined : await standbyOf(request, runner, { command, env }),
+      standby: rewritesSources(request)
+        ? undefined
+        : await standbyOf(request, runner, projectTargets.project, { command, env, cwd: launch.cwd }),
       // What the first process does not report in a folder is not going to run, unless a later one names it.
       targets:
         projectTargets === groups[0]

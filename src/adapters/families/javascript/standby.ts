@@ -1,35 +1,61 @@
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Command, RunRequest, Standby } from "../../contract.ts";
-import type { Runner } from "./runner.ts";
+import { parseArguments, valuesOf } from "./command-line.ts";
+import type { Project, Runner } from "./runner.ts";
 
 /** Node's options that load no file, open no port and write nothing. */
 const PLAIN_OPTION =
   /^--(experimental-vm-modules|enable-source-maps|no-(warnings|deprecation|experimental-[\w-]+)|disable-warning=.+|trace-(warnings|deprecation)|max[-_](old|semi)[-_]space[-_]size=\d+|dns-result-order=.+|openssl-legacy-provider|expose[-_]gc)$/;
 /** Libraries for colours look for these as they load. */
 const COLOUR_FLAG = /^--(no-)?colou?rs?(=|$)/;
+/** Where asdf, mise, nodenv and Volta keep the `node` that chooses a version. */
+const SHIM = /\/(shims|\.?volta\/bin)\/node$/;
+const DESCRIBE = "JSON.stringify({ binary: process.execPath, env: process.env })";
 
 /** Only for the installed runner's own program: whatever is put around it has work to do at each start. */
 export async function standbyOf(
-  { machine, env: given }: RunRequest,
-  { name, standsBy }: Runner,
-  { command: [program = "", ...args], env }: Omit<Command, "cwd">,
+  { machine, env: given, cwd: givenCwd }: RunRequest,
+  runner: Runner,
+  project: Project,
+  { command: [program = "", ...args], env, cwd }: Command,
 ): Promise<Standby | undefined> {
+  const { name, standsBy } = runner;
   if (!standsBy || machine.remote || !program.endsWith(path.join("node_modules", ".bin", name)))
     return undefined;
   const { NODE_OPTIONS: options, NODE_V8_COVERAGE } = { ...(await machine.environment()), ...env, ...given };
   const words = options?.split(" ").filter(Boolean) ?? [];
   if (NODE_V8_COVERAGE || !words.every((word) => PLAIN_OPTION.test(word))) return undefined;
   const hook = pathToFileURL(path.join(machine.reporter("javascript"), "standby.mjs"));
+  const config = name === "vitest" && !givenCwd ? bundledConfig(runner, project, args, cwd) : undefined;
+  const isShim = SHIM.test((await machine.which(["node"])) ?? "");
   return {
     runner: name,
     interpreter: "node",
+    resolve: isShim ? ["node", "--print", DESCRIBE] : undefined,
+    keepsNotes: true,
     // Should the hook not be loaded, the runner must run no test.
     command: [program, "--version", ...args.filter((arg) => COLOUR_FLAG.test(arg))],
     env: {
       NODE_OPTIONS: [...words, `--import=${hook}`].join(" "),
-      NEOTEST_STANDBY_FOR: JSON.stringify({ runner: name, options }),
+      NEOTEST_STANDBY_FOR: JSON.stringify({ runner: name, options, config }),
     },
     args,
   };
+}
+
+/** The config that Vite is sure to bundle before any code of the project runs. */
+function bundledConfig(
+  runner: Runner,
+  { configFile }: Project,
+  args: string[],
+  cwd: string,
+): string | undefined {
+  const { flags } = parseArguments(args, runner.commandLine);
+  if (flags.some(({ name }) => /^(root|configLoader|workspace)$/.test(name))) return undefined;
+  const [named] = valuesOf(flags, "config");
+  if (named) return path.resolve(cwd, named);
+  const isFound =
+    configFile && path.dirname(configFile) === cwd && /^vite(st)?\.config\./.test(path.basename(configFile));
+  return isFound ? configFile : undefined;
 }

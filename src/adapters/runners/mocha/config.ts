@@ -47,6 +47,7 @@ export const mochaRunner: Runner = {
   majors: [3, 12],
   recordsInputs: true,
   traces: true,
+  standsBy: true,
   commandLine,
   modules: /^mocha$/,
   mocking: /\bthis\.(timeout|slow|retries|skip)\(|^\s*(before|after|context|suite)\(|["']chai["']/m,

@@ -1,0 +1,76 @@
+// The shared objects that a package may patch as it loads, or find patched.
+const Module = require("node:module");
+
+const CLASSES = [Object, Array, String, Function, Promise, RegExp, Error, Date, Map, Symbol, Module];
+const BUILT_IN = [
+  "fs",
+  "fs/promises",
+  "path",
+  "os",
+  "util",
+  "crypto",
+  "child_process",
+  "http",
+  "https",
+  "net",
+];
+/** What Node and the runners change in every run. */
+const ROUTINE = new Map([
+  [globalThis, /^(console|__vite.*)$/i],
+  [process, /^(_.*|exit(Code)?|title|emit|domain|mainModule|argv|execArgv|env)$/],
+  [Error, /^(stackTraceLimit|prepareStackTrace)$/],
+  // Jest adds its transform while it loads a module, and takes it away again.
+  [Module._extensions, /./],
+]);
+const owners = [
+  ...[globalThis, process, console, Math, JSON, Reflect, Module._extensions],
+  ...CLASSES.flatMap((one) => [one, one.prototype]),
+  ...BUILT_IN.map((name) => require(name)),
+];
+
+const describe = Object.getOwnPropertyDescriptor;
+const isSame = (a, b) => Object.is(a?.value, b?.value) && a?.get === b?.get && !a === !b;
+
+/** An object's own properties, without calling a getter. */
+function propertiesOf(owner) {
+  const names = Object(owner) === owner ? Object.getOwnPropertyNames(owner) : [];
+  return new Map(names.map((name) => [name, describe(owner, name)]));
+}
+
+function changesOf(owner, known) {
+  const names = new Set([
+    ...known.keys(),
+    ...(Object(owner) === owner ? Object.getOwnPropertyNames(owner) : []),
+  ]);
+  const changed = [...names].filter((name) => !isSame(known.get(name), describe(owner, name)));
+  return changed.map((name) => ({ owner, name, before: known.get(name), after: describe(owner, name) }));
+}
+
+const put = (owner, name, property) =>
+  property ? Reflect.defineProperty(owner, name, property) : Reflect.deleteProperty(owner, name);
+
+class Globals {
+  constructor() {
+    // Node defines many properties at their first use, which would look like a patch.
+    for (const owner of [globalThis, ...BUILT_IN.map((name) => require(name))])
+      for (const [name, { set, enumerable }] of propertiesOf(owner))
+        if (set && (owner === globalThis ? !/Storage$/.test(name) : enumerable)) void owner[name];
+    this.accept();
+  }
+
+  /** Takes the present state as the one to compare with. */
+  accept() {
+    this.known = new Map(owners.map((owner) => [owner, propertiesOf(owner)]));
+  }
+
+  changes() {
+    return owners.flatMap((owner) => changesOf(owner, this.known.get(owner)));
+  }
+
+  /** The name of something that was patched since `accept`. */
+  patched() {
+    return this.changes().find(({ owner, name }) => !ROUTINE.get(owner)?.test(name))?.name;
+  }
+}
+
+module.exports = { Globals, changesOf, propertiesOf, put };

@@ -1,0 +1,283 @@
+// Loads CommonJS modules ahead, and keeps them out of sight. When the run asks for one, it is handed over only if all
+// that it used while loading is still the same. Otherwise Node loads it as usual. This file is the only one that uses
+// the private parts of Node's CommonJS loader.
+const Module = require("node:module");
+const { isModuleNamespaceObject } = require("node:util").types;
+const { callers } = require("./inputs-internals.cjs");
+const { changesOf, Globals, propertiesOf, put } = require("./standby-globals.cjs");
+const { isInstalled, packageOf } = require("./standby-notes.cjs");
+const { namesOf, observe, replace } = require("./standby-observer.cjs");
+
+const { cache } = require;
+const nameOf = (file) => file.replace(/^.*[\\/]node_modules[\\/]/, "");
+/** Some modules make their exports anew for each user, in a getter. */
+const exportsOf = (module) => Object.getOwnPropertyDescriptor(module, "exports")?.value;
+const nextTurn = () => new Promise((resolve) => setImmediate(resolve));
+
+/** One module that was loaded ahead. */
+class Preloaded {
+  needs = new Set();
+  /** By what was used, a function that tells whether it is still the same. */
+  conditions = new Map();
+  /** What loading did, to be done when the module is handed over. */
+  effects = [];
+
+  constructor(file) {
+    this.file = file;
+  }
+
+  obstacle() {
+    for (const [used, holds] of this.conditions) if (!holds()) return `uses ${used}, which has changed`;
+    return this.problem;
+  }
+}
+
+class PreloadedModules {
+  /** In the order in which they finished loading. */
+  waiting = new Map();
+  /** For each module that another may need: the module, and its exports as they were. */
+  known = new Map();
+  /** Each effect is done once, although several modules may share it. */
+  done = new Set();
+
+  constructor(log) {
+    this.log = log;
+    this.cwd = process.cwd();
+    this.globals = new Globals();
+  }
+
+  /** Loads `files`, which see `env` on top of the process's variables. It throws if that has left a trace. */
+  async load(files, env) {
+    if (![Module._load, Module._resolveFilename].every(Boolean)) return;
+    const stack = [];
+    const undo = [];
+    const stop = this.observeLoading(stack, { ...process.env, ...env }, undo);
+    this.globals.accept();
+    for (const file of files)
+      if (!cache[file] && !this.waiting.has(file)) await this.loadEntry(file, stack, undo);
+    for (const restore of undo.reverse()) restore();
+    stop();
+    for (const [file, module] of Object.entries(cache))
+      this.known.set(file, {
+        module,
+        exports: exportsOf(module),
+        properties: propertiesOf(exportsOf(module)),
+      });
+    for (const one of this.waiting.values()) this.checkUnloadable(one);
+    for (const one of this.waiting.values()) this.hide(one);
+  }
+
+  async loadEntry(file, stack, undo) {
+    const count = this.waiting.size;
+    // This one stands for the work that the modules leave for the next turn.
+    const entry = new Preloaded(file);
+    stack.push(entry);
+    try {
+      require(file);
+    } catch {
+      // The run will meet the same error, if it still needs the module.
+    }
+    await nextTurn();
+    stack.pop();
+    for (const { owner, name, before, after } of this.globals.changes()) {
+      if (after && !after.configurable && !before)
+        throw new Error(`${nameOf(file)} defines ${name} for good`);
+      undo.push(() => put(owner, name, before));
+      entry.effects.push(() => put(owner, name, after));
+    }
+    this.globals.accept();
+    for (const one of [...this.waiting.values()].slice(count)) {
+      one.problem ??= entry.problem;
+      one.effects.push(...entry.effects);
+      for (const condition of entry.conditions) one.conditions.set(...condition);
+    }
+  }
+
+  observeLoading(stack, env, undo) {
+    const top = () => stack.at(-1) ?? new Preloaded();
+    const blame = (problem) => {
+      top().problem ??= problem;
+    };
+    const refuse = (problem) => {
+      blame(problem);
+      throw new Error(`A package that is loaded ahead ${problem}`);
+    };
+    const condition = (used, holds) => top().conditions.has(used) || top().conditions.set(used, holds);
+    const stop = observe(
+      {
+        refuse,
+        blamer() {
+          const one = top();
+          return (problem) => {
+            one.problem ??= problem;
+          };
+        },
+        file: (file) => refuse(`reads ${file}`),
+        arguments: () => blame("reads the command line"),
+        flag: (word, given) => condition(word, () => process.argv.includes(word) === given),
+        variable: (name, value) => condition(name, () => process.env[name] === value),
+        assign: (name, value) => top().effects.push(() => assign(name, value)),
+        names(names) {
+          const textOf = (all) => String(namesOf(all));
+          condition("the list of variables", () => textOf(Object.keys(process.env)) === textOf(names));
+        },
+      },
+      env,
+    );
+    let holding = true;
+    const holdBack = (owner, name, result) => {
+      const original = owner[name];
+      return replace(owner, name, function (...args) {
+        if (!holding) return original.apply(this, args);
+        top().effects.push(() => owner[name](...args));
+        return result;
+      });
+    };
+    const restores = [
+      ...[process.stdout, process.stderr].map((stream) => holdBack(stream, "write", true)),
+      holdBack(process, "emitWarning"),
+      ...["on", "once", "addListener", "prependListener"].map((name) => holdBack(process, name, process)),
+      replace(Module, "_load", this.loader(stack, refuse)),
+    ];
+    undo.push(() => {
+      holding = false;
+    });
+    return () => {
+      for (const restore of [...restores, stop]) restore();
+    };
+  }
+
+  loader(stack, refuse) {
+    const { _load: load } = Module;
+    return (request, parent, ...rest) => {
+      // These change how all errors and events travel, and Node loads them only once.
+      if (stack.length > 0 && /^(node:)?(domain|repl)$/.test(request)) refuse(`loads ${request}`);
+      if (stack.length === 0 || Module.isBuiltin(request)) return load.call(Module, request, parent, ...rest);
+      const file = Module._resolveFilename(request, parent);
+      if (!isInstalled(file)) refuse(`loads ${file}`);
+      stack.at(-1).needs.add(file);
+      if (cache[file]?.loaded || stack.slice(1).some((one) => one.file === file))
+        return load.call(Module, request, parent, ...rest);
+      const one = new Preloaded(file);
+      stack.push(one);
+      try {
+        return load.call(Module, request, parent, ...rest);
+      } catch (error) {
+        one.problem ??= "fails to load ahead";
+        throw error;
+      } finally {
+        stack.pop();
+        this.waiting.set(file, one);
+        // A package that catches the error would go on without this module.
+        if (one.problem && !cache[file])
+          stack.at(-1).problem ??= stack.length > 1 ? `needs ${nameOf(file)}` : undefined;
+      }
+    };
+  }
+
+  /** Node never loads an ES module again, so one that depends on the moment of loading spoils the process. */
+  checkUnloadable({ file, problem }) {
+    const isModule = cache[file]
+      ? isModuleNamespaceObject(cache[file].exports)
+      : problem && !isCommonJs(file);
+    const doubtful = isModule && this.closureOf(file).find((one) => one.problem || one.conditions.size > 0);
+    if (!doubtful) return;
+    const reason = doubtful.problem ?? `uses ${[...doubtful.conditions.keys()][0]}`;
+    throw new Error(`${nameOf(doubtful.file)} ${reason}, and an ES module cannot be loaded again`);
+  }
+
+  /** The waiting modules that `file` needs, with itself. */
+  closureOf(file) {
+    const files = new Set([file]);
+    for (const one of files) for (const need of this.waiting.get(one)?.needs ?? []) files.add(need);
+    return [...files].flatMap((one) => this.waiting.get(one) ?? []);
+  }
+
+  /** Node's loader looks in its cache first, so an accessor there learns when a module is asked for. */
+  hide(one) {
+    const show = (value) => {
+      this.waiting.delete(one.file);
+      delete cache[one.file];
+      if (value) cache[one.file] = value;
+    };
+    const get = () => {
+      const [asker] = callers(3);
+      if (!asker?.startsWith("node:internal/modules/")) return undefined;
+      // An import looks in the cache before the modules above it have run. What it requires is handed over later.
+      if (asker.includes("/cjs/")) this.handOver(one);
+      if (!this.waiting.has(one.file)) return cache[one.file];
+      show(undefined);
+      return undefined;
+    };
+    Object.assign(one, { show, get });
+    delete cache[one.file];
+    Object.defineProperty(cache, one.file, { get, set: show, configurable: true });
+  }
+
+  handOver({ file }) {
+    const closure = this.closureOf(file);
+    const obstacle = this.obstacleOf(closure);
+    if (obstacle) return this.log(`loads a module again, since ${obstacle}`);
+    const wanted = new Set(closure);
+    const ordered = [...this.waiting.values()].filter((one) => wanted.has(one));
+    for (const one of closure) one.show(this.known.get(one.file).module);
+    const effects = ordered.flatMap((one) => one.effects).filter((effect) => !this.done.has(effect));
+    for (const effect of new Set(effects)) {
+      this.done.add(effect);
+      effect();
+    }
+    if (effects.length > 0) this.globals.accept();
+  }
+
+  obstacleOf(closure) {
+    if (this.distrust) return this.distrust;
+    if (process.cwd() !== this.cwd) return "the working folder has changed";
+    for (const one of closure) {
+      const isThere = Object.getOwnPropertyDescriptor(cache, one.file)?.get === one.get;
+      const obstacle = isThere ? one.obstacle() : "was taken out of the cache";
+      if (obstacle) return `${nameOf(one.file)} ${obstacle}`;
+    }
+    const patched = this.globals.patched();
+    if (patched) return `${patched} was defined or patched first`;
+    const shared = new Set(
+      closure.flatMap(({ needs }) => [...needs]).filter((need) => !this.waiting.has(need)),
+    );
+    const used = shared.size > 0 ? usedByProject() : undefined;
+    for (const need of shared) {
+      const { module, exports, properties } = this.known.get(need) ?? {};
+      if (!module || cache[need] !== module) return `${nameOf(need)} was loaded again or replaced`;
+      if (
+        used.has(packageOf(need)) ||
+        exportsOf(module) !== exports ||
+        changesOf(exports, properties).length > 0
+      )
+        return `${nameOf(need)} may have been patched`;
+    }
+    return undefined;
+  }
+}
+
+function assign(name, value) {
+  if (value === undefined) delete process.env[name];
+  else process.env[name] = value;
+}
+
+/** The packages that the project's own modules have required, and may have configured. */
+function usedByProject() {
+  const own = Object.keys(cache).filter((file) => !isInstalled(file) && !file.startsWith(__dirname));
+  return new Set(
+    own.flatMap((file) => cache[file]?.children ?? []).map(({ filename }) => packageOf(filename)),
+  );
+}
+
+function isCommonJs(file) {
+  if (/\.(cjs|json|node)$/.test(file)) return true;
+  try {
+    const manifest = require("node:fs").readFileSync(`${packageOf(file)}/package.json`, "utf8");
+    return !file.endsWith(".mjs") && JSON.parse(manifest).type !== "module";
+  } catch {
+    return true;
+  }
+}
+
+module.exports = { PreloadedModules };
