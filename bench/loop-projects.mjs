@@ -1,7 +1,7 @@
 // Small projects with ordinary dependencies, for bench/loop.mjs. The dependencies are installed on first use.
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { venv } from "../scripts/provide.mjs";
+import { npmPackages, venv } from "../scripts/provide.mjs";
 
 function write(dir, files) {
   for (const [name, text] of Object.entries(files)) {
@@ -75,6 +75,42 @@ const django = (line, label) => (dir) => {
   return { test: `shop/tests.py:${line}`, source: "shop/prices.py", bare };
 };
 
+const REACT_PACKAGES = [
+  "react@19.3.1",
+  "react-dom@19.3.1",
+  "@testing-library/react@16.3.3",
+  "@testing-library/dom@10.4.2",
+  "jest@30.5.2",
+  "jest-environment-jsdom@30.5.2",
+  "jsdom@26.1.0",
+  "@babel/preset-env@7.28.3",
+  "@babel/preset-react@7.27.1",
+  "vitest@4.1.12",
+  "vite@7.3.2",
+  "@vitejs/plugin-react@5.0.4",
+];
+const REACT = {
+  "prices.js": `export function total(prices, discount = 0) {
+  let amount = prices.reduce((sum, price) => sum + price, 0);
+  if (amount >= 100 && discount !== 0) amount = amount - discount;
+  return amount + 5;
+}
+`,
+  "total.test.jsx": `import { render } from "@testing-library/react";
+import { total } from "./prices.js";
+test("shows the total", () => {
+  expect(render(<p>{total([60, 40], 10)}</p>).container.textContent).toBe("95");
+});
+`,
+};
+
+const react = (runner, verb, files) => (dir) => {
+  write(dir, { ...REACT, ...files, "package.json": JSON.stringify({ devDependencies: { [runner]: "*" } }) });
+  symlinkSync(path.join(npmPackages("bench-react", REACT_PACKAGES), "node_modules"), `${dir}/node_modules`);
+  const bare = `node_modules/.bin/${runner} ${verb} total.test.jsx`;
+  return { test: "total.test.jsx:3", source: "prices.js", bare };
+};
+
 /** Each writes its project into a folder, and gives what `--test`, `--source` and `--bare` would. */
 export const LOOP_PROJECTS = {
   pandas(dir) {
@@ -92,4 +128,15 @@ def test_total():
   },
   django: django(5, "Prices"),
   "django-database": django(8, "Items"),
+  "react-jest": react("jest", "--runTestsByPath", {
+    "jest.config.js": 'module.exports = { testEnvironment: "jsdom" };\n',
+    "babel.config.js": `const react = ["@babel/preset-react", { runtime: "automatic" }];
+module.exports = { presets: [["@babel/preset-env", { targets: { node: "current" } }], react] };
+`,
+  }),
+  "react-vitest": react("vitest", "run", {
+    "vitest.config.mjs": `import react from "@vitejs/plugin-react";
+export default { plugins: [react()], test: { environment: "jsdom", globals: true } };
+`,
+  }),
 };

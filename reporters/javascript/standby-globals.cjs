@@ -67,9 +67,12 @@ class Globals {
     return owners.flatMap((owner) => changesOf(owner, this.known.get(owner)));
   }
 
-  /** The name of something that was patched since `accept`. */
-  patched() {
-    return this.changes().find(({ owner, name }) => !ROUTINE.get(owner)?.test(name))?.name;
+  /** The name of something that was patched since `accept`. `findMentioned` chooses among new globals. */
+  patched(findMentioned) {
+    const changes = this.changes().filter(({ owner, name }) => !ROUTINE.get(owner)?.test(name));
+    const patch = changes.find(({ owner, before }) => owner !== globalThis || before);
+    if (patch || changes.length === 0) return patch?.name;
+    return findMentioned(changes.map(({ name }) => name));
   }
 }
 

@@ -1,6 +1,7 @@
 // Loads CommonJS modules ahead, and keeps them out of sight. When the run asks for one, it is handed over only if all
 // that it used while loading is still the same. Otherwise Node loads it as usual. This file is the only one that uses
 // the private parts of Node's CommonJS loader.
+const { readFileSync } = require("node:fs");
 const Module = require("node:module");
 const { isModuleNamespaceObject } = require("node:util").types;
 const { callers } = require("./inputs-internals.cjs");
@@ -237,7 +238,7 @@ class PreloadedModules {
       const obstacle = isThere ? one.obstacle() : "was taken out of the cache";
       if (obstacle) return `${nameOf(one.file)} ${obstacle}`;
     }
-    const patched = this.globals.patched();
+    const patched = this.globals.patched((names) => findMentioned(closure, names));
     if (patched) return `${patched} was defined or patched first`;
     const shared = new Set(
       closure.flatMap(({ needs }) => [...needs]).filter((need) => !this.waiting.has(need)),
@@ -257,6 +258,16 @@ class PreloadedModules {
   }
 }
 
+/** Vite defines the project's constants as globals, which matter only to a module that names one. */
+function findMentioned(modules, names) {
+  for (const { file } of modules) {
+    const source = readFileSync(file);
+    const name = names.find((one) => source.includes(one));
+    if (name) return name;
+  }
+  return undefined;
+}
+
 function assign(name, value) {
   if (value === undefined) delete process.env[name];
   else process.env[name] = value;
@@ -273,7 +284,7 @@ function usedByProject() {
 function isCommonJs(file) {
   if (/\.(cjs|json|node)$/.test(file)) return true;
   try {
-    const manifest = require("node:fs").readFileSync(`${packageOf(file)}/package.json`, "utf8");
+    const manifest = readFileSync(`${packageOf(file)}/package.json`, "utf8");
     return !file.endsWith(".mjs") && JSON.parse(manifest).type !== "module";
   } catch {
     return true;
