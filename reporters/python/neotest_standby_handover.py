@@ -26,6 +26,7 @@ class Handover(Recorder):
         self.expected = set(notes.get("imports", ()))
         self.held = held
         self.hidden = {name: one for one in held for name in one.modules}
+        self.failures: int = notes.get("failures", 0)
         self.checking = False
         self.command = [sys.executable, *sys.argv]
         self.environment = {**os.environ, "NEOTEST_STANDBY_NOTES": path}
@@ -92,6 +93,8 @@ class Handover(Recorder):
         self.host.close()
         for descriptor in self.descriptors:
             os.close(descriptor)
+        if self.failures:
+            write_json(self.path, {**read_json(self.path), "failures": 0})
         if not self.expected.issuperset(name for name, loaded in self.imports.items() if loaded):
             super().finish(cause)
 
@@ -99,6 +102,11 @@ class Handover(Recorder):
         self.active = False
         self.host.send(f"starts the run again, cold: {reason}")
         notes = read_json(self.path)
+        notes["failures"] = self.failures + bool(conflicts)
+        if conflicts and self.failures:
+            # Each further conflict would cost a run its restart, so only what has passed its checks stays.
+            rest = [name for held in self.held for name in held.order]
+            conflicts = {**dict.fromkeys(rest, "comes after checks that failed twice in a row"), **conflicts}
         notes["conflicts"] = {**notes.get("conflicts", {}), **(conflicts or {})}
         write_json(
             self.path, {**notes, "unasked": self.held[0].name if self.held and not conflicts else None}

@@ -128,6 +128,7 @@ class Recorder:
     variables  For each variable that the run changed, the number of imports before that.
     terminals  Whether each standard stream was a terminal at the last import.
     conflicts  Modules that would not have loaded the same in a standby, with the reason.
+    failures   How many standbys in a row have met a conflict.
     unasked    The module that a standby held ready in vain, when it started the run again.
     """
 

@@ -151,11 +151,11 @@ class Preloader:
 
     def causes(self) -> list[str]:
         """Why modules are left to the run, without those that only import such a module."""
-        by_package: dict[tuple[str, str], list[str]] = {}
+        by_reason: dict[str, list[str]] = {}
         for name, why in self.refused.items():
             if name in self.order and not why.startswith("imports "):
-                by_package.setdefault((name.partition(".")[0], why), []).append(name)
+                by_reason.setdefault(why, []).append(name)
         return [
             f"leaves {names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)} to the run: it {why}"
-            for (_, why), names in by_package.items()
+            for why, names in by_reason.items()
         ]

@@ -19,6 +19,8 @@ ABSENT: Any = object()
 MAX_DEPTH = 4
 CONTAINERS = (dict, list, set)
 PLAIN = (str, bytes, int, float, bool, type(None))
+# Python adds these to a class or module when they are first needed.
+MADE_ON_DEMAND = ("__annotations__", "__slotnames__", "__warningregistry__")
 # The observer has its own checks for these.
 CHECKED_APART = {*STREAMS, "argv", "path", "modules"}
 
@@ -136,6 +138,8 @@ class Attributes:
             old, new = expected.get(name, ABSENT), holder.get(name, ABSENT)
             is_new_submodule = old is ABSENT and new is sys.modules.get(f"{self.label}.{name}", ABSENT)
             is_setting = not name.startswith("_") and type(new) in PLAIN and not is_same(old, new)
+            if old is ABSENT and name in MADE_ON_DEMAND:
+                continue
             if is_new_submodule or not (is_setting or self.counts(old, new)):
                 continue
             for names, user, code, scope in self.uses:
