@@ -15,8 +15,9 @@ import { TEST_FILE } from "./unlisted.ts";
 import { linkedFolders } from "./workspace.ts";
 
 const SOURCE = /(?<!\.d)\.[cm]?[jt]sx?$/;
+// Vite writes a `.timestamp-` file beside its config at each start, which is no change to that config.
 const CONFIG_FILES =
-  /^(package\.json|\.mocharc\..*|mocha\.opts|(vite|vitest|jest|playwright)([.-].*)?\.(config|workspace|projects)(\..*)?\.([cm]?[jt]s|json)|jest-.*\.json)$/;
+  /^(?!.*\.timestamp-)(package\.json|\.mocharc\..*|mocha\.opts|(vite|vitest|jest|playwright)([.-].*)?\.(config|workspace|projects)(\..*)?\.([cm]?[jt]s|json)|jest-.*\.json)$/;
 
 export interface FamilyMember {
   runner: Runner;
