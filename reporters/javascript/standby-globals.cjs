@@ -17,7 +17,7 @@ const BUILT_IN = [
 /** What Node and the runners change in every run. */
 const ROUTINE = new Map([
   [globalThis, /^(console|__vite.*)$/i],
-  [process, /^(_.*|exit(Code)?|title|emit|domain|mainModule|argv|execArgv|env)$/],
+  [process, /^(_.*|exit(Code)?|title|emit|domain|setUncaught.*|mainModule|argv|execArgv|env)$/],
   [Error, /^(stackTraceLimit|prepareStackTrace)$/],
   // Jest adds its transform while it loads a module, and takes it away again.
   [Module._extensions, /./],

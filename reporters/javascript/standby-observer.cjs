@@ -16,6 +16,8 @@ const UNRELATED_VARIABLE = /^(WATCH_REPORT_DEPENDENCIES|NODE_V8_COVERAGE|NEOTEST
 const COUNTS_CORES = /\/node_modules\/tinypool\//;
 /** These list all variables only for the format of their own logs, or to start the process that counts cores. */
 const LISTS_VARIABLES = /\/node_modules\/(debug|tinypool)\//;
+/** TypeScript copies the arguments for its own program, which a test run does not start. */
+const KEEPS_ARGUMENTS = /\/node_modules\/typescript\//;
 const WRITE_FLAGS = 3;
 
 /** Gives `owner` another value, until the returned function is called. */
@@ -117,7 +119,8 @@ function observeArguments(on) {
         on.flag(word, argv.includes(word));
         return argv[key](word);
       };
-    if (on.active && !["0", "1", "length"].includes(key)) on.arguments();
+    if (on.active && !["0", "1", "length"].includes(key) && !KEEPS_ARGUMENTS.test(callerIn(callers())))
+      on.arguments();
     return argv[key];
   };
   return replace(process, "argv", new Proxy(process.argv, { get }));
