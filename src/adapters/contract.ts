@@ -302,6 +302,11 @@ export interface RunSpec extends Command {
    * a terminal.
    */
   onLine?(line: string): void;
+  /**
+   * Matches the line of output after which the process needs no input. A local terminal's input is then ended, as by
+   * Ctrl-D. It needs `onLine`.
+   */
+  endInputAfter?: RegExp;
   /** The output is not for people: show only what is given to `report.print`. */
   hidesOutput?: boolean;
   reports?: ReportFiles;

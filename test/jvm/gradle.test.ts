@@ -172,3 +172,20 @@ test("a broken script gives Gradle's message and no status", async ({ editor, pr
   expect(await editor.messages()).toMatch(/Gradle could not load the build.*Could not find method nonsense/s);
   expect(await treeOf(editor)).toBe("· ATest.java\n  · ATest\n    · a");
 });
+
+test("the client's input ends with the build", async ({ editor, project, skip }) => {
+  needs(skip, "gradle", JARS);
+  project.write({
+    "gradle.properties": GRADLE_PROPERTIES,
+    "build.gradle": GRADLE_JUNIT,
+    // After a run of tests, this waits for the end of its input.
+    gradlew: `case "$*" in *--tests*) ;; *) exec gradle "$@";; esac
+      echo "options: $GRADLE_OPTS"; gradle "$@" < /dev/null; cat; echo "input ended"`,
+    "src/test/java/ATest.java": "public class ATest { @org.junit.Test public void a() {} }",
+    "src/test/java/BTest.java": "public class BTest { @org.junit.Test public void b() {} }",
+  });
+  await editor.start({ env: { ...JVM_ENV, GRADLE_OPTS: undefined } });
+  await editor.run(project.path("src/test/java/ATest.java"));
+  expect((await editor.position("a"))?.result?.status).toBe("passed");
+  expect(await editor.output("ATest.java")).toMatch(/options: -XX:TieredStopAtLevel=1.*input ended/s);
+});

@@ -197,6 +197,7 @@ export class RunEngine {
       keep: (node, own) => repeats.keep(node, hasSecrets ? { ...own, secret: true } : own),
       launcher: (process, request) => {
         log(`Run ${id} starts ${process.spec.command.map(conceal).map(shellQuote).join(" ")}`);
+        for (const note of process.spec.notes ?? []) log(`Run ${id}: ${conceal(note)}`);
         return chooseLauncher(process, request, { ...context, environment: environment() });
       },
       notify,

@@ -23,6 +23,8 @@ export interface ProcessOptions {
   lowPriority?: boolean;
 }
 
+const CTRL_D = "\x04";
+
 let lastId = 0;
 
 /** One process of a round. It hands its output, events and report files to the adapter's readers. */
@@ -43,7 +45,7 @@ export class Process {
     this.results = spec.report as ProcessResults;
     this.targets = (spec.targets ?? options.request.targets) as readonly TreeNode[];
     this.log = new OutputLog(options.outputPath, this.results.warn);
-    this.lines = new LineSplitter((line) => this.read(() => spec.onLine?.(line)));
+    this.lines = new LineSplitter((line) => this.onLine(line));
     this.results.attach(this.targets, this.log, options.inputs);
   }
 
@@ -121,6 +123,13 @@ export class Process {
       },
       reports: reports && { ...reports, read: (file) => this.read(() => reports.read(file)) ?? true },
     };
+  }
+
+  private onLine(line: string): void {
+    const { spec, options } = this;
+    this.read(() => spec.onLine?.(line));
+    const hasTerminal = options.isIntegrated && !options.host.remote && process.platform !== "win32";
+    if (hasTerminal && spec.endInputAfter?.test(line)) this.running?.write(CTRL_D);
   }
 
   /** A reader that throws loses one line, not the run. */

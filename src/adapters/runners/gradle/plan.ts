@@ -6,6 +6,7 @@ import { CoverageAgent } from "../../families/jvm/coverage/measuring.ts";
 import { debugAgent } from "../../families/jvm/debug.ts";
 import { moduleInputs } from "../../families/jvm/inputs.ts";
 import { JdkChooser, jdkNote } from "../../families/jvm/jdk.ts";
+import { C1_ONLY } from "../../families/jvm/jit.ts";
 import { ModuleResults } from "../../families/jvm/module-results.ts";
 import { buildCommand, compileFirst } from "../../families/jvm/prepare.ts";
 import {
@@ -32,6 +33,8 @@ import { askForTasks, buildArguments, conventionalTask, type TestTask } from "./
 export type KnownTasks = Map<string, TestTask[]>;
 
 const GRADLE = { adapter: "gradle", program: "gradle", wrapper: "gradlew" };
+/** Gradle's client keeps a thread reading its input, and a JVM that exits waits 300 ms for such a thread. */
+const BUILD_ENDED = /^BUILD (SUCCESSFUL|FAILED) in \d/;
 
 export async function planRun(
   context: AdapterContext,
@@ -53,7 +56,10 @@ export async function planRun(
   ]);
   const version = gradleVersion(files, machine, command[0] as string, wrapper);
   const launcher = await launcherFor(choice, chooser, { version, wrapped: wrapper !== undefined });
-  const env = { ...options.env, ...(launcher.jdk && { JAVA_HOME: launcher.jdk.home }) };
+  const env: Record<string, string> = {
+    ...options.env,
+    ...(launcher.jdk && { JAVA_HOME: launcher.jdk.home }),
+  };
   const notes = [note, jdkNote(choice), ...(launcher.note ? [launcher.note] : [])];
   await compileFirst(context, request, "gradle");
 
@@ -86,6 +92,10 @@ export async function planRun(
     ...(rules ? [`-Pneotest.rules=${rules}`] : []),
     ...(debugging ? [`-Pneotest.debugAgent=${debugging.agent}`] : []),
   ];
+
+  // Gradle's client only relays the daemon's output, and tests always get a JVM of their own.
+  const { GRADLE_OPTS, JAVA_OPTS } = { ...(await machine.environment()), ...env };
+  const tunesClient = !GRADLE_OPTS && !JAVA_OPTS && !options.command && !machine.remote;
 
   const inputsOf = ({ modules: all, needed, sources: folders }: BuildFolders): InputReport =>
     machine.remote
@@ -150,7 +160,8 @@ export async function planRun(
       report,
       command: [...start, ...selection, ...options.args],
       cwd,
-      env,
+      // Without a daemon the client runs the build, which may be long if it is not filtered.
+      env: tunesClient && batch.every(filtered) ? { ...env, GRADLE_OPTS: C1_ONLY } : env,
       targets: processes.length === 1 ? undefined : [...new Set(batch.flatMap(({ targets }) => targets))],
       narrowed: atCursor !== undefined,
       notes,
@@ -163,6 +174,7 @@ export async function planRun(
       ),
       onEvent: reader.onEvent,
       onLine: reader.onLine,
+      endInputAfter: BUILD_ENDED,
       onExit: reader.onExit,
       fallback,
       debug: debugging?.debug,

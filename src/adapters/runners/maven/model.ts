@@ -14,6 +14,8 @@ export interface Model {
   poms: Poms;
   /** The modules that Maven builds from the top, with the profiles that are active. */
   modules: string[];
+  /** The poms are read as data, although profiles or outside parents may change them. */
+  incomplete?: boolean;
   note?: string;
 }
 
@@ -49,7 +51,7 @@ export async function modelOf(
   const key = JSON.stringify([top, maven, machine.remote]);
   if (known.get(key)?.texts !== texts) {
     if (purpose === "explain")
-      return { ...written, note: "Plugin: read from the poms; the first run asks Maven" };
+      return { ...written, incomplete: true, note: "Plugin: read from the poms; the first run asks Maven" };
     try {
       known.set(key, {
         texts,
@@ -59,7 +61,7 @@ export async function modelOf(
       if (error instanceof UserError) throw error;
       const unread = "so profiles and parents from outside the project are not allowed for";
       report.warnOnce(`Maven did not give its effective pom, ${unread}: ${messageOf(error)}`);
-      return written;
+      return { ...written, incomplete: true };
     }
   }
   const modules = known.get(key)?.modules as Map<string, XmlElement>;

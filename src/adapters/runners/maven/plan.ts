@@ -19,6 +19,7 @@ import { runOptions } from "../../shared/options.ts";
 import { FAIL_NEVER, mavenArguments } from "./arguments.ts";
 import { agentArguments, type KnownJacocos, measuredBuild } from "./coverage.ts";
 import { inputsOf } from "./inputs.ts";
+import { jitOptions } from "./jit.ts";
 import { type KnownModels, modelArguments, modelOf } from "./model.ts";
 import { declaredJava, reportFolders, testRoots, toolJava } from "./module.ts";
 import { Poms, textAt } from "./pom.ts";
@@ -147,12 +148,14 @@ export async function planRun(
     };
     const measured = measuring?.process();
     const agent = measured ? agentArguments(measured.jvmArgument) : [];
+    const jit = await jitOptions(files, request, { reactor, options, selection, whole });
     const spec: RunSpec = {
       report,
       ...startAt(reactor, [...selection, ...agent, ...lastArguments]),
+      env: { ...env, ...jit.env },
       targets: own,
       narrowed: atCursor !== undefined,
-      notes: [note, jdkNote(choice), ...(modelNote ? [modelNote] : [])],
+      notes: [note, jdkNote(choice), ...(modelNote ? [modelNote] : []), jit.note],
       exclusive: true,
       reports: await junitReports(reader.reportFolders, report, reader.onCases, reader.onDamage),
       onLine: reader.onLine,
