@@ -63,7 +63,10 @@ export async function sampleProjects(scratch, only, moreNeeds = () => []) {
     write(project);
     // People keep Gradle's daemon. This one ends by itself.
     if (name === "gradle") project.write({ "gradle.properties": "org.gradle.daemon.idletimeout=15000\n" });
-    return { name, project, file, env: { GOCACHE: path.join(TOOLS, "go-cache"), ...start?.env } };
+    // The samples tune the build tools' JVMs for the test suite's sake, which few people do.
+    const untuned = { MAVEN_OPTS: undefined, GRADLE_OPTS: undefined };
+    const env = { GOCACHE: path.join(TOOLS, "go-cache"), ...start?.env, ...untuned };
+    return { name, project, file, env };
   });
 }
 

@@ -111,6 +111,59 @@ const react = (runner, verb, files) => (dir) => {
   return { test: "total.test.jsx:3", source: "prices.js", bare };
 };
 
+const MAVEN_PLUGINS = { resources: "3.3.1", compiler: "3.14.1", surefire: "3.5.4" };
+const coordinates = (name, group = "example", version = "1") =>
+  `<groupId>${group}</groupId><artifactId>${name}</artifactId><version>${version}</version>`;
+const pom = (body) => `<project><modelVersion>4.0.0</modelVersion>${body}</project>\n`;
+const needs = (...artifact) =>
+  `<dependencies><dependency>${coordinates(...artifact)}</dependency></dependencies>`;
+
+/** Two modules of 50 classes each. The test is in the second, and the edited source in the first. */
+function maven(dir) {
+  const plugins = Object.entries(MAVEN_PLUGINS).map(
+    ([name, version]) =>
+      `<plugin>${coordinates(`maven-${name}-plugin`, "org.apache.maven.plugins", version)}</plugin>`,
+  );
+  const classes = ["core", "app"].flatMap((module) =>
+    Array.from({ length: 50 }, (_, n) => [
+      `${module}/src/main/java/${module}/Item${n}.java`,
+      `package ${module};
+public record Item${n}(java.util.List<Integer> prices) {
+  public int total() { return prices.stream().mapToInt(price -> price + ${n}).sum(); }
+}
+`,
+    ]),
+  );
+  const [source, test] = ["core/src/main/java/core/Prices.java", "app/src/test/java/app/PricesTest.java"];
+  const parent = `<parent>${coordinates("top")}</parent>`;
+  write(dir, {
+    "pom.xml": pom(`${coordinates("top")}<packaging>pom</packaging>
+<modules><module>core</module><module>app</module></modules>
+<properties><maven.compiler.release>17</maven.compiler.release></properties>
+${needs("junit-jupiter", "org.junit.jupiter", "5.14.2")}
+<build><plugins>${plugins.join("")}</plugins></build>`),
+    "core/pom.xml": pom(`${parent}<artifactId>core</artifactId>`),
+    "app/pom.xml": pom(`${parent}<artifactId>app</artifactId>${needs("core")}`),
+    ...Object.fromEntries(classes),
+    [source]: `package core;
+public class Prices {
+  public static int total(int amount, int discount) {
+    if (amount >= 100 && discount != 0) amount = amount - discount;
+    return amount + 5;
+  }
+}
+`,
+    [test]: `package app;
+import org.junit.jupiter.api.*;
+class PricesTest {
+  @Test void total() { Assertions.assertEquals(95, core.Prices.total(100, 10)); }
+}
+`,
+  });
+  const bare = "mvn -pl app -am test -Dtest=PricesTest#total -Dsurefire.failIfNoSpecifiedTests=false";
+  return { test: `${test}:4`, source, bare };
+}
+
 /** Each writes its project into a folder, and gives what `--test`, `--source` and `--bare` would. */
 export const LOOP_PROJECTS = {
   pandas(dir) {
@@ -139,4 +192,6 @@ module.exports = { presets: [["@babel/preset-env", { targets: { node: "current" 
 export default { plugins: [react()], test: { environment: "jsdom", globals: true } };
 `,
   }),
+
+  maven,
 };
