@@ -72,10 +72,10 @@ class InputRecorder {
     internals.followLoads(vitest, {
       loading: (id) => expect(fileOf(id), 1),
       loadedByPlugin: (id) => expected.delete(fileOf(id)),
-      // No worker will evaluate a module that failed to load.
-      failed: (id) => record([fileOf(id)]),
       watched: (file) => expected.get(fileOf(file)) || record([file]),
     });
+    // No worker will evaluate a module that failed to load, and the error need not say which it was.
+    internals.followFailures(vitest, () => record([...expected.keys()]));
     internals.addWorkerOption(vitest, WORKER_OPTION, NODE_POOLS);
   }
 

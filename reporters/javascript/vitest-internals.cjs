@@ -143,12 +143,12 @@ function followLoads(vitest, on) {
     const { load, transform, watchFiles } = container;
     container.load = async (id, ...rest) => {
       on.loading(id);
-      const loaded = await load.call(container, id, ...rest).catch(failing(id));
+      const loaded = await load.call(container, id, ...rest);
       if (typeof (loaded?.code ?? loaded) === "string") on.loadedByPlugin(id);
       return loaded;
     };
     container.transform = async (code, id, ...rest) => {
-      const result = await transform.call(container, code, id, ...rest).catch(failing(id));
+      const result = await transform.call(container, code, id, ...rest);
       // Vite reads the file again to complete its source map.
       if (result?.map?.mappings && typeof result.map.sourcesContent?.[0] !== "string") on.loading(id);
       return result;
@@ -160,12 +160,20 @@ function followLoads(vitest, on) {
       return Set.prototype.add.call(watchFiles, file);
     };
   }
+}
 
-  function failing(id) {
-    return (error) => {
-      on.failed(id);
-      throw error;
-    };
+/** Tells when Vite cannot give a worker a module, at whatever step between reading and compiling it. */
+function followFailures(vitest, onFailure) {
+  const owners = serversOf(vitest).flatMap((server) => [server, ...Object.values(server.environments ?? {})]);
+  for (const owner of owners) {
+    for (const name of ["transformRequest", "ssrTransform"].filter((name) => owner[name])) {
+      const original = owner[name].bind(owner);
+      owner[name] = (...args) =>
+        original(...args).catch((error) => {
+          onFailure();
+          throw error;
+        });
+    }
   }
 }
 
@@ -248,6 +256,7 @@ module.exports = {
   distUrl,
   enableCoverage,
   fileTasks,
+  followFailures,
   followLoads,
   importedBy,
   interceptTransforms,

@@ -169,19 +169,18 @@ test.for(RUNNERS)(
   },
 );
 
-test("a module that does not compile is an input of the file that could not load it", async ({
-  editor,
-  project,
-  skip,
-}) => {
-  vitest.install(project, skip);
-  project.write({
-    "broken.js": "export const = 1;",
-    "a.test.js": 'test("rejects", () => expect(import("./broken.js")).rejects.toThrow());',
-  });
-  await runAll(editor);
-  await expectStale(editor, { "broken.js": "rejects" });
-});
+test.for([vitest, vitest5, ...OLDEST.filter(({ name }) => name === "vitest")])(
+  "$label takes a module that does not compile for an input",
+  async (runner, { editor, project, skip }) => {
+    runner.install(project, skip);
+    project.write({
+      "broken.js": "export const = 1;",
+      "a.test.js": 'test("rejects", () => expect(import("./broken.js")).rejects.toThrow());',
+    });
+    await runAll(editor);
+    await expectStale(editor, { "broken.js": "rejects" });
+  },
+);
 
 test("a global set-up that starts a process leaves every test depending on every file", async ({
   editor,
