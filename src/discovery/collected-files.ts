@@ -7,6 +7,7 @@ import { digest } from "../base/atomic-file.ts";
 import { isWithin } from "../base/paths.ts";
 import { type StoreFormat, WRONG_SHAPE } from "../store/format.ts";
 import { Store } from "../store/store.ts";
+import { statOf } from "./stamp.ts";
 import { suiteId } from "./suites.ts";
 
 /** The files that a runner said it collects. */
@@ -44,6 +45,8 @@ export class CollectedFiles {
   private readonly store: Store<Listing>;
   private readonly listings = new Map<string, Listing | undefined>();
   private readonly claimed = new Map<string, Set<string>>();
+  /** The suites whose runner has answered since the host started. */
+  private readonly answered = new Set<string>();
 
   /** `outdated` is told of a suite that has a new file or a changed config. */
   constructor(
@@ -75,8 +78,17 @@ export class CollectedFiles {
     return { ...claim, reason, onlyOnRequest: !collects };
   }
 
+  /** The claimed files that are on disk. */
   claimedIn(name: string, root: string): string[] {
-    return [...(this.claimed.get(suiteId(name, root)) ?? [])];
+    return [...(this.claimed.get(suiteId(name, root)) ?? [])].filter((file) => statOf(file));
+  }
+
+  /** Whether the runner has nothing new to say. A file that came and went, such as its own temporary one, is not new. */
+  isUpToDate(adapters: ActiveAdapters, name: string, root: string): boolean {
+    if (!this.answered.has(suiteId(name, root)) || !this.current(adapters, name, root)) return false;
+    return this.claimedIn(name, root).every(
+      (file) => this.collects(adapters, name, root, file) !== undefined,
+    );
   }
 
   /** The collected files at or below a path. A search may miss them, for example in a hidden folder. */
@@ -103,6 +115,7 @@ export class CollectedFiles {
     adapters.files.forget();
     const listing = { configs, key: keyOf(adapters, name, root, configs), collected, left };
     this.listings.set(suiteId(name, root), listing);
+    this.answered.add(suiteId(name, root));
     this.store.update(suiteId(name, root), () => listing);
   }
 

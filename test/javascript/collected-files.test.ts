@@ -1,3 +1,4 @@
+import { LOGGED, logOf } from "../standby/support.ts";
 import { expect, test } from "../support/index.ts";
 import { listedFiles } from "../support/listed.ts";
 import { jest, linkTool, TRACE, takeTrace, vitest } from "./runners.ts";
@@ -67,4 +68,28 @@ test("a run does not wait for the runner's list, which is dropped and asked for 
   expect(() => process.kill(Number(project.read("asked")), 0)).toThrow("ESRCH");
   await expect.poll(() => listedFiles(editor)).toEqual(["a.check.js", "b.check.js"]);
   expect(JSON.parse(project.read("report.json")).numPassedTests).toBe(1);
+});
+
+test("a runner's own temporary file does not make it list again", async ({ editor, project }) => {
+  project.link("node_modules", jest.modules);
+  project.write({
+    "package.json": "{}",
+    "jest.config.js": `
+      const fs = require("fs");
+      module.exports = async () => {
+        if (!process.argv.includes("--listTests")) return {};
+        fs.appendFileSync("asked", process.pid + "\\n");
+        fs.writeFileSync(process.pid + ".test.js", ${JSON.stringify(BODY)});
+        while (!fs.existsSync("seen")) await new Promise((resolve) => setTimeout(resolve, 10));
+        fs.rmSync(process.pid + ".test.js");
+        return {};
+      };`,
+    "a.test.js": BODY,
+  });
+  await editor.start({ setup: `{ ${LOGGED} }` });
+  await editor.run(project.path("a.test.js"));
+  await expect.poll(() => listedFiles(editor)).toHaveLength(2);
+  project.write({ seen: "" });
+  await expect.poll(() => logOf(editor)).toContain("is up to date");
+  expect(new Set(project.read("asked").trim().split("\n")).size).toBe(1);
 });

@@ -127,6 +127,7 @@ export class FileLister {
     const { pluginRoot, environment, log } = this.services;
     const workspace = this.services.workspace();
     const { adapters, collected } = workspace.claims;
+    if (collected.isUpToDate(adapters, name, root)) return log(`${name}'s list for ${root} is up to date.`);
     const { settings } = adapters;
     const host = hostFor(
       { settings, adapter: name, args: { remote }, notify() {} },
@@ -134,7 +135,7 @@ export class FileLister {
     );
     // A background listing must not start a container or open a connection.
     if (!(host instanceof LocalHost)) return;
-    const claimed = collected.claimedIn(name, root).filter((file) => statOf(file));
+    const claimed = collected.claimedIn(name, root);
     const request: ListRequest = {
       root,
       claimed,
