@@ -20,11 +20,13 @@ local LINKS = {
   Running = "DiagnosticWarn",
   Skipped = "DiagnosticInfo",
   Stale = "Comment",
-  Step = "Visual",
+  -- Visual is reversed or bright in several schemes, which hides the values on that line.
+  Step = "CursorLine",
   Target = "Title",
   Uncovered = "DiagnosticError",
   Unknown = "Comment",
-  Value = "DiagnosticHint",
+  -- DiagnosticHint is light grey in most built-in schemes, where a value would look like code.
+  Value = "DiagnosticInfo",
   Watching = "DiagnosticWarn",
   WinSelect = "IncSearch",
 }
