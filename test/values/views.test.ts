@@ -79,6 +79,11 @@ test("one key opens the step that failed, and steps lead back with the values of
   expect(await moment("test_money.py")()).toEqual(["7 parts = []", "8 people = 3", "9 parts = [4]"]);
   await press(editor, "J");
   await expect.poll(moment("test_money.py")).toContain("8 people = 0");
+  // Keys that come faster than the host answers are all counted.
+  await press(editor, "KKK");
+  await expect.poll(moment("test_money.py")).toEqual(["7 parts = []"]);
+  await press(editor, "JJJ");
+  await expect.poll(moment("test_money.py")).toContain("8 people = 0");
   await press(editor, "<CR>");
   await expect.poll(cursor(editor)).toBe("test_money.py:8");
   await ex(editor, "Neotest trace close");

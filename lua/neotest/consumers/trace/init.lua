@@ -16,13 +16,16 @@ local M = {}
 ---@type { test: string, steps: integer, failed?: integer, cut?: string, tests: string[], index?: integer }?
 local trace
 
+---The steps over calls that the host has not answered yet. Only it knows where they lead.
+local unanswered = 0
+
 ---A later move ends the drawing of an earlier one.
 local turn = 0
 
 local panel
 
 local function forget()
-  trace = nil
+  trace, unanswered = nil, 0
   source.clear()
   marks.set_stepping(false)
 end
@@ -35,11 +38,14 @@ end
 local function go(from, count, over)
   local opened = assert(trace)
   -- Noted at once, so that a key which repeats faster than the host answers loses no step.
+  count = over and count + unanswered or count
+  unanswered = over and count or 0
   opened.index, turn = math.max(0, math.min(from + (over and 0 or count), opened.steps - 1)), turn + 1
   local own = turn
   require("neotest.client.unsaved").send()
   local err, moment = host.call("trace_step", { from = from, count = count, over = over })
   task.leave_fast_event()
+  unanswered = own == turn and 0 or unanswered
   if err or own ~= turn or trace ~= opened then
     return host.show_error(err)
   end
