@@ -9,7 +9,6 @@ local task = require("neotest.task")
 
 local M = {}
 
-local INTERVAL_MS = 150
 local MARKS_AT_ONCE = 100
 local namespace = vim.api.nvim_create_namespace("neotest-coverage")
 local shown = false
@@ -18,8 +17,8 @@ local shown = false
 ---@type table<integer, { covered: integer, total: integer, stale: boolean }>
 M.totals = {}
 
----@type table<integer, true>, table<integer, true>
-local dirty, followed = {}, {}
+---@type table<integer, true>
+local followed = {}
 
 ---A later request for a buffer ends the drawing of an earlier one.
 ---@type table<integer, table>
@@ -62,7 +61,7 @@ local function mark(buf, line, stale)
   })
 end
 
-local refresh
+local refresh, refresh_all
 
 ---Removes the marks from edited lines at once. The host then says which marks are still valid.
 ---@param buf integer
@@ -137,33 +136,16 @@ local function draw(buf)
   vim.cmd("redrawstatus!")
 end
 
-local flush = pace.throttle(INTERVAL_MS, function()
-  local buffers = dirty
-  dirty = {}
-  for buf in pairs(shown and buffers or {}) do
-    task.run(function()
-      draw(buf)
-    end)
-  end
-end)
-
----@param buf integer
-function refresh(buf)
-  dirty[buf] = true
-  flush()
-end
-
----Hidden buffers lose their marks, and get new ones when they come into sight.
-local function refresh_all()
-  for buf in pairs(vim.tbl_extend("force", M.totals, latest)) do
-    if not shown or not vim.fn.win_findbuf(buf)[1] then
-      erase(buf)
-    end
-  end
-  for _, win in ipairs(shown and vim.api.nvim_list_wins() or {}) do
-    refresh(vim.api.nvim_win_get_buf(win))
-  end
-end
+refresh, refresh_all = require("neotest.ui.redraws")({
+  is_shown = function()
+    return shown
+  end,
+  marked = function()
+    return vim.tbl_extend("force", M.totals, latest)
+  end,
+  draw = draw,
+  erase = erase,
+})
 
 ---@return boolean
 function M.is_shown()

@@ -7,13 +7,9 @@ local task = require("neotest.task")
 
 local M = {}
 
-local INTERVAL_MS = 150
 local MARKS_AT_ONCE = 100
 local namespace = vim.api.nvim_create_namespace("neotest-values")
 local shown, is_stepping = false, false
-
----@type table<integer, true>
-local dirty = {}
 
 ---The buffers that have or await marks. A later request for a buffer ends the drawing of an earlier one.
 ---@type table<integer, table>
@@ -50,7 +46,7 @@ local function erase(buf)
   end
 end
 
-local refresh
+local refresh, refresh_all
 
 ---@async
 ---@param buf integer
@@ -87,33 +83,16 @@ local function draw(buf)
   end
 end
 
-local flush = pace.throttle(INTERVAL_MS, function()
-  local buffers = dirty
-  dirty = {}
-  for buf in pairs(shown and buffers or {}) do
-    task.run(function()
-      draw(buf)
-    end)
-  end
-end)
-
----@param buf integer
-function refresh(buf)
-  dirty[buf] = true
-  flush()
-end
-
----Hidden buffers lose their marks, and get new ones when they come into sight.
-local function refresh_all()
-  for buf in pairs(latest) do
-    if not shown or not vim.fn.win_findbuf(buf)[1] then
-      erase(buf)
-    end
-  end
-  for _, win in ipairs(shown and vim.api.nvim_list_wins() or {}) do
-    refresh(vim.api.nvim_win_get_buf(win))
-  end
-end
+refresh, refresh_all = require("neotest.ui.redraws")({
+  is_shown = function()
+    return shown
+  end,
+  marked = function()
+    return latest
+  end,
+  draw = draw,
+  erase = erase,
+})
 
 ---While the user steps through a trace, the values of the moment take the place of the last ones.
 ---@param stepping boolean
