@@ -2,6 +2,7 @@ import { rmSync } from "node:fs";
 import { ActiveAdapters } from "../adapters/active-adapters.ts";
 import type { CallEditor } from "../adapters/lua/calls.ts";
 import type { Settings } from "../adapters/settings.ts";
+import { realPath } from "../base/paths.ts";
 import { Coverage } from "../coverage/coverage.ts";
 import { CoverageStore } from "../coverage/store.ts";
 import { CollectedFiles } from "../discovery/collected-files.ts";
@@ -128,6 +129,7 @@ export class Core {
     });
     const index = new ProjectIndex({
       watcher: workspace.watcher,
+      tempDir: realPath(settings.temp_dir),
       maySearch: (dir) => workspace.maySearch(dir),
       filterFolders: (root, folders) => workspace.filterFolders(root, folders),
       environment,

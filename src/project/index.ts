@@ -27,6 +27,8 @@ const WATCH_LIMITS: Record<string, string> = {
 
 export interface IndexServices extends Omit<LayoutServices, "entering"> {
   watcher: FolderWatcher;
+  /** The real path of the host's own temporary folder, which holds the plans that reporters read. */
+  tempDir: string;
   /** Whether the user's options, and the guard of the home folder, allow a walk of this folder. */
   maySearch(dir: string): boolean;
   warn(message: string): void;
@@ -172,6 +174,8 @@ export class ProjectIndex {
 
   private mayBeInput(file: string, stats: Stats | undefined, since: number): boolean {
     if ((stats && !stats.isFile()) || this.layout.isInEnvironment(file)) return false;
+    // File times lag, so a plan that was written as its run began can look older than the run.
+    if (isWithin(file, this.services.tempDir)) return false;
     if (this.isInRoot(file) && !this.layout.isIgnored(file)) return true;
     // The run's temporary files are not inputs, and neither are the kernel's virtual files.
     return stats ? stats.birthtimeMs <= since && !/^\/(proc|sys)\//.test(file) : this.isInRoot(file);
