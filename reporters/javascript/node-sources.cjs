@@ -16,6 +16,21 @@ const READER = /^node:(internal\/)?fs\b|\/node_modules\//;
 
 let busy = false;
 let copies = 0;
+/** ts-node's `logError`, as the project set it. */
+let onlyLogsErrors;
+
+/**
+ * Throws if ts-node rejects a file as it is written. Otherwise ts-node may not reject the probes, which can cost a
+ * callback its inferred type predicate.
+ */
+function checkTypes(file, text) {
+  const tsNode = process[Symbol.for("ts-node.register.instance")];
+  if (!tsNode || tsNode.options.transpileOnly || tsNode.ignored(file)) return;
+  onlyLogsErrors ??= tsNode.options.logError ?? false;
+  tsNode.options.logError = onlyLogsErrors;
+  tsNode.compile(text, file);
+  tsNode.options.logError = true;
+}
 
 /** The path of a copy with probes, if the file is being read for a loader. A test that reads it gets it as it is. */
 function redirected(given) {
@@ -28,7 +43,9 @@ function redirected(given) {
   try {
     const copy = path.join(plan.scratch, `${process.pid}-${threadId}-${copies++}`);
     mkdirSync(plan.scratch, { recursive: true });
-    writeFileSync(copy, withProbes(file, readFileSync(file, "utf8")));
+    const text = readFileSync(file, "utf8");
+    checkTypes(file, text);
+    writeFileSync(copy, withProbes(file, text));
     return copy;
   } catch {
     // The loader gives the better error.

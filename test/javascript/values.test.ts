@@ -286,3 +286,30 @@ for (const runner of [...RUNNERS, ...OLDEST, vitest5]) {
     expect(cached.filter((file) => readFileSync(file, "utf8").includes('"typed"'))).toEqual([]);
   });
 }
+
+test("under ts-node a trace fails on a real type error, and on none that its probes cause", async ({
+  editor,
+  project,
+  skip,
+}) => {
+  linkTool(project, skip, "ts-node");
+  const source = `export function first(all: (number | undefined)[]): number {
+    return all.filter((one) => one !== undefined)[0];
+  }`;
+  project.write({
+    "package.json": '{ "scripts": { "test": "mocha --require ts-node/register *.test.ts" } }',
+    "tsconfig.json": '{ "compilerOptions": { "strict": true, "module": "commonjs", "types": [] } }',
+    "first.ts": source,
+    "a.test.ts": `import { first } from "./first";
+      declare function it(name: string, body: () => void): void;
+      it("picks", () => { first([undefined, 1]); });`,
+  });
+  const status = async () => (await editor.position("a.test.ts"))?.result?.status;
+  await editor.run("a.test.ts", { trace: true });
+  expect(await status()).toBe("passed");
+  expect((await stepsOf(editor, "a.test.ts")).join()).toContain("first:2");
+
+  project.write({ "first.ts": `${source}\nexport const wrong: string = 1;` });
+  await editor.run("a.test.ts", { trace: true });
+  expect(await status()).toBe("failed");
+});

@@ -65,7 +65,5 @@ export async function tracingInNode({
     NODE_OPTIONS: `${NODE_OPTIONS} --require=${JSON.stringify(preload)}`.trim(),
     // @babel/register keys its cache by a file's time, and would keep the probes.
     BABEL_DISABLE_CACHE: "1",
-    // Probes can cost a callback its inferred type predicate, which must not fail the run.
-    TS_NODE_LOG_ERROR: "true",
   };
 }
