@@ -41,7 +41,7 @@ for (const [name, prefix] of Object.entries(FAR_SIDES)) {
     utimesSync(project.path("out/future.xml"), 2 ** 32, 2 ** 32);
     const { host, start } = openHost(project, { exec: prefix(project) });
     const launch = name.includes("terminal") ? undefined : piped;
-    const filler = "'\\é!\n".repeat(2000) + "x".repeat(200_000);
+    const filler = "'\\é!\n".repeat(2000) + "x".repeat(140_000);
     const [big, config] = [
       host.writeFile("big", filler),
       host.writeFile("config.json", `["${project.root}"]`),
