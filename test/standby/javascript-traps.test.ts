@@ -58,7 +58,7 @@ test("Jest gets a package from the standby only if loading it now would give the
       seen.installed = globalThis.installed;
       globalThis.flavour = "global";
       load("global");
-      require("fs").writeFileSync("seen", JSON.stringify(seen));
+      if (!process.argv.includes("--listTests")) require("fs").writeFileSync("seen", JSON.stringify(seen));
       module.exports = {};
     `,
     "a.test.js": 'test("a", () => {});',
