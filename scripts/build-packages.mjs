@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { typeScriptGraph } from "./imports.mjs";
-import { BUNDLE_OPTIONS, ROOT } from "./project.mjs";
+import { BUNDLE_OPTIONS, REPORTER_PACKAGES, ROOT } from "./project.mjs";
 
 const readJson = (file) => JSON.parse(readFileSync(path.join(ROOT, file), "utf8"));
 
@@ -22,7 +22,9 @@ export function buildManifest() {
   const { devDependencies, optionalDependencies } = readJson("package.json");
   // The registry cannot be loaded before its packages are installed, so grammars are known by their names.
   const grammars = Object.keys(devDependencies).filter((name) => /(^|\/)tree-sitter-/.test(name));
-  const needed = ["esbuild", ...grammars, ...imported].filter((name) => !optionalDependencies[name]);
+  const needed = ["esbuild", ...grammars, ...imported, ...Object.values(REPORTER_PACKAGES)].filter(
+    (name) => !optionalDependencies[name],
+  );
   const dependencies = Object.fromEntries(
     needed.map((name) => [name, packages[`node_modules/${name}`].version]),
   );

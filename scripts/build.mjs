@@ -5,7 +5,7 @@ import path from "node:path";
 import { build } from "esbuild";
 import { saveBytecode } from "../rplugin/node/neotest/bundle.js";
 import { fingerprint } from "../rplugin/node/neotest/fingerprint.js";
-import { BUNDLE_OPTIONS, ROOT } from "./project.mjs";
+import { BUNDLE_OPTIONS, REPORTER_PACKAGES, ROOT } from "./project.mjs";
 import { loadRegistry } from "./registry.mjs";
 
 const dist = path.join(ROOT, "dist");
@@ -35,7 +35,7 @@ await build({
 // The hook in a JavaScript runner loads this to trace a test.
 await build({
   ...BUNDLE_OPTIONS,
-  entryPoints: { "javascript-parser": "@babel/parser" },
+  entryPoints: REPORTER_PACKAGES,
   outdir: dist,
   minify: true,
 });

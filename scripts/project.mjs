@@ -44,3 +44,6 @@ export function outputOf(program, args) {
   const done = spawnSync(program, args, { cwd: ROOT, env: toolsEnv(), encoding: "utf8" });
   return done.status === 0 ? done.stdout : undefined;
 }
+
+/** Packages that reporters need, each bundled into a file of its own in dist. */
+export const REPORTER_PACKAGES = { "javascript-parser": "@babel/parser" };

@@ -57,7 +57,7 @@ test("`why` shows a readable command, and ~ is the home folder", async ({
     path: project.path(python.file),
   });
   expect(commands[0]?.command).toMatch(
-    /^bwrap .* sh -c 'cd .*\/srv\/far app.* && \S+python3 \S+neotest_main.py pytest test_a.py'$/,
+    /^bwrap .* sh -c 'cd .*\/srv\/far app.* && \S+python3 \S+neotest_main.py pytest test_a.py -p [\w -]+'$/,
   );
 });
 

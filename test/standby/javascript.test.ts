@@ -75,7 +75,8 @@ test("a checkout of a package that the runner needs, or one that NODE_OPTIONS lo
 }) => {
   needs(skip, path.join(MODULES, ".bin/jest"));
   install(project, RUNNERS[1] as (typeof RUNNERS)[number]);
-  const count = (name: string) => `\n;require("node:fs").appendFileSync("${name}", ".");\n`;
+  const count = (name: string) =>
+    `\n;if (!process.argv.includes("--listTests")) require("node:fs").appendFileSync("${name}", ".");\n`;
   project.write({
     "package.json": '{ "devDependencies": { "jest": "*" } }',
     "a.test.js": 'test("a", () => {});',
