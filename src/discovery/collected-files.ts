@@ -85,9 +85,10 @@ export class CollectedFiles {
 
   /** Whether the runner has nothing new to say. A file that came and went, such as its own temporary one, is not new. */
   isUpToDate(adapters: ActiveAdapters, name: string, root: string): boolean {
-    if (!this.answered.has(suiteId(name, root)) || !this.current(adapters, name, root)) return false;
-    return this.claimedIn(name, root).every(
-      (file) => this.collects(adapters, name, root, file) !== undefined,
+    const id = suiteId(name, root);
+    if (!this.answered.has(id) || !this.current(adapters, name, root)) return false;
+    return [...(this.claimed.get(id) ?? [])].every(
+      (file) => this.collects(adapters, name, root, file) !== undefined || !statOf(file),
     );
   }
 
